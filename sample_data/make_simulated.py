@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from semicomp_core.simulation.scenarios import SCENARIOS, observe, simulate
+from semicomp_core.simulation.scenarios import PAPER_SCENARIOS, observe, simulate
 
 BRAIN_PATIENTS = 219
 # Invented shares of the two-valued covariates, and their effects on log time.
@@ -50,7 +50,7 @@ def brain_tumour_stand_in(seed: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    tables = {f"scenario{number}": simulate(number, 500, seed=number) for number in SCENARIOS}
+    tables = {f"scenario{number}": simulate(number, 500, seed=number) for number in PAPER_SCENARIOS}
     tables["brain_tumour"] = brain_tumour_stand_in(seed=1)
     for name, table in tables.items():
         path = Path(__file__).with_name(f"{name}_simulated.csv")

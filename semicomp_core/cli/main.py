@@ -17,7 +17,7 @@ COMMANDS = {
     "check": "read and describe a trial file; no fit",
     "analyze": "fit a trial, and report survival and tau",
     "show": "report a saved analysis; no fit",
-    "simulate": "write a simulated trial from one of the paper's scenarios",
+    "simulate": "write a simulated trial from one of the study's scenarios",
 }
 REFUSED, INTERRUPTED = 2, 130
 

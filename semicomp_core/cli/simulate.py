@@ -9,7 +9,13 @@ from semicomp_core.simulation.scenarios import SCENARIOS, simulate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scenario", type=int, choices=SCENARIOS, required=True)
+    parser.add_argument(
+        "--scenario",
+        type=int,
+        choices=list(SCENARIOS),
+        required=True,
+        help="1 to 3 are the paper's",
+    )
     parser.add_argument("--patients", type=int, default=500, metavar="N", help="default: 500")
     parser.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="the CSV to write")

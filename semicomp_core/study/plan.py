@@ -1,0 +1,53 @@
+"""What a study fits, and where it looks at each fit."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from semicomp_core.settings import Settings
+
+# Section 5.2 has 34 points for survival. It states none for τ, so these are the authors' code's.
+SURVIVAL_LOG_TIMES = np.arange(34) * 3 / 10
+TAU_LOG_TIMES = np.arange(13) / 2
+TAU_GRIDS = {
+    "0 to 6": np.ones(len(TAU_LOG_TIMES), bool),
+    "1 to 4.5": (TAU_LOG_TIMES >= 1) & (TAU_LOG_TIMES <= 4.5),
+}
+RHOS = (0.2, 0.5, 0.8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """All that decides a fit's numbers besides its task. The defaults are Section 5.1's."""
+
+    seed: int = 1
+    patients: int = 500
+    chains: int = 1
+    iterations: int = 5000
+    burn_in: int = 2000
+    thin: int = 10
+    unit_scale: bool = False
+
+    def settings(self, model: str, seed: int) -> Settings:
+        return Settings(
+            model=model,
+            chains=self.chains,
+            iterations=self.iterations,
+            burn_in=self.burn_in,
+            thin=self.thin,
+            seed=seed,
+        )
+
+    def seeds(self, scenario: int, replicate: int) -> tuple[int, int]:
+        """Of a replicate's trial and of its chains. Every model meets the same trial."""
+        trial, chains = np.random.SeedSequence([self.seed, scenario, replicate]).generate_state(2)
+        return int(trial), int(chains)
+
+
+class Task(NamedTuple):
+    """One fit. Replicates count from 1."""
+
+    scenario: int
+    model: str
+    replicate: int

@@ -1,0 +1,51 @@
+"""Simulate one trial, fit one model to it, and keep the curves that the study judges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from semicomp_core.arrays import Floats
+from semicomp_core.errors import InputError
+from semicomp_core.fitting import fit
+from semicomp_core.reading.api import read_trial
+from semicomp_core.result import Result
+from semicomp_core.simulation.scenarios import HEAVY_TAILED, simulate
+from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
+from semicomp_core.trial import Trial
+
+SURVIVAL_COLUMNS = ("mean", "lower", "upper")
+TAU_COLUMNS = ("mean", "median", "lower", "upper", "supported")
+SURVIVAL_SHAPE = (len(SURVIVAL_COLUMNS), 2, len(SURVIVAL_LOG_TIMES))
+TAU_SHAPE = (len(TAU_COLUMNS), len(RHOS), len(TAU_LOG_TIMES))
+
+
+class Estimates(NamedTuple):
+    """One fit's curves. All are NaN if the trial could not be fitted, and `refusal` says why."""
+
+    survival: Floats  # (columns, arms, times)
+    tau: Floats  # (columns, ρ, times)
+    refusal: str = ""
+
+
+def simulated_trial(scenario: int, patients: int, seed: int, unit_scale: bool = False) -> Trial:
+    table = simulate(scenario, patients, seed, unit_scale=unit_scale and scenario == HEAVY_TAILED)
+    return read_trial(table, covariates=("x1", "x2"), time_unit="days")
+
+
+def fit_replicate(plan: Plan, task: Task) -> Estimates:
+    trial_seed, chain_seed = plan.seeds(task.scenario, task.replicate)
+    settings = plan.settings(task.model, chain_seed)
+    try:
+        trial = simulated_trial(task.scenario, plan.patients, trial_seed, plan.unit_scale)
+        return estimates_of(fit(trial, settings, times=np.exp(TAU_LOG_TIMES), workers=1))
+    except InputError as error:
+        return Estimates(np.full(SURVIVAL_SHAPE, np.nan), np.full(TAU_SHAPE, np.nan), str(error))
+
+
+def estimates_of(result: Result) -> Estimates:
+    survival = result.survival(np.exp(SURVIVAL_LOG_TIMES)).query("role != 'difference'")
+    tau = result.tau(RHOS, np.exp(TAU_LOG_TIMES))
+    return Estimates(
+        survival[list(SURVIVAL_COLUMNS)].to_numpy(float).T.reshape(SURVIVAL_SHAPE),
+        tau[list(TAU_COLUMNS)].to_numpy(float).T.reshape(TAU_SHAPE),
+    )
