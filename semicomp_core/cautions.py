@@ -5,8 +5,9 @@ import numpy as np
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.kaplan_meier import kaplan_meier
 from semicomp_core.estimands.support import survival_supported
+from semicomp_core.models.draws import ArmDraws
 from semicomp_core.models.posterior import Posterior
-from semicomp_core.trial import ROLES, Trial
+from semicomp_core.trial import ROLES, Arm, Trial
 from semicomp_core.words.names import time_in_words
 from semicomp_core.words.wording import counted
 
@@ -50,12 +51,10 @@ def fit_warnings(trial: Trial, posterior: Posterior) -> list[str]:
             "share the linear term only."
         )
     for arm, draws in zip(trial.arms, posterior.draws, strict=True):
-        components, last = draws.weights.shape[-1], draws.weights[..., -1].mean()
-        if components > 1 and last > _MOST_LAST_WEIGHT:
-            warnings.append(
-                f"In arm {arm.label} the last of the {components} components carries {last:.0%} "
-                "of the weight, so the mixture may need more. Raise K."
-            )
+        harm = "The adaptive model sets such a time apart, but"
+        if isinstance(draws, ArmDraws):
+            warnings += _last_component_warnings(arm, draws)
+            harm = "One such time can distort the whole fit, which the adaptive model resists:"
         logged = np.log([arm.progression_time, arm.death_time])
         low, middle, high = np.quantile(logged, [0.1, 0.5, 0.9])
         wild = (np.abs(logged - middle) > _WILD_DISTANCE * max((high - low) / 2.56, 0.5)).any(
@@ -65,9 +64,19 @@ def fit_warnings(trial: Trial, posterior: Posterior) -> list[str]:
             patients = counted(int(wild.sum()), "patient")
             warnings.append(
                 f"In arm {arm.label}, a time lies very far from the rest for {patients}. "
-                "One such time can distort the whole fit: check for a typing error."
+                f"{harm} check for a typing error."
             )
     return warnings
+
+
+def _last_component_warnings(arm: Arm, draws: ArmDraws) -> list[str]:
+    components, last = draws.weights.shape[-1], draws.weights[..., -1].mean()
+    if components == 1 or last <= _MOST_LAST_WEIGHT:
+        return []
+    return [
+        f"In arm {arm.label} the last of the {components} components carries {last:.0%} "
+        "of the weight, so the mixture may need more. Raise K."
+    ]
 
 
 def misfit_warnings(trial: Trial, times: np.ndarray, survival: np.ndarray) -> list[str]:

@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 
 from semicomp_core.errors import InputError
 
-MODELS = {"bnp": "BNP", "naive": "Naive"}
+MODELS = {"bnp": "BNP", "naive": "Naive", "adaptive": "Adaptive"}
+# The fields of `Prior` that each model has no use for.
+UNUSED_PRIOR = {
+    "bnp": (),
+    "naive": ("components", "alpha_shape", "alpha_rate", "nugget", "amplitude", "length_scale"),
+    "adaptive": ("components", "nugget"),
+}
 DEFAULT_RHOS = (0.2, 0.5, 0.8)
 
 MOST_TOTAL_ITERATIONS = 2_000_000
@@ -32,6 +38,7 @@ class Prior:
     """Hyperparameters of Appendix A1 and equation 7. The defaults are the paper's.
 
     The Naive model uses `covariance_df`, `covariance_scale` and `coefficient_variance` only.
+    The adaptive model uses all but `components` and `nugget`, as docs/adaptive.md says.
     """
 
     components: int = _ranged(
@@ -76,7 +83,8 @@ class Settings:
     """Everything besides the trial that decides a fit. Equal settings give equal results.
 
     Attributes:
-        model: "bnp" (the paper's DDP-GP) or "naive" (one bivariate normal regression).
+        model: "bnp" (the paper's DDP-GP), "naive" (one bivariate normal regression) or
+            "adaptive" (a sparse mixture with learnt tails and curvature).
         chains: Independent chains for each arm.
         iterations: Iterations a chain, burn-in included.
         burn_in: Iterations discarded first. None: a fifth of `iterations`.

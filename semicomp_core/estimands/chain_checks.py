@@ -12,6 +12,7 @@ from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.support import survival_supported
 from semicomp_core.estimands.tau import stratum_at, tau_table
 from semicomp_core.estimands.times import default_times, landmark
+from semicomp_core.models.chain import Draws
 from semicomp_core.models.draws import ArmDraws
 from semicomp_core.trial import Trial
 
@@ -57,8 +58,11 @@ def trace_table(trial: Trial, curves: Curves, times: Floats) -> pd.DataFrame:
     for index, arm in enumerate(trial.arms):
         series[f"Survival at {time[0]:g}, {arm.label}"] = integrals.survival[:, index]
     for arm, draws in zip(trial.arms, curves.posterior.draws, strict=True):
-        name = f"Spread of log {trial.death_name} time, {arm.label}"
-        series[name] = np.sqrt(draws.covariance[..., 1, 1])
+        if isinstance(draws, ArmDraws):
+            name = f"Spread of log {trial.death_name} time, {arm.label}"
+            series[name] = np.sqrt(draws.covariance[..., 1, 1])
+        else:
+            series[f"Amplitude of the curvature, {arm.label}"] = draws.scales[..., 1]
     chain, draw = np.indices((settings.chains, settings.draws_a_chain)).reshape(2, -1) + 1
     place = {"chain": chain, "iteration": settings.discarded + draw * settings.stride}
     tables = [
@@ -94,6 +98,8 @@ def _median_survival_series(trial: Trial, curves: Curves) -> list[Series]:
     return [(f"Survival, {arm.label}", time, draws) for arm, draws in pairs]
 
 
-def _in_two_modes(draws: ArmDraws) -> bool:
+def _in_two_modes(draws: Draws) -> bool:
+    if not isinstance(draws, ArmDraws):
+        return False
     alone = (draws.weights.max(axis=-1) > 1 - _GROUP_WEIGHT).mean(axis=1)
     return bool(np.ptp(alone) > 0.5)

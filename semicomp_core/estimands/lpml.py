@@ -5,33 +5,28 @@ from scipy.special import log_ndtr, logsumexp
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.normal import both_above
-from semicomp_core.models.arm_model import ArmModel
-from semicomp_core.models.draws import ArmDraws
-from semicomp_core.models.leave_one_out import predict_each
+from semicomp_core.models import leave_one_out
+from semicomp_core.models.adaptive import leave_one_out as adaptive_leave_one_out
+from semicomp_core.models.adaptive.model import AdaptiveModel
+from semicomp_core.models.chain import Draws, Model
+from semicomp_core.models.kernels.normal import LOG_ROOT_TWO_PI
 
 _DRAWS_USED = 300
-_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 
-def log_ordinates(model: ArmModel, draws: ArmDraws) -> Floats:
+def log_ordinates(model: Model, draws: Draws) -> Floats:
     """log Pr[a patient's data | all others'], of shape (2, patients): joint, then survival alone.
 
     Weighting draws by 1 / p(joint) removes the patient from the posterior. So the joint ordinate
     is a harmonic mean, and that of survival is E[p(survival) / p(joint)] / E[1 / p(joint)].
     """
-    limits, observed, _ = model.patients
+    module = adaptive_leave_one_out if isinstance(model, AdaptiveModel) else leave_one_out
     terms = []
     for flat in np.unique(np.linspace(0, draws.count - 1, _DRAWS_USED).astype(int)):
-        at = np.unravel_index(flat, draws.alpha.shape)
-        weights, means, covariances = predict_each(
-            model,
-            draws.weights[at],
-            draws.covariance[at],
-            draws.labels[at],
-            draws.residuals[at].astype(float),
-        )
-        likelihoods = log_likelihoods(limits - means, covariances, observed)
-        terms.append(logsumexp(likelihoods + np.log(np.maximum(weights, 1e-300))[:, None], axis=1))
+        at = divmod(int(flat), draws.labels.shape[1])
+        log_weights, residuals, covariances = module.predict_each(model, draws, at)
+        likelihoods = log_likelihoods(residuals, covariances, model.patients.observed)
+        terms.append(logsumexp(likelihoods + log_weights, axis=1))
     joint, survival = np.stack(terms, axis=1)
     total = logsumexp(-joint, axis=0)
     return np.array([np.log(len(joint)) - total, logsumexp(survival - joint, axis=0) - total])
@@ -61,5 +56,5 @@ def log_likelihoods(residuals: Floats, covariances: Floats, observed: Flags) -> 
 
 def _log_term(scores: Floats, scales: Floats, observed: Flags) -> Floats:
     return np.where(
-        observed, -0.5 * scores**2 - np.log(scales) - _LOG_ROOT_TWO_PI, log_ndtr(-scores)
+        observed, -0.5 * scores**2 - np.log(scales) - LOG_ROOT_TWO_PI, log_ndtr(-scores)
     )

@@ -11,7 +11,7 @@ from semicomp_core.estimands.kernels import progression, stratum
 from semicomp_core.estimands.kernels.death import LEAST_WEIGHT, profile_survival
 from semicomp_core.estimands.kernels.lanes import WIDTH, aligned_zeros
 from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, ROW, SCORES, integrate
-from semicomp_core.estimands.nodes import lay_nodes
+from semicomp_core.estimands.nodes import find_stretches, lay_nodes
 from semicomp_core.estimands.normal import both_above
 from semicomp_core.models.draws import Mixtures
 
@@ -136,9 +136,13 @@ def _prepare(mixtures: Mixtures, origin: float) -> _Kernelled:
 def _rule(arm: _Kernelled, times: Singles) -> progression.Rule:
     used = arm.weights.max(axis=1) > LEAST_WEIGHT
     death_precision, slope, progression_precision = arm.shapes[used].T
-    feature = 1 / np.hypot(death_precision, slope * progression_precision).max()
-    end = (arm.means[..., 1].max(axis=1)[used] + 6 / death_precision).max()
-    return lay_nodes(times, float(end), float(feature), arm.means.shape[1])
+    features = 1 / np.hypot(death_precision, slope * progression_precision)
+    ends = arm.means[..., 1].max(axis=1)[used] + 6 / death_precision
+    if (arm.shapes == arm.shapes[:, :1]).all():
+        stretches = [(float(ends.max()), float(features.min()))]
+    else:
+        stretches = find_stretches(ends, features, arm.weights.max(axis=1)[used])
+    return lay_nodes(times, stretches, arm.means.shape[1])
 
 
 def _one_draw(arm: _Kernelled, draw: int) -> tuple[Singles, Singles, Singles]:

@@ -139,7 +139,7 @@ def _stack(blocks: list[Floats]) -> Floats:
 def _prior_mean(rows: Floats, log_times: Floats, observed: Flags, naive: bool) -> Floats:
     if not naive:
         return np.array(
-            [censored_regression(rows, log_times[:, j], observed[:, j]) for j in (0, 1)]
+            [censored_regression(rows, log_times[:, j], observed[:, j])[0] for j in (0, 1)]
         )
     # Section 5.1 centres on zero. For the intercept that would depend on the time unit.
     prior_mean = np.zeros((2, rows.shape[1]))

@@ -1,18 +1,24 @@
-"""Start a Markov chain, advance it and record its draws."""
+"""Start a Markov chain of any model, advance it and record its draws."""
 
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import ModuleType
 
-import numpy as np
 from numpy.random import Generator
 
+from semicomp_core.models import paper_state
+from semicomp_core.models.adaptive import state as adaptive_state
+from semicomp_core.models.adaptive.draws import AdaptiveDraws
+from semicomp_core.models.adaptive.kernels.types import State as AdaptiveState
+from semicomp_core.models.adaptive.model import AdaptiveModel
 from semicomp_core.models.arm_model import ArmModel
 from semicomp_core.models.draws import ArmDraws
-from semicomp_core.models.kernels.iteration import iterate
 from semicomp_core.models.kernels.types import State
 from semicomp_core.settings import Settings
 
+Model = ArmModel | AdaptiveModel
+Draws = ArmDraws | AdaptiveDraws
 # Patient-iterations between two looks at the cancel flag: a few hundredths of a second.
 _WORK_A_CALL = 10_000
 
@@ -22,60 +28,27 @@ class Chain:
     """A chain where it stands, with all that is needed to run on."""
 
     rng: Generator
-    state: State
+    state: State | AdaptiveState
     iterations: int = 0
 
     def copy(self) -> "Chain":
         return copy.deepcopy(self)
 
 
-def start_chain(model: ArmModel, rng: Generator, grouped: bool) -> Chain:
-    """Begin with one component, or `grouped` at random by death time, the event-free set apart.
-
-    With covariates, one wide component and a second for the cured can be separate modes. R-hat
-    can show that only if chains start in both.
-    """
-    limits, observed, _ = model.patients
-    patients, components = len(limits), model.components
-    grouped &= components > 1
-    free = grouped & ~observed[:, 0] & ~observed[:, 1]
-    cuts = np.sort(rng.uniform(size=max(0, min(components - 2, int(rng.integers(3))))))
-    ranks = np.argsort(np.argsort(limits[:, 1], kind="stable")) / patients
-    labels = np.where(free | (not grouped), 0, np.searchsorted(cuts, ranks) + 1)
-    lead = rng.uniform(2, 4)
-    counts = np.bincount(labels, minlength=components) + 1 / components
-    state = State(
-        labels=labels,
-        times=limits + ~observed * rng.exponential(size=(patients, 2)) + free[:, None] * lead,
-        log_weights=np.log(counts / counts.sum()),
-        alpha=np.ones(1),
-        sigma=model.hyper.psi.copy(),
-        coefficients=np.zeros((components, 2, model.width)),
-        linear=np.zeros((components, 2, patients)),
-        curved=np.zeros((components, 2, patients)),
-    )
-    for label in np.unique(labels):
-        state.linear[label] = state.times[labels == label].mean(axis=0)[:, None]
-    return Chain(rng, state)
+def start_chain(model: Model, rng: Generator, grouped: bool) -> Chain:
+    return Chain(rng, _steps(model).start_state(model, rng, grouped))
 
 
-def empty_draws(model: ArmModel, settings: Settings) -> ArmDraws:
-    shape, patients = (settings.chains, settings.draws_a_chain), len(model.patients.limits)
-    return ArmDraws(
-        weights=np.empty((*shape, model.components)),
-        coefficients=np.empty((*shape, model.components, 2, model.width), np.float32),
-        covariance=np.empty((*shape, 2, 2)),
-        alpha=np.empty(shape),
-        labels=np.empty((*shape, patients), np.int8),
-        residuals=np.empty((*shape, patients, 2), np.float32),
-    )
+def empty_draws(model: Model, settings: Settings) -> Draws:
+    draws: Draws = _steps(model).empty_draws(model, settings)
+    return draws
 
 
 def run_chain(
     chain: Chain,
-    model: ArmModel,
+    model: Model,
     settings: Settings,
-    draws: ArmDraws,
+    draws: Draws,
     index: int,
     report: Callable[[int], None],
 ) -> None:
@@ -83,25 +56,20 @@ def run_chain(
 
     `report` is told of each run of iterations, and may raise to stop the chain.
     """
+    steps = _steps(model)
     longest = max(1, _WORK_A_CALL // (len(model.patients.limits) * model.sweeps))
-    nugget = model.hyper.nugget_variance * np.eye(2)
-    prior_mean = np.pad(model.prior_mean, ((0, 0), (0, model.width - model.prior_mean.shape[1])))
-    state = chain.state
     done = max(0, (chain.iterations - settings.discarded) // settings.stride)
     for draw in range(done, settings.draws_a_chain):
         target = settings.discarded + (draw + 1) * settings.stride
         while chain.iterations < target:
-            steps = min(longest, target - chain.iterations)
-            chain.iterations += steps
+            run = min(longest, target - chain.iterations)
+            chain.iterations += run
             keep = chain.iterations == target
-            sweeps = steps * model.sweeps
-            iterate(
-                chain.rng, state, model.patients, model.hyper, model.own, model.pooled, sweeps, keep
-            )
-            report(steps)
-        draws.weights[index, draw] = np.exp(state.log_weights)
-        draws.coefficients[index, draw] = state.coefficients + prior_mean
-        draws.covariance[index, draw] = state.sigma + nugget
-        draws.alpha[index, draw] = state.alpha[0]
-        draws.labels[index, draw] = state.labels
-        draws.residuals[index, draw] = state.times
+            steps.advance(model, chain.rng, chain.state, run * model.sweeps, keep)
+            report(run)
+        steps.record(model, chain.state, draws, (index, draw))
+
+
+def _steps(model: Model) -> ModuleType:
+    """Both modules have `start_state`, `empty_draws`, `advance` and `record`."""
+    return adaptive_state if isinstance(model, AdaptiveModel) else paper_state

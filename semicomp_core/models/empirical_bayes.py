@@ -12,8 +12,8 @@ _RIDGE = 0.01
 _LEAST_VARIANCE = 1e-4
 
 
-def censored_regression(design: Floats, log_time: Floats, observed: Flags) -> Floats:
-    """Coefficients of a log-normal regression with right censoring. Column 0 is the intercept."""
+def censored_regression(design: Floats, log_time: Floats, observed: Flags) -> tuple[Floats, float]:
+    """Coefficients and scale of a censored log-normal regression. Column 0 is the intercept."""
     centre = log_time.mean()
     response = log_time - centre
 
@@ -35,7 +35,7 @@ def censored_regression(design: Floats, log_time: Floats, observed: Flags) -> Fl
     best = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-12)
     coefficients: Floats = best.x[:-1]
     coefficients[0] += centre
-    return coefficients
+    return coefficients, float(np.exp(best.x[-1]))
 
 
 def observed_covariance(log_times: Floats) -> Floats:

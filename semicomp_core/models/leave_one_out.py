@@ -11,19 +11,21 @@ from scipy.linalg import cholesky, solve_triangular
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.models.arm_model import ArmModel
+from semicomp_core.models.draws import ArmDraws
 
 
 class Predictive(NamedTuple):
-    """The occupied components, then all the empty ones as one. Means are less the prior mean."""
+    """Each patient's mixture, given the others."""
 
-    weights: Floats  # (components,)
-    means: Floats  # (components, patients, 2)
+    log_weights: Floats  # (components, patients), or (components, 1) if all share them
+    residuals: Floats  # (components, patients, 2): the log time or its bound, less the mean
     covariances: Floats  # (components, patients, 2, 2)
 
 
-def predict_each(
-    model: ArmModel, weights: Floats, covariance: Floats, labels: np.ndarray, times: Floats
-) -> Predictive:
+def predict_each(model: ArmModel, draws: ArmDraws, at: tuple[int, int]) -> Predictive:
+    """The occupied components, then all the empty ones as one."""
+    weights, covariance, labels = draws.weights[at], draws.covariance[at], draws.labels[at]
+    times = draws.residuals[at].astype(float)
     noises, axes = np.linalg.eigh(covariance)
     turned = times @ axes
     occupied = np.unique(labels)
@@ -33,9 +35,10 @@ def predict_each(
             for label in [*occupied, -1]
         ]
     )
+    shares = np.append(weights[occupied], np.delete(weights, occupied).sum())
     return Predictive(
-        np.append(weights[occupied], np.delete(weights, occupied).sum()),
-        moments[:, :, 0].swapaxes(1, 2) @ axes.T,
+        np.log(np.maximum(shares, 1e-300))[:, None],
+        model.patients.limits - moments[:, :, 0].swapaxes(1, 2) @ axes.T,
         np.einsum("hap,ia,ja->hpij", moments[:, :, 1], axes, axes, optimize=True),
     )
 

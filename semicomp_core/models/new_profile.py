@@ -5,6 +5,7 @@ from scipy.linalg import solve
 from scipy.spatial.distance import cdist
 
 from semicomp_core.arrays import Floats
+from semicomp_core.models.adaptive.curvature import curvature_at
 from semicomp_core.models.draws import Basis, Mixtures
 from semicomp_core.models.posterior import Posterior
 
@@ -15,13 +16,22 @@ _JITTER = 1e-5
 
 def mixtures_at(posterior: Posterior, row: Floats) -> list[Mixtures]:
     """Each arm's draws at one row of the design. The process is drawn there, not predicted."""
-    basis, unexplained = _extend_basis(posterior, row)
+    extend = _extend_curvature if posterior.settings.model == "adaptive" else _extend_basis
+    basis, unexplained = extend(posterior, row)
     rng, arms = np.random.default_rng([posterior.settings.seed, 2]), []
     for draws in posterior.draws:
         mixtures = draws.mixtures(basis, slice(None))
         noise = unexplained**0.5 * rng.standard_normal(mixtures.means.shape)
         arms.append(mixtures._replace(means=(mixtures.means + noise).astype(np.float32)))
     return arms
+
+
+def _extend_curvature(posterior: Posterior, row: Floats) -> tuple[Basis, float]:
+    """The adaptive model's process has finite rank, so its draws leave nothing unexplained."""
+    factor = posterior.basis.blocks[0][1].astype(float)
+    values = curvature_at(posterior.design, posterior.settings, factor, row)
+    block = np.zeros(1, np.int64), values[None].astype(np.float32)
+    return Basis(row[None].astype(np.float32), (block,)), 0.0
 
 
 def _extend_basis(posterior: Posterior, row: Floats) -> tuple[Basis, float]:

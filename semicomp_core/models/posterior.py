@@ -6,10 +6,12 @@ import numpy as np
 
 from semicomp_core.arrays import Flags
 from semicomp_core.errors import InputError
-from semicomp_core.models.arm_model import ArmModel, build_arm_model, build_basis, process_blocks
-from semicomp_core.models.chain import Chain, empty_draws, run_chain, start_chain
+from semicomp_core.models.adaptive.curvature import curvature_block
+from semicomp_core.models.adaptive.model import build_adaptive_model
+from semicomp_core.models.arm_model import build_arm_model, build_basis, process_blocks
+from semicomp_core.models.chain import Chain, Draws, Model, empty_draws, run_chain, start_chain
 from semicomp_core.models.design import Design, build_design
-from semicomp_core.models.draws import ArmDraws, Basis
+from semicomp_core.models.draws import Basis
 from semicomp_core.settings import Settings
 from semicomp_core.trial import Trial
 from semicomp_core.work import Work, serial_algebra
@@ -24,9 +26,9 @@ class Posterior:
     settings: Settings
     design: Design
     basis: Basis
-    models: tuple[ArmModel, ...]
+    models: tuple[Model, ...]
     chains: tuple[tuple[Chain, ...], ...]
-    draws: tuple[ArmDraws, ...]
+    draws: tuple[Draws, ...]
 
 
 def start_posterior(trial: Trial, settings: Settings) -> Posterior:
@@ -34,15 +36,19 @@ def start_posterior(trial: Trial, settings: Settings) -> Posterior:
     design = build_design(trial)
     # A cheap lower bound, before any work on the kernel.
     _check_memory(settings, trial.control.patients + trial.treatment.patients, 0)
+    adaptive = settings.model == "adaptive"
+    build_model = build_adaptive_model if adaptive else build_arm_model
     with serial_algebra():
-        blocks = process_blocks(design, settings)
+        blocks = (
+            [curvature_block(design, settings)] if adaptive else process_blocks(design, settings)
+        )
         _check_memory(
             settings,
             trial.control.patients + trial.treatment.patients,
             design.profiles.shape[1] + sum(block.factor.shape[1] for block in blocks),
         )
         models = tuple(
-            build_arm_model(arm, profile_of, design, blocks, settings)
+            build_model(arm, profile_of, design, blocks, settings)
             for arm, profile_of in zip(trial.arms, design.profile_of, strict=True)
         )
     chains = tuple(
@@ -62,7 +68,7 @@ def sample_posterior(start: Posterior, settings: Settings, work: Work, share: fl
     chains = tuple(tuple(chain.copy() for chain in arm) for arm in start.chains)
     draws = tuple(empty_draws(model, settings) for model in start.models)
     for earlier, later in zip(start.draws, draws, strict=False):
-        for item in fields(ArmDraws):
+        for item in fields(later):
             kept = getattr(earlier, item.name)
             getattr(later, item.name)[:, : kept.shape[1]] = kept
     tasks = [(arm, index) for index in range(settings.chains) for arm in range(2)]
@@ -96,9 +102,11 @@ def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:
 
 
 def _check_memory(settings: Settings, patients: int, width: int) -> None:
-    components = 1 if settings.model == "naive" else settings.prior.components
     # Both arms' coefficients in single precision, then each patient's label and two times.
-    needed = settings.chains * settings.draws_a_chain * (16 * components * width + 9 * patients)
+    # The adaptive model's tilts take the room of three more sets, and its rungs a byte each.
+    sets = {"bnp": settings.prior.components, "naive": 1, "adaptive": 4}[settings.model]
+    each = 16 * sets * width + (9 + (settings.model == "adaptive")) * patients
+    needed = settings.chains * settings.draws_a_chain * each
     if needed > MOST_DRAW_BYTES:
         raise InputError(
             f"The kept draws would take {needed / 1e9:.1f} GB, over the limit of "

@@ -37,14 +37,21 @@ def update_covariance(rng: Generator, state: State, hyper: Hyperparameters) -> N
         left += (first - one) ** 2
         cross += (first - one) * (second - two)
         right += (second - two) ** 2
-    # An inverse Wishart is a variance, a residual variance and a slope, drawn in turn.
     df = hyper.covariance_df + len(state.labels)
+    sigma = state.sigma
+    sigma[0, 0], sigma[0, 1], sigma[1, 1] = draw_inverse_wishart(rng, df, left, cross, right)
+    sigma[1, 0] = sigma[0, 1]
+
+
+@leaf_kernel
+def draw_inverse_wishart(
+    rng: Generator, df: float, left: float, cross: float, right: float
+) -> tuple[float, float, float]:
+    """The upper triangle of a 2 × 2 draw: a variance, a residual variance and a slope in turn."""
     variance = left / (2.0 * rng.standard_gamma(0.5 * (df - 1.0)))
     unexplained = (right - cross**2 / left) / (2.0 * rng.standard_gamma(0.5 * df))
     slope = cross / left + math.sqrt(unexplained / left) * rng.standard_normal()
-    state.sigma[0, 0] = variance
-    state.sigma[0, 1] = state.sigma[1, 0] = slope * variance
-    state.sigma[1, 1] = unexplained + slope**2 * variance
+    return variance, slope * variance, unexplained + slope**2 * variance
 
 
 @inline_kernel

@@ -1,0 +1,63 @@
+"""The adaptive model's draws, and the normal mixtures that they stand for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from semicomp_core.arrays import Floats, Singles
+from semicomp_core.models.draws import Basis, Mixtures
+
+COMPONENTS = 6
+# A patient's errors have their component's Σ times one of these: a t distribution, on a ladder.
+WIDTHS = np.array([0.25, 1.0, 4.0, 16.0, 64.0])
+
+
+@dataclass(frozen=True, eq=False)
+class AdaptiveDraws:
+    """The kept draws of one arm, in log time. Every array starts with the axes (chain, draw).
+
+    Attributes:
+        tilts: (..., components, columns): the log weights' regression on the design.
+        levels: (..., components, 2).
+        coefficients: (..., 2, columns + rank): the trend that all components share.
+        covariance: (..., components, 2, 2).
+        rung_shares: (..., rungs): the share of patients on each of `WIDTHS`.
+        scales: (..., 2): the slopes' standard deviation and the process's amplitude, unitless.
+        labels: (..., patients): each patient's component.
+        rungs: (..., patients).
+        residuals: (..., patients, 2): complete log times, in the sampler's units.
+    """
+
+    tilts: Singles
+    levels: Floats
+    coefficients: Singles
+    covariance: Floats
+    rung_shares: Floats
+    scales: Floats
+    labels: NDArray[np.int8]
+    rungs: NDArray[np.int8]
+    residuals: Singles
+
+    @property
+    def count(self) -> int:
+        return self.scales[..., 0].size
+
+    def mixtures(self, basis: Basis, draws: slice) -> Mixtures:
+        """The mixtures of a run of draws, with a normal for each component and rung in use."""
+        tilts, levels, coefficients, covariance, shares = (
+            values.reshape(self.count, *values.shape[2:])[draws]
+            for values in (
+                self.tilts, self.levels, self.coefficients, self.covariance, self.rung_shares
+            )
+        )  # fmt: skip
+        count, used = len(levels), shares.any(axis=0)
+        trend = basis.evaluate(coefficients.reshape(2 * count, -1)).reshape(-1, count, 1, 2)
+        means = trend.swapaxes(0, 1) + levels[:, None].astype(np.float32)
+        weights = softmax(basis.design @ tilts.swapaxes(1, 2), axis=2)
+        return Mixtures(
+            (weights[..., None] * shares[:, None, None, used]).reshape(*weights.shape[:2], -1),
+            means.repeat(used.sum(), axis=2),
+            (covariance[:, :, None] * WIDTHS[used, None, None]).reshape(count, -1, 2, 2),
+        )

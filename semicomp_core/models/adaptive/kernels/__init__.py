@@ -1,0 +1,1 @@
+"""The steps of the adaptive model's sampler, compiled."""

@@ -1,0 +1,53 @@
+"""What the sampler's steps read and write. Endpoint 0 is progression and endpoint 1 is death.
+
+Log times are held less their centre and divided by their scale, so the prior has no unit.
+"""
+
+from typing import NamedTuple
+
+from semicomp_core.arrays import Flags, Floats, Ints
+
+
+class Patients(NamedTuple):
+    limits: Floats  # (patients, 2): the log time, or the bound that a censored one exceeds
+    observed: Flags  # (patients, 2)
+    features: Floats  # (columns + rank, patients): centred covariates, then the kernel's factor
+    variances: Floats  # (columns,): of those covariates, which are turned to be uncorrelated
+
+
+class Hyperparameters(NamedTuple):
+    """docs/adaptive.md gives the prior. A shape and a rate are an inverse gamma's, on a variance."""
+
+    weight_shape: float
+    tilt_shape: float
+    tilt_rate: float
+    level_sd: float
+    slope_shape: float
+    slope_rate: float
+    log_amplitude_mean: float
+    log_amplitude_sd: float
+    covariance_df: float
+    psi_df: float
+    psi_mean: float
+    widths: Floats  # (rungs,): what a patient's rung multiplies Σ by
+    rung_shares: Floats  # (tails, rungs)
+    tail_prior: Floats  # (tails,)
+
+
+class State(NamedTuple):
+    """One chain. Steps change it in place."""
+
+    labels: Ints  # (patients,)
+    rungs: Ints  # (patients,)
+    times: Floats  # (patients, 2): observed or imputed
+    log_weights: Floats  # (components,): at the mean covariates
+    tilts: Floats  # (components, columns)
+    tilt_variance: Floats  # (1,)
+    levels: Floats  # (components, 2)
+    sigmas: Floats  # (components, 2, 2)
+    psi: Floats  # (2, 2)
+    coefficients: Floats  # (2, columns + rank)
+    slope_variance: Floats  # (1,)
+    amplitude: Floats  # (1,)
+    tail: Ints  # (1,)
+    trend: Floats  # (2, patients): coefficients @ features
