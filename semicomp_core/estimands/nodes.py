@@ -14,7 +14,7 @@ from semicomp_core.estimands.kernels.progression import Rule
 _NEAR_SPACING, _FAR_SPACING = 0.3, 0.75
 _MOST_NODES = 8000
 _MOST_ORDER = 8
-_LIGHTNESS_POWER, _MOST_LIGHTNESS = 0.2, 4.0
+_LIGHTNESS_POWER, _MOST_LIGHTNESS = 0.25, 8.0
 _GAUSS = {order: np.polynomial.legendre.leggauss(order) for order in range(2, _MOST_ORDER + 1)}
 
 # A log time, and the narrowest feature of the integrand from the stretch before up to it.

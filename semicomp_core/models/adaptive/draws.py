@@ -23,7 +23,7 @@ class AdaptiveDraws:
         levels: (..., components, 2).
         coefficients: (..., 2, columns + rank): the trend that all components share.
         covariance: (..., components, 2, 2).
-        rung_shares: (..., rungs): the share of patients on each of `WIDTHS`.
+        rung_shares: (..., components, rungs): the share of patients on each of `WIDTHS`.
         scales: (..., 2): the slopes' standard deviation and the process's amplitude, unitless.
         labels: (..., patients): each patient's component.
         rungs: (..., patients).
@@ -52,12 +52,11 @@ class AdaptiveDraws:
                 self.tilts, self.levels, self.coefficients, self.covariance, self.rung_shares
             )
         )  # fmt: skip
-        count, used = len(levels), shares.any(axis=0)
+        count, (component, rung) = len(levels), np.nonzero(shares.any(axis=0))
         trend = basis.evaluate(coefficients.reshape(2 * count, -1)).reshape(-1, count, 1, 2)
-        means = trend.swapaxes(0, 1) + levels[:, None].astype(np.float32)
-        weights = softmax(basis.design @ tilts.swapaxes(1, 2), axis=2)
+        weights = softmax(tilts @ basis.design.T, axis=1).swapaxes(1, 2)
         return Mixtures(
-            (weights[..., None] * shares[:, None, None, used]).reshape(*weights.shape[:2], -1),
-            means.repeat(used.sum(), axis=2),
-            (covariance[:, :, None] * WIDTHS[used, None, None]).reshape(count, -1, 2, 2),
+            weights[..., component] * shares[:, None, component, rung],
+            trend.swapaxes(0, 1) + levels[:, None, component].astype(np.float32),
+            covariance[:, component] * WIDTHS[rung, None, None],
         )

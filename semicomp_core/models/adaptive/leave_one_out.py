@@ -29,7 +29,7 @@ def predict_each(model: AdaptiveModel, draws: AdaptiveDraws, at: tuple[int, int]
     component, rung = np.nonzero(by_component.max(axis=1)[:, None] + log_shares > _LEAST_LOG_WEIGHT)
     covariances = doubt[:, component] + WIDTHS[rung, None, None] * sigmas[component]
     return Predictive(
-        by_component[component] + log_shares[rung, None],
+        by_component[component] + log_shares[component, rung, None],
         model.scale * (model.patients.limits - means[:, component].swapaxes(0, 1)),
         np.outer(model.scale, model.scale) * covariances.swapaxes(0, 1),
     )

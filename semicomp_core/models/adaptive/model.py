@@ -13,8 +13,9 @@ from semicomp_core.models.process import Block
 from semicomp_core.settings import Prior, Settings
 from semicomp_core.trial import Arm
 
-# The t distributions that the tails can follow. The normal has as much prior weight as them all.
+# The t distributions that the tails can follow. They share what prior weight the normal leaves.
 _T_DEGREES = np.array([2, 3, 4, 6, 9, 14])
+_NORMAL_TAIL_PRIOR = 0.8
 _TOTAL_WEIGHT_SHAPE = 0.75
 # A regression on many covariates can fit a small arm almost exactly.
 _LEAST_SCALE_SHARE = 0.25
@@ -71,6 +72,7 @@ def hyperparameters(prior: Prior) -> Hyperparameters:
     # A t distribution's inverse gamma on the ladder of widths: the trapezoid rule in log width.
     shares = np.exp(-0.5 * _T_DEGREES[:, None] * (1 / WIDTHS + np.log(WIDTHS)))
     shares = np.vstack([shares, WIDTHS == 1])
+    heavy = np.full(len(_T_DEGREES), (1 - _NORMAL_TAIL_PRIOR) / len(_T_DEGREES))
     return Hyperparameters(
         weight_shape=_TOTAL_WEIGHT_SHAPE / COMPONENTS * prior.alpha_shape / prior.alpha_rate,
         tilt_shape=2.0,
@@ -85,7 +87,7 @@ def hyperparameters(prior: Prior) -> Hyperparameters:
         psi_mean=prior.covariance_scale,
         widths=WIDTHS,
         rung_shares=shares / shares.sum(axis=1, keepdims=True),
-        tail_prior=np.append(np.full(len(_T_DEGREES), 0.5 / len(_T_DEGREES)), 0.5),
+        tail_prior=np.append(heavy, _NORMAL_TAIL_PRIOR),
     )
 
 

@@ -32,7 +32,7 @@ def start_state(model: AdaptiveModel, rng: Generator, grouped: bool) -> State:
         coefficients=np.zeros((2, len(features))),
         slope_variance=np.ones(1),
         amplitude=np.array([0.1]),
-        tail=np.zeros(1, np.int64),
+        tails=np.zeros(COMPONENTS, np.int64),
         trend=np.zeros((2, patients)),
     )
 
@@ -44,7 +44,7 @@ def empty_draws(model: AdaptiveModel, settings: Settings) -> AdaptiveDraws:
         levels=np.empty((*shape, COMPONENTS, 2)),
         coefficients=np.empty((*shape, 2, model.width), np.float32),
         covariance=np.empty((*shape, COMPONENTS, 2, 2)),
-        rung_shares=np.empty((*shape, len(WIDTHS))),
+        rung_shares=np.empty((*shape, COMPONENTS, len(WIDTHS))),
         scales=np.empty((*shape, 2)),
         labels=np.empty((*shape, patients), np.int8),
         rungs=np.empty((*shape, patients), np.int8),
@@ -67,7 +67,7 @@ def record(model: AdaptiveModel, state: State, draws: AdaptiveDraws, at: tuple[i
     draws.levels[at] = model.centre + scale * state.levels
     draws.coefficients[at] = scale[:, None] * np.hstack([slopes @ turn.T, process])
     draws.covariance[at] = np.outer(scale, scale) * state.sigmas
-    draws.rung_shares[at] = model.hyper.rung_shares[state.tail[0]]
+    draws.rung_shares[at] = model.hyper.rung_shares[state.tails]
     draws.scales[at] = np.sqrt(state.slope_variance[0]), state.amplitude[0]
     draws.labels[at] = state.labels
     draws.rungs[at] = state.rungs

@@ -4,7 +4,7 @@ from numpy.random import Generator
 
 from semicomp_core.arrays import Floats, Ints
 from semicomp_core.compiled import inline_kernel, leaf_kernel
-from semicomp_core.models.adaptive.kernels.labels import residuals
+from semicomp_core.models.adaptive.kernels.tails import residuals
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, State
 from semicomp_core.models.kernels.covariance import draw_inverse_wishart
 

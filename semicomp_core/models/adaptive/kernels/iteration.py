@@ -6,7 +6,8 @@ from numpy.random import Generator
 from semicomp_core.compiled import kernel
 from semicomp_core.models.adaptive.kernels.censored import move_component
 from semicomp_core.models.adaptive.kernels.covariances import update_covariances
-from semicomp_core.models.adaptive.kernels.labels import update_labels, update_rungs
+from semicomp_core.models.adaptive.kernels.labels import update_labels
+from semicomp_core.models.adaptive.kernels.tails import update_tail
 from semicomp_core.models.adaptive.kernels.trend import update_trend
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
 from semicomp_core.models.adaptive.kernels.weights import update_weights
@@ -20,7 +21,6 @@ def iterate(
     members, counts = np.empty((components, count), np.int64), np.empty(components, np.int64)
     for _ in range(sweeps):
         update_labels(rng, state, patients, hyper)
-        update_rungs(rng, state, hyper)
         for component in range(components):
             counts[component] = 0
         for patient, label in enumerate(state.labels):
@@ -30,6 +30,7 @@ def iterate(
         update_trend(rng, state, patients, hyper, members, counts)
         update_covariances(rng, state, hyper, members, counts)
         for component in range(components):
+            own = members[component, : counts[component]]
+            update_tail(rng, state, hyper, own, component)
             for endpoint in range(2):
-                own = members[component, : counts[component]]
                 move_component(rng, state, patients, hyper, own, component, endpoint)

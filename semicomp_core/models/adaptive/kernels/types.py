@@ -16,7 +16,7 @@ class Patients(NamedTuple):
 
 
 class Hyperparameters(NamedTuple):
-    """docs/adaptive.md gives the prior. A shape and a rate are an inverse gamma's, on a variance."""
+    """See docs/adaptive.md. A shape with a rate is an inverse gamma, on a variance."""
 
     weight_shape: float
     tilt_shape: float
@@ -49,5 +49,5 @@ class State(NamedTuple):
     coefficients: Floats  # (2, columns + rank)
     slope_variance: Floats  # (1,)
     amplitude: Floats  # (1,)
-    tail: Ints  # (1,)
+    tails: Ints  # (components,): rows of `rung_shares`
     trend: Floats  # (2, patients): coefficients @ features

@@ -14,6 +14,9 @@ from semicomp_core.compiled import inline_kernel, kernel, leaf_kernel
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
 from semicomp_core.models.kernels.lapack import add_multiple, dot
 
+# An empty component's tilt matters little, and is as dear to move as any.
+_CHANCE_IF_EMPTY = 0.25
+
 
 @kernel
 def update_weights(
@@ -33,7 +36,7 @@ def update_weights(
     for component in range(components):
         shape, pull = hyper.weight_shape + counts[component], pulls[component]
         rate = total + dot(clocks, pull, count)
-        if columns > 0:
+        if columns > 0 and (counts[component] > 0 or rng.random() < _CHANCE_IF_EMPTY):
             rate = _move_tilt(rng, state, patients, component, shape, total, clocks, pull, scratch)
         # So small a shape underflows, unless it is drawn on the log scale.
         log_gamma = math.log(rng.standard_gamma(shape + 1.0)) - rng.standard_exponential() / shape
