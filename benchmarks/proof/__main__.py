@@ -18,11 +18,12 @@ def main() -> int:
     parser.add_argument("--geweke", type=int, default=40_000, help="replicates of the joint test")
     parser.add_argument("--ranks", type=int, default=2_000, help="replicates of the calibration")
     parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
     args = parser.parse_args()
     p_values: list[float] = []
     print("| Case | Geweke: statistics | Largest abs(z) | Ranks: quantities | Smallest p |")
     print("|---|---|---|---|---|")
-    for name in CASES:
+    for name in args.cases:
         case = build_case(name)
         scores = [abs(score) for score in geweke_scores(case, args.geweke, args.seed).values()]
         ranks = list(rank_p_values(case, args.ranks, args.seed).values())

@@ -1,11 +1,15 @@
 """Small models with fixed priors, one for each path through the sampler."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from semicomp_core.arrays import Floats, Ints
+from semicomp_core.models.adaptive.curvature import curvature_block
+from semicomp_core.models.adaptive.model import AdaptiveModel, build_adaptive_model
 from semicomp_core.models.arm_model import ArmModel, build_arm_model, build_basis, process_blocks
 from semicomp_core.models.design import Design, build_design
 from semicomp_core.models.draws import Basis
@@ -13,10 +17,25 @@ from semicomp_core.models.process import Block, pivoted_cholesky
 from semicomp_core.settings import Prior, Settings
 from semicomp_core.trial import Arm, Covariate, Trial
 
-CASES = ("naive", "low rank", "full rank", "blocks")
+# Takes a model to one with a planted error.
+Fault = Callable[[Any], Any]
+
+CASES = ("naive", "low rank", "full rank", "blocks", "adaptive", "adaptive, no covariates")
 PATIENTS = 10
 PRIOR = Prior(components=4, covariance_df=6, coefficient_variance=0.5, nugget=0.4, amplitude=0.8)
 PSI = np.array([[1.5, 0.9], [0.9, 1.2]])
+# So that ten patients feel the tilts, slopes, process and tails, which the default shrinks.
+LIVELY = {
+    "tilt_rate": 2.0,
+    "slope_rate": 0.3,
+    "log_amplitude_mean": -0.7,
+    "log_amplitude_sd": 0.8,
+    "level_sd": 1.5,
+    "tail_prior": np.full(7, 1 / 7),
+}
+_LAST_CONTACT = np.linspace(-1, 2.5, PATIENTS)
+# Follow-up for progression ends early for every third patient.
+CENSORING = np.column_stack([_LAST_CONTACT - (np.arange(PATIENTS) % 3 == 0), _LAST_CONTACT])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +45,6 @@ class Case:
     Attributes:
         kernel: The process's covariance between profiles, written out afresh from equation 7.
         profile_of: Each arm's patients' profiles, in the sampler's order.
-        censoring: (patients, 2): the log times at which follow-up ends for each endpoint.
     """
 
     settings: Settings
@@ -35,19 +53,52 @@ class Case:
     models: tuple[ArmModel, ...]
     kernel: Floats
     profile_of: tuple[Ints, ...]
-    censoring: Floats
 
 
-def build_case(name: str) -> Case:
+@dataclass(frozen=True, eq=False)
+class AdaptiveCase:
+    """Two arms whose units are fixed, where a fit takes them from the data."""
+
+    settings: Settings
+    design: Design
+    basis: Basis
+    models: tuple[AdaptiveModel, ...]
+
+
+def build_case(name: str) -> Case | AdaptiveCase:
     rng = np.random.default_rng(0)
     if name == "low rank":
         values = rng.integers(3, size=(2, PATIENTS, 1)).astype(float)
     else:
-        values = rng.normal(size=(2, PATIENTS, 2))
+        values = rng.normal(size=(2, PATIENTS, 0 if name.endswith("no covariates") else 2))
         values[:, 1] = values[:, 0]  # two patients alike, told apart by their nuggets alone
     times, events = np.arange(1.0, PATIENTS + 1), np.ones(PATIENTS, bool)
     control, treatment = (Arm("", times, events, times**2 + 1, events, arm) for arm in values)
-    design = build_design(Trial(control, treatment, (Covariate(""),) * values.shape[2]))
+    trial = Trial(control, treatment, (Covariate(""),) * values.shape[2])
+    return _adaptive_case(trial) if name.startswith("adaptive") else _paper_case(name, trial)
+
+
+def with_data(model: Any, times: Floats) -> Any:
+    """Any model, as it would be had a trial seen these times."""
+    limits = np.minimum(times, CENSORING)
+    limits[:, 0] = limits.min(axis=1)
+    return replace(model, patients=model.patients._replace(limits=limits, observed=limits == times))
+
+
+def _adaptive_case(trial: Trial) -> AdaptiveCase:
+    design, settings = build_design(trial), Settings(model="adaptive")
+    blocks, models = [curvature_block(design, settings)], []
+    for arm, profiles in zip(trial.arms, design.profile_of, strict=True):
+        model = build_adaptive_model(arm, profiles, design, blocks, settings)
+        changes: dict[str, Any] = LIVELY if trial.covariates else {}
+        centre, scale = np.array([-0.3, 0.4]), np.array([0.8, 1.3])
+        hyper = model.hyper._replace(**changes)
+        models.append(replace(model, hyper=hyper, centre=centre, scale=scale))
+    return AdaptiveCase(settings, design, build_basis(design, blocks), tuple(models))
+
+
+def _paper_case(name: str, trial: Trial) -> Case:
+    design = build_design(trial)
     settings = Settings(model="naive" if name == "naive" else "bnp", prior=PRIOR)
     points, blocks = design.profiles, process_blocks(design, settings)
     kernel = (name != "naive") * PRIOR.amplitude**2 * np.exp(-cdist(points, points, "sqeuclidean"))
@@ -59,14 +110,9 @@ def build_case(name: str) -> Case:
             for half in (np.flatnonzero(side), np.flatnonzero(~side))
         ]
     models = []
-    for arm, profiles in zip((control, treatment), design.profile_of, strict=True):
+    for arm, profiles in zip(trial.arms, design.profile_of, strict=True):
         model = build_arm_model(arm, profiles, design, blocks, settings)
         hyper = model.hyper._replace(psi=PSI)
         models.append(replace(model, hyper=hyper, prior_mean=0 * model.prior_mean))
-    last_contact = np.linspace(-1, 2.5, PATIENTS)
-    # Follow-up for progression ends early for every third patient.
-    censoring = np.column_stack([last_contact - (np.arange(PATIENTS) % 3 == 0), last_contact])
     profile_of = tuple(cdist(model.patients.design, points).argmin(axis=1) for model in models)
-    return Case(
-        settings, design, build_basis(design, blocks), tuple(models), kernel, profile_of, censoring
-    )
+    return Case(settings, design, build_basis(design, blocks), tuple(models), kernel, profile_of)

@@ -5,93 +5,26 @@ joint distribution as it was. Many short independent runs stand in for one long 
 standard errors owe nothing to an estimate of autocorrelation.
 """
 
-from collections.abc import Callable
-
 import numpy as np
-from numpy.random import Generator
 
-from benchmarks.proof.cases import Case
-from benchmarks.proof.prior import Unknowns, draw_times, draw_unknowns, with_data
-from semicomp_core.models.arm_model import ArmModel
-from semicomp_core.models.kernels.iteration import iterate
-from semicomp_core.models.kernels.types import State
+from benchmarks.proof import adaptive_walk, paper_walk
+from benchmarks.proof.cases import AdaptiveCase, Case, Fault
 
-Fault = Callable[[ArmModel], ArmModel]
 _ROUNDS = 5
 
 
 def geweke_scores(
-    case: Case, replicates: int, seed: int, fault: Fault = lambda model: model
+    case: Case | AdaptiveCase, replicates: int, seed: int, fault: Fault = lambda model: model
 ) -> dict[str, float]:
     """For each statistic, its mean change in standard errors. `fault` plants an error."""
     rng, changes = np.random.default_rng(seed), []
+    walk = adaptive_walk if isinstance(case, AdaptiveCase) else paper_walk
     for _ in range(replicates):
-        start = draw_unknowns(rng, case, 0)
-        before, after = _statistics(case, start), _statistics(case, _walk(rng, case, start, fault))
+        before, after = walk.before_and_after(rng, case, _ROUNDS, fault)
         changes.append([after[name] - before[name] for name in before])
     means, errors = np.mean(changes, axis=0), np.std(changes, axis=0, ddof=1) / replicates**0.5
     return {
         name: float(mean / error)
         for name, mean, error in zip(before, means, errors, strict=True)
         if error > 1e-12
-    }
-
-
-def _walk(rng: Generator, case: Case, start: Unknowns, fault: Fault) -> Unknowns:
-    model, profiles = case.models[0], case.profile_of[0]
-    state = State(
-        start.labels.copy(),
-        start.times.copy(),
-        np.log(np.maximum(start.weights, 1e-300)),
-        np.array([start.alpha]),
-        start.sigma.copy(),
-        np.zeros((model.components, 2, model.width)),
-        np.ascontiguousarray(start.linear[..., profiles]),
-        np.ascontiguousarray(start.curved[..., profiles]),
-    )
-    for done in range(_ROUNDS):
-        if done:
-            means = (state.linear + state.curved)[state.labels, :, np.arange(len(profiles))]
-            state.times[:] = draw_times(rng, model, means, state.sigma)
-        seen = fault(with_data(model, state.times, case.censoring))
-        iterate(rng, state, seen.patients, seen.hyper, seen.own, seen.pooled, 3, True)
-    evaluated = case.basis.evaluate(state.coefficients.reshape(-1, model.width).astype(np.float32))
-    columns = case.design.profiles.shape[1]
-    linear = state.coefficients[..., :columns] @ case.design.profiles.T
-    curved = evaluated.T.reshape(linear.shape) - linear
-    weights = np.exp(state.log_weights)
-    return Unknowns(state.alpha[0], weights, state.sigma, linear, curved, state.labels, state.times)
-
-
-def _statistics(case: Case, unknowns: Unknowns) -> dict[str, float]:
-    alpha, weights, sigma, linear, curved, labels, times = unknowns
-    own, other = case.profile_of
-    means, counts = linear + curved, np.bincount(labels, minlength=len(weights))
-    residuals = times - means[labels, :, own]
-    covariance = sigma + case.models[0].hyper.nugget_variance * np.eye(2)
-    bent = curved[labels[0]]
-    return {
-        "log α": np.log(alpha),
-        "log Σ₁₁": np.log(sigma[0, 0]),
-        "log Σ₂₂": np.log(sigma[1, 1]),
-        "correlation": sigma[0, 1] / np.sqrt(sigma[0, 0] * sigma[1, 1]),
-        "first weight": weights[0],
-        "last weight": weights[-1],
-        "weight of own component": weights[labels].mean(),
-        "occupied components": float(np.count_nonzero(counts)),
-        "largest component": float(counts.max()),
-        "twins together": float(labels[0] == labels[1]),
-        "mean progression time": times[:, 0].mean(),
-        "mean death time": times[:, 1].mean(),
-        "progressed first": np.mean(times[:, 0] < times[:, 1]),
-        "squared residuals": np.mean(residuals @ np.linalg.inv(covariance) * residuals),
-        "product of residuals": np.tanh(residuals.prod(axis=1)).mean(),
-        "own mean": means[labels, :, own].mean(),
-        "squared linear term": np.mean(linear[labels, :, own] ** 2),
-        "squared process": np.mean(curved[labels, :, own] ** 2),
-        "squared mean of the last component": np.mean(means[-1] ** 2),
-        "process in the other arm": np.mean(bent[:, other] ** 2),
-        "process across arms": np.mean(
-            (bent[:, own] @ case.kernel[own][:, other]) * bent[:, other]
-        ),
     }

@@ -10,9 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.stats import chisquare
 
-from benchmarks.proof.cases import Case
-from benchmarks.proof.geweke import Fault
-from benchmarks.proof.prior import as_mixtures, draw_unknowns, with_data
+from benchmarks.proof import adaptive_prior, paper_prior
+from benchmarks.proof.cases import AdaptiveCase, Case, Fault, with_data
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
@@ -24,7 +23,7 @@ _LOG_TIME = np.array([0.0])
 
 
 def rank_p_values(
-    case: Case, replicates: int, seed: int, fault: Fault = lambda model: model
+    case: Case | AdaptiveCase, replicates: int, seed: int, fault: Fault = lambda model: model
 ) -> dict[str, float]:
     """For each quantity, the χ² p-value of its ranks against the uniform distribution."""
     rng = np.random.default_rng(seed)
@@ -36,28 +35,40 @@ def rank_p_values(
     }
 
 
-def _ranks(rng: Generator, case: Case, fault: Fault) -> dict[str, int]:
+def _ranks(rng: Generator, case: Case | AdaptiveCase, fault: Fault) -> dict[str, int]:
     settings = replace(
         case.settings, chains=1, iterations=_BURN_IN + _DRAWS * _THIN, burn_in=_BURN_IN, thin=_THIN
     )
-    arms = []
+    prior, arms = adaptive_prior if isinstance(case, AdaptiveCase) else paper_prior, []
     for arm, model in enumerate(case.models):
-        truth = draw_unknowns(rng, case, arm)
-        seen = fault(with_data(model, truth.times, case.censoring))
+        times, truth = prior.draw_truth(rng, case, arm)
+        seen = fault(with_data(model, times))
         draws, chain = empty_draws(seen, settings), start_chain(seen, rng, rng.random() < 0.75)
         run_chain(chain, seen, settings, draws, 0, lambda _: None)
-        first, rest = as_mixtures(truth, model), draws.mixtures(case.basis, slice(None))
-        arms.append(Mixtures._make(np.concatenate([first[part], rest[part]]) for part in range(3)))
+        arms.append(_joined(truth, draws.mixtures(case.basis, slice(None))))
     return {
         name: int((values[1:] < values[0]).sum())
         for name, values in _quantities(case, *arms).items()
     }
 
 
-def _quantities(case: Case, control: Mixtures, treatment: Mixtures) -> dict[str, Floats]:
+def _joined(truth: Mixtures, draws: Mixtures) -> Mixtures:
+    """The truth as the first draw. The others get weightless components to match its number."""
+    extra, none = (0, truth.weights.shape[2] - draws.weights.shape[2]), (0, 0)
+    padded = (
+        np.pad(draws.weights, [none, none, extra]),
+        np.pad(draws.means, [none, none, extra, none], "edge"),
+        np.pad(draws.covariances, [none, extra, none, none], "edge"),
+    )
+    return Mixtures._make(np.concatenate([truth[part], padded[part]]) for part in range(3))
+
+
+def _quantities(
+    case: Case | AdaptiveCase, control: Mixtures, treatment: Mixtures
+) -> dict[str, Floats]:
     integrals = integrate_mixtures(control, treatment, case.design.shares, _LOG_TIME)
     stratum = stratum_at(integrals, 0.5)
-    covariance = control.covariances[:, 0]
+    covariance = np.einsum("dh,dhij->dij", control.weights[:, 0], control.covariances)
     return {
         "survival, control": integrals.survival[:, 0, 0].astype(float),
         "survival, treatment": integrals.survival[:, 1, 0].astype(float),

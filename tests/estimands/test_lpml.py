@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 from benchmarks.agreement import standard_error
-from benchmarks.proof.cases import CASES, PATIENTS, build_case
-from benchmarks.proof.prior import draw_unknowns, with_data
+from benchmarks.proof import adaptive_prior, paper_prior
+from benchmarks.proof.cases import CASES, PATIENTS, AdaptiveCase, build_case, with_data
 from semicomp_core.estimands.lpml import log_likelihoods, log_ordinates
 from semicomp_core.models.chain import empty_draws, run_chain, start_chain
 from tests.support import z_limit
@@ -23,15 +23,19 @@ def sample(case, model, rng, draws):
 
 def held_out(case, model, patient, rng):
     """Log predictive densities (joint, survival) from a refit, and their standard errors."""
-    limits, observed, _ = model.patients
+    limits, observed, *_ = model.patients
     # A patient censored at the very start says nothing.
     left = (np.arange(PATIENTS) == patient)[:, None]
     rest = model.patients._replace(limits=np.where(left, -50, limits), observed=observed & ~left)
     kept = sample(case, replace(model, patients=rest), rng, 3000)
     weights, means, covariances = kept.mixtures(case.basis, slice(None))
-    residuals = limits[patient] - means[:, case.profile_of[0][patient], :, None]
+    if isinstance(case, AdaptiveCase):
+        limits, profile = model.centre + model.scale * limits, np.sort(case.design.profile_of[0])
+    else:
+        weights, profile = weights.repeat(means.shape[1], axis=1), case.profile_of[0]
+    residuals = limits[patient] - means[:, profile[patient], :, None]
     terms = log_likelihoods(residuals, covariances[:, :, None], observed[[patient]])[..., 0]
-    densities = (np.exp(terms) * weights[:, 0]).sum(axis=-1).T
+    densities = (np.exp(terms) * weights[:, profile[patient]]).sum(axis=-1).T
     mean = densities.mean(axis=0)
     return np.log(mean), standard_error(densities[None]) / mean
 
@@ -39,12 +43,15 @@ def held_out(case, model, patient, rng):
 @pytest.mark.parametrize("name", CASES)
 def test_lpml_agrees_with_ten_fold_refits(name):
     case, rng = build_case(name), np.random.default_rng(1)
-    model = with_data(case.models[0], draw_unknowns(rng, case, 0).times, case.censoring)
+    prior = adaptive_prior if isinstance(case, AdaptiveCase) else paper_prior
+    model = with_data(case.models[0], prior.draw_truth(rng, case, 0)[0])
     runs = [log_ordinates(model, sample(case, model, rng, 300)).sum(axis=1) for _ in range(RUNS)]
     refits, errors = np.swapaxes([held_out(case, model, i, rng) for i in range(PATIENTS)], 0, 1)
     error = np.sqrt(np.var(runs, axis=0, ddof=1) / RUNS + (errors**2).sum(axis=0))
     assert (error < 0.15).all(), "too noisy to tell anything"
-    assert (np.abs(np.mean(runs, axis=0) - refits.sum(axis=0)) < z_limit(8) * error).all()
+    assert (
+        np.abs(np.mean(runs, axis=0) - refits.sum(axis=0)) < z_limit(2 * len(CASES)) * error
+    ).all()
 
 
 def test_the_four_likelihoods_match_numerical_integrals():

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.proof.cases import CASES, build_case
+from benchmarks.proof.cases import CASES, build_case, with_data
 from benchmarks.proof.geweke import geweke_scores
-from benchmarks.proof.prior import draw_unknowns, with_data
+from benchmarks.proof.paper_prior import draw_unknowns
 from benchmarks.proof.ranks import rank_p_values
 from tests.support import FALSE_ALARM, z_limit
 
@@ -45,8 +45,7 @@ def precision_too_high(model):
 def test_the_trials_hold_every_pattern_and_early_censoring():
     case, rng = build_case("full rank"), np.random.default_rng(0)
     trials = [
-        with_data(case.models[0], draw_unknowns(rng, case, 0).times, case.censoring).patients
-        for _ in range(20)
+        with_data(case.models[0], draw_unknowns(rng, case, 0).times).patients for _ in range(20)
     ]
     limits, observed, _ = map(np.concatenate, zip(*trials, strict=True))
     assert len(np.unique(observed, axis=0)) == 4
@@ -71,11 +70,15 @@ def test_the_truth_has_uniform_ranks(name):
         ("low rank", wrong(alpha_shape=1.3)),
         ("low rank", wrong(nugget_variance=0.01)),
         ("full rank", precision_too_high),
+        ("adaptive", wrong(log_amplitude_mean=-0.4)),
+        ("adaptive", wrong(tilt_rate=1.5)),
+        ("adaptive, no covariates", wrong(weight_shape=0.2)),
     ],
 )
 def test_a_planted_error_fails_the_joint_test(name, fault):
     assert not passes_geweke(name, fault)
 
 
-def test_a_planted_error_fails_the_ranks():
-    assert not passes_ranks("low rank", censoring_taken_for_events)
+@pytest.mark.parametrize("name", ["low rank", "adaptive, no covariates"])
+def test_a_planted_error_fails_the_ranks(name):
+    assert not passes_ranks(name, censoring_taken_for_events)

@@ -1,12 +1,11 @@
-"""Draws from the prior and the likelihood, made without any of the sampler's code."""
+"""The paper's prior and likelihood, drawn without any of the sampler's code."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.proof.cases import Case
+from benchmarks.proof.cases import PATIENTS, Case
 from semicomp_core.arrays import Floats, Ints
 from semicomp_core.models.arm_model import ArmModel
 from semicomp_core.models.draws import Mixtures
@@ -39,7 +38,7 @@ def draw_unknowns(rng: Generator, case: Case, arm: int) -> Unknowns:
     root = directions * np.sqrt(np.maximum(variances, 0))
     linear = slopes @ profiles.T
     curved = rng.standard_normal(linear.shape) @ root.T
-    labels = rng.choice(components, len(case.censoring), p=weights)
+    labels = rng.choice(components, PATIENTS, p=weights)
     means = (linear + curved)[labels, :, case.profile_of[arm]]
     return Unknowns(
         alpha, weights, sigma, linear, curved, labels, draw_times(rng, model, means, sigma)
@@ -51,16 +50,11 @@ def draw_times(rng: Generator, model: ArmModel, means: Floats, sigma: Floats) ->
     return means + rng.standard_normal(means.shape) @ root.T
 
 
-def with_data(model: ArmModel, times: Floats, censoring: Floats) -> ArmModel:
-    """The model as it would be had a trial seen these times."""
-    limits = np.minimum(times, censoring)
-    limits[:, 0] = limits.min(axis=1)
-    return replace(model, patients=model.patients._replace(limits=limits, observed=limits == times))
-
-
-def as_mixtures(unknowns: Unknowns, model: ArmModel) -> Mixtures:
+def draw_truth(rng: Generator, case: Case, arm: int) -> tuple[Floats, Mixtures]:
+    """Uncensored log times, and the mixture that they came from."""
+    model, unknowns = case.models[arm], draw_unknowns(rng, case, arm)
     covariance = unknowns.sigma + model.hyper.nugget_variance * np.eye(2)
-    return Mixtures(
+    return unknowns.times, Mixtures(
         unknowns.weights[None, None],
         (unknowns.linear + unknowns.curved).transpose(2, 0, 1)[None].astype(np.float32),
         np.tile(covariance, (1, model.components, 1, 1)),

@@ -1,0 +1,89 @@
+"""The adaptive model's prior and likelihood, drawn without any of the sampler's code."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import log_softmax, softmax
+
+from benchmarks.proof.cases import AdaptiveCase
+from semicomp_core.arrays import Floats, Ints
+from semicomp_core.models.adaptive.draws import COMPONENTS
+from semicomp_core.models.adaptive.kernels.types import State
+from semicomp_core.models.adaptive.model import AdaptiveModel
+from semicomp_core.models.draws import Mixtures
+
+
+def draw_state(rng: Generator, model: AdaptiveModel) -> State:
+    hyper, features = model.hyper, model.patients.features
+    columns, patients = len(model.patients.variances), features.shape[1]
+    tilt_variance = hyper.tilt_rate / rng.gamma(hyper.tilt_shape, size=1)
+    slope_variance = hyper.slope_rate / rng.gamma(hyper.slope_shape, size=1)
+    amplitude = rng.lognormal(hyper.log_amplitude_mean, hyper.log_amplitude_sd, 1)
+    log_weights = log_softmax(np.log(rng.gamma(hyper.weight_shape, size=COMPONENTS)))
+    tilts = rng.normal(0, tilt_variance**0.5, (COMPONENTS, columns))
+    sds = np.where(np.arange(len(features)) < columns, slope_variance**0.5, amplitude)
+    coefficients = rng.normal(0, sds, (2, len(features)))
+    psi = _wishart(rng, hyper.psi_df, hyper.psi_mean / hyper.psi_df * np.eye(2), 1)[0]
+    sigmas = np.linalg.inv(_wishart(rng, hyper.covariance_df, np.linalg.inv(psi), COMPONENTS))
+    tails = _choose(rng, np.tile(hyper.tail_prior, (COMPONENTS, 1)))
+    labels = _choose(rng, softmax(log_weights + features[:columns].T @ tilts.T, axis=1))
+    state = State(
+        labels=labels,
+        rungs=_choose(rng, hyper.rung_shares[tails[labels]]),
+        times=np.empty((patients, 2)),
+        log_weights=log_weights,
+        tilts=tilts,
+        tilt_variance=tilt_variance,
+        levels=rng.normal(0, hyper.level_sd, (COMPONENTS, 2)),
+        sigmas=sigmas.astype(float),
+        psi=psi,
+        coefficients=coefficients,
+        slope_variance=slope_variance,
+        amplitude=amplitude,
+        tails=tails,
+        trend=coefficients @ features,
+    )
+    redraw_times(rng, model, state)
+    return state
+
+
+def redraw_times(rng: Generator, model: AdaptiveModel, state: State) -> None:
+    errors = (error_roots(model, state) @ rng.standard_normal((len(state.labels), 2, 1)))[..., 0]
+    state.times[:] = mean_times(model, state) + errors
+
+
+def mean_times(model: AdaptiveModel, state: State) -> Floats:
+    means: Floats = state.levels[state.labels] + (state.coefficients @ model.patients.features).T
+    return means
+
+
+def error_roots(model: AdaptiveModel, state: State) -> Floats:
+    """The Cholesky factor of each patient's covariance."""
+    widths = model.hyper.widths[state.rungs, None, None]
+    return np.linalg.cholesky(widths * state.sigmas[state.labels]).astype(float)
+
+
+def draw_truth(rng: Generator, case: AdaptiveCase, arm: int) -> tuple[Floats, Mixtures]:
+    """Uncensored times in the sampler's units, and the mixture in log time that they came from."""
+    model = case.models[arm]
+    state, hyper = draw_state(rng, model), model.hyper
+    covariates = case.design.profiles @ model.turn
+    trend = np.hstack([covariates, case.basis.blocks[0][1]]) @ state.coefficients.T
+    weights = softmax(state.log_weights + covariates @ state.tilts.T, axis=1)
+    means = model.centre + model.scale * (trend[:, None] + state.levels)
+    sigmas = np.outer(model.scale, model.scale) * state.sigmas
+    return state.times, Mixtures(
+        (weights[..., None] * hyper.rung_shares[state.tails]).reshape(1, len(trend), -1),
+        means.repeat(len(hyper.widths), axis=1)[None].astype(np.float32),
+        (sigmas[:, None] * hyper.widths[:, None, None]).reshape(1, -1, 2, 2),
+    )
+
+
+def _wishart(rng: Generator, df: float, scale: Floats, count: int) -> Floats:
+    normals = rng.standard_normal((count, int(df), 2)) @ np.linalg.cholesky(scale).T
+    return normals.swapaxes(1, 2) @ normals
+
+
+def _choose(rng: Generator, chances: Floats) -> Ints:
+    """One option for each row."""
+    chosen: Ints = rng.multinomial(1, chances).argmax(axis=1)
+    return chosen
