@@ -49,9 +49,9 @@ def fit(
     return sample_result(trial, start_posterior(trial, settings), settings, asked, work)
 
 
-def warm_up() -> None:
-    """Compile the kernels, or load them from disk, by fitting a tiny simulated trial."""
+def warm_up(model: str = "bnp") -> None:
+    """Compile a model's kernels, or load them from disk, by fitting a tiny simulated trial."""
     table = simulate(1, 60, seed=0)
     t1, delta, t2, xi = (table[name].to_numpy() for name in table.columns[1:5])
     arm = Arm("simulated", t1, delta, t2, xi, np.empty((len(table), 0)))
-    fit(Trial(arm, arm), Settings(chains=1, iterations=20), workers=1).survival(1.234)
+    fit(Trial(arm, arm), Settings(model=model, chains=1, iterations=20), workers=1).survival(1.234)

@@ -28,7 +28,7 @@ class Work:
         if workers is not None and workers < 1:
             raise InputError(f"Workers must number 1 or more, not {workers}.")
         self._progress, self._cancel = progress, cancel
-        self._workers = workers or _usable_cores()
+        self._workers = workers or usable_cores()
         self._abandoned = False
         self._lock = threading.Lock()
         self._stage, self._done, self._step = "", 0.0, 0.0
@@ -89,7 +89,7 @@ class _SerialAlgebra:
 serial_algebra = _SerialAlgebra()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

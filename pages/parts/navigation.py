@@ -16,9 +16,10 @@ _TITLES = {
     "compare": "Compare",
     "checks": "Checks",
     "explained": "Explained",
+    "study": "Study",
     "keep": "Take away",
 }
-_HOSTS_ONLY = ("data", "fit", "compare")
+_HOSTS_ONLY = ("data", "fit", "compare", "study")
 
 
 def pages() -> list[st.Page]:

@@ -4,10 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.charts import show_figure
+from pages.parts.fitting.ranking import show_best_model
 from pages.parts.heading import begin_with_results
 from pages.parts.tables import by_model, show_table
 from semicomp_core import Result
 from semicomp_core.estimands.convergence import LEAST_ESS, MOST_RHAT
+from semicomp_core.estimands.ranking import LEAST_LEAD, STANDARD_ERRORS
 from semicomp_core.figures import alive_after_progression_figure, survival_figure, trace_figure
 from semicomp_core.text import for_markdown
 from semicomp_core.words.names import model_name
@@ -68,7 +70,26 @@ def show_match() -> None:
     show_figure(survival_figure(*results), "survival")
 
 
+def show_ranking() -> None:
+    ranking = show_best_model(results)
+    rivals = ranking.iloc[1:]
+    shown = {
+        "Model": ranking["model"],
+        "LPML, both arms": ranking["lpml"].map(score),
+        "Behind the best by": rivals["behind"].map(score),
+        "Standard error": rivals["standard_error"].map(score),
+        "Beyond noise": rivals["beyond_noise"].map({True: "Yes", False: "No"}),
+    }
+    show_table(ranking, "ranking", shown=pd.DataFrame(shown))
+    st.caption(
+        f"A lead is beyond noise if it is over {STANDARD_ERRORS} standard errors and over "
+        f"{LEAST_LEAD} points. No model's fit says anything about ρ."
+    )
+
+
 def show_lpml() -> None:
+    if len(results) > 1:
+        show_ranking()
     st.markdown(
         "The log pseudo-marginal likelihood (LPML) scores how well a model predicts each patient "
         "from all the others. **Higher, or less negative, is better.** Compare models within an "

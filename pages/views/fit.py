@@ -12,6 +12,7 @@ from pages.parts.fitting.controls import (
 )
 from pages.parts.fitting.notices import show_convergence, show_outdated, show_warnings
 from pages.parts.fitting.progress import show_progress, waiting_for
+from pages.parts.fitting.ranking import show_best_model
 from pages.parts.fitting.request import last_request, request_fit
 from pages.parts.fitting.shown import find_shown
 from pages.parts.heading import begin_with_trial
@@ -70,6 +71,8 @@ with st.expander("Sampler: chains, iterations and seed", key="sampler"):
         )
 
 if shown:
+    if len(shown.results) > 1 and not waiting:
+        show_best_model(shown.results)
     st.subheader("The fit against Kaplan–Meier")
     show_figure(survival_figure(*shown.results), "fitted")
 else:

@@ -18,6 +18,7 @@ COMMANDS = {
     "analyze": "fit a trial, and report survival and tau",
     "show": "report a saved analysis; no fit",
     "simulate": "write a simulated trial from one of the study's scenarios",
+    "study": "repeat the paper's simulation study, with coverage",
 }
 REFUSED, INTERRUPTED = 2, 130
 

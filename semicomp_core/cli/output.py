@@ -1,12 +1,12 @@
 """What the commands print: JSON and tables on standard output, warnings on standard error."""
 
 import argparse
-import json
 import math
 import sys
 
 import pandas as pd
 
+from semicomp_core.json_text import to_json
 from semicomp_core.text import for_terminal
 
 
@@ -21,7 +21,7 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def print_json(content: object) -> None:
-    print(json.dumps(_with_nulls(content), allow_nan=False))
+    print(to_json(content))
 
 
 def format_table(table: pd.DataFrame) -> str:
@@ -34,14 +34,6 @@ def format_table(table: pd.DataFrame) -> str:
 
 def warn(message: str) -> None:
     print(f"Warning: {for_terminal(message)}", file=sys.stderr)
-
-
-def _with_nulls(content: object) -> object:
-    if isinstance(content, dict):
-        return {key: _with_nulls(value) for key, value in content.items()}
-    if isinstance(content, list | tuple):
-        return [_with_nulls(value) for value in content]
-    return None if isinstance(content, float) and not math.isfinite(content) else content
 
 
 def _format_cell(cell: object) -> str:

@@ -14,9 +14,9 @@ from semicomp_core.cli.further import Section, further_tables
 from semicomp_core.cli.output import format_table, print_json, warn
 from semicomp_core.estimands.kaplan_meier import kaplan_meier, kaplan_meier_json
 from semicomp_core.estimands.tables import json_by_role
-from semicomp_core.settings import MODELS
 from semicomp_core.text import for_terminal
 from semicomp_core.words.conclusion import conclusion
+from semicomp_core.words.names import model_name
 
 if TYPE_CHECKING:
     from semicomp_core.analysis import Analysis
@@ -90,7 +90,7 @@ def _result_text(
         "LPML, on log time (higher is better)": result.lpml(),
     } | {section.title: section.table for section in further}
     run = (
-        f"{MODELS[settings.model]} model, {settings.chains} × {settings.iterations:,} iterations, "
+        f"{model_name(result)} model, {settings.chains} × {settings.iterations:,} iterations, "
         f"seed {settings.seed}. Times are in {trial.time_unit or 'the unit of the file'}."
     )
     sections = [

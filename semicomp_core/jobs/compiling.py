@@ -8,28 +8,39 @@ from threading import Event, Thread
 
 from semicomp_core.fitting import warm_up
 
-_COMPILE = (
-    "import sys; sys.path[:] = sys.argv[1:]; from semicomp_core.fitting import warm_up; warm_up()"
-)
+# Naive has the kernels of the first. A fit of the default model need not wait for the second.
+_STAGES = ("bnp", "adaptive")
+_COMPILE = f"""
+import sys
+sys.path[:] = sys.argv[1:]
+from semicomp_core.fitting import warm_up
+for model in {_STAGES}:
+    warm_up(model)
+    print(model, flush=True)
+"""
 
 
-def compile_in_background() -> Event:
-    """Returns an event that is set when a fit can start at once."""
-    compiled = Event()
+def compile_in_background() -> dict[str, Event]:
+    """For each model, an event that is set when a fit of it can start at once."""
+    compiled = {model: Event() for model in _STAGES}
     Thread(target=_compile, args=(compiled,), name="semicomp-compile", daemon=True).start()
-    return compiled
+    return compiled | {"naive": compiled["bnp"]}
 
 
-def _compile(compiled: Event) -> None:
+def _compile(compiled: dict[str, Event]) -> None:
     # Whatever fails here fails again in the first fit, which can show the cause.
     with suppress(Exception):
         # Compiling holds the GIL and would stall the pages, so another process fills the disk
         # cache, and this one only loads it.
         quiet = subprocess.DEVNULL
         command = [sys.executable, "-c", _COMPILE, *sys.path]
-        process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-        atexit.register(process.kill)
-        # Ctrl+C ends that process too. Compiling here instead would hold up the exit.
-        if process.wait() == 0:
-            warm_up()
-    compiled.set()
+        with subprocess.Popen(
+            command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, text=True
+        ) as process:
+            atexit.register(process.kill)
+            # Ctrl+C ends that process too. Compiling here instead would hold up the exit.
+            for model in map(str.strip, process.stdout or ()):
+                warm_up(model)
+                compiled[model].set()
+    for event in compiled.values():
+        event.set()

@@ -1,6 +1,6 @@
 """Run fits one at a time, in the order asked, and never the same one twice."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from threading import Event, RLock, Thread
 
 from semicomp_core import Result
@@ -21,10 +21,12 @@ class FitQueue:
     Args:
         fit: `semicomp_core.fit`, or a function like it.
         cache: Where finished fits go.
-        compiled: Set once the kernels are ready. Jobs wait for it, and can be cancelled meanwhile.
+        compiled: By model, set once its kernels are ready. A job that waits can be cancelled.
     """
 
-    def __init__(self, fit: Callable[..., Result], cache: ResultCache, compiled: Event) -> None:
+    def __init__(
+        self, fit: Callable[..., Result], cache: ResultCache, compiled: Mapping[str, Event]
+    ) -> None:
         self._fit = fit
         self._cache = cache
         self._compiled = compiled
@@ -42,11 +44,12 @@ class FitQueue:
         key = fit_key(trial, settings)
         with self._lock:
             if (result := self._cache.get(key)) is not None:
-                done = Job(key, lambda progress, cancel: result, result=result)
+                done = Job(key, settings.model, lambda progress, cancel: result, result=result)
                 done.finished.set()
                 return Ticket(done, is_present)
             return self._join(
                 key,
+                settings.model,
                 lambda progress, cancel: self._fit(
                     trial, settings, progress=progress, cancel=cancel
                 ),
@@ -57,6 +60,7 @@ class FitQueue:
         """Ask for a fit to be continued to `iterations` in all."""
         return self._join(
             (fit_key(result.trial, result.settings), iterations),
+            result.settings.model,
             lambda progress, cancel: result.run_on(iterations, progress=progress, cancel=cancel),
             is_present,
         )
@@ -79,13 +83,13 @@ class FitQueue:
             for job in reversed(self._jobs):
                 self._stop(job)
 
-    def _join(self, key: Hashable, task: Task, is_present: Presence) -> Ticket:
+    def _join(self, key: Hashable, model: str, task: Task, is_present: Presence) -> Ticket:
         with self._lock:
             job = next((j for j in self._jobs if j.key == key and not j.cancel.is_set()), None)
             if job is None:
                 if len(self._jobs) >= MOST_JOBS:
                     raise InputError(f"{MOST_JOBS} fits are waiting. Try again when one has ended.")
-                job = Job(key, task)
+                job = Job(key, model, task)
                 self._jobs.append(job)
             ticket = Ticket(job, is_present)
             job.tickets.append(ticket)
@@ -119,7 +123,7 @@ class FitQueue:
             self._give_way_if_abandoned(job)
 
         try:
-            while not self._compiled.is_set() and not job.cancel.wait(0.1):
+            while not self._compiled[job.model].is_set() and not job.cancel.wait(0.1):
                 job.stage = "Preparing the sampler (about half a minute, once after installation)"
             report(0.0, "Starting")
             if not job.cancel.is_set():

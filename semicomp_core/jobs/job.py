@@ -16,6 +16,7 @@ class Job:
     """Once `finished` is set, it has a `result`, or a `failure`, or neither: it was cancelled."""
 
     key: Hashable
+    model: str
     task: Task
     tickets: list["Ticket"] = field(default_factory=list)
     cancel: Event = field(default_factory=Event)

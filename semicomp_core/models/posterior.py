@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from semicomp_core.arrays import Flags
+from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.errors import InputError
 from semicomp_core.models.adaptive.curvature import curvature_block
 from semicomp_core.models.adaptive.model import build_adaptive_model
@@ -84,20 +84,23 @@ def sample_posterior(start: Posterior, settings: Settings, work: Work, share: fl
 
 def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:
     """The same draws, averaged over each arm's `members` only. It cannot be sampled further."""
-    design, basis = posterior.design, posterior.basis
+    design = posterior.design
     chosen = [profiles[rows] for profiles, rows in zip(design.profile_of, members, strict=True)]
     kept, counts = np.unique(np.concatenate(chosen), return_counts=True)
+    return replace(averaged_over(posterior, kept, counts / counts.sum()), models=(), chains=())
+
+
+def averaged_over(posterior: Posterior, kept: Ints, shares: Floats) -> Posterior:
+    """A posterior whose curves average over some profiles only, given in increasing order."""
     blocks = []
-    for profiles, factor in basis.blocks:
+    for profiles, factor in posterior.basis.blocks:
         inside = np.isin(profiles, kept)
         blocks.append((np.searchsorted(kept, profiles[inside]), factor[inside]))
-    control, treatment = (np.searchsorted(kept, profiles) for profiles in chosen)
+    nobody = np.empty(0, np.int64)
     return replace(
         posterior,
-        design=Design(design.profiles[kept], counts / counts.sum(), (control, treatment), ()),
-        basis=Basis(basis.design[kept], tuple(blocks)),
-        models=(),
-        chains=(),
+        design=Design(posterior.design.profiles[kept], shares, (nobody, nobody), ()),
+        basis=Basis(posterior.basis.design[kept], tuple(blocks)),
     )
 
 

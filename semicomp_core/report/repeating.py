@@ -10,24 +10,25 @@ from semicomp_core.arrays import Floats
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.result import Result
-from semicomp_core.settings import Prior, ranges
+from semicomp_core.settings import UNUSED_PRIOR, Prior, ranges
 
 _LIBRARIES = ("semicomp", "numpy", "scipy", "numba", "pandas", "arviz-stats")
-_NAIVE_PRIOR = ("covariance_df", "covariance_scale", "coefficient_variance")
+_MODELS = {
+    "bnp": "a dependent Dirichlet process mixture of normals with Gaussian process means",
+    "naive": "a bivariate normal regression (the paper's Naive model)",
+    "adaptive": "a sparse mixture of normal or heavy-tailed components whose weights depend on any "
+    "covariates, around a shared trend with a Gaussian process of learnt amplitude (semicomp's "
+    "adaptive model, which is not the paper's)",
+}
 
 
 def methods(result: Result) -> str:
     settings, names = result.settings, [covariate.name for covariate in result.trial.covariates]
-    naive = settings.model == "naive"
-    model = (
-        "a bivariate normal regression (the paper's Naive model)"
-        if naive
-        else "a dependent Dirichlet process mixture of normals with Gaussian process means"
-    )
+    model = _MODELS[settings.model]
     prior = "; ".join(
         f"{limits.label} = {getattr(settings.prior, name):g}"
         for name, limits in ranges(Prior).items()
-        if not naive or name in _NAIVE_PRIOR
+        if name not in UNUSED_PRIOR[settings.model]
     )
     return (
         f"In each arm, the logged times to {result.trial.progression_name} and "

@@ -16,7 +16,7 @@ from semicomp_core.settings import Prior, Settings
 from semicomp_core.trial import Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 1
+FORMAT, VERSION = "semicomp analysis", 2
 
 Json = dict[str, Any]
 
@@ -87,7 +87,8 @@ _SCHEMA = _object(
 def describe(analysis: Analysis) -> Json:
     return {
         "format": FORMAT,
-        "version": VERSION,
+        # Version 2 adds the adaptive model alone, so older releases can go on opening the rest.
+        "version": 2 if analysis.result.settings.model == "adaptive" else 1,
         "written_by": version("semicomp"),
         "trial": _describe_trial(analysis.result.trial),
         "mapping": analysis.mapping,

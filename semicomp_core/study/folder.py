@@ -3,11 +3,11 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from semicomp_core.errors import InputError
+from semicomp_core.json_text import to_json
 from semicomp_core.saving.targets import PARTIAL, replacing
 from semicomp_core.study.plan import Plan, Task
 from semicomp_core.study.replicate import SURVIVAL_SHAPE, TAU_SHAPE, Estimates
@@ -71,21 +71,6 @@ class Folder:
                 f"The study in {self.path} was begun otherwise: {'; '.join(changes)}. "
                 "Repeat its flags to resume it, or name another folder with --out."
             )
-
-
-def to_json(content: object) -> str:
-    """With arrays as lists, and null for what is not defined."""
-    return json.dumps(_plain(content), allow_nan=False, ensure_ascii=False)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
 def _name(task: Task) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from semicomp_core.errors import InputError
 from semicomp_core.settings import Settings
 
 # Section 5.2 has 34 points for survival. It states none for τ, so these are the authors' code's.
@@ -15,6 +16,7 @@ TAU_GRIDS = {
     "1 to 4.5": (TAU_LOG_TIMES >= 1) & (TAU_LOG_TIMES <= 4.5),
 }
 RHOS = (0.2, 0.5, 0.8)
+FEWEST_PATIENTS, MOST_PATIENTS = 20, 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,13 @@ class Plan:
     burn_in: int = 2000
     thin: int = 10
     unit_scale: bool = False
+
+    def __post_init__(self) -> None:
+        if not FEWEST_PATIENTS <= self.patients <= MOST_PATIENTS:
+            raise InputError(
+                f"Patients must number from {FEWEST_PATIENTS} to {MOST_PATIENTS:,}, not "
+                f"{self.patients}."
+            )
 
     def settings(self, model: str, seed: int) -> Settings:
         return Settings(

@@ -5,13 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from semicomp_core.arrays import Floats
+from semicomp_core.cautions import check_estimable
 from semicomp_core.errors import InputError
-from semicomp_core.fitting import fit
+from semicomp_core.models.posterior import averaged_over, start_posterior
 from semicomp_core.reading.api import read_trial
-from semicomp_core.result import Result
+from semicomp_core.result import Result, sample_result
 from semicomp_core.simulation.scenarios import HEAVY_TAILED, simulate
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
+from semicomp_core.study.sample_rule import sample_rule
 from semicomp_core.trial import Trial
+from semicomp_core.work import Work, serial_algebra
 
 SURVIVAL_COLUMNS = ("mean", "lower", "upper")
 TAU_COLUMNS = ("mean", "median", "lower", "upper", "supported")
@@ -37,7 +40,12 @@ def fit_replicate(plan: Plan, task: Task) -> Estimates:
     settings = plan.settings(task.model, chain_seed)
     try:
         trial = simulated_trial(task.scenario, plan.patients, trial_seed, plan.unit_scale)
-        return estimates_of(fit(trial, settings, times=np.exp(TAU_LOG_TIMES), workers=1))
+        check_estimable(trial)
+        start = start_posterior(trial, settings)
+        with serial_algebra():
+            start = averaged_over(start, *sample_rule(start.design, task.model))
+        times = np.exp(TAU_LOG_TIMES)
+        return estimates_of(sample_result(trial, start, settings, times, Work(workers=1)))
     except InputError as error:
         return Estimates(np.full(SURVIVAL_SHAPE, np.nan), np.full(TAU_SHAPE, np.nan), str(error))
 

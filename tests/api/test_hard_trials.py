@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from semicomp_core import InputError, Prior, Settings, fit, read_trial, simulate
-from semicomp_core.settings import ranges
+from semicomp_core.settings import MODELS, ranges
 from semicomp_core.simulation.scenarios import observe
 from tests.support import SHORT, assert_usable, fit_table
 
@@ -31,7 +31,7 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("model", ["bnp", "naive"])
+@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", HARD)
 def test_a_hard_trial_gives_finite_results(name, model):
     table, covariates = HARD[name]
@@ -39,9 +39,10 @@ def test_a_hard_trial_gives_finite_results(name, model):
 
 
 @pytest.mark.parametrize("end", ["lowest", "highest"])
-def test_the_ends_of_every_slider_give_finite_results(end):
+@pytest.mark.parametrize("model", ["bnp", "adaptive"])
+def test_the_ends_of_every_slider_give_finite_results(end, model):
     prior = Prior(**{name: getattr(limits, end) for name, limits in ranges(Prior).items()})
-    assert_usable(fit_table(TABLE, replace(SHORT, prior=prior), ["x1", "x2"]))
+    assert_usable(fit_table(TABLE, replace(SHORT, model=model, prior=prior), ["x1", "x2"]))
 
 
 def test_a_constant_covariate_is_left_out_with_a_warning():

@@ -6,6 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from benchmarks.agreement import curve_draws, gap_in_errors
 from semicomp_core import Settings, fit, read_trial, simulate
+from semicomp_core.settings import MODELS
 from tests.support import SHORT, fit_table, z_limit
 
 TABLE, COVARIATES = simulate(1, 160, seed=1), ["x1", "x2"]
@@ -23,7 +24,7 @@ def assert_same_answer(first, second):
     assert_frame_equal(first.tau(), second.tau(), check_exact=True)
 
 
-@pytest.mark.parametrize("model", ["bnp", "naive"])
+@pytest.mark.parametrize("model", MODELS)
 def test_the_time_unit_changes_nothing(model):
     years = TABLE.copy()
     years[["progression_time", "death_time"]] /= 365.25
@@ -32,29 +33,34 @@ def test_the_time_unit_changes_nothing(model):
         assert np.abs(gap_in_errors(one[name], other[name])).max() < z_limit(12)
 
 
-@pytest.mark.parametrize("model", ["bnp", "naive"])
+@pytest.mark.parametrize("model", MODELS)
 def test_swapping_the_arms_inverts_tau(model):
     one, other = curves(TABLE, model), curves(TABLE, model, control="1", treatment="0")
     assert np.abs(gap_in_errors(one["log τ"], -other["log τ"])).max() < z_limit(4)
     assert np.abs(gap_in_errors(one["log τ"], other["log τ"])).min() > z_limit(4)
 
 
-def test_the_order_of_rows_changes_nothing():
+@pytest.fixture(params=["bnp", "adaptive"])
+def short(request):
+    return replace(SHORT, model=request.param)
+
+
+def test_the_order_of_rows_changes_nothing(short):
     shuffled = TABLE.sample(frac=1, random_state=0)
-    assert_same_answer(*(fit_table(table, SHORT, COVARIATES) for table in (TABLE, shuffled)))
+    assert_same_answer(*(fit_table(table, short, COVARIATES) for table in (TABLE, shuffled)))
 
 
-def test_the_seed_decides_the_answer_and_the_cores_do_not():
+def test_the_seed_decides_the_answer_and_the_cores_do_not(short):
     trial = read_trial(TABLE, covariates=COVARIATES)
-    alone = fit(trial, SHORT, workers=1)
-    assert_same_answer(alone, fit(trial, SHORT, workers=3))
-    assert not alone.survival().equals(fit(trial, replace(SHORT, seed=2)).survival())
+    alone = fit(trial, short, workers=1)
+    assert_same_answer(alone, fit(trial, short, workers=3))
+    assert not alone.survival().equals(fit(trial, replace(short, seed=2)).survival())
 
 
-def test_running_on_equals_a_longer_fit_and_leaves_the_first_alone():
+def test_running_on_equals_a_longer_fit_and_leaves_the_first_alone(short):
     trial = read_trial(TABLE, covariates=COVARIATES)
-    first = fit(trial, SHORT)
+    first = fit(trial, short)
     longer = first.run_on(501)
-    assert longer.settings.draws_a_chain > SHORT.draws_a_chain
+    assert longer.settings.draws_a_chain > short.draws_a_chain
     assert_same_answer(longer, fit(trial, longer.settings))
     assert_same_answer(longer, first.run_on(501))

@@ -12,6 +12,7 @@ from semicomp_core.jobs import shared
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
 from semicomp_core.locations import resource_root
+from semicomp_core.settings import MODELS
 
 PATIENCE = 300
 SHORT = {"chains": 2, "iterations": 50}
@@ -60,7 +61,7 @@ class Dashboard:
         self._tab = {}
         self.gate = Event()
         self.gate.set()
-        self.queue = FitQueue(self._fit, ResultCache(cache_bytes), self.gate)
+        self.queue = FitQueue(self._fit, ResultCache(cache_bytes), dict.fromkeys(MODELS, self.gate))
         self.app = AppTest.from_file(resource_root() / "app.py", default_timeout=PATIENCE).run()
         self.app.session_state["trial"] = trial
         for name, value in SHORT.items():

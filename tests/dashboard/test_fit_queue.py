@@ -33,7 +33,7 @@ class Bench:
             Event(),
         )
         self.compiled.set()
-        self.queue = FitQueue(self._fit, ResultCache(1000), self.compiled)
+        self.queue = FitQueue(self._fit, ResultCache(1000), {"bnp": self.compiled})
 
     def _fit(self, trial, settings, progress, cancel):
         self.started.put(settings.seed)
@@ -142,7 +142,7 @@ def test_automatic_and_spelt_out_settings_are_one_fit(trial):
 def test_a_cached_fit_carries_the_askers_names(trial, result, renamed):
     cache = ResultCache(2**30)
     cache.put(result)
-    found = FitQueue(fit, cache, Event()).cached(renamed("Mine"), result.settings)
+    found = FitQueue(fit, cache, {}).cached(renamed("Mine"), result.settings)
     assert set(found.survival()["arm"]) == {"Placebo", "Mine", "Mine − Placebo"}
 
 

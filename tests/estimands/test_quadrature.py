@@ -12,14 +12,14 @@ from tests.support import reference, z_limit
 LOG_TIMES = np.array([0.0, 1.0, 1.7, 2.5, 3.5])
 
 
-@pytest.mark.parametrize("scenario", [1, 3])
+@pytest.mark.parametrize("scenario", [1, 2, 3])
 def test_true_parameters_give_the_true_tau(scenario):
     for rho, truth in reference("true_tau").query("scenario == @scenario").groupby("rho"):
         integrals = integrate_mixtures(*true_mixtures(scenario), truth["log_time"].to_numpy())
         assert stratum_at(integrals, rho).tau[0] == pytest.approx(truth["tau"].values, abs=0.002)
 
 
-@pytest.mark.parametrize("scenario", [1, 3])
+@pytest.mark.parametrize("scenario", [1, 2, 3])
 def test_true_parameters_give_the_true_survival(scenario):
     *arms, shares = true_mixtures(scenario)
     for arm, truth in reference("true_survival").query("scenario == @scenario").groupby("arm"):

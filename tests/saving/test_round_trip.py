@@ -50,7 +50,14 @@ def assert_same(before, after):
 
 
 @pytest.mark.parametrize(
-    ("covariates", "model"), [((), "bnp"), (("x1", "x2"), "bnp"), (("x1",), "naive")]
+    ("covariates", "model"),
+    [
+        ((), "bnp"),
+        (("x1", "x2"), "bnp"),
+        (("x1",), "naive"),
+        (("x1", "x2"), "adaptive"),
+        ((), "adaptive"),
+    ],
 )
 def test_every_answer_is_the_same_to_the_last_digit(tmp_path, covariates, model):
     result = fitted(covariates, model)

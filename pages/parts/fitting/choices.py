@@ -8,12 +8,11 @@ import streamlit as st
 
 from semicomp_core import InputError, Prior, Settings
 from semicomp_core.jobs.keys import in_force
-from semicomp_core.settings import MODELS, ranges
+from semicomp_core.settings import MODELS, UNUSED_PRIOR, ranges
 
-NAIVE_PRIOR = ("covariance_df", "covariance_scale", "coefficient_variance")
 DEFAULTS: dict[str, Any] = {
     "model": Settings().model,
-    "with_naive": True,
+    "with_others": True,
     **{name: getattr(Settings(), name) for name in ranges(Settings)},
     **{name: getattr(Prior(), name) for name in ranges(Prior)},
 }
@@ -52,9 +51,7 @@ def chosen_settings() -> Settings:
 
 def for_model(settings: Settings, model: str) -> Settings:
     """What `model` ignores stays at its default, so that moving it never calls for a new fit."""
-    if model != "naive":
-        return replace(settings, model=model)
-    prior = Prior(**{name: getattr(settings.prior, name) for name in NAIVE_PRIOR})
+    prior = replace(settings.prior, **{name: DEFAULTS[name] for name in UNUSED_PRIOR[model]})
     return replace(settings, model=model, prior=prior)
 
 

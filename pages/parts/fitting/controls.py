@@ -4,13 +4,14 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.fitting.choices import DEFAULTS, NAIVE_PRIOR, choice, choose, state_key
+from pages.parts.fitting.choices import DEFAULTS, choice, choose, state_key
 from semicomp_core import Prior, Settings
-from semicomp_core.settings import MODELS, Range, ranges
+from semicomp_core.settings import MODELS, UNUSED_PRIOR, Range, ranges
 
 _MODEL_CAPTIONS = {
     "bnp": "The paper's flexible model",
     "naive": "One log-normal regression",
+    "adaptive": "Ours: flexible only where needed",
 }
 # Most hyperparameters are scales, so their sliders step through round values by ratio.
 _ROUND_VALUES = [
@@ -24,12 +25,12 @@ def show_model_choice() -> None:
         "Model",
         list(MODELS),
         format_func=MODELS.__getitem__,
-        captions=[_MODEL_CAPTIONS.get(model, "") for model in MODELS],
+        captions=[_MODEL_CAPTIONS[model] for model in MODELS],
         horizontal=True,
         label_visibility="collapsed",
         **_kept("model"),
     )
-    st.checkbox("Fit Naive too, to compare", disabled=_is_naive(), **_kept("with_naive"))
+    st.checkbox("Fit the others too, to compare", **_kept("with_others"))
 
 
 def prior_in_words() -> str:
@@ -75,7 +76,8 @@ def _show_slider(name: str, limits: Range) -> None:
         steps = sorted({float(limits.lowest), *inside, default, float(limits.highest)})
         # An opened analysis can bring a value between the steps.
         steps = sorted({*steps, choice(name)})
-    unused = _is_naive() and name not in NAIVE_PRIOR
+    model = choice("model")
+    unused = name in UNUSED_PRIOR[model]
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.select_slider(
@@ -90,17 +92,13 @@ def _show_slider(name: str, limits: Range) -> None:
                 on_click=choose,
                 kwargs={name: default},
             )
-        st.caption("Not used by the Naive model." if unused else limits.help)
+        st.caption(f"Not used by the {MODELS[model]} model." if unused else limits.help)
 
 
 def _show_reset(label: str, names: list[str]) -> None:
     defaults = {name: DEFAULTS[name] for name in names}
     untouched = all(choice(name) == value for name, value in defaults.items())
     st.button(label, icon=":material/undo:", disabled=untouched, on_click=choose, kwargs=defaults)
-
-
-def _is_naive() -> bool:
-    return bool(choice("model") == "naive")
 
 
 def _kept(name: str) -> dict[str, Any]:

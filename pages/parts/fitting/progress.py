@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts.fitting.request import Request, cancel_request, last_request
+from pages.parts.fitting.request import Request, last_request
 from semicomp_core import Trial
 from semicomp_core.jobs.shared import shared_queue
 from semicomp_core.settings import MODELS
@@ -19,13 +19,13 @@ def show_progress(trial: Trial, waiting: list[str]) -> None:
     """`waiting` is read before the results, so that a fit which ends in between is not missed."""
     request = last_request()
     if request and waiting:
-        _follow(request, waiting)
+        follow(request, waiting)
     if request and request.digest == trial.digest:
         _show_setbacks(request)
 
 
 @st.fragment(run_every=0.5)
-def _follow(request: Request, waiting: list[str]) -> None:
+def follow(request: Request, waiting: list[str]) -> None:
     if list(request.waiting()) != waiting:
         st.rerun()
     ticket = request.tickets[waiting[0]]
@@ -33,7 +33,7 @@ def _follow(request: Request, waiting: list[str]) -> None:
     stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else ticket.job.stage
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
         st.progress(ticket.job.fraction, for_markdown(f"{MODELS[waiting[0]]} · {stage}"))
-        st.button("Cancel", icon=":material/close:", on_click=cancel_request)
+        st.button("Cancel", icon=":material/close:", on_click=request.cancel)
 
 
 def _show_setbacks(request: Request) -> None:

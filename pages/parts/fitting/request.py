@@ -12,6 +12,7 @@ from pages.parts.fitting.choices import choice, chosen_settings, for_model
 from semicomp_core import InputError, Result, Settings, Trial
 from semicomp_core.jobs.job import Presence, Ticket
 from semicomp_core.jobs.shared import shared_queue
+from semicomp_core.settings import MODELS
 
 
 @dataclass
@@ -33,6 +34,21 @@ class Request:
     refusal: str | None = None
     cancelled: bool = False
     received: bool = False
+
+    def ask(self, asks: Mapping[str, Callable[..., Ticket]], previous: "Request | None") -> None:
+        try:
+            for model, ask in asks.items():
+                self.tickets[model] = ask(presence())
+        except InputError as error:
+            self.refusal = str(error)
+        # Only now, so that a fit which both requests want does not start again.
+        if previous:
+            previous.cancel()
+
+    def cancel(self) -> None:
+        self.cancelled = bool(self.waiting()) or self.cancelled
+        for ticket in reversed(self.tickets.values()):
+            shared_queue().withdraw(ticket)
 
     def waiting(self) -> dict[str, Ticket]:
         return {
@@ -66,7 +82,7 @@ def request_fit(trial: Trial) -> None:
         settings = chosen_settings()
     except InputError:
         return  # The page says what is wrong.
-    models = dict.fromkeys([settings.model, *["naive"] * choice("with_naive")])
+    models = dict.fromkeys([settings.model, *(MODELS if choice("with_others") else ())])
     submit = shared_queue().submit
     asks = {model: partial(submit, trial, for_model(settings, model)) for model in models}
     _replace_request(Request(trial.digest, settings), asks)
@@ -79,28 +95,10 @@ def request_run_on(results: Iterable[Result], settings: Settings, iterations: in
     _replace_request(Request(results[0].trial.digest, settings), asks)
 
 
-def cancel_request() -> None:
-    if request := last_request():
-        request.cancelled = bool(request.waiting()) or request.cancelled
-        _withdraw(request)
-
-
 def _replace_request(request: Request, asks: Mapping[str, Callable[..., Ticket]]) -> None:
     previous = last_request()
     st.session_state["request"] = request
-    try:
-        for model, ask in asks.items():
-            request.tickets[model] = ask(presence())
-    except InputError as error:
-        request.refusal = str(error)
-    # Only now, so that a fit which both requests want does not start again.
-    if previous:
-        _withdraw(previous)
-
-
-def _withdraw(request: Request) -> None:
-    for ticket in reversed(request.tickets.values()):
-        shared_queue().withdraw(ticket)
+    request.ask(asks, previous)
 
 
 def presence() -> Presence:

@@ -76,7 +76,7 @@ def _results(trial: Trial, settings: Settings, own: list[Result]) -> tuple[Resul
     lead = _find(trial, for_model(settings, settings.model), own)
     if lead is None:
         return ()
-    rivals = [m for m in MODELS if m != settings.model and (m != "naive" or choice("with_naive"))]
+    rivals = [model for model in MODELS if model != settings.model and choice("with_others")]
     found = (_find(trial, for_model(settings, model), own) for model in rivals)
     return (lead, *filter(None, found))
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts.fitting.choices import choose, choose_settings
-from pages.parts.fitting.request import cancel_request
+from pages.parts.fitting.request import last_request
 from pages.parts.fitting.shown import Shown
 from pages.parts.sharing.current import join
 from pages.parts.sharing.keeping import Kept
 from pages.parts.sharing.visitor import browser
 from semicomp_core import Analysis, InputError
 from semicomp_core.saving.api import analysis_from_bytes
+from semicomp_core.settings import UNUSED_PRIOR
 from semicomp_core.sharing.meetings import Focus, Meeting
 from semicomp_core.sharing.minutes import Minutes
 from semicomp_core.sharing.store import shared_store
@@ -43,7 +44,8 @@ def open_saved(content: bytes) -> None:
 
 
 def close() -> None:
-    cancel_request()
+    if request := last_request():
+        request.cancel()
     for key in _OF_THE_ANALYSIS:
         st.session_state.pop(key, None)
     join(Meeting(browser=browser()))
@@ -67,10 +69,10 @@ def _on_grid(fit: Analysis) -> Analysis:
 
 def _put_on_show(fits: Sequence[Analysis]) -> None:
     results = tuple(fit.result for fit in fits)
-    # A Naive fit does not record the parts of the prior that it ignores.
-    fullest = min(results, key=lambda result: result.settings.model == "naive")
+    # A fit does not record the parts of the prior that it ignores.
+    fullest = min(results, key=lambda result: len(UNUSED_PRIOR[result.settings.model]))
     settings = choose_settings(replace(fullest.settings, model=results[0].settings.model))
-    choose(with_naive=True)
+    choose(with_others=True)
     st.session_state["trial"] = st.session_state["meeting_trial"] = results[0].trial
     st.session_state["shown"] = Shown(settings, results)
     st.session_state["kept"] = Kept(fits)

@@ -53,7 +53,8 @@ class AdaptiveDraws:
             )
         )  # fmt: skip
         count, (component, rung) = len(levels), np.nonzero(shares.any(axis=0))
-        trend = basis.evaluate(coefficients.reshape(2 * count, -1)).reshape(-1, count, 1, 2)
+        rows = coefficients.reshape(2 * count, -1).astype(np.float32, copy=False)
+        trend = basis.evaluate(rows).reshape(-1, count, 1, 2)
         weights = softmax(tilts @ basis.design.T, axis=1).swapaxes(1, 2)
         return Mixtures(
             weights[..., component] * shares[:, None, component, rung],

@@ -16,7 +16,7 @@ from semicomp_core.trial import Arm
 # The t distributions that the tails can follow. They share what prior weight the normal leaves.
 _T_DEGREES = np.array([2, 3, 4, 6, 9, 14])
 _NORMAL_TAIL_PRIOR = 0.8
-_TOTAL_WEIGHT_SHAPE = 0.75
+_TOTAL_WEIGHT_SHAPE = 0.6
 # A regression on many covariates can fit a small arm almost exactly.
 _LEAST_SCALE_SHARE = 0.25
 

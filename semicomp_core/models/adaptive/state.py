@@ -13,7 +13,7 @@ from semicomp_core.settings import Settings
 def start_state(model: AdaptiveModel, rng: Generator, grouped: bool) -> State:
     """Begin with one component, or `grouped` at random by death time, the event-free set apart."""
     limits, observed, features, variances = model.patients
-    patients, free = len(limits), ~observed.any(axis=1)
+    patients, free = len(limits), ~(observed[:, 0] | observed[:, 1])
     cuts = np.sort(rng.uniform(size=rng.integers(3)))
     ranks = np.argsort(np.argsort(limits[:, 1], kind="stable")) / patients
     labels = np.where(free | (not grouped), 0, np.searchsorted(cuts, ranks) + 1)

@@ -1,0 +1,112 @@
+"""The figures of docs/adaptive.md: `python -m benchmarks.adaptive [PART ...] [--shiva FILE]`."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.speed import timed
+from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
+from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
+from semicomp_core.estimands.model_free import progression_free_survival
+from semicomp_core.fitting import warm_up
+
+MODELS = ("adaptive", "bnp")
+SHIVA_COVARIATES = ["age", "sex", "prior_lines", "rmh_score", "pathway"]
+DAYS = np.array([180.0, 365, 730, 1095, 1461, 1826, 2191])
+
+
+def _fits(name: str, trial: Trial) -> Iterator[Result]:
+    seconds = []
+    for model in MODELS:
+        result, taken = timed(partial(fit, trial, Settings(model=model)))
+        seconds.append(taken)
+        checks, joint = result.diagnostics(), result.lpml()["joint"]
+        print(
+            f"{name}, {model}: {taken:.0f} s, R-hat {checks.max_rhat:.3f}, ESS "
+            f"{checks.min_ess:.0f}, joint LPML {joint[0]:.1f} and {joint[1]:.1f}"
+        )
+        yield result
+    print(f"{name}: adaptive takes {seconds[0] / seconds[1]:.2f} times as long", flush=True)
+
+
+def colon(covariates: list[str]) -> None:
+    trial = colon_trial(covariates)
+    observed = kaplan_meier(trial, DAYS).query("role != 'difference'")["estimate"].to_numpy()
+    after = observed - np.ravel([progression_free_survival(arm, DAYS) for arm in trial.arms])
+    for result in _fits(f"Colon, {len(covariates)} covariates", trial):
+        survival, progressed = (
+            np.abs(table["mean"].to_numpy()[: len(seen)] - seen).max()
+            for table, seen in (
+                (result.survival(DAYS), observed),
+                (result.alive_after_progression(DAYS), after),
+            )
+        )
+        print(f"  largest gap: survival {survival:.3f}, progressed and alive {progressed:.3f}")
+
+
+def shiva(path: Path) -> None:
+    for covariates in ([], SHIVA_COVARIATES):
+        trial = read_trial(path, control="CT", treatment="MTA", covariates=covariates)
+        list(_fits(f"SHIVA01, {len(covariates)} covariates", trial))
+
+
+def simulated() -> None:
+    list(_fits("Scenario 1, simulated", scenario_trial(500)))
+
+
+def with_wild_time(trial: Trial, factor: float) -> Trial:
+    """The control patient with the median death time gets a slip of the keyboard.
+
+    Progression cannot follow death, so it is brought forward where need be.
+    """
+    arm = trial.control
+    both = np.flatnonzero(arm.died & arm.progressed)
+    patient = both[np.argsort(arm.death_time[both])[len(both) // 2]]
+    progression, death = arm.progression_time.copy(), arm.death_time.copy()
+    death[patient] *= factor
+    progression[patient] *= min(factor, 1)
+    return replace(trial, control=replace(arm, progression_time=progression, death_time=death))
+
+
+def wild_time(models: tuple[str, ...]) -> None:
+    trials = {
+        "Scenario 1, simulated": (scenario_trial(500), np.exp(np.arange(17) / 2)),
+        "Colon": (colon_trial([]), DAYS),
+    }
+    for name, (trial, times) in trials.items():
+        for model in models:
+            clean, *wild = (
+                fit(one, Settings(model=model), times=times[:1]).survival(times)["mean"]
+                for one in (trial, with_wild_time(trial, 1e3), with_wild_time(trial, 1e-6))
+            )
+            late, early = (np.abs(curve - clean).max() for curve in wild)
+            print(f"{name}, {model}: survival moves {late:.4f} at × 1,000, {early:.4f} at × 1e-6")
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], None]] = {
+        "colon": partial(colon, []),
+        "colon9": partial(colon, NINE_COVARIATES),
+        "simulated": simulated,
+        "wild": partial(wild_time, MODELS),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
+    parser.add_argument("--shiva", type=Path, help="SHIVA01 as a CSV, from R's trtswitch")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}")
+    for model in MODELS:
+        warm_up(model)
+    for name in args.parts or parts:
+        parts[name]()
+    if args.shiva:
+        shiva(args.shiva)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,201 @@
+"""A study's tables for reading: one set for the terminal, the files, the docs and the dashboard."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.settings import MODELS
+from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
+from semicomp_core.study import printed
+from semicomp_core.study.findings import Findings
+from semicomp_core.study.plan import TAU_GRIDS
+from semicomp_core.words.wording import counted
+
+_DIFFERS = "≠"
+_CELLS = "Cells are mean ± Monte Carlo standard error [median] over replicates."
+
+
+class Table(NamedTuple):
+    """Text cells, and the name of the tidy table that they come from."""
+
+    title: str
+    note: str
+    cells: pd.DataFrame
+    source: str
+
+
+def about(findings: Findings) -> str:
+    plan = findings.plan
+    reading = " Scenario 2's t errors have scale 1." if plan.unit_scale else ""
+    return (
+        f"Simulated data: {counted(findings.replicates, 'trial')} of {plan.patients:,} patients "
+        f"for each scenario, from seed {plan.seed}. Each fit has {counted(plan.chains, 'chain')} "
+        f"of {plan.iterations:,} iterations, discards {plan.burn_in:,} and keeps one in "
+        f"{plan.thin}.{reading}"
+    )
+
+
+def summary_table(findings: Findings) -> Table:
+    rows = findings.tau.query(f"rho == {TRUE_RHO} and grid == '1 to 4.5' and estimate == 'median'")
+    lines: dict[int, dict[str, str]] = {}
+    for measure, column, form in (("Error", "rmse", "{:.3f}"), ("Coverage", "coverage", "{:.0%}")):
+        for row in rows.to_dict("records"):
+            number = row["scenario"]
+            line = lines.setdefault(number, {"Scenario": f"{number}. {SCENARIOS[number]}"})
+            line[f"{measure}, {MODELS[row['model']]}"] = form.format(row[column])
+    note = (
+        f"Each model was fitted to {counted(findings.replicates, 'simulated trial')} of each kind, "
+        "where the true τ is known. Error is the typical distance of its estimate from the truth "
+        "(RMSE of the posterior median, from day 3 to day 90). Coverage is how often its 95% "
+        "interval held the truth, and should be near 95%."
+    )
+    return Table("In short", note, pd.DataFrame(lines.values()), "tau")
+
+
+def study_tables(findings: Findings) -> list[Table]:
+    tables = [*_paper_tables(findings), _survival_table(findings)]
+    tables += [_tau_table(findings, grid) for grid in TAU_GRIDS]
+    if len(findings.against_best):
+        tables.append(_against_best_table(findings))
+    if len(findings.false_findings):
+        tables.append(_false_findings_table(findings))
+    if len(findings.refusals):
+        counts = findings.refusals.value_counts(["scenario", "model", "cause"], sort=False)
+        cells = counts.reset_index().astype(str).rename(columns=str.capitalize)
+        note = "These fits count as undefined estimates, and as intervals that do not cover."
+        tables.append(Table("Trials that could not be fitted", note, cells, "refusals"))
+    return tables
+
+
+def _paper_tables(findings: Findings) -> Iterator[Table]:
+    marks = (
+        f"Cells are the mean (standard deviation) of RMSE over replicates. {_DIFFERS} marks a "
+        "printed figure that does not reproduce: ours is over three standard errors from it, by "
+        "the paper's own standard deviation."
+    )
+    cells = _beside_printed(findings, findings.survival, "arm", "Arm", printed.TABLE_1)
+    yield Table("Table 1. Survival", marks, cells, "survival")
+    rows = findings.tau.query("grid == '0 to 6' and estimate == 'mean'")
+    note = f"The posterior mean at log times 0 to 6, against the truth at ρ = {TRUE_RHO}. {marks}"
+    yield Table(
+        "Table 2. τ", note, _beside_printed(findings, rows, "rho", "ρ", printed.TABLE_2), "tau"
+    )
+
+
+def _beside_printed(
+    findings: Findings,
+    rows: pd.DataFrame,
+    by: str,
+    heading: str,
+    paper: dict[tuple[int, str], dict[float, printed.Printed]],
+) -> pd.DataFrame:
+    lines: dict[tuple[int, float], dict[str, str]] = {}
+    for row in rows.to_dict("records"):
+        scenario, key, name = row["scenario"], row[by], MODELS[row["model"]]
+        line = lines.setdefault((scenario, key), {"Scenario": str(scenario), heading: f"{key:g}"})
+        line[name] = f"{_number(row['rmse'])} ({_number(row['rmse_sd'])})"
+        if figure := paper.get((scenario, row["model"]), {}).get(key):
+            differs = not figure.reproduced_by(row["rmse"], findings.replicates)
+            mark = f" {_DIFFERS}" if differs and findings.plan.patients == printed.PATIENTS else ""
+            line[f"{name}, printed"] = f"{figure.mean:.3f} ({figure.sd:.3f}){mark}"
+    return pd.DataFrame(lines.values()).fillna("")
+
+
+def _survival_table(findings: Findings) -> Table:
+    lines = [
+        {
+            **_heads(row),
+            "Arm": str(row["arm"]),
+            "RMSE": _cell(row, "rmse", 4),
+            "Bias": _cell(row, "bias", 4),
+            "Coverage": _share(row, "coverage"),
+            "Width": _cell(row, "width"),
+        }
+        for row in findings.survival.to_dict("records")
+    ]
+    note = f"{_CELLS} Intervals are judged where true survival is between 1% and 99%."
+    return Table("Survival in full", note, pd.DataFrame(lines), "survival")
+
+
+def _tau_table(findings: Findings, grid: str) -> Table:
+    rows = findings.tau[(findings.tau["rho"] == TRUE_RHO) & (findings.tau["grid"] == grid)]
+    means, medians = (
+        rows[rows["estimate"] == kind].to_dict("records") for kind in ("mean", "median")
+    )
+    lines = [
+        {
+            **_heads(mean),
+            "RMSE of the mean": _cell(mean, "rmse"),
+            "RMSE of the median": _cell(median, "rmse"),
+            "Bias of the mean": _cell(mean, "bias"),
+            "Bias of the median": _cell(median, "bias"),
+            "Coverage": _share(mean, "coverage"),
+            "Width": _cell(mean, "width"),
+            "Undefined": f"{mean['undefined']:.1%}, {median['undefined']:.1%}",
+        }
+        for mean, median in zip(means, medians, strict=True)
+    ]
+    note = (
+        f"At the true ρ = {TRUE_RHO}. {_CELLS} Undefined: the shares of posterior means and "
+        "medians that a fit withheld, which are left out of RMSE and bias."
+    )
+    return Table(f"τ at log times {grid}", note, pd.DataFrame(lines), "tau")
+
+
+def _against_best_table(findings: Findings) -> Table:
+    lines: dict[int, dict[str, str]] = {}
+    for row in findings.against_best.to_dict("records"):
+        line = lines.setdefault(row["scenario"], {"Scenario": str(row["scenario"])})
+        ratio = f"{_number(row['ratio'], 2)} ± {_number(row['ratio_se'], 2)}"
+        line[f"Log times {row['grid']}"] = f"{ratio} of {MODELS[row['best']]}"
+    note = (
+        f"Mean RMSE of τ's posterior median at ρ = {TRUE_RHO}, as a multiple of that of BNP or "
+        "Naive, whichever is lower, ± its paired standard error."
+    )
+    return Table(
+        "Adaptive against the better of the others",
+        note,
+        pd.DataFrame(lines.values()),
+        "against_best",
+    )
+
+
+def _false_findings_table(findings: Findings) -> Table:
+    lines = [
+        {
+            "Model": MODELS[row["model"]],
+            "ρ": f"{row['rho']:g}",
+            "At one time": _share(row, "at_one_time"),
+            "At any time": _share(row, "at_any_time"),
+        }
+        for row in findings.false_findings.to_dict("records")
+    ]
+    note = (
+        "How often τ's 95% interval excludes 1 in Scenario 6, where τ is 1: at one of the log "
+        "times 1 to 4.5 chosen beforehand, and at any of 0 to 6 that the data support."
+    )
+    return Table("False findings", note, pd.DataFrame(lines), "false_findings")
+
+
+def _heads(row: dict[Any, Any]) -> dict[str, str]:
+    return {"Scenario": str(row["scenario"]), "Model": MODELS[row["model"]]}
+
+
+def _cell(row: dict[Any, Any], name: str, digits: int = 3) -> str:
+    mean, error, median = (_number(row[name + end], digits) for end in ("", "_se", "_median"))
+    return f"{mean} ± {error} [{median}]"
+
+
+def _share(row: dict[Any, Any], name: str) -> str:
+    return f"{_number(100 * row[name], 1)}% ± {_number(100 * row[f'{name}_se'], 1)}"
+
+
+def _number(value: float, digits: int = 3) -> str:
+    if not np.isfinite(value):
+        return "–"
+    if abs(value) >= 1000:
+        return f"{value:.1e}".replace("-", "−")
+    places = digits if abs(value) < 1 else min(digits, 2 if abs(value) < 10 else 1)
+    return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
