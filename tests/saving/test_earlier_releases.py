@@ -1,4 +1,4 @@
-"""What the first release stored opens whole in this one."""
+"""What earlier releases stored opens whole in this one."""
 
 import json
 import sqlite3
@@ -14,7 +14,10 @@ from semicomp_core.sharing.minutes import Minutes, Remark
 from semicomp_core.sharing.store import Store
 from tests.saving.files import FIXTURES, VERSION_1
 
-ASKING = ["--contrasts", "20", "--profile", "x1=4.2", "site=south", "--subgroup", "site=north"]
+ASKING = {
+    "version_1": ["--profile", "x1=4.2", "site=south", "--subgroup", "site=north"],
+    "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
+}
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
 RECOMPUTED = ["survival_contrasts", "cumulative_incidence", "prediction", "subgroup_tau"]
@@ -30,11 +33,14 @@ def numbers(content, place=()):
     return {place: float("nan" if content is None else content)}
 
 
-def test_it_gives_the_numbers_that_it_gave(capsys):
-    assert main(["show", str(VERSION_1), *ASKING, "--json"]) == 0
+@pytest.mark.parametrize("name", ASKING)
+def test_it_gives_the_numbers_that_it_gave(name, capsys):
+    file = str(FIXTURES / f"{name}.semicomp")
+    assert main(["show", file, "--contrasts", "20", *ASKING[name], "--json"]) == 0
     now = numbers(json.loads(capsys.readouterr().out))
-    then = json.loads((FIXTURES / "version_1.json").read_text())
-    for keys, tolerance in ([*STORED, "tau", "tau_pooled", "settings"], 1e-6), (RECOMPUTED, 1e-3):
+    then = json.loads((FIXTURES / f"{name}.json").read_text())
+    pooled = ["tau_pooled"] if name == "version_1" else []
+    for keys, tolerance in ([*STORED, "tau", *pooled, "settings"], 1e-6), (RECOMPUTED, 1e-3):
         expected = numbers({key: then[key] for key in keys})
         close = pytest.approx(expected, rel=tolerance, abs=tolerance / 10, nan_ok=True)
         assert {place: now[place] for place in expected} == close

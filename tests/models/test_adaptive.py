@@ -1,0 +1,77 @@
+"""What the adaptive model is for: curved effects, cured shares and wild times."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.adaptive import DAYS, with_wild_time
+from benchmarks.agreement import standard_error
+from benchmarks.trials import NINE_COVARIATES
+from semicomp_core import Settings, fit
+from semicomp_core.estimands.quadrature import integrate_mixtures
+from semicomp_core.estimands.ranking import joint_ordinates, rank_models
+from semicomp_core.estimands.tau import stratum_at
+from semicomp_core.models.adaptive.curvature import curvature_at, curvature_block
+from semicomp_core.models.adaptive.draws import WIDTHS
+from semicomp_core.models.design import build_design
+from semicomp_core.models.draws import Mixtures
+from semicomp_core.study.replicate import simulated_trial
+from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes, share_and_error
+from tests.support import SHORT, colon, z_limit
+
+ADAPTIVE = replace(SHORT, model="adaptive")
+
+
+def test_the_process_is_learnt_where_the_effect_is_curved_and_only_there():
+    straight, curved = (simulated_trial(scenario, 300, seed=1) for scenario in (1, 5))
+    results = [fit(trial, ADAPTIVE, times=[20]) for trial in (straight, curved)]
+    flat, bent = (result._curves.posterior.draws[0].scales[..., 1] for result in results)
+    assert np.quantile(flat, 0.95) < np.quantile(bent, 0.05)
+    naive = fit(curved, replace(SHORT, model="naive"), times=[20])
+    both = {"adaptive": results[1], "naive": naive}
+    ranking = rank_models({name: joint_ordinates(one._curves) for name, one in both.items()})
+    assert ranking.set_index("model")["beyond_noise"]["naive"]
+
+
+@pytest.mark.parametrize("factor", [1e3, 1e-6])
+def test_a_wild_time_moves_survival_by_under_a_point(factor):
+    settings = Settings(model="adaptive", chains=2, iterations=1500, thin=5)
+    clean, wild = (
+        fit(trial, settings, times=DAYS)._curves.survival(DAYS)[:, 0].reshape(2, -1, len(DAYS))
+        for trial in (colon(), with_wild_time(colon(), factor))
+    )
+    error = np.hypot(standard_error(clean), standard_error(wild))
+    assert (error < 0.003).all(), "too noisy to tell anything"
+    moved = np.abs(clean.mean(axis=(0, 1)) - wild.mean(axis=(0, 1)))
+    assert (moved < 0.01 + z_limit(2 * len(DAYS)) * error).all()
+
+
+@pytest.mark.parametrize("covariates", [["age"], ["sex", "age", "nodes"], NINE_COVARIATES])
+def test_a_new_patient_like_an_old_one_has_the_same_curvature(covariates):
+    design = build_design(colon(*covariates))
+    factor = curvature_block(design, ADAPTIVE).factor
+    for profile in (0, len(factor) // 2):
+        values = curvature_at(design, ADAPTIVE, factor, design.profiles[profile])
+        assert values == pytest.approx(factor[profile], abs=1e-3)
+
+
+def test_the_curvature_between_two_patients_lies_between_theirs():
+    design = build_design(colon("age"))
+    factor = curvature_block(design, ADAPTIVE).factor
+    values = curvature_at(design, ADAPTIVE, factor, design.profiles[30:32].mean(axis=0))
+    assert np.abs(values - factor[30:32].mean(axis=0)).max() < 0.1 * np.ptp(factor[30:32], 0).max()
+
+
+def test_the_quadrature_holds_across_the_ladder_of_widths():
+    def heavy_tailed(arm):
+        weights = np.broadcast_to([0.3, 0.68, 0.02], arm.weights.shape)
+        return Mixtures(weights, arm.means, arm.covariances * WIDTHS[[0, 1, 4], None, None])
+
+    arms, log_times = [heavy_tailed(mixture(seed)) for seed in (1, 2)], np.array([0.0, 2.0, 5.0])
+    stratum = stratum_at(integrate_mixtures(*arms, SHARES, log_times), 0.5)
+    outcomes = potential_outcomes(arms, 0.5, seed=3)
+    alive = (outcomes[..., 1:] > log_times).all(axis=0)
+    for computed, arm in zip((stratum.control, stratum.treatment), outcomes, strict=True):
+        share, error = share_and_error(alive & (arm[:, :1] < log_times))
+        assert (np.abs(computed[0] - share) < z_limit(6) * error).all()

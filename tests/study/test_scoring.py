@@ -1,0 +1,84 @@
+"""Estimates whose errors are known, so that each figure can be worked out by hand."""
+
+import numpy as np
+import pytest
+
+from semicomp_core.locations import resource_root
+from semicomp_core.settings import MODELS
+from semicomp_core.simulation.scenarios import SCENARIOS
+from semicomp_core.simulation.truth import true_mixtures
+from semicomp_core.study.findings import shipped_findings
+from semicomp_core.study.plan import SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
+from semicomp_core.study.printed import Printed
+from semicomp_core.study.replicate import Estimates
+from semicomp_core.study.scoring import score_study
+from semicomp_core.study.writing import tables_markdown
+
+
+def off_by(error, half_width=0.15):
+    """A fit of Scenario 6. Its median of τ is twice as far off as its mean."""
+    survival = true_mixtures(6).survival(SURVIVAL_LOG_TIMES) + error
+    tau = np.ones((3, len(TAU_LOG_TIMES))) + error
+    return Estimates(
+        np.array([survival, survival - half_width, survival + half_width]),
+        np.array([tau, tau + error, tau - half_width, tau + half_width, np.ones_like(tau)]),
+    )
+
+
+def scored(**fits):
+    tasks = {
+        Task(6, model, number): fit
+        for model, own in fits.items()
+        for number, fit in enumerate(own, start=1)
+    }
+    return score_study(Plan(), tasks)
+
+
+def test_errors_coverage_and_false_findings():
+    findings = scored(bnp=[off_by(0.1), off_by(-0.1), off_by(0.4)])
+    expected = {"rmse": 0.2, "rmse_median": 0.1, "rmse_se": 0.1, "rmse_sd": 0.03**0.5}
+    expected |= {"bias": 0.4 / 3, "coverage": 2 / 3, "coverage_se": 1 / 3, "width": 0.3}
+    means = findings.tau.query("estimate == 'mean'")
+    for table in (findings.survival, means):
+        for name, value in expected.items():
+            assert table[name].to_numpy() == pytest.approx(value, abs=1e-5)
+    medians = findings.tau.query("estimate == 'median'")
+    assert medians["rmse"].to_numpy() == pytest.approx(0.4, abs=1e-5)
+    assert findings.false_findings["at_any_time"].to_numpy() == pytest.approx(1 / 3)
+
+
+def test_the_narrow_grid_leaves_out_the_ends():
+    fit = off_by(0)
+    fit.tau[0][:, (TAU_LOG_TIMES < 1) | (TAU_LOG_TIMES > 4.5)] += 1
+    rmse = (
+        scored(bnp=[fit]).tau.query("estimate == 'mean' and rho == 0.5").set_index("grid")["rmse"]
+    )
+    assert rmse.to_dict() == pytest.approx({"0 to 6": (5 / 13) ** 0.5, "1 to 4.5": 0}, abs=1e-5)
+
+
+def test_a_trial_that_cannot_be_fitted_counts_against_coverage():
+    sound = off_by(0.1)
+    refused = Estimates(np.nan * sound.survival, np.nan * sound.tau, "No deaths.")
+    findings = scored(bnp=[sound, refused])
+    assert set(findings.tau["coverage"]) == set(findings.tau["undefined"]) == {0.5}
+    assert "| 6 | bnp | No deaths. | 1 |" in tables_markdown(findings)
+
+
+def test_adaptive_is_set_against_the_better_rival():
+    table = scored(bnp=[off_by(0.2)], naive=[off_by(0.1)], adaptive=[off_by(0.15)]).against_best
+    assert set(table["best"]) == {"naive"}
+    assert table["ratio"].to_numpy() == pytest.approx(1.5, abs=1e-4)
+
+
+def test_a_printed_figure_reproduces_within_its_noise_only():
+    assert Printed(0.059, 0.035).reproduced_by(0.07, 100)
+    assert not Printed(0.059, 0.035).reproduced_by(0.075, 100)
+
+
+def test_the_docs_hold_the_results_that_the_dashboard_shows():
+    findings = shipped_findings()
+    assert findings.plan == Plan()
+    assert findings.replicates >= 100
+    assert (findings.scenarios, findings.models) == (list(SCENARIOS), list(MODELS))
+    page = resource_root() / "docs" / "study_results.md"
+    assert page.read_text("utf-8") == tables_markdown(findings)
