@@ -11,7 +11,9 @@ from semicomp_core.estimands.lpml import log_likelihoods, log_ordinates
 from semicomp_core.models.chain import empty_draws, run_chain, start_chain
 from tests.support import z_limit
 
-RUNS = 10
+RUNS, REFIT_DRAWS = 10, 3000
+# With ten patients the adaptive model's weights have a heavy tail, and take more of both.
+ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS = 60, 9000
 
 
 def sample(case, model, rng, draws):
@@ -21,13 +23,13 @@ def sample(case, model, rng, draws):
     return kept
 
 
-def held_out(case, model, patient, rng):
+def held_out(case, model, patient, rng, draws):
     """Log predictive densities (joint, survival) from a refit, and their standard errors."""
     limits, observed, *_ = model.patients
     # A patient censored at the very start says nothing.
     left = (np.arange(PATIENTS) == patient)[:, None]
     rest = model.patients._replace(limits=np.where(left, -50, limits), observed=observed & ~left)
-    kept = sample(case, replace(model, patients=rest), rng, 3000)
+    kept = sample(case, replace(model, patients=rest), rng, draws)
     weights, means, covariances = kept.mixtures(case.basis, slice(None))
     if isinstance(case, AdaptiveCase):
         limits, profile = model.centre + model.scale * limits, np.sort(case.design.profile_of[0])
@@ -43,11 +45,14 @@ def held_out(case, model, patient, rng):
 @pytest.mark.parametrize("name", CASES)
 def test_lpml_agrees_with_ten_fold_refits(name):
     case, rng = build_case(name), np.random.default_rng(1)
-    prior = adaptive_prior if isinstance(case, AdaptiveCase) else paper_prior
+    prior, count, draws = paper_prior, RUNS, REFIT_DRAWS
+    if isinstance(case, AdaptiveCase):
+        prior, count, draws = adaptive_prior, ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS
     model = with_data(case.models[0], prior.draw_truth(rng, case, 0)[0])
-    runs = [log_ordinates(model, sample(case, model, rng, 300)).sum(axis=1) for _ in range(RUNS)]
-    refits, errors = np.swapaxes([held_out(case, model, i, rng) for i in range(PATIENTS)], 0, 1)
-    error = np.sqrt(np.var(runs, axis=0, ddof=1) / RUNS + (errors**2).sum(axis=0))
+    runs = [log_ordinates(model, sample(case, model, rng, 300)).sum(axis=1) for _ in range(count)]
+    left_out = [held_out(case, model, patient, rng, draws) for patient in range(PATIENTS)]
+    refits, errors = np.swapaxes(left_out, 0, 1)
+    error = np.sqrt(np.var(runs, axis=0, ddof=1) / count + (errors**2).sum(axis=0))
     assert (error < 0.15).all(), "too noisy to tell anything"
     assert (
         np.abs(np.mean(runs, axis=0) - refits.sum(axis=0)) < z_limit(2 * len(CASES)) * error
