@@ -42,8 +42,8 @@ def check_chains(trial: Trial, curves: Curves, times: Floats, rhos: Floats) -> D
     advice = (
         f"In arm {' and arm '.join(split)}, some chains describe the patients as one group and "
         f"some as several, and their survival curves differ by up to {gap:.3f}. Chains cross "
-        "between the two only rarely, so running on helps slowly. A fit with fewer covariates, "
-        "or none, is the quicker remedy."
+        "between the two only rarely, so running on helps slowly. The adaptive model, or a fit "
+        "with fewer covariates, is the quicker remedy."
     )
     return replace(diagnostics, advice=advice)
 
