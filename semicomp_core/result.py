@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from semicomp_core.arrays import Floats, count_bytes
+from semicomp_core.arrays import Floats
 from semicomp_core.cautions import fit_warnings, misfit_warnings
 from semicomp_core.elicitation import RhoPrior
 from semicomp_core.errors import InputError
@@ -74,7 +74,7 @@ class Result:
     @property
     def nbytes(self) -> int:
         """The memory that the result holds."""
-        return count_bytes((self._curves.posterior, self._curves.integrals))
+        return self._curves.nbytes
 
     def survival(self, times: Times | None = None) -> pd.DataFrame:
         """Marginal survival of each arm, and treatment minus control.

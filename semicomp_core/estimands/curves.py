@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from semicomp_core.arrays import Flags, Floats, Singles
+from semicomp_core.arrays import Flags, Floats, Singles, count_bytes
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.lpml import log_ordinates
 from semicomp_core.estimands.quadrature import (
@@ -36,6 +36,12 @@ class Curves:
         self.integrals: list[tuple[Integrator, Floats, Integrals]] = []
         self._lock = threading.Lock()
         self._subgroup: tuple[bytes, Curves] | None = None
+
+    @property
+    def nbytes(self) -> int:
+        own = count_bytes((self.posterior, self.integrals))
+        # A subgroup shares the draws, and has integrals of its own.
+        return own + (count_bytes(self._subgroup[1].integrals) if self._subgroup else 0)
 
     def compute(
         self, times: Floats, work: Work, share: float = 1.0, how: Integrator = integrate_mixtures

@@ -70,6 +70,13 @@ def test_a_subgroup_finds_its_true_tau(result):
     assert table["patients"][0] == len(TABLE.query("x1 < 4.55 and x2 == 0"))
 
 
+def test_a_remembered_subgroup_counts_towards_memory(result):
+    result.subgroup_tau({"x2": 1}, times=[TIME])
+    before = result.nbytes
+    result.subgroup_tau({"x2": 1}, times=[TIME / 2, TIME / 3])
+    assert result.nbytes > before
+
+
 def test_the_subgroup_of_everyone_is_the_trial(result):
     everyone = result.subgroup_tau({"x2": [0, 1]})
     assert everyone["median"].values == pytest.approx(result.tau()["median"].values, rel=1e-4)
