@@ -18,6 +18,9 @@ from semicomp_core.study.replicate import Estimates
 Row = dict[str, Any]
 # Beyond these an interval for survival is a matter of rounding, and its coverage means nothing.
 _JUDGED_SURVIVAL = (0.01, 0.99)
+_FALSE_FINDINGS = [
+    name + end for name in ("at_one_time", "at_any_time") for end in ("", "_se", "_median")
+]
 
 
 def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> Findings:
@@ -40,12 +43,17 @@ def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> Findings:
         max(task.replicate for task in fits),
         survival=pd.DataFrame(rows["survival"]),
         tau=pd.DataFrame(rows["tau"]),
-        against_best=pd.DataFrame(rows["against_best"]),
-        false_findings=pd.DataFrame(rows["false_findings"]),
+        against_best=_table(rows["against_best"], "grid", "best", "ratio", "ratio_se"),
+        false_findings=_table(rows["false_findings"], "rho", *_FALSE_FINDINGS),
         survival_curves=pd.concat(map(pd.DataFrame, rows["survival_curves"]), ignore_index=True),
         tau_curves=pd.concat(map(pd.DataFrame, rows["tau_curves"]), ignore_index=True),
-        refusals=pd.DataFrame(refusals),
+        refusals=_table(refusals, "replicate", "cause"),
     )
+
+
+def _table(rows: list[Row], *columns: str) -> pd.DataFrame:
+    """Has its columns even without rows, or its CSV could not be read."""
+    return pd.DataFrame(rows, columns=["scenario", "model", *columns])
 
 
 def _score_scenario(

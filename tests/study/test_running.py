@@ -3,6 +3,7 @@ import shutil
 import socket
 
 import distributed
+import pandas as pd
 import pytest
 
 from tests.saving.files import FIXTURES
@@ -18,6 +19,7 @@ def test_it_writes_the_tables_beside_the_printed_ones_and_the_figures(undisturbe
     assert (undisturbed.path / "study.html").read_text("utf-8").count('id="figure-') == 9
     results = json.loads(undisturbed.results(), parse_constant=pytest.fail)
     assert len(results["tau"]["rmse"]) == 2 * 3 * 3 * 2 * 2
+    assert list(pd.read_csv(undisturbed.path / "refusals.csv"))[-1] == "cause"
 
 
 def test_killed_on_two_workers_it_resumes_to_the_same_numbers(study, undisturbed, capsys):
