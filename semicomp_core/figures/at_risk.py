@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
 from semicomp_core.estimands.kaplan_meier import at_risk
 from semicomp_core.figures import style
-from semicomp_core.figures.panels import Panel, side_by_side
+from semicomp_core.figures.panels import Panel, side_by_side, thinned
 from semicomp_core.figures.style import ARM_COLOURS, MUTED, Spec
-from semicomp_core.figures.time_axis import time_axis, time_ticks
+from semicomp_core.figures.time_axis import time_axis
 from semicomp_core.text import for_plot
 from semicomp_core.trial import ROLES, Trial
 
@@ -20,7 +21,7 @@ def above_numbers_at_risk(trial: Trial, panels: Sequence[Panel], end: float) -> 
     upward = {"domain": [0.3, 1], "range": [0, 1.02], "tickformat": ".0%"}
     traces, layout = side_by_side(panels, across, upward | {"title": {"text": "Survival"}})
     counts, count_layout = side_by_side(
-        [Panel(_counts(trial, end))] * len(panels),
+        [Panel(_counts(trial, thinned(across["tickvals"], len(panels))))] * len(panels),
         across | {"visible": False},
         _rows(trial),
         first_axis=len(panels),
@@ -28,16 +29,15 @@ def above_numbers_at_risk(trial: Trial, panels: Sequence[Panel], end: float) -> 
     return style.figure(traces + counts, count_layout | layout | {"height": 460})
 
 
-def _counts(trial: Trial, end: float) -> list[Spec]:
-    ticks = time_ticks(trial, end)
+def _counts(trial: Trial, ticks: list[float]) -> list[Spec]:
     return [
         {
             "type": "scatter",
             "mode": "text",
             "name": f"{for_plot(arm.label)}, at risk",
-            "x": ticks.tolist(),
+            "x": ticks,
             "y": [row] * len(ticks),
-            "text": [f"{count:,}" for count in at_risk(arm, ticks)],
+            "text": [f"{count:,}" for count in at_risk(arm, np.array(ticks))],
             "textfont": {"color": ARM_COLOURS[role]},
             "cliponaxis": False,
             "hoverinfo": "skip",

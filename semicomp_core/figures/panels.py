@@ -9,6 +9,7 @@ from semicomp_core.figures.style import Spec
 from semicomp_core.trial import Trial
 
 _GAP = 0.04
+_MOST_TICKS_ACROSS = 20
 
 
 class Panel(NamedTuple):
@@ -32,6 +33,8 @@ def side_by_side(
     """The traces and the layout. Only the first panel's entries reach the legend."""
     traces: list[Spec] = []
     layout: Spec = {"shapes": [], "annotations": []}
+    if "tickvals" in across:
+        across = across | {"tickvals": thinned(across["tickvals"], len(panels))}
     width = (1 - _GAP * (len(panels) - 1)) / len(panels)
     for place, panel in enumerate(panels):
         number = _axis_number(first_axis + place)
@@ -52,6 +55,11 @@ def side_by_side(
     if any(panel.title for panel in panels):
         layout["margin"] = {"t": 66}
     return traces, layout
+
+
+def thinned(ticks: list[float], panels: int) -> list[float]:
+    """Every second tick, where the labels of so many panels would run together."""
+    return ticks[::2] if len(ticks) * panels > _MOST_TICKS_ACROSS else ticks
 
 
 def range_of(panels: Sequence[Panel]) -> list[float]:

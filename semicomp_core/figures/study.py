@@ -14,11 +14,12 @@ from semicomp_core.study.findings import Findings
 from semicomp_core.words.names import rho_in_words
 
 CAPTIONS = {
-    "survival": "True survival, and the posterior mean with its 95% limits averaged over trials.",
-    "mean": f"The true τ at ρ = {TRUE_RHO}, and the posterior mean with its 95% limits averaged "
-    "over trials. One extreme trial can take an average off the plot.",
-    "median": f"The true τ at ρ = {TRUE_RHO}, and the medians over trials of the posterior median "
-    "and of its 95% limits.",
+    "survival": "True survival, with the posterior mean (dashes) and its 95% limits (dots) "
+    "averaged over trials.",
+    "mean": f"The true τ at ρ = {TRUE_RHO}, with the posterior mean (dashes) and its 95% limits "
+    "(dots) averaged over trials. One extreme trial can take an average off the plot.",
+    "median": f"The true τ at ρ = {TRUE_RHO}, with the medians over trials of the posterior "
+    "median (dashes) and of its 95% limits (dots).",
 }
 _ACROSS, _ROW_PIXELS, _GAP_PIXELS = 3, 230, 100
 LOG_DAYS: Spec = {

@@ -52,7 +52,9 @@ def test_upload_map_fit_slide_and_download(analyst_at, server, table):
     analyst.expect_fitted()
 
     analyst.open("Survival")
-    expect(page.locator(".st-key-figure_survival .annotation")).to_have_text(["BNP", "Naive"])
+    expect(page.locator(".st-key-figure_survival .annotation")).to_have_text(
+        ["BNP", "Naive", "Adaptive"]
+    )
     analyst.settle()
     _, survival = download(page, page)
     expected = result.survival(survival["time"][0])["mean"]
