@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.convergence import Diagnostics, diagnose
@@ -57,12 +58,16 @@ def trace_table(trial: Trial, curves: Curves, times: Floats) -> pd.DataFrame:
     }
     for index, arm in enumerate(trial.arms):
         series[f"Survival at {time[0]:g}, {arm.label}"] = integrals.survival[:, index]
+    design = curves.posterior.design
     for arm, draws in zip(trial.arms, curves.posterior.draws, strict=True):
         if isinstance(draws, ArmDraws):
             name = f"Spread of log {trial.death_name} time, {arm.label}"
             series[name] = np.sqrt(draws.covariance[..., 1, 1])
-        else:
+        elif curves.posterior.basis.blocks[0][1].size:
             series[f"Amplitude of the curvature, {arm.label}"] = draws.scales[..., 1]
+        else:
+            weights = softmax(draws.tilts @ (design.shares @ design.profiles), axis=-1)
+            series[f"Largest weight, {arm.label}"] = weights.max(axis=-1)
     chain, draw = np.indices((settings.chains, settings.draws_a_chain)).reshape(2, -1) + 1
     place = {"chain": chain, "iteration": settings.discarded + draw * settings.stride}
     tables = [

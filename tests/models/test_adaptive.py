@@ -34,6 +34,12 @@ def test_the_process_is_learnt_where_the_effect_is_curved_and_only_there():
     assert ranking.set_index("model")["beyond_noise"]["naive"]
 
 
+@pytest.mark.parametrize("covariates", [[], ["sex"], ["age"]])
+def test_no_trace_is_flat_like_a_stuck_chain(covariates):
+    traces = fit(colon(*covariates), ADAPTIVE, times=[365]).traces()
+    assert traces.groupby(["quantity", "chain"])["value"].nunique().min() > 1
+
+
 @pytest.mark.parametrize("factor", [1e3, 1e-6])
 def test_a_wild_time_moves_survival_by_under_a_point(factor):
     settings = Settings(model="adaptive", chains=2, iterations=1500, thin=5)

@@ -46,8 +46,11 @@ class AdaptiveModel:
 
     @property
     def sweeps(self) -> int:
-        """Passes over all unknowns in one iteration."""
-        return 2
+        """Passes over all unknowns in one iteration.
+
+        Without covariates a pass is cheap, and the components overlap and mix slowly.
+        """
+        return 2 if len(self.patients.variances) else 5
 
 
 def build_adaptive_model(
