@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,14 @@ from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
 from semicomp_core.estimands.model_free import progression_free_survival
 from semicomp_core.fitting import warm_up
+from semicomp_core.simulation.scenarios import SCENARIOS
+from semicomp_core.study.replicate import simulated_trial
 
 MODELS = ("adaptive", "bnp")
 SHIVA_COVARIATES = ["age", "sex", "prior_lines", "rmh_score", "pathway"]
 DAYS = np.array([180.0, 365, 730, 1095, 1461, 1826, 2191])
+# The last is absurd for a typing error, but Scenario 2's t errors can lie that far out.
+WILD_FACTORS = (1e3, 1e-6, 1e-40)
 
 
 def _fits(name: str, trial: Trial) -> Iterator[Result]:
@@ -81,10 +86,20 @@ def wild_time(models: tuple[str, ...]) -> None:
         for model in models:
             clean, *wild = (
                 fit(one, Settings(model=model), times=times[:1]).survival(times)["mean"]
-                for one in (trial, with_wild_time(trial, 1e3), with_wild_time(trial, 1e-6))
+                for one in (trial, *(with_wild_time(trial, factor) for factor in WILD_FACTORS))
             )
-            late, early = (np.abs(curve - clean).max() for curve in wild)
-            print(f"{name}, {model}: survival moves {late:.4f} at × 1,000, {early:.4f} at × 1e-6")
+            for factor, curve in zip(WILD_FACTORS, wild, strict=True):
+                moved = np.abs(curve - clean).max()
+                print(f"{name}, {model}: survival moves {moved:.4f} at × {factor:g}", flush=True)
+
+
+def mixing() -> None:
+    """Default fits of three simulated trials of each scenario."""
+    for scenario, seed in product(SCENARIOS, (1001, 1002, 1003)):
+        trial = simulated_trial(scenario, 500, seed)
+        checks = fit(trial, Settings(model="adaptive", seed=seed)).diagnostics()
+        figures = f"R-hat {checks.max_rhat:.3f}, ESS {checks.min_ess:.0f}"
+        print(f"Scenario {scenario}, seed {seed}: {figures}", flush=True)
 
 
 def main() -> None:
@@ -92,6 +107,7 @@ def main() -> None:
         "colon": partial(colon, []),
         "colon9": partial(colon, NINE_COVARIATES),
         "simulated": simulated,
+        "mixing": mixing,
         "wild": partial(wild_time, MODELS),
     }
     parser = argparse.ArgumentParser(description=__doc__)
