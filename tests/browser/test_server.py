@@ -7,7 +7,7 @@ from urllib.request import ProxyHandler, build_opener
 WATCHED_WARM_UP = """
 from pathlib import Path
 from semicomp_core.jobs import compiling
-compiling.warm_up = Path("warmed").touch
+compiling.warm_up = lambda model: Path("warmed").touch()
 """
 
 

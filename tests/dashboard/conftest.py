@@ -47,6 +47,12 @@ def naive(trial):
     return fit(trial, Settings(model="naive", **SHORT))
 
 
+@pytest.fixture(scope="session")
+def fits(trial, result, naive):
+    adaptive = fit(trial, Settings(model="adaptive", **SHORT))
+    return {"BNP": result, "Naive": naive, "Adaptive": adaptive}
+
+
 @pytest.fixture
 def renamed(trial):
     """The same patients, with another name for the treatment arm."""

@@ -16,7 +16,7 @@ def test_one_click_refits_each_prior_once_and_leaves_the_shown_fit(fitted, resul
     fitted.press("Refit under 4 other priors")
     finish_refits(fitted)
     variants = prior_variants(result.settings)
-    assert fitted.fitted[2:] == list(variants.values())
+    assert fitted.fitted[3:] == list(variants.values())
     fitted.choose("selectbox", "Time", supported_time)
     fits = [result, *(fitted.queue.cached(result.trial, each) for each in variants.values())]
     table = fitted.table()
@@ -44,7 +44,7 @@ def test_refits_can_be_cancelled(fitted):
     jobs = [ticket.job for ticket in app.session_state["refits"].tickets.values()]
     fitted.press("Cancel")
     assert all(job.finished.wait(300) for job in jobs)
-    assert len(fitted.fitted) == 2
+    assert len(fitted.fitted) == 3
     assert any(button.label.startswith("Refit") for button in app.button)
 
 

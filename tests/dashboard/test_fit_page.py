@@ -35,6 +35,7 @@ def test_the_controls_decide_the_fit(dashboard):
     assert dashboard.fitted == [
         Settings(prior=Prior(components=4, coefficient_variance=1), **run),
         Settings(model="naive", prior=Prior(coefficient_variance=1), **run),
+        Settings(model="adaptive", prior=Prior(coefficient_variance=1), **run),
     ]
 
 
@@ -51,7 +52,7 @@ def test_outdated_results_say_so_on_every_page_and_going_back_needs_no_fit(dashb
     move(dashboard, "components", 10)
     assert not dashboard.says(OUTDATED)
     assert dashboard.results[0].settings.prior.components == 10
-    assert [settings.model for settings in dashboard.fitted] == ["bnp", "naive", "bnp"]
+    assert [settings.model for settings in dashboard.fitted] == ["bnp", "naive", "adaptive", "bnp"]
 
 
 @pytest.mark.parametrize("dashboard", [[0]], indirect=True)
@@ -74,19 +75,19 @@ def test_new_names_need_no_fit(dashboard, renamed):
     dashboard.fit()
     dashboard.app.session_state["trial"] = renamed("Other name")
     assert "Other name" in dashboard.open("survival").table[0].value.columns[2]
-    assert len(dashboard.fitted) == 2
+    assert len(dashboard.fitted) == 3
 
 
-def test_running_on_lengthens_both_fits_and_moves_the_controls(dashboard):
+def test_running_on_lengthens_all_fits_and_moves_the_controls(dashboard):
     dashboard.fit()
     longer = max(result.diagnostics().suggested_iterations for result in dashboard.results)
     dashboard.open("checks")
     dashboard.press(f"Run on to {longer:,}")
     dashboard.finish()
-    assert [result.settings.iterations for result in dashboard.results] == [longer, longer]
+    assert [result.settings.iterations for result in dashboard.results] == [longer] * 3
     assert dashboard.open("fit").number_input(key="setting_iterations").value == longer
     assert not dashboard.says(OUTDATED)
-    assert len(dashboard.fitted) == 2
+    assert len(dashboard.fitted) == 3
 
 
 def test_cancel_keeps_the_earlier_results(dashboard):

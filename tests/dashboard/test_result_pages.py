@@ -49,36 +49,33 @@ def test_the_time_chosen_on_one_page_is_in_view_on_the_others(fitted, result):
     assert fitted.open("survival").number_input[0].value == result.times[9]
 
 
-def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, trial, result, naive):
+def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, trial, result, fits):
     dashboard.fit()
     app = dashboard.open("survival")
     app.number_input[0].set_value(123.5).run()
-    expected = {
-        "BNP": result.survival(123.5)["mean"][2],
-        "Naive": naive.survival(123.5)["mean"][2],
-        "Kaplan–Meier": kaplan_meier(trial, 123.5)["estimate"][2],
-    }
+    expected = {name: fitted.survival(123.5)["mean"][2] for name, fitted in fits.items()}
+    expected["Kaplan–Meier"] = kaplan_meier(trial, 123.5)["estimate"][2]
     shown = {m.label: float(m.value.split()[0].replace("−", "-")) / 100 for m in app.metric}
     assert shown == pytest.approx(expected, abs=0.0005)
     control = cells(app.table[0])[r"Placebo \(control\)"][0]
     assert control.startswith(f"{result.survival(123.5)['mean'][0]:.1%}")
-    assert len(dashboard.fitted) == 2
+    assert len(dashboard.fitted) == 3
 
 
-def test_sensitivity_tabulates_the_chosen_rhos_at_the_chosen_time(dashboard, result, naive):
+def test_sensitivity_tabulates_the_chosen_rhos_at_the_chosen_time(dashboard, result, fits):
     dashboard.fit()
     app, time = dashboard.open("sensitivity"), result.times[12]
     app.selectbox[0].set_value(time)
     app.multiselect[0].set_value(["0.9", "-0.33", "7"]).run()
     table = cells(app.table[-1])
-    medians = [m for fitted in (result, naive) for m in fitted.tau([-0.33, 0.9], time)["median"]]
-    assert list(table["Model"]) == ["BNP", "BNP", "Naive", "Naive"]
+    medians = [m for fitted in fits.values() for m in fitted.tau([-0.33, 0.9], time)["median"]]
+    assert list(table["Model"]) == ["BNP", "BNP", "Naive", "Naive", "Adaptive", "Adaptive"]
     assert list(table["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
     assert dashboard.says("7 is left out")
-    assert len(dashboard.fitted) == 2
+    assert len(dashboard.fitted) == 3
 
 
-def test_checks_show_the_verdict_the_worst_rhat_and_lpml(dashboard, result, naive):
+def test_checks_show_the_verdict_the_worst_rhat_and_lpml(dashboard, result, fits):
     dashboard.fit()
     app = dashboard.open("checks")
     assert dashboard.says(result.diagnostics().verdict)
@@ -89,8 +86,10 @@ def test_checks_show_the_verdict_the_worst_rhat_and_lpml(dashboard, result, naiv
     assert len(app.run().get("plotly_chart")) == 2
 
     app.session_state["check"] = "Which model predicts better?"
-    scores = cells(app.run().table[0]).iloc[:, -1].str.replace("−", "-").astype(float)
-    expected = [fitted.lpml()["survival"][arm] for arm in (0, 1) for fitted in (result, naive)]
+    ranking, by_arm = map(cells, app.run().table)
+    assert ranking["Model"][0] == max(fits, key=lambda name: fits[name].lpml()["joint"].sum())
+    scores = by_arm.iloc[:, -1].str.replace("−", "-").astype(float)
+    expected = [fitted.lpml()["survival"][arm] for arm in (0, 1) for fitted in fits.values()]
     assert list(scores) == pytest.approx(expected, abs=0.05)
 
 

@@ -100,7 +100,7 @@ def test_every_page_of_a_guest_works_and_offers_no_fit_upload_or_row(store, save
     meeting_id = stored(store, saved, minutes=Minutes(saved.experts))
     app = tab(link=store.keys.make_link(meeting_id, "").token)
     scripts = {path.stem for path in (resource_root() / "pages" / "views").glob("*.py")}
-    for page in sorted(scripts - {"data", "fit", "compare"}):
+    for page in sorted(scripts - {"data", "fit", "compare", "study"}):
         app.switch_page(f"pages/views/{page}.py").run()
         assert app.title, page
         assert not [*app.exception, *app.error, *app.get("file_uploader")], page

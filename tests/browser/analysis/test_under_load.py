@@ -15,7 +15,7 @@ def note(event, settings):
         print(event, settings.seed, file=journal)
 
 def watched_fit(trial, settings, progress, cancel):
-    if settings.model == "naive":
+    if settings.model != "bnp":
         return fit(trial, settings, progress=progress, cancel=cancel)
     if settings.seed == {BROKEN_SEED}:
         raise RuntimeError("row of patient " + str(4700 + 11))
@@ -67,8 +67,8 @@ def journal(folder):
 def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_fit, folder):
     (folder / "hold").touch()
     analysts = []
-    # Each asks for BNP and Naive. The third asks for just what the second did.
-    for seed, fits_ahead in [(1, 0), (2, 2), (2, 2), (3, 4), (4, 6)]:
+    # Each asks for three models. The third asks for just what the second did.
+    for seed, fits_ahead in [(1, 0), (2, 3), (2, 3), (3, 6), (4, 9)]:
         analysts.append(start_fit(seed=seed))
         analysts[-1].expect_text(f"Waiting for {fits_ahead} other" if fits_ahead else "Held")
     leaver, canceller, sharer, fourth, fifth = analysts
