@@ -19,17 +19,24 @@ def log_ordinates(model: Model, draws: Draws) -> Floats:
 
     Weighting draws by 1 / p(joint) removes the patient from the posterior. So the joint ordinate
     is a harmonic mean, and that of survival is E[p(survival) / p(joint)] / E[1 / p(joint)].
+    Where a model was fitted to shifted times, those give the weights, and the recorded times are
+    predicted, so that all models are scored on the same data.
     """
     module = adaptive_leave_one_out if isinstance(model, AdaptiveModel) else leave_one_out
-    terms = []
+    observed, terms, fitted = model.patients.observed, [], []
     for flat in np.unique(np.linspace(0, draws.count - 1, _DRAWS_USED).astype(int)):
         at = divmod(int(flat), draws.labels.shape[1])
         log_weights, residuals, covariances = module.predict_each(model, draws, at)
-        likelihoods = log_likelihoods(residuals, covariances, model.patients.observed)
+        likelihoods = log_likelihoods(residuals, covariances, observed)
         terms.append(logsumexp(likelihoods + log_weights, axis=1))
-    joint, survival = np.stack(terms, axis=1)
-    total = logsumexp(-joint, axis=0)
-    return np.array([np.log(len(joint)) - total, logsumexp(survival - joint, axis=0) - total])
+        fitted.append(terms[-1][0])
+        if isinstance(model, AdaptiveModel) and model.shifts.any():
+            recorded = log_likelihoods(residuals - model.shifts, covariances, observed)
+            terms[-1] = logsumexp(recorded + log_weights, axis=1)
+    removal = -np.array(fitted)
+    total = logsumexp(removal, axis=0)
+    ordinates: Floats = logsumexp(np.stack(terms, axis=1) + removal, axis=1) - total
+    return ordinates
 
 
 def log_likelihoods(residuals: Floats, covariances: Floats, observed: Flags) -> Floats:

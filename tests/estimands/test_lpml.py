@@ -32,7 +32,8 @@ def held_out(case, model, patient, rng, draws):
     kept = sample(case, replace(model, patients=rest), rng, draws)
     weights, means, covariances = kept.mixtures(case.basis, slice(None))
     if isinstance(case, AdaptiveCase):
-        limits, profile = model.centre + model.scale * limits, np.sort(case.design.profile_of[0])
+        limits = model.centre + model.scale * limits - model.shifts
+        profile = np.sort(case.design.profile_of[0])
     else:
         weights, profile = weights.repeat(means.shape[1], axis=1), case.profile_of[0]
     residuals = limits[patient] - means[:, profile[patient], :, None]
@@ -49,6 +50,9 @@ def test_lpml_agrees_with_ten_fold_refits(name):
     if isinstance(case, AdaptiveCase):
         prior, count, draws = adaptive_prior, ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS
     model = with_data(case.models[0], prior.draw_truth(rng, case, 0)[0])
+    if name == "adaptive, no covariates":
+        # As if heaps had been spread: the times to predict are not those fitted.
+        model = replace(model, shifts=0.15 * model.patients.observed * [1, -1])
     runs = [log_ordinates(model, sample(case, model, rng, 300)).sum(axis=1) for _ in range(count)]
     left_out = [held_out(case, model, patient, rng, draws) for patient in range(PATIENTS)]
     refits, errors = np.swapaxes(left_out, 0, 1)

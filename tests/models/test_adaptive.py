@@ -1,4 +1,4 @@
-"""What the adaptive model is for: curved effects, cured shares and wild times."""
+"""What the adaptive model is for: curved effects, cured shares, wild times and heaps."""
 
 from dataclasses import replace
 
@@ -8,12 +8,13 @@ import pytest
 from benchmarks.adaptive import DAYS, with_wild_time
 from benchmarks.agreement import standard_error
 from benchmarks.trials import NINE_COVARIATES
-from semicomp_core import Settings, fit
+from semicomp_core import InputError, Settings, fit
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.ranking import joint_ordinates, rank_models
 from semicomp_core.estimands.tau import stratum_at
 from semicomp_core.models.adaptive.curvature import curvature_at, curvature_block
 from semicomp_core.models.adaptive.draws import WIDTHS
+from semicomp_core.models.adaptive.heaps import spread_heaps
 from semicomp_core.models.design import build_design
 from semicomp_core.models.draws import Mixtures
 from semicomp_core.study.replicate import simulated_trial
@@ -51,6 +52,40 @@ def test_a_wild_time_moves_survival_by_under_a_point(factor):
     assert (error < 0.003).all(), "too noisy to tell anything"
     moved = np.abs(clean.mean(axis=(0, 1)) - wild.mean(axis=(0, 1)))
     assert (moved < 0.01 + z_limit(2 * len(DAYS)) * error).all()
+
+
+def with_progression(retime):
+    def retimed(arm):
+        times = np.where(arm.progressed, retime(arm), arm.progression_time)
+        seen = arm.progressed & (times < arm.death_time)
+        return replace(arm, progression_time=np.minimum(times, arm.death_time), progressed=seen)
+
+    return replace(colon(), control=retimed(colon().control), treatment=retimed(colon().treatment))
+
+
+def test_no_component_shrinks_onto_a_scheduled_scan():
+    trial = with_progression(lambda arm: 182 * np.ceil(arm.progression_time / 182))
+    result = fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])
+    assert np.isfinite(result.lpml()["joint"]).all()
+    for draws in result._curves.posterior.draws:
+        assert draws.covariance[..., 0, 0].min() > 0.01**2
+
+
+def test_heaps_are_spread_around_their_time_and_nothing_else_moves():
+    times = np.repeat([1.0, 1.1, 3.0, 4.0, 5.0], [6, 8, 20, 4, 9])[:, None].repeat(2, axis=1)
+    shifts = spread_heaps(times, times < 5)
+    assert not shifts[times > 3].any()
+    for heap, reach in [(1.0, 0.05), (1.1, 0.05), (3.0, 0.1 * 3**0.5)]:
+        own = shifts[times[:, 0] == heap]
+        assert own.mean(axis=0) == pytest.approx(0, abs=1e-12)
+        assert own.max(axis=0) == pytest.approx(reach * (1 - 1 / len(own)))
+    assert abs(np.corrcoef(own.T)[0, 1]) < 0.5
+
+
+def test_times_that_follow_an_exact_rule_are_refused():
+    trial = with_progression(lambda arm: np.ceil(arm.death_time / 2))
+    with pytest.raises(InputError, match="follow an exact rule"):
+        fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])
 
 
 @pytest.mark.parametrize("covariates", [["age"], ["sex", "age", "nodes"], NINE_COVARIATES])

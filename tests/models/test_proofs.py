@@ -79,6 +79,9 @@ def test_a_planted_error_fails_the_joint_test(name, fault):
     assert not passes_geweke(name, fault)
 
 
-@pytest.mark.parametrize("name", ["low rank", "adaptive, no covariates"])
-def test_a_planted_error_fails_the_ranks(name):
-    assert not passes_ranks(name, censoring_taken_for_events)
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [("low rank", censoring_taken_for_events), ("adaptive, no covariates", wrong(level_sd=0.1))],
+)
+def test_a_planted_error_fails_the_ranks(name, fault):
+    assert not passes_ranks(name, fault)

@@ -6,6 +6,7 @@ import numpy as np
 
 from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS
+from semicomp_core.models.adaptive.heaps import spread_heaps
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients
 from semicomp_core.models.design import Design
 from semicomp_core.models.empirical_bayes import censored_regression
@@ -30,6 +31,7 @@ class AdaptiveModel:
         scale: What it is then divided by.
         turn: Shape (columns, columns − 1). Takes a row of the design to the sampler's covariates.
         rows: Each patient's row of the design.
+        shifts: Shape (patients, 2). What was added to the log times, to spread their heaps.
     """
 
     patients: Patients
@@ -38,6 +40,7 @@ class AdaptiveModel:
     scale: Floats
     turn: Floats
     rows: Floats
+    shifts: Floats
 
     @property
     def width(self) -> int:
@@ -61,6 +64,8 @@ def build_adaptive_model(
     observed = np.column_stack([arm.progressed, arm.died])
     order = np.lexsort((*observed.T, *log_times.T, profile_of))
     log_times, observed, profile_of = log_times[order], observed[order], profile_of[order]
+    shifts = spread_heaps(log_times, observed)
+    log_times = log_times + shifts
     rows, (turn, variances) = design.profiles[profile_of], _principal_axes(design)
     covariates = rows @ turn
     centre, scale = np.transpose(
@@ -68,7 +73,8 @@ def build_adaptive_model(
     )
     features = np.ascontiguousarray(np.hstack([covariates, blocks[0].factor[profile_of]]).T)
     patients = Patients((log_times - centre) / scale, observed, features, variances)
-    return AdaptiveModel(patients, hyperparameters(settings.prior), centre, scale, turn, rows)
+    hyper = hyperparameters(settings.prior)
+    return AdaptiveModel(patients, hyper, centre, scale, turn, rows, shifts)
 
 
 def hyperparameters(prior: Prior) -> Hyperparameters:

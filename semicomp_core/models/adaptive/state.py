@@ -3,11 +3,19 @@
 import numpy as np
 from numpy.random import Generator
 
+from semicomp_core.errors import InputError
 from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
 from semicomp_core.models.adaptive.kernels.iteration import iterate
 from semicomp_core.models.adaptive.kernels.types import State
 from semicomp_core.models.adaptive.model import AdaptiveModel
 from semicomp_core.settings import Settings
+
+# Where Ψ's narrower axis is down to about this, a component has shrunk to a line.
+_COLLAPSED = 1e-5
+_BREAKDOWN = (
+    "The adaptive model broke down numerically. It does so when many times follow an exact rule, "
+    "such as progression at half the time to death. BNP can fit such times."
+)
 
 
 def start_state(model: AdaptiveModel, rng: Generator, grouped: bool) -> State:
@@ -54,7 +62,13 @@ def empty_draws(model: AdaptiveModel, settings: Settings) -> AdaptiveDraws:
 
 def advance(model: AdaptiveModel, rng: Generator, state: State, sweeps: int, keep: bool) -> None:
     """The state is whole after every sweep, so a sweep that is kept needs nothing more."""
-    iterate(rng, state, model.patients, model.hyper, sweeps)
+    try:
+        iterate(rng, state, model.patients, model.hyper, sweeps)
+    except FloatingPointError as error:
+        raise InputError(_BREAKDOWN) from error
+    (left, cross), (_, right) = state.psi
+    if not (left * right - cross**2) / (left + right) > _COLLAPSED * min(1, model.hyper.psi_mean):
+        raise InputError(_BREAKDOWN)
 
 
 def record(model: AdaptiveModel, state: State, draws: AdaptiveDraws, at: tuple[int, int]) -> None:
