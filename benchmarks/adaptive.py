@@ -77,13 +77,13 @@ def with_wild_time(trial: Trial, factor: float) -> Trial:
     return replace(trial, control=replace(arm, progression_time=progression, death_time=death))
 
 
-def wild_time(models: tuple[str, ...]) -> None:
+def wild_time() -> None:
     trials = {
         "Scenario 1, simulated": (scenario_trial(500), np.exp(np.arange(17) / 2)),
         "Colon": (colon_trial([]), DAYS),
     }
     for name, (trial, times) in trials.items():
-        for model in models:
+        for model in MODELS:
             clean, *wild = (
                 fit(one, Settings(model=model), times=times[:1]).survival(times)["mean"]
                 for one in (trial, *(with_wild_time(trial, factor) for factor in WILD_FACTORS))
@@ -108,7 +108,7 @@ def main() -> None:
         "colon9": partial(colon, NINE_COVARIATES),
         "simulated": simulated,
         "mixing": mixing,
-        "wild": partial(wild_time, MODELS),
+        "wild": wild_time,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")

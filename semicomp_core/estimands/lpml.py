@@ -23,20 +23,27 @@ def log_ordinates(model: Model, draws: Draws) -> Floats:
     predicted, so that all models are scored on the same data.
     """
     module = adaptive_leave_one_out if isinstance(model, AdaptiveModel) else leave_one_out
-    observed, terms, fitted = model.patients.observed, [], []
+    shifts = model.shifts if isinstance(model, AdaptiveModel) and model.shifts.any() else None
+    observed, terms, removals = model.patients.observed, [], []
     for flat in np.unique(np.linspace(0, draws.count - 1, _DRAWS_USED).astype(int)):
         at = divmod(int(flat), draws.labels.shape[1])
-        log_weights, residuals, covariances = module.predict_each(model, draws, at)
-        likelihoods = log_likelihoods(residuals, covariances, observed)
-        terms.append(logsumexp(likelihoods + log_weights, axis=1))
-        fitted.append(terms[-1][0])
-        if isinstance(model, AdaptiveModel) and model.shifts.any():
-            recorded = log_likelihoods(residuals - model.shifts, covariances, observed)
-            terms[-1] = logsumexp(recorded + log_weights, axis=1)
-    removal = -np.array(fitted)
+        mixture = module.predict_each(model, draws, at)
+        fitted = _log_densities(mixture, observed)
+        removals.append(-fitted[0])
+        terms.append(fitted if shifts is None else _log_densities(mixture, observed, shifts))
+    removal = np.array(removals)
     total = logsumexp(removal, axis=0)
     ordinates: Floats = logsumexp(np.stack(terms, axis=1) + removal, axis=1) - total
     return ordinates
+
+
+def _log_densities(
+    mixture: leave_one_out.Predictive, observed: Flags, shifts: Floats | float = 0.0
+) -> Floats:
+    """Joint, then survival alone, at the fitted log times less `shifts`."""
+    likelihoods = log_likelihoods(mixture.residuals - shifts, mixture.covariances, observed)
+    densities: Floats = logsumexp(likelihoods + mixture.log_weights, axis=1)
+    return densities
 
 
 def log_likelihoods(residuals: Floats, covariances: Floats, observed: Flags) -> Floats:
