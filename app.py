@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from pages.parts.frame import show_frame, shown_errors
-from pages.parts.navigation import pages
-from pages.parts.sharing.entering import enter, is_admitted
-from semicomp_core.sharing.gate import REFUSAL
+from pages.parts.frame import pages, show_frame, shown_errors
+from pages.parts.sharing.admission import enter, is_admitted
+from semicomp_core.meetings.gate import REFUSAL
 
 show_frame()
 with shown_errors():

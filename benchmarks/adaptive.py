@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.speed import timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
+from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.estimands.model_free import progression_free_survival
-from semicomp_core.fitting import warm_up
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.replicate import simulated_trial
 

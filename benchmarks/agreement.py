@@ -7,17 +7,17 @@ from benchmarks.baseline import Baseline
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.quadrature import Integrals, integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
-from semicomp_core.models.arm_model import ArmModel
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.bnp.sampler import BnpSampler
+from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior
-from semicomp_core.settings import Settings
+from semicomp_core.models.settings import Settings
 
 
 def baseline_chain(start: Posterior, settings: Settings, chain: int = 0) -> list[Mixtures]:
     """One chain of the baseline for each arm."""
     rng = np.random.default_rng([settings.seed, chain])
-    models = [model for model in start.models if isinstance(model, ArmModel)]
-    return [Baseline(rng, model, settings, start.design.profiles).run() for model in models]
+    samplers = [sampler for sampler in start.samplers if isinstance(sampler, BnpSampler)]
+    return [Baseline(rng, sampler, settings, start.design.profiles).run() for sampler in samplers]
 
 
 def curve_draws(integrals: Integrals, chains: int) -> dict[str, Floats]:

@@ -12,9 +12,9 @@ from benchmarks.trials import scenario_trial
 from semicomp_core import Settings
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.curves import Curves
-from semicomp_core.models import process
+from semicomp_core.models import gaussian_process
 from semicomp_core.models.posterior import sample_posterior, start_posterior
-from semicomp_core.work import Work
+from semicomp_core.runtime.threads import Work
 
 PATIENTS = 1200
 SETTINGS = Settings(chains=2, iterations=3000, thin=4)
@@ -32,7 +32,7 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for covariates in (5, 9):
         blocks, approximate = _curves(covariates)
-        with patch.object(process, "MOST_EXACT_PROFILES", PATIENTS):
+        with patch.object(gaussian_process, "MOST_EXACT_PROFILES", PATIENTS):
             _, exact = _curves(covariates)
         for name, one in approximate.items():
             other = exact[name]

@@ -9,10 +9,10 @@ from scipy.special import log_ndtr, ndtri_exp
 from scipy.stats import invwishart
 
 from semicomp_core.arrays import Floats, Ints
-from semicomp_core.estimands.lpml import log_likelihoods
-from semicomp_core.models.arm_model import ArmModel
-from semicomp_core.models.draws import Mixtures
-from semicomp_core.settings import Settings
+from semicomp_core.checks.lpml import log_likelihoods
+from semicomp_core.models.bnp.sampler import BnpSampler
+from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.settings import Settings
 
 
 @dataclass
@@ -20,13 +20,13 @@ class Baseline:
     """One chain of one arm. As in the package, times are held less their prior mean."""
 
     rng: Generator
-    model: ArmModel
+    sampler: BnpSampler
     settings: Settings
     profiles: Floats
 
     def __post_init__(self) -> None:
-        limits, observed, design = self.model.patients
-        hyper, components = self.model.hyper, self.model.components
+        limits, observed, design = self.sampler.patients
+        hyper, components = self.sampler.hyper, self.sampler.components
         self.precision = np.linalg.inv(
             self._kernel(design, design) + hyper.nugget_variance * np.eye(len(design))
         )
@@ -59,7 +59,7 @@ class Baseline:
     def iterate(self) -> None:
         self._update_weights_and_alpha()
         self._update_sigma()
-        for component in range(self.model.components):
+        for component in range(self.sampler.components):
             for endpoint in range(2):
                 self._update_theta(component, endpoint)
                 self._update_beta(component, endpoint)
@@ -67,8 +67,8 @@ class Baseline:
 
     def _update_weights_and_alpha(self) -> None:
         """Steps 1 and 2."""
-        hyper = self.model.hyper
-        counts = np.bincount(self.labels, minlength=self.model.components)
+        hyper = self.sampler.hyper
+        counts = np.bincount(self.labels, minlength=self.sampler.components)
         later = (len(self.labels) - np.cumsum(counts))[:-1]
         left = np.maximum(self.rng.beta(self.alpha + later, 1 + counts[:-1]), 1e-300)
         self.weights = np.append(1 - left, 1) * np.append(1, np.cumprod(left))
@@ -77,7 +77,7 @@ class Baseline:
 
     def _update_sigma(self) -> None:
         """Step 3."""
-        hyper = self.model.hyper
+        hyper = self.sampler.hyper
         residuals = self.times - self.theta[self.labels, np.arange(len(self.labels))]
         scale = hyper.psi + residuals.T @ residuals
         df = hyper.covariance_df + len(residuals)
@@ -91,19 +91,21 @@ class Baseline:
         unexplained = self.times[:, other] - self.theta[component, :, other]
         adjusted = self.times[:, endpoint] - slope * unexplained
         covariance = np.linalg.inv(self.precision + np.diag(member / variance))
-        prior_mean = self.model.patients.design @ self.beta[component, :, endpoint]
+        prior_mean = self.sampler.patients.design @ self.beta[component, :, endpoint]
         mean = covariance @ (member * adjusted / variance + self.precision @ prior_mean)
         self.theta[component, :, endpoint] = self._normal(mean, covariance)
 
     def _update_beta(self, component: int, endpoint: int) -> None:
         """Step 5."""
-        pull = self.model.patients.design.T @ (self.precision @ self.theta[component, :, endpoint])
+        pull = self.sampler.patients.design.T @ (
+            self.precision @ self.theta[component, :, endpoint]
+        )
         mean = self.beta_covariance @ pull
         self.beta[component, :, endpoint] = self._normal(mean, self.beta_covariance)
 
     def _update_labels_and_times(self) -> None:
         """Step 6."""
-        limits, observed, _ = self.model.patients
+        limits, observed, _ = self.sampler.patients
         covariances = np.broadcast_to(self.sigma, (*self.theta.shape, 2))
         odds = log_likelihoods(limits - self.theta, covariances, observed)[0]
         odds += np.log(np.maximum(self.weights, 1e-300))[:, None]
@@ -129,15 +131,15 @@ class Baseline:
 
     def _mixtures(self, weights: Floats, theta: Floats, beta: Floats, sigma: Floats) -> Mixtures:
         """Draw the process, without its nugget, at both arms' profiles given θ."""
-        design = self.model.patients.design
+        design = self.sampler.patients.design
         cross = self._kernel(self.profiles, design)
         left = self._kernel(self.profiles, self.profiles) - cross @ self.precision @ cross.T
         variances, directions = np.linalg.eigh(left)
         root = directions * np.sqrt(np.maximum(variances, 0))
-        means = self.profiles @ (beta + self.model.prior_mean.T)
+        means = self.profiles @ (beta + self.sampler.prior_mean.T)
         means += cross @ self.precision @ (theta - design @ beta)
         means += root @ self.rng.standard_normal(means.shape)
-        covariances = sigma + self.model.hyper.nugget_variance * np.eye(2)
+        covariances = sigma + self.sampler.hyper.nugget_variance * np.eye(2)
         return Mixtures(
             weights[:, None],
             means.swapaxes(1, 2).astype(np.float32),

@@ -11,9 +11,9 @@ from semicomp_core import Settings, kaplan_meier
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.tau import stratum_at
-from semicomp_core.models.draws import ArmDraws
+from semicomp_core.models.bnp.draws import BnpDraws
 from semicomp_core.models.posterior import sample_posterior, start_posterior
-from semicomp_core.work import Work
+from semicomp_core.runtime.threads import Work
 
 SETTINGS = Settings(iterations=50_000, burn_in=1000, thin=100)
 TIMES = np.array([180.0, 365, 730, 1095, 1826, 2555])
@@ -38,7 +38,7 @@ def main() -> None:
         "| Largest gap to Kaplan–Meier: one component; two |\n|---|---|---|---|---|"
     )
     for index, (arm, draws) in enumerate(zip(trial.arms, posterior.draws, strict=True)):
-        assert isinstance(draws, ArmDraws)
+        assert isinstance(draws, BnpDraws)
         single = np.array([_single(chain) for chain in draws.weights.max(axis=-1)])
         modes = single.ravel(), ~single.ravel()
         survival = np.array([integrals.survival[mode, index].mean(axis=0) for mode in modes])

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from semicomp_core import fit, load_analysis, read_trial, save_analysis
-from semicomp_core.samples import SAMPLES
+from semicomp_core.reading.samples import SAMPLES
 
 _COVARIATES = [(), ("age", "sex", "node4")]
 

@@ -13,12 +13,12 @@ from benchmarks.agreement import baseline_chain, curve_draws, gap_in_errors
 from benchmarks.isolated import compile_seconds, fit_alone
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, load_sample
+from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.figures import survival_figure, tau_figure
-from semicomp_core.fitting import warm_up
 from semicomp_core.models.posterior import sample_posterior, start_posterior
-from semicomp_core.work import Work, serial_algebra
+from semicomp_core.runtime.threads import Work, serial_algebra
 
 Output = TypeVar("Output")
 Rows = Iterator[tuple[str, str]]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from semicomp_core import Trial, read_trial, simulate
-from semicomp_core.samples import SAMPLES
+from semicomp_core.reading.samples import SAMPLES
 
 NINE_COVARIATES = [
     "sex",

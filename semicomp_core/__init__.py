@@ -7,62 +7,47 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from semicomp_core.analysis import Analysis
-    from semicomp_core.elicitation import Expert, RhoPrior
-    from semicomp_core.errors import FitCancelled, InputError
-    from semicomp_core.estimands.kaplan_meier import (
-        kaplan_meier,
-        model_free_alive_after_progression,
+    from semicomp_core.analysis.beliefs import Expert as Expert
+    from semicomp_core.analysis.beliefs import RhoPrior as RhoPrior
+    from semicomp_core.analysis.fitting import fit as fit
+    from semicomp_core.analysis.record import Analysis as Analysis
+    from semicomp_core.analysis.result import Result as Result
+    from semicomp_core.errors import FitCancelled as FitCancelled
+    from semicomp_core.errors import InputError as InputError
+    from semicomp_core.estimands.model_free import kaplan_meier as kaplan_meier
+    from semicomp_core.estimands.model_free import (
+        model_free_alive_after_progression as model_free_alive_after_progression,
     )
-    from semicomp_core.fitting import fit
-    from semicomp_core.reading import read_trial
-    from semicomp_core.result import Result
-    from semicomp_core.samples import load_sample
-    from semicomp_core.saving.api import load_analysis, save_analysis
-    from semicomp_core.settings import Prior, Settings
-    from semicomp_core.simulation.scenarios import simulate
-    from semicomp_core.trial import Trial
-
-__all__ = [
-    "Analysis",
-    "Expert",
-    "FitCancelled",
-    "InputError",
-    "Prior",
-    "Result",
-    "RhoPrior",
-    "Settings",
-    "Trial",
-    "fit",
-    "kaplan_meier",
-    "load_analysis",
-    "load_sample",
-    "model_free_alive_after_progression",
-    "read_trial",
-    "save_analysis",
-    "simulate",
-]
+    from semicomp_core.models.prior import Prior as Prior
+    from semicomp_core.models.settings import Settings as Settings
+    from semicomp_core.reading import read_trial as read_trial
+    from semicomp_core.reading.samples import load_sample as load_sample
+    from semicomp_core.saving.api import load_analysis as load_analysis
+    from semicomp_core.saving.api import save_analysis as save_analysis
+    from semicomp_core.simulation.scenarios import simulate as simulate
+    from semicomp_core.trial import Trial as Trial
 
 # Each name is imported when first used, so that reading a file does not wait for numba.
 _MODULES = {
-    "Analysis": "analysis",
-    "Expert": "elicitation",
+    "Analysis": "analysis.record",
+    "Expert": "analysis.beliefs",
     "FitCancelled": "errors",
     "InputError": "errors",
-    "Prior": "settings",
-    "Result": "result",
-    "RhoPrior": "elicitation",
-    "Settings": "settings",
+    "Prior": "models.prior",
+    "Result": "analysis.result",
+    "RhoPrior": "analysis.beliefs",
+    "Settings": "models.settings",
     "Trial": "trial",
-    "fit": "fitting",
-    "kaplan_meier": "estimands.kaplan_meier",
+    "fit": "analysis.fitting",
+    "kaplan_meier": "estimands.model_free",
     "load_analysis": "saving.api",
-    "load_sample": "samples",
-    "model_free_alive_after_progression": "estimands.kaplan_meier",
+    "load_sample": "reading.samples",
+    "model_free_alive_after_progression": "estimands.model_free",
     "read_trial": "reading",
     "save_analysis": "saving.api",
     "simulate": "simulation.scenarios",
 }
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> object:

@@ -1,4 +1,9 @@
-"""The errors that semicomp raises on purpose."""
+"""The errors that semicomp raises on purpose, and what to say of any other."""
+
+import logging
+import traceback
+
+_LOG = logging.getLogger("semicomp")
 
 
 class InputError(ValueError):
@@ -7,3 +12,14 @@ class InputError(ValueError):
 
 class FitCancelled(Exception):
     """The caller stopped a fit before it finished."""
+
+
+def explain_failure(error: BaseException) -> str:
+    """The cause in words. The log gets no message, since one may quote patient data."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Keep fewer draws, or use fewer covariates."
+    kind = type(error).__name__
+    _LOG.error("%s at\n%s", kind, "".join(traceback.format_tb(error.__traceback__)))
+    return f"An unexpected error occurred ({kind}: {error}). The server's terminal shows where."

@@ -153,3 +153,20 @@ class Trial:
             for name, (delta, xi) in patterns.items()
         ]
         return pd.DataFrame(rows, columns=["role", "arm", "pattern", "patients"])
+
+
+def time_in_words(trial: Trial, time: float) -> str:
+    """Such as "365 days", "1 year" or, with no unit, "time 2.5"."""
+    if trial.time_unit is None:
+        return f"time {time:,.10g}"
+    return f"{time:,.10g} {trial.time_unit.removesuffix('s') if time == 1 else trial.time_unit}"
+
+
+def patients_digest(trial: Trial) -> str:
+    """Equal for two readings of the same patients in the same arms, whatever the covariates."""
+    content = hashlib.sha256()
+    for arm in trial.arms:
+        content.update(arm.patients.to_bytes(8, "little"))
+        for column in (arm.progression_time, arm.progressed, arm.death_time, arm.died):
+            content.update(column.tobytes())
+    return content.hexdigest()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from semicomp_core.sharing.database import FOLDER_VARIABLE
+from semicomp_core.meetings.database import FOLDER_VARIABLE
 
 
 @pytest.fixture(scope="session", autouse=True)

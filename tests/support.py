@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.stats import norm
 
 from semicomp_core import Settings, fit, read_trial
-from semicomp_core.samples import SAMPLES
+from semicomp_core.reading.samples import SAMPLES
 
 SHORT = Settings(chains=2, iterations=300, thin=4)
 # The chance that right code fails a test that rests on random numbers.

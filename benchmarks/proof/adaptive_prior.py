@@ -8,13 +8,13 @@ from benchmarks.proof.cases import AdaptiveCase
 from semicomp_core.arrays import Floats, Ints
 from semicomp_core.models.adaptive.draws import COMPONENTS
 from semicomp_core.models.adaptive.kernels.types import State
-from semicomp_core.models.adaptive.model import AdaptiveModel
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.adaptive.sampler import AdaptiveSampler
+from semicomp_core.models.mixtures import Mixtures
 
 
-def draw_state(rng: Generator, model: AdaptiveModel) -> State:
-    hyper, features = model.hyper, model.patients.features
-    columns, patients = len(model.patients.variances), features.shape[1]
+def draw_state(rng: Generator, sampler: AdaptiveSampler) -> State:
+    hyper, features = sampler.hyper, sampler.patients.features
+    columns, patients = len(sampler.patients.variances), features.shape[1]
     tilt_variance = hyper.tilt_rate / rng.gamma(hyper.tilt_shape, size=1)
     slope_variance = hyper.slope_rate / rng.gamma(hyper.slope_shape, size=1)
     amplitude = rng.lognormal(hyper.log_amplitude_mean, hyper.log_amplitude_sd, 1)
@@ -42,35 +42,35 @@ def draw_state(rng: Generator, model: AdaptiveModel) -> State:
         tails=tails,
         trend=coefficients @ features,
     )
-    redraw_times(rng, model, state)
+    redraw_times(rng, sampler, state)
     return state
 
 
-def redraw_times(rng: Generator, model: AdaptiveModel, state: State) -> None:
-    errors = (error_roots(model, state) @ rng.standard_normal((len(state.labels), 2, 1)))[..., 0]
-    state.times[:] = mean_times(model, state) + errors
+def redraw_times(rng: Generator, sampler: AdaptiveSampler, state: State) -> None:
+    errors = (error_roots(sampler, state) @ rng.standard_normal((len(state.labels), 2, 1)))[..., 0]
+    state.times[:] = mean_times(sampler, state) + errors
 
 
-def mean_times(model: AdaptiveModel, state: State) -> Floats:
-    means: Floats = state.levels[state.labels] + (state.coefficients @ model.patients.features).T
+def mean_times(sampler: AdaptiveSampler, state: State) -> Floats:
+    means: Floats = state.levels[state.labels] + (state.coefficients @ sampler.patients.features).T
     return means
 
 
-def error_roots(model: AdaptiveModel, state: State) -> Floats:
+def error_roots(sampler: AdaptiveSampler, state: State) -> Floats:
     """The Cholesky factor of each patient's covariance."""
-    widths = model.hyper.widths[state.rungs, None, None]
+    widths = sampler.hyper.widths[state.rungs, None, None]
     return np.linalg.cholesky(widths * state.sigmas[state.labels]).astype(float)
 
 
 def draw_truth(rng: Generator, case: AdaptiveCase, arm: int) -> tuple[Floats, Mixtures]:
     """Uncensored times in the sampler's units, and the mixture in log time that they came from."""
-    model = case.models[arm]
-    state, hyper = draw_state(rng, model), model.hyper
-    covariates = case.design.profiles @ model.turn
+    sampler = case.samplers[arm]
+    state, hyper = draw_state(rng, sampler), sampler.hyper
+    covariates = case.design.profiles @ sampler.turn
     trend = np.hstack([covariates, case.basis.blocks[0][1]]) @ state.coefficients.T
     weights = softmax(state.log_weights + covariates @ state.tilts.T, axis=1)
-    means = model.centre + model.scale * (trend[:, None] + state.levels)
-    sigmas = np.outer(model.scale, model.scale) * state.sigmas
+    means = sampler.centre + sampler.scale * (trend[:, None] + state.levels)
+    sigmas = np.outer(sampler.scale, sampler.scale) * state.sigmas
     return state.times, Mixtures(
         (weights[..., None] * hyper.rung_shares[state.tails]).reshape(1, len(trend), -1),
         means.repeat(len(hyper.widths), axis=1)[None].astype(np.float32),

@@ -10,30 +10,30 @@ from benchmarks.proof.adaptive_prior import draw_state, error_roots, mean_times,
 from benchmarks.proof.cases import AdaptiveCase, Fault, with_data
 from semicomp_core.models.adaptive.kernels.iteration import iterate
 from semicomp_core.models.adaptive.kernels.types import State
-from semicomp_core.models.adaptive.model import AdaptiveModel
+from semicomp_core.models.adaptive.sampler import AdaptiveSampler
 
 
 def before_and_after(
     rng: Generator, case: AdaptiveCase, rounds: int, fault: Fault
 ) -> list[dict[str, float]]:
-    model = case.models[0]
-    start = draw_state(rng, model)
+    sampler = case.samplers[0]
+    start = draw_state(rng, sampler)
     state = copy.deepcopy(start)
     for done in range(rounds):
         if done:
-            redraw_times(rng, model, state)
-        seen = fault(with_data(model, state.times))
+            redraw_times(rng, sampler, state)
+        seen = fault(with_data(sampler, state.times))
         iterate(rng, state, seen.patients, seen.hyper, 3)
-    return [_statistics(model, start), _statistics(model, state)]
+    return [_statistics(sampler, start), _statistics(sampler, state)]
 
 
-def _statistics(model: AdaptiveModel, state: State) -> dict[str, float]:
+def _statistics(sampler: AdaptiveSampler, state: State) -> dict[str, float]:
     """Logarithms and tanh tame the heavy tails, so that a mean is nearly normal."""
     labels, times, columns = state.labels, state.times, state.tilts.shape[1]
     counts, own = np.bincount(labels, minlength=len(state.levels)), labels[0]
-    weights = softmax(state.log_weights + (state.tilts @ model.patients.features[:columns]).T, 1)
-    residuals = times - mean_times(model, state)
-    scores = np.linalg.solve(error_roots(model, state), residuals[..., None])
+    weights = softmax(state.log_weights + (state.tilts @ sampler.patients.features[:columns]).T, 1)
+    residuals = times - mean_times(sampler, state)
+    scores = np.linalg.solve(error_roots(sampler, state), residuals[..., None])
     sigma, psi = state.sigmas[own], state.psi
     slopes, process = np.split(state.coefficients, [columns], axis=1)
     return {

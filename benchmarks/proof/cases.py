@@ -8,16 +8,20 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from semicomp_core.arrays import Floats, Ints
+from semicomp_core.models.adaptive import sampler as adaptive
 from semicomp_core.models.adaptive.curvature import curvature_block
-from semicomp_core.models.adaptive.model import AdaptiveModel, build_adaptive_model
-from semicomp_core.models.arm_model import ArmModel, build_arm_model, build_basis, process_blocks
-from semicomp_core.models.design import Design, build_design
-from semicomp_core.models.draws import Basis
-from semicomp_core.models.process import Block, pivoted_cholesky
-from semicomp_core.settings import Prior, Settings
+from semicomp_core.models.adaptive.sampler import AdaptiveSampler
+from semicomp_core.models.bnp import sampler as bnp
+from semicomp_core.models.bnp.sampler import BnpSampler
+from semicomp_core.models.design import Design, arm_data, build_design
+from semicomp_core.models.gaussian_process import Block, block_of, pivoted_cholesky
+from semicomp_core.models.mixtures import Basis, build_basis
+from semicomp_core.models.prior import Prior
+from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import Settings
 from semicomp_core.trial import Arm, Covariate, Trial
 
-# Takes a model to one with a planted error.
+# Takes a sampler to one with a planted error.
 Fault = Callable[[Any], Any]
 
 CASES = ("naive", "low rank", "full rank", "blocks", "adaptive", "adaptive, no covariates")
@@ -50,7 +54,7 @@ class Case:
     settings: Settings
     design: Design
     basis: Basis
-    models: tuple[ArmModel, ...]
+    samplers: tuple[BnpSampler, ...]
     kernel: Floats
     profile_of: tuple[Ints, ...]
 
@@ -62,7 +66,7 @@ class AdaptiveCase:
     settings: Settings
     design: Design
     basis: Basis
-    models: tuple[AdaptiveModel, ...]
+    samplers: tuple[AdaptiveSampler, ...]
 
 
 def build_case(name: str) -> Case | AdaptiveCase:
@@ -78,29 +82,33 @@ def build_case(name: str) -> Case | AdaptiveCase:
     return _adaptive_case(trial) if name.startswith("adaptive") else _paper_case(name, trial)
 
 
-def with_data(model: Any, times: Floats) -> Any:
-    """Any model, as it would be had a trial seen these times."""
+def with_data(sampler: Any, times: Floats) -> Any:
+    """Any sampler, as it would be had a trial seen these times."""
     limits = np.minimum(times, CENSORING)
     limits[:, 0] = limits.min(axis=1)
-    return replace(model, patients=model.patients._replace(limits=limits, observed=limits == times))
+    return replace(
+        sampler, patients=sampler.patients._replace(limits=limits, observed=limits == times)
+    )
 
 
 def _adaptive_case(trial: Trial) -> AdaptiveCase:
     design, settings = build_design(trial), Settings(model="adaptive")
-    blocks, models = [curvature_block(design, settings)], []
+    blocks, samplers = [curvature_block(design, settings.prior)], []
     for arm, profiles in zip(trial.arms, design.profile_of, strict=True):
-        model = build_adaptive_model(arm, profiles, design, blocks, settings)
+        sampler = adaptive.build_sampler(
+            arm_data(arm, profiles, block_of(blocks)), design, blocks, settings.prior
+        )
         changes: dict[str, Any] = LIVELY if trial.covariates else {}
         centre, scale = np.array([-0.3, 0.4]), np.array([0.8, 1.3])
-        hyper = model.hyper._replace(**changes)
-        models.append(replace(model, hyper=hyper, centre=centre, scale=scale))
-    return AdaptiveCase(settings, design, build_basis(design, blocks), tuple(models))
+        hyper = sampler.hyper._replace(**changes)
+        samplers.append(replace(sampler, hyper=hyper, centre=centre, scale=scale))
+    return AdaptiveCase(settings, design, build_basis(design, blocks), tuple(samplers))
 
 
 def _paper_case(name: str, trial: Trial) -> Case:
     design = build_design(trial)
     settings = Settings(model="naive" if name == "naive" else "bnp", prior=PRIOR)
-    points, blocks = design.profiles, process_blocks(design, settings)
+    points, blocks = design.profiles, MODELS[settings.model].process(design, PRIOR)
     kernel = (name != "naive") * PRIOR.amplitude**2 * np.exp(-cdist(points, points, "sqeuclidean"))
     if name == "blocks":
         side = points[:, 1] > 0
@@ -109,10 +117,14 @@ def _paper_case(name: str, trial: Trial) -> Case:
             Block(half, PRIOR.amplitude * pivoted_cholesky(points[half], len(half))[0])
             for half in (np.flatnonzero(side), np.flatnonzero(~side))
         ]
-    models = []
+    samplers = []
     for arm, profiles in zip(trial.arms, design.profile_of, strict=True):
-        model = build_arm_model(arm, profiles, design, blocks, settings)
-        hyper = model.hyper._replace(psi=PSI)
-        models.append(replace(model, hyper=hyper, prior_mean=0 * model.prior_mean))
-    profile_of = tuple(cdist(model.patients.design, points).argmin(axis=1) for model in models)
-    return Case(settings, design, build_basis(design, blocks), tuple(models), kernel, profile_of)
+        sampler = bnp.build_sampler(
+            arm_data(arm, profiles, block_of(blocks)), design, blocks, PRIOR, name == "naive"
+        )
+        hyper = sampler.hyper._replace(psi=PSI)
+        samplers.append(replace(sampler, hyper=hyper, prior_mean=0 * sampler.prior_mean))
+    profile_of = tuple(
+        cdist(sampler.patients.design, points).argmin(axis=1) for sampler in samplers
+    )
+    return Case(settings, design, build_basis(design, blocks), tuple(samplers), kernel, profile_of)

@@ -14,7 +14,7 @@ _ROUNDS = 5
 
 
 def geweke_scores(
-    case: Case | AdaptiveCase, replicates: int, seed: int, fault: Fault = lambda model: model
+    case: Case | AdaptiveCase, replicates: int, seed: int, fault: Fault = lambda sampler: sampler
 ) -> dict[str, float]:
     """For each statistic, its mean change in standard errors. `fault` plants an error."""
     rng, changes = np.random.default_rng(seed), []

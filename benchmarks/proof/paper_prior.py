@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from benchmarks.proof.cases import PATIENTS, Case
 from semicomp_core.arrays import Floats, Ints
-from semicomp_core.models.arm_model import ArmModel
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.bnp.sampler import BnpSampler
+from semicomp_core.models.mixtures import Mixtures
 
 
 class Unknowns(NamedTuple):
@@ -24,8 +24,8 @@ class Unknowns(NamedTuple):
 
 
 def draw_unknowns(rng: Generator, case: Case, arm: int) -> Unknowns:
-    model, profiles = case.models[arm], case.design.profiles
-    hyper, components = model.hyper, model.components
+    sampler, profiles = case.samplers[arm], case.design.profiles
+    hyper, components = sampler.hyper, sampler.components
     alpha = rng.gamma(hyper.alpha_shape, 1 / hyper.alpha_rate)
     left = np.maximum(rng.random(components - 1) ** (1 / alpha), 1e-100)
     weights = np.append(1 - left, 1) * np.append(1, np.cumprod(left))
@@ -41,21 +41,21 @@ def draw_unknowns(rng: Generator, case: Case, arm: int) -> Unknowns:
     labels = rng.choice(components, PATIENTS, p=weights)
     means = (linear + curved)[labels, :, case.profile_of[arm]]
     return Unknowns(
-        alpha, weights, sigma, linear, curved, labels, draw_times(rng, model, means, sigma)
+        alpha, weights, sigma, linear, curved, labels, draw_times(rng, sampler, means, sigma)
     )
 
 
-def draw_times(rng: Generator, model: ArmModel, means: Floats, sigma: Floats) -> Floats:
-    root = np.linalg.cholesky(sigma + model.hyper.nugget_variance * np.eye(2))
+def draw_times(rng: Generator, sampler: BnpSampler, means: Floats, sigma: Floats) -> Floats:
+    root = np.linalg.cholesky(sigma + sampler.hyper.nugget_variance * np.eye(2))
     return means + rng.standard_normal(means.shape) @ root.T
 
 
 def draw_truth(rng: Generator, case: Case, arm: int) -> tuple[Floats, Mixtures]:
     """Uncensored log times, and the mixture that they came from."""
-    model, unknowns = case.models[arm], draw_unknowns(rng, case, arm)
-    covariance = unknowns.sigma + model.hyper.nugget_variance * np.eye(2)
+    sampler, unknowns = case.samplers[arm], draw_unknowns(rng, case, arm)
+    covariance = unknowns.sigma + sampler.hyper.nugget_variance * np.eye(2)
     return unknowns.times, Mixtures(
         unknowns.weights[None, None],
         (unknowns.linear + unknowns.curved).transpose(2, 0, 1)[None].astype(np.float32),
-        np.tile(covariance, (1, model.components, 1, 1)),
+        np.tile(covariance, (1, sampler.components, 1, 1)),
     )

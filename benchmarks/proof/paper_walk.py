@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from benchmarks.proof.cases import Case, Fault, with_data
 from benchmarks.proof.paper_prior import Unknowns, draw_times, draw_unknowns
-from semicomp_core.models.kernels.iteration import iterate
-from semicomp_core.models.kernels.types import State
+from semicomp_core.models.bnp.kernels.iteration import iterate
+from semicomp_core.models.bnp.kernels.types import State
 
 
 def before_and_after(
@@ -17,24 +17,26 @@ def before_and_after(
 
 
 def _walk(rng: Generator, case: Case, start: Unknowns, rounds: int, fault: Fault) -> Unknowns:
-    model, profiles = case.models[0], case.profile_of[0]
+    sampler, profiles = case.samplers[0], case.profile_of[0]
     state = State(
         start.labels.copy(),
         start.times.copy(),
         np.log(np.maximum(start.weights, 1e-300)),
         np.array([start.alpha]),
         start.sigma.copy(),
-        np.zeros((model.components, 2, model.width)),
+        np.zeros((sampler.components, 2, sampler.width)),
         np.ascontiguousarray(start.linear[..., profiles]),
         np.ascontiguousarray(start.curved[..., profiles]),
     )
     for done in range(rounds):
         if done:
             means = (state.linear + state.curved)[state.labels, :, np.arange(len(profiles))]
-            state.times[:] = draw_times(rng, model, means, state.sigma)
-        seen = fault(with_data(model, state.times))
+            state.times[:] = draw_times(rng, sampler, means, state.sigma)
+        seen = fault(with_data(sampler, state.times))
         iterate(rng, state, seen.patients, seen.hyper, seen.own, seen.pooled, 3, True)
-    evaluated = case.basis.evaluate(state.coefficients.reshape(-1, model.width).astype(np.float32))
+    evaluated = case.basis.evaluate(
+        state.coefficients.reshape(-1, sampler.width).astype(np.float32)
+    )
     columns = case.design.profiles.shape[1]
     linear = state.coefficients[..., :columns] @ case.design.profiles.T
     curved = evaluated.T.reshape(linear.shape) - linear
@@ -47,7 +49,7 @@ def _statistics(case: Case, unknowns: Unknowns) -> dict[str, float]:
     own, other = case.profile_of
     means, counts = linear + curved, np.bincount(labels, minlength=len(weights))
     residuals = times - means[labels, :, own]
-    covariance = sigma + case.models[0].hyper.nugget_variance * np.eye(2)
+    covariance = sigma + case.samplers[0].hyper.nugget_variance * np.eye(2)
     bent = curved[labels[0]]
     return {
         "log α": np.log(alpha),

@@ -15,15 +15,15 @@ from benchmarks.proof.cases import AdaptiveCase, Case, Fault, with_data
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
-from semicomp_core.models.chain import empty_draws, run_chain, start_chain
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.posterior import run_chain, start_chain
 
 _DRAWS, _THIN, _BURN_IN, _BINS = 19, 25, 100, 5
 _LOG_TIME = np.array([0.0])
 
 
 def rank_p_values(
-    case: Case | AdaptiveCase, replicates: int, seed: int, fault: Fault = lambda model: model
+    case: Case | AdaptiveCase, replicates: int, seed: int, fault: Fault = lambda sampler: sampler
 ) -> dict[str, float]:
     """For each quantity, the χ² p-value of its ranks against the uniform distribution."""
     rng = np.random.default_rng(seed)
@@ -40,10 +40,13 @@ def _ranks(rng: Generator, case: Case | AdaptiveCase, fault: Fault) -> dict[str,
         case.settings, chains=1, iterations=_BURN_IN + _DRAWS * _THIN, burn_in=_BURN_IN, thin=_THIN
     )
     prior, arms = adaptive_prior if isinstance(case, AdaptiveCase) else paper_prior, []
-    for arm, model in enumerate(case.models):
+    for arm, sampler in enumerate(case.samplers):
         times, truth = prior.draw_truth(rng, case, arm)
-        seen = fault(with_data(model, times))
-        draws, chain = empty_draws(seen, settings), start_chain(seen, rng, rng.random() < 0.75)
+        seen = fault(with_data(sampler, times))
+        draws, chain = (
+            seen.empty_draws((1, settings.draws_a_chain)),
+            start_chain(seen, rng, rng.random() < 0.75),
+        )
         run_chain(chain, seen, settings, draws, 0, lambda _: None)
         arms.append(_joined(truth, draws.mixtures(case.basis, slice(None))))
     return {

@@ -7,9 +7,10 @@ import streamlit as st
 
 from pages.parts import meeting
 from semicomp_core import Result, Trial
-from semicomp_core.analysis import starting_time
-from semicomp_core.estimands.times import follow_up, landmark
-from semicomp_core.words.names import rho_in_words, time_in_words
+from semicomp_core.analysis.record import starting_time
+from semicomp_core.estimands.grids import follow_up, landmark
+from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.trial import time_in_words
 
 RHOS = [step / 20 for step in range(-20, 21)]
 _WIDTH = 170

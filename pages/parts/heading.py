@@ -7,16 +7,15 @@ from typing import NoReturn
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts.fitting.notices import show_convergence, show_outdated, show_warnings
-from pages.parts.fitting.progress import show_progress, waiting_for
-from pages.parts.fitting.shown import find_shown
-from pages.parts.hiding import results_hidden, stop_if_hidden
-from pages.parts.navigation import link_to
+from pages.parts.blinding import results_hidden, stop_if_hidden
+from pages.parts.fitting import notices
+from pages.parts.fitting.request import find_shown
+from pages.parts.frame import link_to
 from pages.parts.sharing.visitor import is_guest
 from semicomp_core import Result, Trial
-from semicomp_core.text import for_markdown
-from semicomp_core.words.names import arm_name
-from semicomp_core.words.wording import counted
+from semicomp_core.number_formats import counted
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.names import arm_name
 
 
 def begin_with_trial(title: str) -> Trial:
@@ -32,14 +31,14 @@ def begin_with_results(title: str, *, in_full: bool = False) -> Sequence[Result]
     trial, title_row = _title_row(title)
     # One container whatever it holds: if what follows moved, the browser would rebuild it.
     with st.container(key="notices"):
-        waiting = waiting_for()
+        waiting = notices.waiting_for()
         shown = find_shown(trial)
-        show_progress(trial, waiting)
+        notices.show_progress(trial, waiting)
         if shown:
-            show_outdated(shown, offer_fit=not waiting)
-            show_convergence(shown, busy=bool(waiting), reassure=in_full)
+            notices.show_outdated(shown, offer_fit=not waiting)
+            notices.show_convergence(shown, busy=bool(waiting), reassure=in_full)
             with nullcontext() if in_full else title_row:
-                show_warnings(shown, folded=not in_full)
+                notices.show_warnings(shown, folded=not in_full)
     if shown:
         return shown.results
     if waiting:

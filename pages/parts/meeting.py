@@ -12,11 +12,10 @@ from typing import TypeVar
 import streamlit as st
 
 from pages.parts.sharing import visitor
+from pages.parts.sharing.autosave import mapping_of
 from pages.parts.sharing.current import amend, current
-from pages.parts.sharing.keeping import mapping_of
 from semicomp_core import Analysis, Expert, InputError, Result, RhoPrior
-from semicomp_core.sharing.meetings import Focus
-from semicomp_core.sharing.minutes import Minutes, Remark
+from semicomp_core.meetings.meeting import Focus, Minutes, Remark
 
 Item = TypeVar("Item")
 
@@ -30,27 +29,15 @@ def analysis_of(result: Result) -> Analysis:
     return Analysis(
         result=result,
         mapping=mapping_of(result.trial),
-        experts=experts(),
-        agreed=agreed(),
+        experts=minutes().experts,
+        agreed=minutes().agreed,
         time=focus().time,
-        notes=current().minutes.all_notes,
+        notes=minutes().all_notes,
     )
 
 
-def experts() -> tuple[Expert, ...]:
-    return current().minutes.experts
-
-
-def agreed() -> RhoPrior | None:
-    return current().minutes.agreed
-
-
-def notes() -> str:
-    return current().minutes.notes
-
-
-def remarks() -> tuple[Remark, ...]:
-    return current().minutes.remarks
+def minutes() -> Minutes:
+    return current().minutes
 
 
 def add_expert(expert: Expert) -> None:
@@ -58,9 +45,8 @@ def add_expert(expert: Expert) -> None:
     _record(lambda now: replace(now, experts=(*now.experts, expert)))
 
 
-def remove_expert(index: int) -> None:
-    """The one that this page showed at `index`, wherever it stands by now."""
-    expert = experts()[index]
+def remove_expert(expert: Expert) -> None:
+    """By value, since another browser may have changed the list since it was drawn."""
     _record_as_host(lambda now: replace(now, experts=_without(now.experts, expert)))
 
 

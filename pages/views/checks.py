@@ -3,16 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from pages.parts.charts import show_figure
-from pages.parts.fitting.ranking import show_best_model
+from pages.parts.display import by_model, show_figure, show_table
+from pages.parts.fitting.notices import show_best_model
 from pages.parts.heading import begin_with_results
-from pages.parts.tables import by_model, show_table
 from semicomp_core import Result
-from semicomp_core.estimands.convergence import LEAST_ESS, MOST_RHAT
-from semicomp_core.estimands.ranking import LEAST_LEAD, STANDARD_ERRORS
+from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
+from semicomp_core.checks.lpml import LEAST_LEAD, STANDARD_ERRORS
 from semicomp_core.figures import alive_after_progression_figure, survival_figure, trace_figure
-from semicomp_core.text import for_markdown
-from semicomp_core.words.names import model_name
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.names import model_name
 
 results = begin_with_results("Checks", in_full=True)
 trial = results[0].trial

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from pages.parts import meeting
-from pages.parts.choosing.agreeing import show_agreement
-from pages.parts.choosing.asking import ask_expert
-from pages.parts.choosing.experts import show_experts
+from pages.parts.blinding import results_hidden, show_hiding_switch
+from pages.parts.elicitation.agreement import show_agreement
+from pages.parts.elicitation.experts import show_experts
+from pages.parts.elicitation.question import ask_expert
 from pages.parts.fitting.notices import show_outdated
-from pages.parts.fitting.shown import find_shown
-from pages.parts.hiding import results_hidden, show_hiding_switch
+from pages.parts.fitting.request import find_shown
 from semicomp_core import Trial
 
 trial: Trial | None = st.session_state.get("trial")
@@ -28,6 +28,6 @@ with st.container(key="notices"):
     if shown and not meeting.is_guest():
         show_outdated(shown, offer_fit=False)
 with st.container(key="experts"):
-    if meeting.experts():
+    if meeting.minutes().experts:
         show_experts(result)
 show_agreement(result)

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from pages.parts.comparing.pins import show_pinned
-from pages.parts.comparing.variants import show_variants
+from pages.parts.comparison.pins import show_pinned
+from pages.parts.comparison.prior_sensitivity import show_variants
 from pages.parts.heading import begin_with_results
 
 results = begin_with_results("Compare")

@@ -1,27 +1,73 @@
 """Whether the finding about progression holds over the range of ρ, and what lies behind it."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import meeting
-from pages.parts.answers.bounds import show_bounds
-from pages.parts.answers.risks import show_risks
-from pages.parts.charts import show_figure
-from pages.parts.focus import choose_reported_time
+from pages.parts.display import offer_csv, show_answer, show_figure, show_sentence
+from pages.parts.focus import choose_reported_time, choose_rho
+from pages.parts.frame import link_to
 from pages.parts.heading import begin_with_results
-from pages.parts.memory import remembered
-from pages.parts.navigation import link_to
-from pages.parts.reading import show_answer
-from pages.parts.tables import offer_csv
+from pages.parts.memoization import remembered
+from semicomp_core import Result, RhoPrior
+from semicomp_core.estimands.grids import DEFAULT_RHOS
+from semicomp_core.figures import people_figure, tau_bounds_figure
 from semicomp_core.figures.conclusion_map import draw_map, map_table
-from semicomp_core.words.conclusion import conclusion
-from semicomp_core.words.names import model_name, rho_range
+from semicomp_core.number_formats import interval, number, percent, points, ratio
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
+from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
+
+
+def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGenerator) -> None:
+    with controls:
+        one = st.segmented_control(
+            "Belief about ρ",
+            [False, True],
+            default=False,
+            required=True,
+            format_func=lambda one: "One value" if one else belief_in_words(prior),
+            key="one_value_of_rho",
+        )
+        rho = choose_rho() if one else prior
+    show_sentence(
+        result, f"{risks_sentence(result, rho, time)} This is for {belief_in_words(rho)}."
+    )
+    table = result.stratum_risks(rho, [time])
+    if not table["supported"].all():
+        return
+    show_figure(people_figure(result, rho, time), "people")
+    tau = result.tau_under(rho, [time]) if isinstance(rho, RhoPrior) else result.tau(rho, [time])
+    control, treatment, gap = table.to_dict("records")
+    (relative,) = tau.to_dict("records")
+    figures = [
+        (f"Risk on {arm_name(result.trial.control)}", control, "mean", percent),
+        (f"Risk on {arm_name(result.trial.treatment)}", treatment, "mean", percent),
+        ("Difference, in points", gap, "mean", points),
+        ("Relative risk τ", relative, "median", ratio),
+    ]
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="risks"):
+        for label, row, centre, form in figures:
+            with st.container(gap=None):
+                st.metric(for_markdown(label), number(form, row[centre]))
+                st.caption(f"95% interval {interval(form, row['lower'], row['upper'])}")
+        offer_csv(table.assign(rho=belief_in_words(rho)), f"stratum_risks_at_{time:.10g}")
+
+
+def show_bounds(result: Result, time: float) -> None:
+    show_sentence(result, bounds_sentence(result, time))
+    show_figure(remembered(result, tau_bounds_figure), "bounds")
+    support = result.tau(DEFAULT_RHOS[1])[["supported", "reason"]]
+    offer_csv(result.tau_bounds().join(support), "tau_bounds")
+
 
 result = begin_with_results("Conclusion")[0]
 prior = meeting.analysis_of(result).rho_prior
 span = (prior.lower, prior.upper)
-if meeting.agreed():
+if meeting.minutes().agreed:
     source = "the agreed range"
-elif meeting.experts():
+elif meeting.minutes().experts:
     source = "the span of the experts' ranges, with nothing agreed yet"
 else:
     source = "the paper's range, which nobody has chosen for this trial"

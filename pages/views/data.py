@@ -2,16 +2,13 @@
 
 import streamlit as st
 
-from pages.parts.data import more_choices
+from pages.parts.data import mapping_form
 from pages.parts.data.draft import publish
-from pages.parts.data.mapping_form import show_mapping_form
-from pages.parts.data.problems import show_problems, show_rows
-from pages.parts.data.saved_mapping import show_saved_mapping
 from pages.parts.data.source import choose_source, show_welcome
-from pages.parts.data.summary import show_trial, show_warnings, show_words
-from pages.parts.navigation import link_to
-from semicomp_core.samples import SAMPLES
-from semicomp_core.text import for_markdown
+from pages.parts.data.summary import show_problems, show_rows, show_trial, show_warnings, show_words
+from pages.parts.frame import link_to
+from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.runtime.escaping import for_markdown
 
 st.title("Data")
 draft = choose_source()
@@ -36,14 +33,14 @@ with choices:
         if draft.sample is not None:
             st.caption(SAMPLES[draft.sample].description)
         if draft.table is not None:
-            show_mapping_form(draft, draft.table)
+            mapping_form.show_mapping_form(draft, draft.table)
     with st.container(key="more_choices", gap="xsmall"):
         if draft.table is not None:
-            more_choices.show_event_choices(draft)
-            more_choices.show_population_choices(draft, draft.table)
-            more_choices.show_rule_choices(draft)
-        more_choices.show_file_choices(draft)
-        show_saved_mapping(draft)
+            mapping_form.show_event_choices(draft)
+            mapping_form.show_population_choices(draft, draft.table)
+            mapping_form.show_rule_choices(draft)
+        mapping_form.show_file_choices(draft)
+        mapping_form.show_saved_mapping(draft)
 
 with outcome:
     with st.container(key="verdict"):

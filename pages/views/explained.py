@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pages.parts.charts import show_figure
-from pages.parts.navigation import link_to
+from pages.parts.display import show_figure
+from pages.parts.frame import link_to
 from semicomp_core.figures.strata import strata_figure
-from semicomp_core.text import for_markdown
-from semicomp_core.words import explanation
-from semicomp_core.words.names import trial_names
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences import explanation
+from semicomp_core.sentences.names import trial_names
 
 control, treatment, event = trial_names(st.session_state.get("trial"))
 

@@ -2,31 +2,21 @@
 
 import streamlit as st
 
-from pages.parts.charts import show_figure
-from pages.parts.fitting.choices import chosen_settings
-from pages.parts.fitting.controls import (
-    prior_in_words,
-    show_model_choice,
-    show_prior_sliders,
-    show_run_fields,
-)
-from pages.parts.fitting.notices import show_convergence, show_outdated, show_warnings
-from pages.parts.fitting.progress import show_progress, waiting_for
-from pages.parts.fitting.ranking import show_best_model
-from pages.parts.fitting.request import last_request, request_fit
-from pages.parts.fitting.shown import find_shown
+from pages.parts.display import show_figure
+from pages.parts.fitting import controls, notices
+from pages.parts.fitting.request import find_shown, last_request, request_fit
+from pages.parts.frame import link_to
 from pages.parts.heading import begin_with_trial
-from pages.parts.navigation import link_to
 from semicomp_core import InputError
 from semicomp_core.figures import kaplan_meier_figure, survival_figure
-from semicomp_core.text import for_markdown
+from semicomp_core.runtime.escaping import for_markdown
 
 trial = begin_with_trial("Fit")
-waiting = waiting_for()
+waiting = notices.waiting_for()
 shown = find_shown(trial)
 settings, contradiction = None, None
 try:
-    settings = chosen_settings()
+    settings = controls.chosen_settings()
 except InputError as error:
     contradiction = str(error)
 
@@ -41,29 +31,29 @@ with st.container(border=True):
             on_click=request_fit,
             args=(trial,),
         )
-        show_model_choice()
+        controls.show_model_choice()
     with st.container(key="notices"):
         if contradiction:
             st.error(for_markdown(contradiction))
-        show_progress(trial, waiting)
+        notices.show_progress(trial, waiting)
         request = last_request()
         if request and request.cancelled:
             st.info("The fit was cancelled.")
         if shown:
             # Always one row, so that the sliders below stay under the pointer.
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                show_outdated(shown, offer_fit=False)
+                notices.show_outdated(shown, offer_fit=False)
                 if not shown.outdated_by():
                     st.info("The results match these settings.", icon=":material/done:")
                 link_to("conclusion", "See the conclusion")
                 link_to("survival", "See survival")
-            show_convergence(shown, busy=bool(waiting), reassure=True)
-            show_warnings(shown)
+            notices.show_convergence(shown, busy=bool(waiting), reassure=True)
+            notices.show_warnings(shown)
 
-with st.expander(f"Prior: {prior_in_words()}", key="prior"):
-    show_prior_sliders()
+with st.expander(f"Prior: {controls.prior_in_words()}", key="prior"):
+    controls.show_prior_sliders()
 with st.expander("Sampler: chains, iterations and seed", key="sampler"):
-    show_run_fields()
+    controls.show_run_fields()
     if settings:
         st.caption(
             f"Each chain discards {settings.discarded:,} iterations, then keeps one in "
@@ -72,7 +62,7 @@ with st.expander("Sampler: chains, iterations and seed", key="sampler"):
 
 if shown:
     if len(shown.results) > 1 and not waiting:
-        show_best_model(shown.results)
+        notices.show_best_model(shown.results)
     st.subheader("The fit against Kaplan–Meier")
     show_figure(survival_figure(*shown.results), "fitted")
 else:

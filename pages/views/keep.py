@@ -7,7 +7,7 @@ from pages.parts.heading import begin_with_any_results
 from pages.parts.sharing.downloads import show_downloads
 from pages.parts.sharing.links import show_links
 from pages.parts.sharing.notes import show_notes
-from pages.parts.sharing.stored import show_stored
+from pages.parts.sharing.stored_meetings import show_stored
 
 results = begin_with_any_results("Take away")
 with st.container():

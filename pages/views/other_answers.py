@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from pages.parts.answers.prediction import show_prediction
+from pages.parts.answers.covariates import show_prediction, show_subgroup
 from pages.parts.answers.progression import show_progression
-from pages.parts.answers.subgroup import show_subgroup
 from pages.parts.answers.survival import show_survival_contrasts
 from pages.parts.heading import begin_with_results
 

@@ -2,8 +2,52 @@
 
 import streamlit as st
 
-from pages.parts.study.findings import show_findings
+from pages.parts.display import show_figure, show_table
 from pages.parts.study.one_trial import show_one_trial
+from semicomp_core.models.registry import DEFAULT_MODEL, MODELS
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.study.figures import CAPTIONS, study_survival_figure, study_tau_figure
+from semicomp_core.study.results import StudyResults, shipped_results
+from semicomp_core.study.tables import about, study_tables, summary_table
+
+_FIGURES = {"median": "τ, by medians", "mean": "τ, by means", "survival": "Survival"}
+
+
+def show_results() -> None:
+    results = shipped_results()
+    summary = summary_table(results)
+    st.markdown(for_markdown(summary.note))
+    show_table(summary.cells, "study_summary", of_results=False)
+    st.subheader("The fits against the truth")
+    _show_figure(results)
+    st.subheader("All the tables")
+    st.caption(for_markdown(about(results)))
+    for number, table in enumerate(study_tables(results)):
+        with st.expander(for_markdown(table.title)):
+            st.caption(for_markdown(table.note))
+            tidy, name = results.tables[table.source], f"study_{number + 1}_{table.source}"
+            show_table(tidy, name, shown=table.cells, of_results=False)
+
+
+def _show_figure(results: StudyResults) -> None:
+    with st.container(horizontal=True, gap="large"):
+        model = st.segmented_control(
+            "Model",
+            results.models,
+            format_func=lambda model: MODELS[model].label,
+            default=DEFAULT_MODEL,
+            required=True,
+        )
+        kind = st.segmented_control(
+            "Curve", _FIGURES, format_func=_FIGURES.__getitem__, default="median", required=True
+        )
+    st.caption(for_markdown(CAPTIONS[kind]))
+    if kind == "survival":
+        figure = study_survival_figure(results, model)
+    else:
+        figure = study_tau_figure(results, model, kind)
+    show_figure(figure, "study", of_results=False)
+
 
 st.title("Simulation study")
 many, one = st.tabs(
@@ -11,7 +55,7 @@ many, one = st.tabs(
 )
 if many.open:
     with many:
-        show_findings()
+        show_results()
 if one.open:
     with one:
         show_one_trial()

@@ -6,8 +6,8 @@ import socket
 from urllib.parse import urlsplit
 
 from semicomp_core.errors import InputError
-from semicomp_core.locations import resource_root
-from semicomp_core.sharing import access
+from semicomp_core.meetings import access
+from semicomp_core.runtime.files import resource_root
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -32,8 +32,8 @@ def run(args: argparse.Namespace) -> None:
     port = _free_port(address, args.port)
     url = _direct_url(address, port) if args.url is None else _checked_url(args.url)
     # Imported here, so that `--help` does not wait for numba.
-    from semicomp_core.jobs.shared import shared_queue
-    from semicomp_core.sharing.store import shared_store
+    from semicomp_core.jobs.fit_queue import shared_queue
+    from semicomp_core.meetings.store import shared_store
 
     guarded = args.listen is not None or args.url is not None
     secret = shared_store().keys.host_secret(renew=args.new_secret)

@@ -9,7 +9,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 from semicomp_core.errors import InputError
-from semicomp_core.text import for_terminal
+from semicomp_core.runtime.escaping import for_terminal
 
 # Each is a module beside this one, with `add_arguments(parser)` and `run(args)`.
 COMMANDS = {

@@ -6,8 +6,10 @@ import sys
 
 import pandas as pd
 
-from semicomp_core.json_text import to_json
-from semicomp_core.text import for_terminal
+from semicomp_core.reading.messages import with_fewer_rows
+from semicomp_core.runtime.escaping import for_terminal
+from semicomp_core.runtime.strict_json import to_json
+from semicomp_core.trial import ROLES, Arm, Trial
 
 
 def add_times_flag(parser: argparse.ArgumentParser) -> None:
@@ -32,8 +34,12 @@ def format_table(table: pd.DataFrame) -> str:
     return for_terminal(cells.to_string(index=False))
 
 
+def tell(message: str) -> None:
+    print(for_terminal(message), file=sys.stderr)
+
+
 def warn(message: str) -> None:
-    print(f"Warning: {for_terminal(message)}", file=sys.stderr)
+    tell(f"Warning: {message}")
 
 
 def _format_cell(cell: object) -> str:
@@ -42,3 +48,34 @@ def _format_cell(cell: object) -> str:
     if math.isnan(cell):
         return "-"
     return f"{cell:.3f}" if cell == 0 or 1e-3 <= abs(cell) < 1e6 else f"{cell:.1e}"
+
+
+def data_json(trial: Trial) -> dict[str, object]:
+    """The `data` object of the command line. Its notes list every row."""
+    return {
+        **{role: _counts(arm) for role, arm in zip(ROLES, trial.arms, strict=True)},
+        "notes": list(trial.notes),
+        "warnings": list(trial.warnings),
+        "time_unit": trial.time_unit,
+        "covariates": [covariate.name for covariate in trial.covariates],
+    }
+
+
+def data_text(trial: Trial) -> str:
+    counts = pd.DataFrame([_counts(arm) for arm in trial.arms]).rename(columns={"label": "arm"})
+    counts.insert(0, "role", ROLES)
+    covariates = ", ".join(covariate.name for covariate in trial.covariates) or "none"
+    lines = [trial.name, format_table(counts), f"Covariates: {covariates}."]
+    lines += [f"Note: {with_fewer_rows(note)}" for note in trial.notes]
+    if any(with_fewer_rows(note) != note for note in trial.notes):
+        lines.append("With --json, the notes list every row.")
+    return for_terminal("\n".join(lines))
+
+
+def _counts(arm: Arm) -> dict[str, object]:
+    return {
+        "label": arm.label,
+        "patients": arm.patients,
+        "progressions": arm.progressions,
+        "deaths": arm.deaths,
+    }

@@ -1,19 +1,14 @@
 """The flags that say how to read a trial file, shared by the commands that take one."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
-from semicomp_core.cli.output import warn
 from semicomp_core.errors import InputError
 from semicomp_core.reading.api import load_mapping, read_source
 from semicomp_core.reading.mapping import CHOICES, LIST_CHOICES, OPTIONS, Mapping
 from semicomp_core.reading.pipeline import Reading
 from semicomp_core.reading.problems import flag_name
-from semicomp_core.reading.wording import with_fewer_rows
-from semicomp_core.text import for_terminal
-from semicomp_core.trial import Trial
 
 # Under each heading: the choice, what stands for its value, and its help.
 _FLAGS = {
@@ -89,11 +84,6 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--save-mapping", metavar="OUT", help="save the mapping for the next cut")
 
 
-def print_reading(reading: Reading) -> None:
-    """The reading in words goes to standard error. Its warnings come with the results."""
-    print(for_terminal(" ".join(reading.findings.words)), file=sys.stderr)
-
-
 def reading_from_flags(args: argparse.Namespace) -> Reading:
     """A reading that has given a trial. Its mapping is saved if that was asked for."""
     choices = {choice: getattr(args, choice) for choice in CHOICES}
@@ -102,11 +92,6 @@ def reading_from_flags(args: argparse.Namespace) -> Reading:
     if args.save_mapping is not None:
         _save(reading.mapping, Path(args.save_mapping))
     return reading
-
-
-def print_warnings(trial: Trial) -> None:
-    for warning in trial.warnings:
-        warn(with_fewer_rows(warning))
 
 
 def _form(choice: str, placeholder: str) -> dict[str, Any]:

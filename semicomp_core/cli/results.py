@@ -1,29 +1,48 @@
-"""A result as the command line gives it: one JSON object, or tables."""
+"""A result as the command line gives it: one JSON object or tables, and the files asked for."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
-from semicomp_core.cli.asking_flags import Questions
-from semicomp_core.cli.describe import data_json, data_text
-from semicomp_core.cli.further import Section, further_tables
-from semicomp_core.cli.output import format_table, print_json, warn
-from semicomp_core.estimands.kaplan_meier import kaplan_meier, kaplan_meier_json
+from semicomp_core.checks.convergence import Diagnostics
+from semicomp_core.cli.output import data_json, data_text, format_table, print_json, tell, warn
+from semicomp_core.cli.question_flags import Questions
+from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
 from semicomp_core.estimands.tables import json_by_role
-from semicomp_core.text import for_terminal
-from semicomp_core.words.conclusion import conclusion
-from semicomp_core.words.names import model_name
-
-if TYPE_CHECKING:
-    from semicomp_core.analysis import Analysis
-    from semicomp_core.estimands.convergence import Diagnostics
-    from semicomp_core.result import Result
+from semicomp_core.runtime.escaping import for_terminal
+from semicomp_core.runtime.files import replacing
+from semicomp_core.saving.api import save_analysis
+from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.names import model_name
 
 _INTERVAL = ["mean", "lower", "upper"]
+
+
+class Section(NamedTuple):
+    key: str
+    title: str
+    table: pd.DataFrame
+
+
+def write_files(
+    analysis: Analysis, rhos: Floats, *, save: Path | None = None, report: Path | None = None
+) -> None:
+    if save:
+        save_analysis(analysis, save)
+        tell(f"Saved the analysis to {save}. It contains patient data.")
+    if report:
+        from semicomp_core.report import report_html  # Plotly is slow to import.
+
+        with replacing(report) as file:
+            file.write(report_html(analysis, rhos=rhos).encode(errors="replace"))
+        tell(f"Wrote the report to {report}.")
 
 
 def print_analysis(analysis: Analysis, questions: Questions) -> None:
@@ -51,6 +70,7 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
 def _result_json(
     result: Result, rhos: Floats, times: Floats, diagnostics: Diagnostics
 ) -> dict[str, object]:
+    tau = result.tau(rhos, times).drop(columns=["rho", "time"])
     return {
         "data": data_json(result.trial),
         "times": times.tolist(),
@@ -58,8 +78,8 @@ def _result_json(
         "survival": json_by_role(result.survival(times), _INTERVAL),
         "alive_after_progression": json_by_role(result.alive_after_progression(times), _INTERVAL),
         "tau": [
-            {"rho": rho, **result.tau(rho, times).drop(columns=["rho", "time"]).to_dict("list")}
-            for rho in rhos.tolist()
+            {"rho": rho, **tau[place * len(times) :][: len(times)].to_dict("list")}
+            for place, rho in enumerate(rhos.tolist())
         ],
         "tau_bounds": result.tau_bounds(times).drop(columns="time").to_dict("list"),
         "lpml": result.lpml().set_index("role").drop(columns="arm").to_dict("index"),
@@ -94,12 +114,53 @@ def _result_text(
         f"seed {settings.seed}. Times are in {trial.time_unit or 'the unit of the file'}."
     )
     sections = [
-        f"{for_terminal(title)}\n{format_table(_for_reading(table))}"
+        f"{for_terminal(title)}\n{format_table(_for_display(table))}"
         for title, table in tables.items()
     ]
     return "\n\n".join([data_text(trial), run, *sections, diagnostics.verdict])
 
 
-def _for_reading(table: pd.DataFrame) -> pd.DataFrame:
+def _for_display(table: pd.DataFrame) -> pd.DataFrame:
     shorter = table.drop(columns=["role", "supported"], errors="ignore")
     return shorter.rename(columns={"reason": "not supported, because"})
+
+
+def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> Iterator[Section]:
+    result, event = analysis.result, analysis.result.trial.progression_name
+    if analysis.experts:
+        tables = [
+            result.tau_under(RhoPrior.pool([expert]), times).assign(expert=expert.name)
+            for expert in analysis.experts
+        ]
+        yield Section("tau_by_expert", "τ under each expert's range of ρ", _stack(tables, "expert"))
+        pooled = result.tau_under(RhoPrior.pool(analysis.experts), times)
+        yield Section("tau_pooled", "τ under the pool of the experts' ranges", pooled)
+    if (prior := analysis.agreed) is not None:
+        title = f"τ under the prior on ρ, from {prior.lower:g} to {prior.upper:g}"
+        yield Section("tau_under_prior", title, result.tau_under(prior, times))
+    if (horizon := questions.contrast_time) is not None:
+        yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
+        table = result.progression_free_survival(times)
+        yield Section("progression_free_survival", f"Alive without {event}", table)
+        table = result.cumulative_incidence(times)
+        yield Section("cumulative_incidence", f"Cumulative incidence of {event}", table)
+        tables = [result.stratum_risks(rho, times).assign(rho=rho) for rho in questions.rhos]
+        title = f"Risk of {event} among patients who would be alive under either arm"
+        yield Section("stratum_risks", title, _stack(tables, "rho"))
+        tables = [
+            result.progression_free_time(rho, horizon).assign(rho=rho) for rho in questions.rhos
+        ]
+        title = f"Mean time without {event} among patients who would be alive under either arm"
+        yield Section("progression_free_time", title, _stack(tables, "rho"))
+    if questions.profile is not None:
+        table, warnings = result.predict(questions.profile, times)
+        for warning in warnings:
+            warn(warning)
+        yield Section("prediction", "Prediction for the profile", table)
+    if questions.subgroup is not None:
+        table = result.subgroup_tau(questions.subgroup, questions.rhos, times)
+        yield Section("subgroup_tau", "τ in the subgroup", table)
+
+
+def _stack(tables: list[pd.DataFrame], first: str) -> pd.DataFrame:
+    return pd.concat(tables).set_index(first).reset_index()

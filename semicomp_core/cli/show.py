@@ -3,20 +3,24 @@
 import argparse
 from dataclasses import replace
 
-from semicomp_core.cli.asking_flags import add_asking_flags, questions_from_flags
-from semicomp_core.cli.file_flags import add_report_flag, check_file_flags, write_report
-from semicomp_core.cli.results import print_analysis
+from semicomp_core.cli.question_flags import (
+    add_asking_flags,
+    add_file_flags,
+    check_file_flags,
+    questions_from_flags,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="SAVED", help="from analyze --save, or the dashboard")
     add_asking_flags(parser)
-    add_report_flag(parser)
+    add_file_flags(parser, save=False)
 
 
 def run(args: argparse.Namespace) -> None:
     check_file_flags(report=args.report)
     # Imported late, so that --help does not wait for numba.
+    from semicomp_core.cli.results import print_analysis, write_files
     from semicomp_core.saving.api import load_analysis
 
     saved = load_analysis(args.file)
@@ -26,5 +30,5 @@ def run(args: argparse.Namespace) -> None:
     analysis = replace(
         saved, experts=(*saved.experts, *added), agreed=questions.rho_prior or saved.agreed
     )
-    write_report(analysis, questions, args.report)
+    write_files(analysis, questions.rhos, report=args.report)
     print_analysis(analysis, questions)

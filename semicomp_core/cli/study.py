@@ -13,7 +13,8 @@ from tqdm import tqdm
 
 from semicomp_core.cli.output import add_json_flag, format_table, print_json
 from semicomp_core.errors import InputError
-from semicomp_core.settings import MODELS, Settings
+from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import Settings
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.plan import Plan, Task
 
@@ -47,22 +48,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     plan, tasks = _plan(args), _tasks(args)
     # Imported late, so that --help and a refusal do not wait for numba.
-    from semicomp_core.study.folder import Folder
+    from semicomp_core.study.folder import PAGE, Folder, write_results
     from semicomp_core.study.scoring import score_study
     from semicomp_core.study.tables import about, study_tables
-    from semicomp_core.study.writing import PAGE, write_findings
 
     folder = Folder(args.out, plan)
     fits = {task: kept for task in tasks if (kept := folder.recall(task)) is not None}
     if len(fits) < len(tasks):
         _fit_the_rest(args, folder, tasks, fits)
-    findings = score_study(plan, {task: fits[task] for task in sorted(tasks, key=_in_tables)})
-    write_findings(folder, findings)
+    results = score_study(plan, {task: fits[task] for task in sorted(tasks, key=_in_tables)})
+    write_results(folder, results)
     if args.json:
-        print_json(findings.as_json())
+        print_json(results.as_json())
     else:
-        tables = (f"{t.title}\n{t.note}\n{format_table(t.cells)}" for t in study_tables(findings))
-        print("\n\n".join([about(findings), *tables]))
+        tables = (f"{t.title}\n{t.note}\n{format_table(t.cells)}" for t in study_tables(results))
+        print("\n\n".join([about(results), *tables]))
     print(f"The tables and figures are in {args.out / PAGE}.", file=sys.stderr)
 
 
@@ -106,7 +106,7 @@ def _in_tables(task: Task) -> tuple[int, int, int]:
 def _fit_the_rest(
     args: argparse.Namespace, folder: Folder, tasks: list[Task], fits: dict[Task, Estimates]
 ) -> None:
-    from semicomp_core.study.running import RESUME, run_locally, run_on_cluster
+    from semicomp_core.study.workers import RESUME, run_locally, run_on_cluster
 
     left = [task for task in tasks if task not in fits]
     print(f"{len(fits):,} of {len(tasks):,} fits are done.", file=sys.stderr)

@@ -5,13 +5,12 @@ import pandas as pd
 
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.curves import Curves
-from semicomp_core.estimands.kaplan_meier import product_limit
-from semicomp_core.estimands.model_free import median_time, restricted_mean
+from semicomp_core.estimands.grids import follow_up
+from semicomp_core.estimands.model_free import median_time, product_limit, restricted_mean
 from semicomp_core.estimands.quadrature import Integrals, integrate_mixtures
 from semicomp_core.estimands.tables import contrast_rows
 from semicomp_core.estimands.tau import LEAST_PROBABILITY, stratum_at
-from semicomp_core.estimands.times import follow_up
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.trial import Trial
 
 _SURVIVAL_NODES, _PROGRESSION_NODES, _MEDIAN_NODES = 64, 32, 128

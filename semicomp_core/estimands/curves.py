@@ -2,22 +2,20 @@
 
 import threading
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from semicomp_core.arrays import Flags, Floats, Singles, count_bytes
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.lpml import log_ordinates
 from semicomp_core.estimands.quadrature import (
     RHO_NODES,
     Integrals,
     integrate_mixtures,
     marginal_survival,
 )
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior, restrict_posterior
-from semicomp_core.work import Work
+from semicomp_core.runtime.threads import Work
 
 MOST_DRAW_TIMES = 1_000_000
 # Profile-draws in one task. It must not depend on the cores: a task's draws share their nodes.
@@ -72,12 +70,6 @@ class Curves:
             latest = self._subgroup = (key, Curves(restrict_posterior(self.posterior, members)))
         return latest[1]
 
-    @cached_property
-    def log_ordinates(self) -> list[Floats]:
-        """Each arm's terms of LPML."""
-        arms = zip(self.posterior.models, self.posterior.draws, strict=True)
-        return Work().map(lambda arm: log_ordinates(*arm), arms)
-
     def _recall(self, times: Floats, how: Integrator) -> Integrals | None:
         for made_by, ordered, integrals in self.integrals:
             if made_by is how and np.array_equal(times, ordered):
@@ -93,7 +85,7 @@ def _integrate(
     posterior: Posterior, times: Floats, how: Integrator, work: Work, share: float
 ) -> Integrals:
     """The integrals of every draw at increasing times, which may start at zero."""
-    count, shares = posterior.draws[0].count, posterior.design.shares
+    count, shares = posterior.count, posterior.design.shares
     if count * len(times) > MOST_DRAW_TIMES:
         raise InputError(
             f"Kept draws × times is {count * len(times):,}, over the limit of "
@@ -127,7 +119,7 @@ def _integrate(
 
 def _survival_alone(posterior: Posterior, times: Floats) -> Singles:
     """Survival alone, of shape (draws, arms, times): far cheaper than all the integrals."""
-    survival = np.ones((posterior.draws[0].count, 2, len(times)), np.float32)
+    survival = np.ones((posterior.count, 2, len(times)), np.float32)
     first = int(times[0] == 0)
 
     def run(draws: slice) -> None:
@@ -147,4 +139,4 @@ def _select_times(integrals: Integrals, positions: np.ndarray) -> Integrals:
 
 def _tasks(posterior: Posterior) -> list[slice]:
     size = int(np.clip(_TASK_SIZE // len(posterior.design.shares), 1, 100))
-    return [slice(start, start + size) for start in range(0, posterior.draws[0].count, size)]
+    return [slice(start, start + size) for start in range(0, posterior.count, size)]

@@ -1,10 +1,121 @@
-"""Summaries that are built on Kaplan–Meier curves."""
+"""Estimates that need no model: Kaplan–Meier, and the summaries that are built on it."""
+
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+from scipy.stats import CensoredData, ecdf
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.estimands.kaplan_meier import product_limit, progression_free_event
-from semicomp_core.trial import Arm
+from semicomp_core.estimands.grids import Times, check_times, default_times
+from semicomp_core.estimands.tables import by_role, json_by_role
+from semicomp_core.trial import ROLES, Arm, Trial
+
+_Z = float(ndtri(0.975))
+
+
+class Curve(NamedTuple):
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    standard_error: Floats
+
+
+def kaplan_meier(trial: Trial, times: Times | None = None) -> pd.DataFrame:
+    """Kaplan–Meier survival of each arm, and treatment minus control, with 95% limits.
+
+    An arm's limits are log-log. Those of the difference are normal, from Greenwood's variances.
+    After an arm's last contact its curve is not defined, unless it has reached zero.
+
+    Args:
+        trial: From `read_trial`.
+        times: When to report, in the trial's unit. The default is a grid through follow-up.
+
+    Returns:
+        Columns role, arm, time, estimate, lower, upper, at_risk.
+
+    Example:
+        >>> from semicomp_core import load_sample
+        >>> kaplan_meier(load_sample("colon"), 1826)["estimate"].round(3).tolist()
+        [0.526, 0.634, 0.108]
+    """
+    asked = default_times(trial) if times is None else check_times(times)
+    curves = [product_limit(arm.death_time, arm.died, asked) for arm in trial.arms]
+    counts = [at_risk(arm, asked) for arm in trial.arms]
+    gap = curves[1].estimate - curves[0].estimate
+    margin = _Z * np.hypot(curves[0].standard_error, curves[1].standard_error)
+    limits = [curve[:3] for curve in curves]
+    limits.append((gap, np.maximum(gap - margin, -1), np.minimum(gap + margin, 1)))
+    names = ("estimate", "lower", "upper", "at_risk")
+    rows = zip(limits, [*counts, counts[0] + counts[1]], strict=True)
+    return by_role(trial, asked, [dict(zip(names, (*row, n), strict=True)) for row, n in rows])
+
+
+def kaplan_meier_json(trial: Trial, times: Times) -> dict[str, object]:
+    """The `kaplan_meier` object of the command line."""
+    return json_by_role(kaplan_meier(trial, times), ["estimate", "lower", "upper", "at_risk"])
+
+
+def kaplan_meier_steps(trial: Trial) -> pd.DataFrame:
+    """Each arm's whole curve, at zero and at each of its own times, for drawing as steps."""
+    tables = []
+    for role, arm in zip(ROLES, trial.arms, strict=True):
+        times = np.unique(np.concatenate([[0.0, arm.death_time.max()], arm.death_time[arm.died]]))
+        curve = product_limit(arm.death_time, arm.died, times)
+        tables.append(
+            pd.DataFrame({"role": role, "arm": arm.label, "time": times, **curve._asdict()})
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def model_free_alive_after_progression(trial: Trial, times: Times | None = None) -> pd.DataFrame:
+    """Pr[progressed and alive]: Kaplan–Meier survival less progression-free survival.
+
+    Args:
+        trial: From `read_trial`.
+        times: When to report, in the trial's unit. The default is a grid through follow-up.
+
+    Returns:
+        Columns role, arm, time, estimate.
+    """
+    asked = default_times(trial) if times is None else check_times(times)
+    columns = []
+    for arm in trial.arms:
+        alive = product_limit(arm.death_time, arm.died, asked).estimate
+        free = product_limit(arm.progression_time, progression_free_event(arm), asked).estimate
+        columns.append({"estimate": np.maximum(alive - free, 0)})
+    return by_role(trial, asked, columns)
+
+
+def progression_free_event(arm: Arm) -> Flags:
+    """Whether T₁ ends in progression or death. A death after follow-up for it ended does not."""
+    ends: Flags = arm.progressed | (arm.died & (arm.progression_time == arm.death_time))
+    return ends
+
+
+def at_risk(arm: Arm, times: Floats) -> np.ndarray:
+    """Patients alive and under observation just before each time."""
+    return arm.patients - np.searchsorted(np.sort(arm.death_time), times, side="left")
+
+
+def product_limit(time: Floats, event: Flags, asked: Floats) -> Curve:
+    survival = ecdf(CensoredData.right_censored(time, ~event)).sf
+    with warnings.catch_warnings():
+        # SciPy warns that log-log limits do not exist where the curve is 0 or 1.
+        warnings.simplefilter("ignore", RuntimeWarning)
+        limits: Any = survival.confidence_interval(method="log-log")
+        estimate = survival.evaluate(asked)
+        lower, upper = (
+            np.where(estimate == 1, 1.0, limit.evaluate(asked))
+            for limit in (limits.low, limits.high)
+        )
+        # Greenwood's standard error, recovered from the limit that was built on it.
+        error = -estimate * np.log(estimate) * np.log(np.log(lower) / np.log(estimate)) / _Z
+    error = np.where(estimate == 1, 0.0, error)
+    known = (asked <= time.max()) | (estimate == 0)
+    return Curve(*(np.where(known, part, np.nan) for part in (estimate, lower, upper, error)))
 
 
 def restricted_mean(time: Floats, event: Flags, horizon: float) -> float:

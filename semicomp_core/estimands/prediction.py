@@ -10,10 +10,9 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tables import by_role, posterior_interval
 from semicomp_core.models.design import design_rows
-from semicomp_core.models.new_profile import mixtures_at
-from semicomp_core.models.posterior import Posterior
+from semicomp_core.models.posterior import Posterior, mixtures_at
+from semicomp_core.runtime.threads import serial_algebra
 from semicomp_core.trial import Trial
-from semicomp_core.work import serial_algebra
 
 STATES = ("alive without progression", "alive after progression", "dead")
 

@@ -1,24 +1,36 @@
-"""Survival and the parts of τ for each draw of the two arms' mixtures, by quadrature."""
+"""The integrals of equation 5 for each draw of the two arms' mixtures, by quadrature."""
 
+from bisect import bisect
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, owens_t
 
 from semicomp_core.arrays import Floats, Singles
-from semicomp_core.estimands.kernels import progression, stratum
+from semicomp_core.estimands.kernels import progression, score_grid
 from semicomp_core.estimands.kernels.death import LEAST_WEIGHT, profile_survival
-from semicomp_core.estimands.kernels.lanes import WIDTH, aligned_zeros
-from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, ROW, SCORES, integrate
-from semicomp_core.estimands.nodes import find_stretches, lay_nodes
-from semicomp_core.estimands.normal import both_above
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.estimands.kernels.progression import Rule
+from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, ROW, SCORES
+from semicomp_core.estimands.kernels.simd import WIDTH, aligned_zeros
+from semicomp_core.models.mixtures import Mixtures
 
 _POSITIVE_RHOS = np.concatenate([np.arange(1, 19) / 20, [0.925, 0.95, 0.975, 0.99]])
 _INNER_RHOS = np.concatenate([-_POSITIVE_RHOS[::-1], [0.0], _POSITIVE_RHOS])
 RHO_NODES = np.concatenate([[-1.0], _INNER_RHOS, [1.0]])
-_COLUMN_OF_RHO = [stratum.OPPOSED, *range(len(_INNER_RHOS)), stratum.ALIGNED]
+_COLUMN_OF_RHO = [score_grid.OPPOSED, *range(len(_INNER_RHOS)), score_grid.ALIGNED]
+
+# Spacing of nodes, as a share of the narrowest feature of the integrand. It is close just after
+# a time, where the integrand can fall steeply.
+_NEAR_SPACING, _FAR_SPACING = 0.3, 0.75
+_MOST_NODES = 8000
+_MOST_ORDER = 8
+_LIGHTNESS_POWER, _MOST_LIGHTNESS = 0.25, 8.0
+_GAUSS = {order: np.polynomial.legendre.leggauss(order) for order in range(2, _MOST_ORDER + 1)}
+
+# A log time, and the narrowest feature of the integrand from the stretch before up to it.
+Stretch = tuple[float, float]
 
 
 class Integrals(NamedTuple):
@@ -94,7 +106,7 @@ def integrate_mixtures(
         for z, mixture in enumerate(parts):
             profile_survival(alive_at, *mixture, survival[z], keys[z])
         marginal[draw] = shares @ survival
-        stratum.stratum_shares(
+        score_grid.stratum_shares(
             weights, survival, keys, joint_table, grids, extent, both_alive[draw]
         )
         for z, mixture in enumerate(parts):
@@ -102,9 +114,9 @@ def integrate_mixtures(
                 times, weights, *mixture, rules[z], survival[1 - z], keys[1 - z], scratch, grids,
                 extent, totals[draw, z],
             )  # fmt: skip
-            integrate(grids, extent, conditional_table, progressed[draw, z])
+            score_grid.integrate(grids, extent, conditional_table, progressed[draw, z])
     alive, least, most, opposed, aligned = np.moveaxis(totals[..., :asked], 2, 0)
-    progressed[..., stratum.OPPOSED], progressed[..., stratum.ALIGNED] = opposed, aligned
+    progressed[..., score_grid.OPPOSED], progressed[..., score_grid.ALIGNED] = opposed, aligned
     return Integrals(
         np.minimum(marginal[..., :asked], 1),
         alive,
@@ -159,3 +171,68 @@ def _tables() -> tuple[Singles, Singles]:
     tables = aligned_zeros((2, NODES, NODES, RHO_COLUMNS))
     tables[..., : len(rho)] = joint, ndtr((rho * q - c) / root)
     return tables[0], tables[1]
+
+
+def find_stretches(ends: Singles, features: Singles, weights: Singles) -> list[Stretch]:
+    """For components of unlike widths: where the narrow ones have ended, nodes can thin out.
+
+    A light component can bear a larger relative error, and so counts as wider than it is.
+    """
+    allowed = features * np.minimum(weights**-_LIGHTNESS_POWER, _MOST_LIGHTNESS)
+    doublings = np.log2(allowed / allowed.min()).astype(int)
+    stretches: list[Stretch] = []
+    for doubling in np.unique(doublings):
+        alike = doublings == doubling
+        if not stretches or ends[alike].max() > stretches[-1][0]:
+            stretches.append((float(ends[alike].max()), float(allowed[alike].min())))
+    return stretches
+
+
+def lay_nodes(times: Singles, stretches: list[Stretch], profiles: int) -> Rule:
+    """Panels with an edge at each time, padded to whole lanes.
+
+    Near ρ = ±1 the integrand has a step. Its place differs between profiles, so their errors
+    cancel; few profiles get closer nodes instead, which they can afford.
+    """
+    closeness = min(1.0, max(profiles, 4) ** 0.5 / 10)
+    ends, features = [end for end, _ in stretches], [one * closeness for _, one in stretches]
+
+    def feature_at(time: float) -> float:
+        return features[min(bisect(ends, time), len(ends) - 1)]
+
+    last = feature_at(times[-1])
+    marks = [*map(float, times), times[-1] + last]
+    marks += [end for end in ends if end > times[-1] + 2 * last] or [times[-1] + 2 * last]
+    closest = (marks[len(times) + 1] - marks[0]) / _MOST_NODES
+    nodes, weights, behind, passed = [], [], [], []
+    for index, (start, stop) in enumerate(pairwise(marks)):
+        if stop == start:
+            continue
+        spacing = feature_at(start) * (_NEAR_SPACING if index < len(times) else _FAR_SPACING)
+        spacing = max(spacing, (stop - start) / _MOST_NODES)
+        needed = max(2, int(np.ceil((stop - start) / max(spacing, closest))))
+        panels = -(-needed // _MOST_ORDER)
+        points, widths = _GAUSS[-(-needed // panels)]
+        half = (stop - start) / panels / 2
+        nodes.append(start + half * (2 * np.arange(panels)[:, None] + points + 1).ravel())
+        weights.append(np.tile(half * widths, panels))
+        # The weights cut a panel into cells, each of which holds its node.
+        behind.append(np.tile((points + 1 - np.cumsum(widths)) / widths + 1, panels))
+        passed.append(np.full(panels * len(points), min(index + 1, len(times))))
+    padding = (0, -sum(map(len, nodes)) % WIDTH)
+    return Rule(
+        np.pad(np.concatenate(nodes), padding, "edge").astype(np.float32),
+        np.pad(np.concatenate(weights), padding).astype(np.float32),
+        np.pad(np.concatenate(behind), padding).astype(np.float32),
+        np.pad(np.concatenate(passed), padding),
+    )
+
+
+def both_above(first: Floats, second: Floats, correlation: Floats) -> Floats:
+    """Pr[Z₀ > first, Z₁ > second] for standard normals, by Owen's (1956) formula."""
+    first, second = (np.where(score == 0, 1e-100, score) for score in (first, second))
+    root = np.sqrt(1 - correlation**2)
+    total = np.where(first * second < 0, -0.5, 0.0)
+    for one, other in ((first, second), (second, first)):
+        total = total + 0.5 * ndtr(-one) - owens_t(one, (other - correlation * one) / (one * root))
+    return np.maximum(total, 0.0)

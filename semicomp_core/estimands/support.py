@@ -3,7 +3,7 @@
 import numpy as np
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.estimands.kaplan_meier import at_risk
+from semicomp_core.estimands.model_free import at_risk
 from semicomp_core.trial import Arm, Trial
 
 FEWEST_EVENTS = 3

@@ -1,12 +1,12 @@
 """The tidy form that all curves share, and its form in JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
-from semicomp_core.trial import ROLES, Trial
+from semicomp_core.trial import ROLES, Arm, Trial
 
 DIFFERENCE = "difference"
 
@@ -29,6 +29,16 @@ def posterior_interval(draws: np.ndarray) -> dict[str, Floats]:
     values = draws.astype(float)
     lower, upper = np.quantile(values, [0.025, 0.975], axis=0)
     return {"mean": values.mean(axis=0), "lower": lower, "upper": upper}
+
+
+def beside_model_free(
+    trial: Trial, times: Floats, draws: np.ndarray, estimate: Callable[[Arm, Floats], Floats]
+) -> pd.DataFrame:
+    """Draws of shape (draws, arms, times) by role, with a column for the model-free estimate."""
+    arms = [(draws[:, z], estimate(arm, times)) for z, arm in enumerate(trial.arms)]
+    arms.append((arms[1][0] - arms[0][0], arms[1][1] - arms[0][1]))
+    columns = [posterior_interval(values) | {"model_free": seen} for values, seen in arms]
+    return by_role(trial, times, columns)
 
 
 def contrast_rows(trial: Trial, draws: Floats, model_free: Sequence[float]) -> pd.DataFrame:

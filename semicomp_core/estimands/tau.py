@@ -60,6 +60,13 @@ def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
     return pd.DataFrame({"time": times, **columns, "supported": supported, "reason": reasons})
 
 
+def tau_by_rho(trial: Trial, times: Floats, integrals: Integrals, rhos: Floats) -> pd.DataFrame:
+    tables = [tau_table(trial, times, stratum_at(integrals, rho)) for rho in rhos]
+    table = pd.concat(tables, ignore_index=True)
+    table.insert(0, "rho", rhos.repeat(len(times)))
+    return table
+
+
 def risk_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
     """Each arm's risk N / π, and their difference. NaN where some draws leave π empty."""
     known = (stratum.size > LEAST_PROBABILITY).all(axis=0)

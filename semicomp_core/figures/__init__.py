@@ -3,17 +3,16 @@
 Those that take several results draw them side by side. Only the names below are public.
 """
 
-from semicomp_core.figures.bounds import tau_bounds_figure
+from semicomp_core.figures.beliefs import experts_figure
 from semicomp_core.figures.checks import alive_after_progression_figure, trace_figure
 from semicomp_core.figures.conclusion_map import conclusion_map_figure
-from semicomp_core.figures.experts import experts_figure
-from semicomp_core.figures.people import people_figure
+from semicomp_core.figures.strata import people_figure
 from semicomp_core.figures.survival import (
     kaplan_meier_figure,
     survival_difference_figure,
     survival_figure,
 )
-from semicomp_core.figures.tau import tau_figure
+from semicomp_core.figures.tau import tau_bounds_figure, tau_figure
 
 __all__ = [
     "alive_after_progression_figure",

@@ -5,21 +5,26 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from semicomp_core import Result
-from semicomp_core.estimands.kaplan_meier import model_free_alive_after_progression
-from semicomp_core.estimands.times import MOST_TIMES
+from semicomp_core.analysis.result import Result
+from semicomp_core.checks.convergence import trace_table
+from semicomp_core.estimands.grids import MOST_TIMES
+from semicomp_core.estimands.model_free import model_free_alive_after_progression
 from semicomp_core.figures import curves, style
-from semicomp_core.figures.panels import Panel, common_trial, range_of, side_by_side
+from semicomp_core.figures.axes import Panel, common_trial, range_of, side_by_side, time_axis
 from semicomp_core.figures.style import SERIES_COLOURS, Spec
-from semicomp_core.figures.time_axis import time_axis
-from semicomp_core.text import for_plot
-from semicomp_core.words.names import model_name
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.names import model_name
 
 _TRACES_A_ROW = 3
 
 
 def alive_after_progression_figure(result: Result, *others: Result) -> go.Figure:
-    """Pr[progressed and alive] in each arm: the posterior against the model-free estimate."""
+    """Pr[progressed and alive] in each arm: the posterior against the model-free estimate.
+
+    Args:
+        result: A fit.
+        others: More fits of the same trial, each drawn in a panel of its own.
+    """
     results = (result, *others)
     trial, end = common_trial(results), float(result.times.max())
     table = model_free_alive_after_progression(trial, np.linspace(0, end, MOST_TIMES))
@@ -41,8 +46,13 @@ def alive_after_progression_figure(result: Result, *others: Result) -> go.Figure
 
 
 def trace_figure(result: Result) -> go.Figure:
-    """The kept draws of a few quantities, a line for each chain."""
-    quantities = result.traces().groupby("quantity", sort=False)
+    """The kept draws of a few quantities, a line for each chain.
+
+    Args:
+        result: A fit.
+    """
+    table = trace_table(result.trial, result._curves, result.times, with_unit=True)
+    quantities = table.groupby("quantity", sort=False)
     rows = math.ceil(len(quantities) / _TRACES_A_ROW)
     grid = {"rows": rows, "columns": _TRACES_A_ROW, "pattern": "independent"}
     layout: Spec = {

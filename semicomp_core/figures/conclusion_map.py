@@ -4,14 +4,17 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from semicomp_core import Result, RhoPrior
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Flags, Floats, runs
 from semicomp_core.figures import style
 from semicomp_core.figures.style import INK, UNSUPPORTED, Spec
-from semicomp_core.figures.tau_parts import tau_time_axis
-from semicomp_core.text import for_plot
-from semicomp_core.trial import Trial
-from semicomp_core.words import names, wording
+from semicomp_core.figures.tau import tau_time_axis
+from semicomp_core.number_formats import percent
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences import names
+from semicomp_core.sentences.estimates import tau_with_interval
+from semicomp_core.trial import Trial, time_in_words
 
 MAP_RHOS = np.arange(-20, 21) / 20
 _LESS, _MORE = "#2d2273", "#6b4a00"
@@ -119,10 +122,9 @@ def _outline(inside: Flags, across: Floats, upward: Floats) -> tuple[list[float]
 
 def _hover_texts(trial: Trial, table: pd.DataFrame) -> list[str]:
     return [
-        f"{names.time_in_words(trial, row['time'])}, {names.rho_in_words(row['rho'])}<br>"
+        f"{time_in_words(trial, row['time'])}, {names.rho_in_words(row['rho'])}<br>"
         + (
-            f"τ {wording.tau_with_interval(row)}"
-            f"<br>Probability below 1: {wording.percent(row['prob_below_one'])}"
+            f"τ {tau_with_interval(row)}<br>Probability below 1: {percent(row['prob_below_one'])}"
             if row["supported"]
             else for_plot(row["reason"])
         )

@@ -6,12 +6,10 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
-from semicomp_core.figures import curves, style
+from semicomp_core.figures import curves, style, tau
+from semicomp_core.figures.axes import time_axis
 from semicomp_core.figures.style import CONTRAST, DASHES, SERIES_COLOURS, Spec
-from semicomp_core.figures.support import grey_areas
-from semicomp_core.figures.tau_parts import directions, tau_axis, tau_curve, tau_time_axis
-from semicomp_core.figures.time_axis import time_axis
-from semicomp_core.text import for_plot
+from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.trial import Trial
 
 _COLOURS = (CONTRAST, *(colour for colour in SERIES_COLOURS if colour != CONTRAST))
@@ -23,17 +21,17 @@ def tau_overlay(trial: Trial, tables: Mapping[str, pd.DataFrame], time: float) -
     together = pd.concat(tables.values(), ignore_index=True)
     traces: list[Spec] = []
     for name, table, colour, dash in _looks(tables):
-        doubtful, band, median = tau_curve(table, colour, opacity=0.16, dash=dash)
+        doubtful, band, median = tau.tau_curve(table, colour, opacity=0.16, dash=dash)
         key = style.legend_key(name, colour, dash=dash)
         limits = _outlined(band) if traces else band
         traces += style.grouped(name, doubtful, limits, median | {"name": name}, key)
-    across = tau_time_axis(trial, together)
+    across = tau.tau_time_axis(trial, together)
     support = together.groupby("time", as_index=False)[["supported"]].any()
     layout = {
         "xaxis": across,
-        "yaxis": tau_axis(together),
-        "shapes": [*grey_areas(support, across), style.level(1), *style.time_marker(time)],
-        "annotations": directions(trial),
+        "yaxis": tau.tau_axis(together),
+        "shapes": [*tau.grey_areas(support, across), style.level(1), *style.time_marker(time)],
+        "annotations": tau.directions(trial),
     }
     return style.figure(traces, layout | {"height": 400})
 

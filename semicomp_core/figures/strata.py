@@ -1,10 +1,19 @@
-"""Four imagined patients, each under both arms: who counts in τ, and who does not."""
+"""The principal stratum in pictures: who counts in τ, and its two risks in a hundred people."""
 
+import numpy as np
 import plotly.graph_objects as go
 
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.result import Result
 from semicomp_core.figures import style
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
-from semicomp_core.text import for_plot
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.names import arm_name
+from semicomp_core.trial import time_in_words
+
+_PITCH, _ROW = 14.0, 1.15
+_LINE_CHARACTERS = 32
+_OTHERS = "#d9dce3"
 
 _CHOSEN, _END = 6, 10
 # The times of progression and of death, on control and then on treatment.
@@ -14,6 +23,70 @@ _PATIENTS = {
     "Alive on control only": ((4.0, 7.4), (None, 3.4)),
     "Alive under neither": ((1.4, 3.8), (2.6, 5.0)),
 }
+
+
+def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figure:
+    """How many of 100 patients are in the stratum, and of 100 in it, how many progress.
+
+    Args:
+        result: A fit.
+        rho: One value of ρ, or a prior on it.
+        time: When they are counted. If the data cannot support τ then, the figure says why.
+    """
+    trial, when = result.trial, time_in_words(result.trial, time)
+    control, treatment, _ = result.stratum_risks(rho, [time]).to_dict("records")
+    hidden = {"visible": False, "fixedrange": True}
+    if not control["supported"]:
+        reason = f"The data cannot support these risks at {when}. {control['reason']}."
+        note = {"text": style.wrapped(reason, 80), "xref": "paper", "yref": "paper"}
+        layout = {"xaxis": hidden, "yaxis": hidden, "annotations": [note | {"x": 0.5, "y": 0.5}]}
+        return style.figure([], layout | {"height": 140})
+    alive = f"would be alive at {when} whichever arm they were given"
+    event = f"would have had {trial.progression_name} by that time"
+    crowds = [("Of 100 patients", control["stratum"], alive, CONTRAST)] + [
+        (f"Of 100 such, on {arm_name(arm)}", row["mean"], event, ARM_COLOURS[row["role"]])
+        for arm, row in zip(trial.arms, (control, treatment), strict=True)
+    ]
+    traces, notes = [], []
+    for place, (heading, share, fate, colour) in enumerate(crowds):
+        count, left = round(100 * share), place * _PITCH
+        traces += [_crowd(range(count), left, colour), _crowd(range(count, 100), left, _OTHERS)]
+        above = {"x": left + 4.5, "y": 0.6, "yanchor": "bottom"}
+        below = {"x": left + 4.5, "y": -9 * _ROW - 0.6, "yanchor": "top"}
+        number = f'<span style="font-size:26px;color:{colour}"><b>{count}</b></span>'
+        notes += [
+            above | {"text": f"<b>{style.wrapped(heading, _LINE_CHARACTERS)}</b>"},
+            below | {"text": f"{number}<br>{style.wrapped(fate, _LINE_CHARACTERS)}"},
+        ]
+    return style.figure(
+        traces,
+        {
+            "xaxis": hidden | {"range": [-2, 2 * _PITCH + 11], "constrain": "domain"},
+            "yaxis": hidden
+            | {"range": [-9 * _ROW - 0.65, 0.65], "scaleanchor": "x", "constrain": "domain"},
+            "annotations": notes,
+            "margin": {"l": 8, "r": 8, "t": 48, "b": 96},
+            "height": 420,
+        },
+    )
+
+
+def _person(x: float, y: float) -> np.ndarray:
+    """The outline of a head and shoulders one unit high: (points, 2), with a gap after each."""
+    turn, arch = np.linspace(0, 2 * np.pi, 13), np.linspace(0, np.pi, 9)
+    head = np.column_stack([0.21 * np.cos(turn), 0.26 + 0.21 * np.sin(turn)])
+    shoulders = np.column_stack([0.36 * np.cos(arch), -0.3 + 0.3 * np.sin(arch)])
+    gap = [[np.nan, np.nan]]
+    outline = np.vstack([head, gap, shoulders, [[-0.36, -0.47], [0.36, -0.47]], gap])
+    outline += (x, y)
+    return outline.round(2)
+
+
+def _crowd(places: range, left: float, colour: str) -> Spec:
+    people = [_person(left + place % 10, -_ROW * (place // 10)) for place in places]
+    x, y = np.vstack([np.empty((0, 2)), *people]).T
+    area = {"fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
+    return style.line(x, y, colour, width=0, simplify=False) | area
 
 
 def strata_figure(control: str, treatment: str, event: str) -> go.Figure:

@@ -13,7 +13,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from semicomp_core.arrays import runs
-from semicomp_core.text import for_plot
+from semicomp_core.runtime.escaping import for_plot
 
 Spec = dict[str, Any]
 

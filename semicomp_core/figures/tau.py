@@ -1,26 +1,44 @@
-"""τ over time, for a few values of ρ."""
+"""τ over time, grey where the data cannot support it: for a few ρ, a slider and its bounds."""
 
+import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import cycle
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from semicomp_core import Result
+from semicomp_core.analysis.result import Result
+from semicomp_core.arrays import runs
+from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import style
-from semicomp_core.figures.panels import Panel, common_trial, side_by_side
-from semicomp_core.figures.style import CONTRAST, DASHES, MUTED, SERIES_COLOURS, Spec
-from semicomp_core.figures.support import gaps, grey_areas
-from semicomp_core.figures.tau_parts import directions, tau_axis, tau_curve, tau_time_axis
-from semicomp_core.settings import DEFAULT_RHOS
-from semicomp_core.text import for_plot
-from semicomp_core.trial import Trial
-from semicomp_core.words.names import model_name, rho_in_words
+from semicomp_core.figures.axes import Panel, common_trial, side_by_side, time_axis
+from semicomp_core.figures.style import (
+    CONTRAST,
+    DASHES,
+    MUTED,
+    RULE,
+    SERIES_COLOURS,
+    UNSUPPORTED,
+    Spec,
+)
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.names import arm_name, model_name, rho_in_words
+from semicomp_core.trial import Trial, time_in_words
 
 _AXIS_PIXELS, _LINE_PIXELS = 62, 18
 _NOTE_CHARACTERS = 150
+
+_BOUNDS = "#00785a"
+
+_LANDMARK_DASHES = ("dash", "solid", "dot")
+
+# Fine to coarse. The first that does not crowd the axis is used.
+_TICK_LADDERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
+_MOST_TICKS = 9
 
 
 def tau_figure(
@@ -88,3 +106,208 @@ def _notes(trial: Trial, table: pd.DataFrame, width: int) -> list[str]:
         only = "" if len(rhos) == table["rho"].nunique() else f" ({', '.join(rhos)})"
         lines += textwrap.wrap(f"{gap.in_words(trial)}{only}.", width)
     return lines
+
+
+def tau_bounds_figure(result: Result) -> go.Figure:
+    """The least and the most that τ could be, however the arms' outcomes are linked.
+
+    The bounds are posterior medians. Arrows mark the times at which one of them does not exist.
+
+    Args:
+        result: A fit.
+    """
+    trial, times = result.trial, np.unique(result.times)
+    curve = result.tau(DEFAULT_RHOS[1], times)
+    limits = result.tau_bounds(times)[["lower", "upper"]].where(curve["supported"], axis=0)
+    finite = limits.where(np.isfinite(limits) & (limits > 0))
+    median = curve["median"].where(curve["supported"])
+    in_view = curve.assign(
+        lower=np.fmin(finite["lower"], median), upper=np.fmax(finite["upper"], median)
+    )
+    across, upward = tau_time_axis(trial, curve), tau_axis(in_view)
+    bottom, top = 10 ** np.array(upward["range"])
+    traces = [style.band(limits.clip(bottom, top).assign(time=times), _BOUNDS, opacity=0.13)]
+    for side, missing, edge, arrow, name in (
+        ("upper", np.inf, top, "triangle-up", "No upper bound"),
+        ("lower", 0, bottom, "triangle-down", "Could be 0"),
+    ):
+        bound = style.line(times, finite[side], _BOUNDS, width=2) | {"mode": "lines+markers"}
+        label = style.hover(curve[["time"]], ".3r", f"{side.capitalize()} bound")
+        traces.append(bound | label | {"marker": {"size": 4}})
+        if len(open_ended := times[limits[side] == missing]):
+            traces.append(
+                style.line(open_ended, [edge] * len(open_ended), _BOUNDS)
+                | {"mode": "markers", "marker": {"symbol": arrow, "size": 10, "color": _BOUNDS}}
+                | {"name": name, "showlegend": True, "cliponaxis": False, "hoverinfo": "x+name"}
+            )
+    name = f"τ with the assumptions, at {rho_in_words(DEFAULT_RHOS[1])}"
+    traces += [
+        style.legend_key("Bounds on τ", _BOUNDS, width=2) | {"legendrank": 1},
+        style.line(times, median, CONTRAST, dash="dash")
+        | style.hover(curve, ".3r", name)
+        | {"showlegend": True},
+    ]
+    layout = {
+        "xaxis": across,
+        "yaxis": upward,
+        "shapes": [*grey_areas(curve, across), style.level(1)],
+        "annotations": directions(trial),
+        "legend": {"itemclick": False, "itemdoubleclick": False},
+        "height": 400,
+    }
+    return style.figure(traces, layout)
+
+
+class TauFrames(NamedTuple):
+    """A plot is `traces` and `layout`, with the traces and shapes of one frame added."""
+
+    traces: list[Spec]
+    layout: Spec
+    frames: list[Spec]
+
+
+def tau_frames(trial: Trial, table: pd.DataFrame) -> TauFrames:
+    """`table` is from `Result.tau`, with the default values of ρ among others.
+
+    All frames share their axes, so that any movement on the screen is a change in τ.
+    """
+    fixed = []
+    for rho, dash in zip(DEFAULT_RHOS, _LANDMARK_DASHES, strict=True):
+        curve = table[table["rho"] == rho]
+        median = curve["median"].where(curve["supported"])
+        named = style.hover(curve, ".3r", rho_in_words(rho)) | {"showlegend": True}
+        fixed.append(style.line(curve["time"], median, MUTED, width=1.2, dash=dash) | named)
+    across = tau_time_axis(trial, table)
+    layout = {
+        "xaxis": across,
+        "yaxis": tau_axis(table),
+        "annotations": directions(trial),
+        "legend": {"itemclick": False, "itemdoubleclick": False},
+    }
+    frames = [_frame(trial, curve, across) for _, curve in table.groupby("rho", sort=False)]
+    return TauFrames(fixed, style.styled(layout), frames)
+
+
+def _frame(trial: Trial, curve: pd.DataFrame, across: Spec) -> Spec:
+    name = f"Chosen {rho_in_words(curve['rho'].iloc[0])}, with 95% band"
+    return {
+        "traces": [
+            *tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
+            style.legend_key(name, CONTRAST, width=4) | {"legendrank": 1},
+        ],
+        "shapes": [*grey_areas(curve, across), style.level(1)],
+        "notes": [f"{gap.in_words(trial)}." for gap in gaps(curve)],
+    }
+
+
+def tau_curve(curve: pd.DataFrame, colour: str, *, opacity: float, dash: str) -> list[Spec]:
+    """For the rows of one ρ: the median in grey, then band and median where they are supported."""
+    name = rho_in_words(curve["rho"].iloc[0])
+    supported = curve["supported"].to_numpy(dtype=bool)
+    sound = pd.DataFrame(
+        {"time": curve["time"].to_numpy()}
+        | {part: np.where(supported, curve[part], np.nan) for part in ("median", "lower", "upper")}
+    )
+    # A supported time between two that are not would otherwise leave no mark.
+    padded = np.pad(supported, 1)
+    alone = supported & ~padded[:-2] & ~padded[2:]
+    median = style.line(sound["time"], sound["median"], colour, width=3, dash=dash)
+    median |= {"mode": "lines+markers", "marker": {"size": (8 * alone).tolist(), "opacity": 1}}
+    doubtful = np.where(padded[:-2] & supported & padded[2:], np.nan, curve["median"])
+    return [
+        style.line(curve["time"], doubtful, RULE, width=1.5, dash="dot") | {"hoverinfo": "skip"},
+        style.band(sound, colour, opacity=opacity),
+        median | style.hover(sound, ".3r", name),
+    ]
+
+
+def tau_time_axis(trial: Trial, table: pd.DataFrame) -> Spec:
+    """Ends a little after the last supported time, so that grey never takes over the plot."""
+    supported, end = table.loc[table["supported"], "time"], table["time"].max()
+    return time_axis(trial, float(min(end, 1.3 * supported.max()) if len(supported) else end))
+
+
+def tau_axis(table: pd.DataFrame) -> Spec:
+    """A logarithmic axis that holds 1 and the supported bands, up to a hundredfold either way."""
+    limits = table.loc[table["supported"], ["lower", "upper"]].to_numpy(dtype=float).ravel()
+    logs = np.log10([*np.clip(limits[~np.isnan(limits)], 0.01, 100), 2 / 3, 3 / 2])
+    room = 0.09 * np.ptp(logs)
+    low, high = float(logs.min() - room), float(logs.max() + room)
+    for ladder in _TICK_LADDERS:
+        ticks = np.outer(10.0 ** np.arange(-3, 3), ladder).ravel()
+        ticks = ticks[(ticks >= 10**low) & (ticks <= 10**high)]
+        if len(ticks) <= _MOST_TICKS:
+            break
+    return {
+        "type": "log",
+        "range": [low, high],
+        "tickvals": ticks.tolist(),
+        "ticktext": [f"{tick:g}" for tick in ticks],
+        "title": {"text": "Relative risk τ (log scale)"},
+    }
+
+
+def directions(trial: Trial) -> list[Spec]:
+    """What it means to lie above the line at 1, and below it."""
+    outcome = for_plot(f"{trial.progression_name} on {arm_name(trial.treatment)}")
+    edge = {"xref": "x domain", "x": 0.5, "yref": "y domain", "font": {"color": MUTED, "size": 14}}
+    return [
+        {"text": f"↑ More {outcome}", "y": 1, **edge},
+        {"text": f"↓ Less {outcome}", "y": 0, **edge},
+    ]
+
+
+class Gap(NamedTuple):
+    """τ is not supported at the reported times between `start` and `end`."""
+
+    start: float
+    end: float
+    reason: str
+
+    def in_words(self, trial: Trial) -> str:
+        start, end = time_in_words(trial, self.start), time_in_words(trial, self.end)
+        when = {
+            (True, True): "throughout",
+            (True, False): f"before {end}",
+            (False, True): f"after {start}",
+            (False, False): f"between {start} and {end}",
+        }[self.start == 0, self.end == math.inf]
+        return f"Grey {when}: {self.reason[:1].lower()}{self.reason[1:]}"
+
+
+def gaps(curve: pd.DataFrame) -> list[Gap]:
+    """`curve` holds the rows of one ρ, in order of time."""
+    edges = [0.0, *curve["time"], math.inf]
+    reasons = curve["reason"].to_numpy()
+    # A gap starts at the last supported time, or else where the gap before it ends.
+    starts = [0.0, *np.where(reasons[:-1] == "", edges[1:-2], edges[2:-1]).tolist()]
+    return sorted(
+        Gap(starts[run.start], edges[run.stop + 1], reason)
+        for reason in set(reasons) - {""}
+        for run in runs(reasons == reason)
+    )
+
+
+def grey_areas(curve: pd.DataFrame, time_axis: Spec) -> list[Spec]:
+    """Each area reaches the supported times on either side, since nothing is known in between."""
+    end = time_axis["range"][1]
+    edges = [min(time, end) for time in (0.0, *curve["time"], end)]
+    unsupported = runs(~curve["supported"].to_numpy(dtype=bool))
+    return [_area(edges[run.start], edges[run.stop + 1], end) for run in unsupported]
+
+
+def _area(start: float, end: float, whole: float) -> Spec:
+    has_room = end - start > 0.16 * whole
+    return {
+        "type": "rect",
+        **{"xref": "x", "x0": start, "x1": end, "yref": "y domain", "y0": 0, "y1": 1},
+        "fillcolor": UNSUPPORTED,
+        "line": {"width": 0},
+        "layer": "below",
+        "label": {
+            "text": "Not supported" if has_room else "",
+            "textposition": "top center",
+            "padding": 34,
+            "font": {"color": MUTED, "size": 13},
+        },
+    }

@@ -1,10 +1,17 @@
-"""Finished fits, kept within a bound in bytes."""
+"""Finished fits, kept by their data and settings within a bound in bytes."""
 
 from collections import OrderedDict
 from threading import Lock
 
-from semicomp_core import Result
-from semicomp_core.jobs.keys import FitKey, fit_key
+from semicomp_core.analysis.result import Result
+from semicomp_core.models.settings import Settings
+from semicomp_core.trial import Trial
+
+FitKey = tuple[str, Settings]
+
+
+def fit_key(trial: Trial, settings: Settings) -> FitKey:
+    return trial.digest, settings.spelt_out()
 
 
 class ResultCache:

@@ -1,18 +1,68 @@
-"""Run fits one at a time, in the order asked, and never the same one twice."""
+"""Run fits one at a time, in the order asked and never twice, once their kernels are ready."""
 
+import atexit
+import subprocess
+import sys
 from collections.abc import Callable, Hashable, Mapping
-from threading import Event, RLock, Thread
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from threading import Event, Lock, RLock, Thread
 
-from semicomp_core import Result
-from semicomp_core.errors import FitCancelled, InputError
-from semicomp_core.jobs.cache import ResultCache
-from semicomp_core.jobs.failures import explain_failure
-from semicomp_core.jobs.job import Job, Presence, Task, Ticket
-from semicomp_core.jobs.keys import fit_key
-from semicomp_core.settings import Settings
+from semicomp_core.analysis.fitting import fit, warm_up
+from semicomp_core.analysis.result import Result
+from semicomp_core.errors import FitCancelled, InputError, explain_failure
+from semicomp_core.jobs.cache import ResultCache, fit_key
+from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import Settings
+from semicomp_core.runtime.threads import Progress
 from semicomp_core.trial import Trial
 
+Task = Callable[[Progress, Event], Result]
+Presence = Callable[[], bool]
+
 MOST_JOBS = 16
+
+CACHE_BYTES = 2**30
+_LOCK = Lock()
+
+# One model at a time, so that a fit of the default need not wait for the others.
+_COMPILE = """
+import sys
+sys.path[:] = sys.argv[1:]
+from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.models.registry import MODELS
+for model in MODELS:
+    warm_up(model)
+    print(model, flush=True)
+"""
+
+
+@dataclass(eq=False)
+class Job:
+    """Once `finished` is set, it has a `result`, or a `failure`, or neither: it was cancelled."""
+
+    key: Hashable
+    model: str
+    task: Task
+    tickets: list["Ticket"] = field(default_factory=list)
+    cancel: Event = field(default_factory=Event)
+    finished: Event = field(default_factory=Event)
+    fraction: float = 0.0
+    stage: str = "Starting"
+    result: Result | None = None
+    failure: str | None = None
+
+    def is_wanted(self) -> bool:
+        return any(ticket.is_present() for ticket in self.tickets)
+
+
+@dataclass(frozen=True, eq=False)
+class Ticket:
+    """One visitor's interest in a job. `is_present` says whether that visitor is still there."""
+
+    job: Job
+    is_present: Presence
 
 
 class FitQueue:
@@ -139,3 +189,40 @@ class FitQueue:
         with self._lock:
             if not job.is_wanted() and any(other.is_wanted() for other in self._jobs):
                 job.cancel.set()
+
+
+def shared_queue() -> FitQueue:
+    """The first call starts compiling."""
+    with _LOCK:
+        return _queue()
+
+
+@cache
+def _queue() -> FitQueue:
+    return FitQueue(fit, ResultCache(CACHE_BYTES), compile_in_background())
+
+
+def compile_in_background() -> dict[str, Event]:
+    """For each model, an event that is set when a fit of it can start at once."""
+    compiled = {model: Event() for model in MODELS}
+    Thread(target=_compile, args=(compiled,), name="semicomp-compile", daemon=True).start()
+    return compiled
+
+
+def _compile(compiled: dict[str, Event]) -> None:
+    # Whatever fails here fails again in the first fit, which can show the cause.
+    with suppress(Exception):
+        # Compiling holds the GIL and would stall the pages, so another process fills the disk
+        # cache, and this one only loads it.
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-c", _COMPILE, *sys.path]
+        with subprocess.Popen(
+            command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, text=True
+        ) as process:
+            atexit.register(process.kill)
+            # Ctrl+C ends that process too. Compiling here instead would hold up the exit.
+            for model in map(str.strip, process.stdout or ()):
+                warm_up(model)
+                compiled[model].set()
+    for event in compiled.values():
+        event.set()

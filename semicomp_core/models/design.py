@@ -1,12 +1,13 @@
-"""Turn covariates into the design matrix that both arms share."""
+"""The design matrix that both arms share, and each arm's data in the order of its rows."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from semicomp_core.arrays import Floats, Ints
+from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.errors import InputError
-from semicomp_core.trial import Trial
+from semicomp_core.trial import Arm, Trial
 
 MOST_COLUMNS = 250
 
@@ -26,6 +27,21 @@ class Design:
     shares: Floats
     profile_of: tuple[Ints, Ints]
     constant: tuple[str, ...]
+
+
+class ArmData(NamedTuple):
+    """One arm's patients, sorted by block, profile and times, so that row order cannot matter."""
+
+    log_times: Floats  # (patients, 2): progression, then death
+    observed: Flags  # (patients, 2)
+    profile_of: Ints
+
+
+def arm_data(arm: Arm, profile_of: Ints, block_of: Ints) -> ArmData:
+    log_times = np.log(np.column_stack([arm.progression_time, arm.death_time]))
+    observed = np.column_stack([arm.progressed, arm.died])
+    order = np.lexsort((*observed.T, *log_times.T, profile_of, block_of[profile_of]))
+    return ArmData(log_times[order], observed[order], profile_of[order])
 
 
 def build_design(trial: Trial) -> Design:

@@ -1,22 +1,36 @@
-"""Sample the posterior of both arms."""
+"""Run the chains of any model in both arms, and hold their draws."""
 
-from dataclasses import dataclass, fields, replace
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.errors import InputError
-from semicomp_core.models.adaptive.curvature import curvature_block
-from semicomp_core.models.adaptive.model import build_adaptive_model
-from semicomp_core.models.arm_model import build_arm_model, build_basis, process_blocks
-from semicomp_core.models.chain import Chain, Draws, Model, empty_draws, run_chain, start_chain
-from semicomp_core.models.design import Design, build_design
-from semicomp_core.models.draws import Basis
-from semicomp_core.settings import Settings
+from semicomp_core.models.design import Design, arm_data, build_design
+from semicomp_core.models.gaussian_process import block_of
+from semicomp_core.models.mixtures import Basis, Mixtures, build_basis
+from semicomp_core.models.protocol import Draws, Model, Sampler
+from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import Settings
+from semicomp_core.runtime.threads import Work, serial_algebra
 from semicomp_core.trial import Trial
-from semicomp_core.work import Work, serial_algebra
 
 MOST_DRAW_BYTES = 1_500_000_000
+# Patient-iterations between two looks at the cancel flag: a few hundredths of a second.
+_WORK_A_CALL = 10_000
+
+
+@dataclass(eq=False)
+class Chain:
+    """A chain where it stands, with all that is needed to run on."""
+
+    rng: Generator
+    state: object
+    iterations: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,60 +40,91 @@ class Posterior:
     settings: Settings
     design: Design
     basis: Basis
-    models: tuple[Model, ...]
+    samplers: tuple[Sampler[Any, Any], ...]
     chains: tuple[tuple[Chain, ...], ...]
     draws: tuple[Draws, ...]
+
+    @property
+    def model(self) -> Model[Any]:
+        return MODELS[self.settings.model]
+
+    @property
+    def count(self) -> int:
+        """Kept draws of one arm, over all chains."""
+        return self.settings.chains * self.settings.draws_a_chain
 
 
 def start_posterior(trial: Trial, settings: Settings) -> Posterior:
     """Chains at their starts, each with random numbers of its own, and no draws yet."""
-    design = build_design(trial)
+    design, model, prior = build_design(trial), MODELS[settings.model], settings.prior
+    patients = trial.control.patients + trial.treatment.patients
     # A cheap lower bound, before any work on the kernel.
-    _check_memory(settings, trial.control.patients + trial.treatment.patients, 0)
-    adaptive = settings.model == "adaptive"
-    build_model = build_adaptive_model if adaptive else build_arm_model
+    _check_memory(settings, patients, 0)
     with serial_algebra():
-        blocks = (
-            [curvature_block(design, settings)] if adaptive else process_blocks(design, settings)
-        )
-        _check_memory(
-            settings,
-            trial.control.patients + trial.treatment.patients,
-            design.profiles.shape[1] + sum(block.factor.shape[1] for block in blocks),
-        )
-        models = tuple(
-            build_model(arm, profile_of, design, blocks, settings)
+        blocks = model.process(design, prior)
+        basis = build_basis(design, blocks)
+        _check_memory(settings, patients, basis.width)
+        samplers = tuple(
+            model.sampler(arm_data(arm, profile_of, block_of(blocks)), design, blocks, prior)
             for arm, profile_of in zip(trial.arms, design.profile_of, strict=True)
         )
     chains = tuple(
         tuple(
-            start_chain(model, np.random.default_rng([settings.seed, arm, chain]), chain % 4 != 3)
+            start_chain(sampler, np.random.default_rng([settings.seed, arm, chain]), chain % 4 != 3)
             for chain in range(settings.chains)
         )
-        for arm, model in enumerate(models)
+        for arm, sampler in enumerate(samplers)
     )
-    return Posterior(settings, design, build_basis(design, blocks), models, chains, ())
+    return Posterior(settings, design, basis, samplers, chains, ())
+
+
+def start_chain(sampler: Sampler[Any, Any], rng: Generator, grouped: bool) -> Chain:
+    return Chain(rng, sampler.start(rng, grouped))
 
 
 def sample_posterior(start: Posterior, settings: Settings, work: Work, share: float) -> Posterior:
     """Run copies of the chains on to the length in `settings`, keeping the draws so far."""
-    patients = sum(len(model.patients.limits) for model in start.models)
-    _check_memory(settings, patients, start.models[0].width)
-    chains = tuple(tuple(chain.copy() for chain in arm) for arm in start.chains)
-    draws = tuple(empty_draws(model, settings) for model in start.models)
+    samplers, chains = start.samplers, copy.deepcopy(start.chains)
+    _check_memory(settings, sum(len(one.observed) for one in samplers), start.basis.width)
+    draws = tuple(one.empty_draws((settings.chains, settings.draws_a_chain)) for one in samplers)
     for earlier, later in zip(start.draws, draws, strict=False):
-        for item in fields(later):
-            kept = getattr(earlier, item.name)
-            getattr(later, item.name)[:, : kept.shape[1]] = kept
+        for name, kept in vars(earlier).items():
+            getattr(later, name)[:, : kept.shape[1]] = kept
+
     tasks = [(arm, index) for index in range(settings.chains) for arm in range(2)]
     work.begin("Sampling", share, len(tasks) * (settings.iterations - chains[0][0].iterations))
 
     def run(task: tuple[int, int]) -> None:
         arm, index = task
-        run_chain(chains[arm][index], start.models[arm], settings, draws[arm], index, work.advance)
+        run_chain(chains[arm][index], samplers[arm], settings, draws[arm], index, work.advance)
 
     work.map(run, tasks)
     return replace(start, settings=settings, chains=chains, draws=draws)
+
+
+def run_chain(
+    chain: Chain,
+    sampler: Sampler[Any, Any],
+    settings: Settings,
+    draws: Draws,
+    index: int,
+    report: Callable[[int], None],
+) -> None:
+    """Run to the last draw that the settings keep, filling row `index` of `draws`.
+
+    `report` is told of each run of iterations, and may raise to stop the chain.
+    """
+    longest = max(1, _WORK_A_CALL // (len(sampler.observed) * sampler.sweeps))
+    done = max(0, (chain.iterations - settings.discarded) // settings.stride)
+    for draw in range(done, settings.draws_a_chain):
+        target = settings.discarded + (draw + 1) * settings.stride
+        while chain.iterations < target:
+            run = min(longest, target - chain.iterations)
+            chain.iterations += run
+            keep = chain.iterations == target
+            sampler.advance(chain.rng, chain.state, run * sampler.sweeps, keep)
+            report(run)
+        sampler.record(chain.state, draws, (index, draw))
 
 
 def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:
@@ -87,7 +132,7 @@ def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:
     design = posterior.design
     chosen = [profiles[rows] for profiles, rows in zip(design.profile_of, members, strict=True)]
     kept, counts = np.unique(np.concatenate(chosen), return_counts=True)
-    return replace(averaged_over(posterior, kept, counts / counts.sum()), models=(), chains=())
+    return replace(averaged_over(posterior, kept, counts / counts.sum()), samplers=(), chains=())
 
 
 def averaged_over(posterior: Posterior, kept: Ints, shares: Floats) -> Posterior:
@@ -104,13 +149,21 @@ def averaged_over(posterior: Posterior, kept: Ints, shares: Floats) -> Posterior
     )
 
 
+def mixtures_at(posterior: Posterior, row: Floats) -> list[Mixtures]:
+    """Each arm's draws at one row of the design. The process is drawn there, not predicted."""
+    seed, prior = posterior.settings.seed, posterior.settings.prior
+    basis, unexplained = posterior.model.basis_at(row, posterior.design, posterior.basis, prior)
+    rng, arms = np.random.default_rng([seed, 2]), []
+    for draws in posterior.draws:
+        mixtures = draws.mixtures(basis, slice(None))
+        noise = unexplained**0.5 * rng.standard_normal(mixtures.means.shape)
+        arms.append(mixtures._replace(means=(mixtures.means + noise).astype(np.float32)))
+    return arms
+
+
 def _check_memory(settings: Settings, patients: int, width: int) -> None:
-    # Both arms' coefficients in single precision, then each patient's label and two times.
-    # The adaptive model's tilts take the room of three more sets, and its rungs a byte each.
-    sets = {"bnp": settings.prior.components, "naive": 1, "adaptive": 4}[settings.model]
-    each = 16 * sets * width + (9 + (settings.model == "adaptive")) * patients
-    needed = settings.chains * settings.draws_a_chain * each
-    if needed > MOST_DRAW_BYTES:
+    each = MODELS[settings.model].bytes_a_draw(settings.prior, patients, width)
+    if (needed := settings.chains * settings.draws_a_chain * each) > MOST_DRAW_BYTES:
         raise InputError(
             f"The kept draws would take {needed / 1e9:.1f} GB, over the limit of "
             f"{MOST_DRAW_BYTES / 1e9:.1f} GB. Thin more, or use fewer components or covariates."

@@ -56,6 +56,12 @@ def read_trial(
     Raises:
         InputError: With every problem that was found, its rows and its remedies. The first row
             of a DataFrame is row 2, as it would be under a header in a spreadsheet.
+
+    Example:
+        >>> from semicomp_core import simulate
+        >>> trial = read_trial(simulate(1, patients=200, seed=1), covariates=["x1", "x2"])
+        >>> trial.control.patients + trial.treatment.patients
+        200
     """
     choices |= {
         "arm": arm,

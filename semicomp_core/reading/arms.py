@@ -5,14 +5,14 @@ import re
 
 import pandas as pd
 
+from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
-from semicomp_core.reading.wording import listed, listed_values, quoted
 from semicomp_core.trial import ROLES
-from semicomp_core.words.wording import counted
 
 _PLAIN_CONTROL = re.compile(
     r"(arm[a-z]?)?\d?(placebo|pbo|plc|control|ctrl|ctl|obs|observation|sham|none|untreated|notreatment"

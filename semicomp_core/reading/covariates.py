@@ -1,23 +1,36 @@
-"""The baseline covariates that the user has named: numbers or factors, with gaps filled in."""
+"""The baseline covariates that the user has named: which may be used, their values and table."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
-from semicomp_core.reading.eligibility import reason_against, reason_in_values
+from semicomp_core.reading.mapping import COLUMN_TITLES
+from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Remedy
-from semicomp_core.reading.proposal.columns import find_column
+from semicomp_core.reading.proposal.columns import find_column, holds_dates
+from semicomp_core.reading.proposal.names import is_named_as, outcome_named
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.table import number_text
+from semicomp_core.reading.table import is_text, name_key, number_text
 from semicomp_core.reading.values.labels import as_text, labels, levels, missing_numbers
 from semicomp_core.reading.values.numbers import looks_numeric, read_numbers
-from semicomp_core.reading.wording import listed_values, quoted
 from semicomp_core.trial import Covariate
-from semicomp_core.words.wording import counted
 
 _CODES_FOR_MISSING = (-9999, -999, -99, -9, 99, 999, 9999)
+
+_OUTCOME_NAMES = re.compile(
+    "aval[cu]?|cnsr|evntdesc|cnsdtdsc|adt|ady|param(cd|n)?|src(dom|var|seq)|dth(fl|dy|caus)"
+    "|eos(stt|dy)|dcsreas|trtdurd?|causeofdeath|deathcause|bor|best(overall)?response"
+)
+# Below this many patients, a column can match another by chance.
+_ENOUGH_PATIENTS = 30
+_MOST_PATIENTS = 2000
+
+_FEW_VALUES = 5
 
 
 @dataclass(frozen=True)
@@ -136,3 +149,72 @@ def _numbers(roster: Roster, column: str) -> pd.Series:
                 "If that is a code for a missing value, say so (--missing)."
             )
     return parsed.values
+
+
+def reason_against(roster: Roster, column: str) -> str | None:
+    for choice, title in COLUMN_TITLES.items():
+        if getattr(roster.mapping, choice) == column:
+            return f"it is the {title.lower()}"
+    if is_named_as(column, "id"):
+        return "it is an identifier"
+    if outcome_named(column) or _OUTCOME_NAMES.fullmatch(name_key(column)):
+        return "its name says that it is an outcome, which is measured after randomization"
+    if holds_dates(roster.table, column):
+        return "it holds dates"
+    return None
+
+
+def reason_in_values(values: pd.Series, patients: pd.DataFrame) -> str | None:
+    """`values` is indexed by patient, like `patients`."""
+    if len(patients) < _ENOUGH_PATIENTS:
+        return None
+
+    def beside(name: str) -> pd.DataFrame:
+        return pd.DataFrame({"own": values, "other": patients[name]}).dropna()
+
+    distinct = values.nunique()
+    if distinct == 2:
+        for name in ("progressed", "died", "arm"):
+            pairs = beside(name).drop_duplicates()
+            if len(pairs) == 2 and (pairs.nunique() == 2).all():
+                return "it is a copy of " + ("the arm" if name == "arm" else "an event flag")
+        return None
+    if distinct == len(values) and (is_text(values) or _is_serial(values)):
+        return "it differs for every patient, like an identifier"
+    for name in () if is_text(values) else ("progression_time", "death_time"):
+        both = beside(name).head(_MOST_PATIENTS)
+        if len(both) >= _ENOUGH_PATIENTS and both.corr(method="spearman").to_numpy()[0, 1] > 0.999:
+            return "it rises and falls with the time of an outcome"
+    return None
+
+
+def _is_serial(values: pd.Series) -> bool:
+    return bool((values % 1 == 0).all() and values.max() - values.min() < 4 * len(values))
+
+
+def baseline_table(baselines: Sequence[Baseline], arms: dict[str, pd.Index]) -> pd.DataFrame:
+    """`arms` gives the patients under each column heading."""
+    rows = [["Patients", "n", *(f"{len(patients):,}" for patients in arms.values())]]
+    for baseline in baselines:
+        groups = [baseline.values.loc[patients] for patients in arms.values()]
+        known = pd.concat(groups).dropna()
+        if baseline.is_factor or known.nunique() <= _FEW_VALUES:
+            for level in levels(known) if baseline.is_factor else sorted(known.unique()):
+                shown = level if baseline.is_factor else f"{level:g}"
+                rows.append([baseline.name, shown, *(_share(group == level) for group in groups)])
+        else:
+            rows.append([baseline.name, "median (quartiles)", *map(_quartiles, groups)])
+        if any(group.isna().any() for group in groups):
+            rows.append([baseline.name, "(missing)", *(_share(group.isna()) for group in groups)])
+    return pd.DataFrame(rows, columns=["Covariate", "Level or statistic", *arms])
+
+
+def _share(chosen: pd.Series) -> str:
+    return f"{chosen.sum():,} ({chosen.mean():.0%})"
+
+
+def _quartiles(values: pd.Series) -> str:
+    if values.isna().all():
+        return "none"
+    lower, median, upper = (float(f"{q:.4g}") for q in values.quantile([0.25, 0.5, 0.75]))
+    return f"{median:g} ({lower:g} to {upper:g})"

@@ -10,9 +10,9 @@ from typing import Any, Self
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
+from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.reading.table import name_key
-from semicomp_core.reading.wording import listed, quoted
 from semicomp_core.trial import DAYS_PER_UNIT
 
 FORMAT = "semicomp-mapping"

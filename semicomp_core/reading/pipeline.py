@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from semicomp_core.number_formats import counted
 from semicomp_core.reading.arms import settle_arms
-from semicomp_core.reading.baseline import baseline_table
-from semicomp_core.reading.covariates import Baseline, filled_in, read_covariates
-from semicomp_core.reading.doubts import doubts_about, few_events
+from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
 from semicomp_core.reading.mapping import REQUIRED_COLUMNS, SHAPES, Mapping
+from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.plausibility import cdisc_warnings, few_events, plausibility_warnings
 from semicomp_core.reading.problems import Findings, Remedy, TrialRefused
 from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
@@ -18,7 +19,6 @@ from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import apply_rules, note_conventions
 from semicomp_core.reading.selection import select_endpoints, select_population
-from semicomp_core.reading.shapes.cdisc import cdisc_doubts
 from semicomp_core.reading.shapes.dated import read_dated
 from semicomp_core.reading.shapes.events import read_events
 from semicomp_core.reading.shapes.outcomes import Outcomes
@@ -26,9 +26,7 @@ from semicomp_core.reading.shapes.paired import read_paired
 from semicomp_core.reading.shapes.wide import read_wide
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.units import settle_unit
-from semicomp_core.reading.wording import quoted
 from semicomp_core.trial import ROLES, Arm, Trial
-from semicomp_core.words.wording import counted
 
 _READERS = {
     "wide": read_wide,
@@ -71,7 +69,7 @@ def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
     unit = settle_unit(roster.table, mapping, findings)
     mapping = dataclasses.replace(mapping, time_unit=unit)
     outcomes = _READERS[str(mapping.shape)](roster)
-    findings.warnings += cdisc_doubts(roster, outcomes)
+    findings.warnings += cdisc_warnings(roster, outcomes)
     patients = apply_rules(roster, outcomes).assign(arm=arm)
     baselines = read_covariates(roster, patients)
     patients = note_conventions(roster, patients[~patients.index.isin(roster.out)])
@@ -92,7 +90,7 @@ def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
         return Reading(mapping, findings)
     trial = _built(roster, mapping, patients, baselines, arms)
     _refuse_eventless_arms(trial, mapping, findings)
-    findings.warnings += doubts_about(trial)
+    findings.warnings += plausibility_warnings(trial)
     if findings.problems:
         return Reading(mapping, findings)
     trial = dataclasses.replace(

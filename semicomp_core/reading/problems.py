@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from semicomp_core.errors import InputError
-from semicomp_core.reading.wording import row_list, with_fewer_rows
+from semicomp_core.reading.messages import row_list, with_fewer_rows
 
 MOST_REMEDIES = 8
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, labels
-from semicomp_core.reading.wording import listed_values, quoted
-from semicomp_core.words.wording import counted
 
 
 class Roster:

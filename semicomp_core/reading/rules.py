@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import Outcomes
-from semicomp_core.reading.wording import quoted
-from semicomp_core.words.wording import counted
 
 # Stata and SAS can store one time in single precision and the other in double.
 _SAME_TIME = 2e-7

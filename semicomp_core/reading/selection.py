@@ -4,13 +4,13 @@ import re
 
 import pandas as pd
 
+from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Findings
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
-from semicomp_core.reading.wording import listed_values, quoted
-from semicomp_core.words.wording import counted
 
 _MEMBER = {"y", "yes", "1", "true", "t"}
 _NOT_MEMBER = {"n", "no", "0", "false", "f", ""}

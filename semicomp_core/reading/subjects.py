@@ -5,14 +5,14 @@ import dataclasses
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats import Source, load_table
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
 from semicomp_core.reading.proposal.names import preferred_columns
 from semicomp_core.reading.table import Table, is_text
 from semicomp_core.reading.values.labels import as_text, label_key
-from semicomp_core.reading.wording import quoted, row_list, with_fewer_rows
-from semicomp_core.words.wording import counted
 
 
 def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:

@@ -1,11 +1,11 @@
 """The unit of the times: what the file says of it, against what the user says."""
 
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.proposal.names import unit_named
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
-from semicomp_core.reading.wording import listed, quoted
 
 # CDISC gives the unit in AVALU, or in brackets at the end of PARAM.
 _UNIT_COLUMNS = ("AVALU", "time_unit", "PARAM")

@@ -1,6 +1,10 @@
-"""Gather an analysis's words, figures and tables into the report's template."""
+"""Gather an analysis's words, figures, tables and methods into the report's template."""
 
+import platform
+import shlex
+from collections.abc import Iterator
 from datetime import date
+from importlib.metadata import version
 from pathlib import Path
 
 import plotly.graph_objects as go
@@ -9,17 +13,24 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from semicomp_core import figures
-from semicomp_core.analysis import Analysis, starting_time
-from semicomp_core.estimands.rho import Rhos, check_rhos
-from semicomp_core.estimands.times import landmark
-from semicomp_core.reading.wording import without_rows
-from semicomp_core.report import repeating, tables
-from semicomp_core.settings import DEFAULT_RHOS
-from semicomp_core.words import explanation, readings
-from semicomp_core.words.conclusion import conclusion
-from semicomp_core.words.names import belief_in_words, time_in_words
+from semicomp_core.analysis.record import Analysis, starting_time
+from semicomp_core.analysis.result import Result
+from semicomp_core.arrays import Floats
+from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos, landmark
+from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.models.registry import MODELS
+from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import without_rows
+from semicomp_core.reading.problems import flag_name
+from semicomp_core.report import tables
+from semicomp_core.sentences import estimates, explanation
+from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.names import belief_in_words
+from semicomp_core.trial import time_in_words
 
 _FIGURE_PIXELS = 900
+
+_LIBRARIES = ("semicomp", "numpy", "scipy", "numba", "pandas", "arviz-stats")
 
 
 def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
@@ -56,11 +67,11 @@ def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
         assumptions=explanation.assumptions(trial.progression_name),
         citation=explanation.CITATION,
         conclusion=conclusion(result, *span),
-        readings={
-            "tau": readings.tau_reading(result, prior, time),
-            "survival": readings.survival_reading(result, time),
-            "risks": readings.risks_reading(result, prior, time),
-            "bounds": readings.bounds_reading(result, time),
+        sentences={
+            "tau": estimates.tau_sentence(result, prior, time),
+            "survival": estimates.survival_sentence(result, time),
+            "risks": estimates.risks_sentence(result, prior, time),
+            "bounds": estimates.bounds_sentence(result, time),
         },
         expert_conclusions=[
             (expert.name, conclusion(result, expert.lower, expert.upper))
@@ -77,9 +88,9 @@ def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
             "lpml": tables.lpml_rows(result),
         },
         figures={name: _embed(figure, name) for name, figure in drawn.items()},
-        methods=repeating.methods(result),
-        command=repeating.command(analysis, checked),
-        versions=repeating.versions(),
+        methods=methods(result),
+        command=command(analysis, checked),
+        versions=versions(),
         plotly=Markup(get_plotlyjs()),
     )
 
@@ -94,3 +105,57 @@ def _embed(figure: go.Figure, name: str) -> Markup:
             config={"displayModeBar": False, "responsive": False},
         )
     )
+
+
+def methods(result: Result) -> str:
+    settings, names = result.settings, [covariate.name for covariate in result.trial.covariates]
+    model = MODELS[settings.model]
+    prior = "; ".join(
+        f"{limits.label} = {getattr(settings.prior, name):g}"
+        for name, limits in ranges(Prior).items()
+        if name in model.controls
+    )
+    return (
+        f"In each arm, the logged times to {result.trial.progression_name} and "
+        f"{result.trial.death_name} were modelled jointly by {model.description}, with "
+        f"{'the covariates ' + ', '.join(names) if names else 'no covariates'}. The prior was "
+        f"centred on the arm's data ({prior}). For each arm, {settings.chains} × "
+        f"{settings.iterations:,} iterations were run from seed {settings.seed}; the first "
+        f"{settings.discarded:,} of each chain were discarded, and one in {settings.stride} of the "
+        "rest kept. Curves are averages over the covariates of all patients. τ was computed for "
+        "each draw by quadrature, under a Gaussian copula with correlation ρ between the two "
+        "potential survival times. Intervals are pointwise 95% credible intervals; those of "
+        "Kaplan–Meier are log-log confidence intervals."
+    )
+
+
+def command(analysis: Analysis, rhos: Floats) -> str:
+    """The command line that gives this analysis again, from the same FILE."""
+    settings = analysis.result.settings.spelt_out()
+    choices = Mapping.from_json(analysis.mapping.encode()).choices() if analysis.mapping else {}
+    choices |= {name: value for name, value in vars(settings).items() if name != "prior"}
+    choices |= dict(sorted(vars(settings.prior).items() - vars(Prior()).items()))
+    words = [word for name, value in choices.items() for word in _flag(flag_name(name), value)]
+    words += ["--rho", *(f"{rho:.10g}" for rho in rhos)]
+    if analysis.agreed is not None and len(analysis.agreed.parts) == 1:
+        words += ["--rho-prior", *(f"{number:.10g}" for number in analysis.agreed.parts[0])]
+    for expert in analysis.experts:
+        words += ["--expert", expert.name, f"{expert.lower:.10g}", f"{expert.upper:.10g}", ""]
+    return shlex.join(["semicomp", "analyze", "FILE", *words])
+
+
+def versions() -> str:
+    libraries = [f"{name} {version(name)}" for name in _LIBRARIES]
+    return ", ".join([*libraries, f"Python {platform.python_version()}"])
+
+
+def _flag(flag: str, value: object) -> Iterator[str]:
+    if isinstance(value, bool):
+        yield from [flag] * value
+        return
+    values = [str(item) for item in (value if isinstance(value, tuple) else [value])]
+    if any(item.startswith("-") for item in values):
+        # It would be taken for a flag if it stood alone.
+        yield from (f"{flag}={item}" for item in values)
+    else:
+        yield from (flag, *values)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from semicomp_core.analysis import Analysis
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
-from semicomp_core.elicitation import RhoPrior
-from semicomp_core.estimands.kaplan_meier import kaplan_meier
-from semicomp_core.result import Result
-from semicomp_core.trial import Trial
-from semicomp_core.words import wording
-from semicomp_core.words.names import belief_in_words, model_name, rho_range, time_in_words
+from semicomp_core.estimands.model_free import kaplan_meier
+from semicomp_core.number_formats import chance, percent, points, ratio, with_interval
+from semicomp_core.sentences.names import belief_in_words, model_name, rho_range
+from semicomp_core.trial import Trial, time_in_words
 
 Rows = list[list[str]]
 _TIMES_SHOWN = 5
@@ -39,11 +39,11 @@ def survival_rows(result: Result, times: Floats) -> Rows:
         "Kaplan–Meier": kaplan_meier(trial, times),
     }
     rows = [["Time", "Method", *(arm.label for arm in trial.arms), "Difference, in points"]]
-    forms = (wording.percent, wording.percent, wording.points)
+    forms = (percent, percent, points)
     for time in times:
         for method, table in methods.items():
             values = table.loc[table["time"] == time, ["estimate", "lower", "upper"]].to_numpy()
-            cells = [wording.with_interval(form, *v) for form, v in zip(forms, values, strict=True)]
+            cells = [with_interval(form, *v) for form, v in zip(forms, values, strict=True)]
             rows.append([time_in_words(trial, time), method, *cells])
     return rows
 
@@ -80,9 +80,9 @@ def lpml_rows(result: Result) -> Rows:
 def _tau_cells(result: Result, prior: RhoPrior, time: float) -> list[str]:
     row = result.tau_under(prior, [time]).iloc[0]
     if not row["supported"]:
-        return [f"Not supported. {row['reason']}.", "–", wording.chance(row["stratum"])]
+        return [f"Not supported. {row['reason']}.", "–", chance(row["stratum"])]
     return [
-        wording.with_interval(wording.ratio, row["median"], row["lower"], row["upper"]),
-        wording.chance(row["prob_below_one"]),
-        wording.chance(row["stratum"]),
+        with_interval(ratio, row["median"], row["lower"], row["upper"]),
+        chance(row["prob_below_one"]),
+        chance(row["stratum"]),
     ]

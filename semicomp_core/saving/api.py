@@ -9,15 +9,20 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from semicomp_core.analysis import Analysis
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.result import Result
 from semicomp_core.errors import InputError
-from semicomp_core.result import Result
-from semicomp_core.saving import manifest
-from semicomp_core.saving.container import MOST_BYTES, Damaged, Oversized, Reader, Writer
-from semicomp_core.saving.draws import read_posterior, write_posterior
-from semicomp_core.saving.patients import read_patients, write_patients
-from semicomp_core.saving.summaries import read_result, write_summaries
-from semicomp_core.saving.targets import check_analysis_target, replacing, starts_like_analysis
+from semicomp_core.runtime.files import replacing
+from semicomp_core.saving import manifest, members
+from semicomp_core.saving.container import (
+    MOST_BYTES,
+    Damaged,
+    Oversized,
+    Reader,
+    Writer,
+    check_analysis_target,
+    starts_like_analysis,
+)
 
 # What zipfile and NumPy raise on bytes that are not what they should be.
 _UNREADABLE = (
@@ -36,12 +41,21 @@ _UNREADABLE = (
 
 
 def save_analysis(analysis: Analysis | Result, path: str | os.PathLike[str]) -> None:
-    """Write an analysis, or a bare result, to a file that only its owner can read.
+    """Write a file that holds the patients' data, and that only its owner can read.
 
-    The file holds the patients' data. It appears whole or not at all.
+    Args:
+        analysis: An analysis, or a bare result.
+        path: Where the file appears, whole or not at all.
 
     Raises:
         InputError: The path cannot be written, or holds something other than a saved analysis.
+
+    Example:
+        >>> from semicomp_core import Settings, fit, load_sample
+        >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500))
+        >>> save_analysis(result, "colon.semicomp")
+        >>> load_analysis("colon.semicomp").result.tau().equals(result.tau())
+        True
     """
     if isinstance(analysis, Result):
         analysis = Analysis(result=analysis)
@@ -54,6 +68,9 @@ def save_analysis(analysis: Analysis | Result, path: str | os.PathLike[str]) -> 
 
 def load_analysis(path: str | os.PathLike[str]) -> Analysis:
     """Open a saved analysis. Nothing is refitted, and no code in the file can run.
+
+    Args:
+        path: A file from `save_analysis`, `semicomp analyze --save` or the dashboard.
 
     Raises:
         InputError: The file is missing, damaged, too large or from a newer release.
@@ -82,9 +99,9 @@ def _write(analysis: Analysis, file: IO[bytes]) -> None:
     with zipfile.ZipFile(file, "w") as archive:
         writer = Writer(archive)
         writer.json(manifest.NAME, manifest.describe(analysis))
-        write_patients(writer, result.trial)
-        write_posterior(writer, result._curves.posterior)
-        write_summaries(writer, result)
+        members.write_patients(writer, result.trial)
+        members.write_posterior(writer, result._curves.posterior)
+        members.write_summaries(writer, result)
     # A file that would be refused next year must be refused now, while the fit still exists.
     try:
         _read(file)
@@ -119,11 +136,11 @@ def _read(file: IO[bytes]) -> Analysis:
 
 def _unpack(reader: Reader) -> Analysis:
     about = manifest.check(reader.json(manifest.NAME))
-    trial = read_patients(reader, about["trial"])
-    posterior = read_posterior(reader, trial, manifest.settings_in(about))
-    experts, agreed = manifest.views_in(about)
+    trial = members.read_patients(reader, about["trial"])
+    posterior = members.read_posterior(reader, trial, manifest.settings_in(about))
+    experts, agreed = manifest.beliefs_in(about)
     return Analysis(
-        result=read_result(reader, trial, posterior),
+        result=members.read_result(reader, trial, posterior),
         mapping=about["mapping"],
         experts=experts,
         agreed=agreed,

@@ -3,11 +3,14 @@
 import json
 import math
 import zipfile
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
+
+from semicomp_core.runtime.files import check_target
 
 # Above what the limits on draws and times let a fit reach.
 MOST_BYTES = 2_500_000_000
@@ -15,6 +18,7 @@ MOST_JSON_BYTES = 50_000_000
 _CHUNK = 2**22
 
 Shape = tuple[int | range, ...]
+_MANIFEST = b"analysis.json"
 
 
 class Damaged(Exception):
@@ -108,3 +112,20 @@ def _shape_in_header(member: IO[bytes], name: str, dtype: str) -> tuple[int, ...
 
 def _fits(length: int, wanted: int | range) -> bool:
     return length in wanted if isinstance(wanted, range) else length == wanted
+
+
+def check_analysis_target(path: Path) -> None:
+    check_target(path, starts_like_analysis, "a saved analysis")
+
+
+def starts_like_analysis(file: IO[bytes]) -> bool:
+    """Whether it is a ZIP archive with the manifest, even if its end is lost."""
+    file.seek(0)
+    start = file.read(30 + len(_MANIFEST))
+    if start.startswith(b"PK") and start.endswith(_MANIFEST):
+        return True
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return _MANIFEST.decode() in archive.namelist()
+    except (zipfile.BadZipFile, OSError, RuntimeError, ValueError):
+        return False

@@ -8,11 +8,13 @@ from typing import Any
 
 from jsonschema import Draft202012Validator
 
-from semicomp_core.analysis import Analysis
-from semicomp_core.elicitation import Expert, RhoPrior
+from semicomp_core.analysis.beliefs import Expert, RhoPrior
+from semicomp_core.analysis.record import Analysis
 from semicomp_core.errors import InputError
+from semicomp_core.models.prior import Prior
+from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import Settings
 from semicomp_core.saving.container import Damaged
-from semicomp_core.settings import Prior, Settings
 from semicomp_core.trial import Trial
 
 NAME = "analysis.json"
@@ -87,19 +89,19 @@ _SCHEMA = _object(
 def describe(analysis: Analysis) -> Json:
     return {
         "format": FORMAT,
-        # Version 2 adds the adaptive model alone, so older releases can go on opening the rest.
-        "version": 2 if analysis.result.settings.model == "adaptive" else 1,
+        # The lowest that will do, so that older releases can open all that they know.
+        "version": MODELS[analysis.result.settings.model].format_version,
         "written_by": version("semicomp"),
         "trial": _describe_trial(analysis.result.trial),
         "mapping": analysis.mapping,
         "settings": _describe_settings(analysis.result.settings),
-        **describe_views(analysis.experts, analysis.agreed),
+        **describe_beliefs(analysis.experts, analysis.agreed),
         "time": analysis.time,
         "notes": analysis.notes,
     }
 
 
-def describe_views(experts: tuple[Expert, ...], agreed: RhoPrior | None) -> Json:
+def describe_beliefs(experts: tuple[Expert, ...], agreed: RhoPrior | None) -> Json:
     return {
         "experts": [
             {"name": one.name, "lower": one.lower, "upper": one.upper, "reason": one.reason}
@@ -109,7 +111,7 @@ def describe_views(experts: tuple[Expert, ...], agreed: RhoPrior | None) -> Json
     }
 
 
-def views_in(content: Json) -> tuple[tuple[Expert, ...], RhoPrior | None]:
+def beliefs_in(content: Json) -> tuple[tuple[Expert, ...], RhoPrior | None]:
     parts = content["agreed"]
     agreed = None if parts is None else RhoPrior(tuple(map(tuple, parts)))
     return tuple(Expert(**expert) for expert in content["experts"]), agreed

@@ -8,7 +8,7 @@ from scipy.stats import chi2
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.quadrature import integrate_mixtures, marginal_survival
 from semicomp_core.estimands.tau import stratum_at
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.simulation import scenarios
 
 _X1_NODES = 40

@@ -1,19 +1,34 @@
-"""A study's folder: its plan, and a small file for each finished fit, so that it can resume."""
+"""A study's folder: its plan, a small file for each fit so that it can resume, and results."""
 
 import json
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
 
 from semicomp_core.errors import InputError
-from semicomp_core.json_text import to_json
-from semicomp_core.saving.targets import PARTIAL, replacing
+from semicomp_core.models.registry import MODELS
+from semicomp_core.runtime.files import PARTIAL, replacing
+from semicomp_core.runtime.strict_json import to_json
+from semicomp_core.simulation.scenarios import SCENARIOS
+from semicomp_core.study.figures import CAPTIONS, study_survival_figure, study_tau_figure
 from semicomp_core.study.plan import Plan, Task
 from semicomp_core.study.replicate import SURVIVAL_SHAPE, TAU_SHAPE, Estimates
+from semicomp_core.study.results import StudyResults
+from semicomp_core.study.tables import about, study_tables
 
 FORMAT, VERSION = "semicomp study", 1
 _PLAN = "plan.json"
+
+PAGE = "study.html"
+_TERMS = (
+    "The paper is that of Xu, Scharfstein, Müller and Daniels. τ is its relative risk of "
+    "progression among patients alive under both arms, and ρ the assumed correlation between a "
+    "patient's two survival times. RMSE is root mean squared error."
+)
 
 
 class Folder:
@@ -75,3 +90,48 @@ class Folder:
 
 def _name(task: Task) -> str:
     return f"fits/{task.scenario}-{task.model}-{task.replicate}.json"
+
+
+def write_results(folder: Folder, results: StudyResults) -> None:
+    folder.write("results.json", to_json(results.as_json()) + "\n")
+    for name, table in results.tables.items():
+        folder.write(f"{name}.csv", table.to_csv(index=False))
+    folder.write("tables.md", tables_markdown(results))
+    folder.write(PAGE, _page(results))
+
+
+def tables_markdown(results: StudyResults) -> str:
+    parts = ["# Results of the simulation study", _TERMS, about(results)]
+    for table in study_tables(results):
+        header = list(table.cells.columns)
+        rows = [header, ["---"] * len(header), *table.cells.to_numpy().tolist()]
+        parts += [f"## {table.title}", table.note, "\n".join(f"| {' | '.join(r)} |" for r in rows)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _page(results: StudyResults) -> str:
+    drawn = []
+    for model in results.models:
+        name = MODELS[model].label
+        drawn.append((f"Figure 1, {name}", "survival", study_survival_figure(results, model)))
+        for estimate in ("mean", "median"):
+            figure = study_tau_figure(results, model, estimate)
+            drawn.append((f"Figure 2, {name}, by {estimate}s", estimate, figure))
+    figures = [
+        (
+            title,
+            CAPTIONS[caption],
+            Markup(figure.to_html(full_html=False, include_plotlyjs=False, div_id=f"figure-{at}")),
+        )
+        for at, (title, caption, figure) in enumerate(drawn)
+    ]
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+    )
+    return environment.get_template(PAGE).render(
+        about=about(results),
+        scenarios={number: SCENARIOS[number] for number in results.scenarios},
+        tables=study_tables(results),
+        figures=figures,
+        plotly=Markup(get_plotlyjs()),
+    )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semicomp_core.errors import InputError
-from semicomp_core.settings import Settings
+from semicomp_core.models.settings import Settings
 
 # Section 5.2 has 34 points for survival. It states none for τ, so these are the authors' code's.
 SURVIVAL_LOG_TIMES = np.arange(34) * 3 / 10

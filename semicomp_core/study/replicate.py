@@ -3,18 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from scipy.optimize import nnls
 
-from semicomp_core.arrays import Floats
-from semicomp_core.cautions import check_estimable
+from semicomp_core.analysis.result import Result, sample_result
+from semicomp_core.arrays import Floats, Ints
+from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
+from semicomp_core.models.design import Design
 from semicomp_core.models.posterior import averaged_over, start_posterior
 from semicomp_core.reading.api import read_trial
-from semicomp_core.result import Result, sample_result
+from semicomp_core.runtime.threads import Work, serial_algebra
 from semicomp_core.simulation.scenarios import HEAVY_TAILED, simulate
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
-from semicomp_core.study.sample_rule import sample_rule
 from semicomp_core.trial import Trial
-from semicomp_core.work import Work, serial_algebra
 
 SURVIVAL_COLUMNS = ("mean", "lower", "upper")
 TAU_COLUMNS = ("mean", "median", "lower", "upper", "supported")
@@ -43,7 +45,7 @@ def fit_replicate(plan: Plan, task: Task) -> Estimates:
         check_estimable(trial)
         start = start_posterior(trial, settings)
         with serial_algebra():
-            start = averaged_over(start, *sample_rule(start.design, task.model))
+            start = averaged_over(start, *sample_rule(start.design, start.model.polynomial_degree))
         times = np.exp(TAU_LOG_TIMES)
         return estimates_of(sample_result(trial, start, settings, times, Work(workers=1)))
     except InputError as error:
@@ -57,3 +59,21 @@ def estimates_of(result: Result) -> Estimates:
         survival[list(SURVIVAL_COLUMNS)].to_numpy(float).T.reshape(SURVIVAL_SHAPE),
         tau[list(TAU_COLUMNS)].to_numpy(float).T.reshape(TAU_SHAPE),
     )
+
+
+def sample_rule(design: Design, degree: int) -> tuple[Ints, Floats]:
+    """A few profiles of a design (intercept, x1, x2), with shares that give the trial's average.
+
+    A fit spends most of its time on each patient's curves. Here they are smooth in x1, so a rule
+    that is exact for polynomials of this degree needs few patients (Carathéodory's theorem).
+    """
+    _, x1, *x2 = design.profiles.T
+    shares, groups = design.shares.copy(), x2[0] if x2 else np.zeros(len(x1))
+    for group in np.unique(groups):
+        rows = np.flatnonzero(groups == group)
+        if len(rows) > 2 * degree:
+            scaled = 2 * (x1[rows] - x1[rows].min()) / np.ptp(x1[rows]) - 1
+            polynomials = np.linalg.qr(chebvander(scaled, degree))[0].T
+            shares[rows] = nnls(polynomials, polynomials @ shares[rows], maxiter=100 * degree)[0]
+    kept = np.flatnonzero(shares)
+    return kept, shares[kept]

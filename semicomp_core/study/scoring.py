@@ -3,27 +3,47 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.models.registry import MODELS
 from semicomp_core.simulation.scenarios import NO_EFFECT, TRUE_RHO, log_censoring_range
 from semicomp_core.simulation.truth import true_mixtures
-from semicomp_core.study.findings import Findings
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_GRIDS, TAU_LOG_TIMES, Plan, Task
 from semicomp_core.study.replicate import Estimates
+from semicomp_core.study.results import StudyResults
 
 Row = dict[str, Any]
 # Beyond these an interval for survival is a matter of rounding, and its coverage means nothing.
 _JUDGED_SURVIVAL = (0.01, 0.99)
-_FALSE_FINDINGS = [
-    name + end for name in ("at_one_time", "at_any_time") for end in ("", "_se", "_median")
-]
 
 
-def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> Findings:
+class _AgainstBest(NamedTuple):
+    grid: str
+    best: str
+    ratio: float
+    ratio_se: float
+
+
+class _FalseFindings(NamedTuple):
+    rho: float
+    at_one_time: float
+    at_one_time_se: float
+    at_one_time_median: float
+    at_any_time: float
+    at_any_time_se: float
+    at_any_time_median: float
+
+
+class _Refusal(NamedTuple):
+    replicate: int
+    cause: str
+
+
+def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> StudyResults:
     """Each scenario and model must have the same replicates, in the same order."""
     groups: dict[int, dict[str, list[Estimates]]] = defaultdict(lambda: defaultdict(list))
     for task, estimates in fits.items():
@@ -35,23 +55,24 @@ def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> Findings:
         for scenario, by_model in groups.items():
             for name, row in _score_scenario(plan, scenario, by_model):
                 rows[name].append({"scenario": scenario, **row})
-    refusals = [
-        task._asdict() | {"cause": fit.refusal} for task, fit in fits.items() if fit.refusal
-    ]
-    return Findings(
+    for (scenario, model, replicate), fit in fits.items():
+        if fit.refusal:
+            refusal = _Refusal(replicate, fit.refusal)._asdict()
+            rows["refusals"].append({"scenario": scenario, "model": model, **refusal})
+    return StudyResults(
         plan,
         max(task.replicate for task in fits),
         survival=pd.DataFrame(rows["survival"]),
         tau=pd.DataFrame(rows["tau"]),
-        against_best=_table(rows["against_best"], "grid", "best", "ratio", "ratio_se"),
-        false_findings=_table(rows["false_findings"], "rho", *_FALSE_FINDINGS),
+        against_best=_table(rows["against_best"], _AgainstBest._fields),
+        false_findings=_table(rows["false_findings"], _FalseFindings._fields),
         survival_curves=pd.concat(map(pd.DataFrame, rows["survival_curves"]), ignore_index=True),
         tau_curves=pd.concat(map(pd.DataFrame, rows["tau_curves"]), ignore_index=True),
-        refusals=_table(refusals, "replicate", "cause"),
+        refusals=_table(rows["refusals"], _Refusal._fields),
     )
 
 
-def _table(rows: list[Row], *columns: str) -> pd.DataFrame:
+def _table(rows: list[Row], columns: tuple[str, ...]) -> pd.DataFrame:
     """Has its columns even without rows, or its CSV could not be read."""
     return pd.DataFrame(rows, columns=["scenario", "model", *columns])
 
@@ -74,12 +95,13 @@ def _score_scenario(
             for name, row in _score_tau(true_tau, *curves[:4]):
                 yield name, {"model": model, "rho": rho, **row}
             if scenario == NO_EFFECT:
-                yield "false_findings", {"model": model, "rho": rho, **_false_findings(*curves[2:])}
+                yield "false_findings", {"model": model, **_false_findings(rho, *curves[2:])}
         errors[model] = tau[RHOS.index(TRUE_RHO), 1] - true_tau
-    if {"adaptive", "bnp", "naive"} <= errors.keys():
-        for grid, inside in TAU_GRIDS.items():
-            rmses = {model: _rmse(values[:, inside]) for model, values in errors.items()}
-            yield "against_best", {"model": "adaptive", "grid": grid, **_against_best(rmses)}
+    published = [name for name, model in MODELS.items() if model.published]
+    ours = [name for name in errors if name not in published]
+    for model in ours if errors.keys() >= set(published) else ():
+        for grid in TAU_GRIDS:
+            yield "against_best", {"model": model, **_against_best(grid, errors, model, published)}
 
 
 def _score_survival(
@@ -127,20 +149,22 @@ def _intervals(truth: Floats, lower: Floats, upper: Floats) -> Row:
     return over_replicates("coverage", covered) | over_replicates("width", width)
 
 
-def _false_findings(lower: Floats, upper: Floats, supported: Floats) -> Row:
+def _false_findings(rho: float, lower: Floats, upper: Floats, supported: Floats) -> Row:
     found = (lower > 1) | (upper < 1)
-    return {
+    return _FalseFindings(
+        rho,
         **over_replicates("at_one_time", found[:, TAU_GRIDS["1 to 4.5"]].mean(axis=1)),
         **over_replicates("at_any_time", (found & (supported == 1)).any(axis=1).astype(float)),
-    }
+    )._asdict()
 
 
-def _against_best(rmses: Mapping[str, Floats]) -> Row:
-    best = min(("bnp", "naive"), key=lambda model: np.nanmean(rmses[model]))
-    ratio = np.nanmean(rmses["adaptive"]) / np.nanmean(rmses[best])
+def _against_best(grid: str, errors: Mapping[str, Floats], model: str, rivals: list[str]) -> Row:
+    rmses = {name: _rmse(values[:, TAU_GRIDS[grid]]) for name, values in errors.items()}
+    best = min(rivals, key=lambda rival: np.nanmean(rmses[rival]))
+    ratio = np.nanmean(rmses[model]) / np.nanmean(rmses[best])
     # The delta method, paired: the models met the same trials.
-    spread = (rmses["adaptive"] - ratio * rmses[best]) / np.nanmean(rmses[best])
-    return {"best": best, "ratio": ratio, "ratio_se": over_replicates("", spread)["_se"]}
+    spread = (rmses[model] - ratio * rmses[best]) / np.nanmean(rmses[best])
+    return _AgainstBest(grid, best, float(ratio), over_replicates("", spread)["_se"])._asdict()
 
 
 def _rmse(errors: Floats) -> Floats:

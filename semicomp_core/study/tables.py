@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.settings import MODELS
+from semicomp_core.models.registry import MODELS
+from semicomp_core.number_formats import counted
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
-from semicomp_core.study import printed
-from semicomp_core.study.findings import Findings
+from semicomp_core.study import paper_tables
 from semicomp_core.study.plan import TAU_GRIDS
-from semicomp_core.words.wording import counted
+from semicomp_core.study.results import StudyResults
 
 _DIFFERS = "≠"
 _CELLS = "Cells are mean ± Monte Carlo standard error [median] over replicates."
@@ -26,27 +26,27 @@ class Table(NamedTuple):
     source: str
 
 
-def about(findings: Findings) -> str:
-    plan = findings.plan
+def about(results: StudyResults) -> str:
+    plan = results.plan
     reading = " Scenario 2's t errors have scale 1." if plan.unit_scale else ""
     return (
-        f"Simulated data: {counted(findings.replicates, 'trial')} of {plan.patients:,} patients "
+        f"Simulated data: {counted(results.replicates, 'trial')} of {plan.patients:,} patients "
         f"for each scenario, from seed {plan.seed}. Each fit has {counted(plan.chains, 'chain')} "
         f"of {plan.iterations:,} iterations, discards {plan.burn_in:,} and keeps one in "
         f"{plan.thin}.{reading}"
     )
 
 
-def summary_table(findings: Findings) -> Table:
-    rows = findings.tau.query(f"rho == {TRUE_RHO} and grid == '1 to 4.5' and estimate == 'median'")
+def summary_table(results: StudyResults) -> Table:
+    rows = results.tau.query(f"rho == {TRUE_RHO} and grid == '1 to 4.5' and estimate == 'median'")
     lines: dict[int, dict[str, str]] = {}
     for measure, column, form in (("Error", "rmse", "{:.3f}"), ("Coverage", "coverage", "{:.0%}")):
         for row in rows.to_dict("records"):
             number = row["scenario"]
             line = lines.setdefault(number, {"Scenario": f"{number}. {SCENARIOS[number]}"})
-            line[f"{measure}, {MODELS[row['model']]}"] = form.format(row[column])
+            line[f"{measure}, {MODELS[row['model']].label}"] = form.format(row[column])
     note = (
-        f"Each model was fitted to {counted(findings.replicates, 'simulated trial')} of each kind, "
+        f"Each model was fitted to {counted(results.replicates, 'simulated trial')} of each kind, "
         "where the true τ is known. Error is the typical distance of its estimate from the truth "
         "(RMSE of the posterior median, from day 3 to day 90). Coverage is how often its 95% "
         "interval held the truth, and should be near 95%."
@@ -54,56 +54,58 @@ def summary_table(findings: Findings) -> Table:
     return Table("In short", note, pd.DataFrame(lines.values()), "tau")
 
 
-def study_tables(findings: Findings) -> list[Table]:
-    tables = [*_paper_tables(findings), _survival_table(findings)]
-    tables += [_tau_table(findings, grid) for grid in TAU_GRIDS]
-    if len(findings.against_best):
-        tables.append(_against_best_table(findings))
-    if len(findings.false_findings):
-        tables.append(_false_findings_table(findings))
-    if len(findings.refusals):
-        counts = findings.refusals.value_counts(["scenario", "model", "cause"], sort=False)
+def study_tables(results: StudyResults) -> list[Table]:
+    tables = [*_paper_tables(results), _survival_table(results)]
+    tables += [_tau_table(results, grid) for grid in TAU_GRIDS]
+    for model, rows in results.against_best.groupby("model", sort=False):
+        tables.append(_against_best_table(MODELS[str(model)].label, rows))
+    if len(results.false_findings):
+        tables.append(_false_findings_table(results))
+    if len(results.refusals):
+        counts = results.refusals.value_counts(["scenario", "model", "cause"], sort=False)
         cells = counts.reset_index().astype(str).rename(columns=str.capitalize)
         note = "These fits count as undefined estimates, and as intervals that do not cover."
         tables.append(Table("Trials that could not be fitted", note, cells, "refusals"))
     return tables
 
 
-def _paper_tables(findings: Findings) -> Iterator[Table]:
+def _paper_tables(results: StudyResults) -> Iterator[Table]:
     marks = (
         f"Cells are the mean (standard deviation) of RMSE over replicates. {_DIFFERS} marks a "
         "printed figure that does not reproduce: ours is over three standard errors from it, by "
         "the paper's own standard deviation."
     )
-    cells = _beside_printed(findings, findings.survival, "arm", "Arm", printed.TABLE_1)
+    cells = _beside_printed(results, results.survival, "arm", "Arm", paper_tables.TABLE_1)
     yield Table("Table 1. Survival", marks, cells, "survival")
-    rows = findings.tau.query("grid == '0 to 6' and estimate == 'mean'")
+    rows = results.tau.query("grid == '0 to 6' and estimate == 'mean'")
     note = f"The posterior mean at log times 0 to 6, against the truth at ρ = {TRUE_RHO}. {marks}"
     yield Table(
-        "Table 2. τ", note, _beside_printed(findings, rows, "rho", "ρ", printed.TABLE_2), "tau"
+        "Table 2. τ", note, _beside_printed(results, rows, "rho", "ρ", paper_tables.TABLE_2), "tau"
     )
 
 
 def _beside_printed(
-    findings: Findings,
+    results: StudyResults,
     rows: pd.DataFrame,
     by: str,
     heading: str,
-    paper: dict[tuple[int, str], dict[float, printed.Printed]],
+    paper: dict[tuple[int, str], dict[float, paper_tables.Printed]],
 ) -> pd.DataFrame:
     lines: dict[tuple[int, float], dict[str, str]] = {}
     for row in rows.to_dict("records"):
-        scenario, key, name = row["scenario"], row[by], MODELS[row["model"]]
+        scenario, key, name = row["scenario"], row[by], MODELS[row["model"]].label
         line = lines.setdefault((scenario, key), {"Scenario": str(scenario), heading: f"{key:g}"})
         line[name] = f"{_number(row['rmse'])} ({_number(row['rmse_sd'])})"
-        if figure := paper.get((scenario, row["model"]), {}).get(key):
-            differs = not figure.reproduced_by(row["rmse"], findings.replicates)
-            mark = f" {_DIFFERS}" if differs and findings.plan.patients == printed.PATIENTS else ""
+        if figure := paper.get((scenario, name), {}).get(key):
+            differs = not figure.reproduced_by(row["rmse"], results.replicates)
+            mark = (
+                f" {_DIFFERS}" if differs and results.plan.patients == paper_tables.PATIENTS else ""
+            )
             line[f"{name}, printed"] = f"{figure.mean:.3f} ({figure.sd:.3f}){mark}"
     return pd.DataFrame(lines.values()).fillna("")
 
 
-def _survival_table(findings: Findings) -> Table:
+def _survival_table(results: StudyResults) -> Table:
     lines = [
         {
             **_heads(row),
@@ -113,14 +115,14 @@ def _survival_table(findings: Findings) -> Table:
             "Coverage": _share(row, "coverage"),
             "Width": _cell(row, "width"),
         }
-        for row in findings.survival.to_dict("records")
+        for row in results.survival.to_dict("records")
     ]
     note = f"{_CELLS} Intervals are judged where true survival is between 1% and 99%."
     return Table("Survival in full", note, pd.DataFrame(lines), "survival")
 
 
-def _tau_table(findings: Findings, grid: str) -> Table:
-    rows = findings.tau[(findings.tau["rho"] == TRUE_RHO) & (findings.tau["grid"] == grid)]
+def _tau_table(results: StudyResults, grid: str) -> Table:
+    rows = results.tau[(results.tau["rho"] == TRUE_RHO) & (results.tau["grid"] == grid)]
     means, medians = (
         rows[rows["estimate"] == kind].to_dict("records") for kind in ("mean", "median")
     )
@@ -144,33 +146,33 @@ def _tau_table(findings: Findings, grid: str) -> Table:
     return Table(f"τ at log times {grid}", note, pd.DataFrame(lines), "tau")
 
 
-def _against_best_table(findings: Findings) -> Table:
+def _against_best_table(label: str, rows: pd.DataFrame) -> Table:
     lines: dict[int, dict[str, str]] = {}
-    for row in findings.against_best.to_dict("records"):
+    for row in rows.to_dict("records"):
         line = lines.setdefault(row["scenario"], {"Scenario": str(row["scenario"])})
         ratio = f"{_number(row['ratio'], 2)} ± {_number(row['ratio_se'], 2)}"
-        line[f"Log times {row['grid']}"] = f"{ratio} of {MODELS[row['best']]}"
+        line[f"Log times {row['grid']}"] = f"{ratio} of {MODELS[row['best']].label}"
     note = (
         f"Mean RMSE of τ's posterior median at ρ = {TRUE_RHO}, as a multiple of that of BNP or "
         "Naive, whichever is lower, ± its paired standard error."
     )
     return Table(
-        "Adaptive against the better of the others",
+        f"{label} against the better of the others",
         note,
         pd.DataFrame(lines.values()),
         "against_best",
     )
 
 
-def _false_findings_table(findings: Findings) -> Table:
+def _false_findings_table(results: StudyResults) -> Table:
     lines = [
         {
-            "Model": MODELS[row["model"]],
+            "Model": MODELS[row["model"]].label,
             "ρ": f"{row['rho']:g}",
             "At one time": _share(row, "at_one_time"),
             "At any time": _share(row, "at_any_time"),
         }
-        for row in findings.false_findings.to_dict("records")
+        for row in results.false_findings.to_dict("records")
     ]
     note = (
         "How often τ's 95% interval excludes 1 in Scenario 6, where τ is 1: at one of the log "
@@ -180,7 +182,7 @@ def _false_findings_table(findings: Findings) -> Table:
 
 
 def _heads(row: dict[Any, Any]) -> dict[str, str]:
-    return {"Scenario": str(row["scenario"]), "Model": MODELS[row["model"]]}
+    return {"Scenario": str(row["scenario"]), "Model": MODELS[row["model"]].label}
 
 
 def _cell(row: dict[Any, Any], name: str, digits: int = 3) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from semicomp_core import InputError, Prior, Settings, fit, read_trial, simulate
-from semicomp_core.settings import MODELS, ranges
+from semicomp_core.models.prior import ranges
+from semicomp_core.models.registry import MODELS
 from semicomp_core.simulation.scenarios import observe
 from tests.support import SHORT, assert_usable, fit_table
 

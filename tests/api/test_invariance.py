@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from benchmarks.agreement import curve_draws, gap_in_errors
 from semicomp_core import Settings, fit, read_trial, simulate
-from semicomp_core.settings import MODELS
+from semicomp_core.models.registry import MODELS
 from tests.support import SHORT, fit_table, z_limit
 
 TABLE, COVARIATES = simulate(1, 160, seed=1), ["x1", "x2"]

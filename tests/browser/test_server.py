@@ -6,8 +6,8 @@ from urllib.request import ProxyHandler, build_opener
 # Run in the server before it starts: leaves a file once the kernels have been loaded.
 WATCHED_WARM_UP = """
 from pathlib import Path
-from semicomp_core.jobs import compiling
-compiling.warm_up = lambda model: Path("warmed").touch()
+from semicomp_core.jobs import fit_queue
+fit_queue.warm_up = lambda model: Path("warmed").touch()
 """
 
 

@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from semicomp_core import load_analysis
-from semicomp_core.sharing.database import FOLDER_VARIABLE
-from semicomp_core.sharing.store import shared_store
+from semicomp_core.meetings.database import FOLDER_VARIABLE
+from semicomp_core.meetings.store import shared_store
 from tests.saving.files import VERSION_1
 
 NOTHING = "There is nothing to see here."

@@ -8,11 +8,11 @@ from streamlit.testing.v1 import AppTest
 
 from pages.parts import meeting
 from semicomp_core import Settings, fit, read_trial, simulate
-from semicomp_core.jobs import shared
+from semicomp_core.jobs import fit_queue
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
-from semicomp_core.locations import resource_root
-from semicomp_core.settings import MODELS
+from semicomp_core.models.registry import MODELS
+from semicomp_core.runtime.files import resource_root
 
 PATIENCE = 300
 SHORT = {"chains": 2, "iterations": 50}
@@ -135,7 +135,7 @@ class Dashboard:
 @pytest.fixture
 def dashboard(trial, monkeypatch, request):
     made = Dashboard(trial, *getattr(request, "param", ()))
-    monkeypatch.setattr(shared, "_queue", lambda: made.queue)
+    monkeypatch.setattr(fit_queue, "_queue", lambda: made.queue)
     yield made
     made.queue.stop_all()
 

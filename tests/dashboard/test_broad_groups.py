@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from semicomp_core.estimands.broad_groups import broad_groups, common_values
-from semicomp_core.estimands.patients import subgroup_members
+from semicomp_core.estimands.disclosure import broad_groups, common_values
+from semicomp_core.estimands.subgroups import subgroup_members
+from semicomp_core.sentences.estimates import conditions_in_words
 from semicomp_core.trial import Covariate
-from semicomp_core.words.other_answers import conditions_in_words
 
 
 def with_covariates(trial, **columns):

@@ -1,7 +1,7 @@
 import pytest
 
 from semicomp_core import RhoPrior
-from semicomp_core.words.conclusion import conclusion
+from semicomp_core.sentences.conclusion import conclusion
 
 
 def add(dashboard, name, pairs, reason=""):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from semicomp_core.settings import prior_variants
+from semicomp_core.models.settings import prior_variants
 
 
 def finish_refits(dashboard):

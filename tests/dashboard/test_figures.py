@@ -7,9 +7,8 @@ from numpy.testing import assert_allclose
 
 from semicomp_core import Expert, InputError, figures, kaplan_meier
 from semicomp_core.figures import style
-from semicomp_core.figures.support import gaps, grey_areas
-from semicomp_core.figures.tau_frames import tau_frames
-from semicomp_core.figures.time_axis import time_ticks
+from semicomp_core.figures.axes import time_ticks
+from semicomp_core.figures.tau import gaps, grey_areas, tau_frames
 
 
 def drawn(figure, name, axis="x"):

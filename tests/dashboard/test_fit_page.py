@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from semicomp_core import Prior, Settings
-from semicomp_core.settings import ranges
+from semicomp_core.models.prior import ranges
 
 OUTDATED = "no longer match the settings"
 

@@ -5,9 +5,8 @@ from threading import Event
 import pytest
 
 from semicomp_core import FitCancelled, InputError, Settings, Trial, fit
-from semicomp_core.jobs.cache import ResultCache
+from semicomp_core.jobs.cache import ResultCache, fit_key
 from semicomp_core.jobs.fit_queue import MOST_JOBS, FitQueue
-from semicomp_core.jobs.keys import fit_key
 
 PATIENCE = 300
 BROKEN_SEED = 99

@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import kendalltau
 
-from pages.parts.choosing.pairs import _scatters
+from pages.parts.elicitation.question import _scatters
 from semicomp_core import Expert, InputError, RhoPrior, figures
+from semicomp_core.figures.beliefs import rho_prior_figure
 from semicomp_core.figures.conclusion_map import MAP_RHOS, draw_map
-from semicomp_core.figures.rho_prior import rho_prior_figure
 from semicomp_core.figures.style import ARM_COLOURS
 
 

@@ -2,9 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from pages.parts.rho.readings import reading
-from semicomp_core import Result, kaplan_meier
-from semicomp_core.words import wording
+from pages.parts.rho.tau_text import tau_text
+from semicomp_core import Result, kaplan_meier, number_formats
 
 
 def cells(table):
@@ -99,7 +98,7 @@ def test_an_error_in_a_page_is_shown_but_its_message_is_not_logged(dashboard, mo
 
     dashboard.fit()
     dashboard.open("survival")
-    monkeypatch.setattr(wording, "interval", fail)
+    monkeypatch.setattr(number_formats, "interval", fail)
     dashboard.app.run()
     assert dashboard.says("patient 4711")
     assert "KeyError" in caplog.text
@@ -109,7 +108,7 @@ def test_an_error_in_a_page_is_shown_but_its_message_is_not_logged(dashboard, mo
 def test_the_reading_gives_no_number_where_tau_is_not_supported(result):
     table = result.tau(0.5).dropna()
     row = table[~table["supported"]].to_dict("records")[0]
-    text = reading(result.trial, row)
+    text = tau_text(result.trial, row)
     assert [text[part] for part in ("median", "interval", "chance")] == ["–"] * 3
     assert row["reason"] in text["sentence"]
 
@@ -117,13 +116,13 @@ def test_the_reading_gives_no_number_where_tau_is_not_supported(result):
 @pytest.mark.parametrize(
     ("form", "value", "text"),
     [
-        (wording.chance, 1.0, "> 99%"),
-        (wording.chance, 0.004, "< 1%"),
-        (wording.ratio, 0.00314, "0.0031"),
-        (wording.ratio, 0.456, "0.46"),
-        (wording.points, -0.062, "−6.2"),
-        (wording.points, float("nan"), "–"),
+        (number_formats.chance, 1.0, "> 99%"),
+        (number_formats.chance, 0.004, "< 1%"),
+        (number_formats.ratio, 0.00314, "0.0031"),
+        (number_formats.ratio, 0.456, "0.46"),
+        (number_formats.points, -0.062, "−6.2"),
+        (number_formats.points, float("nan"), "–"),
     ],
 )
 def test_rounding_claims_no_certainty_and_no_zero(form, value, text):
-    assert wording.number(form, value) == text
+    assert number_formats.number(form, value) == text

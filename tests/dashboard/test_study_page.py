@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from semicomp_core import fit
-from semicomp_core.study.findings import shipped_findings
+from semicomp_core.study.results import shipped_results
 from tests.dashboard.conftest import PATIENCE, SHORT
 
 ONE_TRIAL = ("study", "study", "Simulate one trial")
@@ -31,7 +31,7 @@ def finish(dashboard):
 def test_the_results_need_no_trial(dashboard):
     dashboard.app.session_state["trial"] = None
     dashboard.open("study")
-    row = shipped_findings().tau.query(
+    row = shipped_results().tau.query(
         "scenario == 2 and model == 'naive' and rho == 0.5 and grid == '1 to 4.5'"
     )
     assert dashboard.table()["Coverage, Naive"][1] == f"{row['coverage'].iloc[0]:.0%}"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.mixtures import Mixtures
 
 SHARES = np.array([0.5, 0.3, 0.2])
 PATIENTS = 1_000_000

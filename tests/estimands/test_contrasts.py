@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from semicomp_core import RhoPrior, read_trial
+from semicomp_core.analysis.result import Result
 from semicomp_core.estimands import model_free
 from semicomp_core.estimands.curves import Curves
-from semicomp_core.models.draws import Mixtures
-from semicomp_core.result import Result
-from semicomp_core.settings import Settings
+from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.settings import Settings
 from semicomp_core.simulation.scenarios import observe
 from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes
 from tests.support import z_limit
@@ -24,7 +24,7 @@ def known_draws(arm):
     def mixtures(basis, draws):
         return Mixtures(*(part.repeat(DRAWS, axis=0)[draws] for part in arm))
 
-    return SimpleNamespace(count=DRAWS, mixtures=mixtures)
+    return SimpleNamespace(mixtures=mixtures)
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +41,7 @@ def result(times):
     trial = read_trial(pd.DataFrame({"arm": np.repeat([0, 1], 20_000), **columns}))
     posterior = SimpleNamespace(
         settings=Settings(),
+        count=DRAWS,
         basis=None,
         design=SimpleNamespace(shares=SHARES),
         draws=[known_draws(arm) for arm in ARMS],

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from semicomp_core import Settings
-from semicomp_core.estimands.convergence import diagnose
+from semicomp_core.checks.convergence import diagnose
 
 SETTINGS = Settings(chains=4, iterations=1000, burn_in=0, thin=1)
 

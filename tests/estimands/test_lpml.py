@@ -7,8 +7,8 @@ from scipy.stats import multivariate_normal, norm
 from benchmarks.agreement import standard_error
 from benchmarks.proof import adaptive_prior, paper_prior
 from benchmarks.proof.cases import CASES, PATIENTS, AdaptiveCase, build_case, with_data
-from semicomp_core.estimands.lpml import log_likelihoods, log_ordinates
-from semicomp_core.models.chain import empty_draws, run_chain, start_chain
+from semicomp_core.checks.lpml import log_likelihoods, log_ordinates
+from semicomp_core.models.posterior import run_chain, start_chain
 from tests.support import z_limit
 
 RUNS, REFIT_DRAWS = 10, 3000
@@ -16,23 +16,23 @@ RUNS, REFIT_DRAWS = 10, 3000
 ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS = 60, 9000
 
 
-def sample(case, model, rng, draws):
+def sample(case, sampler, rng, draws):
     settings = replace(case.settings, chains=1, iterations=100 + 5 * draws, burn_in=100, thin=5)
-    kept = empty_draws(model, settings)
-    run_chain(start_chain(model, rng, True), model, settings, kept, 0, lambda _: None)
+    kept = sampler.empty_draws((1, settings.draws_a_chain))
+    run_chain(start_chain(sampler, rng, True), sampler, settings, kept, 0, lambda _: None)
     return kept
 
 
-def held_out(case, model, patient, rng, draws):
+def held_out(case, sampler, patient, rng, draws):
     """Log predictive densities (joint, survival) from a refit, and their standard errors."""
-    limits, observed, *_ = model.patients
+    limits, observed, *_ = sampler.patients
     # A patient censored at the very start says nothing.
     left = (np.arange(PATIENTS) == patient)[:, None]
-    rest = model.patients._replace(limits=np.where(left, -50, limits), observed=observed & ~left)
-    kept = sample(case, replace(model, patients=rest), rng, draws)
+    rest = sampler.patients._replace(limits=np.where(left, -50, limits), observed=observed & ~left)
+    kept = sample(case, replace(sampler, patients=rest), rng, draws)
     weights, means, covariances = kept.mixtures(case.basis, slice(None))
     if isinstance(case, AdaptiveCase):
-        limits = model.centre + model.scale * limits - model.shifts
+        limits = sampler.centre + sampler.scale * limits - sampler.shifts
         profile = np.sort(case.design.profile_of[0])
     else:
         weights, profile = weights.repeat(means.shape[1], axis=1), case.profile_of[0]
@@ -49,12 +49,14 @@ def test_lpml_agrees_with_ten_fold_refits(name):
     prior, count, draws = paper_prior, RUNS, REFIT_DRAWS
     if isinstance(case, AdaptiveCase):
         prior, count, draws = adaptive_prior, ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS
-    model = with_data(case.models[0], prior.draw_truth(rng, case, 0)[0])
+    sampler = with_data(case.samplers[0], prior.draw_truth(rng, case, 0)[0])
     if name == "adaptive, no covariates":
         # As if heaps had been spread: the times to predict are not those fitted.
-        model = replace(model, shifts=0.15 * model.patients.observed * [1, -1])
-    runs = [log_ordinates(model, sample(case, model, rng, 300)).sum(axis=1) for _ in range(count)]
-    left_out = [held_out(case, model, patient, rng, draws) for patient in range(PATIENTS)]
+        sampler = replace(sampler, shifts=0.15 * sampler.patients.observed * [1, -1])
+    runs = [
+        log_ordinates(sampler, sample(case, sampler, rng, 300)).sum(axis=1) for _ in range(count)
+    ]
+    left_out = [held_out(case, sampler, patient, rng, draws) for patient in range(PATIENTS)]
     refits, errors = np.swapaxes(left_out, 0, 1)
     error = np.sqrt(np.var(runs, axis=0, ddof=1) / count + (errors**2).sum(axis=0))
     assert (error < 0.15).all(), "too noisy to tell anything"

@@ -1,12 +1,10 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from benchmarks.proof.cases import PRIOR, build_case
-from semicomp_core.models.chain import empty_draws
-from semicomp_core.models.new_profile import mixtures_at
+from semicomp_core.models.posterior import Posterior, mixtures_at
 from tests.support import z_limit
 
 
@@ -15,12 +13,13 @@ from tests.support import z_limit
 def test_the_process_at_a_new_profile_has_the_kernels_covariance(name, shift):
     case = build_case(name)
     settings = replace(case.settings, chains=1, iterations=5000, burn_in=0, thin=1)
-    draws, profiles = empty_draws(case.models[0], settings), case.design.profiles
+    draws, profiles = (
+        case.samplers[0].empty_draws((1, settings.draws_a_chain)),
+        case.design.profiles,
+    )
     draws.coefficients[:] = np.random.default_rng(0).normal(size=draws.coefficients.shape)
     draws.coefficients[..., : profiles.shape[1]] = 0
-    posterior = SimpleNamespace(
-        settings=settings, design=case.design, basis=case.basis, draws=[draws]
-    )
+    posterior = Posterior(settings, case.design, case.basis, (), (), (draws,))
     row = profiles[0] + shift * np.eye(profiles.shape[1])[1]
     new = mixtures_at(posterior, row)[0].means
     old = draws.mixtures(case.basis, slice(None)).means

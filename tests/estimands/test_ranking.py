@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from semicomp_core import simulate
-from semicomp_core.estimands.ranking import joint_ordinates, rank_models
-from semicomp_core.models import process
-from semicomp_core.words.ranking import ranking_in_words
+from semicomp_core.checks.lpml import rank_models
+from semicomp_core.models import gaussian_process
+from semicomp_core.sentences.comparison import ranking_in_words
 from tests.support import SHORT, fit_table
 
 ZERO, SWING = np.zeros(100), np.tile([1.0, -1.0], 50)
@@ -32,7 +32,7 @@ def test_a_lead_must_pass_its_standard_error_and_a_few_points():
 
 def test_every_model_lists_the_patients_alike_even_in_blocks(monkeypatch):
     for limit in ("MOST_EXACT_PROFILES", "MOST_EXACT_RANK", "BLOCK_PROFILES"):
-        monkeypatch.setattr(process, limit, 40)
+        monkeypatch.setattr(gaussian_process, limit, 40)
     table = simulate(1, 160, seed=1)
     table = table.assign(a=np.random.default_rng(0).normal(size=160))
     results = [
@@ -41,6 +41,6 @@ def test_every_model_lists_the_patients_alike_even_in_blocks(monkeypatch):
     ]
     assert len(results[0]._curves.posterior.basis.blocks) > 1
     for arm in range(2):
-        terms = [joint_ordinates(result._curves)[arm] for result in results]
+        terms = [result._lpml.joint()[arm] for result in results]
         # Of 80 patients in two unrelated orders, the correlation would be 0 ± 0.11.
         assert np.corrcoef(terms).min() > 0.5

@@ -9,14 +9,14 @@ from benchmarks.adaptive import DAYS, with_wild_time
 from benchmarks.agreement import standard_error
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core import InputError, Settings, fit
+from semicomp_core.checks.lpml import rank_models
 from semicomp_core.estimands.quadrature import integrate_mixtures
-from semicomp_core.estimands.ranking import joint_ordinates, rank_models
 from semicomp_core.estimands.tau import stratum_at
 from semicomp_core.models.adaptive.curvature import curvature_at, curvature_block
 from semicomp_core.models.adaptive.draws import WIDTHS
 from semicomp_core.models.adaptive.heaps import spread_heaps
 from semicomp_core.models.design import build_design
-from semicomp_core.models.draws import Mixtures
+from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.study.replicate import simulated_trial
 from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes, share_and_error
 from tests.support import SHORT, colon, z_limit
@@ -31,7 +31,7 @@ def test_the_process_is_learnt_where_the_effect_is_curved_and_only_there():
     assert np.quantile(flat, 0.95) < np.quantile(bent, 0.05)
     naive = fit(curved, replace(SHORT, model="naive"), times=[20])
     both = {"adaptive": results[1], "naive": naive}
-    ranking = rank_models({name: joint_ordinates(one._curves) for name, one in both.items()})
+    ranking = rank_models({name: one._lpml.joint() for name, one in both.items()})
     assert ranking.set_index("model")["beyond_noise"]["naive"]
 
 
@@ -91,16 +91,16 @@ def test_times_that_follow_an_exact_rule_are_refused():
 @pytest.mark.parametrize("covariates", [["age"], ["sex", "age", "nodes"], NINE_COVARIATES])
 def test_a_new_patient_like_an_old_one_has_the_same_curvature(covariates):
     design = build_design(colon(*covariates))
-    factor = curvature_block(design, ADAPTIVE).factor
+    factor = curvature_block(design, ADAPTIVE.prior).factor
     for profile in (0, len(factor) // 2):
-        values = curvature_at(design, ADAPTIVE, factor, design.profiles[profile])
+        values = curvature_at(design, ADAPTIVE.prior, factor, design.profiles[profile])
         assert values == pytest.approx(factor[profile], abs=1e-3)
 
 
 def test_the_curvature_between_two_patients_lies_between_theirs():
     design = build_design(colon("age"))
-    factor = curvature_block(design, ADAPTIVE).factor
-    values = curvature_at(design, ADAPTIVE, factor, design.profiles[30:32].mean(axis=0))
+    factor = curvature_block(design, ADAPTIVE.prior).factor
+    values = curvature_at(design, ADAPTIVE.prior, factor, design.profiles[30:32].mean(axis=0))
     assert np.abs(values - factor[30:32].mean(axis=0)).max() < 0.1 * np.ptp(factor[30:32], 0).max()
 
 

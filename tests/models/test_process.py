@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from semicomp_core.models.process import BLOCK_PROFILES, factor_kernel
+from semicomp_core.models.gaussian_process import BLOCK_PROFILES, factor_kernel
 
 
 @pytest.mark.parametrize(

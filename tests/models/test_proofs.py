@@ -25,27 +25,29 @@ def passes_ranks(name, *fault):
 
 
 def wrong(**changes):
-    return lambda model: replace(model, hyper=model.hyper._replace(**changes))
+    return lambda sampler: replace(sampler, hyper=sampler.hyper._replace(**changes))
 
 
-def progression_followed_until_death(model):
-    limits, observed, _ = model.patients
+def progression_followed_until_death(sampler):
+    limits, observed, _ = sampler.patients
     limits = np.where(observed, limits, limits[:, 1:])
-    return replace(model, patients=model.patients._replace(limits=limits))
+    return replace(sampler, patients=sampler.patients._replace(limits=limits))
 
 
-def censoring_taken_for_events(model):
-    return replace(model, patients=model.patients._replace(observed=model.patients.observed | True))
+def censoring_taken_for_events(sampler):
+    return replace(
+        sampler, patients=sampler.patients._replace(observed=sampler.patients.observed | True)
+    )
 
 
-def precision_too_high(model):
-    return replace(model, own=model.own._replace(precision=2 * model.own.precision))
+def precision_too_high(sampler):
+    return replace(sampler, own=sampler.own._replace(precision=2 * sampler.own.precision))
 
 
 def test_the_trials_hold_every_pattern_and_early_censoring():
     case, rng = build_case("full rank"), np.random.default_rng(0)
     trials = [
-        with_data(case.models[0], draw_unknowns(rng, case, 0).times).patients for _ in range(20)
+        with_data(case.samplers[0], draw_unknowns(rng, case, 0).times).patients for _ in range(20)
     ]
     limits, observed, _ = map(np.concatenate, zip(*trials, strict=True))
     assert len(np.unique(observed, axis=0)) == 4

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import log_ndtr
 from scipy.stats import kstest
 
-from semicomp_core.models.kernels.normal import draw_above, upper_tail
+from semicomp_core.models.kernels.distributions import draw_above, upper_tail
 from tests.support import FALSE_ALARM
 
 BOUNDS = [-9, -1, 0.19, 0.21, 3, 10, 29.9, 30.1, 1000]

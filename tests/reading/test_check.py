@@ -9,7 +9,7 @@ import pytest
 from semicomp_core.cli.main import main
 from semicomp_core.reading.mapping import CHOICES
 from semicomp_core.reading.problems import flag_name
-from semicomp_core.samples import SAMPLES, load_sample
+from semicomp_core.reading.samples import SAMPLES, load_sample
 from tests.reading.trials import COLON, counts, said, small_trial
 
 COLON_CHECK = ["check", str(COLON), "--treatment", "Lev+5FU"]

@@ -8,7 +8,7 @@ import pytest
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading import read_trial
-from semicomp_core.reading.template import template_csv
+from semicomp_core.reading.samples import template_csv
 from tests.reading.trials import COLON, FIXTURES, counts, offered, refusal, said, small_trial
 
 HEADER = "arm,progression_time,progression_event,death_time,death_event\n"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from semicomp_core.reading import read_trial
-from semicomp_core.samples import load_sample
+from semicomp_core.reading.samples import load_sample
 from tests.reading.trials import COLON, refusal, said
 
 TABLE = pd.read_csv(COLON)

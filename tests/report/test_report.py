@@ -7,7 +7,7 @@ import pytest
 
 from semicomp_core.cli.main import main
 from semicomp_core.report import report_html
-from semicomp_core.words.conclusion import conclusion
+from semicomp_core.sentences.conclusion import conclusion
 from tests.report.meeting import MARKUP, meeting
 
 

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from semicomp_core import fitting, load_analysis
+from semicomp_core import load_analysis
+from semicomp_core.analysis import fitting
 from semicomp_core.cli.main import main
 from tests.saving.files import VERSION_1
 

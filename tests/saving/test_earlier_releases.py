@@ -9,9 +9,9 @@ import pytest
 
 from semicomp_core import Expert, RhoPrior, load_analysis
 from semicomp_core.cli.main import main
+from semicomp_core.meetings.meeting import Minutes, Remark
+from semicomp_core.meetings.store import Store
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.sharing.minutes import Minutes, Remark
-from semicomp_core.sharing.store import Store
 from tests.saving.files import FIXTURES, VERSION_1
 
 ASKING = {

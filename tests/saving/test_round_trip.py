@@ -16,8 +16,8 @@ from semicomp_core import (
     save_analysis,
     simulate,
 )
-from semicomp_core.models import process
-from semicomp_core.saving import api
+from semicomp_core.models import gaussian_process
+from semicomp_core.saving import members
 from tests.saving.files import VERSION_1
 
 SHORT = Settings(chains=2, iterations=30, prior=Prior(components=4, nugget=0.17))
@@ -68,8 +68,8 @@ def test_every_answer_is_the_same_to_the_last_digit(tmp_path, covariates, model)
 def test_the_stored_basis_is_used_where_a_new_one_would_differ(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         for limit in ("MOST_EXACT_PROFILES", "MOST_EXACT_RANK"):
-            patch.setattr(process, limit, 3)
-        patch.setattr(process, "BLOCK_PROFILES", 25)
+            patch.setattr(gaussian_process, limit, 3)
+        patch.setattr(gaussian_process, "BLOCK_PROFILES", 25)
         result = fitted(("x1", "x2"))
     assert any("within 3 blocks" in warning for warning in result.warnings)
     save_analysis(result, tmp_path / "a")
@@ -101,7 +101,7 @@ def test_a_save_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, monkey
         raise OSError(28, "No space left on device")
 
     (path := tmp_path / "a").write_bytes(VERSION_1.read_bytes())
-    monkeypatch.setattr(api, "write_summaries", full_disk)
+    monkeypatch.setattr(members, "write_summaries", full_disk)
     with pytest.raises(InputError, match="No space left"):
         save_analysis(Analysis(result=load_analysis(path).result, notes="new"), path)
     assert path.read_bytes() == VERSION_1.read_bytes()

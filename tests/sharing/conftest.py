@@ -1,8 +1,8 @@
 import pytest
 
 from semicomp_core import load_analysis
-from semicomp_core.sharing.database import FOLDER_VARIABLE
-from semicomp_core.sharing.store import shared_store
+from semicomp_core.meetings.database import FOLDER_VARIABLE
+from semicomp_core.meetings.store import shared_store
 from tests.saving.files import VERSION_1
 
 

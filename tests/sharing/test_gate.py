@@ -7,9 +7,9 @@ import pytest
 from starlette.responses import PlainTextResponse
 
 from semicomp_core.cli.main import main
-from semicomp_core.sharing import gate
-from semicomp_core.sharing.access import Serving
-from semicomp_core.sharing.meetings import Meeting
+from semicomp_core.meetings import gate
+from semicomp_core.meetings.access import Serving
+from semicomp_core.meetings.meeting import Meeting
 
 URL, HOST = "https://trials.example.org", "semicomp_host=secret"
 PATHS = ["/", "/keep", "/media/a.csv", "/static/js/a.js", "/_stcore/health", "/_stcore/metrics"]

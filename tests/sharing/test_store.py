@@ -8,11 +8,11 @@ from dataclasses import replace
 import pytest
 
 from semicomp_core import Expert, InputError, read_trial, simulate
-from semicomp_core.estimands.times import default_times
-from semicomp_core.sharing.meetings import Meeting
-from semicomp_core.sharing.minutes import Minutes, Remark
-from semicomp_core.sharing.store import Store
-from semicomp_core.sharing.viewing import on_default_grid, without_patients
+from semicomp_core.analysis.result import on_default_grid
+from semicomp_core.estimands.grids import default_times
+from semicomp_core.meetings.meeting import Meeting, Minutes, Remark
+from semicomp_core.meetings.store import Store
+from semicomp_core.reading.messages import without_patients
 
 
 def shown(store, fit, **about):

@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from semicomp_core.locations import resource_root
-from semicomp_core.settings import MODELS
+from semicomp_core.models.registry import MODELS
+from semicomp_core.runtime.files import resource_root
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.simulation.truth import true_mixtures
-from semicomp_core.study.findings import shipped_findings
+from semicomp_core.study.folder import tables_markdown
+from semicomp_core.study.paper_tables import Printed
 from semicomp_core.study.plan import SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
-from semicomp_core.study.printed import Printed
 from semicomp_core.study.replicate import Estimates
+from semicomp_core.study.results import shipped_results
 from semicomp_core.study.scoring import score_study
-from semicomp_core.study.writing import tables_markdown
 
 
 def off_by(error, half_width=0.15):
@@ -35,16 +35,16 @@ def scored(**fits):
 
 
 def test_errors_coverage_and_false_findings():
-    findings = scored(bnp=[off_by(0.1), off_by(-0.1), off_by(0.4)])
+    results = scored(bnp=[off_by(0.1), off_by(-0.1), off_by(0.4)])
     expected = {"rmse": 0.2, "rmse_median": 0.1, "rmse_se": 0.1, "rmse_sd": 0.03**0.5}
     expected |= {"bias": 0.4 / 3, "coverage": 2 / 3, "coverage_se": 1 / 3, "width": 0.3}
-    means = findings.tau.query("estimate == 'mean'")
-    for table in (findings.survival, means):
+    means = results.tau.query("estimate == 'mean'")
+    for table in (results.survival, means):
         for name, value in expected.items():
             assert table[name].to_numpy() == pytest.approx(value, abs=1e-5)
-    medians = findings.tau.query("estimate == 'median'")
+    medians = results.tau.query("estimate == 'median'")
     assert medians["rmse"].to_numpy() == pytest.approx(0.4, abs=1e-5)
-    assert findings.false_findings["at_any_time"].to_numpy() == pytest.approx(1 / 3)
+    assert results.false_findings["at_any_time"].to_numpy() == pytest.approx(1 / 3)
 
 
 def test_the_narrow_grid_leaves_out_the_ends():
@@ -59,9 +59,9 @@ def test_the_narrow_grid_leaves_out_the_ends():
 def test_a_trial_that_cannot_be_fitted_counts_against_coverage():
     sound = off_by(0.1)
     refused = Estimates(np.nan * sound.survival, np.nan * sound.tau, "No deaths.")
-    findings = scored(bnp=[sound, refused])
-    assert set(findings.tau["coverage"]) == set(findings.tau["undefined"]) == {0.5}
-    assert "| 6 | bnp | No deaths. | 1 |" in tables_markdown(findings)
+    results = scored(bnp=[sound, refused])
+    assert set(results.tau["coverage"]) == set(results.tau["undefined"]) == {0.5}
+    assert "| 6 | bnp | No deaths. | 1 |" in tables_markdown(results)
 
 
 def test_adaptive_is_set_against_the_better_rival():
@@ -76,9 +76,9 @@ def test_a_printed_figure_reproduces_within_its_noise_only():
 
 
 def test_the_docs_hold_the_results_that_the_dashboard_shows():
-    findings = shipped_findings()
-    assert findings.plan == Plan()
-    assert findings.replicates >= 100
-    assert (findings.scenarios, findings.models) == (list(SCENARIOS), list(MODELS))
+    results = shipped_results()
+    assert results.plan == Plan()
+    assert results.replicates >= 100
+    assert (results.scenarios, results.models) == (list(SCENARIOS), list(MODELS))
     page = resource_root() / "docs" / "study_results.md"
-    assert page.read_text("utf-8") == tables_markdown(findings)
+    assert page.read_text("utf-8") == tables_markdown(results)

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from semicomp_core.words.comparison import agreement
-from semicomp_core.words.other_answers import conditions_in_words
+from semicomp_core.sentences.comparison import agreement
+from semicomp_core.sentences.estimates import conditions_in_words
 
 
 def said(*medians, supported=True, converged=True):

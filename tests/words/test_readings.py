@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from semicomp_core import RhoPrior, simulate
-from semicomp_core.words.conclusion import conclusion
-from semicomp_core.words.readings import (
-    bounds_reading,
-    risks_reading,
-    survival_reading,
-    tau_reading,
+from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.estimates import (
+    bounds_sentence,
+    risks_sentence,
+    survival_sentence,
+    tau_sentence,
     verdict,
 )
 from tests.support import fit_table
@@ -60,19 +60,19 @@ def test_no_finding_claims_no_equivalence(result):
 def test_readings_hold_the_results_numbers_and_the_users_names(result):
     tau = result.tau(0.5, [30]).iloc[0]
     expected = f"relapse by then on drug is an estimated {tau['median']:.2f} times that on placebo"
-    assert expected in tau_reading(result, 0.5, 30)
-    assert "ρ from 0.1 to 0.4" in tau_reading(result, RhoPrior.uniform(0.1, 0.4), 30)
+    assert expected in tau_sentence(result, 0.5, 30)
+    assert "ρ from 0.1 to 0.4" in tau_sentence(result, RhoPrior.uniform(0.1, 0.4), 30)
     control = result.stratum_risks(0.5, [30])["mean"][0]
-    assert f"{100 * control:.0f} would have had relapse by then on placebo" in risks_reading(
+    assert f"{100 * control:.0f} would have had relapse by then on placebo" in risks_sentence(
         result, 0.5, 30
     )
-    assert "higher survival on drug" in survival_reading(result, 30)
-    assert "could be" in bounds_reading(result, 30)
+    assert "higher survival on drug" in survival_sentence(result, 30)
+    assert "could be" in bounds_sentence(result, 30)
     assert "for every ρ from 0.2 to 0.8" in conclusion(result, 0.2, 0.8)
 
 
 def test_an_unsupported_time_gets_no_number(result):
-    for reading in (tau_reading, risks_reading):
+    for reading in (tau_sentence, risks_sentence):
         assert "cannot support" in reading(result, 0.5, 0.01)
         assert "estimated" not in reading(result, 0.5, 0.01)
 

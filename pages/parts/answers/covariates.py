@@ -1,22 +1,101 @@
-"""Widgets that describe a patient or a subgroup.
+"""Answers that depend on covariates: for one kind of patient, and for a subgroup.
 
 A guest has only broad choices, since free ones would reveal single patients' values.
 """
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
-from pages.parts.navigation import link_to
-from semicomp_core import Trial
+from pages.parts.display import show_answer, show_figure, show_table, stacked
+from pages.parts.focus import choose_reported_time, choose_rho
+from pages.parts.frame import link_to
+from pages.parts.memoization import remembered
+from pages.parts.rho.tau_text import for_display
+from semicomp_core import Result, Trial
 from semicomp_core.arrays import Floats
-from semicomp_core.estimands.broad_groups import all_values, broad_groups, common_values
-from semicomp_core.estimands.patients import Condition, Value
-from semicomp_core.text import for_markdown
-from semicomp_core.trial import Covariate
-from semicomp_core.words.other_answers import conditions_in_words, value_in_words
+from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
+from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.figures.curves import prediction_figure
+from semicomp_core.figures.overlay import tau_overlay
+from semicomp_core.number_formats import counted, percent, with_interval
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.estimates import (
+    conditions_in_words,
+    prediction_sentence,
+    tau_row_sentence,
+    value_in_words,
+)
+from semicomp_core.sentences.names import state_names
+from semicomp_core.trial import Covariate, time_in_words
+
+# The full warning gives a covariate's extremes, which are single patients' values.
+_GUESTS_WARNING = "Few patients in the trial are like this, so the prediction rests on the model."
 
 _OWN = "Another subgroup…"
+
+
+def show_subgroup(result: Result) -> None:
+    trial = result.trial
+    if not trial.covariates:
+        explain_no_covariates("give τ in a subgroup")
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        where = choose_subgroup(trial)
+        time, rho = choose_reported_time(result), choose_rho()
+    if not where:
+        st.info("No subgroup has been chosen.")
+        return
+    with st.spinner("Working it out…"):
+        inside = result.subgroup_tau(where, rho)
+    name = conditions_in_words(where)
+    row = inside[inside["time"] == time].to_dict("records")[0]
+    size = counted(row["patients"], "patient")
+    show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(trial, row, rho)}")
+    everyone = result.tau(rho).assign(patients=len(trial.covariate_values))
+    tables = {f"With {name}": inside, "All patients": everyone}
+    show_figure(tau_overlay(trial, tables, time), "subgroup")
+    st.caption(
+        "The band is the subgroup's 95% interval, and the thin lines are that of all patients. "
+        "A subgroup chosen after seeing the results suggests a question; it does not answer one. "
+        "A gap between the curves is no test of whether the effect differs."
+    )
+    both = stacked(tables, "group")
+    show_table(both, "subgroup_tau", shown=for_display(trial, both[both["time"] == time]))
+
+
+def show_prediction(result: Result) -> None:
+    trial = result.trial
+    if not trial.covariates:
+        explain_no_covariates("tell one kind of patient from another")
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        profile = choose_profile(trial)
+        time = choose_reported_time(result)
+    if profile is None:
+        st.info("This trial is too small to offer predictions in a shared view.")
+        return
+    with st.spinner("Predicting…"):
+        table, warnings = remembered(result, Result.predict, profile)
+    with st.container(key="extrapolation"):
+        for warning in [_GUESTS_WARNING] if warnings and meeting.is_guest() else warnings:
+            st.warning(for_markdown(warning))
+    show_answer(result, prediction_sentence(trial, table, time))
+    show_figure(prediction_figure(trial, table, time), "prediction")
+    heading, names = f"At {time_in_words(trial, time)}, with 95% intervals", state_names(trial)
+    shown = [
+        {heading: names[str(state)]}
+        | {
+            f"{row['arm']} ({row['role']})": with_interval(
+                percent, row["mean"], row["lower"], row["upper"]
+            )
+            for row in rows.to_dict("records")
+        }
+        for state, rows in table[table["time"] == time].groupby("state", sort=False)
+    ]
+    described = table.assign(profile=conditions_in_words(profile))
+    show_table(described, "prediction", shown=pd.DataFrame(shown))
 
 
 def explain_no_covariates(purpose: str) -> None:

@@ -4,18 +4,21 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
-from pages.parts.charts import show_figure
+from pages.parts.display import offer_csv, show_figure, show_sentence
 from pages.parts.focus import choose_reported_time
-from pages.parts.memory import remembered
-from pages.parts.reading import show_reading
-from pages.parts.tables import offer_csv
+from pages.parts.memoization import remembered
 from semicomp_core import Result, RhoPrior, Trial
-from semicomp_core.figures.shares import share_figure
-from semicomp_core.text import for_markdown
-from semicomp_core.words import wording
-from semicomp_core.words.names import arm_name, belief_in_words
-from semicomp_core.words.other_answers import Question, duration_reading, questions, share_reading
-from semicomp_core.words.readings import tau_reading
+from semicomp_core.figures.curves import share_figure
+from semicomp_core.number_formats import Form, duration, number, percent
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.estimates import (
+    Question,
+    duration_sentence,
+    questions,
+    share_sentence,
+    tau_sentence,
+)
+from semicomp_core.sentences.names import arm_name, belief_in_words
 
 
 def show_progression(result: Result) -> None:
@@ -34,7 +37,7 @@ def show_progression(result: Result) -> None:
             _show_question(question)
     # The cheap ones come first, so that there is something to read meanwhile.
     with cards[0]:
-        show_reading(result, tau_reading(result, prior, time))
+        show_sentence(result, tau_sentence(result, prior, time))
         st.caption("τ has no model-free estimate: it depends on ρ.")
     with cards[2]:
         table = remembered(result, Result.progression_free_survival)
@@ -55,8 +58,8 @@ def _show_question(question: Question) -> None:
 
 def _show_share(result: Result, table: pd.DataFrame, time: float, name: str, fate: str) -> None:
     trial = result.trial
-    show_reading(result, share_reading(trial, table, time, fate))
-    _show_model_free(trial, table[table["time"] == time], wording.percent)
+    show_sentence(result, share_sentence(trial, table, time, fate))
+    _show_model_free(trial, table[table["time"] == time], percent)
     start, title = float(name == "progression_free_survival"), questions(trial)[name].title
     show_figure(share_figure(trial, table, title, start=start, time=time), name)
     offer_csv(table, name)
@@ -68,14 +71,14 @@ def _show_free_time(result: Result, prior: RhoPrior, time: float) -> None:
         st.markdown(for_markdown(f"The data cannot support this here. {tau['reason']}."))
         return
     table = remembered(result, Result.progression_free_time, prior, time)
-    reading = duration_reading(trial, table, f"time free of {trial.progression_name}")
-    show_reading(result, f"In the same patients as τ, and for the same ρ. {reading}")
+    sentence = duration_sentence(trial, table, f"time free of {trial.progression_name}")
+    show_sentence(result, f"In the same patients as τ, and for the same ρ. {sentence}")
     caveat = " These are each arm's own survivors, who need not be alike."
-    _show_model_free(trial, table, wording.duration, caveat)
+    _show_model_free(trial, table, duration, caveat)
     offer_csv(table.assign(rho=belief_in_words(prior)), f"progression_free_time_to_{time:.10g}")
 
 
-def _show_model_free(trial: Trial, rows: pd.DataFrame, form: wording.Form, more: str = "") -> None:
-    control, treatment = (wording.number(form, value) for value in rows["model_free"][:2])
+def _show_model_free(trial: Trial, rows: pd.DataFrame, form: Form, more: str = "") -> None:
+    control, treatment = (number(form, value) for value in rows["model_free"][:2])
     estimates = f"{treatment} on {arm_name(trial.treatment)} and {control} on"
     st.caption(for_markdown(f"Model-free: {estimates} {arm_name(trial.control)}.{more}"))

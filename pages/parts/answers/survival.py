@@ -1,20 +1,31 @@
-"""Survival at a time, restricted mean survival and median survival."""
+"""Survival in tables: by model and time, and its restricted mean and median."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from pages.parts.display import show_answer, show_table, stacked
 from pages.parts.focus import choose_any_time
-from pages.parts.memory import remembered
-from pages.parts.reading import show_answer
-from pages.parts.tables import show_table
-from semicomp_core import Result
-from semicomp_core.words import wording
-from semicomp_core.words.names import model_name, time_in_words
-from semicomp_core.words.other_answers import duration_reading
+from pages.parts.memoization import remembered
+from semicomp_core import Result, kaplan_meier
+from semicomp_core.estimands.tables import DIFFERENCE
+from semicomp_core.number_formats import (
+    Form,
+    change,
+    duration,
+    number,
+    percent,
+    points,
+    points_in_full,
+    ratio,
+    with_interval,
+)
+from semicomp_core.sentences.estimates import duration_sentence
+from semicomp_core.sentences.names import model_name
+from semicomp_core.trial import time_in_words
 
 
 def show_survival_contrasts(result: Result) -> None:
@@ -25,7 +36,7 @@ def show_survival_contrasts(result: Result) -> None:
     table = remembered(result, Result.survival_contrasts, time)
     with answer:
         means = table[table["measure"] == "restricted mean survival"]
-        show_answer(result, duration_reading(trial, means, "time alive"))
+        show_answer(result, duration_sentence(trial, means, "time alive"))
     when, unit = time_in_words(trial, time), f", in {trial.time_unit}" if trial.time_unit else ""
     labels = {
         "survival": f"Survival at {when}",
@@ -55,18 +66,44 @@ def _heading(row: Mapping[Hashable, Any]) -> str:
 def _cells(row: Mapping[Hashable, Any]) -> tuple[str, str]:
     """The model's estimate, and the model-free one."""
     is_share = row["measure"] == "survival"
-    forms: dict[str, wording.Form] = {
-        "difference": wording.points_in_full if is_share else wording.change,
-        "ratio": wording.ratio,
+    forms: dict[str, Form] = {
+        "difference": points_in_full if is_share else change,
+        "ratio": ratio,
     }
-    form = forms.get(row["role"], wording.percent if is_share else wording.duration)
+    form = forms.get(row["role"], percent if is_share else duration)
     is_median = row["measure"] == "median survival" and row["role"] not in forms
 
-    def text(value: float, form: wording.Form = form) -> str:
-        return "not reached" if is_median and math.isnan(value) else wording.number(form, value)
+    def text(value: float, form: Form = form) -> str:
+        return "not reached" if is_median and math.isnan(value) else number(form, value)
 
     # A share is given by its mean, as on the Survival page.
     centre = row["mean" if is_share and row["role"] != "ratio" else "median"]
-    short = wording.points if form is wording.points_in_full else form
+    short = points if form is points_in_full else form
     limits = f" ({text(row['lower'], short)} to {text(row['upper'], short)})"
     return text(centre) + limits * (not math.isnan(row["lower"])), text(row["model_free"])
+
+
+def survival_by_method(results: Sequence[Result], times: Sequence[float]) -> pd.DataFrame:
+    """Columns method, role, arm, time, estimate, lower, upper and, for Kaplan–Meier, at_risk."""
+    tables = {
+        model_name(result): remembered(result, Result.survival, times).rename(
+            columns={"mean": "estimate"}
+        )
+        for result in results
+    }
+    tables["Kaplan–Meier"] = kaplan_meier(results[0].trial, times).astype({"at_risk": "Int64"})
+    return stacked(tables, "method")
+
+
+def for_display(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each method and time, and a column for each arm and the difference."""
+    rows: dict[tuple[str, float], dict[str, object]] = {}
+    for row in table.to_dict("records"):
+        is_gap = row["role"] == DIFFERENCE
+        form = points if is_gap else percent
+        heading = "Difference, in points" if is_gap else f"{row['arm']} ({row['role']})"
+        cells = rows.setdefault(
+            (row["method"], row["time"]), {"Method": row["method"], "Time": row["time"]}
+        )
+        cells[heading] = with_interval(form, row["estimate"], row["lower"], row["upper"])
+    return pd.DataFrame(list(rows.values()))

@@ -5,8 +5,7 @@ import streamlit as st
 from pages.parts.data.draft import Draft, current_draft, start_draft
 from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.reading.template import template_csv
-from semicomp_core.samples import SAMPLES
+from semicomp_core.reading.samples import SAMPLES, template_csv
 
 MOST_UPLOAD_MB = limits.FILE_BYTES // 10**6
 

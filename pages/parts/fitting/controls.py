@@ -1,18 +1,23 @@
-"""The controls of the Fit page."""
+"""The Fit page's controls, and the settings that they stand at, readable from any page."""
 
+from contextlib import suppress
+from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
 
-from pages.parts.fitting.choices import DEFAULTS, choice, choose, state_key
-from semicomp_core import Prior, Settings
-from semicomp_core.settings import MODELS, UNUSED_PRIOR, Range, ranges
+from semicomp_core import InputError, Prior, Settings
+from semicomp_core.models.prior import Range, ranges
+from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import for_model
 
-_MODEL_CAPTIONS = {
-    "bnp": "The paper's flexible model",
-    "naive": "One log-normal regression",
-    "adaptive": "Ours: flexible only where needed",
+DEFAULTS: dict[str, Any] = {
+    "model": Settings().model,
+    "with_others": True,
+    **{name: getattr(Settings(), name) for name in ranges(Settings)},
+    **{name: getattr(Prior(), name) for name in ranges(Prior)},
 }
+
 # Most hyperparameters are scales, so their sliders step through round values by ratio.
 _ROUND_VALUES = [
     round(digits * 10.0**power, 6) for power in range(-3, 4) for digits in (1, 1.5, 2, 3, 5, 7)
@@ -20,12 +25,56 @@ _ROUND_VALUES = [
 _SLIDERS_A_ROW = 3
 
 
+def state_key(name: str) -> str:
+    return f"setting_{name}"
+
+
+def choice(name: str) -> Any:
+    return st.session_state.get(state_key(name), DEFAULTS[name])
+
+
+def choose(**values: Any) -> None:
+    """Move controls. Streamlit allows it in a callback, or before they are drawn."""
+    for name, value in values.items():
+        st.session_state[state_key(name)] = value
+
+
+def choose_settings(settings: Settings) -> Settings:
+    """Move all controls to a fit's settings, leaving automatic what can be. Returns them so."""
+    with suppress(InputError):
+        if (automatic := replace(settings, burn_in=None, thin=None)).spelt_out() == settings:
+            settings = automatic
+    choose(model=settings.model, **{name: getattr(settings, name) for name in ranges(Settings)})
+    choose(**asdict(settings.prior))
+    return settings
+
+
+def chosen_settings() -> Settings:
+    """Raises `InputError` if the controls contradict each other."""
+    prior = Prior(**{name: choice(name) for name in ranges(Prior)})
+    run = {name: choice(name) for name in ranges(Settings)}
+    return Settings(model=choice("model"), prior=prior, **run)
+
+
+def differences(fitted: Settings, chosen: Settings) -> list[str]:
+    """Each setting that differs, in words."""
+    if fitted.model != chosen.model:
+        return [f"the {MODELS[fitted.model].label} model (now {MODELS[chosen.model].label})"]
+    old, new = (for_model(settings, chosen.model).spelt_out() for settings in (fitted, chosen))
+    return [
+        f"{limits.label} {getattr(before, name):,.10g} (now {getattr(after, name):,.10g})"
+        for before, after in ((old.prior, new.prior), (old, new))
+        for name, limits in ranges(type(before)).items()
+        if getattr(before, name) != getattr(after, name)
+    ]
+
+
 def show_model_choice() -> None:
     st.radio(
         "Model",
         list(MODELS),
-        format_func=MODELS.__getitem__,
-        captions=[_MODEL_CAPTIONS[model] for model in MODELS],
+        format_func=lambda model: MODELS[model].label,
+        captions=[model.caption for model in MODELS.values()],
         horizontal=True,
         label_visibility="collapsed",
         **_kept("model"),
@@ -77,7 +126,7 @@ def _show_slider(name: str, limits: Range) -> None:
         # An opened analysis can bring a value between the steps.
         steps = sorted({*steps, choice(name)})
     model = choice("model")
-    unused = name in UNUSED_PRIOR[model]
+    unused = name not in MODELS[model].controls
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.select_slider(
@@ -92,7 +141,7 @@ def _show_slider(name: str, limits: Range) -> None:
                 on_click=choose,
                 kwargs={name: default},
             )
-        st.caption(f"Not used by the {MODELS[model]} model." if unused else limits.help)
+        st.caption(f"Not used by the {MODELS[model].label} model." if unused else limits.help)
 
 
 def _show_reset(label: str, names: list[str]) -> None:

@@ -1,15 +1,21 @@
-"""What a reader must know before trusting the results on a page."""
+"""What a reader must know of the fits on a page: progress, convergence, warnings and ranking."""
 
+from collections.abc import Sequence
+
+import pandas as pd
 import streamlit as st
 
-from pages.parts.fitting.request import request_fit, request_run_on
-from pages.parts.fitting.shown import Shown
-from pages.parts.memory import remembered
+from pages.parts.fitting.request import Request, Shown, last_request, request_fit, request_run_on
+from pages.parts.memoization import remembered
 from pages.parts.sharing.visitor import is_guest
-from semicomp_core import Result
-from semicomp_core.text import for_markdown
-from semicomp_core.words.names import model_name
-from semicomp_core.words.wording import counted
+from semicomp_core import Result, Trial
+from semicomp_core.analysis.result import rank_results
+from semicomp_core.jobs.fit_queue import shared_queue
+from semicomp_core.models.registry import MODELS
+from semicomp_core.number_formats import counted
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.comparison import ranking_in_words
+from semicomp_core.sentences.names import model_name
 
 
 def show_outdated(shown: Shown, *, offer_fit: bool) -> None:
@@ -38,13 +44,13 @@ def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
     if len(sound) == len(checks):
         return
     longer = max(check.suggested_iterations or 0 for check in checks.values())
-    doubts = [
+    unconverged = [
         verdicts[name] + ("" if check.suggested_iterations else f" {for_markdown(check.advice)}")
         for name, check in checks.items()
         if not check.converged
     ]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.warning("  \n".join(doubts), icon=":material/warning:")
+        st.warning("  \n".join(unconverged), icon=":material/warning:")
         if longer and not is_guest():
             st.button(
                 f"Run on to {longer:,} iterations",
@@ -77,3 +83,53 @@ def show_warnings(shown: Shown, *, folded: bool = False) -> None:
 
 def _warnings(result: Result) -> tuple[str, ...]:
     return tuple(dict.fromkeys(result.warnings))
+
+
+def waiting_for() -> list[str]:
+    request = last_request()
+    return list(request.waiting()) if request else []
+
+
+def show_progress(trial: Trial, waiting: list[str]) -> None:
+    """`waiting` is read before the results, so that a fit which ends in between is not missed."""
+    request = last_request()
+    if request and waiting:
+        follow(request, waiting)
+    if request and request.digest == trial.digest:
+        _show_setbacks(request)
+
+
+@st.fragment(run_every=0.5)
+def follow(request: Request, waiting: list[str]) -> None:
+    if list(request.waiting()) != waiting:
+        st.rerun()
+    ticket = request.tickets[waiting[0]]
+    ahead = shared_queue().ahead_of(ticket)
+    stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else ticket.job.stage
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
+        st.progress(ticket.job.fraction, for_markdown(f"{MODELS[waiting[0]].label} · {stage}"))
+        st.button("Cancel", icon=":material/close:", on_click=request.cancel)
+
+
+def _show_setbacks(request: Request) -> None:
+    if request.refusal:
+        st.error(for_markdown(request.refusal), title="The server is busy")
+    jobs = {MODELS[model].label: ticket.job for model, ticket in request.tickets.items()}
+    failed = {name: job.failure for name, job in jobs.items() if job.failure}
+    for failure in dict.fromkeys(failed.values()):
+        names = " and ".join(name for name in failed if failed[name] == failure)
+        st.error(for_markdown(failure), title=f"{names} could not be fitted")
+    if any(j.cancel.is_set() and not j.result for j in jobs.values()) and not request.cancelled:
+        st.info("The fit gave way to another while this browser was disconnected. Fit again.")
+
+
+def show_best_model(results: Sequence[Result]) -> pd.DataFrame:
+    """Give the verdict on two results or more, and return the table behind it."""
+    with st.spinner("Leaving out each patient in turn…"):
+        ranking = rank_results(results)
+    sentence = ranking_in_words(ranking)
+    if not all(result.diagnostics().converged for result in results):
+        sentence += " Not every fit has converged, so this could change."
+    with st.container(key="answer"):
+        st.markdown(for_markdown(sentence))
+    return ranking

@@ -14,16 +14,17 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 
 from pages.parts import meeting
-from pages.parts.charts import PLOT_CONFIG
+from pages.parts.display import PLOT_CONFIG, scripted
 from pages.parts.focus import RHOS, rho_in_view
-from pages.parts.memory import remembered
-from pages.parts.rho.readings import reading
-from pages.parts.scripted import scripted
+from pages.parts.memoization import remembered
+from pages.parts.rho.tau_text import tau_text
 from semicomp_core import Result
-from semicomp_core.figures.style import time_marker
-from semicomp_core.figures.tau_frames import TauFrames, tau_frames
-from semicomp_core.words.names import rho_in_words
-from semicomp_core.words.readings import hedged
+from semicomp_core.estimands.grids import DEFAULT_RHOS, check_rhos
+from semicomp_core.figures.style import SERIES_COLOURS, time_marker
+from semicomp_core.figures.tau import TauFrames, tau_frames
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.estimates import hedged
+from semicomp_core.sentences.names import rho_in_words
 
 
 def explore_rho(result: Result, time: float) -> float:
@@ -32,7 +33,7 @@ def explore_rho(result: Result, time: float) -> float:
     table, plot = remembered(result, _frames)
     rows = table[table["time"] == time].to_dict("records")
     frames = [
-        frame | {"text": reading(result.trial, row) | {"rho": rho_in_words(row["rho"])}}
+        frame | {"text": tau_text(result.trial, row) | {"rho": rho_in_words(row["rho"])}}
         for frame, row in zip(plot.frames, rows, strict=True)
     ]
     for frame in frames:
@@ -88,3 +89,25 @@ def _plotly_address() -> str:
     """Serve the plotly.js that comes with the Python package, so that no network is needed."""
     folder = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
     return f"component/{folder.name}/plotly.min.js"
+
+
+def choose_overlaid_rhos() -> list[float]:
+    """The paper's three unless others are chosen. A typed value that is no ρ is named."""
+    typed = st.multiselect(
+        "Values of ρ to overlay (any from −1 to 1 can be typed)",
+        [f"{rho:g}" for rho in RHOS[::2]],
+        [f"{rho:g}" for rho in DEFAULT_RHOS],
+        max_selections=len(SERIES_COLOURS),
+        accept_new_options=True,
+        placeholder="The paper's three",
+        key="overlaid_rhos",
+        persist_state="session",
+        width=520,
+    )
+    rhos = set()
+    for text in typed:
+        try:
+            rhos.add(check_rhos(float(text.replace("−", "-").replace(",", "."))).item())
+        except ValueError:
+            st.error(for_markdown(f"{text} is left out: ρ must be a number from −1 to 1."))
+    return sorted(rhos or DEFAULT_RHOS)

@@ -6,11 +6,12 @@ import streamlit as st
 
 from pages.parts.sharing.visitor import browser, is_guest, link_token
 from semicomp_core import InputError
-from semicomp_core.sharing.gate import REFUSAL
-from semicomp_core.sharing.meetings import Meeting
-from semicomp_core.sharing.store import shared_store
+from semicomp_core.meetings.gate import REFUSAL
+from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.store import shared_store
 
 # The part of the host's address that brings the meeting back after a refresh.
+# Its name is in released addresses, and stays.
 ANALYSIS = "analysis"
 
 

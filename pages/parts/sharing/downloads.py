@@ -11,9 +11,9 @@ import streamlit as st
 
 from pages.parts import meeting
 from semicomp_core import Analysis, Result
+from semicomp_core.meetings.store import SUFFIX
 from semicomp_core.report import report_html
 from semicomp_core.saving.api import analysis_to_bytes
-from semicomp_core.sharing.fit_files import SUFFIX
 
 
 def show_downloads(result: Result) -> None:

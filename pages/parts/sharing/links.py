@@ -5,9 +5,9 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from pages.parts.sharing.current import current, stored
-from semicomp_core.elicitation import MOST_NAME_LENGTH
-from semicomp_core.sharing import access
-from semicomp_core.sharing.store import shared_store
+from semicomp_core.analysis.beliefs import MOST_NAME_LENGTH
+from semicomp_core.meetings import access
+from semicomp_core.meetings.store import shared_store
 
 
 def show_links() -> None:

@@ -5,19 +5,19 @@ import streamlit as st
 from pages.parts import meeting
 from pages.parts.sharing.current import current
 from semicomp_core import InputError
-from semicomp_core.analysis import MOST_NOTES_LENGTH
-from semicomp_core.elicitation import MOST_NAME_LENGTH
-from semicomp_core.sharing.minutes import MOST_REMARK_LENGTH, Remark
-from semicomp_core.text import for_markdown
+from semicomp_core.analysis.beliefs import MOST_NAME_LENGTH
+from semicomp_core.analysis.record import MOST_NOTES_LENGTH
+from semicomp_core.meetings.meeting import MOST_REMARK_LENGTH, Remark
+from semicomp_core.runtime.escaping import for_markdown
 
 
 def show_notes() -> None:
     st.subheader("Notes")
     if not meeting.is_guest():
         _show_hosts_field()
-    elif meeting.notes():
-        st.text(meeting.notes())
-    for place, remark in enumerate(meeting.remarks()):
+    elif meeting.minutes().notes:
+        st.text(meeting.minutes().notes)
+    for place, remark in enumerate(meeting.minutes().remarks):
         with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             st.text(f"{remark.name}: {remark.text}", width="stretch")
             if not meeting.is_guest():
@@ -40,11 +40,11 @@ def show_notes() -> None:
 def _show_hosts_field() -> None:
     """Only the button writes: a field can report itself empty during a change of page."""
     # The key changes with the stored notes alone, so a guest's note does not wipe any typing.
-    key = f"notes_{current().id}_{hash(meeting.notes())}"
+    key = f"notes_{current().id}_{hash(meeting.minutes().notes)}"
     with st.form("notes", border=False):
         st.text_area(
             "What was decided, and why. Guests and the report show this, so name no patient.",
-            meeting.notes(),
+            meeting.minutes().notes,
             height=150,
             max_chars=MOST_NOTES_LENGTH,
             key=key,

@@ -10,10 +10,10 @@ import streamlit as st
 from starlette.middleware import Middleware
 from streamlit.runtime.pages_manager import PagesManager
 
-from semicomp_core.locations import resource_root
-from semicomp_core.sharing.access import Serving
-from semicomp_core.sharing.gate import Gate
-from semicomp_core.sharing.store import shared_store
+from semicomp_core.meetings.access import Serving
+from semicomp_core.meetings.gate import Gate
+from semicomp_core.meetings.store import shared_store
+from semicomp_core.runtime.files import resource_root
 
 
 def serve(serving: Serving, address: str, port: int, *, open_browser: bool) -> None:
@@ -55,6 +55,6 @@ def _welcome(serving: Serving) -> str:
             lines.append("Warning: without TLS, others on the network can read links and data.")
     else:
         lines = [f"URL: {serving.url}"]
-        lines.append(f"To list the analyses stored from any browser: {serving.host_address}")
-    lines.append(f"Analyses, with patient data, are stored in {shared_store().folder}")
+        lines.append(f"To list the meetings stored from any browser: {serving.host_address}")
+    lines.append(f"Meetings, with patient data, are stored in {shared_store().folder}")
     return "\n".join(["semicomp is running. Ctrl+C stops it.", *(f"  {line}" for line in lines)])

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from semicomp_core.sharing import access
-from semicomp_core.sharing.meetings import Meeting
+from semicomp_core.meetings import access
+from semicomp_core.meetings.meeting import Meeting
 
 _LOOPBACK = (None, "127.0.0.1", "localhost", "::1")
 

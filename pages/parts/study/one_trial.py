@@ -1,31 +1,61 @@
-"""Simulate a trial, fit every model to it, and lay the fits over the truth."""
+"""This visitor's simulated trial and its fits, kept apart from the trial under analysis."""
 
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 import streamlit as st
 
-from pages.parts.charts import show_figure
-from pages.parts.fitting.progress import follow
-from pages.parts.fitting.ranking import show_best_model
-from pages.parts.study.experiment import Design, Experiment, last_experiment, start_experiment
-from semicomp_core import Result
-from semicomp_core.figures.truth import survival_against_truth, tau_against_truth
-from semicomp_core.settings import MODELS
+from pages.parts.display import show_figure
+from pages.parts.fitting.notices import follow, show_best_model
+from pages.parts.fitting.request import Request
+from semicomp_core import InputError, Result, Settings, Trial
+from semicomp_core.jobs.fit_queue import shared_queue
+from semicomp_core.models.registry import MODELS
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.names import model_name
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
 from semicomp_core.simulation.truth import true_mixtures
-from semicomp_core.text import for_markdown
-from semicomp_core.words.names import model_name
+from semicomp_core.study.figures import survival_against_truth, tau_against_truth
+from semicomp_core.study.replicate import simulated_trial
 
 _true_mixtures = cache(true_mixtures)
+
+
+class Simulation(NamedTuple):
+    scenario: int
+    patients: int
+    seed: int
+
+
+class Experiment(NamedTuple):
+    simulation: Simulation
+    trial: Trial
+    request: Request
+
+
+def last_experiment() -> Experiment | None:
+    experiment: Experiment | None = st.session_state.get("experiment")
+    return experiment
+
+
+def start_experiment(simulation: Simulation) -> None:
+    previous = last_experiment()
+    try:
+        trial = simulated_trial(*simulation)
+    except InputError as error:
+        st.toast(f"This simulated trial cannot be used. {for_markdown(str(error))}")
+        return
+    request, submit = Request(trial.digest, Settings()), shared_queue().submit
+    st.session_state["experiment"] = Experiment(simulation, trial, request)
+    asks = {model: partial(submit, trial, Settings(model=model)) for model in MODELS}
+    request.ask(asks, previous.request if previous else None)
 
 
 def show_one_trial() -> None:
     _show_controls()
     experiment = last_experiment()
     if experiment is None:
-        st.caption(
-            "All three models are fitted with their defaults. Your own trial is left as it is."
-        )
+        st.caption("All models are fitted with their defaults. Your own trial is left as it is.")
         return
     # Read before the results, so that a fit which ends in between is not missed.
     waiting, request = list(experiment.request.waiting()), experiment.request
@@ -60,11 +90,13 @@ def _show_controls() -> None:
 
 def _start() -> None:
     # Read now: a click can arrive together with a change to a control.
-    start_experiment(Design._make(st.session_state[f"study_{name}"] for name in Design._fields))
+    start_experiment(
+        Simulation._make(st.session_state[f"study_{name}"] for name in Simulation._fields)
+    )
 
 
 def _show_fits(experiment: Experiment, results: list[Result]) -> None:
-    scenario, patients, seed = experiment.design
+    scenario, patients, seed = experiment.simulation
     truth = _true_mixtures(scenario)
     st.subheader(f"τ at the true ρ = {TRUE_RHO}")
     st.caption(

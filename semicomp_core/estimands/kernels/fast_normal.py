@@ -10,8 +10,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import log_ndtr, ndtri
 
-from semicomp_core.compiled import inline_kernel
-from semicomp_core.estimands.kernels.lanes import Lanes, if_below, root
+from semicomp_core.estimands.kernels.simd import Lanes, if_below, root
+from semicomp_core.runtime.compiler import inline_kernel
 
 _FARTHEST = 9.0
 _TAIL = tuple(

@@ -8,7 +8,6 @@ last factor only, so the rest is gathered as masses over (c, q). Lanes run along
 from typing import NamedTuple
 
 from semicomp_core.arrays import Ints, Singles
-from semicomp_core.compiled import inline_kernel, leaf_kernel
 from semicomp_core.estimands.kernels.death import (
     DEATH_PRECISION,
     LEAST_WEIGHT,
@@ -16,7 +15,8 @@ from semicomp_core.estimands.kernels.death import (
     SLOPE,
 )
 from semicomp_core.estimands.kernels.fast_normal import density, score_key, tails
-from semicomp_core.estimands.kernels.lanes import (
+from semicomp_core.estimands.kernels.score_grid import NODES, ROW, locate, widen
+from semicomp_core.estimands.kernels.simd import (
     WIDTH,
     Lanes,
     if_below,
@@ -25,7 +25,7 @@ from semicomp_core.estimands.kernels.lanes import (
     spread,
     store,
 )
-from semicomp_core.estimands.kernels.score_grid import NODES, ROW, locate, widen
+from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 # Rows of the sums over profiles.
 ALIVE, LEAST, MOST, OPPOSED, ALIGNED = range(5)

@@ -1,4 +1,4 @@
-"""Masses on a square grid of normal scores, one grid for each time.
+"""Masses on a square grid of normal scores, one grid for each time, and π(u) from them.
 
 A mass is shared among its neighbouring nodes by the weights of cubic interpolation. Its integral
 against any smooth function is then a dot product with that function's values at the nodes.
@@ -7,9 +7,9 @@ against any smooth function is then a dot product with that function's values at
 import numpy as np
 
 from semicomp_core.arrays import Ints, Singles
-from semicomp_core.compiled import inline_kernel, leaf_kernel
 from semicomp_core.estimands.kernels.fast_normal import LARGEST_SCORE, score_of
-from semicomp_core.estimands.kernels.lanes import WIDTH, load, spread, store
+from semicomp_core.estimands.kernels.simd import WIDTH, load, spread, store
+from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 STEP = 0.16
 NODES = 80
@@ -17,6 +17,10 @@ NODES = 80
 ROW = NODES + WIDTH
 SCORES = STEP * (np.arange(NODES) - (NODES - 1) / 2)
 RHO_COLUMNS = 3 * WIDTH
+
+# The columns of ρ = −1 and ρ = 1, whose steps no grid can hold: they are summed directly.
+OPPOSED, ALIGNED = -2, -1
+
 
 assert SCORES[-2] > LARGEST_SCORE
 
@@ -57,3 +61,32 @@ def integrate(grids: Singles, extent: Ints, table: Singles, result: Singles) -> 
         store(result, time * RHO_COLUMNS + 2 * WIDTH, three)
         extent[time, 0] = extent[time, 2] = NODES
         extent[time, 1] = extent[time, 3] = 0
+
+
+@leaf_kernel
+def stratum_shares(
+    shares: Singles,
+    survival: Singles,
+    keys: Singles,
+    table: Singles,
+    grids: Singles,
+    extent: Ints,
+    result: Singles,
+) -> None:
+    """The mean over profiles of Φ₂(−q₀(u), −q₁(u); ρ), of shape (times, ρ)."""
+    for time in range(len(result)):
+        for profile, share in enumerate(shares):
+            row, down = locate(keys[0, profile, time])
+            column, across = locate(keys[1, profile, time])
+            widen(extent, time, row, column, column + 4)
+            for i in range(4):
+                for j in range(4):
+                    grids[time, row + i, column + j] += share * down[i] * across[j]
+    integrate(grids, extent, table, result)
+    for time in range(len(result)):
+        opposed = aligned = 0.0
+        for profile, share in enumerate(shares):
+            control, treatment = survival[0, profile, time], survival[1, profile, time]
+            opposed += share * max(0.0, control + treatment - 1.0)
+            aligned += share * min(control, treatment)
+        result[time, OPPOSED], result[time, ALIGNED] = opposed, aligned

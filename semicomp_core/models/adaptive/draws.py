@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from semicomp_core.arrays import Floats, Singles
-from semicomp_core.models.draws import Basis, Mixtures
+from semicomp_core.models.mixtures import Basis, Mixtures
 
 COMPONENTS = 6
 # A patient's errors have their component's Σ times one of these: a t distribution, on a ladder.
@@ -40,14 +40,10 @@ class AdaptiveDraws:
     rungs: NDArray[np.int8]
     residuals: Singles
 
-    @property
-    def count(self) -> int:
-        return self.scales[..., 0].size
-
     def mixtures(self, basis: Basis, draws: slice) -> Mixtures:
         """The mixtures of a run of draws, with a normal for each component and rung in use."""
         tilts, levels, coefficients, covariance, shares = (
-            values.reshape(self.count, *values.shape[2:])[draws]
+            values.reshape(self.scales[..., 0].size, *values.shape[2:])[draws]
             for values in (
                 self.tilts, self.levels, self.coefficients, self.covariance, self.rung_shares
             )
@@ -61,3 +57,14 @@ class AdaptiveDraws:
             trend.swapaxes(0, 1) + levels[:, None, component].astype(np.float32),
             covariance[:, component] * WIDTHS[rung, None, None],
         )
+
+    def saved_arrays(self) -> dict[str, np.ndarray]:
+        return {
+            "tilts": self.tilts,
+            "levels": self.levels,
+            "coefficients": self.coefficients,
+            "covariances": self.covariance,
+            "widths": WIDTHS,
+            "rung_shares": self.rung_shares,
+            "scales": self.scales,
+        }

@@ -5,38 +5,47 @@ from scipy.special import log_softmax
 
 from semicomp_core.arrays import Floats
 from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
-from semicomp_core.models.adaptive.model import AdaptiveModel
-from semicomp_core.models.leave_one_out import Predictive
+from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients
+from semicomp_core.models.mixtures import Predictive
 
 # A component and rung is left out where no patient gives it this much weight.
 _LEAST_LOG_WEIGHT = np.log(1e-7)
 
 
-def predict_each(model: AdaptiveModel, draws: AdaptiveDraws, at: tuple[int, int]) -> Predictive:
+def predict_each(
+    patients: Patients,
+    hyper: Hyperparameters,
+    rows: Floats,
+    scale: Floats,
+    draws: AdaptiveDraws,
+    at: tuple[int, int],
+) -> Predictive:
+    """`rows` and `scale` are the sampler's."""
     labels, times = draws.labels[at], draws.residuals[at].astype(float)
-    sigmas = draws.covariance[at] / np.outer(model.scale, model.scale)
+    sigmas = draws.covariance[at] / np.outer(scale, scale)
     stretches, everyone = WIDTHS[draws.rungs[at]], np.arange(len(labels))
-    fitted, between = _fit_all(model, draws.scales[at], sigmas, labels, stretches, times)
+    fitted, between = _fit_all(patients, hyper, draws.scales[at], sigmas, labels, stretches, times)
     with_own = between[everyone, :, :, labels]  # (patients, components, 2, 2)
     # The Woodbury identity takes a patient's own two times out of the fit again.
     noise = stretches[:, None, None] * sigmas[labels]
     gain = with_own @ np.linalg.inv(noise - with_own[everyone, labels])[:, None]
     means = fitted - np.einsum("phij,pj->phi", gain, times - fitted[everyone, labels])
-    doubt = np.einsum("phihj->phij", between) + gain @ with_own.swapaxes(2, 3)
+    uncertainty = np.einsum("phihj->phij", between) + gain @ with_own.swapaxes(2, 3)
     with np.errstate(divide="ignore"):
         log_shares = np.log(draws.rung_shares[at])
-    by_component = log_softmax(draws.tilts[at] @ model.rows.T, axis=0)
+    by_component = log_softmax(draws.tilts[at] @ rows.T, axis=0)
     component, rung = np.nonzero(by_component.max(axis=1)[:, None] + log_shares > _LEAST_LOG_WEIGHT)
-    covariances = doubt[:, component] + WIDTHS[rung, None, None] * sigmas[component]
+    covariances = uncertainty[:, component] + WIDTHS[rung, None, None] * sigmas[component]
     return Predictive(
         by_component[component] + log_shares[component, rung, None],
-        model.scale * (model.patients.limits - means[:, component].swapaxes(0, 1)),
-        np.outer(model.scale, model.scale) * covariances.swapaxes(0, 1),
+        scale * (patients.limits - means[:, component].swapaxes(0, 1)),
+        np.outer(scale, scale) * covariances.swapaxes(0, 1),
     )
 
 
 def _fit_all(
-    model: AdaptiveModel,
+    patients: Patients,
+    hyper: Hyperparameters,
     scales: Floats,
     sigmas: Floats,
     labels: np.ndarray,
@@ -47,9 +56,9 @@ def _fit_all(
 
     The shapes are (patients, components, 2) and (patients, components, 2, components, 2).
     """
-    features, columns = model.patients.features.T, len(model.patients.variances)
+    features, columns = patients.features.T, len(patients.variances)
     width = features.shape[1]
-    sds = np.repeat([*scales, model.hyper.level_sd], [columns, width - columns, COMPONENTS])
+    sds = np.repeat([*scales, hyper.level_sd], [columns, width - columns, COMPONENTS])
     design = np.hstack([features, np.eye(COMPONENTS)[labels]])
     information, score = np.diag(sds.repeat(2) ** -2), np.zeros((len(sds), 2))
     for label in np.unique(labels):

@@ -1,117 +1,69 @@
-"""Lay out one arm and the adaptive model's prior as the arrays that its sampler takes."""
+"""The adaptive model, as the registry offers it."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
-from semicomp_core.arrays import Flags, Floats, Ints
-from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS
-from semicomp_core.models.adaptive.heaps import spread_heaps
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients
-from semicomp_core.models.design import Design
-from semicomp_core.models.empirical_bayes import censored_regression
-from semicomp_core.models.process import Block
-from semicomp_core.settings import Prior, Settings
-from semicomp_core.trial import Arm
-
-# The t distributions that the tails can follow. They share what prior weight the normal leaves.
-_T_DEGREES = np.array([2, 3, 4, 6, 9, 14])
-_NORMAL_TAIL_PRIOR = 0.8
-_TOTAL_WEIGHT_SHAPE = 0.6
-# A regression on many covariates can fit a small arm almost exactly.
-_LEAST_SCALE_SHARE = 0.25
+from semicomp_core.arrays import Floats
+from semicomp_core.models.adaptive.curvature import curvature_at, curvature_block
+from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
+from semicomp_core.models.design import ArmData, Design
+from semicomp_core.models.gaussian_process import Block
+from semicomp_core.models.mixtures import Basis, basis_of_row
+from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.models.protocol import Model, Sampler, SavedArrays
+from semicomp_core.trial import Trial
 
 
-@dataclass(frozen=True, eq=False)
-class AdaptiveModel:
-    """One arm's data and prior.
-
-    Attributes:
-        centre: What is taken from each endpoint's log time.
-        scale: What it is then divided by.
-        turn: Shape (columns, columns − 1). Takes a row of the design to the sampler's covariates.
-        rows: Each patient's row of the design.
-        shifts: Shape (patients, 2). What was added to the log times, to spread their heaps.
-    """
-
-    patients: Patients
-    hyper: Hyperparameters
-    centre: Floats
-    scale: Floats
-    turn: Floats
-    rows: Floats
-    shifts: Floats
-
-    @property
-    def width(self) -> int:
-        """Coefficients of one endpoint, as they are kept."""
-        return 1 + len(self.patients.features)
-
-    @property
-    def sweeps(self) -> int:
-        """Passes over all unknowns in one iteration.
-
-        Without covariates a pass is cheap, and the components overlap and mix slowly.
-        """
-        return 2 if len(self.patients.variances) else 5
-
-
-def build_adaptive_model(
-    arm: Arm, profile_of: Ints, design: Design, blocks: list[Block], settings: Settings
-) -> AdaptiveModel:
-    """Sort the patients, so that row order cannot matter, and take the units from their data."""
-    log_times = np.log(np.column_stack([arm.progression_time, arm.death_time]))
-    observed = np.column_stack([arm.progressed, arm.died])
-    order = np.lexsort((*observed.T, *log_times.T, profile_of))
-    log_times, observed, profile_of = log_times[order], observed[order], profile_of[order]
-    shifts = spread_heaps(log_times, observed)
-    log_times = log_times + shifts
-    rows, (turn, variances) = design.profiles[profile_of], _principal_axes(design)
-    covariates = rows @ turn
-    centre, scale = np.transpose(
-        [_robust_units(covariates, log_times[:, j], observed[:, j]) for j in (0, 1)]
+class AdaptiveModel(Model[AdaptiveDraws]):
+    name, label, caption = "adaptive", "Adaptive", "Ours: flexible only where needed"
+    description = (
+        "a sparse mixture of normal or heavy-tailed components whose weights depend on any "
+        "covariates, around a shared trend with a Gaussian process of learnt amplitude "
+        "(semicomp's adaptive model, which is not the paper's)"
     )
-    features = np.ascontiguousarray(np.hstack([covariates, blocks[0].factor[profile_of]]).T)
-    patients = Patients((log_times - centre) / scale, observed, features, variances)
-    hyper = hyperparameters(settings.prior)
-    return AdaptiveModel(patients, hyper, centre, scale, turn, rows, shifts)
+    controls = tuple(field for field in ranges(Prior) if field not in ("components", "nugget"))
+    format_version = 2
+    wild_time_effect = "The adaptive model sets such a time apart, but"
 
+    def process(self, design: Design, prior: Prior) -> list[Block]:
+        return [curvature_block(design, prior)]
 
-def hyperparameters(prior: Prior) -> Hyperparameters:
-    # A t distribution's inverse gamma on the ladder of widths: the trapezoid rule in log width.
-    shares = np.exp(-0.5 * _T_DEGREES[:, None] * (1 / WIDTHS + np.log(WIDTHS)))
-    shares = np.vstack([shares, WIDTHS == 1])
-    heavy = np.full(len(_T_DEGREES), (1 - _NORMAL_TAIL_PRIOR) / len(_T_DEGREES))
-    return Hyperparameters(
-        weight_shape=_TOTAL_WEIGHT_SHAPE / COMPONENTS * prior.alpha_shape / prior.alpha_rate,
-        tilt_shape=2.0,
-        tilt_rate=0.32,
-        level_sd=float(np.sqrt(0.4 * prior.coefficient_variance)),
-        slope_shape=1.0,
-        slope_rate=0.02,
-        log_amplitude_mean=float(np.log(0.05 * prior.amplitude)),
-        log_amplitude_sd=1.5,
-        covariance_df=prior.covariance_df,
-        psi_df=4.0,
-        psi_mean=prior.covariance_scale,
-        widths=WIDTHS,
-        rung_shares=shares / shares.sum(axis=1, keepdims=True),
-        tail_prior=np.append(heavy, _NORMAL_TAIL_PRIOR),
-    )
+    def sampler(
+        self, data: ArmData, design: Design, blocks: list[Block], prior: Prior
+    ) -> Sampler[Any, AdaptiveDraws]:
+        from semicomp_core.models.adaptive.sampler import build_sampler
 
+        return build_sampler(data, design, blocks, prior)
 
-def _principal_axes(design: Design) -> tuple[Floats, Floats]:
-    """Centre and turn the covariates. The priors are round, so turning changes only the steps."""
-    mean = design.shares @ design.profiles[:, 1:]
-    centred = design.profiles[:, 1:] - mean
-    variances, axes = np.linalg.eigh((centred.T * design.shares) @ centred)
-    return np.vstack([-mean @ axes, axes]), np.maximum(variances, 0)
+    def bytes_a_draw(self, prior: Prior, patients: int, width: int) -> int:
+        # The trend, and tilts that take the room of three more; then a label, rung and two times.
+        return 64 * width + 10 * patients
 
+    def basis_at(
+        self, row: Floats, design: Design, basis: Basis, prior: Prior
+    ) -> tuple[Basis, float]:
+        """The process has finite rank, so its draws leave nothing unexplained."""
+        factor = basis.blocks[0][1].astype(float)
+        return basis_of_row(row, [curvature_at(design, prior, factor, row)]), 0.0
 
-def _robust_units(covariates: Floats, log_time: Floats, observed: Flags) -> tuple[float, float]:
-    """Intercept and scale of a censored regression, with the outer 1% of times pulled in."""
-    lowest = np.quantile(log_time, 0.01, method="higher")
-    clipped = np.clip(log_time, lowest, np.quantile(log_time, 0.99, method="lower"))
-    design = np.column_stack([np.ones(len(covariates)), covariates])
-    coefficients, scale = censored_regression(design, clipped, observed)
-    return coefficients[0], max(scale, _LEAST_SCALE_SHARE * float(clipped.std()))
+    def load_draws(self, saved: SavedArrays, basis: Basis, prior: Prior) -> AdaptiveDraws:
+        saved.constant("widths", WIDTHS)
+        return AdaptiveDraws(
+            tilts=saved.coefficients("tilts", "<f4", COMPONENTS, basis.design.shape[1]),
+            levels=saved.coefficients("levels", "<f8", COMPONENTS, 2),
+            coefficients=saved.coefficients("coefficients", "<f4", 2, basis.width),
+            covariance=saved.covariances("covariances", COMPONENTS),
+            rung_shares=saved.shares("rung_shares", COMPONENTS, len(WIDTHS)),
+            scales=saved.scales("scales", 2),
+            labels=np.empty((*saved.run, 0), np.int8),
+            rungs=np.empty((*saved.run, 0), np.int8),
+            residuals=np.empty((*saved.run, 0, 2), np.float32),
+        )
+
+    def traces(self, draws: AdaptiveDraws, trial: Trial, design: Design) -> dict[str, np.ndarray]:
+        if draws.coefficients.shape[-1] > design.profiles.shape[1]:
+            return {"Amplitude of the curvature": draws.scales[..., 1]}
+        weights = softmax(draws.tilts @ (design.shares @ design.profiles), axis=-1)
+        return {"Largest weight": weights.max(axis=-1)}

@@ -1,1 +1,1 @@
-"""The compiled steps of the sampler, one module an update."""
+"""Compiled pieces that the samplers of all models share."""

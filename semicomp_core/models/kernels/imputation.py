@@ -5,8 +5,8 @@ import math
 from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.compiled import inline_kernel
-from semicomp_core.models.kernels.normal import draw_above, upper_tail
+from semicomp_core.models.kernels.distributions import draw_above, upper_tail
+from semicomp_core.runtime.compiler import inline_kernel
 
 # Columns of the table of options, which has a row for each component on offer.
 # ROOT is √(1 − correlation²). Odds are built up as FACTOR·exp(ODDS), which spares logarithms.

@@ -11,7 +11,7 @@ from numba import types
 from numba.extending import get_cython_function_address
 
 from semicomp_core.arrays import Floats
-from semicomp_core.compiled import inline_kernel, kernel
+from semicomp_core.runtime.compiler import inline_kernel, kernel
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:

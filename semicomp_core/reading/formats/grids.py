@@ -7,8 +7,8 @@ import pandas as pd
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading.formats.frames import filled_per_row
+from semicomp_core.reading.messages import row_list
 from semicomp_core.reading.table import Table, distinct_names, is_blank, is_text
-from semicomp_core.reading.wording import row_list
 
 TOP_ROWS = 200
 _NUMBER_OR_DATE = re.compile(r"[-+]?[\d.,/: -]*\d(e[-+]?\d+)?|\d{1,2}[- ]?[a-z]{3}[- ]?\d+", re.I)

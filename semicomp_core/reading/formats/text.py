@@ -17,9 +17,9 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.grids import TOP_ROWS, find_header, table_below
 from semicomp_core.reading.mapping import DELIMITERS, Mapping
+from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
 from semicomp_core.reading.problems import Problem, TrialRefused
 from semicomp_core.reading.table import Table, trimmed
-from semicomp_core.reading.wording import quoted, row_list, with_fewer_rows
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

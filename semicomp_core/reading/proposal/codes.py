@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy, flag_name
 from semicomp_core.reading.proposal.names import outcome_named
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.flags import named_event
 from semicomp_core.reading.values.labels import find_label, labels, levels
 from semicomp_core.reading.values.numbers import read_numbers
-from semicomp_core.reading.wording import listed_values, quoted
 
 Codes = dict[str, tuple[str, ...]]
 _PLAIN_ENDPOINTS = {"progression": "pfs", "death": "os"}

@@ -12,12 +12,12 @@ from semicomp_core.reading.mapping import (
     columns_of,
     foreign_choices,
 )
+from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy, flag_name
 from semicomp_core.reading.proposal.names import outcome_named, preferred_columns
 from semicomp_core.reading.table import Table, is_blank
 from semicomp_core.reading.values.dates import is_date
 from semicomp_core.reading.values.labels import as_text, find_label, labels, missing_numbers
-from semicomp_core.reading.wording import listed, listed_values, quoted
 
 _SAMPLE_ROWS = 500
 _MOST_FLAG_VALUES = 6

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes, checked_flag
 from semicomp_core.reading.values.dates import read_dates
 from semicomp_core.reading.values.labels import Parsed
-from semicomp_core.reading.wording import quoted
 from semicomp_core.trial import DAYS_PER_UNIT
-from semicomp_core.words.wording import counted
 
 
 def read_dated(roster: Roster) -> Outcomes:

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes, checked_times
 from semicomp_core.reading.values.labels import labels
-from semicomp_core.reading.wording import listed, quoted
-from semicomp_core.words.wording import counted
 
 
 def read_events(roster: Roster) -> Outcomes:

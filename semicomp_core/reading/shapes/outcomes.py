@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.proposal.columns import holds_dates
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.values.flags import Flag, read_flag
 from semicomp_core.reading.values.labels import Parsed
 from semicomp_core.reading.values.numbers import read_numbers
-from semicomp_core.reading.wording import quoted
-from semicomp_core.words.wording import counted
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from semicomp_core.reading.mapping import columns_of
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import (
@@ -14,7 +15,6 @@ from semicomp_core.reading.shapes.outcomes import (
 )
 from semicomp_core.reading.values.flags import Flag
 from semicomp_core.reading.values.labels import labels, levels
-from semicomp_core.reading.wording import quoted
 
 _MOST_QUALIFIERS = 4
 

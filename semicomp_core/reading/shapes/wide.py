@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import (
     Endpoint,
@@ -11,7 +12,6 @@ from semicomp_core.reading.shapes.outcomes import (
     follow_to_the_end,
 )
 from semicomp_core.reading.values.labels import Parsed
-from semicomp_core.reading.wording import quoted
 
 
 def read_wide(roster: Roster) -> Outcomes:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
-from semicomp_core.reading.wording import quoted
 
 _ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _MONTH_NAMES = "january february march april may june july august september october november"

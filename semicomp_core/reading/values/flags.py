@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import (
@@ -18,7 +19,6 @@ from semicomp_core.reading.values.labels import (
     levels,
     missing_numbers,
 )
-from semicomp_core.reading.wording import listed, listed_values, quoted
 
 # An answer takes its sense from the column's name; a state has its own.
 _YES = {"1", "true", "t", "yes", "y", "wahr", "vrai", "ja", "oui"}
@@ -61,10 +61,6 @@ def named_event(label: str) -> str | None:
     if re.fullmatch(_DEATH, word):
         return "death"
     return "progression" if re.fullmatch(_PROGRESSION, word) else None
-
-
-def is_flag_word(label: str) -> bool:
-    return _state(label) is not None or _answer(label) is not None
 
 
 def read_flag(table: Table, column: str, choice: str, mapping: Mapping, findings: Findings) -> Flag:

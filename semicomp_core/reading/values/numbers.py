@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.table import Table, is_text
 from semicomp_core.reading.values.labels import Parsed, missing_numbers
-from semicomp_core.reading.wording import quoted
 
 _SIGNS = {"point": (".", ","), "comma": (",", ".")}
 _GRAMMAR = {

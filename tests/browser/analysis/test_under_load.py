@@ -8,7 +8,7 @@ BROKEN_SEED = 99
 WATCHED_FIT = f"""
 from pathlib import Path
 from semicomp_core import FitCancelled, fit
-from semicomp_core.jobs import shared
+from semicomp_core.jobs import fit_queue
 
 def note(event, settings):
     with open("fits.txt", "a") as journal:
@@ -30,7 +30,7 @@ def watched_fit(trial, settings, progress, cancel):
     note("end", settings)
     return result
 
-shared.fit = watched_fit
+fit_queue.fit = watched_fit
 """
 
 

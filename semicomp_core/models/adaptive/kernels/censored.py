@@ -10,9 +10,9 @@ import math
 from numpy.random import Generator
 
 from semicomp_core.arrays import Ints
-from semicomp_core.compiled import inline_kernel, leaf_kernel
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
-from semicomp_core.models.kernels.normal import draw_above, upper_tail
+from semicomp_core.models.kernels.distributions import draw_above, upper_tail
+from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 # The level, the slope on the other endpoint's residual, and the variance left.
 Regression = tuple[float, float, float]

@@ -3,14 +3,13 @@
 import numpy as np
 from numpy.random import Generator
 
-from semicomp_core.compiled import kernel
 from semicomp_core.models.adaptive.kernels.censored import move_component
-from semicomp_core.models.adaptive.kernels.covariances import update_covariances
+from semicomp_core.models.adaptive.kernels.covariances import update_covariances, update_tail
 from semicomp_core.models.adaptive.kernels.labels import update_labels
-from semicomp_core.models.adaptive.kernels.tails import update_tail
 from semicomp_core.models.adaptive.kernels.trend import update_trend
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
 from semicomp_core.models.adaptive.kernels.weights import update_weights
+from semicomp_core.runtime.compiler import kernel
 
 
 @kernel

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from semicomp_core.compiled import kernel
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
 from semicomp_core.models.adaptive.kernels.weights import fill_tilt
 from semicomp_core.models.kernels.imputation import (
@@ -17,6 +16,7 @@ from semicomp_core.models.kernels.imputation import (
     SCALE,
     impute,
 )
+from semicomp_core.runtime.compiler import kernel
 
 # A component lighter than this is offered to a share of the patients only, at this weight.
 _LOG_LIGHT = math.log(0.02)

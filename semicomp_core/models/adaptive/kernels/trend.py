@@ -9,10 +9,10 @@ import numpy as np
 from numpy.random import Generator
 
 from semicomp_core.arrays import Floats, Ints
-from semicomp_core.compiled import kernel, leaf_kernel
 from semicomp_core.models.adaptive.kernels.covariances import invert
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
 from semicomp_core.models.kernels.lapack import add_multiple, dot, gram, solve_positive
+from semicomp_core.runtime.compiler import kernel, leaf_kernel
 
 _LONGEST_AMPLITUDE_STEP = 3.0
 

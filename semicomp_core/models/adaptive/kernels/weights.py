@@ -10,9 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from semicomp_core.arrays import Floats, Ints
-from semicomp_core.compiled import inline_kernel, kernel, leaf_kernel
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
 from semicomp_core.models.kernels.lapack import add_multiple, dot
+from semicomp_core.runtime.compiler import inline_kernel, kernel, leaf_kernel
 
 # An empty component's tilt matters little, and is as dear to move as any.
 _CHANCE_IF_EMPTY = 0.25

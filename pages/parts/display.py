@@ -1,0 +1,110 @@
+"""Figures, tables, sentences and scripted components on a page. Each table has its download."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.components.v2 import component
+from streamlit.components.v2.types import ComponentRenderer
+
+from pages.parts.blinding import withheld
+from semicomp_core import Result
+from semicomp_core.runtime.escaping import csv_bytes, for_markdown
+from semicomp_core.sentences.estimates import hedged
+from semicomp_core.sentences.names import model_name
+
+PLOT_CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d", "select2d", "lasso2d"],
+    "toImageButtonOptions": {"filename": "semicomp", "scale": 3},
+}
+
+_MOST_STATIC_ROWS = 40
+
+
+def show_figure(figure: go.Figure, name: str, *, of_results: bool = True) -> None:
+    """Show a figure in its own colours. `name` is unique on the page.
+
+    One `of_results` is left out while the trial's results are hidden.
+    """
+    if of_results and withheld():
+        return
+    with st.container(key=f"figure_{name}"):
+        st.plotly_chart(figure, theme=None, config=PLOT_CONFIG)
+
+
+def show_table(
+    table: pd.DataFrame, name: str, *, shown: pd.DataFrame | None = None, of_results: bool = True
+) -> None:
+    """Show a table and offer it as CSV at full precision. Pass text unescaped.
+
+    Args:
+        table: What the download holds. Its index is left out.
+        name: The file's name without its ending, unique on the page.
+        shown: The same content arranged for reading, to show in place of `table`.
+        of_results: Whether to leave it out while the trial's results are hidden.
+    """
+    if of_results and withheld():
+        return
+    shown = table if shown is None else shown
+    if len(shown) <= _MOST_STATIC_ROWS:
+        cells = shown.astype(object).map(_cell).rename(columns=_cell)
+        st.table(cells, hide_index=True, border="horizontal")
+    else:
+        st.dataframe(shown, hide_index=True, placeholder="–")
+    offer_csv(table, name)
+
+
+def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
+    st.download_button(
+        label,
+        csv_bytes(table),
+        file_name=re.sub(r"[^\w.-]+", "_", name) + ".csv",
+        mime="text/csv",
+        key=f"download_{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def by_model(results: Sequence[Result], table: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+    """One table from each result, stacked, with the model's name in a first column."""
+    return stacked({model_name(result): table(result) for result in results}, "model")
+
+
+def stacked(tables: Mapping[str, pd.DataFrame], column: str) -> pd.DataFrame:
+    """One under the other, with their names in a first column."""
+    return pd.concat(tables, names=[column]).reset_index(level=column).reset_index(drop=True)
+
+
+def _cell(value: object) -> str:
+    if value is None or value is pd.NA or value != value:
+        return "–"
+    if isinstance(value, float):
+        return for_markdown(f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}")
+    return for_markdown(str(value))
+
+
+def show_sentence(result: Result, sentence: str) -> None:
+    st.markdown(for_markdown(hedged(result, sentence)))
+
+
+def show_answer(result: Result, sentence: str) -> None:
+    """The sentence that answers the page's question."""
+    with st.container(key="answer"):
+        show_sentence(result, sentence)
+
+
+def scripted(name: str, module: str) -> ComponentRenderer:
+    """The component whose HTML, CSS and JavaScript lie beside the file `module`."""
+    html, css, js = (
+        Path(module).with_suffix(suffix).read_text(encoding="utf-8")
+        for suffix in (".html", ".css", ".js")
+    )
+    # Plotly's styles do not reach into a shadow root.
+    return component(name, html=html, css=css, js=js, isolate_styles=False)

@@ -1,0 +1,73 @@
+"""The ranges given so far, and what each implies."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import meeting
+from pages.parts.display import show_figure, show_sentence, show_table
+from pages.parts.focus import choose_reported_time
+from pages.parts.memoization import remembered
+from semicomp_core import Expert, Result, RhoPrior
+from semicomp_core.figures.beliefs import beliefs, experts_figure, ranges_figure
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.estimates import hedged, tau_sentence
+from semicomp_core.sentences.explanation import pairs_in_words
+from semicomp_core.sentences.names import rho_range
+
+
+def show_experts(result: Result | None) -> None:
+    """With no result, it shows the ranges alone."""
+    experts = meeting.minutes().experts
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("The experts' ranges")
+        if not meeting.is_guest():
+            _offer_removal(experts)
+        time = choose_reported_time(result) if result else None
+    if result and time is not None:
+        pooled = "Pooled, with equal weight for each expert. " * (len(experts) > 1)
+        show_sentence(result, pooled + tau_sentence(result, RhoPrior.pool(experts), time))
+        show_figure(remembered(result, experts_figure, experts, time), "experts")
+    else:
+        show_figure(ranges_figure(experts), "ranges", of_results=False)
+    table = _table(experts)
+    shown = {
+        "Expert": table["expert"],
+        "Range": [
+            f"{pairs_in_words(*ends)}, {rho_range(*ends)}"
+            for ends in zip(table["rho_lower"], table["rho_upper"], strict=True)
+        ],
+        "Reason": table["reason"],
+    }
+    if result:
+        shown["Conclusion"] = table["conclusion"] = remembered(result, _conclusions, experts)
+    show_table(table, "experts", shown=pd.DataFrame(shown), of_results=False)
+
+
+def _table(experts: tuple[Expert, ...]) -> pd.DataFrame:
+    reasons = [*(expert.reason for expert in experts), ""]
+    rows = [
+        (name, prior.lower, prior.upper, reason)
+        for (name, prior), reason in zip(beliefs(experts), reasons, strict=False)
+    ]
+    return pd.DataFrame(rows, columns=["expert", "rho_lower", "rho_upper", "reason"])
+
+
+def _conclusions(result: Result, experts: tuple[Expert, ...]) -> list[str]:
+    return [
+        hedged(result, conclusion(result, prior.lower, prior.upper))
+        for _, prior in beliefs(experts)
+    ]
+
+
+def _offer_removal(experts: tuple[Expert, ...]) -> None:
+    with st.popover("Remove a range", icon=":material/delete:"):
+        for place, expert in enumerate(experts):
+            st.button(
+                for_markdown(f"{expert.name}, {pairs_in_words(expert.lower, expert.upper)}"),
+                key=f"remove_expert_{place}",
+                on_click=meeting.remove_expert,
+                args=(expert,),
+                type="tertiary",
+                icon=":material/close:",
+            )

@@ -1,0 +1,1 @@
+"""A fit, its result, and what people believe and record about it."""

@@ -1,0 +1,148 @@
+"""What people believe about ρ, which no data can reveal."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from scipy.special import betaincinv, ndtr
+
+from semicomp_core.arrays import Floats
+from semicomp_core.errors import InputError
+
+MOST_NAME_LENGTH, MOST_REASON_LENGTH = 100, 2000
+MOST_RANGES = 100
+
+
+def concordance(rho: float) -> float:
+    """Of two patients alike, the chance that the same one lives longer under both arms."""
+    _check_range(rho, rho)
+    return 0.5 + math.asin(rho) / math.pi
+
+
+def rho_from_concordance(share: float) -> float:
+    """The inverse of `concordance`."""
+    if not 0 <= share <= 1:
+        raise InputError(f"A share of pairs runs from 0 to 1, not {share}.")
+    return math.sin(math.pi * (share - 0.5))
+
+
+@dataclass(frozen=True)
+class RhoPrior:
+    """A distribution for ρ: an equal mixture of beta distributions, each scaled to a range.
+
+    Make one with `uniform`, `beta` or `pool`.
+
+    Attributes:
+        parts: The lower end, the upper end and the two shapes of each.
+
+    Example:
+        >>> prior = RhoPrior.pool([Expert("Oncologist", 0.2, 0.6), Expert("Surgeon", 0.5, 0.8)])
+        >>> prior.lower, prior.upper
+        (0.2, 0.8)
+    """
+
+    parts: tuple[tuple[float, float, float, float], ...]
+
+    def __post_init__(self) -> None:
+        if not 1 <= len(self.parts) <= MOST_RANGES:
+            raise InputError(f"A prior on ρ needs 1 to {MOST_RANGES} ranges.")
+        for lower, upper, *shapes in self.parts:
+            _check_range(lower, upper)
+            if not all(0.1 <= shape <= 1000 for shape in shapes):
+                raise InputError("The shapes of a beta prior on ρ must be from 0.1 to 1,000.")
+
+    @classmethod
+    def uniform(cls, lower: float, upper: float) -> "RhoPrior":
+        """Every ρ in a range is equally plausible.
+
+        Args:
+            lower, upper: The ends of the range of ρ, within −1 to 1.
+        """
+        return cls.beta(lower, upper, 1.0, 1.0)
+
+    @classmethod
+    def beta(cls, lower: float, upper: float, a: float, b: float) -> "RhoPrior":
+        """A beta distribution, stretched over a range.
+
+        Args:
+            lower, upper: The ends of the range of ρ, within −1 to 1.
+            a, b: Its shapes, from 0.1 to 1,000. A larger `a` pulls ρ up.
+        """
+        return cls(((lower, upper, a, b),))
+
+    @classmethod
+    def pool(cls, experts: Iterable["Expert"]) -> "RhoPrior":
+        """The linear pool of several ranges.
+
+        Args:
+            experts: Each has equal weight, spread evenly over their range.
+        """
+        return cls(tuple(sorted((expert.lower, expert.upper, 1.0, 1.0) for expert in experts)))
+
+    @property
+    def lower(self) -> float:
+        return min(part[0] for part in self.parts)
+
+    @property
+    def upper(self) -> float:
+        return max(part[1] for part in self.parts)
+
+    def draw(self, count: int, seed: int) -> Floats:
+        """Evenly spaced quantiles in random order: one ρ for each posterior draw.
+
+        Args:
+            count: How many to draw.
+            seed: Decides their order.
+        """
+        places = (np.random.default_rng(seed).permutation(count) + 0.5) / count * len(self.parts)
+        lower, upper, a, b = np.array(self.parts, dtype=float)[places.astype(int)].T
+        rhos: Floats = np.clip(lower + (upper - lower) * betaincinv(a, b, places % 1), -1, 1)
+        return rhos
+
+
+@dataclass(frozen=True)
+class Expert:
+    """One person's plausible range of ρ.
+
+    Attributes:
+        name: A name or a role.
+        lower, upper: The ends of the range of ρ, within −1 to 1.
+        reason: Why they think so.
+    """
+
+    name: str
+    lower: float
+    upper: float
+    reason: str = ""
+
+    def __post_init__(self) -> None:
+        _check_range(self.lower, self.upper)
+        if not (isinstance(self.name, str) and 0 < len(self.name.strip()) <= MOST_NAME_LENGTH):
+            raise InputError(f"An expert needs a name of 1 to {MOST_NAME_LENGTH} characters.")
+        if not (isinstance(self.reason, str) and len(self.reason) <= MOST_REASON_LENGTH):
+            raise InputError(f"A reason is text of at most {MOST_REASON_LENGTH:,} characters.")
+
+
+def paired_survival(rho: float, pairs: int = 200) -> Floats:
+    """Simulated patients' places, 0 to 1, among like patients' survival under each arm.
+
+    The shape is (pairs, 2). They are the same patients at every ρ, so a scatter moves smoothly.
+    """
+    _check_range(rho, rho)
+    first, noise = np.random.default_rng(0).standard_normal((2, pairs))
+    # So few patients would otherwise show a chance slope, even at ρ = 0.
+    first = (first - first.mean()) / first.std()
+    noise -= noise.mean() + first * (first @ noise) / pairs
+    noise /= noise.std()
+    return ndtr(np.column_stack([first, rho * first + math.sqrt(1 - rho**2) * noise]))
+
+
+def _check_range(lower: object, upper: object) -> None:
+    if not (isinstance(lower, Real) and isinstance(upper, Real)):
+        raise InputError("A range of ρ (rho) is two numbers.")
+    if not -1 <= float(lower) <= float(upper) <= 1:
+        raise InputError(
+            f"A range of ρ (rho) runs upwards within −1 to 1, not from {lower} to {upper}."
+        )

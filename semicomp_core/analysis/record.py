@@ -1,0 +1,57 @@
+"""A result with what was said about it: the thing that is saved, shared and reported."""
+
+from dataclasses import dataclass
+
+from semicomp_core.analysis.beliefs import MOST_RANGES, Expert, RhoPrior
+from semicomp_core.analysis.result import Result
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
+
+MOST_NOTES_LENGTH = 100_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analysis:
+    """A fitted trial, and the record of the meeting about it.
+
+    Attributes:
+        result: The fit, with its trial and settings.
+        mapping: How the file was read: the text of a saved mapping, if there was a file.
+        experts: The ranges of ρ that were given.
+        agreed: The prior on ρ that was agreed, if any.
+        time: The time that the discussion was about. None: one year, if the data support it.
+        notes: Free text.
+    """
+
+    result: Result
+    mapping: str | None = None
+    experts: tuple[Expert, ...] = ()
+    agreed: RhoPrior | None = None
+    time: float | None = None
+    notes: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "experts", tuple(self.experts))
+        if len(self.experts) > MOST_RANGES:
+            raise InputError(f"An analysis holds at most {MOST_RANGES} experts' ranges.")
+        if len(self.notes) > MOST_NOTES_LENGTH:
+            raise InputError(f"Notes are limited to {MOST_NOTES_LENGTH:,} characters.")
+        if self.time is not None and not 0 < self.time < float("inf"):
+            raise InputError(f"The time must be a positive number, not {self.time}.")
+
+    @property
+    def rho_prior(self) -> RhoPrior:
+        """The agreed prior; failing that the experts' pool; failing that the paper's range."""
+        if self.agreed is not None:
+            return self.agreed
+        if self.experts:
+            return RhoPrior.pool(self.experts)
+        return RhoPrior.uniform(min(DEFAULT_RHOS), max(DEFAULT_RHOS))
+
+
+def starting_time(result: Result) -> float:
+    """One year, or the nearest of the result's times at which the data support τ."""
+    curve = result.tau(DEFAULT_RHOS[1])
+    times = curve.loc[curve["supported"], "time"].tolist() or curve["time"].tolist()
+    mark = landmark(result.trial)
+    return float(min(times, key=lambda time: abs(time - mark)))

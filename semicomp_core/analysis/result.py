@@ -1,0 +1,367 @@
+"""A fitted trial: the one object that the dashboard, the command line and the figures show."""
+
+import threading
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.arrays import Floats
+from semicomp_core.checks.convergence import Diagnostics, check_chains, trace_table
+from semicomp_core.checks.lpml import Lpml, rank_models
+from semicomp_core.checks.warnings import fit_warnings, misfit_warnings
+from semicomp_core.errors import InputError
+from semicomp_core.estimands import contrasts, model_free, subgroups, tables, tau
+from semicomp_core.estimands.curves import Curves
+from semicomp_core.estimands.grids import (
+    DEFAULT_RHOS,
+    Rhos,
+    Times,
+    check_horizon,
+    check_rhos,
+    check_times,
+    default_times,
+)
+from semicomp_core.estimands.prediction import Prediction, predict_states
+from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
+from semicomp_core.models.settings import Settings
+from semicomp_core.runtime.threads import Progress, Work
+from semicomp_core.trial import ROLES, Trial
+
+_SAMPLING_SHARE = 0.8
+
+
+class Result:
+    """The posterior of a trial, as tidy tables. `fit` makes one, and nothing changes it.
+
+    Times are in the trial's own unit, and default to `times`. Intervals are pointwise 95%, with
+    equal tails. A value that is not defined is NaN.
+
+    Attributes:
+        trial: The trial that was fitted, with its notes.
+        settings: The settings that give this result.
+        times: The times that are reported by default.
+    """
+
+    def __init__(
+        self, trial: Trial, curves: Curves, times: Floats, lpml: Lpml | None = None
+    ) -> None:
+        self.trial = trial
+        self.settings = curves.posterior.settings
+        self.times = times
+        self.times.setflags(write=False)
+        # These two are for the package's other modules too, but are no part of the public API.
+        self._curves = curves
+        self._lpml = lpml or Lpml(curves.posterior)
+        self._diagnostics: Diagnostics | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks doubtful in the trial or the fit. `diagnostics` judges convergence."""
+        survival = self._curves.survival(self.times).mean(axis=0)
+        return (
+            *self.trial.warnings,
+            *fit_warnings(self.trial, self._curves.posterior),
+            *misfit_warnings(self.trial, self.times, survival),
+        )
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the result holds."""
+        return self._curves.nbytes
+
+    def survival(self, times: Times | None = None) -> pd.DataFrame:
+        """Marginal survival of each arm, and treatment minus control.
+
+        Args:
+            times: When to report. The default is `Result.times`.
+
+        Returns:
+            Columns role, arm, time, mean, lower, upper.
+        """
+        asked = self._asked(times)
+        control, treatment = self._curves.survival(asked).swapaxes(0, 1)
+        draws = (control, treatment, treatment - control)
+        return tables.by_role(
+            self.trial, asked, [tables.posterior_interval(values) for values in draws]
+        )
+
+    def alive_after_progression(self, times: Times | None = None) -> pd.DataFrame:
+        """Pr[progressed before each time, and alive at it], in the columns of `survival`.
+
+        Args:
+            times: When to report. The default is `Result.times`.
+        """
+        asked = self._asked(times)
+        draws = self._curves.at(asked).alive_after_progression.swapaxes(0, 1)
+        return tables.by_role(
+            self.trial, asked, [tables.posterior_interval(values) for values in draws]
+        )
+
+    def tau(self, rho: Rhos = DEFAULT_RHOS, times: Times | None = None) -> pd.DataFrame:
+        """τ(u; ρ) of equation 5: treatment's risk of progression by u over control's, among
+        patients who would be alive at u under either arm. Below 1 favours treatment.
+
+        Args:
+            rho: One value of ρ or several, from −1 to 1.
+            times: When to report. The default is `Result.times`.
+
+        Returns:
+            Columns rho, time, mean, median, lower, upper, prob_below_one, stratum (the share
+            alive under both arms), supported, and the reason where it is not.
+
+        Example:
+            >>> from semicomp_core import Settings, fit, load_sample
+            >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500))
+            >>> result.tau(rho=0.5, times=[1, 365])["supported"].tolist()
+            [False, True]
+        """
+        return self._tau(self.trial, self._curves, rho, times)
+
+    def tau_under(self, prior: RhoPrior, times: Times | None = None) -> pd.DataFrame:
+        """τ with ρ drawn afresh from a prior for each draw. The columns of `tau`, but for rho.
+
+        Args:
+            prior: What is believed about ρ.
+            times: When to report. The default is `Result.times`.
+        """
+        asked = self._asked(times)
+        return tau.tau_table(
+            self.trial, asked, tau.stratum_at(self._curves.at(asked), self._rho(prior))
+        )
+
+    def stratum_risks(
+        self, rho: float | RhoPrior = 0.5, times: Times | None = None
+    ) -> pd.DataFrame:
+        """The two risks whose ratio is τ, and treatment's minus control's.
+
+        Args:
+            rho: One value of ρ, or a prior on it.
+            times: When to report. The default is `Result.times`.
+
+        Returns:
+            The columns of `survival`, then stratum, supported and reason as in `tau`.
+        """
+        asked = self._asked(times)
+        return tau.risk_table(
+            self.trial, asked, tau.stratum_at(self._curves.at(asked), self._rho(rho))
+        )
+
+    def subgroup_tau(
+        self, where: Mapping[str, Condition], rho: Rhos = DEFAULT_RHOS, times: Times | None = None
+    ) -> pd.DataFrame:
+        """τ among the patients who meet conditions on the fit's covariates.
+
+        Args:
+            where: By covariate, a value, a list of values, or a tuple (lowest, highest), both
+                included, in which None is no limit: `{"sex": 1, "age": (60, None)}`.
+            rho: One value of ρ or several, from −1 to 1.
+            times: When to report. The default is `Result.times`.
+
+        Returns:
+            The columns of `tau`, with support judged within the subgroup, and patients.
+        """
+        members = subgroups.subgroup_members(self.trial, where)
+        table = self._tau(
+            subgroups.subgroup_trial(self.trial, members), self._curves.within(members), rho, times
+        )
+        return table.assign(patients=sum(int(rows.sum()) for rows in members))
+
+    def predict(self, profile: Mapping[str, Value], times: Times | None = None) -> Prediction:
+        """The chances of each state under each arm, for one kind of patient.
+
+        Args:
+            profile: A value for each of the fit's covariates: `{"sex": 1, "age": 60}`.
+            times: When to report. The default is `Result.times`.
+        """
+        row = subgroups.profile_values(self.trial, profile)
+        table = predict_states(self.trial, self._curves.posterior, row, self._asked(times))
+        return Prediction(table, tuple(subgroups.profile_warnings(self.trial, row)))
+
+    def survival_contrasts(self, time: float | None = None) -> pd.DataFrame:
+        """Survival at a time, mean survival up to it, and median survival.
+
+        A median that is not reached within follow-up is NaN, as is a limit beyond it.
+
+        Args:
+            time: The horizon. The default is one year, if follow-up lasts that long.
+
+        Returns:
+            Columns measure, time, role (control, treatment, difference, ratio), arm, mean,
+            median, lower, upper, model_free.
+        """
+        return contrasts.survival_contrasts(
+            self.trial, self._curves, check_horizon(self.trial, time)
+        )
+
+    def progression_free_survival(self, times: Times | None = None) -> pd.DataFrame:
+        """Pr[alive without progression]: the columns of `survival`, and model_free.
+
+        Args:
+            times: When to report. The default is `Result.times`.
+        """
+        asked = self._asked(times)
+        integrals = self._curves.at(asked)
+        draws = np.maximum(integrals.survival - integrals.alive_after_progression, 0)
+        return tables.beside_model_free(
+            self.trial, asked, draws, model_free.progression_free_survival
+        )
+
+    def cumulative_incidence(self, times: Times | None = None) -> pd.DataFrame:
+        """Pr[progression by each time, before death]: the columns of `survival`, and model_free.
+
+        Args:
+            times: When to report. The default is `Result.times`.
+        """
+        asked = self._asked(times)
+        draws = self._curves.at(asked, contrasts.incidence_integrals).alive_after_progression
+        return tables.beside_model_free(
+            self.trial, asked, np.minimum(draws, 1), model_free.cumulative_incidence
+        )
+
+    def progression_free_time(
+        self, rho: float | RhoPrior = 0.5, time: float | None = None
+    ) -> pd.DataFrame:
+        """Mean time free of progression up to a time, in those alive at it under either arm.
+
+        Args:
+            rho: One value of ρ, or a prior on it.
+            time: The horizon. The default is one year, if follow-up lasts that long.
+
+        Returns:
+            Columns time, role, arm, mean, median, lower, upper, model_free. The last is among
+            each arm's own survivors, who are the stratum only if ρ = 0 and no covariate matters.
+        """
+        horizon = check_horizon(self.trial, time)
+        draws = contrasts.progression_free_time(self._curves, horizon, self._rho(rho))
+        seen = [model_free.survivors_progression_free_time(arm, horizon) for arm in self.trial.arms]
+        table = tables.contrast_rows(self.trial, draws, seen)
+        table.insert(0, "time", horizon)
+        return table
+
+    def tau_bounds(self, times: Times | None = None) -> pd.DataFrame:
+        """Posterior medians of the bounds on τ that hold without Assumptions 3 and 4.
+
+        Args:
+            times: When to report. The default is `Result.times`.
+
+        Returns:
+            Columns time, lower, upper. The upper bound is often infinite late in follow-up.
+        """
+        asked = self._asked(times)
+        return pd.DataFrame({"time": asked, **tau.summarize_bounds(self._curves.at(asked))})
+
+    def lpml(self) -> pd.DataFrame:
+        """Log pseudo-marginal likelihood, for densities of log time. Higher is better.
+
+        Returns:
+            Columns role, arm, joint, survival.
+        """
+        joint, survival = np.transpose([arm.sum(axis=1) for arm in self._lpml.ordinates])
+        labels = [arm.label for arm in self.trial.arms]
+        return pd.DataFrame({"role": ROLES, "arm": labels, "joint": joint, "survival": survival})
+
+    def diagnostics(self, rho: Rhos | None = None, times: Times | None = None) -> Diagnostics:
+        """R-hat and effective sample size of survival and τ, where the data support them.
+
+        Args:
+            rho: The values of ρ at which τ is judged. The default is 0.2, 0.5 and 0.8.
+            times: When to judge. If the data support none of them, the default grid is judged.
+        """
+        if rho is not None or times is not None:
+            rhos = check_rhos(DEFAULT_RHOS if rho is None else rho)
+            return check_chains(self.trial, self._curves, self._asked(times), rhos)
+        if self._diagnostics is None:
+            self._diagnostics = self.diagnostics(DEFAULT_RHOS)
+        return self._diagnostics
+
+    def traces(self) -> pd.DataFrame:
+        """The kept draws of a few quantities: columns quantity, chain, iteration, value."""
+        return trace_table(self.trial, self._curves, self.times, with_unit=False)
+
+    def run_on(
+        self,
+        iterations: int,
+        *,
+        progress: Progress | None = None,
+        cancel: threading.Event | None = None,
+        workers: int | None = None,
+    ) -> "Result":
+        """A new result whose chains go on from where these stopped.
+
+        It keeps this burn-in and thinning, and equals a fresh fit with its own `settings`.
+        A saved analysis holds no chains, so they start again from the seed.
+
+        Args:
+            iterations: The new length of each chain, counting those already run.
+            progress, cancel, workers: As for `fit`.
+        """
+        before = self.settings
+        longer = replace(before.spelt_out(), iterations=iterations)
+        if longer.iterations <= before.iterations:
+            raise InputError(f"To run on, ask for more than {before.iterations:,} iterations.")
+        work = Work(progress, cancel, workers)
+        start = self._curves.posterior
+        if not start.chains:
+            start = start_posterior(self.trial, longer)
+        return sample_result(self.trial, start, longer, self.times, work)
+
+    def for_trial(self, trial: Trial) -> "Result":
+        """The same draws under other names.
+
+        Args:
+            trial: One that differs from the fitted trial only in its names, unit or notes.
+        """
+        if trial.digest != self.trial.digest:
+            raise InputError("This trial's data differ from those that were fitted.")
+        if trial is self.trial:
+            return self
+        on_grid = np.array_equal(self.times, default_times(self.trial))
+        times = default_times(trial) if on_grid else self.times
+        return Result(trial, self._curves, times, self._lpml)
+
+    def _asked(self, times: Times | None) -> Floats:
+        return self.times if times is None else check_times(times)
+
+    def _rho(self, rho: float | RhoPrior) -> float | Floats:
+        if isinstance(rho, RhoPrior):
+            return rho.draw(self._curves.posterior.count, self.settings.seed)
+        if len(checked := check_rhos(rho)) != 1:
+            raise InputError("Give one value of ρ (rho), or a RhoPrior.")
+        return float(checked[0])
+
+    def _tau(self, trial: Trial, curves: Curves, rho: Rhos, times: Times | None) -> pd.DataFrame:
+        rhos, asked = check_rhos(rho), self._asked(times)
+        return tau.tau_by_rho(trial, asked, curves.at(asked), rhos)
+
+
+def sample_result(
+    trial: Trial, start: Posterior, settings: Settings, times: Floats, work: Work
+) -> Result:
+    """Run the chains on from `start`, and compute their curves at `times`."""
+    try:
+        curves = Curves(sample_posterior(start, settings, work, _SAMPLING_SHARE))
+        curves.compute(times, work, 1 - _SAMPLING_SHARE)
+    except FloatingPointError as error:
+        raise InputError(
+            f"The fit broke down numerically. {error} Look for extreme times or covariate values."
+        ) from error
+    return Result(trial, curves, times)
+
+
+def on_default_grid(result: Result) -> Result:
+    """The pages draw whole curves, but a fit may have been saved with a few times only."""
+    times = default_times(result.trial)
+    if np.array_equal(result.times, times):
+        return result
+    curves = Curves(result._curves.posterior)
+    curves.compute(times, Work())
+    return Result(result.trial, curves, times, result._lpml)
+
+
+def rank_results(results: Iterable[Result]) -> pd.DataFrame:
+    """`rank_models` of several models' fits of one trial."""
+    return rank_models({one._curves.posterior.model.label: one._lpml.joint() for one in results})

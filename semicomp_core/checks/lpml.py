@@ -1,0 +1,117 @@
+"""The log pseudo-marginal likelihood (Section 6) of log time, and the models ranked by it."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import log_ndtr, logsumexp
+
+from semicomp_core.arrays import Flags, Floats
+from semicomp_core.estimands.quadrature import both_above
+from semicomp_core.models.gaussian_process import block_of
+from semicomp_core.models.kernels.distributions import LOG_ROOT_TWO_PI
+from semicomp_core.models.mixtures import Predictive
+from semicomp_core.models.posterior import Posterior
+from semicomp_core.models.protocol import Draws, Sampler
+from semicomp_core.runtime.threads import Work
+
+_DRAWS_USED = 300
+
+# A lead must pass both. Where models predict nearly alike, the standard error is too small.
+STANDARD_ERRORS, LEAST_LEAD = 2, 4
+
+
+class Lpml:
+    """A posterior's terms of LPML, computed when they are first asked for."""
+
+    def __init__(self, posterior: Posterior) -> None:
+        self._posterior = posterior
+
+    @cached_property
+    def ordinates(self) -> list[Floats]:
+        """Each arm's `log_ordinates`, in the order of its `ArmData`."""
+        arms = zip(self._posterior.samplers, self._posterior.draws, strict=True)
+        return Work().map(lambda arm: log_ordinates(*arm), arms)
+
+    def joint(self) -> list[Floats]:
+        """Each arm's joint terms, in one order of patients whatever the blocks of the process."""
+        blocks, arms = block_of(self._posterior.basis.blocks), []
+        for profiles, terms in zip(self._posterior.design.profile_of, self.ordinates, strict=True):
+            as_sorted = profiles[np.lexsort((profiles, blocks[profiles]))]
+            arms.append(terms[0, np.argsort(as_sorted, kind="stable")])
+        return arms
+
+
+def log_ordinates(sampler: Sampler[Any, Any], draws: Draws) -> Floats:
+    """log Pr[a patient's data | all others'], of shape (2, patients): joint, then survival alone.
+
+    Weighting draws by 1 / p(joint) removes the patient from the posterior. So the joint ordinate
+    is a harmonic mean, and that of survival is E[p(survival) / p(joint)] / E[1 / p(joint)].
+    Where a model was fitted to shifted times, those give the weights, and the recorded times are
+    predicted, so that all models are scored on the same data.
+    """
+    (chains, kept), observed, terms, removals = draws.covariance.shape[:2], sampler.observed, [], []
+    for flat in np.unique(np.linspace(0, chains * kept - 1, _DRAWS_USED).astype(int)):
+        mixture = sampler.leave_one_out(draws, divmod(int(flat), kept))
+        fitted, shifts = _log_densities(mixture, observed), mixture.shifts
+        removals.append(-fitted[0])
+        terms.append(fitted if shifts is None else _log_densities(mixture, observed, shifts))
+    removal = np.array(removals)
+    total = logsumexp(removal, axis=0)
+    ordinates: Floats = logsumexp(np.stack(terms, axis=1) + removal, axis=1) - total
+    return ordinates
+
+
+def _log_densities(mixture: Predictive, observed: Flags, shifts: Floats | float = 0.0) -> Floats:
+    """Joint, then survival alone, at the fitted log times less `shifts`."""
+    likelihoods = log_likelihoods(mixture.residuals - shifts, mixture.covariances, observed)
+    densities: Floats = logsumexp(likelihoods + mixture.log_weights, axis=1)
+    return densities
+
+
+def log_likelihoods(residuals: Floats, covariances: Floats, observed: Flags) -> Floats:
+    """The four cases of step 6 in Appendix A2, and death alone, stacked on a new first axis.
+
+    `residuals` has shape (..., patients, 2), and `covariances` (..., patients, 2, 2).
+    """
+    scales = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
+    correlation = covariances[..., 0, 1] / scales.prod(axis=-1)
+    root = np.sqrt(1 - correlation**2)[..., None]
+    scores = residuals / scales
+    alone = _log_term(scores, scales, observed)
+    given_other = _log_term(
+        (scores - correlation[..., None] * scores[..., ::-1]) / root, scales * root, observed
+    )
+    joint = np.where(
+        observed[:, 0], alone[..., 0] + given_other[..., 1], alone[..., 1] + given_other[..., 0]
+    )
+    neither = ~observed.any(axis=1)
+    beyond = both_above(scores[..., neither, 0], scores[..., neither, 1], correlation[..., neither])
+    joint[..., neither] = np.log(np.maximum(beyond, 1e-300))
+    return np.array([joint, alone[..., 1]])
+
+
+def _log_term(scores: Floats, scales: Floats, observed: Flags) -> Floats:
+    return np.where(
+        observed, -0.5 * scores**2 - np.log(scales) - LOG_ROOT_TWO_PI, log_ndtr(-scores)
+    )
+
+
+def rank_models(ordinates: Mapping[str, Sequence[Floats]]) -> pd.DataFrame:
+    """Best first. The standard error is that of a sum of paired differences over patients.
+
+    Returns:
+        Columns model, lpml (of both arms), behind (the best), standard_error, beyond_noise.
+    """
+    totals = {model: sum(arm.sum() for arm in arms) for model, arms in ordinates.items()}
+    ranked, rows = sorted(totals, key=lambda model: -totals[model]), []
+    for model in ranked:
+        pairs = zip(ordinates[ranked[0]], ordinates[model], strict=True)
+        error = np.sqrt(sum(len(own) * np.var(best - own, ddof=1) for best, own in pairs))
+        behind = totals[ranked[0]] - totals[model]
+        clear = behind > max(STANDARD_ERRORS * error, LEAST_LEAD)
+        rows.append((model, totals[model], behind, error, clear))
+    columns = ["model", "lpml", "behind", "standard_error", "beyond_noise"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,81 @@
+"""What stops a trial from being fitted, and what a reader of a fit should be told."""
+
+import numpy as np
+
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.model_free import kaplan_meier
+from semicomp_core.estimands.support import survival_supported
+from semicomp_core.models.posterior import Posterior
+from semicomp_core.number_formats import counted
+from semicomp_core.trial import ROLES, Trial, time_in_words
+
+FEWEST_PATIENTS = 5
+# In robust standard deviations of log time.
+_WILD_DISTANCE = 8.0
+_LARGEST_GAP = 0.03
+
+
+def check_estimable(trial: Trial) -> None:
+    """Refuse a trial whose results would be the prior's alone."""
+    first, last = trial.progression_name, trial.death_name
+    causes = []
+    for arm in trial.arms:
+        if arm.patients < FEWEST_PATIENTS:
+            causes.append(f"Arm {arm.label} has fewer than the {FEWEST_PATIENTS} patients needed.")
+        if arm.deaths == 0:
+            causes.append(
+                f"Arm {arm.label} has no {last} events, so its survival curve cannot be "
+                "estimated, nor who would be alive under both arms, nor τ."
+            )
+        if arm.progressions == 0:
+            causes.append(
+                f"Arm {arm.label} has no {first} events, so its risk of {first} cannot be "
+                "estimated, nor τ."
+            )
+    if causes:
+        raise InputError(" ".join([*causes, "Kaplan–Meier needs no fit and is still available."]))
+
+
+def fit_warnings(trial: Trial, posterior: Posterior) -> list[str]:
+    warnings = [
+        f"Covariate {name} is the same for every patient, and was left out."
+        for name in posterior.design.constant
+    ]
+    if (blocks := len(posterior.basis.blocks)) > 1:
+        warnings.append(
+            f"With {len(posterior.design.shares):,} distinct covariate profiles the Gaussian "
+            f"process is approximate: exact within {blocks} blocks of similar patients, which "
+            "share the linear term only."
+        )
+    for arm, draws in zip(trial.arms, posterior.draws, strict=True):
+        warnings += posterior.model.warnings(arm.label, draws)
+        logged = np.log([arm.progression_time, arm.death_time])
+        low, middle, high = np.quantile(logged, [0.1, 0.5, 0.9])
+        wild = (np.abs(logged - middle) > _WILD_DISTANCE * max((high - low) / 2.56, 0.5)).any(
+            axis=0
+        )
+        if wild.any():
+            patients = counted(int(wild.sum()), "patient")
+            warnings.append(
+                f"In arm {arm.label}, a time lies very far from the rest for {patients}. "
+                f"{posterior.model.wild_time_effect} check for a typing error."
+            )
+    return warnings
+
+
+def misfit_warnings(trial: Trial, times: np.ndarray, survival: np.ndarray) -> list[str]:
+    """Say where mean survival, of shape (arms, times), leaves Kaplan–Meier's limits."""
+    table, warnings = kaplan_meier(trial, times), []
+    for role, arm, mean in zip(ROLES, trial.arms, survival, strict=True):
+        estimate, lower, upper = table.loc[
+            table["role"] == role, ["estimate", "lower", "upper"]
+        ].T.values
+        outside = survival_supported(arm, times) & ((mean < lower) | (mean > upper))
+        gaps = np.where(outside, np.abs(mean - estimate), 0)
+        if gaps.max() > _LARGEST_GAP:
+            when = time_in_words(trial, times[gaps.argmax()])
+            warnings.append(
+                f"In arm {arm.label} the model's survival lies outside Kaplan–Meier's limits, "
+                f"{gaps.max():.2f} from its estimate at {when}. The model may not suit these data."
+            )
+    return warnings

@@ -1,0 +1,156 @@
+"""The flags that say what to report, and to which files. They are checked before any fit."""
+
+import argparse
+import os
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from semicomp_core.analysis.beliefs import Expert, RhoPrior
+from semicomp_core.arrays import Floats
+from semicomp_core.cli.output import add_json_flag, add_times_flag
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.grids import DEFAULT_RHOS, check_horizon, check_rhos, check_times
+from semicomp_core.estimands.subgroups import Condition, Value, profile_values, subgroup_members
+from semicomp_core.runtime.files import check_target
+from semicomp_core.saving.container import check_analysis_target
+from semicomp_core.trial import Trial
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What was asked of a fit. None: not asked."""
+
+    rhos: Floats
+    times: Floats | None
+    rho_prior: RhoPrior | None
+    experts: tuple[Expert, ...]
+    contrast_time: float | None
+    profile: dict[str, Value] | None
+    subgroup: dict[str, Condition] | None
+    as_json: bool
+
+
+def add_asking_flags(parser: argparse.ArgumentParser) -> None:
+    add_times_flag(parser)
+    add_json_flag(parser)
+    group = parser.add_argument_group("asking")
+    group.add_argument(
+        "--rho",
+        type=float,
+        nargs="+",
+        default=DEFAULT_RHOS,
+        metavar="R",
+        help="correlations between a patient's death times under the two arms, from -1 to 1; "
+        "default: 0.2 0.5 0.8",
+    )
+    group.add_argument(
+        "--rho-prior",
+        type=float,
+        nargs="+",
+        metavar="X",
+        help="LOWER UPPER for a uniform prior on rho, or LOWER UPPER A B for a scaled beta",
+    )
+    group.add_argument(
+        "--expert",
+        nargs=4,
+        action="append",
+        default=[],
+        metavar=("NAME", "LOWER", "UPPER", "REASON"),
+        help="one expert's range of rho; repeat it to pool several",
+    )
+    group.add_argument(
+        "--contrasts",
+        type=float,
+        nargs="*",
+        metavar="T",
+        help="add the other usual summaries of survival and progression, up to T (one year)",
+    )
+    group.add_argument(
+        "--profile", nargs="*", metavar="COL=VALUE", help="predict for a patient like this"
+    )
+    group.add_argument(
+        "--subgroup",
+        nargs="+",
+        metavar="COL=VALUE",
+        help="add tau in a subgroup, such as sex=1 age=60: or site=a site=b",
+    )
+
+
+def questions_from_flags(args: argparse.Namespace, trial: Trial) -> Questions:
+    profile = subgroup = None
+    if args.profile is not None:
+        profile = dict[str, Value](_pair(word, "--profile") for word in args.profile)
+        profile_values(trial, profile)
+    if args.subgroup:
+        subgroup = _conditions(args.subgroup, trial)
+        subgroup_members(trial, subgroup)
+    if args.contrasts and len(args.contrasts) > 1:
+        raise InputError("--contrasts takes one time, or none.")
+    horizon = args.contrasts[0] if args.contrasts else None
+    return Questions(
+        rhos=check_rhos(args.rho),
+        times=None if args.times is None else check_times(args.times),
+        rho_prior=None if args.rho_prior is None else _prior(args.rho_prior),
+        experts=tuple(
+            Expert(name, _number(lower, "--expert"), _number(upper, "--expert"), reason)
+            for name, lower, upper, reason in args.expert
+        ),
+        contrast_time=None if args.contrasts is None else check_horizon(trial, horizon),
+        profile=profile,
+        subgroup=subgroup,
+        as_json=args.json,
+    )
+
+
+def _prior(numbers: list[float]) -> RhoPrior:
+    if len(numbers) not in (2, 4):
+        raise InputError("--rho-prior takes LOWER UPPER, or LOWER UPPER A B.")
+    return RhoPrior.uniform(*numbers) if len(numbers) == 2 else RhoPrior.beta(*numbers)
+
+
+def _conditions(words: list[str], trial: Trial) -> dict[str, Condition]:
+    factors = {covariate.name for covariate in trial.covariates if covariate.levels is not None}
+    values: dict[str, list[Value]] = {}
+    for word in words:
+        name, value = _pair(word, "--subgroup")
+        values.setdefault(name, []).append(value)
+    conditions: dict[str, Condition] = dict(values)
+    for name, (first, *others) in values.items():
+        if name not in factors and not others and ":" in str(first):
+            lowest, _, highest = str(first).partition(":")
+            conditions[name] = (
+                _number(lowest, "--subgroup") if lowest else None,
+                _number(highest, "--subgroup") if highest else None,
+            )
+    return conditions
+
+
+def _pair(word: str, flag: str) -> tuple[str, str]:
+    name, equals, value = word.partition("=")
+    if not equals:
+        raise InputError(f"{flag} takes COL=VALUE, not {word}.")
+    return name, value
+
+
+def _number(word: str, flag: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        raise InputError(f"{flag} needs a number, not {word}.") from None
+
+
+def add_file_flags(parser: argparse.ArgumentParser, *, save: bool) -> None:
+    add = partial(parser.add_argument, type=Path)
+    if save:
+        add("--save", metavar="OUT", help="save the analysis; the file holds patient data")
+    add("--report", metavar="OUT.html", help="write a report with no patient's row")
+
+
+def check_file_flags(*, save: Path | None = None, report: Path | None = None) -> None:
+    if save and report and os.path.realpath(save) == os.path.realpath(report):
+        raise InputError("--save and --report name the same file. Give each its own.")
+    if save:
+        check_analysis_target(save)
+    if report:
+        check_target(report, lambda file: b"<html" in file.read(1000).lower(), "an HTML page")

@@ -1,0 +1,95 @@
+"""Subgroups and profiles that are too coarse to tell anything of a single patient.
+
+Free choices would: the counts for "age up to 61" and "age up to 62" differ by those aged 62.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from semicomp_core.arrays import Flags, Floats
+from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.trial import Covariate, Trial
+
+FEWEST_PATIENTS = 10
+
+
+class _Group(NamedTuple):
+    condition: Condition
+    members: Flags
+
+
+def broad_groups(trial: Trial) -> list[dict[str, Condition]]:
+    """Each covariate's common values, or its lower and upper halves.
+
+    In each arm, a group has at least `FEWEST_PATIENTS`. So has whatever a covariate's groups
+    leave out, unless it is empty. No two groups differ by fewer than that, unless they are equal.
+    """
+    offered: list[dict[str, Condition]] = []
+    seen = [np.ones(len(trial.covariate_values), bool)]
+    for covariate, column in zip(trial.covariates, trial.covariate_values.T, strict=True):
+        groups = [
+            group
+            for group in _split(covariate, column)
+            if _is_broad(trial, group.members)
+            and not any(_nearly_equal(group.members, other) for other in seen)
+        ]
+        groups.sort(key=lambda group: -group.members.sum())
+        while groups and (rest := ~np.any([group.members for group in groups], axis=0)).any():
+            if _is_broad(trial, rest):
+                break
+            groups.pop()
+        seen += [flags for group in groups for flags in (group.members, ~group.members)]
+        offered += [{covariate.name: group.condition} for group in groups]
+    return offered
+
+
+def common_values(covariate: Covariate, column: Floats) -> list[Value]:
+    """Values that many patients share, or round ones from the middle. The most typical leads."""
+    values, counts = np.unique(column, return_counts=True)
+    if _is_discrete(covariate, column):
+        order = np.argsort(-counts, kind="stable")
+        return [_value(covariate, values[at]) for at in order if counts[at] >= FEWEST_PATIENTS]
+    if len(column) < 4 * FEWEST_PATIENTS:
+        return []
+    shares = [0.5, 0.25, 0.75, *[0.1, 0.9] * (len(column) >= 10 * FEWEST_PATIENTS)]
+    rounded = [_rounded(column, share) for share in shares]
+    return list(dict.fromkeys(value for value in rounded if values[0] <= value <= values[-1]))
+
+
+def all_values(covariate: Covariate, column: Floats) -> list[Value] | None:
+    """The values of a factor or a two-valued number, rare ones too. None for any other number."""
+    if not _is_discrete(covariate, column):
+        return None
+    return [_value(covariate, code) for code in np.unique(column)]
+
+
+def _split(covariate: Covariate, column: Floats) -> Iterator[_Group]:
+    if _is_discrete(covariate, column):
+        yield from (_Group(_value(covariate, v), column == v) for v in np.unique(column))
+        return
+    cut = _rounded(column, 0.5)
+    yield _Group((None, cut), column <= cut)
+    yield _Group((float(np.nextafter(cut, np.inf)), None), column > cut)
+
+
+def _is_discrete(covariate: Covariate, column: Floats) -> bool:
+    return covariate.levels is not None or len(np.unique(column)) <= 2
+
+
+def _value(covariate: Covariate, code: float) -> Value:
+    return float(code) if covariate.levels is None else covariate.levels[int(code)]
+
+
+def _rounded(column: Floats, share: float) -> float:
+    """A quantile, rounded to between a tenth of a standard deviation and a whole one."""
+    return round(float(np.quantile(column, share)), -int(np.floor(np.log10(column.std())))) + 0.0
+
+
+def _is_broad(trial: Trial, members: Flags) -> bool:
+    return all(arm.sum() >= FEWEST_PATIENTS for arm in np.split(members, [trial.control.patients]))
+
+
+def _nearly_equal(one: Flags, other: Flags) -> bool:
+    return bool(0 < (one != other).sum() < FEWEST_PATIENTS)

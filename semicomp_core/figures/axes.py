@@ -1,0 +1,108 @@
+"""Time axes in the trial's own unit, and panels side by side on the same scales."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from semicomp_core.analysis.result import Result
+from semicomp_core.arrays import Floats
+from semicomp_core.errors import InputError
+from semicomp_core.figures.style import Spec
+from semicomp_core.trial import Trial
+
+_GAP = 0.04
+_MOST_TICKS_ACROSS = 20
+
+_MOST_STEPS = 9
+_CALENDAR_STEPS = {"days": (180, 365, 730), "weeks": (13, 26, 52, 104), "months": (3, 6, 12, 24)}
+
+
+class Panel(NamedTuple):
+    """One plot, written as if it were alone, on axes "x" and "y"."""
+
+    traces: Sequence[Spec]
+    title: str = ""
+    shapes: Sequence[Spec] = ()
+    annotations: Sequence[Spec] = ()
+
+
+def common_trial(results: Sequence[Result]) -> Trial:
+    if len({(result.trial.digest, result.trial.time_unit) for result in results}) > 1:
+        raise InputError("Results drawn side by side must be fits of the same trial.")
+    return results[0].trial
+
+
+def side_by_side(
+    panels: Sequence[Panel], across: Spec, upward: Spec, first_axis: int = 0
+) -> tuple[list[Spec], Spec]:
+    """The traces and the layout. Only the first panel's entries reach the legend."""
+    traces: list[Spec] = []
+    layout: Spec = {"shapes": [], "annotations": []}
+    if "tickvals" in across:
+        across = across | {"tickvals": thinned(across["tickvals"], len(panels))}
+    width = (1 - _GAP * (len(panels) - 1)) / len(panels)
+    for place, panel in enumerate(panels):
+        number = _axis_number(first_axis + place)
+        x, y = f"x{number}", f"y{number}"
+        left = place * (width + _GAP)
+        layout[f"xaxis{number}"] = across | {
+            "domain": [left, min(left + width, 1)],
+            "anchor": y,
+            "matches": "x" if number else None,
+        }
+        follower = {"matches": f"y{_axis_number(first_axis)}", "showticklabels": False, "title": {}}
+        layout[f"yaxis{number}"] = upward | {"anchor": x} | (follower if place else {})
+        unlisted = {"showlegend": False} if place else {}
+        traces += [trace | {"xaxis": x, "yaxis": y} | unlisted for trace in panel.traces]
+        layout["shapes"] += [_moved(shape, number) for shape in panel.shapes]
+        titles = [_title(panel.title)] if panel.title else []
+        layout["annotations"] += [_moved(note, number) for note in (*titles, *panel.annotations)]
+    if any(panel.title for panel in panels):
+        layout["margin"] = {"t": 66}
+    return traces, layout
+
+
+def thinned(ticks: list[float], panels: int) -> list[float]:
+    """Every second tick, where the labels of so many panels would run together."""
+    return ticks[::2] if len(ticks) * panels > _MOST_TICKS_ACROSS else ticks
+
+
+def range_of(panels: Sequence[Panel]) -> list[float]:
+    """Holds zero and every trace, hidden ones too, so that the legend never moves the axis."""
+    values = [y for panel in panels for trace in panel.traces for y in trace["y"] if y is not None]
+    low, high = min(0, *values), max(0, *values)
+    return [1.05 * low, high + 0.05 * (high - low)]
+
+
+def _axis_number(index: int) -> str:
+    """Plotly numbers its axes "", "2", "3" and so on."""
+    return str(index + 1) if index else ""
+
+
+def _moved(item: Spec, number: str) -> Spec:
+    return item | {ref: item[ref][0] + number + item[ref][1:] for ref in ("xref", "yref")}
+
+
+def _title(text: str) -> Spec:
+    place = {"xref": "x domain", "x": 0.5, "yref": "y domain", "y": 1, "yanchor": "bottom"}
+    return {"text": f"<b>{text}</b>", **place}
+
+
+def time_ticks(trial: Trial, end: float) -> Floats:
+    least = end / _MOST_STEPS
+    calendar = [s for s in _CALENDAR_STEPS.get(trial.time_unit or "", ()) if 1 <= s / least < 2.1]
+    decimal = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(least))
+    step = calendar[0] if calendar else decimal[decimal >= least][0]
+    ticks: Floats = step * np.arange(int(end / step + 1e-9) + 1, dtype=float)
+    return ticks
+
+
+def time_axis(trial: Trial, end: float) -> Spec:
+    unit = trial.time_unit.capitalize() if trial.time_unit else "Time"
+    return {
+        "title": {"text": f"{unit} since randomization"},
+        "range": [-0.025 * end, 1.02 * end],
+        "tickvals": time_ticks(trial, end).tolist(),
+        "tickformat": ",.6~g",
+    }

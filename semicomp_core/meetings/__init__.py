@@ -1,0 +1,1 @@
+"""Meetings stored in the user's data folder, and who may see them."""

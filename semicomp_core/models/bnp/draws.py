@@ -1,0 +1,49 @@
+"""The draws of the paper's models, and the normal mixtures that they stand for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semicomp_core.arrays import Floats, Singles
+from semicomp_core.models.mixtures import Basis, Mixtures
+
+
+@dataclass(frozen=True, eq=False)
+class BnpDraws:
+    """The kept draws of one arm. Every array starts with the axes (chain, draw).
+
+    Attributes:
+        weights: (..., components).
+        coefficients: (..., components, 2, columns + ranks): β, then the process's z.
+        covariance: (..., 2, 2): Σ + ε²·I.
+        alpha: The mass parameter of the Dirichlet process.
+        labels: (..., patients): each patient's component.
+        residuals: (..., patients, 2): complete log times, less their prior mean.
+    """
+
+    weights: Floats
+    coefficients: Singles
+    covariance: Floats
+    alpha: Floats
+    labels: NDArray[np.int8]
+    residuals: Singles
+
+    def mixtures(self, basis: Basis, draws: slice) -> Mixtures:
+        count, (components, _, width) = self.alpha.size, self.coefficients.shape[2:]
+        coefficients = self.coefficients.reshape(count, 2 * components, width)[draws]
+        means = basis.evaluate(coefficients.reshape(-1, width))
+        by_profile = means.reshape(len(means), -1, components, 2)
+        return Mixtures(
+            self.weights.reshape(count, 1, components)[draws],
+            np.ascontiguousarray(by_profile.swapaxes(0, 1)),
+            self.covariance.reshape(count, 1, 2, 2)[draws].repeat(components, axis=1),
+        )
+
+    def saved_arrays(self) -> dict[str, np.ndarray]:
+        return {
+            "weights": self.weights[:, :, None],
+            "covariances": self.covariance[:, :, None],
+            "coefficients": self.coefficients,
+            "alpha": self.alpha,
+        }

@@ -1,0 +1,105 @@
+"""Warnings: what is readable but looks unlike a trial that was mapped rightly."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.messages import quoted, row_list
+from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.shapes.outcomes import Outcomes
+from semicomp_core.reading.table import name_key
+from semicomp_core.reading.values.flags import named_event
+from semicomp_core.reading.values.labels import labels, levels
+from semicomp_core.trial import DAYS_PER_UNIT, Trial
+
+_FEW_EVENTS = 20
+_ENOUGH_TO_JUDGE = 10
+# SAS and Stata count days from 1960, R from 1970 and Excel from 1900.
+_SMALLEST_DAY_NUMBER = 5000
+_SHORTEST_FOLLOW_UP_DAYS = 27
+_LONGEST_FOLLOW_UP_DAYS = 100 * 365.25
+_LONGEST_MEDIAN_DAYS = 30 * 365.25
+
+
+def plausibility_warnings(trial: Trial) -> Iterator[str]:
+    first, progressed, last, died = (
+        np.concatenate([getattr(arm, name) for arm in trial.arms])
+        for name in ("progression_time", "progressed", "death_time", "died")
+    )
+    for arm in trial.arms:
+        yield from few_events(f"Arm {arm.label}", arm.progressions, arm.deaths)
+    if trial.time_unit:
+        days = last * DAYS_PER_UNIT[trial.time_unit]
+        plausible = _SHORTEST_FOLLOW_UP_DAYS < days.max() < _LONGEST_FOLLOW_UP_DAYS
+        if not plausible or np.median(days) > _LONGEST_MEDIAN_DAYS:
+            yield (
+                f"Follow-up has a median of {np.median(last):g} {trial.time_unit} and reaches "
+                f"{last.max():g}, which is implausible for a trial. Check the time unit."
+            )
+    if last.min() > max(_SMALLEST_DAY_NUMBER, last.max() / 2):
+        yield "All times are large and close together. They look like dates, not durations."
+    ties = (first == last) & died
+    if (first == last).all():
+        yield (
+            "The two times are equal for every patient, so the endpoints look like copies, or "
+            "nobody was followed after progression."
+        )
+    elif ((progressed == died) | ties).all() and min(
+        progressed.sum(), (~died).sum()
+    ) >= _FEW_EVENTS:
+        yield "Every patient who progressed has died, so the two event flags may be copies."
+    if (progressed & (first == last)).sum() > max(progressed.sum() / 2, _ENOUGH_TO_JUDGE):
+        yield (
+            "Most progressions fall on the last contact of a living patient. One flag may be "
+            "reversed, or the two flags swapped: check which value means the event."
+        )
+    if min(died.sum(), (~died).sum()) >= _ENOUGH_TO_JUDGE:
+        ranks = pd.Series(last).rank().to_numpy()
+        deaths_later = (ranks[died].mean() - (died.sum() + 1) / 2) / (~died).sum()
+        if deaths_later > 0.75:
+            yield (
+                "Patients who died were mostly followed longer than those who did not. The death "
+                "flag may be reversed: check which value means death."
+            )
+    gaps = (last - first)[progressed & died]
+    if trial.time_unit in (None, "days") and (gaps == 1).sum() > max(len(gaps) / 10, 4):
+        yield (
+            f"{(gaps == 1).sum():,} progressions come exactly one day before death. If they are "
+            "deaths in a PFS column that counts days differently, they are misread as progressions."
+        )
+
+
+def few_events(group: str, progressions: int, deaths: int) -> Iterator[str]:
+    counts = {"progression": progressions, "death": deaths}
+    if few := [counted(count, event) for event, count in counts.items() if count < _FEW_EVENTS]:
+        yield (
+            f"{group} has few events: {' and '.join(few)}. Estimates will be wide and will lean "
+            "on the prior."
+        )
+
+
+def cdisc_warnings(roster: Roster, outcomes: Outcomes) -> Iterator[str]:
+    table, mapping = roster.table, roster.mapping
+    if re.fullmatch(r"trt(\d\d)?an?|actarm(cd)?", name_key(str(mapping.arm))):
+        yield (
+            f"{quoted(str(mapping.arm))} is the treatment received. The method rests on "
+            "randomization, so it needs the planned arm, such as TRT01P."
+        )
+    if mapping.endpoint and (column := table.find("STARTDT")):
+        starts = labels(table, column, mapping)
+        if len(rows := roster.per_patient(starts.mask(starts == ""))[1]):
+            yield f"The two endpoints do not count from the same {quoted(column)}. {row_list(rows)}"
+    if mapping.endpoint and (column := table.find("EVNTDESC")):
+        progression, death = outcomes
+        described = labels(table, column, mapping)
+        deaths = described.isin([d for d in levels(described) if named_event(d) == "death"])
+        end, died = (known.reindex(progression.time.index) for known in (death.time, death.event))
+        unmatched = (progression.event == 1) & ((progression.time < end) | (died == 0))
+        if len(rows := deaths.index[deaths].intersection(progression.row[unmatched].tolist())):
+            yield (
+                f"{quoted(column)} calls an event death, but the death endpoint has none at that "
+                f"time, so it is read as a progression. {row_list(rows)}"
+            )

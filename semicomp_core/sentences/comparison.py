@@ -1,0 +1,88 @@
+"""Whether several fits tell the same story, how they differ, and which predicts best."""
+
+import pandas as pd
+
+from semicomp_core.analysis.result import Result
+from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.number_formats import Form, counted, points_in_full, ratio
+from semicomp_core.sentences.names import arm_name, model_name, trial_names
+from semicomp_core.trial import Trial
+
+
+def agreement(rows: pd.DataFrame, where: str) -> str:
+    """`rows` has one row of `Result.tau` for each fit, and a column `converged`.
+
+    `where` names their time and ρ.
+    """
+    if (sound := rows["supported"].sum()) < len(rows):
+        return f"At {where}, the data support τ in {sound} of the {len(rows)} fits only."
+    return _agreement(rows, f"At {where}, the estimate of τ", "median", ratio, 1)
+
+
+def survival_agreement(rows: pd.DataFrame, when: str) -> str:
+    """As `agreement`, for rows of the difference in `Result.survival`."""
+    subject = f"At {when}, the estimated difference in survival"
+    return _agreement(rows, subject, "mean", points_in_full, 0)
+
+
+def _agreement(rows: pd.DataFrame, subject: str, centre: str, form: Form, no_effect: int) -> str:
+    below, above = rows["upper"] < no_effect, rows["lower"] > no_effect
+    sides = {"lies below": below, "lies above": above, "includes": ~(below | above)}
+    found = {f"{side} {no_effect}": int(fits.sum()) for side, fits in sides.items() if fits.any()}
+    if len(found) == 1:
+        finding = f"{next(iter(found))} in {'both' if len(rows) == 2 else f'all {len(rows)}'} fits"
+    else:
+        parts = " and ".join(f"{side} in {counted(n, 'fit')}" for side, n in found.items())
+        finding = f"{parts}, so the conclusion depends on the fit"
+    low, high = form(rows[centre].min()), form(rows[centre].max())
+    span = f"is {low}" if low == high else f"runs from {low} to {high}"
+    sentence = f"{subject} {span}. Its 95% interval {finding}."
+    if doubtful := int((~rows["converged"]).sum()):
+        return f"Provisional, since {doubtful} of the {len(rows)} fits did not converge. {sentence}"
+    return sentence
+
+
+def incomparable(one: Trial, other: Trial) -> str | None:
+    """Why the two cannot share a plot, whose axes and captions would be wrong for one of them."""
+    if one.time_unit != other.time_unit:
+        return "These fits count time in different units, so their curves cannot share a plot."
+    if trial_names(one) != trial_names(other):
+        return "These fits name different arms or events, so their curves cannot share a plot."
+    return None
+
+
+def description(result: Result) -> dict[str, str]:
+    """All that can differ between two fits, by label."""
+    trial, settings = result.trial, result.settings
+    return {
+        "Trial": trial.name,
+        "Arms": f"{arm_name(trial.treatment)} against {arm_name(trial.control)}",
+        "Event": trial.progression_name,
+        "Time unit": trial.time_unit or "Not given",
+        "Patients": f"{sum(arm.patients for arm in trial.arms):,}",
+        "Covariates": ", ".join(covariate.name for covariate in trial.covariates) or "None",
+        "Data's digest": trial.digest[:12],
+        "Model": model_name(result),
+        **{r.label: f"{getattr(settings.prior, name):g}" for name, r in ranges(Prior).items()},
+        "Chains": str(settings.chains),
+        "Iterations": f"{settings.iterations:,}",
+        "Burn-in": f"{settings.discarded:,}",
+        "Thinning": f"{settings.stride:,}",
+        "Seed": str(settings.seed),
+    }
+
+
+def ranking_in_words(ranking: pd.DataFrame) -> str:
+    """`ranking` is from `rank_models`, and has two models or more."""
+    best, rivals = ranking["model"].iloc[0], ranking.iloc[1:]
+    clear, close = (
+        " and ".join(rivals.loc[rivals["beyond_noise"] == beyond, "model"])
+        for beyond in (True, False)
+    )
+    if not close:
+        return f"{best} predicts this trial's patients best. Its lead over {clear} is beyond noise."
+    tied = (
+        f"{best} predicts this trial's patients best, but its lead over {close} is within noise, "
+        "so the data do not choose between them."
+    )
+    return f"{tied} Its lead over {clear} is beyond noise." if clear else tied

@@ -1,0 +1,66 @@
+"""Whether the finding about progression holds across a range of ρ, in one sentence."""
+
+import numpy as np
+
+from semicomp_core.analysis.result import Result
+from semicomp_core.arrays import Flags, Floats, runs
+from semicomp_core.sentences.names import arm_name, rho_range
+from semicomp_core.trial import Trial, time_in_words
+
+_RHO_STEP = 0.05
+
+
+def conclusion(result: Result, lower: float, upper: float, times: Floats | None = None) -> str:
+    """From which time to which, and for which ρ in the range, τ's 95% interval excludes 1.
+
+    Only times that the data support count. ρ is tried at both ends and in steps of 0.05.
+    """
+    steps = _RHO_STEP * np.arange(np.ceil(lower / _RHO_STEP), np.floor(upper / _RHO_STEP) + 1)
+    rhos = np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
+    trial, times = result.trial, np.unique(result.times if times is None else times)
+    table, span = result.tau(rhos, times), rho_range(lower, upper)
+    supported = table["supported"].to_numpy().reshape(len(rhos), -1)
+    if not supported.any():
+        return f"For {span}, the data support τ at no time, so they allow no conclusion."
+    findings = []
+    for side, amount, excludes in (
+        ("below", "less", table["upper"] < 1),
+        ("above", "more", table["lower"] > 1),
+    ):
+        clear = excludes.to_numpy().reshape(supported.shape) & supported
+        if clear.any():
+            findings.append(
+                f"{side} 1 ({amount} {trial.progression_name} on {arm_name(trial.treatment)} than "
+                f"on {arm_name(trial.control)}) {_where(trial, rhos, times, clear)}"
+            )
+    if not findings:
+        return (
+            f"For {span}, the 95% interval of τ includes 1 at every time that the data support: "
+            f"they neither show nor rule out a difference in {trial.progression_name}."
+        )
+    return f"The 95% interval of τ lies {'; and '.join(findings)}."
+
+
+def _where(trial: Trial, rhos: Floats, times: Floats, clear: Flags) -> str:
+    """Name only pairs of ρ and time that are all clear: a rectangle, never its hull."""
+    if clear.all(axis=0).any():
+        every = "every " * (len(rhos) > 1)
+        return f"{_periods(trial, times, clear.all(axis=0))} for {every}{rho_range(*rhos[[0, -1]])}"
+    blocks = [
+        (first, last, clear[first : last + 1].all(axis=0))
+        for first in range(len(rhos))
+        for last in range(first, len(rhos))
+    ]
+    first, last, shared = max(blocks, key=lambda block: (block[1] - block[0] + 1) * block[2].sum())
+    return (
+        f"{_periods(trial, times, shared)} for {rho_range(rhos[first], rhos[last])}, but at no "
+        f"time for every {rho_range(*rhos[[0, -1]])}, so that finding depends on ρ"
+    )
+
+
+def _periods(trial: Trial, times: Floats, flags: Flags | np.bool_) -> str:
+    spans = [times[run][[0, -1]] for run in runs(np.asarray(flags))]
+    ends = [[time_in_words(trial, time) for time in span] for span in spans]
+    return " and ".join(
+        f"at {first}" if first == last else f"from {first} to {last}" for first, last in ends
+    )

@@ -1,0 +1,232 @@
+"""A sentence on each estimate. None claims more than its interval allows."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.grids import DEFAULT_RHOS
+from semicomp_core.estimands.model_free import at_risk
+from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.estimands.support import FEWEST_AT_RISK
+from semicomp_core.number_formats import (
+    change,
+    duration,
+    interval,
+    percent,
+    points,
+    points_in_full,
+    ratio,
+    with_interval,
+)
+from semicomp_core.sentences.names import arm_name, belief_in_words
+from semicomp_core.trial import Trial, time_in_words
+
+
+def survival_sentence(result: Result, time: float) -> str:
+    trial = result.trial
+    control, treatment, gap = result.survival([time]).to_dict("records")
+    return (
+        f"At {time_in_words(trial, time)}, an estimated {percent(treatment['mean'])} of "
+        f"patients are alive on {arm_name(trial.treatment)} and {percent(control['mean'])} "
+        f"on {arm_name(trial.control)}: a difference of {points_in_full(gap['mean'])} "
+        f"(95% interval {interval(points, gap['lower'], gap['upper'])}). "
+        + verdict(trial, "survival", gap["lower"], gap["upper"], 0)
+    )
+
+
+def tau_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
+    table = result.tau_under(rho, [time]) if isinstance(rho, RhoPrior) else result.tau(rho, [time])
+    return tau_row_sentence(result.trial, table.to_dict("records")[0], rho)
+
+
+def tau_row_sentence(trial: Trial, row: Mapping[Hashable, Any], rho: float | RhoPrior) -> str:
+    when = time_in_words(trial, row["time"])
+    if not row["supported"]:
+        return f"The data cannot support τ at {when}. {row['reason']}."
+    return (
+        f"Among patients who would be alive at {when} whichever arm they were given, the risk of "
+        f"{trial.progression_name} by then on {arm_name(trial.treatment)} is an estimated "
+        f"{ratio(row['median'])} times that on {arm_name(trial.control)} (95% interval "
+        f"{interval(ratio, row['lower'], row['upper'])}), for "
+        f"{belief_in_words(rho)}. " + verdict(trial, "risk", row["lower"], row["upper"], 1)
+    )
+
+
+def risks_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
+    trial, when = result.trial, time_in_words(result.trial, time)
+    control, treatment, gap = result.stratum_risks(rho, [time]).to_dict("records")
+    if not gap["supported"]:
+        return f"The data cannot support these risks at {when}. {gap['reason']}."
+    return (
+        f"About {100 * gap['stratum']:.0f} in 100 patients would be alive at {when} whichever arm "
+        "they were given; nobody can tell which. Of 100 such patients, an estimated "
+        f"{100 * control['mean']:.0f} would have had {trial.progression_name} by then on "
+        f"{arm_name(trial.control)}, and {100 * treatment['mean']:.0f} on "
+        f"{arm_name(trial.treatment)} (95% interval of the difference "
+        f"{interval(points, gap['lower'], gap['upper'])})."
+    )
+
+
+def bounds_sentence(result: Result, time: float) -> str:
+    trial, table = result.trial, result.tau_bounds(np.unique(result.times))
+    lower, upper = result.tau_bounds([time]).iloc[0][["lower", "upper"]]
+    start = (
+        "With no assumption about how a patient's outcomes under the two arms are linked, τ at "
+        f"{time_in_words(trial, time)}"
+    )
+    (tau,) = result.tau(DEFAULT_RHOS[1], [time]).to_dict("records")
+    if np.isnan(lower):
+        return f"{start} is not defined: next to nobody alive has had {trial.progression_name}."
+    if not tau["supported"]:
+        return f"{start} cannot be bounded from these data. {tau['reason']}."
+    if np.isinf(upper):
+        span = f"could be anything from {ratio(lower)} upwards"
+    else:
+        span = f"could be anywhere from {interval(ratio, lower, upper)}"
+    sentences = [f"{start} {span}.", "These bounds are estimates, and carry no interval."]
+    # The first of the run of unbounded times that reaches the end of follow-up.
+    unbounded = table["time"][np.isinf(table["upper"])[::-1].cummin()[::-1]]
+    if len(unbounded):
+        sentences.append(
+            f"From {time_in_words(trial, unbounded.iloc[0])} there is no upper bound at all: every "
+            f"patient alive after {trial.progression_name} on {arm_name(trial.control)} could be "
+            f"one who would have died on {arm_name(trial.treatment)}."
+        )
+    return " ".join(sentences)
+
+
+def hedged(result: Result, sentence: str) -> str:
+    """A sentence that cannot be taken for a firm one unless the chains have converged."""
+    if result.diagnostics().converged:
+        return sentence
+    return f"Provisional, since the chains have not converged. {sentence}"
+
+
+def verdict(trial: Trial, quantity: str, lower: float, upper: float, no_effect: float) -> str:
+    """What an interval for treatment against control allows one to say."""
+    if upper < no_effect or lower > no_effect:
+        direction = "lower" if upper < no_effect else "higher"
+        return (
+            f"The whole interval points to {direction} {quantity} on {arm_name(trial.treatment)}."
+        )
+    return "The interval includes no difference, so the data do not settle which arm leads then."
+
+
+def tau_with_interval(row: Mapping[Hashable, Any]) -> str:
+    """A row of `Result.tau`. It gives no number that the data cannot support."""
+    if not row["supported"]:
+        return "Not supported"
+    return with_interval(ratio, row["median"], row["lower"], row["upper"])
+
+
+class Question(NamedTuple):
+    """`strategy` is how ICH E9(R1) would say that death is handled."""
+
+    title: str
+    strategy: str
+    asks: str
+
+
+def questions(trial: Trial) -> dict[str, Question]:
+    """Keyed by the method of `Result` that answers each."""
+    event = trial.progression_name
+    return {
+        "tau": Question(
+            f"Relative risk of {event}, τ",
+            "Principal stratum",
+            f"Does treatment change {event} in patients who would live under both arms?",
+        ),
+        "progression_free_time": Question(
+            f"Time free of {event}",
+            "Principal stratum",
+            f"For how long would those same patients stay free of {event}?",
+        ),
+        "progression_free_survival": Question(
+            f"Alive without {event}",
+            "Composite variable",
+            f"How many avoid both {event} and death? It mixes the effects on the two.",
+        ),
+        "cumulative_incidence": Question(
+            f"Cumulative incidence of {event}",
+            "While on treatment (here, while alive)",
+            f"How many have {event} before they die? Early deaths make an arm look better.",
+        ),
+    }
+
+
+def share_sentence(trial: Trial, table: pd.DataFrame, time: float, fate: str) -> str:
+    """`table` has the columns of `Result.survival`. `fate` follows "of patients"."""
+    control, treatment, gap = table[table["time"] == time].to_dict("records")
+    return (
+        f"At {time_in_words(trial, time)}, an estimated {percent(treatment['mean'])} of "
+        f"patients on {arm_name(trial.treatment)} {fate}, and {percent(control['mean'])} "
+        f"on {arm_name(trial.control)}: a difference of {points_in_full(gap['mean'])} "
+        f"(95% interval {interval(points, gap['lower'], gap['upper'])}). "
+        + verdict(trial, "rates", gap["lower"], gap["upper"], 0)
+        + _thin_data(trial, time)
+    )
+
+
+def duration_sentence(trial: Trial, rows: pd.DataFrame, what: str) -> str:
+    """`rows` are each arm, the difference and the ratio of a mean time up to their `time`."""
+    control, treatment, gap, _ = rows.to_dict("records")
+    when, unit = time_in_words(trial, gap["time"]), f" {trial.time_unit}" if trial.time_unit else ""
+    if math.isnan(gap["median"] + gap["lower"] + gap["upper"]):
+        return f"The mean {what} up to {when} cannot be estimated."
+    return (
+        f"Up to {when}, the mean {what} is an estimated {duration(treatment['median'])}"
+        f"{unit} on {arm_name(trial.treatment)} and {duration(control['median'])} on "
+        f"{arm_name(trial.control)}: a difference of {change(gap['median'])}{unit} (95% "
+        f"interval {interval(change, gap['lower'], gap['upper'])}). "
+        + verdict(trial, f"mean {what}", gap["lower"], gap["upper"], 0)
+        + _thin_data(trial, gap["time"])
+    )
+
+
+def prediction_sentence(trial: Trial, table: pd.DataFrame, time: float) -> str:
+    """`table` is from `Result.predict`."""
+    free, _, dead = (
+        " and ".join(
+            f"{with_interval(percent, row['mean'], row['lower'], row['upper'])} on {arm_name(arm)}"
+            for arm, row in zip(trial.arms, rows.to_dict("records"), strict=False)
+        )
+        for _, rows in table[table["time"] == time].groupby("state", sort=False)
+    )
+    return (
+        f"For a patient like this, the estimated chance of being alive without "
+        f"{trial.progression_name} at {time_in_words(trial, time)}, with its 95% interval, is "
+        f"{free}. The chance of having died is {dead}.{_thin_data(trial, time)}"
+    )
+
+
+def conditions_in_words(where: Mapping[str, Condition]) -> str:
+    return " and ".join(f"{name} {_condition(condition)}" for name, condition in where.items())
+
+
+def value_in_words(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _condition(condition: Condition) -> str:
+    if not isinstance(condition, tuple):
+        values = condition if isinstance(condition, list) else [condition]
+        return "= " + " or ".join(map(value_in_words, values))
+    lowest, highest = condition
+    if lowest is None:
+        return "of any value" if highest is None else f"up to {highest:.10g}"
+    # Both limits are included, so "over" is given as the very next number.
+    before = math.nextafter(lowest, -math.inf)
+    is_open = lowest != 0 and before == float(f"{before:.10g}")
+    start = f"over {before:.10g}" if is_open else f"from {lowest:.10g}"
+    return start if highest is None else f"{start} to {highest:.10g}"
+
+
+def _thin_data(trial: Trial, time: float) -> str:
+    if min(at_risk(arm, np.array([time]))[0] for arm in trial.arms) >= FEWEST_AT_RISK:
+        return ""
+    return f" Take care: fewer than {FEWEST_AT_RISK} patients of one arm are at risk by then."

@@ -1,0 +1,53 @@
+"""What to call a model, an arm and a belief about ρ in a sentence."""
+
+import re
+
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.result import Result
+from semicomp_core.models.registry import MODELS
+from semicomp_core.trial import Arm, Trial
+
+
+def model_name(result: Result) -> str:
+    return MODELS[result.settings.model].label
+
+
+def arm_name(arm: Arm) -> str:
+    """A code such as 1 or B would read as part of the sentence, so it becomes "arm 1"."""
+    return f"arm {arm.label}" if re.fullmatch(r".|[-\d.]+", arm.label) else arm.label
+
+
+def trial_names(trial: Trial | None) -> tuple[str, str, str]:
+    """Control, treatment and progression, as a sentence calls them with or without a trial."""
+    if trial is None:
+        return "control", "treatment", "progression"
+    return arm_name(trial.control), arm_name(trial.treatment), trial.progression_name
+
+
+def rho_in_words(rho: float) -> str:
+    return f"ρ = {rho + 0.0:g}".replace("-", "−")
+
+
+def rho_range(lower: float, upper: float) -> str:
+    """Such as "ρ from 0.2 to 0.8", or "ρ = 0.5"."""
+    first, last = (f"{round(end, 2) + 0.0:g}".replace("-", "−") for end in (lower, upper))
+    return f"ρ = {first}" if first == last else f"ρ from {first} to {last}"
+
+
+def belief_in_words(rho: float | RhoPrior) -> str:
+    if not isinstance(rho, RhoPrior):
+        return rho_range(rho, rho)
+    span, shapes = rho_range(rho.lower, rho.upper), rho.parts[0][2:]
+    if len(rho.parts) > 1:
+        return f"{span} (a pool of {len(rho.parts)} ranges)"
+    return span if shapes == (1, 1) else f"{span} (a scaled beta, {shapes[0]:g} and {shapes[1]:g})"
+
+
+def state_names(trial: Trial) -> dict[str, str]:
+    """The states of a prediction, with the user's word for progression."""
+    event = trial.progression_name
+    return {
+        "alive without progression": f"Alive without {event}",
+        "alive after progression": f"Alive after {event}",
+        "dead": "Dead",
+    }

@@ -1,1 +1,0 @@
-"""Analyses kept in the user's data folder, and who may see them."""

@@ -1,0 +1,65 @@
+"""What a study found, as tidy tables, and as the JSON that holds them."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from semicomp_core.study.plan import Plan
+
+FORMAT, VERSION = "semicomp study results", 1
+_SHIPPED = Path(__file__).with_name("results.json")
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResults:
+    """docs/study.md defines the columns. Every table starts with scenario and model.
+
+    Attributes:
+        survival: The errors of posterior mean survival, by arm.
+        tau: The errors of τ, by ρ, grid and estimate.
+        against_best: The adaptive model's RMSE of τ over that of the better other model, by grid.
+        false_findings: How often an interval for τ excludes 1 when nothing differs, by ρ.
+        survival_curves: Figure 1.
+        tau_curves: Figure 2.
+        refusals: The replicates that could not be fitted.
+    """
+
+    plan: Plan
+    replicates: int
+    survival: pd.DataFrame
+    tau: pd.DataFrame
+    against_best: pd.DataFrame
+    false_findings: pd.DataFrame
+    survival_curves: pd.DataFrame
+    tau_curves: pd.DataFrame
+    refusals: pd.DataFrame
+
+    @property
+    def scenarios(self) -> list[int]:
+        return list(dict.fromkeys(self.survival["scenario"]))
+
+    @property
+    def models(self) -> list[str]:
+        return list(dict.fromkeys(self.survival["model"]))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {item.name: getattr(self, item.name) for item in fields(self)[2:]}
+
+    def as_json(self) -> dict[str, Any]:
+        """Each table as a list for each column."""
+        about = {"format": FORMAT, "version": VERSION, "plan": asdict(self.plan)}
+        columns = {name: table.to_dict("list") for name, table in self.tables.items()}
+        return about | {"replicates": self.replicates} | columns
+
+
+@cache
+def shipped_results() -> StudyResults:
+    """The results of the command in docs/study.md."""
+    content = json.loads(_SHIPPED.read_bytes())
+    tables = {item.name: pd.DataFrame(content[item.name]) for item in fields(StudyResults)[2:]}
+    return StudyResults(Plan(**content["plan"]), content["replicates"], **tables)
