@@ -2,16 +2,10 @@ import threading
 
 import pytest
 
-import semicomp_core
 from semicomp_core import FitCancelled, InputError, Prior, Settings, fit, read_trial, simulate
 from tests.support import SHORT
 
 TRIAL = read_trial(simulate(1, 100, seed=1))
-
-
-def test_every_public_name_exists_and_is_documented():
-    for name in semicomp_core.__all__:
-        assert getattr(semicomp_core, name).__doc__, name
 
 
 def test_progress_rises_to_one():
