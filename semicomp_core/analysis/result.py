@@ -85,9 +85,7 @@ class Result:
         asked = self._asked(times)
         control, treatment = self._curves.survival(asked).swapaxes(0, 1)
         draws = (control, treatment, treatment - control)
-        return tables.by_role(
-            self.trial, asked, [tables.posterior_interval(values) for values in draws]
-        )
+        return tables.posterior_by_role(self.trial, asked, draws)
 
     def alive_after_progression(self, times: Times | None = None) -> pd.DataFrame:
         """Pr[progressed before each time, and alive at it], in the columns of `survival`.
@@ -97,9 +95,7 @@ class Result:
         """
         asked = self._asked(times)
         draws = self._curves.at(asked).alive_after_progression.swapaxes(0, 1)
-        return tables.by_role(
-            self.trial, asked, [tables.posterior_interval(values) for values in draws]
-        )
+        return tables.posterior_by_role(self.trial, asked, draws)
 
     def tau(self, rho: Rhos = DEFAULT_RHOS, times: Times | None = None) -> pd.DataFrame:
         """τ(u; ρ) of equation 5: treatment's risk of progression by u over control's, among

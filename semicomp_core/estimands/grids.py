@@ -19,12 +19,7 @@ DEFAULT_RHOS = (0.2, 0.5, 0.8)
 
 def check_times(times: Times) -> Floats:
     """The times as an array, in the order given."""
-    try:
-        checked: Floats = np.array(times, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise InputError("Times must be numbers.") from None
-    if checked.ndim != 1 or not 1 <= len(checked) <= MOST_TIMES:
-        raise InputError(f"Give a list of 1 to {MOST_TIMES} times.")
+    checked = _as_array(times, MOST_TIMES, "times", "Times must be numbers.")
     for time in checked[~(np.isfinite(checked) & (checked >= 0))]:
         raise InputError(f"A time must be zero or more, in the file's own unit, not {time:g}.")
     return checked
@@ -75,12 +70,17 @@ def _round_down(time: float) -> float:
 
 
 def check_rhos(rho: Rhos) -> Floats:
-    try:
-        rhos: Floats = np.array(rho, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise InputError("ρ must be a number from −1 to 1.") from None
-    if rhos.ndim != 1 or not 1 <= len(rhos) <= MOST_RHOS:
-        raise InputError(f"Give a list of 1 to {MOST_RHOS} values of ρ (rho).")
+    rhos = _as_array(rho, MOST_RHOS, "values of ρ (rho)", "ρ must be a number from −1 to 1.")
     for value in rhos[~(np.abs(rhos) <= 1)]:
         raise InputError(f"ρ (rho) is a correlation, from −1 to 1, not {value:g}.")
     return rhos
+
+
+def _as_array(values: Times | Rhos, most: int, plural: str, not_numbers: str) -> Floats:
+    try:
+        array: Floats = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(not_numbers) from None
+    if array.ndim != 1 or not 1 <= len(array) <= most:
+        raise InputError(f"Give a list of 1 to {most} {plural}.")
+    return array

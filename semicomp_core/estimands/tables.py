@@ -1,6 +1,6 @@
 """The tidy form that all curves share, and its form in JSON."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,11 @@ def posterior_interval(draws: np.ndarray) -> dict[str, Floats]:
     values = draws.astype(float)
     lower, upper = np.quantile(values, [0.025, 0.975], axis=0)
     return {"mean": values.mean(axis=0), "lower": lower, "upper": upper}
+
+
+def posterior_by_role(trial: Trial, times: Floats, draws: Iterable[np.ndarray]) -> pd.DataFrame:
+    """The `posterior_interval` of each role's draws, in the order of `by_role`."""
+    return by_role(trial, times, [posterior_interval(values) for values in draws])
 
 
 def beside_model_free(

@@ -14,6 +14,7 @@ from semicomp_core.models.design import Design, build_design
 from semicomp_core.models.gaussian_process import block_of
 from semicomp_core.models.mixtures import Basis
 from semicomp_core.models.posterior import Posterior
+from semicomp_core.models.protocol import ChainDraw
 from semicomp_core.models.registry import MODELS
 from semicomp_core.models.settings import Settings
 from semicomp_core.reading import limits
@@ -137,7 +138,7 @@ class _SavedDraws:
 
     reader: Reader
     folder: str
-    run: tuple[int, int]
+    run: ChainDraw
 
     def coefficients(self, name: str, dtype: str, *shape: int) -> np.ndarray:
         return self._array(name, shape, (-_MOST_COEFFICIENT, _MOST_COEFFICIENT), dtype)

@@ -33,9 +33,15 @@ def survival_sentence(result: Result, time: float) -> str:
     return (
         f"At {time_in_words(trial, time)}, an estimated {percent(treatment['mean'])} of "
         f"patients are alive on {arm_name(trial.treatment)} and {percent(control['mean'])} "
-        f"on {arm_name(trial.control)}: a difference of {points_in_full(gap['mean'])} "
+        f"on {arm_name(trial.control)}: {_gap_and_verdict(trial, gap, 'survival')}"
+    )
+
+
+def _gap_and_verdict(trial: Trial, gap: Mapping[Hashable, Any], what: str) -> str:
+    return (
+        f"a difference of {points_in_full(gap['mean'])} "
         f"(95% interval {interval(points, gap['lower'], gap['upper'])}). "
-        + verdict(trial, "survival", gap["lower"], gap["upper"], 0)
+        + verdict(trial, what, gap["lower"], gap["upper"], 0)
     )
 
 
@@ -165,9 +171,7 @@ def share_sentence(trial: Trial, table: pd.DataFrame, time: float, fate: str) ->
     return (
         f"At {time_in_words(trial, time)}, an estimated {percent(treatment['mean'])} of "
         f"patients on {arm_name(trial.treatment)} {fate}, and {percent(control['mean'])} "
-        f"on {arm_name(trial.control)}: a difference of {points_in_full(gap['mean'])} "
-        f"(95% interval {interval(points, gap['lower'], gap['upper'])}). "
-        + verdict(trial, "rates", gap["lower"], gap["upper"], 0)
+        f"on {arm_name(trial.control)}: {_gap_and_verdict(trial, gap, 'rates')}"
         + _thin_data(trial, time)
     )
 

@@ -7,6 +7,7 @@ from semicomp_core.arrays import Floats
 from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
 from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients
 from semicomp_core.models.mixtures import Predictive
+from semicomp_core.models.protocol import ChainDraw
 
 # A component and rung is left out where no patient gives it this much weight.
 _LEAST_LOG_WEIGHT = np.log(1e-7)
@@ -18,7 +19,7 @@ def predict_each(
     rows: Floats,
     scale: Floats,
     draws: AdaptiveDraws,
-    at: tuple[int, int],
+    at: ChainDraw,
 ) -> Predictive:
     """`rows` and `scale` are the sampler's."""
     labels, times = draws.labels[at], draws.residuals[at].astype(float)

@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 
 from semicomp_core.arrays import Floats, Singles
 from semicomp_core.models.mixtures import Basis, Mixtures
+from semicomp_core.models.prior import Prior
+
+
+def component_count(prior: Prior, naive: bool) -> int:
+    return 1 if naive else prior.components
 
 
 @dataclass(frozen=True, eq=False)

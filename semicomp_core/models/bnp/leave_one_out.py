@@ -13,6 +13,7 @@ from semicomp_core.arrays import Flags, Floats
 from semicomp_core.models.bnp.draws import BnpDraws
 from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process
 from semicomp_core.models.mixtures import Predictive
+from semicomp_core.models.protocol import ChainDraw
 
 
 def predict_each(
@@ -20,7 +21,7 @@ def predict_each(
     hyper: Hyperparameters,
     process: Process,
     draws: BnpDraws,
-    at: tuple[int, int],
+    at: ChainDraw,
 ) -> Predictive:
     """The occupied components, then all the empty ones as one."""
     weights, covariance, labels = draws.weights[at], draws.covariance[at], draws.labels[at]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from semicomp_core.arrays import Floats
-from semicomp_core.models.bnp.draws import BnpDraws
+from semicomp_core.models.bnp.draws import BnpDraws, component_count
 from semicomp_core.models.design import ArmData, Design
 from semicomp_core.models.gaussian_process import Block, factor_kernel, no_process, process_at
 from semicomp_core.models.mixtures import Basis, basis_of_row
@@ -28,9 +28,6 @@ class BnpModel(Model[BnpDraws]):
     wild_time_effect = "One such time can distort the whole fit, which the adaptive model resists:"
     naive = False
 
-    def components(self, prior: Prior) -> int:
-        return 1 if self.naive else prior.components
-
     def process(self, design: Design, prior: Prior) -> list[Block]:
         if self.naive:
             return no_process(len(design.profiles))
@@ -45,7 +42,7 @@ class BnpModel(Model[BnpDraws]):
 
     def bytes_a_draw(self, prior: Prior, patients: int, width: int) -> int:
         # Both arms' coefficients in single precision, then each patient's label and two times.
-        return 16 * self.components(prior) * width + 9 * patients
+        return 16 * component_count(prior, self.naive) * width + 9 * patients
 
     def basis_at(
         self, row: Floats, design: Design, basis: Basis, prior: Prior
@@ -54,7 +51,7 @@ class BnpModel(Model[BnpDraws]):
         return basis_of_row(row, loadings), prior.amplitude**2 * left
 
     def load_draws(self, saved: SavedArrays, basis: Basis, prior: Prior) -> BnpDraws:
-        components = self.components(prior)
+        components = component_count(prior, self.naive)
         return BnpDraws(
             weights=saved.shares("weights", 1, components)[:, :, 0],
             covariance=saved.covariances("covariances", 1)[:, :, 0],

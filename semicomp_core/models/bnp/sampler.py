@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.linalg import inv
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.models.bnp.draws import BnpDraws
+from semicomp_core.models.bnp.draws import BnpDraws, component_count
 from semicomp_core.models.bnp.kernels.iteration import iterate
 from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, State
 from semicomp_core.models.bnp.leave_one_out import predict_each
@@ -141,7 +141,7 @@ def build_sampler(
         ]
         own = pooled._replace(**_factor_fields(own_factors))
     patients = Patients(log_times - rows @ prior_mean.T, observed, rows)
-    return BnpSampler(patients, hyper, own, pooled, 1 if naive else prior.components, prior_mean)
+    return BnpSampler(patients, hyper, own, pooled, component_count(prior, naive), prior_mean)
 
 
 def lay_out_process(factors: list[Floats], nugget_variance: float) -> Process:
