@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import log_ndtr, logsumexp
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.estimands.quadrature import both_above
+from semicomp_core.estimands.bivariate import both_above
 from semicomp_core.models.gaussian_process import block_of
 from semicomp_core.models.kernels.distributions import LOG_ROOT_TWO_PI
 from semicomp_core.models.mixtures import Predictive
@@ -26,17 +26,19 @@ STANDARD_ERRORS, LEAST_LEAD = 2, 4
 class Lpml:
     """A posterior's terms of LPML, computed when they are first asked for."""
 
-    def __init__(self, posterior: Posterior) -> None:
-        self._posterior = posterior
+    def __init__(self, posterior: Posterior, work: Work | None = None) -> None:
+        self._posterior, self._work = posterior, work
 
     @cached_property
     def ordinates(self) -> list[Floats]:
         """Each arm's `log_ordinates`, in the order of its `ArmData`."""
         arms = zip(self._posterior.samplers, self._posterior.draws, strict=True)
-        return Work().map(lambda arm: log_ordinates(*arm), arms)
+        return (self._work or Work()).map(lambda arm: log_ordinates(*arm), arms)
 
     def joint(self) -> list[Floats]:
         """Each arm's joint terms, in one order of patients whatever the blocks of the process."""
+        if len(self._posterior.basis.blocks) == 1:
+            return [terms[0] for terms in self.ordinates]
         blocks, arms = block_of(self._posterior.basis.blocks), []
         for profiles, terms in zip(self._posterior.design.profile_of, self.ordinates, strict=True):
             as_sorted = profiles[np.lexsort((profiles, blocks[profiles]))]
@@ -99,8 +101,20 @@ def _log_term(scores: Floats, scales: Floats, observed: Flags) -> Floats:
     )
 
 
+def lead_of(first: Sequence[Floats], second: Sequence[Floats]) -> tuple[float, float]:
+    """One model's LPML less another's, and the standard error of that sum over patients."""
+    gaps = [one - other for one, other in zip(first, second, strict=True)]
+    variance = sum(len(arm) * np.var(arm, ddof=1) for arm in gaps)
+    return float(sum(arm.sum() for arm in gaps)), float(np.sqrt(variance))
+
+
+def noise(standard_error: float) -> float:
+    """The largest lead that says nothing."""
+    return max(STANDARD_ERRORS * standard_error, LEAST_LEAD)
+
+
 def rank_models(ordinates: Mapping[str, Sequence[Floats]]) -> pd.DataFrame:
-    """Best first. The standard error is that of a sum of paired differences over patients.
+    """Best first.
 
     Returns:
         Columns model, lpml (of both arms), behind (the best), standard_error, beyond_noise.
@@ -108,10 +122,7 @@ def rank_models(ordinates: Mapping[str, Sequence[Floats]]) -> pd.DataFrame:
     totals = {model: sum(arm.sum() for arm in arms) for model, arms in ordinates.items()}
     ranked, rows = sorted(totals, key=lambda model: -totals[model]), []
     for model in ranked:
-        pairs = zip(ordinates[ranked[0]], ordinates[model], strict=True)
-        error = np.sqrt(sum(len(own) * np.var(best - own, ddof=1) for best, own in pairs))
-        behind = totals[ranked[0]] - totals[model]
-        clear = behind > max(STANDARD_ERRORS * error, LEAST_LEAD)
-        rows.append((model, totals[model], behind, error, clear))
+        behind, error = lead_of(ordinates[ranked[0]], ordinates[model])
+        rows.append((model, totals[model], behind, error, behind > noise(error)))
     columns = ["model", "lpml", "behind", "standard_error", "beyond_noise"]
     return pd.DataFrame(rows, columns=columns)

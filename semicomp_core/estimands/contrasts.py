@@ -55,7 +55,7 @@ def _medians(trial: Trial, curves: Curves) -> Floats:
 
 
 def incidence_integrals(
-    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats
+    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats, patients: int
 ) -> Integrals:
     """Integrals whose `alive_after_progression` is Pr[progression before u and before death].
 
@@ -70,7 +70,7 @@ def incidence_integrals(
         )
         for arm in (control, treatment)
     )
-    return integrate_mixtures(one, other, shares, log_times, alive_at_last=True)
+    return integrate_mixtures(one, other, shares, log_times, patients, alive_at_last=True)
 
 
 def progression_free_time(curves: Curves, time: float, rho: float | Floats) -> Floats:
@@ -83,9 +83,9 @@ def progression_free_time(curves: Curves, time: float, rho: float | Floats) -> F
 
 
 def _until_the_last(
-    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats
+    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats, patients: int
 ) -> Integrals:
-    return integrate_mixtures(control, treatment, shares, log_times, alive_at_last=True)
+    return integrate_mixtures(control, treatment, shares, log_times, patients, alive_at_last=True)
 
 
 def _nodes_up_to(time: float, count: int) -> tuple[Floats, Floats]:

@@ -23,7 +23,7 @@ _TASK_SIZE = 10_000
 _REMEMBERED = 3
 
 
-Integrator = Callable[[Mixtures, Mixtures, Floats, Floats], Integrals]
+Integrator = Callable[[Mixtures, Mixtures, Floats, Floats, int], Integrals]
 
 
 class Curves:
@@ -105,7 +105,7 @@ def _integrate(
 
     def run(draws: slice) -> None:
         control, treatment = (arm.mixtures(posterior.basis, draws) for arm in posterior.draws)
-        part = how(control, treatment, shares, np.log(times[first:]))
+        part = how(control, treatment, shares, np.log(times[first:]), posterior.design.patients)
         for target, values in zip(whole[:-1], part[:-1], strict=True):
             target[draws, :, first:] = values
         whole.stratum[draws, first:] = part.stratum

@@ -6,14 +6,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, owens_t
+from scipy.special import ndtr
 
 from semicomp_core.arrays import Floats, Singles
+from semicomp_core.estimands.bivariate import both_above
 from semicomp_core.estimands.kernels import progression, score_grid
 from semicomp_core.estimands.kernels.death import LEAST_WEIGHT, profile_survival
+from semicomp_core.estimands.kernels.lattice import lay_lattice
 from semicomp_core.estimands.kernels.progression import Rule
 from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, ROW, SCORES
-from semicomp_core.estimands.kernels.simd import WIDTH, aligned_zeros
+from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
 from semicomp_core.models.mixtures import Mixtures
 
 _POSITIVE_RHOS = np.concatenate([np.arange(1, 19) / 20, [0.925, 0.95, 0.975, 0.99]])
@@ -24,6 +26,9 @@ _COLUMN_OF_RHO = [score_grid.OPPOSED, *range(len(_INNER_RHOS)), score_grid.ALIGN
 # Spacing of nodes, as a share of the narrowest feature of the integrand. It is close just after
 # a time, where the integrand can fall steeply.
 _NEAR_SPACING, _FAR_SPACING = 0.3, 0.75
+_LATTICE_SPACING = 1.0
+# With fewer profiles the fine rule is quick enough. Unequal shares count as fewer for the lattice.
+_MANY_PROFILES, _FEWEST_EFFECTIVE_PROFILES = 100, 48
 _MOST_NODES = 8000
 _MOST_ORDER = 8
 _LIGHTNESS_POWER, _MOST_LIGHTNESS = 0.25, 8.0
@@ -77,11 +82,14 @@ def integrate_mixtures(
     treatment: Mixtures,
     shares: Floats,
     log_times: Floats,
+    patients: int = 0,
     alive_at_last: bool = False,
 ) -> Integrals:
     """Equation 5 at increasing log times, for every draw and every node of ρ.
 
     With `alive_at_last`, progression is by each time but "alive" always means at the last one.
+    Given the number of `patients` behind many profiles, a far cheaper rule is used, whose error
+    is small beside the posterior's spread.
     """
     arms = [_prepare(mixtures, log_times[0]) for mixtures in (control, treatment)]
     times, asked, draws = _padded_times(log_times), len(log_times), len(control.means)
@@ -90,17 +98,21 @@ def integrate_mixtures(
     survival, keys = aligned_zeros((2, 2, len(shares), len(times)))
     grids = aligned_zeros((asked, NODES, ROW))
     extent = np.tile([NODES, 0, NODES, 0], (asked, 1))
+    components = max(arm.means.shape[2] for arm in arms)
     scratch = progression.Scratch(
-        aligned_zeros((max(arm.means.shape[2] for arm in arms) + 3, WIDTH)),
+        aligned_zeros((components + 3, WIDTH)),
         aligned_zeros((ROW, len(times))),
         aligned_zeros((5, len(times))),
+        np.empty(components, np.float32),
+        np.empty(components, np.int64),
     )
     marginal = np.empty((draws, 2, len(times)), np.float32)
     totals = aligned_zeros((draws, 2, 5, len(times)))
     progressed = np.empty((draws, 2, asked, RHO_COLUMNS), np.float32)
     both_alive = np.empty((draws, asked, RHO_COLUMNS), np.float32)
     alive_at = np.full_like(times, times[-1]) if alive_at_last else times
-    rules = [_rule(arm, alive_at[:asked]) for arm in arms]
+    spacing = _lattice_spacing(shares, patients)
+    rules = [] if spacing else [_rule(arm, alive_at[:asked]) for arm in arms]
     for draw in range(draws):
         parts = [_one_draw(arm, draw) for arm in arms]
         for z, mixture in enumerate(parts):
@@ -110,9 +122,10 @@ def integrate_mixtures(
             weights, survival, keys, joint_table, grids, extent, both_alive[draw]
         )
         for z, mixture in enumerate(parts):
+            rule = lay_lattice(alive_at, weights, *mixture, spacing) if spacing else rules[z]
             progression.gather_masses(
-                times, weights, *mixture, rules[z], survival[1 - z], keys[1 - z], scratch, grids,
-                extent, totals[draw, z],
+                times, alive_at, weights, *mixture, rule, survival, keys, z, scratch, grids, extent,
+                totals[draw, z],
             )  # fmt: skip
             score_grid.integrate(grids, extent, conditional_table, progressed[draw, z])
     alive, least, most, opposed, aligned = np.moveaxis(totals[..., :asked], 2, 0)
@@ -125,6 +138,25 @@ def integrate_mixtures(
         progressed[..., _COLUMN_OF_RHO],
         both_alive[..., _COLUMN_OF_RHO],
     )
+
+
+def ready_lattice() -> None:
+    """Compile the lattice's kernels, or load them from disk."""
+    profiles = _MANY_PROFILES
+    means = np.zeros((1, profiles, 1, 2), np.float32)
+    arm = Mixtures(np.ones((1, 1, 1)), means, np.eye(2)[None, None])
+    integrate_mixtures(arm, arm, np.full(profiles, 1 / profiles), np.zeros(1), profiles)
+
+
+def _lattice_spacing(shares: Floats, patients: int) -> float:
+    """Zero if there are too few profiles for their errors to cancel.
+
+    The posterior's spread falls as 1 / √patients, and the error as spacing² / √profiles.
+    """
+    profiles = 1 / (shares @ shares)
+    if not patients or len(shares) < _MANY_PROFILES or profiles < _FEWEST_EFFECTIVE_PROFILES:
+        return 0.0
+    return float(_LATTICE_SPACING * (profiles / patients) ** 0.25)
 
 
 def _padded_times(log_times: Floats) -> Singles:
@@ -221,18 +253,11 @@ def lay_nodes(times: Singles, stretches: list[Stretch], profiles: int) -> Rule:
         passed.append(np.full(panels * len(points), min(index + 1, len(times))))
     padding = (0, -sum(map(len, nodes)) % WIDTH)
     return Rule(
-        np.pad(np.concatenate(nodes), padding, "edge").astype(np.float32),
-        np.pad(np.concatenate(weights), padding).astype(np.float32),
-        np.pad(np.concatenate(behind), padding).astype(np.float32),
-        np.pad(np.concatenate(passed), padding),
+        np.pad(np.concatenate(nodes), padding, "edge").astype(np.float32)[None],
+        np.pad(np.concatenate(weights), padding).astype(np.float32)[None],
+        np.pad(np.concatenate(behind), padding).astype(np.float32)[None],
+        np.pad(np.concatenate(passed), padding)[None],
+        edges=np.empty((1, 0), np.float32),
+        blur=1.0,
+        light=0.0,
     )
-
-
-def both_above(first: Floats, second: Floats, correlation: Floats) -> Floats:
-    """Pr[Z₀ > first, Z₁ > second] for standard normals, by Owen's (1956) formula."""
-    first, second = (np.where(score == 0, 1e-100, score) for score in (first, second))
-    root = np.sqrt(1 - correlation**2)
-    total = np.where(first * second < 0, -0.5, 0.0)
-    for one, other in ((first, second), (second, first)):
-        total = total + 0.5 * ndtr(-one) - owens_t(one, (other - correlation * one) / (one * root))
-    return np.maximum(total, 0.0)

@@ -28,6 +28,10 @@ class Design:
     profile_of: tuple[Ints, Ints]
     constant: tuple[str, ...]
 
+    @property
+    def patients(self) -> int:
+        return sum(map(len, self.profile_of))
+
 
 class ArmData(NamedTuple):
     """One arm's patients, sorted by block, profile and times, so that row order cannot matter."""

@@ -82,17 +82,27 @@ def start_chain(sampler: Sampler[Any, Any], rng: Generator, grouped: bool) -> Ch
     return Chain(rng, sampler.start(rng, grouped))
 
 
-def sample_posterior(start: Posterior, settings: Settings, work: Work, share: float) -> Posterior:
-    """Run copies of the chains on to the length in `settings`, keeping the draws so far."""
+def sample_posterior(
+    start: Posterior, settings: Settings, work: Work, share: float, stage: str = "Sampling"
+) -> Posterior:
+    """Run copies of the chains on to the length in `settings`.
+
+    The draws so far are kept where `settings` would keep them, so its burn-in and thinning may
+    exceed the start's by multiples of the start's thinning.
+    """
     samplers, chains = start.samplers, copy.deepcopy(start.chains)
     _check_memory(settings, sum(len(one.observed) for one in samplers), start.basis.width)
     draws = tuple(one.empty_draws((settings.chains, settings.draws_a_chain)) for one in samplers)
+    before = start.settings
+    every = settings.stride // before.stride
+    first = (settings.discarded - before.discarded) // before.stride + every - 1
     for earlier, later in zip(start.draws, draws, strict=False):
-        for name, kept in vars(earlier).items():
+        for name, values in vars(earlier).items():
+            kept = values[:, first::every]
             getattr(later, name)[:, : kept.shape[1]] = kept
 
     tasks = [(arm, index) for index in range(settings.chains) for arm in range(2)]
-    work.begin("Sampling", share, len(tasks) * (settings.iterations - chains[0][0].iterations))
+    work.begin(stage, share, len(tasks) * (settings.iterations - chains[0][0].iterations))
 
     def run(task: tuple[int, int]) -> None:
         arm, index = task
@@ -132,7 +142,10 @@ def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:
     design = posterior.design
     chosen = [profiles[rows] for profiles, rows in zip(design.profile_of, members, strict=True)]
     kept, counts = np.unique(np.concatenate(chosen), return_counts=True)
-    return replace(averaged_over(posterior, kept, counts / counts.sum()), samplers=(), chains=())
+    within = averaged_over(posterior, kept, counts / counts.sum())
+    control, treatment = (np.searchsorted(kept, profiles) for profiles in chosen)
+    design = replace(within.design, profile_of=(control, treatment))
+    return replace(within, design=design, samplers=(), chains=())
 
 
 def averaged_over(posterior: Posterior, kept: Ints, shares: Floats) -> Posterior:

@@ -43,7 +43,7 @@ def result(times):
         settings=Settings(),
         count=DRAWS,
         basis=None,
-        design=SimpleNamespace(shares=SHARES),
+        design=SimpleNamespace(shares=SHARES, patients=len(seen)),
         draws=[known_draws(arm) for arm in ARMS],
     )
     return Result(trial, Curves(posterior), np.array([2.0, TIME]))

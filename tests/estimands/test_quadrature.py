@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from semicomp_core.estimands.quadrature import both_above, integrate_mixtures, marginal_survival
+from semicomp_core.estimands.bivariate import both_above
+from semicomp_core.estimands.quadrature import integrate_mixtures, marginal_survival
 from semicomp_core.estimands.tau import stratum_at, summarize_bounds
 from semicomp_core.simulation.truth import true_mixtures
 from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes, share_and_error

@@ -2,7 +2,7 @@
 
 from semicomp_core.arrays import Singles
 from semicomp_core.estimands.kernels.fast_normal import score_key, tails
-from semicomp_core.estimands.kernels.simd import WIDTH, Lanes, load, spread, store
+from semicomp_core.models.kernels.simd import WIDTH, Lanes, load, spread, store
 from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 # Columns of a component's shape: 1/sd of death, and the mean's slope and 1/sd of progression

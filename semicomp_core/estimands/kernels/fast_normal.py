@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import log_ndtr, ndtri
 
-from semicomp_core.estimands.kernels.simd import Lanes, if_below, root
+from semicomp_core.models.kernels.simd import Lanes, if_below, root
 from semicomp_core.runtime.compiler import inline_kernel
 
 _FARTHEST = 9.0

@@ -16,9 +16,10 @@ from semicomp_core.estimands.kernels.death import (
 )
 from semicomp_core.estimands.kernels.fast_normal import density, score_key, tails
 from semicomp_core.estimands.kernels.score_grid import NODES, ROW, locate, widen
-from semicomp_core.estimands.kernels.simd import (
+from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
+    accumulate,
     if_below,
     load,
     load_strided,
@@ -31,15 +32,20 @@ from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 ALIVE, LEAST, MOST, OPPOSED, ALIGNED = range(5)
 _NEGLIGIBLE_MASS = 1e-9
 _NEGLIGIBLE_SCORE = -6.0
+_LEAST_CHANCE, _LEAST_CELL = 1 / 16, 1e-30
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Rule(NamedTuple):
-    """Gauss–Legendre nodes in log death time, padded to whole lanes."""
+    """Nodes in log death time, padded to whole lanes. The profiles take its rows in turn."""
 
     nodes: Singles
     weights: Singles
     behind: Singles  # the share of a node's cell that lies before the node
     passed: Ints  # how many of the times lie before the node
+    edges: Singles  # (rows, times): the weight of each integral's lower end, if it has one
+    blur: float  # the share of a cell over which the step at ρ = ±1 is spread
+    light: float  # a component of less weight is visited at only some profiles, and scaled up
 
 
 class Scratch(NamedTuple):
@@ -48,102 +54,130 @@ class Scratch(NamedTuple):
     masses: Singles  # (components + 3, WIDTH): see `_weigh_nodes`
     by_score: Singles  # (ROW, times): masses over q
     sums: Singles  # (5, times)
+    boosts: Singles  # (components,): zero for those that are not visited
+    visited: Ints  # (components,): the others come first
+
+
+class Profile(NamedTuple):
+    """One profile's mixture."""
+
+    weights: Singles  # (components,)
+    means: Singles  # (components, 2)
+    shapes: Singles  # (components, 3)
 
 
 @leaf_kernel
 def gather_masses(
     times: Singles,
+    alive_at: Singles,
     shares: Singles,
     weights: Singles,
     means: Singles,
     shapes: Singles,
     rule: Rule,
-    other_survival: Singles,
-    other_keys: Singles,
+    survival: Singles,
+    keys: Singles,
+    arm: int,
     scratch: Scratch,
     grids: Singles,
     extent: Ints,
     totals: Singles,
 ) -> None:
-    """Add every profile's masses to `grids`, and its sums that need no grid to `totals`."""
-    count, components = len(times), len(shapes)
-    masses, by_score, sums = scratch
-    for profile, share in enumerate(shares):
-        first, end = NODES, 0
-        for run in range(0, len(rule.nodes), WIDTH):
-            if not _weigh_nodes(times[-1], rule, run, weights, means, shapes, profile, masses):
+    """Add every profile's masses to `grids`, and its sums that need no grid to `totals`.
+
+    `survival` and `keys` are those of both arms, at `alive_at`.
+    """
+    count, components, rows = len(times), len(shapes), len(rule.nodes)
+    masses, by_score, sums = scratch.masses, scratch.by_score, scratch.sums
+    for index, share in enumerate(shares):
+        profile = Profile(weights[min(index, len(weights) - 1)], means[index], shapes)
+        # Each round of profiles starts one row on, so that no period in their order meets its own.
+        row, first, end = (index + index // rows) % rows, NODES, 0
+        visited = scratch.visited[: _visit(profile, rule.light, index * _GOLDEN % 1, scratch)]
+        nodes, others = rule.nodes[row], survival[1 - arm, index]
+        for run in range(0, len(nodes), WIDTH):
+            if not _weigh_nodes(times[-1], nodes, rule.weights[row], run, profile, scratch):
                 continue
             for lane in range(WIDTH):
-                node, passed = rule.nodes[run + lane], rule.passed[run + lane]
+                node, passed = nodes[run + lane], rule.passed[row, run + lane]
                 cell = masses[components + 1, lane]
                 if cell == 0.0:
                     continue
                 column, parts = locate(masses[components + 2, lane])
                 first, end = min(first, column), max(end, column + 4)
                 # Survival at the start of the node's cell.
-                top = masses[components, lane] + rule.behind[run + lane] * cell
-                per_cell = 1.0 / cell
+                cell *= rule.blur
+                top = masses[components, lane] + rule.behind[row, run + lane] * cell
                 for start in range(0, passed, WIDTH):
-                    asked = load(times, start)
-                    mass = _progressed(asked, node, lane, means, shapes, profile, masses)
-                    mass = if_below(asked, node, mass, 0.0)
+                    mass = _progressed(load(times, start), node, lane, profile, visited, masses)
+                    mass = if_below(load(alive_at, start), node, mass, 0.0)
                     for part in range(4):
-                        _add(by_score, (column + part) * count + start, parts[part] * mass)
-                    other = load(other_survival, profile * count + start)
-                    _add(sums, ALIVE * count + start, mass)
-                    opposed, aligned = other - (1.0 - top), other - (top - cell)
-                    _add(sums, OPPOSED * count + start, mass * _unit(opposed * per_cell))
-                    _add(sums, ALIGNED * count + start, mass * _unit(aligned * per_cell))
-        _spread_over_c(by_score, first, end, share, other_keys, profile, grids, extent)
-        _add_sums(sums, share, other_survival, profile, totals)
+                        accumulate(by_score, (column + part) * count + start, parts[part] * mass)
+                    _add_to_sums(sums, start, mass, load(others, start), top, cell)
+        for start in range(0, rule.edges.shape[1], WIDTH):
+            mass = _at_edges(load(times, start), load(alive_at, start), profile, visited, scratch)
+            mass = mass * load(rule.edges[row], start)
+            alive = load(survival[arm, index], start)
+            _add_to_sums(sums, start, mass, load(others, start), alive, 0.0)
+            store(masses, 0, mass)
+            for lane in range(WIDTH):
+                if abs(masses[0, lane]) > _NEGLIGIBLE_MASS:
+                    column, parts = locate(keys[arm, index, start + lane])
+                    first, end = min(first, column), max(end, column + 4)
+                    for part in range(4):
+                        by_score[column + part, start + lane] += parts[part] * masses[0, lane]
+        _spread_over_c(by_score, first, end, share, keys[1 - arm], index, grids, extent)
+        _add_sums(sums, share, survival[1 - arm], index, totals)
+
+
+@inline_kernel
+def _visit(profile: Profile, light: float, uniform: float, scratch: Scratch) -> int:
+    """List and count the components whose progression is integrated at this profile."""
+    count = 0
+    for component, weight in enumerate(profile.weights):
+        chance = max(weight / light, _LEAST_CHANCE) if weight < light else 1.0
+        wanted = weight > LEAST_WEIGHT and uniform < chance
+        scratch.boosts[component], scratch.visited[count] = wanted / chance, component
+        count += wanted
+    return count
 
 
 @inline_kernel
 def _weigh_nodes(
-    last_time: float,
-    rule: Rule,
-    run: int,
-    weights: Singles,
-    means: Singles,
-    shapes: Singles,
-    profile: int,
-    masses: Singles,
+    last_time: float, nodes: Singles, widths: Singles, run: int, profile: Profile, scratch: Scratch
 ) -> bool:
     """Tabulate a run of nodes, unless no component has mass there that could matter.
 
     The rows are each component's mass of death (zero if negligible), then survival, the mass of
     all components (zero if all are negligible), and the key of the normal score.
     """
-    components = len(shapes)
-    row = min(profile, len(weights) - 1)
-    needed = False
+    (weights, means, shapes), masses = profile, scratch.masses
+    components, needed = len(shapes), False
     for component in range(components):
-        mean, precision = means[profile, component, 1], shapes[component, DEATH_PRECISION]
-        before, after = rule.nodes[run] - mean, rule.nodes[run + WIDTH - 1] - mean
-        slope, room = shapes[component, SLOPE], last_time - means[profile, component, 0]
-        reach = (room - min(slope * before, slope * after)) * shapes[
-            component, PROGRESSION_PRECISION
-        ]
+        mean, precision = means[component, 1], shapes[component, DEATH_PRECISION]
+        before, after = nodes[run] - mean, nodes[run + WIDTH - 1] - mean
+        slope, room = shapes[component, SLOPE], last_time - means[component, 0]
+        reach = room - min(slope * before, slope * after)
+        reach *= shapes[component, PROGRESSION_PRECISION]
         nearest = min(reach, after * precision, -before * precision)
-        needed |= (weights[row, component] > LEAST_WEIGHT) & (nearest > _NEGLIGIBLE_SCORE)
+        needed |= (scratch.boosts[component] > 0) & (nearest > _NEGLIGIBLE_SCORE)
     if not needed:
         return False
-    nodes, widths = load(rule.nodes, run), load(rule.weights, run)
     lower = upper = cell = kept = spread(0.0)
     for component in range(components):
-        weight, precision = weights[row, component], shapes[component, DEATH_PRECISION]
-        mass = spread(0.0)
+        weight, precision = weights[component], shapes[component, DEATH_PRECISION]
         if weight > LEAST_WEIGHT:
-            centred = nodes - means[profile, component, 1]
+            centred = load(nodes, run) - means[component, 1]
             below, above = tails(centred * precision)
             lower, upper = lower + weight * below, upper + weight * above
-            mass = weight * precision * widths * density(centred * precision)
+            mass = weight * precision * load(widths, run) * density(centred * precision)
             cell = cell + mass
-            room = last_time - means[profile, component, 0] - shapes[component, SLOPE] * centred
-            most = mass * tails(room * shapes[component, PROGRESSION_PRECISION])[0]
-            mass = if_below(most, _NEGLIGIBLE_MASS, 0.0, mass)
-            kept = kept + mass
-        store(masses, component * WIDTH, mass)
+            if scratch.boosts[component] > 0:
+                room = last_time - means[component, 0] - shapes[component, SLOPE] * centred
+                most = mass * tails(room * shapes[component, PROGRESSION_PRECISION])[0]
+                mass = if_below(most, _NEGLIGIBLE_MASS, 0.0, scratch.boosts[component] * mass)
+                kept = kept + mass
+                store(masses, component * WIDTH, mass)
     store(masses, components * WIDTH, upper)
     store(masses, (components + 1) * WIDTH, if_below(0.0, kept, cell, 0.0))
     store(masses, (components + 2) * WIDTH, score_key(lower, upper))
@@ -152,25 +186,47 @@ def _weigh_nodes(
 
 @inline_kernel
 def _progressed(
-    asked: Lanes,
-    node: float,
-    lane: int,
-    means: Singles,
-    shapes: Singles,
-    profile: int,
-    masses: Singles,
+    asked: Lanes, node: float, lane: int, profile: Profile, visited: Ints, masses: Singles
 ) -> Lanes:
     """The mass of death in a node's cell with progression before each time."""
     total = spread(0.0)
-    for component in range(len(shapes)):
-        mass = masses[component, lane]
-        if mass > 0.0:
-            centred = node - means[profile, component, 1]
-            mean = means[profile, component, 0] + shapes[component, SLOPE] * centred
-            total = (
-                total + mass * tails((asked - mean) * shapes[component, PROGRESSION_PRECISION])[0]
-            )
+    for component in visited:
+        if masses[component, lane] > 0.0:
+            total = total + masses[component, lane] * _given_death(asked, node, profile, component)
     return total
+
+
+@inline_kernel
+def _given_death(asked: Lanes, death: Lanes, profile: Profile, component: int) -> Lanes:
+    """V of equation 5 within one component."""
+    centred = death - profile.means[component, 1]
+    mean = profile.means[component, 0] + profile.shapes[component, SLOPE] * centred
+    return tails((asked - mean) * profile.shapes[component, PROGRESSION_PRECISION])[0]
+
+
+@inline_kernel
+def _at_edges(
+    asked: Lanes, alive_at: Lanes, profile: Profile, visited: Ints, scratch: Scratch
+) -> Lanes:
+    """The density of death with progression, at each integral's lower end."""
+    total = spread(0.0)
+    for component in visited:
+        precision = profile.shapes[component, DEATH_PRECISION]
+        weight = scratch.boosts[component] * profile.weights[component] * precision
+        dying = weight * density((alive_at - profile.means[component, 1]) * precision)
+        total = total + dying * _given_death(asked, alive_at, profile, component)
+    return total
+
+
+@inline_kernel
+def _add_to_sums(
+    sums: Singles, start: int, mass: Lanes, other: Lanes, top: Lanes, cell: float
+) -> None:
+    """At ρ = ±1, the share of a cell counts whose ranks are on the right side of `other`."""
+    count, per_cell = sums.shape[1], 1.0 / max(cell, _LEAST_CELL)
+    accumulate(sums, ALIVE * count + start, mass)
+    accumulate(sums, OPPOSED * count + start, mass * _unit((other - (1.0 - top)) * per_cell))
+    accumulate(sums, ALIGNED * count + start, mass * _unit((other - (top - cell)) * per_cell))
 
 
 @inline_kernel
@@ -196,7 +252,7 @@ def _spread_over_c(
         for column in range(low, end, WIDTH):
             mass = share * load_strided(by_score, column * count + time, count)
             for part in range(4):
-                _add(grids, (time * NODES + row + part) * ROW + column, parts[part] * mass)
+                accumulate(grids, (time * NODES + row + part) * ROW + column, parts[part] * mass)
         low = first if low == end else low
     for position in range(first * count, end * count, WIDTH):
         store(by_score, position, 0.0)
@@ -214,13 +270,8 @@ def _add_sums(
         store(sums, LEAST * count + start, _unit(alive - (1.0 - other)))
         store(sums, MOST * count + start, if_below(alive, other, alive, other))
     for position in range(0, sums.size, WIDTH):
-        _add(totals, position, share * load(sums, position))
+        accumulate(totals, position, share * load(sums, position))
         store(sums, position, 0.0)
-
-
-@inline_kernel
-def _add(array: Singles, position: int, value: Lanes) -> None:
-    store(array, position, load(array, position) + value)
 
 
 @inline_kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from semicomp_core.arrays import Ints, Singles
 from semicomp_core.estimands.kernels.fast_normal import LARGEST_SCORE, score_of
-from semicomp_core.estimands.kernels.simd import WIDTH, load, spread, store
+from semicomp_core.models.kernels.simd import WIDTH, load, spread, store
 from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 STEP = 0.16

@@ -1,6 +1,6 @@
 """Sixteen single-precision numbers as one value in a kernel, for the processor's vector units.
 
-numba vectorizes only long, simple loops, and the quadrature's are short. Arithmetic works
+numba vectorizes only long, simple loops with no exponential in them. Arithmetic works
 between `Lanes`, and with plain numbers. Positions count through an array as if it were flat, and
 are not checked: callers pad their arrays to whole lanes.
 """
@@ -16,14 +16,18 @@ from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
+from numpy.polynomial import Chebyshev, Polynomial
 
 from semicomp_core.arrays import Singles
+from semicomp_core.runtime.compiler import inline_kernel
 
 WIDTH = 16
 Lanes: TypeAlias = Any
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _FUSED = ["contract"]
+_LOG2_E = math.log2(math.e)
+_POWER = tuple(Chebyshev.interpolate(np.exp2, 5, (-0.5, 0.5)).convert(kind=Polynomial).coef)
 
 
 def aligned_zeros(shape: tuple[int, ...]) -> Singles:
@@ -113,12 +117,43 @@ def _if_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     return _lanewise(build, left, right, then, otherwise)
 
 
-def _root(_: Any, value: Any) -> Any:
+def _call(name: str, value: Any) -> Any:
     def build(builder: Any, lanes: Any) -> Any:
-        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{WIDTH}f32"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [lanes])
+        kind, symbol = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{name}.v{WIDTH}f32"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), [lanes])
 
     return _lanewise(build, value)
+
+
+def _root(_: Any, value: Any) -> Any:
+    return _call("sqrt", value)
+
+
+def _rounded(_: Any, value: Any) -> Any:
+    return _call("rint", value)
+
+
+def _power_of_two(_: Any, whole: Any) -> Any:
+    """For whole numbers from −126 to 127, which go straight into the bits of the exponent."""
+
+    def build(builder: Any, lanes: Any) -> Any:
+        integers = ir.VectorType(cgutils.int32_t, WIDTH)
+        biased = builder.add(builder.fptosi(lanes, integers), integers([127] * WIDTH))
+        return builder.bitcast(builder.shl(biased, integers([23] * WIDTH)), _VECTOR)
+
+    return _lanewise(build, whole)
+
+
+def _across(_: Any, value: Any) -> Any:
+    """The sum over the lanes."""
+
+    def build(builder: Any, lanes: Any) -> Any:
+        for half in (WIDTH >> halvings for halvings in range(1, WIDTH.bit_length())):
+            order = ir.VectorType(cgutils.int32_t, WIDTH)([lane ^ half for lane in range(WIDTH)])
+            lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, order), flags=_FUSED)
+        return builder.fpext(builder.extract_element(lanes, cgutils.int32_t(0)), ir.DoubleType())
+
+    return _operation(build, types.float64, _LANES)
 
 
 def _spread(_: Any, value: Any) -> Any:
@@ -130,6 +165,9 @@ load_strided = intrinsic(_load_strided)
 store = intrinsic(_store)
 if_below = intrinsic(_if_below)
 root = intrinsic(_root)
+rounded = intrinsic(_rounded)
+power_of_two = intrinsic(_power_of_two)
+across = intrinsic(_across)
 spread = intrinsic(_spread)
 
 
@@ -153,3 +191,27 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
+
+
+@inline_kernel
+def accumulate(array: Singles, position: int, value: Lanes) -> None:
+    store(array, position, load(array, position) + value)
+
+
+@inline_kernel
+def larger(left: Lanes, right: Lanes) -> Lanes:
+    return if_below(right, left, left, right)
+
+
+@inline_kernel
+def decay(exponent: Lanes) -> Lanes:
+    """exp of a number that is at most zero, to six digits. It stops falling at 1e-18.
+
+    The floor keeps products of two such numbers normal: subnormal ones are very slow.
+    """
+    doublings = larger(exponent * _LOG2_E, -60.0)
+    whole = rounded(doublings)
+    x, c = doublings - whole, _POWER
+    return power_of_two(whole) * (
+        c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5]))))
+    )

@@ -1,0 +1,66 @@
+"""The lattice's speed and error against the fine rule: `python -m benchmarks.curves`."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.speed import timed
+from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
+from semicomp_core import Settings, Trial
+from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.arrays import Floats
+from semicomp_core.estimands.curves import Curves
+from semicomp_core.estimands.grids import default_times
+from semicomp_core.estimands.quadrature import Integrals, integrate_mixtures
+from semicomp_core.estimands.tau import stratum_at, tau_table
+from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.posterior import sample_posterior, start_posterior
+from semicomp_core.runtime.threads import Work
+
+RHOS = {"−0.5 to 0.9": (-0.5, 0, 0.2, 0.5, 0.8, 0.9), "±0.95": (-0.95, 0.95), "±1": (-1, 1)}
+
+
+def fine_rule(
+    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats, patients: int
+) -> Integrals:
+    return integrate_mixtures(control, treatment, shares, log_times)
+
+
+def largest_move(
+    trial: Trial, times: Floats, fine: Integrals, fast: Integrals, rho: float
+) -> float:
+    """Of a median or a limit of τ or of a(u) at a supported time, in standard deviations."""
+    supported = tau_table(trial, times, stratum_at(fine, rho))["supported"].to_numpy()
+    before, after = (
+        np.hstack([stratum_at(one, rho).tau[:, None], one.alive_after_progression])[..., supported]
+        for one in (fine, fast)
+    )
+    moves = np.diff(np.nanquantile([before, after], [0.025, 0.5, 0.975], axis=1), axis=1)
+    return float((np.abs(moves) / np.nanstd(before, axis=0)).max(initial=0))
+
+
+def main() -> None:
+    trials = {
+        "Colon, nine covariates": colon_trial(NINE_COVARIATES),
+        "Colon, age and sex": colon_trial(["age", "sex"]),
+        "Scenario 1, simulated": scenario_trial(500),
+    }
+    warm_up("best")
+    print(f"| Trial | Model | Times as fast | {' | '.join(f'ρ {name}' for name in RHOS)} |")
+    for name, trial in trials.items():
+        for model in ("adaptive", "bnp", "naive"):
+            settings, times = Settings(model=model), default_times(trial)
+            curves = Curves(sample_posterior(start_posterior(trial, settings), settings, Work(), 1))
+            (fine, slow), (fast, quick) = (
+                timed(partial(curves.at, times, how)) for how in (fine_rule, integrate_mixtures)
+            )
+            moves = [
+                f"{max(largest_move(trial, times, fine, fast, rho) for rho in rhos):.3f}"
+                for rhos in RHOS.values()
+            ]
+            speed = f"{slow / quick:.1f} ({quick:.1f} s)"
+            print(f"| {name} | `{model}` | {speed} | {' | '.join(moves)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
