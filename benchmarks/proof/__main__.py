@@ -5,7 +5,7 @@ import sys
 
 from scipy.stats import norm
 
-from benchmarks.proof.cases import CASES, build_case
+from benchmarks.proof.cases import CASES, TRAJECTORIES, build_case
 from benchmarks.proof.geweke import geweke_scores
 from benchmarks.proof.ranks import rank_p_values
 
@@ -18,7 +18,8 @@ def main() -> int:
     parser.add_argument("--geweke", type=int, default=40_000, help="replicates of the joint test")
     parser.add_argument("--ranks", type=int, default=2_000, help="replicates of the calibration")
     parser.add_argument("--seed", type=int, default=2)
-    parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
+    cases = (*CASES, TRAJECTORIES)
+    parser.add_argument("--cases", nargs="+", choices=cases, default=cases)
     args = parser.parse_args()
     p_values: list[float] = []
     print("| Case | Geweke: statistics | Largest abs(z) | Ranks: quantities | Smallest p |")
@@ -26,12 +27,13 @@ def main() -> int:
     for name in args.cases:
         case = build_case(name)
         scores = [abs(score) for score in geweke_scores(case, args.geweke, args.seed).values()]
-        ranks = list(rank_p_values(case, args.ranks, args.seed).values())
+        ranks = []
+        if name != TRAJECTORIES:
+            ranks = list(rank_p_values(case, args.ranks, args.seed).values())
         p_values += [2 * float(norm.sf(score)) for score in scores] + ranks
-        print(
-            f"| {name} | {len(scores)} | {max(scores):.2f} | {len(ranks)} | {min(ranks):.3f} |",
-            flush=True,
-        )
+        smallest = f"{min(ranks):.3f}" if ranks else ""
+        cells = [name, len(scores), f"{max(scores):.2f}", len(ranks) or "", smallest]
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
     limit = FALSE_ALARM / len(p_values)
     passed = min(p_values) > limit
     print(f"{'Passed' if passed else 'FAILED'}: smallest p {min(p_values):.2g}, limit {limit:.2g}.")

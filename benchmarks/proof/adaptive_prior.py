@@ -6,8 +6,7 @@ from scipy.special import log_softmax, softmax
 
 from benchmarks.proof.cases import AdaptiveCase
 from semicomp_core.arrays import Floats, Ints
-from semicomp_core.models.adaptive.draws import COMPONENTS
-from semicomp_core.models.adaptive.kernels.types import State
+from semicomp_core.models.adaptive.kernels.types import COMPONENTS, WIDTHS, State
 from semicomp_core.models.adaptive.sampler import AdaptiveSampler
 from semicomp_core.models.mixtures import Mixtures
 
@@ -23,12 +22,14 @@ def draw_state(rng: Generator, sampler: AdaptiveSampler) -> State:
     sds = np.where(np.arange(len(features)) < columns, slope_variance**0.5, amplitude)
     coefficients = rng.normal(0, sds, (2, len(features)))
     psi = _wishart(rng, hyper.psi_df, hyper.psi_mean / hyper.psi_df * np.eye(2), 1)[0]
+    psi += hyper.psi_floor * np.eye(2)
     sigmas = np.linalg.inv(_wishart(rng, hyper.covariance_df, np.linalg.inv(psi), COMPONENTS))
-    tails = _choose(rng, np.tile(hyper.tail_prior, (COMPONENTS, 1)))
+    degrees = rng.lognormal(hyper.log_degrees_mean, hyper.log_degrees_sd, COMPONENTS)
+    degrees[rng.random(COMPONENTS) > hyper.heavy_chance] = np.inf
     labels = _choose(rng, softmax(log_weights + features[:columns].T @ tilts.T, axis=1))
     state = State(
         labels=labels,
-        rungs=_choose(rng, hyper.rung_shares[tails[labels]]),
+        rungs=_choose(rng, rung_shares(degrees)[labels]),
         times=np.empty((patients, 2)),
         log_weights=log_weights,
         tilts=tilts,
@@ -39,11 +40,19 @@ def draw_state(rng: Generator, sampler: AdaptiveSampler) -> State:
         coefficients=coefficients,
         slope_variance=slope_variance,
         amplitude=amplitude,
-        tails=tails,
+        degrees=degrees,
         trend=coefficients @ features,
+        turn=np.zeros(1, np.int64),
     )
     redraw_times(rng, sampler, state)
     return state
+
+
+def rung_shares(degrees: Floats) -> Floats:
+    """The density of log width under each t distribution, at the ladder's widths."""
+    half = np.minimum(degrees, 1e4)[:, None] / 2
+    shares: Floats = softmax(-half * (np.log(WIDTHS) + 1 / WIDTHS), axis=1)
+    return shares
 
 
 def redraw_times(rng: Generator, sampler: AdaptiveSampler, state: State) -> None:
@@ -58,23 +67,23 @@ def mean_times(sampler: AdaptiveSampler, state: State) -> Floats:
 
 def error_roots(sampler: AdaptiveSampler, state: State) -> Floats:
     """The Cholesky factor of each patient's covariance."""
-    widths = sampler.hyper.widths[state.rungs, None, None]
+    widths = WIDTHS[state.rungs, None, None]
     return np.linalg.cholesky(widths * state.sigmas[state.labels]).astype(float)
 
 
 def draw_truth(rng: Generator, case: AdaptiveCase, arm: int) -> tuple[Floats, Mixtures]:
     """Uncensored times in the sampler's units, and the mixture in log time that they came from."""
     sampler = case.samplers[arm]
-    state, hyper = draw_state(rng, sampler), sampler.hyper
+    state = draw_state(rng, sampler)
     covariates = case.design.profiles @ sampler.turn
     trend = np.hstack([covariates, case.basis.blocks[0][1]]) @ state.coefficients.T
     weights = softmax(state.log_weights + covariates @ state.tilts.T, axis=1)
     means = sampler.centre + sampler.scale * (trend[:, None] + state.levels)
     sigmas = np.outer(sampler.scale, sampler.scale) * state.sigmas
     return state.times, Mixtures(
-        (weights[..., None] * hyper.rung_shares[state.tails]).reshape(1, len(trend), -1),
-        means.repeat(len(hyper.widths), axis=1)[None].astype(np.float32),
-        (sigmas[:, None] * hyper.widths[:, None, None]).reshape(1, -1, 2, 2),
+        (weights[..., None] * rung_shares(state.degrees)).reshape(1, len(trend), -1),
+        means.repeat(len(WIDTHS), axis=1)[None].astype(np.float32),
+        (sigmas[:, None] * WIDTHS[:, None, None]).reshape(1, -1, 2, 2),
     )
 
 

@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from benchmarks.proof.adaptive_prior import draw_state, error_roots, mean_times, redraw_times
 from benchmarks.proof.cases import AdaptiveCase, Fault, with_data
+from semicomp_core.models.adaptive.kernels.hamiltonian import move_jointly
 from semicomp_core.models.adaptive.kernels.iteration import iterate
 from semicomp_core.models.adaptive.kernels.types import State
 from semicomp_core.models.adaptive.sampler import AdaptiveSampler
@@ -23,7 +24,11 @@ def before_and_after(
         if done:
             redraw_times(rng, sampler, state)
         seen = fault(with_data(sampler, state.times))
-        iterate(rng, state, seen.patients, seen.hyper, 3)
+        if case.trajectories_alone:
+            for _ in range(3):
+                move_jointly(rng, state, seen.patients, seen.hyper)
+        else:
+            iterate(rng, state, seen.patients, seen.hyper, 5)
     return [_statistics(sampler, start), _statistics(sampler, state)]
 
 
@@ -60,7 +65,8 @@ def _statistics(sampler: AdaptiveSampler, state: State) -> dict[str, float]:
         "own level": state.levels[labels].mean(),
         "squared own level": np.mean(state.levels[labels] ** 2),
         "squared level of the last component": np.mean(state.levels[-1] ** 2),
-        "own tail": state.tails[labels].mean(),
+        "heavy tails": np.isfinite(state.degrees)[labels].mean(),
+        "inverse degrees of freedom": (1 / state.degrees[labels]).mean(),
         "squared rung": np.mean((state.rungs - 1) ** 2),
         "mean progression time": np.tanh(times[:, 0] / 4).mean(),
         "mean death time": np.tanh(times[:, 1] / 4).mean(),

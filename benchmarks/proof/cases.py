@@ -25,6 +25,8 @@ from semicomp_core.trial import Arm, Covariate, Trial
 Fault = Callable[[Any], Any]
 
 CASES = ("naive", "low rank", "full rank", "blocks", "adaptive", "adaptive, no covariates")
+# For the joint test alone: beside the Gibbs steps, an error in a trajectory would be half undone.
+TRAJECTORIES = "adaptive, trajectories alone"
 PATIENTS = 10
 PRIOR = Prior(components=4, covariance_df=6, coefficient_variance=0.5, nugget=0.4, amplitude=0.8)
 PSI = np.array([[1.5, 0.9], [0.9, 1.2]])
@@ -35,7 +37,7 @@ LIVELY = {
     "log_amplitude_mean": -0.7,
     "log_amplitude_sd": 0.8,
     "level_sd": 1.5,
-    "tail_prior": np.full(7, 1 / 7),
+    "heavy_chance": 0.7,
 }
 _LAST_CONTACT = np.linspace(-1, 2.5, PATIENTS)
 # Follow-up for progression ends early for every third patient.
@@ -67,6 +69,7 @@ class AdaptiveCase:
     design: Design
     basis: Basis
     samplers: tuple[AdaptiveSampler, ...]
+    trajectories_alone: bool = False
 
 
 def build_case(name: str) -> Case | AdaptiveCase:
@@ -79,6 +82,8 @@ def build_case(name: str) -> Case | AdaptiveCase:
     times, events = np.arange(1.0, PATIENTS + 1), np.ones(PATIENTS, bool)
     control, treatment = (Arm("", times, events, times**2 + 1, events, arm) for arm in values)
     trial = Trial(control, treatment, (Covariate(""),) * values.shape[2])
+    if name == TRAJECTORIES:
+        return replace(_adaptive_case(trial), trajectories_alone=True)
     return _adaptive_case(trial) if name.startswith("adaptive") else _paper_case(name, trial)
 
 

@@ -8,18 +8,18 @@ import pytest
 from benchmarks.adaptive import DAYS, with_wild_time
 from benchmarks.agreement import standard_error
 from benchmarks.trials import NINE_COVARIATES
-from semicomp_core import InputError, Settings, fit
+from semicomp_core import Settings, fit
 from semicomp_core.checks.lpml import rank_models
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
 from semicomp_core.models.adaptive.curvature import curvature_at, curvature_block
-from semicomp_core.models.adaptive.draws import WIDTHS
 from semicomp_core.models.adaptive.heaps import spread_heaps
+from semicomp_core.models.adaptive.kernels.types import WIDTHS
 from semicomp_core.models.design import build_design
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.study.replicate import simulated_trial
 from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes, share_and_error
-from tests.support import SHORT, colon, z_limit
+from tests.support import SHORT, assert_usable, colon, z_limit
 
 ADAPTIVE = replace(SHORT, model="adaptive")
 
@@ -82,10 +82,12 @@ def test_heaps_are_spread_around_their_time_and_nothing_else_moves():
     assert abs(np.corrcoef(own.T)[0, 1]) < 0.5
 
 
-def test_times_that_follow_an_exact_rule_are_refused():
+def test_times_that_follow_an_exact_rule_cannot_collapse_a_component():
     trial = with_progression(lambda arm: np.ceil(arm.death_time / 2))
-    with pytest.raises(InputError, match="follow an exact rule"):
-        fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])
+    result = fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])
+    assert_usable(result)
+    for draws in result._curves.posterior.draws:
+        assert np.linalg.eigvalsh(draws.covariance).min() > 0.01**2
 
 
 @pytest.mark.parametrize("covariates", [["age"], ["sex", "age", "nodes"], NINE_COVARIATES])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.proof.cases import CASES, build_case, with_data
+from benchmarks.proof.cases import CASES, TRAJECTORIES, build_case, with_data
 from benchmarks.proof.geweke import geweke_scores
 from benchmarks.proof.paper_prior import draw_unknowns
 from benchmarks.proof.ranks import rank_p_values
@@ -29,7 +29,7 @@ def wrong(**changes):
 
 
 def progression_followed_until_death(sampler):
-    limits, observed, _ = sampler.patients
+    limits, observed, *_ = sampler.patients
     limits = np.where(observed, limits, limits[:, 1:])
     return replace(sampler, patients=sampler.patients._replace(limits=limits))
 
@@ -54,7 +54,7 @@ def test_the_trials_hold_every_pattern_and_early_censoring():
     assert (~observed[:, 0] & observed[:, 1] & (limits[:, 0] < limits[:, 1])).any()
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [*CASES, TRAJECTORIES])
 def test_the_joint_distribution_is_kept(name):
     assert passes_geweke(name)
 
@@ -75,6 +75,10 @@ def test_the_truth_has_uniform_ranks(name):
         ("adaptive", wrong(log_amplitude_mean=-0.4)),
         ("adaptive", wrong(tilt_rate=1.5)),
         ("adaptive, no covariates", wrong(weight_shape=0.2)),
+        ("adaptive, no covariates", wrong(psi_mean=0.9)),
+        (TRAJECTORIES, wrong(log_degrees_mean=1.2)),
+        (TRAJECTORIES, wrong(slope_rate=0.6)),
+        (TRAJECTORIES, progression_followed_until_death),
     ],
 )
 def test_a_planted_error_fails_the_joint_test(name, fault):

@@ -7,11 +7,8 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from semicomp_core.arrays import Floats, Singles
+from semicomp_core.models.adaptive.kernels.types import WIDTHS
 from semicomp_core.models.mixtures import Basis, Mixtures
-
-COMPONENTS = 6
-# A patient's errors have their component's Σ times one of these: a t distribution, on a ladder.
-WIDTHS = np.array([0.25, 1.0, 4.0, 16.0, 64.0])
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,13 @@ import numpy as np
 from scipy.special import log_softmax
 
 from semicomp_core.arrays import Floats
-from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients
+from semicomp_core.models.adaptive.draws import AdaptiveDraws
+from semicomp_core.models.adaptive.kernels.types import (
+    COMPONENTS,
+    WIDTHS,
+    Hyperparameters,
+    Patients,
+)
 from semicomp_core.models.mixtures import Predictive
 from semicomp_core.models.protocol import ChainDraw
 

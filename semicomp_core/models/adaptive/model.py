@@ -7,7 +7,8 @@ from scipy.special import softmax
 
 from semicomp_core.arrays import Floats
 from semicomp_core.models.adaptive.curvature import curvature_at, curvature_block
-from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
+from semicomp_core.models.adaptive.draws import AdaptiveDraws
+from semicomp_core.models.adaptive.kernels.types import COMPONENTS, WIDTHS
 from semicomp_core.models.design import ArmData, Design
 from semicomp_core.models.gaussian_process import Block
 from semicomp_core.models.mixtures import Basis, basis_of_row

@@ -6,11 +6,18 @@ import numpy as np
 from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.errors import InputError
-from semicomp_core.models.adaptive.draws import COMPONENTS, WIDTHS, AdaptiveDraws
+from semicomp_core.models.adaptive.draws import AdaptiveDraws
 from semicomp_core.models.adaptive.heaps import spread_heaps
 from semicomp_core.models.adaptive.kernels.iteration import iterate
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
+from semicomp_core.models.adaptive.kernels.tails import fill_log_shares
+from semicomp_core.models.adaptive.kernels.types import (
+    COMPONENTS,
+    NORMAL_RUNG,
+    WIDTHS,
+    Hyperparameters,
+    Patients,
+    State,
+)
 from semicomp_core.models.adaptive.leave_one_out import predict_each
 from semicomp_core.models.design import ArmData, Design
 from semicomp_core.models.empirical_bayes import censored_regression
@@ -19,19 +26,12 @@ from semicomp_core.models.mixtures import Predictive
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.protocol import ChainDraw
 
-# The t distributions that the tails can follow. They share what prior weight the normal leaves.
-_T_DEGREES = np.array([2, 3, 4, 6, 9, 14])
-_NORMAL_TAIL_PRIOR = 0.8
 _TOTAL_WEIGHT_SHAPE = 0.6
 # A regression on many covariates can fit a small arm almost exactly.
 _LEAST_SCALE_SHARE = 0.25
-
-# Where Ψ's narrower axis is down to about this, a component has shrunk to a line.
-_COLLAPSED = 1e-5
-_BREAKDOWN = (
-    "The adaptive model broke down numerically. It does so when many times follow an exact rule, "
-    "such as progression at half the time to death. BNP can fit such times."
-)
+# Without a floor, Ψ and a few components can shrink together onto the days of scheduled scans.
+# Each choice of days is a mode of its own, which chains seldom leave.
+_PSI_FLOOR = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,7 @@ class AdaptiveSampler:
 
     @property
     def sweeps(self) -> int:
-        """Without covariates a pass is cheap, and the components overlap and mix slowly."""
-        return 2 if len(self.patients.variances) else 5
+        return 1
 
     @property
     def observed(self) -> Flags:
@@ -74,19 +73,20 @@ class AdaptiveSampler:
         counts = np.bincount(labels, minlength=COMPONENTS) + 0.01
         return State(
             labels=labels,
-            rungs=np.full(patients, np.argmax(WIDTHS == 1)),
+            rungs=np.full(patients, NORMAL_RUNG),
             times=times,
             log_weights=np.log(counts / counts.sum()),
             tilts=np.zeros((COMPONENTS, len(variances))),
             tilt_variance=np.ones(1),
             levels=np.eye(COMPONENTS)[:, labels] @ times / counts[:, None],
             sigmas=np.tile(0.3 * np.eye(2), (COMPONENTS, 1, 1)),
-            psi=np.eye(2),
+            psi=(self.hyper.psi_floor + self.hyper.psi_mean) * np.eye(2),
             coefficients=np.zeros((2, len(features))),
             slope_variance=np.ones(1),
             amplitude=np.array([0.1]),
-            tails=np.zeros(COMPONENTS, np.int64),
+            degrees=np.full(COMPONENTS, 2.0),
             trend=np.zeros((2, patients)),
+            turn=np.zeros(1, np.int64),
         )
 
     def empty_draws(self, run: ChainDraw) -> AdaptiveDraws:
@@ -105,14 +105,7 @@ class AdaptiveSampler:
 
     def advance(self, rng: Generator, state: State, sweeps: int, keep: bool) -> None:
         """The state is whole after every sweep, so a sweep that is kept needs nothing more."""
-        try:
-            iterate(rng, state, self.patients, self.hyper, sweeps)
-        finally:
-            # A collapse is also the cause of any error that the sweeps raised.
-            (left, cross), (_, right) = state.psi
-            least = _COLLAPSED * min(1, self.hyper.psi_mean)
-            if not (left * right - cross**2) / (left + right) > least:
-                raise InputError(_BREAKDOWN)
+        iterate(rng, state, self.patients, self.hyper, sweeps)
 
     def record(self, state: State, draws: AdaptiveDraws, at: ChainDraw) -> None:
         """Go back from the sampler's units and covariates to log time and the design."""
@@ -124,7 +117,9 @@ class AdaptiveSampler:
         draws.levels[at] = self.centre + scale * state.levels
         draws.coefficients[at] = scale[:, None] * np.hstack([slopes @ turn.T, process])
         draws.covariance[at] = np.outer(scale, scale) * state.sigmas
-        draws.rung_shares[at] = self.hyper.rung_shares[state.tails]
+        for degrees, shares in zip(state.degrees, draws.rung_shares[at], strict=True):
+            fill_log_shares(degrees, shares)
+            np.exp(shares, out=shares)
         draws.scales[at] = np.sqrt(state.slope_variance[0]), state.amplitude[0]
         draws.labels[at] = state.labels
         draws.rungs[at] = state.rungs
@@ -153,10 +148,6 @@ def build_sampler(
 
 
 def hyperparameters(prior: Prior) -> Hyperparameters:
-    # A t distribution's inverse gamma on the ladder of widths: the trapezoid rule in log width.
-    shares = np.exp(-0.5 * _T_DEGREES[:, None] * (1 / WIDTHS + np.log(WIDTHS)))
-    shares = np.vstack([shares, WIDTHS == 1])
-    heavy = np.full(len(_T_DEGREES), (1 - _NORMAL_TAIL_PRIOR) / len(_T_DEGREES))
     return Hyperparameters(
         weight_shape=_TOTAL_WEIGHT_SHAPE / COMPONENTS * prior.alpha_shape / prior.alpha_rate,
         tilt_shape=2.0,
@@ -168,10 +159,11 @@ def hyperparameters(prior: Prior) -> Hyperparameters:
         log_amplitude_sd=1.5,
         covariance_df=prior.covariance_df,
         psi_df=4.0,
-        psi_mean=prior.covariance_scale,
-        widths=WIDTHS,
-        rung_shares=shares / shares.sum(axis=1, keepdims=True),
-        tail_prior=np.append(heavy, _NORMAL_TAIL_PRIOR),
+        psi_mean=(1 - _PSI_FLOOR) * prior.covariance_scale,
+        psi_floor=_PSI_FLOOR * prior.covariance_scale,
+        heavy_chance=0.2,
+        log_degrees_mean=float(np.log(5)),
+        log_degrees_sd=0.65,
     )
 
 

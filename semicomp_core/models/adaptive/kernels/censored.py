@@ -10,7 +10,7 @@ import math
 from numpy.random import Generator
 
 from semicomp_core.arrays import Ints
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
+from semicomp_core.models.adaptive.kernels.types import WIDTHS, Hyperparameters, Patients, State
 from semicomp_core.models.kernels.distributions import draw_above, upper_tail
 from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
@@ -96,4 +96,4 @@ def _conditional(
     residual = state.times[patient, other] - state.trend[other, patient]
     residual -= state.levels[state.labels[patient], other]
     mean = level + state.trend[endpoint, patient] + slope * residual
-    return mean, math.sqrt(variance * hyper.widths[state.rungs[patient]])
+    return mean, math.sqrt(variance * WIDTHS[state.rungs[patient]])

@@ -1,17 +1,19 @@
-"""Each component's spread: its Σ, the Ψ that all share, its tails and its patients' rungs.
+"""Each component's spread: its Σ, and the Ψ that all share.
 
 A symmetric 2 × 2 matrix is three numbers.
 """
 
 import math
 
-import numpy as np
 from numpy.random import Generator
 
 from semicomp_core.arrays import Floats, Ints
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, State
+from semicomp_core.models.adaptive.kernels.types import WIDTHS, Hyperparameters, State
 from semicomp_core.models.kernels.distributions import draw_inverse_wishart
-from semicomp_core.runtime.compiler import inline_kernel, kernel, leaf_kernel
+from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
+
+Symmetric = tuple[float, float, float]
+_PSI_STEPS = 12
 
 
 @leaf_kernel
@@ -19,8 +21,7 @@ def update_covariances(
     rng: Generator, state: State, hyper: Hyperparameters, members: Ints, counts: Ints
 ) -> None:
     """Ψ given the occupied components alone, then every Σ."""
-    df, left, cross = hyper.psi_df, hyper.psi_df / hyper.psi_mean, 0.0
-    right = left
+    df = left = cross = right = 0.0
     for component, count in enumerate(counts):
         if count > 0:
             sigma = state.sigmas[component]
@@ -28,17 +29,58 @@ def update_covariances(
             left, cross, right = left + one, cross + between, right + two
             df += hyper.covariance_df
     psi = state.psi
-    _set(psi, invert(*draw_inverse_wishart(rng, df, left, cross, right)))
+    _move_psi(rng, psi, hyper, df, (left, cross, right))
     for component, count in enumerate(counts):
         left, cross, right = psi[0, 0], psi[0, 1], psi[1, 1]
         for patient in members[component, :count]:
             first, second = residuals(state, patient)
-            weight = 1.0 / hyper.widths[state.rungs[patient]]
+            weight = 1.0 / WIDTHS[state.rungs[patient]]
             left += weight * first**2
             cross += weight * first * second
             right += weight * second**2
         df = hyper.covariance_df + count
         _set(state.sigmas[component], draw_inverse_wishart(rng, df, left, cross, right))
+
+
+@leaf_kernel
+def _move_psi(
+    rng: Generator, psi: Floats, hyper: Hyperparameters, df: float, precision: Symmetric
+) -> None:
+    """Metropolis steps on the Cholesky factor of what Ψ has above its floor.
+
+    `df` and `precision` sum the components' degrees of freedom and their Σ⁻¹.
+    """
+    first = math.sqrt(psi[0, 0] - hyper.psi_floor)
+    shear = psi[0, 1] / first
+    now = first, shear, math.sqrt(psi[1, 1] - hyper.psi_floor - shear**2)
+    fit = _psi_density(now, hyper, df, precision)
+    for _ in range(_PSI_STEPS):
+        step = 2 * rng.random() / math.sqrt(hyper.psi_df + 0.5 * df)
+        new = (
+            now[0] * math.exp(step * rng.standard_normal()),
+            now[1] + step * math.sqrt(hyper.psi_mean) * rng.standard_normal(),
+            now[2] * math.exp(step * rng.standard_normal()),
+        )
+        new_fit = _psi_density(new, hyper, df, precision)
+        if new_fit - fit > -rng.standard_exponential():
+            now, fit = new, new_fit
+    _set(psi, _psi_of(now, hyper))
+
+
+@inline_kernel
+def _psi_of(root: Symmetric, hyper: Hyperparameters) -> Symmetric:
+    first, shear, second = root
+    return first**2 + hyper.psi_floor, first * shear, shear**2 + second**2 + hyper.psi_floor
+
+
+@inline_kernel
+def _psi_density(root: Symmetric, hyper: Hyperparameters, df: float, precision: Symmetric) -> float:
+    """In the logarithms of the factor's diagonal. Its prior is Bartlett's form of the Wishart."""
+    (first, shear, second), (left, cross, right) = root, _psi_of(root, hyper)
+    prior = hyper.psi_df * math.log(first) + (hyper.psi_df - 1) * math.log(second)
+    prior -= 0.5 * hyper.psi_df / hyper.psi_mean * (first**2 + shear**2 + second**2)
+    trace = left * precision[0] + 2 * cross * precision[1] + right * precision[2]
+    return prior + 0.5 * (df * math.log(left * right - cross**2) - trace)
 
 
 @inline_kernel
@@ -53,38 +95,6 @@ def _set(matrix: Floats, entries: tuple[float, float, float]) -> None:
     matrix[1, 0] = matrix[0, 1]
 
 
-@kernel
-def update_tail(
-    rng: Generator, state: State, hyper: Hyperparameters, members: Ints, component: int
-) -> None:
-    """Draw the tail with the members' rungs summed out, and then each rung."""
-    (tails, rungs), widest = hyper.rung_shares.shape, hyper.widths[-1]
-    densities, odds = np.empty((len(members), rungs)), np.empty(tails)
-    for index, patient in enumerate(members):
-        distance = _squared_distance(state, patient)
-        for rung, width in enumerate(hyper.widths):
-            densities[index, rung] = math.exp(0.5 * distance * (1 / widest - 1 / width)) / width
-    largest = -math.inf
-    for tail in range(tails):
-        total, product = math.log(hyper.tail_prior[tail]), 1.0
-        for index in range(len(members)):
-            density = 0.0
-            for rung in range(rungs):
-                density += hyper.rung_shares[tail, rung] * densities[index, rung]
-            product *= density
-            if not 1e-100 < product < 1e100:  # Logarithms are dear, so one serves many patients.
-                total, product = total + math.log(product), 1.0
-        odds[tail] = total + math.log(product)
-        largest = max(largest, odds[tail])
-    for tail in range(tails):
-        odds[tail] = math.exp(odds[tail] - largest)
-    tail = state.tails[component] = _choose(rng, odds)
-    for index, patient in enumerate(members):
-        for rung in range(rungs):
-            densities[index, rung] *= hyper.rung_shares[tail, rung]
-        state.rungs[patient] = _choose(rng, densities[index])
-
-
 @inline_kernel
 def residuals(state: State, patient: int) -> tuple[float, float]:
     label, times = state.labels[patient], state.times
@@ -92,27 +102,3 @@ def residuals(state: State, patient: int) -> tuple[float, float]:
         times[patient, 0] - state.levels[label, 0] - state.trend[0, patient],
         times[patient, 1] - state.levels[label, 1] - state.trend[1, patient],
     )
-
-
-@inline_kernel
-def _squared_distance(state: State, patient: int) -> float:
-    first, second = residuals(state, patient)
-    label, sigmas = state.labels[patient], state.sigmas
-    left, cross, right = sigmas[label, 0, 0], sigmas[label, 0, 1], sigmas[label, 1, 1]
-    form: float = right * first**2 - 2 * cross * first * second + left * second**2
-    determinant: float = left * right - cross**2
-    return form / determinant
-
-
-@leaf_kernel
-def _choose(rng: Generator, odds: Floats) -> int:
-    total, last = 0.0, 0
-    for index, value in enumerate(odds):
-        total += value
-        last = index if value > 0.0 else last
-    left = total * rng.random()
-    for index in range(last):
-        left -= odds[index]
-        if left < 0.0:
-            return index
-    return last

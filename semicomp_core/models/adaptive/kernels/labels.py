@@ -5,7 +5,14 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
+from semicomp_core.models.adaptive.kernels.tails import fill_log_shares
+from semicomp_core.models.adaptive.kernels.types import (
+    RUNGS,
+    WIDTHS,
+    Hyperparameters,
+    Patients,
+    State,
+)
 from semicomp_core.models.adaptive.kernels.weights import fill_tilt
 from semicomp_core.models.kernels.imputation import (
     COLUMNS,
@@ -28,7 +35,7 @@ def update_labels(rng: Generator, state: State, patients: Patients, hyper: Hyper
     components, count = len(state.levels), len(state.labels)
     options, offered = np.empty((components, COLUMNS)), np.empty(components, np.int64)
     spreads, chances = np.empty((components, 4)), np.empty(components)
-    tilted, log_shares = np.empty((components, count)), np.empty((components, len(hyper.widths)))
+    tilted, log_shares = np.empty((components, count)), np.empty((components, RUNGS))
     for component in range(components):
         fill_tilt(patients, state.tilts[component], tilted[component])
         sigma, log_weight = state.sigmas[component], state.log_weights[component]
@@ -37,13 +44,14 @@ def update_labels(rng: Generator, state: State, patients: Patients, hyper: Hyper
         spreads[component, 0], spreads[component, 1] = first, second
         spreads[component, 2], spreads[component, 3] = correlation, math.sqrt(1 - correlation**2)
         chances[component] = math.exp(min(0.0, log_weight - _LOG_LIGHT))
-        for rung, share in enumerate(hyper.rung_shares[state.tails[component]]):
-            log_shares[component, rung] = max(log_weight, _LOG_LIGHT) + math.log(share)
+        fill_log_shares(state.degrees[component], log_shares[component])
+        for rung in range(RUNGS):
+            log_shares[component, rung] += max(log_weight, _LOG_LIGHT)
     for patient in range(count):
         rung, rows = state.rungs[patient], 0
-        stretch, cut = math.sqrt(hyper.widths[rung]), rng.random() * chances[state.labels[patient]]
+        stretch, cut = math.sqrt(WIDTHS[rung]), rng.random() * chances[state.labels[patient]]
         for component in range(components):
-            if chances[component] < cut or hyper.rung_shares[state.tails[component], rung] == 0.0:
+            if chances[component] < cut or log_shares[component, rung] == -math.inf:
                 continue
             options[rows, LOG_WEIGHT] = log_shares[component, rung] + tilted[component, patient]
             for endpoint in range(2):

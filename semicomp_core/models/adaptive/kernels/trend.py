@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from semicomp_core.arrays import Floats, Ints
 from semicomp_core.models.adaptive.kernels.covariances import invert
-from semicomp_core.models.adaptive.kernels.types import Hyperparameters, Patients, State
+from semicomp_core.models.adaptive.kernels.types import WIDTHS, Hyperparameters, Patients, State
 from semicomp_core.models.kernels.lapack import add_multiple, dot, gram, solve_positive
 from semicomp_core.runtime.compiler import kernel, leaf_kernel
 
@@ -60,7 +60,7 @@ def _gather(
     width, count = len(patients.features), rows.shape[1]
     for index in range(count):
         patient = members[index]
-        weight = 1.0 / math.sqrt(hyper.widths[state.rungs[patient]])
+        weight = 1.0 / math.sqrt(WIDTHS[state.rungs[patient]])
         rows[width, index] = weight
         rows[width + 1, index] = weight * state.times[patient, 0]
         rows[width + 2, index] = weight * state.times[patient, 1]

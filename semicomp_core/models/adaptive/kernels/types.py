@@ -5,7 +5,14 @@ Log times are held less their centre and divided by their scale, so the prior ha
 
 from typing import NamedTuple
 
+import numpy as np
+
 from semicomp_core.arrays import Flags, Floats, Ints
+
+COMPONENTS = 6
+# A patient's errors have their component's Σ times one of these: a t distribution, on a ladder.
+WIDTHS = np.array([0.25, 1.0, 4.0, 16.0, 64.0])
+RUNGS, NORMAL_RUNG = len(WIDTHS), 1
 
 
 class Patients(NamedTuple):
@@ -29,9 +36,10 @@ class Hyperparameters(NamedTuple):
     covariance_df: float
     psi_df: float
     psi_mean: float
-    widths: Floats  # (rungs,): what a patient's rung multiplies Σ by
-    rung_shares: Floats  # (tails, rungs)
-    tail_prior: Floats  # (tails,)
+    psi_floor: float
+    heavy_chance: float
+    log_degrees_mean: float
+    log_degrees_sd: float
 
 
 class State(NamedTuple):
@@ -45,9 +53,10 @@ class State(NamedTuple):
     tilt_variance: Floats  # (1,)
     levels: Floats  # (components, 2)
     sigmas: Floats  # (components, 2, 2)
-    psi: Floats  # (2, 2)
+    psi: Floats  # (2, 2): its floor included
     coefficients: Floats  # (2, columns + rank)
     slope_variance: Floats  # (1,)
     amplitude: Floats  # (1,)
-    tails: Ints  # (components,): rows of `rung_shares`
+    degrees: Floats  # (components,): of freedom of the tails. Infinite for a normal.
     trend: Floats  # (2, patients): coefficients @ features
+    turn: Ints  # (1,): iterations so far

@@ -1,0 +1,376 @@
+"""The likelihood and its gradient with labels, rungs and censored times integrated out.
+
+Each patient has one known time. The other is seen, or only exceeds a limit. A patient with neither
+event keeps one imputed time as the known one, which spares a bivariate normal probability.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from numpy.random import Generator
+from scipy.special import erfcx
+
+from semicomp_core.arrays import Floats, Ints, Singles
+from semicomp_core.models.adaptive.kernels.tails import RUNG_COSTS, choose, fill_log_shares
+from semicomp_core.models.adaptive.kernels.types import (
+    COMPONENTS,
+    NORMAL_RUNG,
+    RUNGS,
+    WIDTHS,
+    Patients,
+    State,
+)
+from semicomp_core.models.kernels.distributions import draw_above
+from semicomp_core.models.kernels.simd import (
+    WIDTH,
+    Lanes,
+    accumulate,
+    across,
+    decay,
+    if_below,
+    larger,
+    load,
+    spread,
+    store,
+)
+from semicomp_core.runtime.compiler import inline_kernel, kernel, leaf_kernel
+
+# A position has a row for each component, and then a row of slopes for each endpoint. Σ is held as
+# the log standard deviation of progression, the slope of death on it, and the log of what is left.
+# The last columns are a component's tilts, or an endpoint's slopes.
+LEVEL, LOG_SCALE, SLOPE, LOG_LEFT, LOG_DEGREES, LOG_WEIGHT, COVARIATES = 0, 2, 3, 4, 5, 6, 7
+ROWS = COMPONENTS + 2
+
+# Patients are in three groups: progression known, death known, and both seen.
+BOTH_SEEN = 2
+_PEAK = 1 / math.sqrt(2 * math.pi)
+# Pr[Z > x] is exp(−x² / 2)·t times this polynomial in t = 1 / (1 + 0.3·x), to six digits.
+_MILLS = tuple(
+    Chebyshev.interpolate(lambda t: erfcx((1 / t - 1) / 0.3 / math.sqrt(2)) / (2 * t), 8, (0, 1))
+    .convert(kind=Polynomial)
+    .coef
+)
+
+
+class Cohort(NamedTuple):
+    """The patients by group, each group padded to whole lanes, and room to work in."""
+
+    starts: Ints  # (groups + 1,)
+    patient: Ints  # (places,): −1 in the padding
+    real: Singles  # (places,): 0 in the padding
+    times: Singles  # (2, places): each time or its limit, less the process
+    covariates: Singles  # (columns, places)
+    linear: Singles  # (ROWS, places): the log weights, then the slopes' part of the trend
+    weights: Singles  # (components, places)
+    gradient: Singles  # (ROWS, places): with respect to `linear`
+    likelihood: Singles  # (2, places): a factor and an exponent
+
+
+class Normals(NamedTuple):
+    """The normal distributions that the mixture is made of: one for each component and rung."""
+
+    component: Ints
+    rung: Ints
+    chances: Singles  # (normals, places): that a patient comes from it, given the times
+    shapes: Singles  # (normals, 6): see `_describe`
+    scores: Singles  # (normals, 4, WIDTH): see `_weigh`
+    sums: Singles  # (normals, 6, WIDTH): see `_gather`
+    log_shares: Floats  # (rungs,)
+
+
+@kernel
+def line_up(state: State, patients: Patients, held: int) -> Cohort:
+    """`held` is the endpoint whose imputed time is kept for patients with neither event."""
+    count, columns = len(state.labels), len(patients.variances)
+    groups, starts = np.empty(count, np.int64), np.zeros(BOTH_SEEN + 2, np.int64)
+    for patient in range(count):
+        progressed, died = patients.observed[patient, 0], patients.observed[patient, 1]
+        groups[patient] = (BOTH_SEEN if died else 0) if progressed else (1 if died else held)
+        starts[groups[patient] + 1] += 1
+    for group in range(BOTH_SEEN + 1):
+        starts[group + 1] += starts[group] + -starts[group + 1] % WIDTH
+    places = starts[-1]
+    cohort = Cohort(
+        starts,
+        np.full(places, -1),
+        np.zeros(places, np.float32),
+        np.zeros((2, places), np.float32),
+        np.zeros((columns, places), np.float32),
+        np.empty((ROWS, places), np.float32),
+        np.empty((COMPONENTS, places), np.float32),
+        np.empty((ROWS, places), np.float32),
+        np.empty((2, places), np.float32),
+    )
+    _fill(cohort, state, patients, groups, starts.copy())
+    return cohort
+
+
+@leaf_kernel
+def _fill(cohort: Cohort, state: State, patients: Patients, groups: Ints, ends: Ints) -> None:
+    for patient, group in enumerate(groups):
+        place = ends[group]
+        ends[group] += 1
+        cohort.patient[place], cohort.real[place] = patient, 1.0
+        for endpoint in range(2):
+            time = (state.times if endpoint == group else patients.limits)[patient, endpoint]
+            time -= state.trend[endpoint, patient]
+            for column in range(len(cohort.covariates)):
+                time += state.coefficients[endpoint, column] * patients.features[column, patient]
+            cohort.times[endpoint, place] = time
+        for column in range(len(cohort.covariates)):
+            cohort.covariates[column, place] = patients.features[column, patient]
+
+
+@kernel
+def list_normals(state: State, active: Ints, places: int) -> Normals:
+    components, rungs = np.empty((2, COMPONENTS * RUNGS), np.int64)
+    count = 0
+    for component in active:
+        for rung in range(RUNGS):
+            components[count], rungs[count] = component, rung
+            count += rung == NORMAL_RUNG or math.isfinite(state.degrees[component])
+    return Normals(
+        components[:count],
+        rungs[:count],
+        np.empty((count, places), np.float32),
+        np.empty((count, 6), np.float32),
+        np.empty((count, 4, WIDTH), np.float32),
+        np.empty((count, 6, WIDTH), np.float32),
+        np.empty(RUNGS),
+    )
+
+
+@leaf_kernel
+def expected_counts(cohort: Cohort, position: Floats, counts: Floats) -> None:
+    """Sum each component's weight over the patients. `add_gradient` builds on what this leaves."""
+    places, linear = len(cohort.real), cohort.linear
+    for row in range(ROWS):
+        for start in range(0, places, WIDTH):
+            value = spread(position[row, LOG_WEIGHT])
+            for column in range(len(cohort.covariates)):
+                covariate = load(cohort.covariates, column * places + start)
+                value = value + position[row, COVARIATES + column] * covariate
+            store(linear, row * places + start, value)
+    for start in range(0, places, WIDTH):
+        top, total = load(linear, start), spread(0.0)
+        for component in range(1, COMPONENTS):
+            top = larger(top, load(linear, component * places + start))
+        for component in range(COMPONENTS):
+            at = component * places + start
+            store(linear, at, load(linear, at) - top)
+            store(cohort.weights, at, decay(load(linear, at)))
+            total = total + load(cohort.weights, at)
+        store(cohort.likelihood, start, load(cohort.real, start) / total)
+    for component in range(COMPONENTS):
+        total = spread(0.0)
+        for start in range(0, places, WIDTH):
+            at = component * places + start
+            store(cohort.weights, at, load(cohort.weights, at) * load(cohort.likelihood, start))
+            total = total + load(cohort.weights, at)
+        counts[component] = across(total)
+
+
+@leaf_kernel
+def add_gradient(
+    cohort: Cohort, normals: Normals, position: Floats, by_count: Floats, gradient: Floats
+) -> None:
+    """Of the log likelihood, and of the sum of `by_count` times the expected counts."""
+    places = len(cohort.real)
+    for group in range(BOTH_SEEN + 1):
+        for normal in range(len(normals.rung)):
+            _describe(normals, normal, position, group)
+        for start in range(cohort.starts[group], cohort.starts[group + 1], WIDTH):
+            _pull_on_weights(cohort, start, by_count)
+            _gather(cohort, normals, group, start, _weigh(cohort, normals, group, start))
+        for normal, component in enumerate(normals.component):
+            _chain_rule(normals, normal, position[component], group, gradient[component])
+    for row in range(ROWS):
+        for column in range(-(row < COMPONENTS), len(cohort.covariates)):
+            total = spread(0.0)
+            for start in range(0, places, WIDTH):
+                pull = load(cohort.gradient, row * places + start)
+                if column >= 0:
+                    pull = pull * load(cohort.covariates, column * places + start)
+                total = total + pull
+            gradient[row, COVARIATES + column] += across(total)
+
+
+@leaf_kernel
+def log_likelihood(cohort: Cohort) -> float:
+    """At the position of the last `add_gradient`, but for a constant."""
+    total = 0.0
+    for place, patient in enumerate(cohort.patient):
+        if patient >= 0:
+            total += math.log(cohort.likelihood[0, place]) + cohort.likelihood[1, place]
+    return total
+
+
+@leaf_kernel
+def draw_labels(
+    rng: Generator, state: State, patients: Patients, cohort: Cohort, normals: Normals
+) -> None:
+    """At that position, draw what was integrated out: labels, rungs and the times not held."""
+    for group in range(BOTH_SEEN + 1):
+        known, other = group % 2, 1 - group % 2
+        for place in range(cohort.starts[group], cohort.starts[group + 1]):
+            patient = cohort.patient[place]
+            if patient < 0:
+                break
+            normal = choose(rng, normals.chances[:, place])
+            state.labels[patient] = normals.component[normal]
+            state.rungs[patient] = normals.rung[normal]
+            if group == BOTH_SEEN:
+                continue
+            label = state.labels[patient]
+            sigma, level = state.sigmas[label], state.levels[label]
+            slope = sigma[0, 1] / sigma[known, known]
+            variance = sigma[other, other] - slope * sigma[0, 1]
+            scale = math.sqrt(variance * WIDTHS[state.rungs[patient]])
+            residual = state.times[patient, known] - state.trend[known, patient] - level[known]
+            mean = level[other] + state.trend[other, patient] + slope * residual
+            score = (patients.limits[patient, other] - mean) / scale
+            state.times[patient, other] = mean + scale * draw_above(rng, score)
+
+
+@inline_kernel
+def regression(row: Floats, known: int) -> tuple[float, float, float]:
+    """The known time's standard deviation, the other's slope on it, and what that leaves."""
+    scale, slope, left = math.exp(row[LOG_SCALE]), row[SLOPE], math.exp(row[LOG_LEFT])
+    if known == 0:
+        return scale, slope, left
+    other = math.sqrt(left**2 + (slope * scale) ** 2)
+    return other, slope * (scale / other) ** 2, scale * left / other
+
+
+@inline_kernel
+def _describe(normals: Normals, normal: int, position: Floats, group: int) -> None:
+    """The known and the other level, what turns their residuals to scores, and a log constant."""
+    row, rung = position[normals.component[normal]], normals.rung[normal]
+    known, shape, stretch = group % 2, normals.shapes[normal], math.sqrt(WIDTHS[rung])
+    scale, slope, left = regression(row, known)
+    scale, left = stretch * scale, stretch * left
+    shape[0], shape[1] = row[LEVEL + known], row[LEVEL + 1 - known]
+    shape[2], shape[3], shape[4] = 1.0 / scale, 1.0 / left, slope * scale / left
+    shape[5] = -math.log(scale * left if group == BOTH_SEEN else scale)
+    if math.isfinite(row[LOG_DEGREES]):
+        if rung == 0:
+            fill_log_shares(math.exp(row[LOG_DEGREES]), normals.log_shares)
+        shape[5] += normals.log_shares[rung]
+    for part in range(6):
+        store(normals.sums, (6 * normal + part) * WIDTH, 0.0)
+
+
+@inline_kernel
+def _pull_on_weights(cohort: Cohort, start: int, by_count: Floats) -> None:
+    places, mean = len(cohort.real), spread(1.0)
+    for component in range(COMPONENTS):
+        mean = mean + by_count[component] * load(cohort.weights, component * places + start)
+    for component in range(COMPONENTS):
+        at = component * places + start
+        store(cohort.gradient, at, load(cohort.weights, at) * (by_count[component] - mean))
+
+
+@inline_kernel
+def _weigh(cohort: Cohort, normals: Normals, group: int, start: int) -> Lanes:
+    """Put each normal's odds in `chances`, and return their sum.
+
+    `scores` gets the known time's score, the other's score given it, and that one's expectation.
+    """
+    places, known, scores = len(cohort.real), group % 2, normals.scores
+    first = load(cohort.times, known * places + start)
+    first = first - load(cohort.linear, (COMPONENTS + known) * places + start)
+    second = load(cohort.times, (1 - known) * places + start)
+    second = second - load(cohort.linear, (COMPONENTS + 1 - known) * places + start)
+    top, total = spread(-math.inf), spread(0.0)
+    for normal in range(len(normals.rung)):
+        shape, own = normals.shapes[normal], 4 * WIDTH * normal
+        score = (first - shape[0]) * shape[2]
+        other = (second - shape[1]) * shape[3] - shape[4] * score
+        if group == BOTH_SEEN:
+            factor, exponent, expected = spread(1.0), -0.5 * other * other, other
+        else:
+            factor, exponent, expected = _beyond(other)
+        exponent = exponent + shape[5] - 0.5 * score * score
+        exponent = exponent + load(cohort.linear, normals.component[normal] * places + start)
+        top = larger(top, exponent)
+        store(scores, own, score)
+        store(scores, own + WIDTH, other)
+        store(scores, own + 2 * WIDTH, expected)
+        store(scores, own + 3 * WIDTH, exponent)
+        store(normals.chances, normal * places + start, factor)
+    for normal in range(len(normals.rung)):
+        at, gap = normal * places + start, load(scores, (4 * normal + 3) * WIDTH) - top
+        store(normals.chances, at, load(normals.chances, at) * decay(gap))
+        total = total + load(normals.chances, at)
+    store(cohort.likelihood, start, total * load(cohort.likelihood, start))
+    store(cohort.likelihood, places + start, top)
+    return total
+
+
+@inline_kernel
+def _beyond(score: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Pr[Z > score] as a factor and an exponent, and E[Z | Z > score]."""
+    t, c = 1.0 / (1.0 + 0.3 * larger(score, 0.0 - score)), _MILLS
+    high = c[4] + t * (c[5] + t * (c[6] + t * (c[7] + t * c[8])))
+    ratio = t * (c[0] + t * (c[1] + t * (c[2] + t * (c[3] + t * high))))
+    exponent = -0.5 * score * score
+    bell = decay(exponent)
+    factor = if_below(score, 0.0, 1.0 - bell * ratio, ratio)
+    expected = _PEAK * if_below(score, 0.0, bell, 1.0) / factor
+    return factor, if_below(score, 0.0, 0.0, exponent), expected
+
+
+@inline_kernel
+def _gather(cohort: Cohort, normals: Normals, group: int, start: int, total: Lanes) -> None:
+    """Sum the moments of the two scores. By Fisher's identity they give the gradient."""
+    places, known, sums = len(cohort.real), group % 2, normals.sums
+    scale, first, second = load(cohort.real, start) / total, spread(0.0), spread(0.0)
+    for normal in range(len(normals.rung)):
+        shape, at, own = normals.shapes[normal], normal * places + start, 4 * WIDTH * normal
+        chance = scale * load(normals.chances, at)
+        store(normals.chances, at, chance)
+        accumulate(cohort.gradient, normals.component[normal] * places + start, chance)
+        score, other = load(normals.scores, own), load(normals.scores, own + WIDTH)
+        one, two = chance * score, chance * load(normals.scores, own + 2 * WIDTH)
+        on_known, on_other = shape[2] * (one - shape[4] * two), shape[3] * two
+        first, second, own = first + on_known, second + on_other, 6 * WIDTH * normal
+        accumulate(sums, own, chance)
+        accumulate(sums, own + WIDTH, on_known)
+        accumulate(sums, own + 2 * WIDTH, on_other)
+        accumulate(sums, own + 3 * WIDTH, one * score)
+        accumulate(sums, own + 4 * WIDTH, two * score)
+        accumulate(sums, own + 5 * WIDTH, two * other)
+    store(cohort.gradient, (COMPONENTS + known) * places + start, first)
+    store(cohort.gradient, (COMPONENTS + 1 - known) * places + start, second)
+
+
+@inline_kernel
+def _chain_rule(normals: Normals, normal: int, row: Floats, group: int, gradient: Floats) -> None:
+    known, sums = group % 2, normals.sums[normal]
+    count = across(load(sums, 0))
+    gradient[LEVEL + known] += across(load(sums, WIDTH))
+    gradient[LEVEL + 1 - known] += across(load(sums, 2 * WIDTH))
+    # The scores' second moments, less those expected.
+    first, cross = across(load(sums, 3 * WIDTH)) - count, across(load(sums, 4 * WIDTH))
+    second = across(load(sums, 5 * WIDTH)) - count * (group == BOTH_SEEN)
+    if known == 1:
+        # Scores with progression first are a reflection of these, by the correlation.
+        sine = 1.0 / math.sqrt(1.0 + normals.shapes[normal, 4] ** 2)
+        cosine = normals.shapes[normal, 4] * sine
+        mixed = 2 * cosine * sine * cross
+        first, cross, second = (
+            cosine**2 * first + mixed + sine**2 * second,
+            cosine * sine * (first - second) + (sine**2 - cosine**2) * cross,
+            sine**2 * first - mixed + cosine**2 * second,
+        )
+    gradient[LOG_SCALE] += first
+    gradient[SLOPE] += cross * math.exp(row[LOG_SCALE] - row[LOG_LEFT])
+    gradient[LOG_LEFT] += second
+    if math.isfinite(row[LOG_DEGREES]):
+        degrees, total, cost = math.exp(row[LOG_DEGREES]), 0.0, 0.0
+        for rung_cost in RUNG_COSTS:
+            odds = math.exp(-degrees * rung_cost)
+            total, cost = total + odds, cost + odds * rung_cost
+        gradient[LOG_DEGREES] += count * degrees * (cost / total - RUNG_COSTS[normals.rung[normal]])
