@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +13,6 @@ from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
 from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.estimands.model_free import progression_free_survival
-from semicomp_core.simulation.scenarios import SCENARIOS
-from semicomp_core.study.replicate import simulated_trial
 
 MODELS = ("adaptive", "bnp")
 SHIVA_COVARIATES = ["age", "sex", "prior_lines", "rmh_score", "pathway"]
@@ -93,21 +90,11 @@ def wild_time() -> None:
                 print(f"{name}, {model}: survival moves {moved:.4f} at × {factor:g}", flush=True)
 
 
-def mixing() -> None:
-    """Default fits of three simulated trials of each scenario."""
-    for scenario, seed in product(SCENARIOS, (1001, 1002, 1003)):
-        trial = simulated_trial(scenario, 500, seed)
-        checks = fit(trial, Settings(model="adaptive", seed=seed)).diagnostics()
-        figures = f"R-hat {checks.max_rhat:.3f}, ESS {checks.min_ess:.0f}"
-        print(f"Scenario {scenario}, seed {seed}: {figures}", flush=True)
-
-
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "colon": partial(colon, []),
         "colon9": partial(colon, NINE_COVARIATES),
         "simulated": simulated,
-        "mixing": mixing,
         "wild": wild_time,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from semicomp_core.estimands.model_free import (
         model_free_alive_after_progression as model_free_alive_after_progression,
     )
+    from semicomp_core.estimands.model_free_tau import model_free_tau as model_free_tau
     from semicomp_core.models.prior import Prior as Prior
     from semicomp_core.models.settings import Settings as Settings
     from semicomp_core.reading import read_trial as read_trial
@@ -43,6 +44,7 @@ _MODULES = {
     "load_analysis": "saving.api",
     "load_sample": "reading.samples",
     "model_free_alive_after_progression": "estimands.model_free",
+    "model_free_tau": "estimands.model_free_tau",
     "read_trial": "reading",
     "save_analysis": "saving.api",
     "simulate": "simulation.scenarios",

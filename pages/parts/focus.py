@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts import meeting
 from semicomp_core import Result, Trial
 from semicomp_core.analysis.record import starting_time
-from semicomp_core.estimands.grids import follow_up, landmark
+from semicomp_core.estimands.grids import default_times, follow_up, landmark
 from semicomp_core.sentences.names import rho_in_words
 from semicomp_core.trial import time_in_words
 
@@ -34,6 +34,25 @@ def choose_any_time(trial: Trial) -> float:
         width=_WIDTH,
     )
     return float(chosen)
+
+
+def plan_time(trial: Trial, *, too_late: bool) -> None:
+    """Among the times at which τ will be reported, so that the pages can show it."""
+    planned = meeting.minutes().planned_time
+    st.session_state["planned_time"] = planned
+    st.selectbox(
+        "Time of main interest",
+        sorted({*default_times(trial).tolist(), *filter(None, [planned])}),
+        index=None,
+        format_func=lambda time: time_in_words(trial, time),
+        placeholder="None fixed" if too_late else "Optional",
+        help="Fix it before the first fit, and the report will say that the results did not "
+        "suggest it.",
+        disabled=too_late,
+        key="planned_time",
+        on_change=lambda: meeting.plan_time(st.session_state["planned_time"]),
+        width=_WIDTH,
+    )
 
 
 def choose_reported_time(result: Result) -> float:

@@ -32,6 +32,7 @@ def analysis_of(result: Result) -> Analysis:
         experts=minutes().experts,
         agreed=minutes().agreed,
         time=focus().time,
+        time_fixed=focus().time is not None and focus().time == minutes().planned_time,
         notes=minutes().all_notes,
     )
 
@@ -56,6 +57,22 @@ def set_agreed(prior: RhoPrior | None) -> None:
 
 def set_notes(text: str) -> None:
     _record_as_host(lambda now: replace(now, notes=text))
+
+
+def plan_time(time: float | None) -> None:
+    """It becomes the time in view. Once the meeting has a fit, it is too late."""
+    _require_host()
+    amend(
+        lambda now: (
+            now
+            if now.fits
+            else replace(
+                now,
+                minutes=replace(now.minutes, planned_time=time),
+                focus=now.focus._replace(time=time),
+            )
+        )
+    )
 
 
 def add_remark(remark: Remark) -> None:

@@ -3,14 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from pages.parts.display import by_model, show_figure, show_table
+from pages.parts.display import by_model, offer_csv, show_figure, show_table
 from pages.parts.fitting.notices import show_best_model
 from pages.parts.heading import begin_with_results
 from semicomp_core import Result
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
 from semicomp_core.checks.lpml import LEAST_LEAD, STANDARD_ERRORS
 from semicomp_core.figures import alive_after_progression_figure, survival_figure, trace_figure
+from semicomp_core.figures.checks import survival_after_progression_figure
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
 
 results = begin_with_results("Checks", in_full=True)
@@ -59,11 +61,20 @@ def show_chains() -> None:
 
 
 def show_match() -> None:
+    for result in results:
+        st.markdown(f"**{model_name(result)}.** {for_markdown(checks_sentence(result))}")
+    st.subheader(f"Survival after {progression}")
+    st.caption(
+        "Dots are the trial's own Kaplan–Meier estimates. The line is the average of trials "
+        "simulated from the fit, and a dot outside its band fails the check."
+    )
+    show_figure(survival_after_progression_figure(*results), "survival_after_progression")
+    offer_csv(by_model(results, lambda result: result.fit_checks().table), "predictive_checks")
+    st.subheader(f"Alive after {progression}")
     st.caption(
         "The thin steps need no model. Where they stay outside a band for long, the model misses "
         "something in the data, and τ, which is built from these two curves, may be off too."
     )
-    st.subheader(f"Alive after {progression}")
     show_figure(alive_after_progression_figure(*results), "alive_after_progression")
     st.subheader("Survival")
     show_figure(survival_figure(*results), "survival")
@@ -87,6 +98,8 @@ def show_ranking() -> None:
 
 
 def show_lpml() -> None:
+    if choice := results[0].model_choice:
+        st.markdown(for_markdown(choice.reason))
     if len(results) > 1:
         show_ranking()
     st.markdown(

@@ -9,7 +9,7 @@ from pages.parts.focus import choose_reported_time, choose_rho
 from pages.parts.frame import link_to
 from pages.parts.heading import begin_with_results
 from pages.parts.memoization import remembered
-from semicomp_core import Result, RhoPrior
+from semicomp_core import Result, RhoPrior, model_free_tau
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import people_figure, tau_bounds_figure
 from semicomp_core.figures.conclusion_map import draw_map, map_table
@@ -17,6 +17,7 @@ from semicomp_core.number_formats import interval, number, percent, points, rati
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
+from semicomp_core.sentences.model_free import unseen_deaths
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
 
 
@@ -55,6 +56,10 @@ def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGene
         offer_csv(table.assign(rho=belief_in_words(rho)), f"stratum_risks_at_{time:.10g}")
 
 
+def _unseen_deaths(result: Result) -> str | None:
+    return unseen_deaths(result.trial, model_free_tau(result.trial, DEFAULT_RHOS[1], result.times))
+
+
 def show_bounds(result: Result, time: float) -> None:
     show_sentence(result, bounds_sentence(result, time))
     show_figure(remembered(result, tau_bounds_figure), "bounds")
@@ -77,13 +82,17 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.caption(f"{model_name(result)} model. {rho_range(*span)} is {source}.", width="content")
     link_to("choose_rho", "Choose ρ")
 
+if unseen := remembered(result, _unseen_deaths):
+    st.caption(for_markdown(unseen))
+
 table = remembered(result, map_table)
 show_figure(draw_map(result.trial, table, span), "map")
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
     st.caption(
-        "An outline is the tipping point: inside it, the 95% interval of τ excludes 1. Where it "
+        "An outline is the tipping point: inside it, τ's simultaneous 95% band excludes 1, which "
+        "allows for looking at all times. Where it "
         "covers the whole height between the dashed lines, the finding holds for every ρ in the "
-        "range. Each time is judged on its own. A pale cell leaves the question open."
+        "range. A pale cell leaves the question open."
     )
     offer_csv(table, "tau_over_time_and_rho")
 

@@ -5,8 +5,10 @@ import streamlit as st
 from pages.parts.display import show_figure
 from pages.parts.fitting import controls, notices
 from pages.parts.fitting.request import find_shown, last_request, request_fit
+from pages.parts.focus import plan_time
 from pages.parts.frame import link_to
 from pages.parts.heading import begin_with_trial
+from pages.parts.sharing.current import current
 from semicomp_core import InputError
 from semicomp_core.figures import kaplan_meier_figure, survival_figure
 from semicomp_core.runtime.escaping import for_markdown
@@ -32,6 +34,7 @@ with st.container(border=True):
             args=(trial,),
         )
         controls.show_model_choice()
+        plan_time(trial, too_late=bool(shown or current().fits))
     with st.container(key="notices"):
         if contradiction:
             st.error(for_markdown(contradiction))
@@ -48,6 +51,7 @@ with st.container(border=True):
                 link_to("conclusion", "See the conclusion")
                 link_to("survival", "See survival")
             notices.show_convergence(shown, busy=bool(waiting), reassure=True)
+            notices.show_choice(shown.results[0])
             notices.show_warnings(shown)
 
 with st.expander(f"Prior: {controls.prior_in_words()}", key="prior"):
@@ -58,6 +62,8 @@ with st.expander("Sampler: chains, iterations and seed", key="sampler"):
         st.caption(
             f"Each chain discards {settings.discarded:,} iterations, then keeps one in "
             f"{settings.stride:,}: {settings.chains * settings.draws_a_chain:,} draws in all."
+            + " If the chains do not agree by then, the run is doubled."
+            * settings.open_ended
         )
 
 if shown:

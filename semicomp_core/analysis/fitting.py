@@ -1,14 +1,28 @@
 """From a trial to a result."""
 
 import threading
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from semicomp_core.analysis.result import Result, sample_result
+from semicomp_core.analysis.choosing import fit_best
+from semicomp_core.analysis.result import Result, as_requested, sample_result
+from semicomp_core.analysis.running import run_until_converged, try_to_converge
+from semicomp_core.arrays import Floats
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.grids import Times, check_times, default_times
-from semicomp_core.models.posterior import start_posterior
+from semicomp_core.estimands.grids import (
+    DEFAULT_RHOS,
+    Rhos,
+    Times,
+    check_rhos,
+    check_times,
+    default_times,
+)
+from semicomp_core.estimands.quadrature import ready_lattice
+from semicomp_core.models.posterior import Posterior, start_posterior
+from semicomp_core.models.registry import BEST, models_behind
 from semicomp_core.models.settings import Settings
 from semicomp_core.runtime.threads import Progress, Work
 from semicomp_core.simulation.scenarios import simulate
@@ -20,6 +34,7 @@ def fit(
     settings: Settings | None = None,
     *,
     times: Times | None = None,
+    rho: Rhos = DEFAULT_RHOS,
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
     workers: int | None = None,
@@ -28,9 +43,11 @@ def fit(
 
     Args:
         trial: From `read_trial`.
-        settings: The model, its prior and the run. The default is the paper's model.
+        settings: The model, its prior and the run. The default is the paper's model, for a set
+            length. `Settings(model="best")` chooses the model and runs until it has converged.
         times: Where the result reports unless asked otherwise, in the trial's unit. The default
             is a grid through follow-up.
+        rho: Values of ρ at which a run until converged is judged, besides 0.2, 0.5 and 0.8.
         progress: Called with the share done and the name of the stage, from any thread.
         cancel: Set it to stop the fit.
         workers: Threads to use; by default one for each core. The answer does not depend on it.
@@ -50,9 +67,37 @@ def fit(
     settings = settings or Settings()
     check_estimable(trial)
     asked = default_times(trial) if times is None else check_times(times)
-    work = Work(progress, cancel, workers)
+    work = Work(progress, cancel, workers, timed=settings.open_ended)
     work.begin("Preparing")
-    return sample_result(trial, start_posterior(trial, settings), settings, asked, work)
+    return fit_from(partial(start_posterior, trial), trial, settings, asked, work, rho)
+
+
+def fit_from(
+    start: Callable[[Settings], Posterior],
+    trial: Trial,
+    settings: Settings,
+    times: Floats,
+    work: Work,
+    rho: Rhos = DEFAULT_RHOS,
+) -> Result:
+    """`start` sets up the chains of one model."""
+    rhos = np.union1d(DEFAULT_RHOS, check_rhos(rho))
+    if not settings.open_ended:
+        return sample_result(trial, start(settings), settings, times, work)
+
+    def run(own: Settings) -> Result:
+        return run_until_converged(trial, start(own), times, rhos, work)
+
+    def attempt(own: Settings) -> Result | None:
+        return try_to_converge(trial, start(own), times, rhos, work)
+
+    if settings.model == BEST.name:
+        result = fit_best(trial, settings, attempt, run, work)
+    else:
+        result = as_requested(run(settings), settings)
+    work.begin("Done", work.left)
+    work.advance()
+    return result
 
 
 def warm_up(model: str = Settings.model) -> None:
@@ -60,4 +105,8 @@ def warm_up(model: str = Settings.model) -> None:
     table = simulate(1, 60, seed=0)
     t1, delta, t2, xi = (table[name].to_numpy() for name in table.columns[1:5])
     arm = Arm("simulated", t1, delta, t2, xi, np.empty((len(table), 0)))
-    fit(Trial(arm, arm), Settings(model=model, chains=1, iterations=20), workers=1).survival(1.234)
+    for name in models_behind(model):
+        result = fit(Trial(arm, arm), Settings(model=name, chains=1, iterations=20), workers=1)
+        result.survival(1.234)
+    # A trial without covariates does not reach the lattice.
+    ready_lattice()

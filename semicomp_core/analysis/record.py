@@ -20,6 +20,7 @@ class Analysis:
         experts: The ranges of ρ that were given.
         agreed: The prior on ρ that was agreed, if any.
         time: The time that the discussion was about. None: one year, if the data support it.
+        time_fixed: Whether that time was fixed before the results were shown.
         notes: Free text.
     """
 
@@ -28,6 +29,7 @@ class Analysis:
     experts: tuple[Expert, ...] = ()
     agreed: RhoPrior | None = None
     time: float | None = None
+    time_fixed: bool = False
     notes: str = ""
 
     def __post_init__(self) -> None:

@@ -1,8 +1,11 @@
 """A fitted trial: the one object that the dashboard, the command line and the figures show."""
 
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +14,8 @@ from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import Diagnostics, check_chains, trace_table
 from semicomp_core.checks.lpml import Lpml, rank_models
-from semicomp_core.checks.warnings import fit_warnings, misfit_warnings
+from semicomp_core.checks.predictive import FitChecks, check_fit
+from semicomp_core.checks.warnings import fit_warnings
 from semicomp_core.errors import InputError
 from semicomp_core.estimands import contrasts, model_free, subgroups, tables, tau
 from semicomp_core.estimands.curves import Curves
@@ -34,6 +38,13 @@ from semicomp_core.trial import ROLES, Trial
 _SAMPLING_SHARE = 0.8
 
 
+class ModelChoice(NamedTuple):
+    """The model that "best" stood for in one trial, and a sentence that says why."""
+
+    chosen: str
+    reason: str
+
+
 class Result:
     """The posterior of a trial, as tidy tables. `fit` makes one, and nothing changes it.
 
@@ -42,7 +53,10 @@ class Result:
 
     Attributes:
         trial: The trial that was fitted, with its notes.
-        settings: The settings that give this result.
+        settings: The model, the prior and the run that gave these draws.
+        requested: What `fit` was given, and what repeats this result. It differs from `settings`
+            if the model was chosen, or the run went on until it had converged.
+        model_choice: Why this model, if "best" was requested. Otherwise None.
         times: The times that are reported by default.
     """
 
@@ -50,22 +64,23 @@ class Result:
         self, trial: Trial, curves: Curves, times: Floats, lpml: Lpml | None = None
     ) -> None:
         self.trial = trial
-        self.settings = curves.posterior.settings
+        self.settings = self.requested = curves.posterior.settings
+        self.model_choice: ModelChoice | None = None
         self.times = times
         self.times.setflags(write=False)
         # These two are for the package's other modules too, but are no part of the public API.
         self._curves = curves
         self._lpml = lpml or Lpml(curves.posterior)
         self._diagnostics: Diagnostics | None = None
+        self._fit_checks: FitChecks | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What looks doubtful in the trial or the fit. `diagnostics` judges convergence."""
-        survival = self._curves.survival(self.times).mean(axis=0)
         return (
             *self.trial.warnings,
             *fit_warnings(self.trial, self._curves.posterior),
-            *misfit_warnings(self.trial, self.times, survival),
+            *self.fit_checks().problems,
         )
 
     @property
@@ -107,7 +122,8 @@ class Result:
 
         Returns:
             Columns rho, time, mean, median, lower, upper, prob_below_one, stratum (the share
-            alive under both arms), supported, and the reason where it is not.
+            alive under both arms), supported, and the reason where it is not. Then band_lower and
+            band_upper: a 95% band that holds at all the supported ones of these times at once.
 
         Example:
             >>> from semicomp_core import Settings, fit, load_sample
@@ -267,12 +283,21 @@ class Result:
             rho: The values of ρ at which τ is judged. The default is 0.2, 0.5 and 0.8.
             times: When to judge. If the data support none of them, the default grid is judged.
         """
-        if rho is not None or times is not None:
-            rhos = check_rhos(DEFAULT_RHOS if rho is None else rho)
-            return check_chains(self.trial, self._curves, self._asked(times), rhos)
+        rhos, asked = check_rhos(DEFAULT_RHOS if rho is None else rho), self._asked(times)
+        if not (np.array_equal(rhos, DEFAULT_RHOS) and np.array_equal(asked, self.times)):
+            return check_chains(self.trial, self._curves, asked, rhos)
         if self._diagnostics is None:
-            self._diagnostics = self.diagnostics(DEFAULT_RHOS)
+            self._diagnostics = check_chains(self.trial, self._curves, asked, rhos)
         return self._diagnostics
+
+    def fit_checks(self) -> FitChecks:
+        """Whether trials simulated from this fit reproduce three model-free curves in each arm.
+
+        They are survival, the share alive after progression, and survival after progression.
+        """
+        if self._fit_checks is None:
+            self._fit_checks = check_fit(self.trial, self._curves.posterior)
+        return self._fit_checks
 
     def traces(self) -> pd.DataFrame:
         """The kept draws of a few quantities: columns quantity, chain, iteration, value."""
@@ -288,7 +313,8 @@ class Result:
     ) -> "Result":
         """A new result whose chains go on from where these stopped.
 
-        It keeps this burn-in and thinning, and equals a fresh fit with its own `settings`.
+        It keeps this burn-in and thinning, and equals a fresh fit with its own `settings`
+        (within Monte Carlo error, if these chains were doubled until they converged).
         A saved analysis holds no chains, so they start again from the seed.
 
         Args:
@@ -296,7 +322,7 @@ class Result:
             progress, cancel, workers: As for `fit`.
         """
         before = self.settings
-        longer = replace(before.spelt_out(), iterations=iterations)
+        longer = replace(before.spelt_out(), iterations=iterations, until_converged=False)
         if longer.iterations <= before.iterations:
             raise InputError(f"To run on, ask for more than {before.iterations:,} iterations.")
         work = Work(progress, cancel, workers)
@@ -317,7 +343,10 @@ class Result:
             return self
         on_grid = np.array_equal(self.times, default_times(self.trial))
         times = default_times(trial) if on_grid else self.times
-        return Result(trial, self._curves, times, self._lpml)
+        return Result(trial, self._curves, times, self._lpml)._asked_as(self)
+
+    def _asked_as(self, other: "Result") -> "Result":
+        return as_requested(self, other.requested, other.model_choice)
 
     def _asked(self, times: Times | None) -> Floats:
         return self.times if times is None else check_times(times)
@@ -338,14 +367,35 @@ def sample_result(
     trial: Trial, start: Posterior, settings: Settings, times: Floats, work: Work
 ) -> Result:
     """Run the chains on from `start`, and compute their curves at `times`."""
+    with breakdown_explained():
+        posterior = sample_posterior(start, settings, work, _SAMPLING_SHARE)
+    return result_of(trial, posterior, times, work, 1 - _SAMPLING_SHARE)
+
+
+def result_of(
+    trial: Trial, posterior: Posterior, times: Floats, work: Work, share: float
+) -> Result:
+    curves = Curves(posterior)
+    with breakdown_explained():
+        curves.compute(times, work, share)
+    return Result(trial, curves, times)
+
+
+@contextmanager
+def breakdown_explained() -> Iterator[None]:
     try:
-        curves = Curves(sample_posterior(start, settings, work, _SAMPLING_SHARE))
-        curves.compute(times, work, 1 - _SAMPLING_SHARE)
+        yield
     except FloatingPointError as error:
         raise InputError(
             f"The fit broke down numerically. {error} Look for extreme times or covariate values."
         ) from error
-    return Result(trial, curves, times)
+
+
+def as_requested(result: Result, requested: Settings, choice: ModelChoice | None = None) -> Result:
+    """The same result, with the record of how it came about."""
+    recorded = copy(result)
+    recorded.requested, recorded.model_choice = requested, choice
+    return recorded
 
 
 def on_default_grid(result: Result) -> Result:
@@ -355,7 +405,7 @@ def on_default_grid(result: Result) -> Result:
         return result
     curves = Curves(result._curves.posterior)
     curves.compute(times, Work())
-    return Result(result.trial, curves, times, result._lpml)
+    return Result(result.trial, curves, times, result._lpml)._asked_as(result)
 
 
 def rank_results(results: Iterable[Result]) -> pd.DataFrame:

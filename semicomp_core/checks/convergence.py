@@ -122,6 +122,12 @@ def check_chains(trial: Trial, curves: Curves, times: Floats, rhos: Floats) -> D
     return replace(diagnostics, advice=posterior.model.advice(arms, gap) or diagnostics.advice)
 
 
+def check_survival(trial: Trial, curves: Curves, times: Floats) -> Diagnostics | None:
+    """The diagnostics of survival alone, or None if the data support it at none of the times."""
+    series = _survival_series(trial, times, curves.survival(times))
+    return diagnose(series, curves.posterior.settings) if series else None
+
+
 def trace_table(trial: Trial, curves: Curves, times: Floats, with_unit: bool) -> pd.DataFrame:
     time = times[[np.abs(times - landmark(trial)).argmin()]]
     when = time_in_words(trial, time[0]) if with_unit else f"{time[0]:g}"
@@ -149,17 +155,20 @@ def _supported_series(
 ) -> tuple[list[Series], list[Series]]:
     """Those of survival, and those of τ."""
     integrals, taus = curves.at(times), []
-    survival = [
-        Series(f"Survival, {arm.label}", times[at], integrals.survival[:, index, at].astype(float))
-        for index, arm in enumerate(trial.arms)
-        for at in np.flatnonzero(survival_supported(arm, times))
-    ]
     for rho in rhos:
         stratum = stratum_at(integrals, rho)
         tau = np.nan_to_num(stratum.tau, nan=1.0)
         for at in np.flatnonzero(tau_table(trial, times, stratum)["supported"]):
             taus.append(Series(f"τ, ρ = {rho:g}", times[at], tau[:, at]))
-    return survival, taus
+    return _survival_series(trial, times, integrals.survival.astype(float)), taus
+
+
+def _survival_series(trial: Trial, times: Floats, survival: Floats) -> list[Series]:
+    return [
+        Series(f"Survival, {arm.label}", times[at], survival[:, index, at])
+        for index, arm in enumerate(trial.arms)
+        for at in np.flatnonzero(survival_supported(arm, times))
+    ]
 
 
 def _median_survival_series(trial: Trial, curves: Curves) -> list[Series]:

@@ -3,16 +3,13 @@
 import numpy as np
 
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.model_free import kaplan_meier
-from semicomp_core.estimands.support import survival_supported
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.number_formats import counted
-from semicomp_core.trial import ROLES, Trial, time_in_words
+from semicomp_core.trial import Trial
 
 FEWEST_PATIENTS = 5
 # In robust standard deviations of log time.
 _WILD_DISTANCE = 8.0
-_LARGEST_GAP = 0.03
 
 
 def check_estimable(trial: Trial) -> None:
@@ -59,23 +56,5 @@ def fit_warnings(trial: Trial, posterior: Posterior) -> list[str]:
             warnings.append(
                 f"In arm {arm.label}, a time lies very far from the rest for {patients}. "
                 f"{posterior.model.wild_time_effect} check for a typing error."
-            )
-    return warnings
-
-
-def misfit_warnings(trial: Trial, times: np.ndarray, survival: np.ndarray) -> list[str]:
-    """Say where mean survival, of shape (arms, times), leaves Kaplan–Meier's limits."""
-    table, warnings = kaplan_meier(trial, times), []
-    for role, arm, mean in zip(ROLES, trial.arms, survival, strict=True):
-        estimate, lower, upper = table.loc[
-            table["role"] == role, ["estimate", "lower", "upper"]
-        ].T.values
-        outside = survival_supported(arm, times) & ((mean < lower) | (mean > upper))
-        gaps = np.where(outside, np.abs(mean - estimate), 0)
-        if gaps.max() > _LARGEST_GAP:
-            when = time_in_words(trial, times[gaps.argmax()])
-            warnings.append(
-                f"In arm {arm.label} the model's survival lies outside Kaplan–Meier's limits, "
-                f"{gaps.max():.2f} from its estimate at {when}. The model may not suit these data."
             )
     return warnings

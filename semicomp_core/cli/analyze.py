@@ -14,7 +14,7 @@ from semicomp_core.cli.question_flags import (
 )
 from semicomp_core.cli.reading_flags import add_reading_flags, reading_from_flags
 from semicomp_core.models.prior import Prior, ranges
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import BEST, on_offer
 from semicomp_core.models.settings import Settings
 
 _AUTOMATIC = {"burn_in": "a fifth of the iterations", "thin": "about 300 draws a chain"}
@@ -39,13 +39,20 @@ def run(args: argparse.Namespace) -> None:
     from semicomp_core.cli.results import print_analysis, write_files
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=1000, bar_format=layout, leave=False, disable=None) as bar:
+    with tqdm(total=1000, bar_format=layout, leave=False, disable=None, miniters=0) as bar:
 
         def show(fraction: float, stage: str) -> None:
             bar.set_description_str(stage, refresh=False)
             bar.update(int(1000 * fraction) - bar.n)
 
-        result = fit(trial, settings, times=questions.times, progress=show, workers=args.workers)
+        result = fit(
+            trial,
+            settings,
+            times=questions.times,
+            rho=questions.rhos,
+            progress=show,
+            workers=args.workers,
+        )
     analysis = Analysis(
         result=result,
         mapping=reading.mapping.to_json(),
@@ -62,7 +69,16 @@ def run(args: argparse.Namespace) -> None:
 def add_fitting_flags(parser: argparse.ArgumentParser) -> None:
     run = parser.add_argument_group("fitting")
     run.add_argument(
-        "--model", choices=list(MODELS), default=Settings.model, help="default: %(default)s"
+        "--model",
+        choices=list(on_offer()),
+        default=Settings.model,
+        help=f"{BEST.name} chooses one for this trial, and runs it until converged; "
+        "default: %(default)s",
+    )
+    run.add_argument(
+        "--until-converged",
+        action="store_true",
+        help="double the run until the chains agree, or --most-iterations is reached",
     )
     run.add_argument("--workers", type=int, metavar="N", help="threads; default: one a core")
     prior = parser.add_argument_group("prior (the defaults are the paper's)")
@@ -80,7 +96,10 @@ def add_fitting_flags(parser: argparse.ArgumentParser) -> None:
 
 def settings_from_flags(args: argparse.Namespace) -> Settings:
     return Settings(
-        model=args.model, prior=Prior(**_chosen(args, Prior)), **_chosen(args, Settings)
+        model=args.model,
+        until_converged=args.until_converged,
+        prior=Prior(**_chosen(args, Prior)),
+        **_chosen(args, Settings),
     )
 
 

@@ -34,6 +34,14 @@ def format_table(table: pd.DataFrame) -> str:
     return for_terminal(cells.to_string(index=False))
 
 
+def for_display(table: pd.DataFrame) -> pd.DataFrame:
+    shorter = table.drop(columns=["role", "supported"], errors="ignore")
+    if "reason" not in shorter:
+        return shorter
+    # The reason is long, and so comes last.
+    return shorter.drop(columns="reason").assign(**{"not supported, because": shorter["reason"]})
+
+
 def tell(message: str) -> None:
     print(for_terminal(message), file=sys.stderr)
 

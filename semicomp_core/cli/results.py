@@ -12,14 +12,24 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import Diagnostics
-from semicomp_core.cli.output import data_json, data_text, format_table, print_json, tell, warn
+from semicomp_core.cli.model_free import model_free_json, model_free_text
+from semicomp_core.cli.output import (
+    data_json,
+    data_text,
+    for_display,
+    format_table,
+    print_json,
+    tell,
+    warn,
+)
 from semicomp_core.cli.question_flags import Questions
 from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
-from semicomp_core.estimands.tables import json_by_role
+from semicomp_core.estimands.tables import json_by_rho, json_by_role
 from semicomp_core.runtime.escaping import for_terminal
 from semicomp_core.runtime.files import replacing
 from semicomp_core.saving.api import save_analysis
 from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
 
 _INTERVAL = ["mean", "lower", "upper"]
@@ -63,24 +73,24 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
         warn(warning)
     if not diagnostics.converged:
         longer = diagnostics.suggested_iterations
-        flag = f" Try analyze with --iterations {longer}." if longer else ""
+        flag = f" Try analyze with --iterations {longer}, or --model best." if longer else ""
+        if result.requested.open_ended:
+            flag = " Or raise --most-iterations." * (not result.diagnostics().converged)
         warn(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
 
 
 def _result_json(
     result: Result, rhos: Floats, times: Floats, diagnostics: Diagnostics
 ) -> dict[str, object]:
-    tau = result.tau(rhos, times).drop(columns=["rho", "time"])
+    checks, choice = result.fit_checks(), result.model_choice
     return {
         "data": data_json(result.trial),
         "times": times.tolist(),
         "kaplan_meier": kaplan_meier_json(result.trial, times),
         "survival": json_by_role(result.survival(times), _INTERVAL),
         "alive_after_progression": json_by_role(result.alive_after_progression(times), _INTERVAL),
-        "tau": [
-            {"rho": rho, **tau[place * len(times) :][: len(times)].to_dict("list")}
-            for place, rho in enumerate(rhos.tolist())
-        ],
+        "tau": json_by_rho(result.tau(rhos, times), rhos),
+        **model_free_json(result.trial, rhos, times),
         "tau_bounds": result.tau_bounds(times).drop(columns="time").to_dict("list"),
         "lpml": result.lpml().set_index("role").drop(columns="arm").to_dict("index"),
         "diagnostics": {
@@ -89,6 +99,8 @@ def _result_json(
             "converged": diagnostics.converged,
         },
         "settings": asdict(result.settings.spelt_out()),
+        **({"model_choice": choice._asdict()} if choice else {}),
+        "fit_checks": {"passed": checks.passed, "problems": list(checks.problems)},
         "warnings": list(result.warnings),
     }
 
@@ -114,15 +126,14 @@ def _result_text(
         f"seed {settings.seed}. Times are in {trial.time_unit or 'the unit of the file'}."
     )
     sections = [
-        f"{for_terminal(title)}\n{format_table(_for_display(table))}"
+        f"{for_terminal(title)}\n{format_table(for_display(table))}"
         for title, table in tables.items()
     ]
-    return "\n\n".join([data_text(trial), run, *sections, diagnostics.verdict])
-
-
-def _for_display(table: pd.DataFrame) -> pd.DataFrame:
-    shorter = table.drop(columns=["role", "supported"], errors="ignore")
-    return shorter.rename(columns={"reason": "not supported, because"})
+    if result.model_choice:
+        run += f"\n{result.model_choice.reason}"
+    free = model_free_text(trial, rhos, times)
+    verdicts = f"{diagnostics.verdict} {for_terminal(checks_sentence(result))}"
+    return "\n\n".join([data_text(trial), for_terminal(run), *sections, free, verdicts])
 
 
 def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> Iterator[Section]:

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from semicomp_core.cli.output import add_json_flag, format_table, print_json
 from semicomp_core.errors import InputError
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import MODELS, on_offer
 from semicomp_core.models.settings import Settings
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.plan import Plan, Task
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, default=Path("study"), metavar="FOLDER", help="default: study")
     add("--replicates", type=int, default=100, metavar="N", help="default: 100; the paper has 500")
     add("--scenarios", type=int, nargs="+", choices=list(SCENARIOS), default=list(SCENARIOS))
-    add("--models", nargs="+", choices=list(MODELS), default=list(MODELS))
+    add("--models", nargs="+", choices=list(on_offer()), default=list(MODELS))
     for name in ("patients", "seed", "chains", "iterations"):
         default = getattr(Plan, name)
         add(f"--{name}", type=int, default=default, metavar="N", help=f"default: {default}")
@@ -100,7 +100,7 @@ def _tasks(args: argparse.Namespace) -> list[Task]:
 
 
 def _in_tables(task: Task) -> tuple[int, int, int]:
-    return task.scenario, list(MODELS).index(task.model), task.replicate
+    return task.scenario, list(on_offer()).index(task.model), task.replicate
 
 
 def _fit_the_rest(

@@ -23,6 +23,15 @@ class Curve(NamedTuple):
     standard_error: Floats
 
 
+class Outcomes(NamedTuple):
+    """What a trial sees of one arm's patients, without the checks that an `Arm` makes."""
+
+    progression_time: Floats
+    progressed: Flags
+    death_time: Floats
+    died: Flags
+
+
 def kaplan_meier(trial: Trial, times: Times | None = None) -> pd.DataFrame:
     """Kaplan–Meier survival of each arm, and treatment minus control, with 95% limits.
 
@@ -89,7 +98,7 @@ def model_free_alive_after_progression(trial: Trial, times: Times | None = None)
     return by_role(trial, asked, columns)
 
 
-def progression_free_event(arm: Arm) -> Flags:
+def progression_free_event(arm: Arm | Outcomes) -> Flags:
     """Whether T₁ ends in progression or death. A death after follow-up for it ended does not."""
     ends: Flags = arm.progressed | (arm.died & (arm.progression_time == arm.death_time))
     return ends

@@ -1,6 +1,6 @@
 """The tidy form that all curves share, and its form in JSON."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -86,3 +86,12 @@ def json_by_role(table: pd.DataFrame, columns: Sequence[str]) -> dict[str, objec
         str(role): {column: rows[column].tolist() for column in columns}
         for role, rows in table.groupby("role", sort=False)
     }
+
+
+def json_by_rho(table: pd.DataFrame, rhos: Floats) -> list[dict[Hashable, object]]:
+    """`table` has the same times for each ρ in turn. A ρ may be repeated."""
+    columns, each = table.drop(columns=["rho", "time"]), len(table) // len(rhos)
+    return [
+        {"rho": rho, **columns[place * each :][:each].to_dict("list")}
+        for place, rho in enumerate(rhos.tolist())
+    ]

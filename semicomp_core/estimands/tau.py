@@ -57,7 +57,28 @@ def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
     columns = _summarize_tau(stratum)
     reasons = reasons_against_tau(trial, times, columns["stratum"], columns["median"])
     supported = [not reason for reason in reasons]
-    return pd.DataFrame({"time": times, **columns, "supported": supported, "reason": reasons})
+    support = {"supported": supported, "reason": reasons}
+    return pd.DataFrame({"time": times, **columns, **support, **_band(stratum, columns, supported)})
+
+
+def _band(stratum: Stratum, columns: dict[str, Floats], supported: list[bool]) -> dict[str, Floats]:
+    """Widen the pointwise intervals of log τ by one factor, until they hold 95% of whole curves."""
+    band = np.full((2, len(supported)), np.nan)
+    if any(supported):
+        lower, median, upper = (
+            np.log(columns[name][supported]) for name in ("lower", "median", "upper")
+        )
+        reach = np.maximum([median - lower, upper - median], LEAST_PROBABILITY)
+        apart = np.nan_to_num(np.log(stratum.tau[:, supported]) - median)
+        farthest = np.maximum(-apart / reach[0], apart / reach[1]).max(axis=1)
+        factor = max(1.0, float(np.quantile(farthest, 0.95)))
+        with np.errstate(over="ignore"):
+            band[:, supported] = np.exp([median - factor * reach[0], median + factor * reach[1]])
+    # Rounding must not leave the band inside the interval.
+    return {
+        "band_lower": np.minimum(band[0], columns["lower"]),
+        "band_upper": np.maximum(band[1], columns["upper"]),
+    }
 
 
 def tau_by_rho(trial: Trial, times: Floats, integrals: Integrals, rhos: Floats) -> pd.DataFrame:

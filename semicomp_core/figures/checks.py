@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.checks.convergence import trace_table
+from semicomp_core.checks.predictive import CURVES
 from semicomp_core.estimands.grids import MOST_TIMES
 from semicomp_core.estimands.model_free import model_free_alive_after_progression
 from semicomp_core.figures import curves, style
@@ -42,6 +43,24 @@ def alive_after_progression_figure(result: Result, *others: Result) -> go.Figure
         "range": range_of(panels),
     }
     traces, layout = side_by_side(panels, time_axis(trial, end), upward)
+    return style.figure(traces, layout | {"height": 400})
+
+
+def survival_after_progression_figure(*results: Result) -> go.Figure:
+    """The third curve of the predictive checks, with a panel for each fit."""
+    trial, panels, end = common_trial(results), [], 1e-9
+    for result in results:
+        table = result.fit_checks().table
+        rows = table[table["curve"] == CURVES[-1]].rename(columns={"expected": "mean"})
+        dots = curves.model_free_dots(rows.rename(columns={"observed": "model_free"}))
+        panels.append(Panel(curves.posterior_by_arm(rows, start=1) + dots, model_name(result)))
+        end = max([end, *rows["time"]])
+    across = time_axis(trial, 1.03 * end)
+    across["title"] = {
+        "text": f"{across['title']['text']} since {for_plot(trial.progression_name)}"
+    }
+    upward = {"title": {"text": "Alive"}, "tickformat": ".0%", "range": [0, 1.02]}
+    traces, layout = side_by_side(panels, across, upward)
     return style.figure(traces, layout | {"height": 400})
 
 

@@ -1,4 +1,4 @@
-"""Where, over time and ρ, the 95% interval of τ excludes 1."""
+"""Where, over time and ρ, the simultaneous 95% band of τ excludes 1."""
 
 import numpy as np
 import pandas as pd
@@ -28,9 +28,9 @@ _SCALE = [
 def conclusion_map_figure(
     result: Result, rho_range: tuple[float, float] | None = None
 ) -> go.Figure:
-    """Pr[τ < 1] over time and ρ, outlined where it passes 0.975 or 0.025.
+    """Pr[τ < 1] over time and ρ, outlined where τ's simultaneous 95% band excludes 1.
 
-    Within an outline the 95% interval excludes 1. Cells that the data cannot support are grey.
+    The band allows for looking at all times. Cells that the data cannot support are grey.
 
     Args:
         result: A fit.
@@ -68,13 +68,13 @@ def draw_map(trial: Trial, table: pd.DataFrame, rho_range: tuple[float, float] |
         },
     }
     outlines = [
-        style.line(*_outline(_grid(clear) & supported, across, upward), colour, dash=dash)
+        style.line(*_outline(_grid(clear), across, upward), colour, dash=dash)
         | {"name": name, "showlegend": True, "hoverinfo": "skip"}
         for name, clear, colour, dash in (
-            ("Interval below 1", table["upper"] < 1, _LESS, "solid"),
-            ("Interval above 1", table["lower"] > 1, _MORE, "dot"),
+            ("Band below 1", table["band_upper"] < 1, _LESS, "solid"),
+            ("Band above 1", table["band_lower"] > 1, _MORE, "dot"),
         )
-        if (_grid(clear) & supported).any()
+        if clear.any()
     ]
     keys = [
         style.legend_key(f"Leans to less {outcome}", str(_SCALE[-2][1]), width=10),

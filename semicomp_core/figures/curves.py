@@ -22,7 +22,8 @@ def posterior_curve(rows: pd.DataFrame, colour: str, name: str, start: float) ->
 def posterior_by_arm(table: pd.DataFrame, start: float) -> list[Spec]:
     traces = []
     for role, colour in ARM_COLOURS.items():
-        rows = table[table["role"] == role]
+        if (rows := table[table["role"] == role]).empty:
+            continue
         label = for_plot(rows["arm"].iloc[0])
         key = style.legend_key(f"{label} ({role})", colour, width=4)
         traces += style.grouped(role, *posterior_curve(rows, colour, label, start), key)
@@ -52,10 +53,7 @@ def dotted_limits(rows: pd.DataFrame, colour: str) -> list[Spec]:
     ]
 
 
-def share_figure(
-    trial: Trial, table: pd.DataFrame, title: str, *, start: float, time: float
-) -> go.Figure:
-    """`table` has the columns of `Result.survival`, and model_free, which is drawn as dots."""
+def model_free_dots(table: pd.DataFrame) -> list[Spec]:
     dots = [
         style.line(rows["time"], rows["model_free"], colour)
         | {"mode": "markers", "marker": {"color": colour, "size": 6, "symbol": "circle-open"}}
@@ -65,7 +63,14 @@ def share_figure(
     ]
     key = style.legend_key("Model-free", MUTED) | {"mode": "markers"}
     key["marker"] = {"color": MUTED, "symbol": "circle-open"}
-    traces = posterior_by_arm(table, start) + style.grouped("model_free", *dots, key)
+    return style.grouped("model_free", *dots, key)
+
+
+def share_figure(
+    trial: Trial, table: pd.DataFrame, title: str, *, start: float, time: float
+) -> go.Figure:
+    """`table` has the columns of `Result.survival`, and model_free, which is drawn as dots."""
+    traces = posterior_by_arm(table, start) + model_free_dots(table)
     upward = {"title": {"text": style.wrapped(title, 36)}, "range": range_of([Panel(traces)])}
     layout = {
         "xaxis": time_axis(trial, table["time"].max()),

@@ -35,7 +35,7 @@ class ResultCache:
             return result
 
     def put(self, result: Result) -> None:
-        key = fit_key(result.trial, result.settings)
+        key = fit_key(result.trial, result.requested)
         with self._lock:
             self._results[key] = result
             self._results.move_to_end(key)

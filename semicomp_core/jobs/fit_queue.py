@@ -13,7 +13,7 @@ from semicomp_core.analysis.fitting import fit, warm_up
 from semicomp_core.analysis.result import Result
 from semicomp_core.errors import FitCancelled, InputError, explain_failure
 from semicomp_core.jobs.cache import ResultCache, fit_key
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import MODELS, models_behind
 from semicomp_core.models.settings import Settings
 from semicomp_core.runtime.threads import Progress
 from semicomp_core.trial import Trial
@@ -109,7 +109,7 @@ class FitQueue:
     def run_on(self, result: Result, iterations: int, is_present: Presence) -> Ticket:
         """Ask for a fit to be continued to `iterations` in all."""
         return self._join(
-            (fit_key(result.trial, result.settings), iterations),
+            (fit_key(result.trial, result.requested), iterations),
             result.settings.model,
             lambda progress, cancel: result.run_on(iterations, progress=progress, cancel=cancel),
             is_present,
@@ -173,8 +173,9 @@ class FitQueue:
             self._give_way_if_abandoned(job)
 
         try:
-            while not self._compiled[job.model].is_set() and not job.cancel.wait(0.1):
-                job.stage = "Preparing the sampler (about half a minute, once after installation)"
+            for model in models_behind(job.model):
+                while not self._compiled[model].is_set() and not job.cancel.wait(0.1):
+                    job.stage = "Preparing the sampler (about a minute, once after installation)"
             report(0.0, "Starting")
             if not job.cancel.is_set():
                 job.result = job.task(report, job.cancel)

@@ -35,10 +35,13 @@ class Remark:
 
 @dataclass(frozen=True)
 class Minutes:
+    """`planned_time` is the time of main interest, if it was entered before any fit."""
+
     experts: tuple[Expert, ...] = ()
     agreed: RhoPrior | None = None
     notes: str = ""
     remarks: tuple[Remark, ...] = ()
+    planned_time: float | None = None
 
     def __post_init__(self) -> None:
         if len(self.experts) > MOST_RANGES:
@@ -54,14 +57,14 @@ class Minutes:
 
     def to_json(self) -> str:
         remarks = [{"name": remark.name, "text": remark.text} for remark in self.remarks]
-        content = {"notes": self.notes, "remarks": remarks}
+        content = {"notes": self.notes, "remarks": remarks, "planned_time": self.planned_time}
         return json.dumps(describe_beliefs(self.experts, self.agreed) | content, default=float)
 
     @classmethod
     def from_json(cls, text: str) -> "Minutes":
         content = json.loads(text)
         remarks = tuple(Remark(**remark) for remark in content["remarks"])
-        return cls(*beliefs_in(content), content["notes"], remarks)
+        return cls(*beliefs_in(content), content["notes"], remarks, content.get("planned_time"))
 
 
 class Focus(NamedTuple):

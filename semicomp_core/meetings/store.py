@@ -113,6 +113,8 @@ def fit_name(result: Result, mapping: str | None) -> str:
     """The draws count too, since another release may draw others from the same seed."""
     about = manifest.describe(Analysis(result=result, mapping=mapping))
     content = hashlib.sha256(json.dumps([about["trial"], about["settings"], mapping]).encode())
+    if "requested" in about:
+        content.update(json.dumps(about["requested"]).encode())
     content.update(result.times.tobytes())
     for draws in result._curves.posterior.draws:
         content.update(draws.covariance.tobytes())

@@ -5,7 +5,7 @@ from typing import Any
 
 from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior, check_numbers, ranged, ranges
-from semicomp_core.models.registry import DEFAULT_MODEL, MODELS
+from semicomp_core.models.registry import BEST, DEFAULT_MODEL, on_offer
 
 MOST_TOTAL_ITERATIONS = 2_000_000
 FEWEST_DRAWS_A_CHAIN = 10
@@ -25,13 +25,16 @@ class Settings:
 
     Attributes:
         model: "bnp" (the paper's DDP-GP), "naive" (one bivariate normal regression) or
-            "adaptive" (a sparse mixture with learnt tails and curvature).
+            "adaptive" (a sparse mixture with learnt tails and curvature). "best" chooses between
+            the first and the last for the trial in hand, and runs until converged.
         chains: Independent chains for each arm.
         iterations: Iterations a chain, burn-in included.
         burn_in: Iterations discarded first. None: a fifth of `iterations`.
         thin: Keep one iteration in this many. None: keep about 300 draws a chain.
         seed: Seed of all random numbers.
         prior: The hyperparameters.
+        until_converged: Double the run, with its burn-in and thinning, until it has converged.
+        most_iterations: The length of a chain at which that gives up.
     """
 
     model: str = DEFAULT_MODEL
@@ -42,13 +45,19 @@ class Settings:
     burn_in: int | None = ranged(
         None, "Burn-in", 0, 1_000_000, "Iterations discarded at the start of each chain."
     )
-    thin: int | None = ranged(None, "Thinning", 1, 10_000, "Keep one iteration in this many.")
+    thin: int | None = ranged(None, "Thinning", 1, 100_000, "Keep one iteration in this many.")
     seed: int = ranged(1, "Seed", 0, 2**32 - 1, "The same seed gives the same answer.")
     prior: Prior = field(default_factory=Prior)
+    until_converged: bool = False
+    most_iterations: int = ranged(
+        128_000, "Budget", 20, 1_000_000, "The longest chain when running until converged."
+    )
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
-            raise InputError(f"The model must be one of {', '.join(MODELS)}, not {self.model}.")
+        if self.model not in on_offer():
+            raise InputError(f"The model must be one of {', '.join(on_offer())}, not {self.model}.")
+        if not isinstance(self.until_converged, bool):
+            raise InputError(f"until_converged must be True or False, not {self.until_converged}.")
         if not isinstance(self.prior, Prior):
             raise InputError("The prior must be given as a Prior.")
         check_numbers(self)
@@ -83,6 +92,11 @@ class Settings:
         """The thinning in force."""
         return self.thin or max(1, (self.iterations - self.discarded) // 300)
 
+    @property
+    def open_ended(self) -> bool:
+        """Whether the diagnostics decide the length of the run."""
+        return self.until_converged or self.model == BEST.name
+
     def spelt_out(self) -> "Settings":
         """The same run, with the burn-in and thinning in force stated."""
         return replace(self, burn_in=self.discarded, thin=self.stride)
@@ -94,7 +108,7 @@ class Settings:
 
 def for_model(settings: Settings, model: str) -> Settings:
     """What `model` ignores goes to its default, so that moving it never calls for a new fit."""
-    used = {name: getattr(settings.prior, name) for name in MODELS[model].controls}
+    used = {name: getattr(settings.prior, name) for name in on_offer()[model].controls}
     return replace(settings, model=model, prior=Prior(**used))
 
 
@@ -105,7 +119,7 @@ def prior_variants(settings: Settings) -> dict[str, Settings]:
     for label, (name, factor) in _VARIANTS.items():
         limits = ranges(Prior)[name]
         value: Any = min(max(getattr(prior, name) * factor, limits.lowest), limits.highest)
-        if name in MODELS[settings.model].controls and value != getattr(prior, name):
+        if name in on_offer()[settings.model].controls and value != getattr(prior, name):
             changed = replace(settings, prior=replace(prior, **{name: value}))
             variants[f"{label} ({limits.label} {value:g})"] = changed
     return variants

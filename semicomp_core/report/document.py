@@ -7,6 +7,7 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
 import plotly.graph_objects as go
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
@@ -16,7 +17,9 @@ from semicomp_core import figures
 from semicomp_core.analysis.record import Analysis, starting_time
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
-from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos, landmark
+from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
+from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos, default_times, landmark
+from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.mapping import Mapping
@@ -25,6 +28,7 @@ from semicomp_core.reading.problems import flag_name
 from semicomp_core.report import tables
 from semicomp_core.sentences import estimates, explanation
 from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows, unseen_deaths
 from semicomp_core.sentences.names import belief_in_words
 from semicomp_core.trial import time_in_words
 
@@ -44,6 +48,7 @@ def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
     trial = result.trial
     time = analysis.time or starting_time(result) or landmark(trial)
     times, span = tables.shown_times(result, time), (prior.lower, prior.upper)
+    free = model_free_tau(trial, checked, times)
     drawn = {
         "survival": figures.survival_figure(result, time=time),
         "tau": figures.tau_figure(result, rho=checked.tolist()),
@@ -80,11 +85,16 @@ def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
         notes=map(without_rows, trial.notes),
         warnings=[without_rows(warning) for warning in result.warnings],
         diagnostics=result.diagnostics(checked),
+        checks=estimates.checks_sentence(result),
+        timing=_timing(analysis, time_in_words(trial, time)),
+        unseen_deaths=unseen_deaths(trial, free),
+        model_free_cautions=model_free_cautions(trial, free),
         tables={
             "counts": tables.count_rows(trial),
             "survival": tables.survival_rows(result, times),
             "tau": tables.tau_rows(result, checked, times),
             "experts": tables.expert_rows(analysis, time),
+            "model_free": model_free_rows(trial, free),
             "lpml": tables.lpml_rows(result),
         },
         figures={name: _embed(figure, name) for name, figure in drawn.items()},
@@ -92,6 +102,23 @@ def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
         command=command(analysis, checked),
         versions=versions(),
         plotly=Markup(get_plotlyjs()),
+    )
+
+
+def _timing(analysis: Analysis, when: str) -> str:
+    """A pointwise interval means what it says only if the results did not suggest the time."""
+    start = f"The statements at {when} use pointwise intervals. That time"
+    if analysis.time is None:
+        return (
+            f"{start} was fixed before the results were shown: it is the reported time nearest to "
+            f"{time_in_words(analysis.result.trial, landmark(analysis.result.trial))} that the "
+            "data support, which is semicomp's rule."
+        )
+    if analysis.time_fixed:
+        return f"{start} was fixed before the results were shown."
+    return (
+        f"{start} is not on record as fixed before the results were shown, so read them as "
+        "exploratory."
     )
 
 
@@ -122,18 +149,35 @@ def methods(result: Result) -> str:
         f"centred on the arm's data ({prior}). For each arm, {settings.chains} × "
         f"{settings.iterations:,} iterations were run from seed {settings.seed}; the first "
         f"{settings.discarded:,} of each chain were discarded, and one in {settings.stride} of the "
-        "rest kept. Curves are averages over the covariates of all patients. τ was computed for "
+        f"rest kept. {_stopping_rule(result)}Curves are averages over the covariates of all "
+        "patients, and their intervals are about those patients. τ was computed for "
         "each draw by quadrature, under a Gaussian copula with correlation ρ between the two "
         "potential survival times. Intervals are pointwise 95% credible intervals; those of "
-        "Kaplan–Meier are log-log confidence intervals."
+        "Kaplan–Meier are log-log confidence intervals. A statement about a period of time uses a "
+        "simultaneous 95% band, over the times that the data support."
+    )
+
+
+def _stopping_rule(result: Result) -> str:
+    if not result.settings.until_converged:
+        return ""
+    return (
+        f"The rule was to double the run, from {result.requested.iterations:,} iterations, until "
+        f"R-hat was at most {MOST_RHAT} and the effective sample size at least {LEAST_ESS}, or "
+        f"until {result.settings.most_iterations:,} iterations were spent. "
     )
 
 
 def command(analysis: Analysis, rhos: Floats) -> str:
     """The command line that gives this analysis again, from the same FILE."""
-    settings = analysis.result.settings.spelt_out()
+    result, settings = analysis.result, analysis.result.requested.spelt_out()
     choices = Mapping.from_json(analysis.mapping.encode()).choices() if analysis.mapping else {}
     choices |= {name: value for name, value in vars(settings).items() if name != "prior"}
+    if not settings.open_ended:
+        del choices["most_iterations"]
+    elif not np.array_equal(result.times, default_times(result.trial)):
+        # The run's length depends on where convergence is judged.
+        choices["times"] = tuple(result.times.tolist())
     choices |= dict(sorted(vars(settings.prior).items() - vars(Prior()).items()))
     words = [word for name, value in choices.items() for word in _flag(flag_name(name), value)]
     words += ["--rho", *(f"{rho:.10g}" for rho in rhos)]

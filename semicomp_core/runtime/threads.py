@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
@@ -14,16 +15,21 @@ from semicomp_core.errors import FitCancelled, InputError
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
+_SECONDS_TO_JUDGE = 0.5
 
 
 class Work:
-    """One computation in stages, each of which takes a share of the progress bar."""
+    """One computation in stages, each of which takes a share of the progress bar.
+
+    If it is `timed`, the name of a long stage is followed by the time that the stage has left.
+    """
 
     def __init__(
         self,
         progress: Progress | None = None,
         cancel: threading.Event | None = None,
         workers: int | None = None,
+        timed: bool = False,
     ) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"Workers must number 1 or more, not {workers}.")
@@ -32,9 +38,16 @@ class Work:
         self._abandoned = False
         self._lock = threading.Lock()
         self._stage, self._done, self._step = "", 0.0, 0.0
+        self._timed, self._began, self._steps, self._counted = timed, 0.0, 1, 0
+
+    @property
+    def left(self) -> float:
+        """The share of the progress bar that is not yet filled."""
+        return 1 - self._done
 
     def begin(self, stage: str, share: float = 0.0, steps: int = 1) -> None:
         self._stage, self._step = stage, share / max(steps, 1)
+        self._began, self._steps, self._counted = time.monotonic(), steps, 0
         self.advance(0)
 
     def advance(self, steps: int = 1) -> None:
@@ -43,8 +56,18 @@ class Work:
             raise FitCancelled
         with self._lock:
             self._done = min(1.0, self._done + steps * self._step)
+            self._counted += steps
             if self._progress is not None:
-                self._progress(self._done, self._stage)
+                self._progress(self._done, self._stage + self._time_left())
+
+    def _time_left(self) -> str:
+        spent = time.monotonic() - self._began
+        if not (self._timed and self._counted and spent > _SECONDS_TO_JUDGE):
+            return ""
+        seconds = spent * max(self._steps - self._counted, 0) / self._counted
+        if seconds > 90:
+            return f", about {seconds / 60:.0f} min left"
+        return f", about {max(seconds, 1):.0f} s left"
 
     def map(self, function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
         """Results in the order of the items. One failure stops the rest."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result
+from semicomp_core.analysis.result import Result, as_requested
 from semicomp_core.errors import InputError
 from semicomp_core.runtime.files import replacing
 from semicomp_core.saving import manifest, members
@@ -139,11 +139,14 @@ def _unpack(reader: Reader) -> Analysis:
     trial = members.read_patients(reader, about["trial"])
     posterior = members.read_posterior(reader, trial, manifest.settings_in(about))
     experts, agreed = manifest.beliefs_in(about)
+    result = members.read_result(reader, trial, posterior)
+    requested = manifest.settings_in(about, "requested")
     return Analysis(
-        result=members.read_result(reader, trial, posterior),
+        result=as_requested(result, requested, manifest.choice_in(about)),
         mapping=about["mapping"],
         experts=experts,
         agreed=agreed,
         time=about["time"],
+        time_fixed=about.get("time_fixed", False),
         notes=about["notes"],
     )

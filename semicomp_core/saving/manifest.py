@@ -10,15 +10,16 @@ from jsonschema import Draft202012Validator
 
 from semicomp_core.analysis.beliefs import Expert, RhoPrior
 from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.result import ModelChoice
 from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import BEST, MODELS
 from semicomp_core.models.settings import Settings
 from semicomp_core.saving.container import Damaged
 from semicomp_core.trial import Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 2
+FORMAT, VERSION = "semicomp analysis", 3
 
 Json = dict[str, Any]
 
@@ -34,6 +35,9 @@ _PRIOR = (
     "length_scale",
 )
 _TEXT, _NUMBER, _WHOLE = {"type": "string"}, {"type": "number"}, {"type": "integer"}
+_FLAG = {"type": "boolean"}
+# What a file of version 1 or 2 means by naming no budget.
+_USUAL_BUDGET = 128_000
 
 
 def _object(**parts: Json) -> Json:
@@ -53,6 +57,11 @@ def _optional(schema: Json) -> Json:
     return schema | {"type": [schema["type"], "null"]}
 
 
+_SETTINGS = {
+    "model": _TEXT,
+    **dict.fromkeys(("chains", "iterations", "burn_in", "thin", "seed"), _WHOLE),
+    "prior": _object(**dict.fromkeys(_PRIOR, _NUMBER)),
+}
 _SCHEMA = _object(
     format=_TEXT,
     version=_WHOLE,
@@ -70,23 +79,36 @@ _SCHEMA = _object(
         warnings=_list(_TEXT),
     ),
     mapping=_optional(_TEXT),
-    settings=_object(
-        model=_TEXT,
-        chains=_WHOLE,
-        iterations=_WHOLE,
-        burn_in=_WHOLE,
-        thin=_WHOLE,
-        seed=_WHOLE,
-        prior=_object(**dict.fromkeys(_PRIOR, _NUMBER)),
-    ),
+    settings=_object(**_SETTINGS),
     experts=_list(_object(name=_TEXT, lower=_NUMBER, upper=_NUMBER, reason=_TEXT)),
     agreed=_optional(_list(_list(_NUMBER, 4, 4))),
     time=_optional(_NUMBER),
     notes=_TEXT,
 )
+_OPEN_ENDED = _object(**_SETTINGS, until_converged=_FLAG, most_iterations=_WHOLE)
+_SINCE_VERSION_3 = {
+    "settings": _OPEN_ENDED,
+    "requested": _OPEN_ENDED,
+    "model_choice": _optional(_object(chosen=_TEXT, reason=_TEXT)),
+    "time_fixed": _FLAG,
+}
 
 
 def describe(analysis: Analysis) -> Json:
+    result, about = analysis.result, _describe_basics(analysis)
+    usual_budget = result.settings.most_iterations == _USUAL_BUDGET
+    if usual_budget and not (result.requested.open_ended or analysis.time_fixed):
+        return about
+    return about | {
+        "version": 3,
+        "settings": _describe_open_ended(result.settings),
+        "requested": _describe_open_ended(result.requested),
+        "model_choice": result.model_choice and result.model_choice._asdict(),
+        "time_fixed": analysis.time_fixed,
+    }
+
+
+def _describe_basics(analysis: Analysis) -> Json:
     return {
         "format": FORMAT,
         # The lowest that will do, so that older releases can open all that they know.
@@ -117,9 +139,15 @@ def beliefs_in(content: Json) -> tuple[tuple[Expert, ...], RhoPrior | None]:
     return tuple(Expert(**expert) for expert in content["experts"]), agreed
 
 
-def settings_in(manifest: Json) -> Settings:
-    settings = manifest["settings"]
-    return Settings(**settings | {"prior": Prior(**settings["prior"])})
+def settings_in(manifest: Json, key: str = "settings") -> Settings:
+    given: Json = manifest[key if key in manifest else "settings"]
+    settings: Json = {"most_iterations": _USUAL_BUDGET, **given, "prior": Prior(**given["prior"])}
+    return Settings(**settings)
+
+
+def choice_in(manifest: Json) -> ModelChoice | None:
+    choice = manifest.get("model_choice")
+    return ModelChoice(**choice) if choice else None
 
 
 class Newer(InputError):
@@ -137,8 +165,12 @@ def check(manifest: object) -> Json:
             f"This analysis was saved by a newer semicomp, in format {found}. This release reads "
             f"up to format {VERSION}: upgrade semicomp to open it."
         )
-    for error in Draft202012Validator(_SCHEMA).iter_errors(manifest):
+    schema = _object(**_SCHEMA["properties"] | _SINCE_VERSION_3) if found >= 3 else _SCHEMA
+    for error in Draft202012Validator(schema).iter_errors(manifest):
         raise Damaged(f"{NAME} has a missing or wrong entry at {error.json_path}")
+    model, choice = manifest["settings"]["model"], choice_in(manifest)
+    if model == BEST.name or (choice and choice.chosen != model):
+        raise Damaged(f"{NAME} does not name the model that was fitted")
     return manifest
 
 
@@ -167,3 +199,11 @@ def _describe_settings(settings: Settings) -> Json:
         "seed": settings.seed,
         "prior": {name: getattr(settings.prior, name) for name in _PRIOR},
     }
+
+
+def _describe_open_ended(settings: Settings) -> Json:
+    rule = {
+        "until_converged": settings.until_converged,
+        "most_iterations": settings.most_iterations,
+    }
+    return _describe_settings(settings) | rule

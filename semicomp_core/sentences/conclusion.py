@@ -11,23 +11,24 @@ _RHO_STEP = 0.05
 
 
 def conclusion(result: Result, lower: float, upper: float, times: Floats | None = None) -> str:
-    """From which time to which, and for which ρ in the range, τ's 95% interval excludes 1.
+    """From which time to which, and for which ρ in the range, τ's simultaneous band excludes 1.
 
     Only times that the data support count. ρ is tried at both ends and in steps of 0.05.
     """
-    steps = _RHO_STEP * np.arange(np.ceil(lower / _RHO_STEP), np.floor(upper / _RHO_STEP) + 1)
-    rhos = np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
+    rhos, span = _tried(lower, upper), rho_range(lower, upper)
     trial, times = result.trial, np.unique(result.times if times is None else times)
-    table, span = result.tau(rhos, times), rho_range(lower, upper)
+    table = result.tau(rhos, times)
     supported = table["supported"].to_numpy().reshape(len(rhos), -1)
     if not supported.any():
         return f"For {span}, the data support τ at no time, so they allow no conclusion."
+    # Over one time, the band is that time's interval.
+    band = "95% interval" if len(times) == 1 else "simultaneous 95% band"
     findings = []
     for side, amount, excludes in (
-        ("below", "less", table["upper"] < 1),
-        ("above", "more", table["lower"] > 1),
+        ("below", "less", table["band_upper"] < 1),
+        ("above", "more", table["band_lower"] > 1),
     ):
-        clear = excludes.to_numpy().reshape(supported.shape) & supported
+        clear = excludes.to_numpy().reshape(supported.shape)
         if clear.any():
             findings.append(
                 f"{side} 1 ({amount} {trial.progression_name} on {arm_name(trial.treatment)} than "
@@ -35,10 +36,21 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
             )
     if not findings:
         return (
-            f"For {span}, the 95% interval of τ includes 1 at every time that the data support: "
+            f"For {span}, the {band} of τ includes 1 at every time that the data support: "
             f"they neither show nor rule out a difference in {trial.progression_name}."
         )
-    return f"The 95% interval of τ lies {'; and '.join(findings)}."
+    return f"The {band} of τ lies {'; and '.join(findings)}."
+
+
+def claims_effect(result: Result, lower: float, upper: float) -> bool:
+    """Whether `conclusion` reports a difference at some time, even one that depends on ρ."""
+    table = result.tau(_tried(lower, upper), np.unique(result.times))
+    return bool(((table["band_upper"] < 1) | (table["band_lower"] > 1)).any())
+
+
+def _tried(lower: float, upper: float) -> Floats:
+    steps = _RHO_STEP * np.arange(np.ceil(lower / _RHO_STEP), np.floor(upper / _RHO_STEP) + 1)
+    return np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
 
 
 def _where(trial: Trial, rhos: Floats, times: Floats, clear: Flags) -> str:

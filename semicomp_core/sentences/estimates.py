@@ -107,10 +107,27 @@ def bounds_sentence(result: Result, time: float) -> str:
 
 
 def hedged(result: Result, sentence: str) -> str:
-    """A sentence that cannot be taken for a firm one unless the chains have converged."""
-    if result.diagnostics().converged:
-        return sentence
-    return f"Provisional, since the chains have not converged. {sentence}"
+    """A sentence that cannot be taken for a firm one unless the fit has passed its checks."""
+    if not result.diagnostics().converged:
+        return f"Provisional, since the chains have not converged. {sentence}"
+    if not result.fit_checks().passed:
+        return f"Take care: the model misses part of the data, as the warnings say. {sentence}"
+    return sentence
+
+
+def checks_sentence(result: Result) -> str:
+    """The verdict of the predictive checks. A failure's details are among the warnings."""
+    checks, event = result.fit_checks(), result.trial.progression_name
+    if not checks.passed:
+        return "The model fails its predictive checks: the warnings say where."
+    arms = checks.table.groupby("curve", sort=False)["role"].nunique()
+    judged = [str(curve).replace("progression", event) for curve in arms.index[arms == 2]]
+    if not judged:
+        return "The trial is too small for the model to be checked against it."
+    return (
+        "The model passes its predictive checks: trials simulated from it match this one's curves "
+        f"({', '.join(judged)}), wherever there are enough data to judge."
+    )
 
 
 def verdict(trial: Trial, quantity: str, lower: float, upper: float, no_effect: float) -> str:

@@ -1,11 +1,16 @@
 """What to call a model, an arm and a belief about ρ in a sentence."""
 
+from __future__ import annotations
+
 import re
+from typing import TYPE_CHECKING
 
 from semicomp_core.analysis.beliefs import RhoPrior
-from semicomp_core.analysis.result import Result
 from semicomp_core.models.registry import MODELS
 from semicomp_core.trial import Arm, Trial
+
+if TYPE_CHECKING:  # `semicomp check` names things too, and must not wait for numba.
+    from semicomp_core.analysis.result import Result
 
 
 def model_name(result: Result) -> str:

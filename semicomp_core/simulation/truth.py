@@ -41,8 +41,12 @@ def true_mixtures(scenario: int, unit_scale: bool = False) -> Truth:
     density = weights * scenarios.X1.pdf(x1)
     shares = np.outer([1 - scenarios.X2_SHARE, scenarios.X2_SHARE], density / density.sum())
     x1, x2 = np.tile(x1, 2), np.repeat([0.0, 1.0], _X1_NODES)
+    return truth_at(scenario, x1, x2, shares.ravel(), unit_scale)
+
+
+def truth_at(scenario: int, x1: Floats, x2: Floats, shares: Floats, unit_scale: bool) -> Truth:
     control, treatment = (_true_arm(scenario, arm, x1, x2, unit_scale) for arm in (0.0, 1.0))
-    return Truth(control, treatment, shares.ravel())
+    return Truth(control, treatment, shares)
 
 
 def _true_arm(scenario: int, arm: float, x1: Floats, x2: Floats, unit_scale: bool) -> Mixtures:

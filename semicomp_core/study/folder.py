@@ -10,7 +10,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from semicomp_core.errors import InputError
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import on_offer
 from semicomp_core.runtime.files import PARTIAL, replacing
 from semicomp_core.runtime.strict_json import to_json
 from semicomp_core.simulation.scenarios import SCENARIOS
@@ -63,6 +63,7 @@ class Folder:
                 np.array(kept["survival"], float).reshape(SURVIVAL_SHAPE),
                 np.array(kept["tau"], float).reshape(TAU_SHAPE),
                 str(kept["refusal"]),
+                *(kept.get(name) for name in Estimates._fields[3:]),
             )
         except (OSError, ValueError, KeyError, TypeError):
             return None
@@ -112,7 +113,7 @@ def tables_markdown(results: StudyResults) -> str:
 def _page(results: StudyResults) -> str:
     drawn = []
     for model in results.models:
-        name = MODELS[model].label
+        name = on_offer()[model].label
         drawn.append((f"Figure 1, {name}", "survival", study_survival_figure(results, model)))
         for estimate in ("mean", "median"):
             figure = study_tau_figure(results, model, estimate)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semicomp_core.errors import InputError
+from semicomp_core.models.registry import BEST, MODELS, models_behind
 from semicomp_core.models.settings import Settings
 
 # Section 5.2 has 34 points for survival. It states none for τ, so these are the authors' code's.
@@ -39,6 +40,9 @@ class Plan:
             )
 
     def settings(self, model: str, seed: int) -> Settings:
+        """The choice of a model is judged as users meet it, with the default run."""
+        if model == BEST.name:
+            return Settings(model=model, seed=seed)
         return Settings(
             model=model,
             chains=self.chains,
@@ -60,3 +64,11 @@ class Task(NamedTuple):
     scenario: int
     model: str
     replicate: int
+
+
+def rivals_of(model: str) -> list[str]:
+    """The models whose better one a model is measured against. The paper's own have none."""
+    if model == BEST.name:
+        return list(models_behind(model))
+    published = [name for name, one in MODELS.items() if one.published]
+    return [] if model in published else published

@@ -1,19 +1,24 @@
 """Simulate one trial, fit one model to it, and keep the curves that the study judges."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial.chebyshev import chebvander
 from scipy.optimize import nnls
 
-from semicomp_core.analysis.result import Result, sample_result
+from semicomp_core.analysis.fitting import fit_from
+from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats, Ints
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
 from semicomp_core.models.design import Design
-from semicomp_core.models.posterior import averaged_over, start_posterior
+from semicomp_core.models.posterior import Posterior, averaged_over, start_posterior
+from semicomp_core.models.settings import Settings
 from semicomp_core.reading.api import read_trial
 from semicomp_core.runtime.threads import Work, serial_algebra
+from semicomp_core.sentences.conclusion import claims_effect
 from semicomp_core.simulation.scenarios import HEAVY_TAILED, simulate
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
 from semicomp_core.trial import Trial
@@ -25,16 +30,26 @@ TAU_SHAPE = (len(TAU_COLUMNS), len(RHOS), len(TAU_LOG_TIMES))
 
 
 class Estimates(NamedTuple):
-    """One fit's curves. All are NaN if the trial could not be fitted, and `refusal` says why."""
+    """One fit's curves. All are NaN if the trial could not be fitted, and `refusal` says why.
+
+    A fit that an earlier release kept has none of the last three.
+    """
 
     survival: Floats  # (columns, arms, times)
     tau: Floats  # (columns, ρ, times)
     refusal: str = ""
+    claimed: bool | None = None  # whether the conclusion reports an effect
+    chosen: str | None = None  # the model, if the fit chose it
+    converged: bool | None = None  # if the fit ran until it had
 
 
 def simulated_trial(scenario: int, patients: int, seed: int, unit_scale: bool = False) -> Trial:
-    table = simulate(scenario, patients, seed, unit_scale=unit_scale and scenario == HEAVY_TAILED)
+    table = simulated_table(scenario, patients, seed, unit_scale)
     return read_trial(table, covariates=("x1", "x2"), time_unit="days")
+
+
+def simulated_table(scenario: int, patients: int, seed: int, unit_scale: bool) -> pd.DataFrame:
+    return simulate(scenario, patients, seed, unit_scale=unit_scale and scenario == HEAVY_TAILED)
 
 
 def fit_replicate(plan: Plan, task: Task) -> Estimates:
@@ -43,13 +58,16 @@ def fit_replicate(plan: Plan, task: Task) -> Estimates:
     try:
         trial = simulated_trial(task.scenario, plan.patients, trial_seed, plan.unit_scale)
         check_estimable(trial)
-        start = start_posterior(trial, settings)
-        with serial_algebra():
-            start = averaged_over(start, *sample_rule(start.design, start.model.polynomial_degree))
-        times = np.exp(TAU_LOG_TIMES)
-        return estimates_of(sample_result(trial, start, settings, times, Work(workers=1)))
+        start, times = partial(_start, trial), np.exp(TAU_LOG_TIMES)
+        return estimates_of(fit_from(start, trial, settings, times, Work(workers=1)))
     except InputError as error:
         return Estimates(np.full(SURVIVAL_SHAPE, np.nan), np.full(TAU_SHAPE, np.nan), str(error))
+
+
+def _start(trial: Trial, settings: Settings) -> Posterior:
+    start = start_posterior(trial, settings)
+    with serial_algebra():
+        return averaged_over(start, *sample_rule(start.design, start.model.polynomial_degree))
 
 
 def estimates_of(result: Result) -> Estimates:
@@ -58,6 +76,9 @@ def estimates_of(result: Result) -> Estimates:
     return Estimates(
         survival[list(SURVIVAL_COLUMNS)].to_numpy(float).T.reshape(SURVIVAL_SHAPE),
         tau[list(TAU_COLUMNS)].to_numpy(float).T.reshape(TAU_SHAPE),
+        claimed=claims_effect(result, min(RHOS), max(RHOS)),
+        chosen=result.model_choice.chosen if result.model_choice else None,
+        converged=result.diagnostics().converged if result.requested.open_ended else None,
     )
 
 

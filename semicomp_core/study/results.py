@@ -21,11 +21,12 @@ class StudyResults:
     Attributes:
         survival: The errors of posterior mean survival, by arm.
         tau: The errors of τ, by ρ, grid and estimate.
-        against_best: The adaptive model's RMSE of τ over that of the better other model, by grid.
+        against_best: The RMSE of τ of each model of ours over that of its better rival, by grid.
         false_findings: How often an interval for τ excludes 1 when nothing differs, by ρ.
         survival_curves: Figure 1.
         tau_curves: Figure 2.
         refusals: The replicates that could not be fitted.
+        choices: How often "best" kept the paper's model, and how often it converged.
     """
 
     plan: Plan
@@ -37,6 +38,7 @@ class StudyResults:
     survival_curves: pd.DataFrame
     tau_curves: pd.DataFrame
     refusals: pd.DataFrame
+    choices: pd.DataFrame
 
     @property
     def scenarios(self) -> list[int]:

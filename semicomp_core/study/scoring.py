@@ -9,11 +9,19 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import BEST, DEFAULT_MODEL
 from semicomp_core.simulation.scenarios import NO_EFFECT, TRUE_RHO, log_censoring_range
-from semicomp_core.simulation.truth import true_mixtures
-from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_GRIDS, TAU_LOG_TIMES, Plan, Task
-from semicomp_core.study.replicate import Estimates
+from semicomp_core.simulation.truth import true_mixtures, truth_at
+from semicomp_core.study.plan import (
+    RHOS,
+    SURVIVAL_LOG_TIMES,
+    TAU_GRIDS,
+    TAU_LOG_TIMES,
+    Plan,
+    Task,
+    rivals_of,
+)
+from semicomp_core.study.replicate import Estimates, simulated_table
 from semicomp_core.study.results import StudyResults
 
 Row = dict[str, Any]
@@ -36,6 +44,14 @@ class _FalseFindings(NamedTuple):
     at_any_time: float
     at_any_time_se: float
     at_any_time_median: float
+    concluded: float
+    concluded_se: float
+    concluded_median: float
+
+
+class _Choices(NamedTuple):
+    kept_paper: float
+    converged: float
 
 
 class _Refusal(NamedTuple):
@@ -44,7 +60,7 @@ class _Refusal(NamedTuple):
 
 
 def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> StudyResults:
-    """Each scenario and model must have the same replicates, in the same order."""
+    """Each scenario and model must have the same replicates, in order from the first."""
     groups: dict[int, dict[str, list[Estimates]]] = defaultdict(lambda: defaultdict(list))
     for task, estimates in fits.items():
         groups[task.scenario][task.model].append(estimates)
@@ -68,6 +84,7 @@ def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> StudyResults:
         false_findings=_table(rows["false_findings"], _FalseFindings._fields),
         survival_curves=pd.concat(map(pd.DataFrame, rows["survival_curves"]), ignore_index=True),
         tau_curves=pd.concat(map(pd.DataFrame, rows["tau_curves"]), ignore_index=True),
+        choices=_table(rows["choices"], _Choices._fields),
         refusals=_table(rows["refusals"], _Refusal._fields),
     )
 
@@ -83,11 +100,16 @@ def _score_scenario(
     truth = true_mixtures(scenario, plan.unit_scale)
     true_survival, true_tau = truth.survival(SURVIVAL_LOG_TIMES), truth.tau(TAU_LOG_TIMES)
     followed = log_censoring_range(scenario)[1] > SURVIVAL_LOG_TIMES
-    errors = {}
+    errors, replicates = {}, len(next(iter(by_model.values())))
+    own_survival = _survival_of_own_patients(plan, scenario, replicates)
     for model, fits in by_model.items():
         survival = np.array([fit.survival for fit in fits]).transpose(2, 1, 0, 3)
         for arm, curves in enumerate(survival):
-            seen = (SURVIVAL_LOG_TIMES[followed], true_survival[arm, followed])
+            seen = (
+                SURVIVAL_LOG_TIMES[followed],
+                true_survival[arm, followed],
+                own_survival[:, arm, followed],
+            )
             for name, row in _score_survival(*seen, *curves[..., followed]):
                 yield name, {"model": model, "arm": arm, **row}
         tau = np.array([fit.tau for fit in fits]).transpose(2, 1, 0, 3)
@@ -95,21 +117,43 @@ def _score_scenario(
             for name, row in _score_tau(true_tau, *curves[:4]):
                 yield name, {"model": model, "rho": rho, **row}
             if scenario == NO_EFFECT:
-                yield "false_findings", {"model": model, **_false_findings(rho, *curves[2:])}
+                claimed = np.array([fit.claimed for fit in fits], float)
+                yield (
+                    "false_findings",
+                    {"model": model, **_false_findings(rho, claimed, *curves[2:])},
+                )
+        if model == BEST.name:
+            kept = np.mean([fit.chosen == DEFAULT_MODEL for fit in fits])
+            choices = _Choices(float(kept), float(np.mean([bool(fit.converged) for fit in fits])))
+            yield "choices", {"model": model, **choices._asdict()}
         errors[model] = tau[RHOS.index(TRUE_RHO), 1] - true_tau
-    published = [name for name, model in MODELS.items() if model.published]
-    ours = [name for name in errors if name not in published]
-    for model in ours if errors.keys() >= set(published) else ():
-        for grid in TAU_GRIDS:
-            yield "against_best", {"model": model, **_against_best(grid, errors, model, published)}
+    for model in errors:
+        rivals = rivals_of(model)
+        for grid in TAU_GRIDS if rivals and errors.keys() >= set(rivals) else ():
+            yield "against_best", {"model": model, **_against_best(grid, errors, model, rivals)}
+
+
+def _survival_of_own_patients(plan: Plan, scenario: int, replicates: int) -> Floats:
+    """The truth averaged over each trial's own covariates, of shape (replicates, arms, times)."""
+    curves = []
+    for replicate in range(1, replicates + 1):
+        table = simulated_table(
+            scenario, plan.patients, plan.seeds(scenario, replicate)[0], plan.unit_scale
+        )
+        x1, x2 = table[["x1", "x2"]].to_numpy(float).T
+        truth = truth_at(scenario, x1, x2, np.full(len(x1), 1 / len(x1)), plan.unit_scale)
+        curves.append(truth.survival(SURVIVAL_LOG_TIMES))
+    return np.array(curves)
 
 
 def _score_survival(
-    log_times: Floats, truth: Floats, mean: Floats, lower: Floats, upper: Floats
+    log_times: Floats, truth: Floats, own: Floats, mean: Floats, lower: Floats, upper: Floats
 ) -> Iterator[tuple[str, Row]]:
+    """`truth` is the population's, and `own` that of each replicate's patients."""
     judged = (truth > _JUDGED_SURVIVAL[0]) & (truth < _JUDGED_SURVIVAL[1])
     intervals = _intervals(truth[judged], lower[:, judged], upper[:, judged])
-    yield "survival", _errors(mean - truth) | intervals
+    covered = ((lower <= own) & (own <= upper))[:, judged].mean(axis=1)
+    yield "survival", _errors(mean - truth) | intervals | over_replicates("own_coverage", covered)
     curves = {"mean": mean, "lower": lower, "upper": upper}
     averages = {name: np.nanmean(values, axis=0) for name, values in curves.items()}
     yield "survival_curves", {"log_time": log_times, "truth": truth, **averages}
@@ -149,12 +193,15 @@ def _intervals(truth: Floats, lower: Floats, upper: Floats) -> Row:
     return over_replicates("coverage", covered) | over_replicates("width", width)
 
 
-def _false_findings(rho: float, lower: Floats, upper: Floats, supported: Floats) -> Row:
+def _false_findings(
+    rho: float, claimed: Floats, lower: Floats, upper: Floats, supported: Floats
+) -> Row:
     found = (lower > 1) | (upper < 1)
     return _FalseFindings(
         rho,
         **over_replicates("at_one_time", found[:, TAU_GRIDS["1 to 4.5"]].mean(axis=1)),
         **over_replicates("at_any_time", (found & (supported == 1)).any(axis=1).astype(float)),
+        **over_replicates("concluded", claimed),
     )._asdict()
 
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.number_formats import counted
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
 from semicomp_core.study import paper_tables
-from semicomp_core.study.plan import TAU_GRIDS
+from semicomp_core.study.plan import TAU_GRIDS, rivals_of
 from semicomp_core.study.results import StudyResults
 
 _DIFFERS = "≠"
@@ -29,6 +29,8 @@ class Table(NamedTuple):
 def about(results: StudyResults) -> str:
     plan = results.plan
     reading = " Scenario 2's t errors have scale 1." if plan.unit_scale else ""
+    if BEST.name in results.models:
+        reading += f" {BEST.label} alone starts from the default run, and goes on until converged."
     return (
         f"Simulated data: {counted(results.replicates, 'trial')} of {plan.patients:,} patients "
         f"for each scenario, from seed {plan.seed}. Each fit has {counted(plan.chains, 'chain')} "
@@ -44,7 +46,7 @@ def summary_table(results: StudyResults) -> Table:
         for row in rows.to_dict("records"):
             number = row["scenario"]
             line = lines.setdefault(number, {"Scenario": f"{number}. {SCENARIOS[number]}"})
-            line[f"{measure}, {MODELS[row['model']].label}"] = form.format(row[column])
+            line[f"{measure}, {on_offer()[row['model']].label}"] = form.format(row[column])
     note = (
         f"Each model was fitted to {counted(results.replicates, 'simulated trial')} of each kind, "
         "where the true τ is known. Error is the typical distance of its estimate from the truth "
@@ -58,7 +60,9 @@ def study_tables(results: StudyResults) -> list[Table]:
     tables = [*_paper_tables(results), _survival_table(results)]
     tables += [_tau_table(results, grid) for grid in TAU_GRIDS]
     for model, rows in results.against_best.groupby("model", sort=False):
-        tables.append(_against_best_table(MODELS[str(model)].label, rows))
+        tables.append(_against_best_table(str(model), rows))
+    if len(results.choices):
+        tables.append(_choices_table(results))
     if len(results.false_findings):
         tables.append(_false_findings_table(results))
     if len(results.refusals):
@@ -93,7 +97,7 @@ def _beside_printed(
 ) -> pd.DataFrame:
     lines: dict[tuple[int, float], dict[str, str]] = {}
     for row in rows.to_dict("records"):
-        scenario, key, name = row["scenario"], row[by], MODELS[row["model"]].label
+        scenario, key, name = row["scenario"], row[by], on_offer()[row["model"]].label
         line = lines.setdefault((scenario, key), {"Scenario": str(scenario), heading: f"{key:g}"})
         line[name] = f"{_number(row['rmse'])} ({_number(row['rmse_sd'])})"
         if figure := paper.get((scenario, name), {}).get(key):
@@ -112,12 +116,16 @@ def _survival_table(results: StudyResults) -> Table:
             "Arm": str(row["arm"]),
             "RMSE": _cell(row, "rmse", 4),
             "Bias": _cell(row, "bias", 4),
-            "Coverage": _share(row, "coverage"),
+            "Coverage, population": _share(row, "coverage"),
+            "Coverage, own patients": _share(row, "own_coverage"),
             "Width": _cell(row, "width"),
         }
         for row in results.survival.to_dict("records")
     ]
-    note = f"{_CELLS} Intervals are judged where true survival is between 1% and 99%."
+    note = (
+        f"{_CELLS} Intervals are judged where true survival is between 1% and 99%, against the "
+        "truth in the population and against the truth at the trial's own patients' covariates."
+    )
     return Table("Survival in full", note, pd.DataFrame(lines), "survival")
 
 
@@ -146,43 +154,56 @@ def _tau_table(results: StudyResults, grid: str) -> Table:
     return Table(f"τ at log times {grid}", note, pd.DataFrame(lines), "tau")
 
 
-def _against_best_table(label: str, rows: pd.DataFrame) -> Table:
+def _against_best_table(model: str, rows: pd.DataFrame) -> Table:
     lines: dict[int, dict[str, str]] = {}
     for row in rows.to_dict("records"):
         line = lines.setdefault(row["scenario"], {"Scenario": str(row["scenario"])})
         ratio = f"{_number(row['ratio'], 2)} ± {_number(row['ratio_se'], 2)}"
-        line[f"Log times {row['grid']}"] = f"{ratio} of {MODELS[row['best']].label}"
+        line[f"Log times {row['grid']}"] = f"{ratio} of {on_offer()[row['best']].label}"
+    rivals = " or ".join(MODELS[name].label for name in rivals_of(model))
     note = (
-        f"Mean RMSE of τ's posterior median at ρ = {TRUE_RHO}, as a multiple of that of BNP or "
-        "Naive, whichever is lower, ± its paired standard error."
+        f"Mean RMSE of τ's posterior median at ρ = {TRUE_RHO}, as a multiple of that of {rivals}, "
+        "whichever is lower, ± its paired standard error."
     )
-    return Table(
-        f"{label} against the better of the others",
-        note,
-        pd.DataFrame(lines.values()),
-        "against_best",
-    )
+    title = f"{on_offer()[model].label} against the better of the others"
+    return Table(title, note, pd.DataFrame(lines.values()), "against_best")
+
+
+def _choices_table(results: StudyResults) -> Table:
+    lines = [
+        {
+            "Scenario": str(row["scenario"]),
+            "Kept the paper's model": f"{row['kept_paper']:.0%}",
+            "Converged": f"{row['converged']:.0%}",
+        }
+        for row in results.choices.to_dict("records")
+    ]
+    note = f"{BEST.label} chooses a model for each trial, and runs four chains until they agree."
+    return Table(f"What {BEST.label} chose", note, pd.DataFrame(lines), "choices")
 
 
 def _false_findings_table(results: StudyResults) -> Table:
     lines = [
         {
-            "Model": MODELS[row["model"]].label,
+            "Model": on_offer()[row["model"]].label,
             "ρ": f"{row['rho']:g}",
             "At one time": _share(row, "at_one_time"),
             "At any time": _share(row, "at_any_time"),
+            "The conclusion": _share(row, "concluded"),
         }
         for row in results.false_findings.to_dict("records")
     ]
     note = (
         "How often τ's 95% interval excludes 1 in Scenario 6, where τ is 1: at one of the log "
-        "times 1 to 4.5 chosen beforehand, and at any of 0 to 6 that the data support."
+        "times 1 to 4.5 chosen beforehand, and at any of 0 to 6 that the data support. The last "
+        "column is how often the conclusion, which uses the simultaneous band over those "
+        "times, reports a difference for any ρ from 0.2 to 0.8."
     )
     return Table("False findings", note, pd.DataFrame(lines), "false_findings")
 
 
 def _heads(row: dict[Any, Any]) -> dict[str, str]:
-    return {"Scenario": str(row["scenario"]), "Model": MODELS[row["model"]].label}
+    return {"Scenario": str(row["scenario"]), "Model": on_offer()[row["model"]].label}
 
 
 def _cell(row: dict[Any, Any], name: str, digits: int = 3) -> str:

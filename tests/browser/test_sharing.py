@@ -144,6 +144,7 @@ def test_on_loopback_a_fit_survives_a_refresh_and_other_browsers_do_not_find_it(
     host.get_by_text("Scenario 1 (simulated)").click()
     see(host, "Ready to analyse")
     go(host, "Fit")
+    host.get_by_text("BNP", exact=True).click()
     host.get_by_text("Sampler:").click()
     (field := host.locator(".st-key-setting_iterations input")).fill("20")
     field.press("Enter")

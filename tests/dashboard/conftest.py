@@ -16,6 +16,7 @@ from semicomp_core.runtime.files import resource_root
 
 PATIENCE = 300
 SHORT = {"chains": 2, "iterations": 50}
+ALL_MODELS = {"model": "bnp", "with_others": True}
 
 
 def simulated_trial(covariate):
@@ -70,7 +71,7 @@ class Dashboard:
         self.queue = FitQueue(self._fit, ResultCache(cache_bytes), dict.fromkeys(MODELS, self.gate))
         self.app = AppTest.from_file(resource_root() / "app.py", default_timeout=PATIENCE).run()
         self.app.session_state["trial"] = trial
-        for name, value in SHORT.items():
+        for name, value in (SHORT | ALL_MODELS).items():
             self.app.session_state[f"setting_{name}"] = value
 
     def _fit(self, trial, settings, **watchers):

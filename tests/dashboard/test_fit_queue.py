@@ -17,7 +17,7 @@ class Outcome:
     """As much of a result as the queue and the cache look at."""
 
     trial: Trial
-    settings: Settings
+    requested: Settings
     nbytes: int = 10
 
 
@@ -69,7 +69,7 @@ def test_fits_run_one_at_a_time_in_the_order_asked(bench):
     assert [bench.queue.ahead_of(ticket) for ticket in tickets] == [0, 1, 2, 3, 4]
     assert bench.started.empty()
     bench.release.set()
-    assert [ended(ticket).result.settings.seed for ticket in tickets] == [0, 1, 2, 3, 4]
+    assert [ended(ticket).result.requested.seed for ticket in tickets] == [0, 1, 2, 3, 4]
     assert [bench.next_started() for _ in range(4)] == [1, 2, 3, 4]
 
 
@@ -154,7 +154,7 @@ def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes(trial)
 
     for outcome in outcomes[:3]:
         cache.put(outcome)
-    cache.get(fit_key(trial, outcomes[0].settings))
+    cache.get(fit_key(trial, outcomes[0].requested))
     cache.put(outcomes[3])
     assert held() == [0, 2, 3]
     cache.put(Outcome(trial, Settings(seed=4), nbytes=31))

@@ -37,17 +37,21 @@ def test_each_cell_of_the_map_holds_its_own_probability_or_nothing(result):
     assert [shape.y0 for shape in figure.layout.shapes] == [0.1, 0.7]
 
 
-def test_the_map_outlines_only_supported_cells_whose_interval_excludes_one(trial):
+def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(trial):
     table = pd.DataFrame(
         [(rho, time) for rho in MAP_RHOS for time in (10, 20, 30, 40)], columns=["rho", "time"]
     )
     below, above = (table["rho"] >= 0.5) & (table["time"] >= 20), table["rho"] == -1
     centre = np.select([below, above], [0.5, 2], 1)
-    table = table.assign(median=centre, lower=centre - 0.1, upper=centre + 0.1, reason="Few")
-    figure = draw_map(trial, table.assign(prob_below_one=0.5, supported=table["time"] < 40), None)
+    supported = table["time"] < 40
+    # Every pointwise interval excludes 1, and must not count.
+    table = table.assign(median=centre, lower=0.4, upper=0.6, supported=supported, reason="Few")
+    middle = np.where(supported, centre, np.nan)
+    table = table.assign(band_lower=middle - 0.1, band_upper=middle + 0.1, prob_below_one=0.5)
+    figure = draw_map(trial, table, None)
     for name, across, upward in (
-        ("Interval below 1", [15, 35], [0.475, 1.025]),
-        ("Interval above 1", [5, 35], [-1.025, -0.975]),
+        ("Band below 1", [15, 35], [0.475, 1.025]),
+        ("Band above 1", [5, 35], [-1.025, -0.975]),
     ):
         x, y = values(named(figure, name).x), values(named(figure, name).y)
         assert_allclose(np.unique(x[np.isfinite(x)]), across)

@@ -82,7 +82,7 @@ def test_checks_show_the_verdict_the_worst_rhat_and_lpml(dashboard, result, fits
     assert worst == pytest.approx(result.diagnostics().max_rhat, abs=0.0005)
 
     app.session_state["check"] = "Does the model match the data?"
-    assert len(app.run().get("plotly_chart")) == 2
+    assert len(app.run().get("plotly_chart")) == 3
 
     app.session_state["check"] = "Which model predicts better?"
     ranking, by_arm = map(cells, app.run().table)
@@ -106,7 +106,7 @@ def test_an_error_in_a_page_is_shown_but_its_message_is_not_logged(dashboard, mo
 
 
 def test_the_reading_gives_no_number_where_tau_is_not_supported(result):
-    table = result.tau(0.5).dropna()
+    table = result.tau(0.5).dropna(subset="median")
     row = table[~table["supported"]].to_dict("records")[0]
     text = tau_text(result.trial, row)
     assert [text[part] for part in ("median", "interval", "chance")] == ["–"] * 3

@@ -17,7 +17,10 @@ ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS = 60, 9000
 
 
 def sample(case, sampler, rng, draws):
-    settings = replace(case.settings, chains=1, iterations=100 + 5 * draws, burn_in=100, thin=5)
+    # Two of the adaptive model's iterations are a sweep and a whole trajectory.
+    thin = 2 if isinstance(case, AdaptiveCase) else 5
+    run = {"iterations": 100 + thin * draws, "burn_in": 100, "thin": thin}
+    settings = replace(case.settings, chains=1, **run)
     kept = sampler.empty_draws((1, settings.draws_a_chain))
     run_chain(start_chain(sampler, rng, True), sampler, settings, kept, 0, lambda _: None)
     return kept

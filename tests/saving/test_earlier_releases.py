@@ -17,6 +17,7 @@ from tests.saving.files import FIXTURES, VERSION_1
 ASKING = {
     "version_1": ["--profile", "x1=4.2", "site=south", "--subgroup", "site=north"],
     "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
+    "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -60,6 +61,16 @@ def test_it_keeps_all_that_was_said():
     assert [arm.label for arm in trial.arms] == ["Placebo", "Drug"]
     assert trial.covariates[1].levels == ("north", "south")
     assert trial.notes[0].endswith("Row 5.")
+
+
+def test_it_keeps_how_the_model_and_the_time_were_chosen():
+    analysis = load_analysis(FIXTURES / "version_3.semicomp")
+    result = analysis.result
+    assert (result.requested.model, result.requested.iterations) == ("best", 20)
+    assert (result.model_choice.chosen, result.settings.iterations) == ("adaptive", 40)
+    assert "could not converge in 40 iterations" in result.model_choice.reason
+    assert (analysis.time, analysis.time_fixed) == (20, True)
+    assert not load_analysis(VERSION_1).time_fixed
 
 
 def test_its_data_folder_opens(tmp_path):

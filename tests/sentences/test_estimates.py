@@ -23,20 +23,22 @@ def result():
 
 
 def concluded(result, centre, supported=lambda rho, time: True):
-    """The conclusion for ρ from 0 to 1, were τ's interval `centre(rho, time)` ± 0.1."""
+    """The conclusion for ρ from 0 to 1, were τ's band `centre(rho, time)` ± 0.1."""
 
     def tau(rhos, times):
         rows = [
             (centre(r, t) - 0.1, centre(r, t) + 0.1, supported(r, t)) for r in rhos for t in times
         ]
-        return pd.DataFrame(rows, columns=["lower", "upper", "supported"])
+        table = pd.DataFrame(rows, columns=["band_lower", "band_upper", "supported"])
+        table.loc[~table["supported"], ["band_lower", "band_upper"]] = np.nan
+        return table
 
     return conclusion(SimpleNamespace(trial=result.trial, times=np.arange(1, 6), tau=tau), 0, 1)
 
 
 def test_a_finding_that_holds_throughout_names_its_supported_times(result):
     assert concluded(result, lambda rho, time: 0.5, lambda rho, time: 1 < time < 5) == (
-        "The 95% interval of τ lies below 1 (less relapse on drug than on placebo) "
+        "The simultaneous 95% band of τ lies below 1 (less relapse on drug than on placebo) "
         "from 2 days to 4 days for every ρ from 0 to 1."
     )
 

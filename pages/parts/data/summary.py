@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
+from pages.parts.blinding import withheld
 from pages.parts.data.draft import Draft
 from pages.parts.display import show_figure, show_table
-from semicomp_core import Trial
+from pages.parts.memoization import remembered
+from semicomp_core import Trial, model_free_tau
+from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
 from semicomp_core.figures import kaplan_meier_figure
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import with_fewer_rows
@@ -15,9 +19,12 @@ from semicomp_core.reading.problems import Problem
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import as_text
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
+from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows
+from semicomp_core.sentences.names import arm_name
 
 _MOST_ROWS = 200
 _MOST_COLUMNS = 100
+_TIMES_SHOWN = 4
 
 
 def show_words(words: Sequence[str]) -> None:
@@ -38,12 +45,35 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
         show_table(_counts(trial), "patients_and_events")
     st.subheader("Kaplan–Meier survival")
     show_figure(kaplan_meier_figure(trial), "kaplan_meier")
+    _show_model_free_tau(trial)
     if trial.notes:
         _show_notes(trial.notes)
     if trial.covariates and baseline is not None:
         st.subheader("Baseline covariates")
         with st.container(key="baseline"):
             show_table(baseline, "baseline")
+
+
+def _show_model_free_tau(trial: Trial) -> None:
+    st.subheader(f"Risk of {for_markdown(trial.progression_name)}, with no model")
+    if withheld():
+        return
+    table = remembered(trial, model_free_tau, DEFAULT_RHOS[1], None)
+    if (supported := table[table["supported"]]).empty:
+        st.caption("There are too few patients or events to estimate it at any time.")
+        return
+    st.caption(
+        f"τ is the risk on {for_markdown(arm_name(trial.treatment))} over that on "
+        f"{for_markdown(arm_name(trial.control))}, among patients who would be alive at that time "
+        "on either. ρ is the assumed correlation between a patient's two survival times."
+    )
+    spread = np.linspace(0, len(supported) - 1, _TIMES_SHOWN + 1)[1:].round()
+    chosen = np.isin(range(len(supported)), spread) | (supported["time"] == landmark(trial))
+    headings, *rows = model_free_rows(trial, supported[chosen])
+    with st.container(key="model_free_tau"):
+        show_table(table, "model_free_tau", shown=pd.DataFrame(rows, columns=headings))
+    for caution in model_free_cautions(trial, table):
+        st.caption(for_markdown(caution))
 
 
 def _counts(trial: Trial) -> pd.DataFrame:

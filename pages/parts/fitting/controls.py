@@ -8,12 +8,13 @@ import streamlit as st
 
 from semicomp_core import InputError, Prior, Settings
 from semicomp_core.models.prior import Range, ranges
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import BEST, on_offer
 from semicomp_core.models.settings import for_model
 
 DEFAULTS: dict[str, Any] = {
-    "model": Settings().model,
-    "with_others": True,
+    "model": BEST.name,
+    "with_others": False,
+    "until_converged": False,
     **{name: getattr(Settings(), name) for name in ranges(Settings)},
     **{name: getattr(Prior(), name) for name in ranges(Prior)},
 }
@@ -45,7 +46,7 @@ def choose_settings(settings: Settings) -> Settings:
         if (automatic := replace(settings, burn_in=None, thin=None)).spelt_out() == settings:
             settings = automatic
     choose(model=settings.model, **{name: getattr(settings, name) for name in ranges(Settings)})
-    choose(**asdict(settings.prior))
+    choose(until_converged=settings.until_converged, **asdict(settings.prior))
     return settings
 
 
@@ -53,15 +54,20 @@ def chosen_settings() -> Settings:
     """Raises `InputError` if the controls contradict each other."""
     prior = Prior(**{name: choice(name) for name in ranges(Prior)})
     run = {name: choice(name) for name in ranges(Settings)}
-    return Settings(model=choice("model"), prior=prior, **run)
+    return Settings(
+        model=choice("model"), prior=prior, until_converged=choice("until_converged"), **run
+    )
 
 
 def differences(fitted: Settings, chosen: Settings) -> list[str]:
     """Each setting that differs, in words."""
     if fitted.model != chosen.model:
-        return [f"the {MODELS[fitted.model].label} model (now {MODELS[chosen.model].label})"]
+        return [
+            f"the {on_offer()[fitted.model].label} model (now {on_offer()[chosen.model].label})"
+        ]
     old, new = (for_model(settings, chosen.model).spelt_out() for settings in (fitted, chosen))
-    return [
+    rule = ["a run until converged" if fitted.open_ended else "a run of set length"]
+    return rule * (fitted.open_ended != chosen.open_ended) + [
         f"{limits.label} {getattr(before, name):,.10g} (now {getattr(after, name):,.10g})"
         for before, after in ((old.prior, new.prior), (old, new))
         for name, limits in ranges(type(before)).items()
@@ -70,11 +76,12 @@ def differences(fitted: Settings, chosen: Settings) -> list[str]:
 
 
 def show_model_choice() -> None:
+    offers = {BEST.name: BEST, **on_offer()}
     st.radio(
         "Model",
-        list(MODELS),
-        format_func=lambda model: MODELS[model].label,
-        captions=[model.caption for model in MODELS.values()],
+        list(offers),
+        format_func=lambda model: offers[model].label,
+        captions=[model.caption for model in offers.values()],
         horizontal=True,
         label_visibility="collapsed",
         **_kept("model"),
@@ -108,12 +115,18 @@ def show_run_fields() -> None:
             int(limits.lowest),
             int(limits.highest),
             value=None if optional else "min",
-            step=500 if name in ("iterations", "burn_in") else 1,
+            step=500 if name in ("iterations", "burn_in", "most_iterations") else 1,
             placeholder="Automatic" if optional else None,
             **_kept(name),
         )
         column.caption(limits.help)
-    _show_reset("Reset the sampler", list(fields))
+    st.checkbox(
+        "Run until converged",
+        help=f"Double the run until the chains agree. {BEST.label} always does.",
+        disabled=choice("model") == BEST.name,
+        **_kept("until_converged"),
+    )
+    _show_reset("Reset the sampler", [*fields, "until_converged"])
 
 
 def _show_slider(name: str, limits: Range) -> None:
@@ -126,7 +139,7 @@ def _show_slider(name: str, limits: Range) -> None:
         # An opened analysis can bring a value between the steps.
         steps = sorted({*steps, choice(name)})
     model = choice("model")
-    unused = name not in MODELS[model].controls
+    unused = name not in on_offer()[model].controls
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.select_slider(
@@ -141,7 +154,7 @@ def _show_slider(name: str, limits: Range) -> None:
                 on_click=choose,
                 kwargs={name: default},
             )
-        st.caption(f"Not used by the {MODELS[model].label} model." if unused else limits.help)
+        st.caption(f"Not used by the {on_offer()[model].label} model." if unused else limits.help)
 
 
 def _show_reset(label: str, names: list[str]) -> None:

@@ -11,10 +11,11 @@ from pages.parts.sharing.visitor import is_guest
 from semicomp_core import Result, Trial
 from semicomp_core.analysis.result import rank_results
 from semicomp_core.jobs.fit_queue import shared_queue
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import on_offer
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import ranking_in_words
+from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
 
 
@@ -49,6 +50,9 @@ def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
         for name, check in checks.items()
         if not check.converged
     ]
+    if shown.settings.open_ended:
+        longer, spent = 0, not shown.results[0].diagnostics().converged
+        unconverged += ["To run on, raise the budget under Sampler on the Fit page."] * spent
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.warning("  \n".join(unconverged), icon=":material/warning:")
         if longer and not is_guest():
@@ -60,6 +64,13 @@ def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
                 on_click=request_run_on,
                 args=(shown.results, shown.settings, longer),
             )
+
+
+def show_choice(result: Result) -> None:
+    """Why this model, and what its predictive checks found."""
+    reason = f"{result.model_choice.reason} " if result.model_choice else ""
+    with st.spinner("Simulating trials from the fit…"):
+        st.markdown(for_markdown(reason + checks_sentence(result)))
 
 
 def show_warnings(shown: Shown, *, folded: bool = False) -> None:
@@ -107,14 +118,14 @@ def follow(request: Request, waiting: list[str]) -> None:
     ahead = shared_queue().ahead_of(ticket)
     stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else ticket.job.stage
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
-        st.progress(ticket.job.fraction, for_markdown(f"{MODELS[waiting[0]].label} · {stage}"))
+        st.progress(ticket.job.fraction, for_markdown(f"{on_offer()[waiting[0]].label} · {stage}"))
         st.button("Cancel", icon=":material/close:", on_click=request.cancel)
 
 
 def _show_setbacks(request: Request) -> None:
     if request.refusal:
         st.error(for_markdown(request.refusal), title="The server is busy")
-    jobs = {MODELS[model].label: ticket.job for model, ticket in request.tickets.items()}
+    jobs = {on_offer()[model].label: ticket.job for model, ticket in request.tickets.items()}
     failed = {name: job.failure for name, job in jobs.items() if job.failure}
     for failure in dict.fromkeys(failed.values()):
         names = " and ".join(name for name in failed if failed[name] == failure)

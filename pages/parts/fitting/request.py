@@ -72,7 +72,7 @@ class Request:
         result = self.results().get(self.settings.model)
         if result is None:
             return None
-        if result.settings.iterations == self.settings.iterations:
+        if result.requested.iterations == self.settings.iterations:
             return self.settings
         return replace(result.settings, prior=self.settings.prior)
 
@@ -173,7 +173,7 @@ def _results(trial: Trial, settings: Settings, own: list[Result]) -> tuple[Resul
     lead = _find(trial, for_model(settings, settings.model), own)
     if lead is None:
         return ()
-    rivals = [model for model in MODELS if model != settings.model and choice("with_others")]
+    rivals = [model for model in MODELS if model != lead.settings.model and choice("with_others")]
     found = (_find(trial, for_model(settings, model), own) for model in rivals)
     return (lead, *filter(None, found))
 
@@ -181,6 +181,6 @@ def _results(trial: Trial, settings: Settings, own: list[Result]) -> tuple[Resul
 def _find(trial: Trial, settings: Settings, own: list[Result]) -> Result | None:
     key = fit_key(trial, settings)
     for result in own:
-        if fit_key(result.trial, for_model(result.settings, result.settings.model)) == key:
+        if fit_key(result.trial, for_model(result.requested, result.requested.model)) == key:
             return result.for_trial(trial)
     return shared_queue().cached(trial, settings)

@@ -16,7 +16,7 @@ from semicomp_core import Analysis, InputError
 from semicomp_core.analysis.result import on_default_grid
 from semicomp_core.meetings.meeting import Focus, Meeting, Minutes
 from semicomp_core.meetings.store import shared_store
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import on_offer
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import without_patients
 from semicomp_core.runtime.escaping import for_markdown
@@ -50,7 +50,8 @@ def open_stored(meeting_id: str) -> None:
 def open_saved(content: bytes) -> None:
     """It never enters the cache of fits, where a file could pass for somebody else's fit."""
     store, saved = shared_store(), _on_grid(analysis_from_bytes(content))
-    minutes = Minutes(saved.experts, saved.agreed, saved.notes)
+    planned = saved.time if saved.time_fixed else None
+    minutes = Minutes(saved.experts, saved.agreed, saved.notes, planned_time=planned)
     meeting = Meeting(browser=browser(), minutes=minutes, focus=Focus(time=saved.time))
     store.show(store.meetings.add(meeting).id, [saved]).result()
     open_stored(meeting.id)
@@ -72,7 +73,7 @@ def open_for_guest(meeting: Meeting) -> None:
         results = tuple(on_default_grid(fit.result).for_trial(trial) for fit in fits)
         st.session_state["guest_fits"] = (meeting.fits, fits)
         st.session_state["trial"] = trial
-        st.session_state["shown"] = Shown(results[0].settings, results)
+        st.session_state["shown"] = Shown(results[0].requested, results)
 
 
 def _on_grid(fit: Analysis) -> Analysis:
@@ -83,9 +84,10 @@ def _on_grid(fit: Analysis) -> Analysis:
 def _put_on_show(fits: Sequence[Analysis]) -> None:
     results = tuple(fit.result for fit in fits)
     # A fit does not record the parts of the prior that it ignores.
-    fullest = max(results, key=lambda result: len(MODELS[result.settings.model].controls))
-    settings = choose_settings(replace(fullest.settings, model=results[0].settings.model))
-    choose(with_others=True)
+    asked = [result.requested for result in results]
+    fullest = max(asked, key=lambda settings: len(on_offer()[settings.model].controls))
+    settings = choose_settings(replace(fullest, model=asked[0].model))
+    choose(with_others=len(results) > 1)
     st.session_state["trial"] = st.session_state["meeting_trial"] = results[0].trial
     st.session_state["shown"] = Shown(settings, results)
     st.session_state["autosave"] = Autosave(fits)

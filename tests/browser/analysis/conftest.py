@@ -38,9 +38,12 @@ class Analyst:
         self.settle()
 
     def prepare_fit(self, **sampler):
-        """From a mapped trial to the Fit page, with short chains."""
+        """From a mapped trial to the Fit page, with short chains of every model."""
         self.expect_text("Ready to analyse")
         self.open("Fit")
+        for choice in ("BNP", "Fit the others too, to compare"):
+            self.page.get_by_text(choice, exact=True).click()
+            self.settle()
         self.page.get_by_text("Sampler:").click()
         self.set(**{"chains": 2, "iterations": 50} | sampler)
 

@@ -53,6 +53,8 @@ def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst_at,
     expect(page.locator(".st-key-figure_kaplan_meier")).to_have_count(0)
     analyst.open("Fit")
     page.get_by_role("button", name="Show the results").click()
+    page.get_by_text("BNP", exact=True).click()
+    analyst.settle()
     page.get_by_text("Sampler:").click()
     analyst.set(chains=2, iterations=50)
     analyst.press_fit()

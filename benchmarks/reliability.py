@@ -1,0 +1,122 @@
+"""The figures of docs/reliability.md: `python -m benchmarks.reliability [PART ...]`."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import cycle
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+from benchmarks.adaptive import SHIVA_COVARIATES
+from benchmarks.trials import NINE_COVARIATES
+from semicomp_core import Settings, fit
+from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.models.registry import MODELS
+from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.sentences.conclusion import claims_effect
+from semicomp_core.simulation.scenarios import NO_EFFECT, SCENARIOS
+from semicomp_core.study.replicate import simulated_trial
+
+_COMMAND = "import sys; from semicomp_core.cli.main import main; sys.exit(main())"
+# Other seeds than any that the models were designed on.
+_FIRST_SEED = 5001
+
+
+def analyze(path: Path, arms: list[str], covariates: list[str]) -> None:
+    """The whole command in a process of its own, without the covariates and then with them."""
+    for used in [[], covariates] if covariates else [[]]:
+        flags = [*arms, *(["--covariates", *used] if used else []), "--model", "best", "--json"]
+        command = [sys.executable, "-c", _COMMAND, "analyze", str(path), *flags]
+        with tempfile.TemporaryFile() as output:
+            start, peak = time.perf_counter(), 0
+            process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+            while process.poll() is None:
+                with suppress(psutil.NoSuchProcess):
+                    peak = max(peak, process.memory_info().rss)
+                time.sleep(0.05)
+            seconds = time.perf_counter() - start
+            output.seek(0)
+            result = json.load(output)
+        settings, chains, checks = result["settings"], result["diagnostics"], result["fit_checks"]
+        cells = [
+            f"`{path.stem}`",
+            f"{sum(result['data'][arm]['patients'] for arm in ('control', 'treatment')):,}",
+            len(used),
+            f"`{settings['model']}`",
+            f"{settings['iterations']:,}",
+            f"{chains['max_rhat']:.3f}",
+            f"{chains['min_ess']:,.0f}",
+            "Pass" if checks["passed"] else "Fail",
+            f"{seconds:.0f}",
+            f"{peak / 1e9:.2f}",
+        ]
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+        print(result["model_choice"]["reason"], *checks["problems"], file=sys.stderr)
+
+
+def real_trials(files: list[Path], shiva: Path | None) -> None:
+    print("| Trial | Patients | Covariates | Model | Iterations | R-hat | ESS | Checks | s | GB |")
+    analyze(SAMPLES["colon"].path, ["--control", "Obs", "--treatment", "Lev+5FU"], NINE_COVARIATES)
+    if shiva:
+        analyze(shiva, ["--control", "CT", "--treatment", "MTA"], SHIVA_COVARIATES)
+    for path in files:
+        analyze(path, [], list(pd.read_csv(path, nrows=0).columns[5:]))
+
+
+def convergence(trials: int = 100) -> None:
+    """The adaptive model on simulated trials of every scenario in turn."""
+    lengths, converged, passed = Counter[int](), 0, 0
+    for seed, scenario in zip(range(_FIRST_SEED, _FIRST_SEED + trials), cycle(SCENARIOS)):
+        settings = Settings(model="adaptive", until_converged=True, seed=seed)
+        result = fit(simulated_trial(scenario, 500, seed), settings)
+        lengths[result.settings.iterations] += 1
+        converged += result.diagnostics().converged
+        passed += result.fit_checks().passed
+        print(f"{converged} of {lengths.total()} converged, {passed} passed", file=sys.stderr)
+    print(f"Of {trials} simulated trials, {converged} converged and {passed} passed the checks.")
+    print(f"Iterations, and the trials that took them: {sorted(lengths.items())}")
+
+
+def false_alarms(trials: int = 400) -> None:
+    """Where Naive is the true model and nothing differs, on the default grid of times."""
+    failed = claimed = 0
+    for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
+        settings = Settings(model="naive", chains=2, iterations=1000, thin=2, seed=seed)
+        result = fit(simulated_trial(NO_EFFECT, 500, seed), settings)
+        failed += not result.fit_checks().passed
+        claimed += claims_effect(result, 0.2, 0.8)
+    print(f"Of {trials} simulated trials, {failed} failed a check and {claimed} claimed an effect.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="of real, convergence, alarms")
+    parser.add_argument("--shiva", type=Path, help="SHIVA01 as a CSV, from R's trtswitch")
+    parser.add_argument(
+        "--trials", type=Path, nargs="+", default=[], help="the five standard columns, covariates"
+    )
+    args = parser.parse_args()
+    parts: dict[str, Callable[[], None]] = {
+        "real": partial(real_trials, args.trials, args.shiva),
+        "convergence": convergence,
+        "alarms": false_alarms,
+    }
+    if unknown := set(args.parts) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}")
+    for model in MODELS:
+        warm_up(model)
+    for name in args.parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

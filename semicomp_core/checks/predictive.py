@@ -1,0 +1,198 @@
+"""Posterior predictive checks: do trials simulated from the fit look like the trial itself?
+
+Each of three model-free curves is compared with its average over simulated trials. The yardstick is
+how far chance takes one simulated trial from another of the same draw. Trials of different draws
+would count the posterior's uncertainty as chance too, and then next to no model could fail.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from semicomp_core.arrays import Flags, Floats
+from semicomp_core.estimands.grids import default_times
+from semicomp_core.estimands.model_free import Outcomes, progression_free_event
+from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS
+from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.posterior import Posterior
+from semicomp_core.runtime.threads import Work
+from semicomp_core.trial import ROLES, Arm, Trial, time_in_words
+
+CURVES = ("survival", "alive after progression", "survival after progression")
+# A curve fails if chance alone would so seldom stray as far anywhere, and the gap is this large.
+LEVEL, LEAST_GAP = 0.025, 0.03
+_PAIRS = 400
+_AFTER_QUANTILES = np.arange(1, 20) / 20
+
+
+@dataclass(frozen=True, eq=False)
+class FitChecks:
+    """Whether trials simulated from the fit reproduce the trial's own model-free curves.
+
+    Attributes:
+        passed: Whether no curve fails in either arm.
+        problems: For each curve that fails, where and by how much, in words.
+        table: Columns role, arm, curve, time, observed, expected, lower, upper, failed. A curve
+            fails where it leaves the band from lower to upper. The time of survival after
+            progression counts from progression.
+    """
+
+    passed: bool
+    problems: tuple[str, ...]
+    table: pd.DataFrame
+
+
+def check_fit(trial: Trial, posterior: Posterior) -> FitChecks:
+    grid = default_times(trial)
+    tables = Work().map(lambda index: _check_arm(trial.arms[index], posterior, index, grid), (0, 1))
+    table = pd.concat(tables, ignore_index=True)
+    failures = table[table["failed"]].groupby(["role", "curve"], sort=False)
+    problems = tuple(_in_words(trial, rows) for _, rows in failures)
+    return FitChecks(not problems, problems, table)
+
+
+def _check_arm(arm: Arm, posterior: Posterior, index: int, grid: Floats) -> pd.DataFrame:
+    parts = (arm.progression_time, arm.progressed, arm.death_time, arm.died)
+    order = np.lexsort(parts)  # so that the order of rows cannot matter
+    seen = Outcomes._make(part[order] for part in parts)
+    times, rng = _judged_times(seen, grid), np.random.default_rng([posterior.settings.seed, 3])
+    everyone = np.sort(np.concatenate(posterior.design.profile_of))
+    censoring, replicates = _Censoring(seen), []
+    for draw in np.linspace(0, posterior.count - 1, _PAIRS).astype(int):
+        mixtures = posterior.draws[index].mixtures(posterior.basis, slice(draw, draw + 1))
+        for _ in range(2):
+            # Randomize afresh: the reported curves are averages over the patients of both arms.
+            profiles = rng.choice(everyone, arm.patients, replace=False)
+            outcomes = censoring.observe(rng, _draw_times(rng, mixtures, profiles))
+            replicates.append(_curves(outcomes, times))
+    tables = [
+        pd.DataFrame({"curve": name, "time": at, **_compare(observed, np.array(simulated))})
+        for name, at, observed, simulated in zip(
+            CURVES, times, _curves(seen, times), zip(*replicates, strict=True), strict=True
+        )
+    ]
+    table = pd.concat(tables, ignore_index=True)
+    table.insert(0, "arm", arm.label)
+    table.insert(0, "role", ROLES[index])
+    return table
+
+
+def _compare(observed: Floats, simulated: Floats) -> dict[str, np.ndarray]:
+    """A simultaneous band, on the arcsine scale, where a share's variance is steady."""
+    angles, expected = np.arcsin(np.sqrt(simulated)), simulated.mean(axis=0)
+    chance = (angles[::2] - angles[1::2]) / np.sqrt(2)
+    spread = np.maximum(chance.std(axis=0), 1e-9)
+    reach = spread * np.quantile(np.abs(chance / spread).max(axis=1, initial=0), 1 - LEVEL)
+    lower, upper = (
+        np.sin(np.clip(angles.mean(axis=0) + side * reach, 0, np.pi / 2)) ** 2 for side in (-1, 1)
+    )
+    lower = np.maximum(np.minimum(lower, expected - LEAST_GAP), 0)
+    upper = np.minimum(np.maximum(upper, expected + LEAST_GAP), 1)
+    band = {"expected": expected, "lower": lower, "upper": upper}
+    return {"observed": observed, **band, "failed": (observed < lower) | (observed > upper)}
+
+
+def _judged_times(seen: Outcomes, grid: Floats) -> list[Floats]:
+    """For each curve, the times with enough events before them and enough patients at risk."""
+
+    def supported(times: Floats, events: Floats, followed: Floats) -> Floats:
+        before = np.searchsorted(np.sort(events), times, side="right")
+        at_risk = len(followed) - np.searchsorted(np.sort(followed), times)
+        kept: Floats = times[(before >= FEWEST_EVENTS) & (at_risk >= FEWEST_AT_RISK)]
+        return kept
+
+    after, died = _after_progression(seen)
+    # Between recorded values, so that coarse times are not held against a smooth curve.
+    distinct = np.unique(after)
+    middles = (distinct[1:] + distinct[:-1]) / 2
+    if len(middles):
+        middles = np.unique(np.quantile(middles, _AFTER_QUANTILES, method="lower"))
+    return [
+        supported(grid, seen.death_time[seen.died], seen.death_time),
+        supported(grid, seen.progression_time[seen.progressed], seen.death_time),
+        supported(middles, after[died], after),
+    ]
+
+
+def _after_progression(seen: Outcomes) -> tuple[Floats, Flags]:
+    return (seen.death_time - seen.progression_time)[seen.progressed], seen.died[seen.progressed]
+
+
+def _curves(seen: Outcomes, times: list[Floats]) -> tuple[Floats, Floats, Floats]:
+    both = _product_limit(seen.death_time, seen.died, np.concatenate(times[:2]))
+    survival, alive = np.split(both, [len(times[0])])
+    free = _product_limit(seen.progression_time, progression_free_event(seen), times[1])
+    return (
+        survival,
+        np.maximum(alive - free, 0),
+        _product_limit(*_after_progression(seen), times[2]),
+    )
+
+
+def _product_limit(time: Floats, event: Flags, asked: Floats) -> Floats:
+    ordered, survival = _steps(time, event)
+    values: Floats = survival[np.searchsorted(ordered, asked, side="right")]
+    return values
+
+
+def _steps(time: Floats, event: Flags) -> tuple[Floats, Floats]:
+    """The ordered times, and Kaplan–Meier before the first and after each.
+
+    SciPy's takes a hundred times as long, and thousands are needed.
+    """
+    order = np.lexsort((~event, time))
+    return time[order], np.cumprod(np.append(1, 1 - event[order] / np.arange(len(time), 0, -1)))
+
+
+def _draw_times(rng: Generator, mixtures: Mixtures, profiles: np.ndarray) -> Floats:
+    """Progression and death times from one draw, of shape (2, patients)."""
+    weights, means, covariances = (part[0] for part in mixtures)
+    chances = np.cumsum(weights[np.minimum(profiles, len(weights) - 1)], axis=1)
+    components = (chances[:, :-1] < chances[:, -1:] * rng.random((len(profiles), 1))).sum(axis=1)
+    roots = np.linalg.cholesky(covariances)[components]
+    errors = np.einsum("pij,pj->pi", roots, rng.standard_normal((len(profiles), 2)))
+    times: Floats = np.exp(np.clip(means[profiles, components] + errors, -700, 700)).T
+    return times
+
+
+class _Censoring:
+    """When follow-up ended, or would have had no event come first."""
+
+    def __init__(self, seen: Outcomes) -> None:
+        early = ~seen.progressed & (seen.progression_time < seen.death_time)
+        self._processes = [
+            (time, ended, *_steps(time, ended))
+            for time, ended in ((seen.progression_time, early), (seen.death_time, ~seen.died))
+        ]
+
+    def observe(self, rng: Generator, times: Floats) -> Outcomes:
+        last_scan, last_contact = (self._draw(rng, *process) for process in self._processes)
+        death_time = np.minimum(times[1], last_contact)
+        watched = np.minimum(death_time, last_scan)
+        progressed, died = times[0] < watched, times[1] <= last_contact
+        return Outcomes(np.minimum(times[0], watched), progressed, death_time, died)
+
+    @staticmethod
+    def _draw(rng: Generator, time: Floats, ended: Flags, ordered: Floats, left: Floats) -> Floats:
+        """From the reverse Kaplan–Meier curve, beyond each patient's own time."""
+        level = left[np.searchsorted(ordered, time)] * rng.random(len(time))
+        drawn = np.append(ordered, np.inf)[np.searchsorted(-left[1:], -level)]
+        return np.where(ended, time, drawn)
+
+
+def _in_words(trial: Trial, failures: pd.DataFrame) -> str:
+    gaps = (failures["observed"] - failures["expected"]).abs()
+    row, event = failures.to_dict("records")[int(gaps.argmax())], trial.progression_name
+    when = time_in_words(trial, float(f"{row['time']:.3g}"))
+    what, where = {
+        CURVES[0]: ("survival", f"alive at {when}"),
+        CURVES[1]: (f"the share alive after {event}", f"in that state at {when}"),
+        CURVES[2]: (f"survival after {event}", f"of them alive at {when} from {event}"),
+    }[row["curve"]]
+    return (
+        f"In arm {row['arm']} the model misses {what} by {100 * gaps.max():.0f} percentage points, "
+        f"which is more than chance explains: it expects {row['expected']:.0%} {where}, and the "
+        f"data show {row['observed']:.0%}. τ rests on this curve, so it may be off too."
+    )

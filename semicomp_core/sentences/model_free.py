@@ -1,0 +1,49 @@
+"""What a reader of the model-free τ must know. It needs no fit, and imports none."""
+
+import pandas as pd
+
+from semicomp_core.number_formats import interval, ratio, with_interval
+from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.trial import Trial, time_in_words
+
+# Limits are wide when the most is this many times the least.
+_WIDE = 1.25
+
+
+def model_free_cautions(trial: Trial, table: pd.DataFrame) -> list[str]:
+    """`table` is from `model_free_tau`."""
+    cautions = [unseen_deaths(trial, table)]
+    if trial.covariates:
+        cautions.append(
+            "The model-free τ ignores the covariates. In a model that uses them ρ is conditional "
+            "on them, so the two need not agree."
+        )
+    return list(filter(None, cautions))
+
+
+def unseen_deaths(trial: Trial, table: pd.DataFrame) -> str | None:
+    """The first supported time at which unfinished follow-up leaves τ wide open, if any."""
+    wide = table[table["supported"] & (table["most"] > _WIDE * table["least"])]
+    if wide.empty:
+        return None
+    row = wide.sort_values("time", kind="stable").to_dict("records")[0]
+    later = " and some later times" * (wide["time"].nunique() > 1)
+    return (
+        f"At {time_in_words(trial, row['time'])}{later}, any model's τ rests on deaths that nobody "
+        f"has seen yet. For {rho_in_words(row['rho'])}, the model-free estimate then could "
+        "be anywhere from "
+        f"{interval(ratio, row['least'], row['most'])}, depending on how long those still alive "
+        "go on to live."
+    )
+
+
+def model_free_rows(trial: Trial, table: pd.DataFrame) -> list[list[str]]:
+    """Headings, then a row of text for each of the table's. It gives no unsupported number."""
+    rows = [["Time", "ρ", "τ (95% interval)", "Where unseen deaths could put it"]]
+    for row in table.sort_values("time", kind="stable").to_dict("records"):
+        cells = [f"Not supported. {row['reason']}.", "–"]
+        if row["supported"]:
+            estimate = with_interval(ratio, row["estimate"], row["lower"], row["upper"])
+            cells = [estimate, interval(ratio, row["least"], row["most"])]
+        rows.append([time_in_words(trial, row["time"]), rho_in_words(row["rho"]), *cells])
+    return rows

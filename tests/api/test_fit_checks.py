@@ -1,0 +1,76 @@
+"""The posterior predictive checks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+from semicomp_core import Settings, fit, read_trial, simulate
+from semicomp_core.checks.predictive import CURVES, _Censoring
+from semicomp_core.estimands.model_free import Outcomes, product_limit
+from semicomp_core.sentences.estimates import checks_sentence, hedged
+from tests.support import FALSE_ALARM, SHORT, colon, z_limit
+
+NAIVE = replace(SHORT, model="naive")
+
+
+def test_naive_fails_on_colon_and_says_where_and_by_how_much():
+    result = fit(colon(), Settings(model="naive"))
+    checks = result.fit_checks()
+    assert not checks.passed
+    assert set(checks.problems) <= set(result.warnings)
+    failed = checks.table.query(f"failed and role == 'treatment' and curve == '{CURVES[2]}'")
+    gap = 100 * (failed["expected"] - failed["observed"]).max()
+    assert f"Lev+5FU the model misses {CURVES[2]} by {gap:.0f} percentage" in checks.problems[-1]
+    assert hedged(result, "It works.").startswith("Take care")
+
+
+def test_a_flexible_model_passes_on_colon():
+    checks = fit(colon(), Settings(model="adaptive", chains=2, iterations=1000)).fit_checks()
+    assert (checks.passed, checks.problems) == (True, ())
+    assert len(checks.table.groupby(["role", "curve"])) == 6
+    rows = checks.table.query("role == 'control' and curve == 'survival'")
+    arm = colon().control
+    expected = product_limit(arm.death_time, arm.died, rows["time"].to_numpy()).estimate
+    assert rows["observed"].to_numpy() == pytest.approx(expected)
+
+
+def test_the_true_model_seldom_fails():
+    trials = [read_trial(simulate(6, 150, seed), covariates=["x1", "x2"]) for seed in range(20)]
+    failures = sum(not fit(trial, NAIVE, times=[20]).fit_checks().passed for trial in trials)
+    assert failures <= binom.isf(FALSE_ALARM, len(trials), 0.1)
+
+
+def test_neither_the_times_asked_nor_the_order_of_rows_matters():
+    table = simulate(4, 150, seed=1)
+    one, other = (
+        fit(read_trial(rows, covariates=["x1"]), NAIVE, times=times).fit_checks().table
+        for rows, times in ((table, [20]), (table[::-1], [5, 90]))
+    )
+    assert one.equals(other)
+
+
+def test_a_trial_too_small_to_check_is_not_said_to_pass():
+    result = fit(read_trial(simulate(6, 20, seed=3)), NAIVE)
+    assert "too small" in checks_sentence(result)
+
+
+def test_simulated_trials_are_censored_as_the_trial_was():
+    rng, patients = np.random.default_rng(0), 20_000
+
+    def true_times():
+        return rng.exponential([[1], [2]], (2, patients))
+
+    (progression, death), (last_scan, last) = true_times(), rng.exponential(3, (2, patients))
+    watched = np.min([death, last, last_scan], axis=0)
+    seen = Outcomes(
+        np.minimum(progression, watched),
+        progression < watched,
+        np.minimum(death, last),
+        death < last,
+    )
+    again = _Censoring(seen).observe(rng, true_times())
+    for share in (lambda one: one.died, lambda one: one.progressed, lambda one: one.death_time > 1):
+        error = np.sqrt(2 * 0.25 / patients)
+        assert share(again).mean() == pytest.approx(share(seen).mean(), abs=z_limit(3) * error)
