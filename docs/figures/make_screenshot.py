@@ -35,8 +35,6 @@ def show_colon(page: Page) -> None:
     page.get_by_text("Colon cancer trial").click()
     page.get_by_text("Ready to analyse").wait_for()
     open_page(page, "Fit")
-    page.get_by_text("Fit the others too").click()
-    settle(page)
     page.locator(".st-key-fit button").click()
     page.get_by_text("The chains agree").wait_for()
     open_page(page, "Sensitivity")

@@ -23,7 +23,7 @@ except InputError as error:
     contradiction = str(error)
 
 with st.container(border=True):
-    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.button(
             "Fit",
             key="fit",
@@ -59,11 +59,11 @@ with st.expander(f"Prior: {controls.prior_in_words()}", key="prior"):
 with st.expander("Sampler: chains, iterations and seed", key="sampler"):
     controls.show_run_fields()
     if settings:
+        longer = " If the chains do not agree by then, the run is doubled."
         st.caption(
             f"Each chain discards {settings.discarded:,} iterations, then keeps one in "
             f"{settings.stride:,}: {settings.chains * settings.draws_a_chain:,} draws in all."
-            + " If the chains do not agree by then, the run is doubled."
-            * settings.open_ended
+            f"{longer if settings.open_ended else ''}"
         )
 
 if shown:

@@ -98,10 +98,10 @@ def time_ticks(trial: Trial, end: float) -> Floats:
     return ticks
 
 
-def time_axis(trial: Trial, end: float) -> Spec:
+def time_axis(trial: Trial, end: float, since: str = "randomization") -> Spec:
     unit = trial.time_unit.capitalize() if trial.time_unit else "Time"
     return {
-        "title": {"text": f"{unit} since randomization"},
+        "title": {"text": f"{unit} since {since}"},
         "range": [-0.025 * end, 1.02 * end],
         "tickvals": time_ticks(trial, end).tolist(),
         "tickformat": ",.6~g",

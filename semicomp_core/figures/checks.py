@@ -55,10 +55,7 @@ def survival_after_progression_figure(*results: Result) -> go.Figure:
         dots = curves.model_free_dots(rows.rename(columns={"observed": "model_free"}))
         panels.append(Panel(curves.posterior_by_arm(rows, start=1) + dots, model_name(result)))
         end = max([end, *rows["time"]])
-    across = time_axis(trial, 1.03 * end)
-    across["title"] = {
-        "text": f"{across['title']['text']} since {for_plot(trial.progression_name)}"
-    }
+    across = time_axis(trial, 1.03 * end, since=for_plot(trial.progression_name))
     upward = {"title": {"text": "Alive"}, "tickformat": ".0%", "range": [0, 1.02]}
     traces, layout = side_by_side(panels, across, upward)
     return style.figure(traces, layout | {"height": 400})

@@ -9,6 +9,7 @@ from scipy.stats import binom
 from semicomp_core import Settings, fit, read_trial, simulate
 from semicomp_core.checks.predictive import CURVES, _Censoring
 from semicomp_core.estimands.model_free import Outcomes, product_limit
+from semicomp_core.figures.checks import survival_after_progression_figure
 from semicomp_core.sentences.estimates import checks_sentence, hedged
 from tests.support import FALSE_ALARM, SHORT, colon, z_limit
 
@@ -24,6 +25,8 @@ def test_naive_fails_on_colon_and_says_where_and_by_how_much():
     gap = 100 * (failed["expected"] - failed["observed"]).max()
     assert f"Lev+5FU the model misses {CURVES[2]} by {gap:.0f} percentage" in checks.problems[-1]
     assert hedged(result, "It works.").startswith("Take care")
+    figure = survival_after_progression_figure(result)
+    assert figure.layout.xaxis.title.text.partition(" ")[2] == "since progression"
 
 
 def test_a_flexible_model_passes_on_colon():
