@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import cycle
@@ -18,13 +18,15 @@ import psutil
 
 from benchmarks.adaptive import SHIVA_COVARIATES
 from benchmarks.trials import NINE_COVARIATES
-from semicomp_core import Settings, fit
-from semicomp_core.analysis.fitting import warm_up
+from semicomp_core import Settings, Trial, fit
+from semicomp_core.analysis.fitting import fit_from, warm_up
+from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.runtime.threads import Work
 from semicomp_core.sentences.conclusion import claims_effect
 from semicomp_core.simulation.scenarios import NO_EFFECT, SCENARIOS
-from semicomp_core.study.replicate import simulated_trial
+from semicomp_core.study.replicate import simulated_trial, subset_start
 
 _COMMAND = "import sys; from semicomp_core.cli.main import main; sys.exit(main())"
 # Other seeds than any that the models were designed on.
@@ -86,20 +88,35 @@ def convergence(trials: int = 100) -> None:
     print(f"Iterations, and the trials that took them: {sorted(lengths.items())}")
 
 
-def false_alarms(trials: int = 400) -> None:
-    """Where Naive is the true model and nothing differs, on the default grid of times."""
-    failed = claimed = 0
+def _without_effect(trials: int) -> Iterator[tuple[Trial, Settings]]:
+    """Naive is the true model of these trials, and nothing differs between their arms."""
     for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
         settings = Settings(model="naive", chains=2, iterations=1000, thin=2, seed=seed)
-        result = fit(simulated_trial(NO_EFFECT, 500, seed), settings)
-        failed += not result.fit_checks().passed
+        yield simulated_trial(NO_EFFECT, 500, seed), settings
+
+
+def false_alarms(trials: int = 400) -> None:
+    failed = sum(not fit(*both).fit_checks().passed for both in _without_effect(trials))
+    print(f"Of {trials} simulated trials, {failed} failed a check under their true model.")
+
+
+def false_claims(trials: int = 400) -> None:
+    """On the default grid of times, for the paper's range of ρ."""
+    claimed = pointwise = 0
+    for trial, settings in _without_effect(trials):
+        start = partial(subset_start, trial)
+        result = fit_from(start, trial, settings, default_times(trial), Work())
         claimed += claims_effect(result, 0.2, 0.8)
-    print(f"Of {trials} simulated trials, {failed} failed a check and {claimed} claimed an effect.")
+        pointwise += not result.tau().query("supported and (upper < 1 or lower > 1)").empty
+    print(f"Of {trials} simulated trials with no effect, the conclusion claimed one in {claimed}.")
+    print(f"Some pointwise interval excluded 1 in {pointwise}.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="of real, convergence, alarms")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help="real, convergence, alarms, claims"
+    )
     parser.add_argument("--shiva", type=Path, help="SHIVA01 as a CSV, from R's trtswitch")
     parser.add_argument(
         "--trials", type=Path, nargs="+", default=[], help="the five standard columns, covariates"
@@ -109,6 +126,7 @@ def main() -> None:
         "real": partial(real_trials, args.trials, args.shiva),
         "convergence": convergence,
         "alarms": false_alarms,
+        "claims": false_claims,
     }
     if unknown := set(args.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")

@@ -362,6 +362,9 @@ class Result:
         rhos, asked = check_rhos(rho), self._asked(times)
         return tau.tau_by_rho(trial, asked, curves.at(asked), rhos)
 
+    def _joint_band(self, rhos: Floats, times: Floats, table: pd.DataFrame) -> dict[str, Floats]:
+        return tau.joint_band(self._curves.at(times), rhos, table)
+
 
 def sample_result(
     trial: Trial, start: Posterior, settings: Settings, times: Floats, work: Work

@@ -88,6 +88,13 @@ def tau_by_rho(trial: Trial, times: Floats, integrals: Integrals, rhos: Floats) 
     return table
 
 
+def joint_band(integrals: Integrals, rhos: Floats, table: pd.DataFrame) -> dict[str, Floats]:
+    """A band for the rows of `tau_by_rho` that is simultaneous over ρ as well as over time."""
+    stratum = Stratum(*np.concatenate([stratum_at(integrals, rho) for rho in rhos], axis=-1))
+    columns = {name: table[name].to_numpy() for name in ("lower", "median", "upper")}
+    return _band(stratum, columns, table["supported"].tolist())
+
+
 def risk_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
     """Each arm's risk N / π, and their difference. NaN where some draws leave π empty."""
     known = (stratum.size > LEAST_PROBABILITY).all(axis=0)

@@ -58,13 +58,14 @@ def fit_replicate(plan: Plan, task: Task) -> Estimates:
     try:
         trial = simulated_trial(task.scenario, plan.patients, trial_seed, plan.unit_scale)
         check_estimable(trial)
-        start, times = partial(_start, trial), np.exp(TAU_LOG_TIMES)
+        start, times = partial(subset_start, trial), np.exp(TAU_LOG_TIMES)
         return estimates_of(fit_from(start, trial, settings, times, Work(workers=1)))
     except InputError as error:
         return Estimates(np.full(SURVIVAL_SHAPE, np.nan), np.full(TAU_SHAPE, np.nan), str(error))
 
 
-def _start(trial: Trial, settings: Settings) -> Posterior:
+def subset_start(trial: Trial, settings: Settings) -> Posterior:
+    """The start of a simulated trial's chains, with its curves averaged by `sample_rule`."""
     start = start_posterior(trial, settings)
     with serial_algebra():
         return averaged_over(start, *sample_rule(start.design, start.model.polynomial_degree))

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from semicomp_core.estimands.tau import Stratum, tau_table
-from tests.support import colon, z_limit
+from semicomp_core import fit
+from semicomp_core.estimands.tau import Stratum, joint_band, stratum_at, tau_table
+from tests.support import SHORT, colon, z_limit
 
 DRAWS = 20_000
 # Day 1 is before any progression, so the data do not support it.
@@ -36,3 +37,17 @@ def test_it_holds_95_percent_of_skewed_curves_and_each_interval():
     held = ((lower <= fresh) & (fresh <= upper)).all(axis=1).mean()
     assert held == pytest.approx(0.95, abs=z_limit(1) * np.sqrt(2 * 0.95 * 0.05 / DRAWS))
     assert ((lower < table["lower"]) & (upper > table["upper"])).all()
+
+
+def test_the_joint_band_holds_95_percent_of_whole_surfaces_where_each_rhos_own_do_not():
+    result, rhos = fit(colon(), SHORT, times=TIMES), np.array([-0.9, 0, 0.9])
+    table, integrals = result.tau(rhos), result._curves.at(TIMES)
+    draws = np.hstack([stratum_at(integrals, rho).tau for rho in rhos])
+
+    def held(band):
+        lower, upper = (np.asarray(band[name]) for name in ("band_lower", "band_upper"))
+        return 1 - ((draws < lower) | (draws > upper)).any(axis=1).mean()
+
+    joint = held(joint_band(integrals, rhos, table))
+    assert joint == pytest.approx(0.95, abs=1 / len(draws))
+    assert held(table) < joint

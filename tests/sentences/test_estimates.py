@@ -23,7 +23,10 @@ def result():
 
 
 def concluded(result, centre, supported=lambda rho, time: True):
-    """The conclusion for ρ from 0 to 1, were τ's band `centre(rho, time)` ± 0.1."""
+    """The conclusion for ρ from 0 to 1, were τ's band `centre(rho, time)` ± 0.1.
+
+    The band that also allows for trying many ρ is ± 0.2.
+    """
 
     def tau(rhos, times):
         rows = [
@@ -33,7 +36,12 @@ def concluded(result, centre, supported=lambda rho, time: True):
         table.loc[~table["supported"], ["band_lower", "band_upper"]] = np.nan
         return table
 
-    return conclusion(SimpleNamespace(trial=result.trial, times=np.arange(1, 6), tau=tau), 0, 1)
+    def joint_band(rhos, times, table):
+        return table[["band_lower", "band_upper"]].add([-0.1, 0.1])
+
+    times = np.arange(1, 6)
+    stand_in = SimpleNamespace(trial=result.trial, times=times, tau=tau, _joint_band=joint_band)
+    return conclusion(stand_in, 0, 1)
 
 
 def test_a_finding_that_holds_throughout_names_its_supported_times(result):
@@ -52,6 +60,13 @@ def test_a_gap_in_the_finding_is_not_bridged(result):
 def test_a_finding_that_depends_on_rho_says_so(result):
     sentence = concluded(result, lambda rho, time: 0.5 if rho >= 0.6 and time >= 3 else 1)
     assert "from 3 days to 5 days for ρ from 0.6 to 1, but at no time for every ρ" in sentence
+
+
+def test_a_slight_finding_counts_only_if_it_holds_for_every_rho(result):
+    assert "lies below 1" in concluded(result, lambda rho, time: 0.85)
+    sentence = concluded(result, lambda rho, time: 0.85 if rho >= 0.6 else 1)
+    assert "includes 1" in sentence
+    assert "once it allows for trying many values of ρ" in sentence
 
 
 def test_no_finding_claims_no_equivalence(result):

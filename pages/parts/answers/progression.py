@@ -38,7 +38,7 @@ def show_progression(result: Result) -> None:
     # The cheap ones come first, so that there is something to read meanwhile.
     with cards[0]:
         show_sentence(result, tau_sentence(result, prior, time))
-        st.caption("τ has no model-free estimate: it depends on ρ.")
+        st.caption("τ depends on ρ. The Data page estimates it with no model.")
     with cards[2]:
         table = remembered(result, Result.progression_free_survival)
         _show_share(result, table, time, "progression_free_survival", f"are alive without {event}")
