@@ -1,6 +1,5 @@
 """The figures of docs/adaptive.md: `python -m benchmarks.adaptive [PART ...] [--shiva FILE]`."""
 
-import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.speed import timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
@@ -97,16 +97,14 @@ def main() -> None:
         "simulated": simulated,
         "wild": wild_time,
     }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
+    parser = parser_of(__doc__, parts)
     parser.add_argument("--shiva", type=Path, help="SHIVA01 as a CSV, from R's trtswitch")
     args = parser.parse_args()
-    if unknown := set(args.parts) - set(parts):
-        parser.error(f"there is no part {unknown.pop()}")
+    chosen = chosen_parts(parser, args.parts, parts)
     for model in MODELS:
         warm_up(model)
-    for name in args.parts or parts:
-        parts[name]()
+    for part in chosen:
+        part()
     if args.shiva:
         shiva(args.shiva)
 

@@ -1,6 +1,5 @@
 """The figures of docs/reliability.md: `python -m benchmarks.reliability [PART ...]`."""
 
-import argparse
 import json
 import subprocess
 import sys
@@ -17,6 +16,7 @@ import pandas as pd
 import psutil
 
 from benchmarks.adaptive import SHIVA_COVARIATES
+from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core import Settings, Trial, fit
 from semicomp_core.analysis.fitting import fit_from, warm_up
@@ -113,10 +113,7 @@ def false_claims(trials: int = 400) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="real, convergence, alarms, claims"
-    )
+    parser = parser_of(__doc__, ("real", "convergence", "alarms", "claims"))
     parser.add_argument("--shiva", type=Path, help="SHIVA01 as a CSV, from R's trtswitch")
     parser.add_argument(
         "--trials", type=Path, nargs="+", default=[], help="the five standard columns, covariates"
@@ -128,12 +125,11 @@ def main() -> None:
         "alarms": false_alarms,
         "claims": false_claims,
     }
-    if unknown := set(args.parts) - set(parts):
-        parser.error(f"there is no part {unknown.pop()}")
+    chosen = chosen_parts(parser, args.parts, parts)
     for model in MODELS:
         warm_up(model)
-    for name in args.parts or parts:
-        parts[name]()
+    for part in chosen:
+        part()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Every figure of docs/speed.md: `python -m benchmarks.speed [PART ...]`, on an idle machine."""
 
-import argparse
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,6 +10,7 @@ from arviz_stats.base import array_stats
 
 from benchmarks.agreement import baseline_chain, curve_draws, gap_in_errors
 from benchmarks.isolated import compile_seconds, fit_alone
+from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, load_sample
 from semicomp_core.analysis.fitting import warm_up
@@ -108,15 +108,12 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
-    chosen = parser.parse_args().parts or list(PARTS)
-    if unknown := set(chosen) - set(PARTS):
-        parser.error(f"there is no part {unknown.pop()}")
+    parser = parser_of(__doc__, PARTS)
+    chosen = chosen_parts(parser, parser.parse_args().parts, PARTS)
     warm_up()
     print("| Work | Measured |\n|---|---|")
-    for name in chosen:
-        for work, figure in PARTS[name]():
+    for part in chosen:
+        for work, figure in part():
             print(f"| {work} | {figure} |", flush=True)
 
 

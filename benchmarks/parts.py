@@ -1,0 +1,20 @@
+"""The parts of a benchmark that its command line names."""
+
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
+
+Part = TypeVar("Part", bound=Callable[[], object])
+
+
+def parser_of(description: str | None, names: Iterable[str]) -> ArgumentParser:
+    parser = ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(names)}")
+    return parser
+
+
+def chosen_parts(parser: ArgumentParser, names: list[str], parts: Mapping[str, Part]) -> list[Part]:
+    """All of them, if none is named."""
+    if unknown := set(names) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}")
+    return [parts[name] for name in names or parts]
