@@ -110,9 +110,9 @@ def _timing(analysis: Analysis, when: str) -> str:
     start = f"The statements at {when} use pointwise intervals. That time"
     if analysis.time is None:
         return (
-            f"{start} was fixed before the results were shown: it is the reported time nearest to "
-            f"{time_in_words(analysis.result.trial, landmark(analysis.result.trial))} that the "
-            "data support, which is semicomp's rule."
+            f"{start} was fixed before the results were shown: it is semicomp's default. That is "
+            "one year (the median time observed, if follow-up is shorter or its unit unknown), or "
+            "the nearest reported time that the data support."
         )
     if analysis.time_fixed:
         return f"{start} was fixed before the results were shown."
