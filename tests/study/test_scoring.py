@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import on_offer
 from semicomp_core.runtime.files import resource_root
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.simulation.truth import true_mixtures
@@ -79,6 +79,6 @@ def test_the_docs_hold_the_results_that_the_dashboard_shows():
     results = shipped_results()
     assert results.plan == Plan()
     assert results.replicates >= 100
-    assert (results.scenarios, results.models) == (list(SCENARIOS), list(MODELS))
+    assert (results.scenarios, results.models) == (list(SCENARIOS), list(on_offer()))
     page = resource_root() / "docs" / "study_results.md"
     assert page.read_text("utf-8") == tables_markdown(results)
