@@ -12,6 +12,7 @@ from semicomp_core.errors import InputError
 
 DAYS_PER_UNIT = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 ROLES = ("control", "treatment")
+EVENT_KINDS = ("bad", "good")
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ class Trial:
         name: What to call the trial. Simulated data says so here.
         progression_name: The user's word for the non-terminal event.
         death_name: The user's word for the terminal event.
+        progression_is: "bad" or "good" for the patient, or None when nobody has said.
     """
 
     control: Arm
@@ -110,10 +112,13 @@ class Trial:
     name: str = "Trial"
     progression_name: str = "progression"
     death_name: str = "death"
+    progression_is: str | None = None
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and self.time_unit not in DAYS_PER_UNIT:
             raise InputError(f"The time unit must be one of {', '.join(DAYS_PER_UNIT)}.")
+        if self.progression_is not in (None, *EVENT_KINDS):
+            raise InputError('progression_is must be "bad", "good" or None.')
         if any(arm.covariates.shape[1] != len(self.covariates) for arm in self.arms):
             raise InputError("Each arm needs one covariate column for each named covariate.")
 
@@ -121,6 +126,10 @@ class Trial:
     def arms(self) -> tuple[Arm, Arm]:
         """Control, then treatment."""
         return self.control, self.treatment
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        return tuple(covariate.name for covariate in self.covariates)
 
     @property
     def covariate_values(self) -> Floats:
@@ -155,11 +164,40 @@ class Trial:
         return pd.DataFrame(rows, columns=["role", "arm", "pattern", "patients"])
 
 
-def time_in_words(trial: Trial, time: float) -> str:
-    """Such as "365 days", "1 year" or, with no unit, "time 2.5"."""
+def calendar_unit(trial: Trial) -> str | None:
+    """Months or years where follow-up is long for the file's own unit. Otherwise that unit."""
     if trial.time_unit is None:
+        return None
+    days = DAYS_PER_UNIT[trial.time_unit] * min(arm.death_time.max() for arm in trial.arms)
+    unit = "years" if days > 4 * DAYS_PER_UNIT["years"] else "months" if days > 500 else "days"
+    return max(unit, trial.time_unit, key=DAYS_PER_UNIT.__getitem__)
+
+
+def rounded_time(trial: Trial, time: float) -> str:
+    """As a clinician would say it: "1 year", "3.4 months" or, early on, "41 days"."""
+    longest = calendar_unit(trial)
+    if trial.time_unit is None or longest is None:
         return f"time {time:,.10g}"
-    return f"{time:,.10g} {trial.time_unit.removesuffix('s') if time == 1 else trial.time_unit}"
+    days = time * DAYS_PER_UNIT[trial.time_unit]
+    years = days / DAYS_PER_UNIT["years"]
+    if trial.time_unit != "years" and years > 0.5 and abs(years - round(years, 0)) < 0.005:
+        return _counted(round(years), "years")
+    for unit, fewest in (("years", 2), ("months", 3)):
+        size = DAYS_PER_UNIT[unit]
+        if DAYS_PER_UNIT[trial.time_unit] < size <= min(DAYS_PER_UNIT[longest], days / fewest):
+            return _counted(round(days / size, 1), unit)
+    return _counted(time, trial.time_unit)
+
+
+def time_in_words(trial: Trial, time: float) -> str:
+    """The exact time, after the rounded one if they differ: "1 year (365 days)"."""
+    rounded = rounded_time(trial, time)
+    exact = _counted(time, trial.time_unit) if trial.time_unit else rounded
+    return exact if exact == rounded else f"{rounded} ({exact})"
+
+
+def _counted(amount: float, unit: str) -> str:
+    return f"{amount:,.10g} {unit.removesuffix('s') if amount == 1 else unit}"
 
 
 def patients_digest(trial: Trial) -> str:

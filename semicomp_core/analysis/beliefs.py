@@ -110,19 +110,41 @@ class Expert:
         name: A name or a role.
         lower, upper: The ends of the range of ρ, within −1 to 1.
         reason: Why they think so.
+        covariates: The names of those on which ρ was conditional when they answered. None: not
+            recorded.
     """
 
     name: str
     lower: float
     upper: float
     reason: str = ""
+    covariates: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "covariates", checked_names(self.covariates))
         _check_range(self.lower, self.upper)
         if not (isinstance(self.name, str) and 0 < len(self.name.strip()) <= MOST_NAME_LENGTH):
             raise InputError(f"An expert needs a name of 1 to {MOST_NAME_LENGTH} characters.")
         if not (isinstance(self.reason, str) and len(self.reason) <= MOST_REASON_LENGTH):
             raise InputError(f"A reason is text of at most {MOST_REASON_LENGTH:,} characters.")
+
+
+def revised(experts: Iterable[Expert], latest: Expert) -> tuple[Expert, ...]:
+    """The ranges with `latest` in place of any under its name, so that nobody counts twice."""
+    return (*(one for one in experts if name_key(one.name) != name_key(latest.name)), latest)
+
+
+def name_key(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def checked_names(covariates: Iterable[str] | None) -> tuple[str, ...] | None:
+    if covariates is None:
+        return None
+    names = tuple(covariates)
+    if isinstance(covariates, str) or not all(isinstance(name, str) for name in names):
+        raise InputError("Give the covariates as a list of their names.")
+    return names
 
 
 def paired_survival(rho: float, pairs: int = 200) -> Floats:

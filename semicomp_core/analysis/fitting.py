@@ -8,7 +8,7 @@ import numpy as np
 
 from semicomp_core.analysis.choosing import fit_best
 from semicomp_core.analysis.result import Result, as_requested, sample_result
-from semicomp_core.analysis.running import run_until_converged, try_to_converge
+from semicomp_core.analysis.running import Watch, first_look, run_until_converged, try_to_converge
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
@@ -79,17 +79,20 @@ def fit_from(
     times: Floats,
     work: Work,
     rho: Rhos = DEFAULT_RHOS,
+    watch: Watch = None,
 ) -> Result:
     """`start` sets up the chains of one model."""
     rhos = np.union1d(DEFAULT_RHOS, check_rhos(rho))
     if not settings.open_ended:
-        return sample_result(trial, start(settings), settings, times, work)
+        begun = start(settings)
+        look = first_look(begun, work, watch) if watch else None
+        return sample_result(trial, look or begun, settings, times, work)
 
     def run(own: Settings) -> Result:
-        return run_until_converged(trial, start(own), times, rhos, work)
+        return run_until_converged(trial, start(own), times, rhos, work, watch)
 
     def attempt(own: Settings) -> Result | None:
-        return try_to_converge(trial, start(own), times, rhos, work)
+        return try_to_converge(trial, start(own), times, rhos, work, watch)
 
     if settings.model == BEST.name:
         result = fit_best(trial, settings, attempt, run, work)

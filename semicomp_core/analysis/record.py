@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from semicomp_core.analysis.beliefs import MOST_RANGES, Expert, RhoPrior
+from semicomp_core.analysis.beliefs import MOST_RANGES, Expert, RhoPrior, checked_names
 from semicomp_core.analysis.result import Result
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
 
-MOST_NOTES_LENGTH = 100_000
+MOST_NOTES_LENGTH, MOST_TITLE_LENGTH = 100_000, 200
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,6 +22,9 @@ class Analysis:
         time: The time that the discussion was about. None: one year, if the data support it.
         time_fixed: Whether that time was fixed before the results were shown.
         notes: Free text.
+        agreed_covariates: The names of those on which ρ was conditional when it was agreed. None:
+            not recorded.
+        title: The report's. Empty: the trial's name.
     """
 
     result: Result
@@ -31,9 +34,13 @@ class Analysis:
     time: float | None = None
     time_fixed: bool = False
     notes: str = ""
+    agreed_covariates: tuple[str, ...] | None = None
+    title: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "experts", tuple(self.experts))
+        object.__setattr__(self, "agreed_covariates", checked_names(self.agreed_covariates))
+        check_title(self.title)
         if len(self.experts) > MOST_RANGES:
             raise InputError(f"An analysis holds at most {MOST_RANGES} experts' ranges.")
         if len(self.notes) > MOST_NOTES_LENGTH:
@@ -49,6 +56,11 @@ class Analysis:
         if self.experts:
             return RhoPrior.pool(self.experts)
         return RhoPrior.uniform(min(DEFAULT_RHOS), max(DEFAULT_RHOS))
+
+
+def check_title(title: str) -> None:
+    if not (isinstance(title, str) and len(title) <= MOST_TITLE_LENGTH):
+        raise InputError(f"A title is text of at most {MOST_TITLE_LENGTH} characters.")
 
 
 def starting_time(result: Result) -> float:

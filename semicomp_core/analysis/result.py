@@ -31,7 +31,7 @@ from semicomp_core.estimands.grids import (
 from semicomp_core.estimands.prediction import Prediction, predict_states
 from semicomp_core.estimands.subgroups import Condition, Value
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
-from semicomp_core.models.settings import Settings
+from semicomp_core.models.settings import Settings, for_model
 from semicomp_core.runtime.threads import Progress, Work
 from semicomp_core.trial import ROLES, Trial
 
@@ -122,7 +122,7 @@ class Result:
 
         Returns:
             Columns rho, time, mean, median, lower, upper, prob_below_one, stratum (the share
-            alive under both arms), supported, and the reason where it is not. Then band_lower and
+            alive under either arm), supported, and the reason where it is not. Then band_lower and
             band_upper: a 95% band that holds at all the supported ones of these times at once.
 
         Example:
@@ -371,8 +371,8 @@ def sample_result(
 ) -> Result:
     """Run the chains on from `start`, and compute their curves at `times`."""
     with breakdown_explained():
-        posterior = sample_posterior(start, settings, work, _SAMPLING_SHARE)
-    return result_of(trial, posterior, times, work, 1 - _SAMPLING_SHARE)
+        posterior = sample_posterior(start, settings, work, _SAMPLING_SHARE * work.left)
+    return result_of(trial, posterior, times, work, work.left)
 
 
 def result_of(
@@ -399,6 +399,12 @@ def as_requested(result: Result, requested: Settings, choice: ModelChoice | None
     recorded = copy(result)
     recorded.requested, recorded.model_choice = requested, choice
     return recorded
+
+
+def own_settings(result: Result) -> Settings:
+    """What gives the same draws when the model is named, even if it was chosen."""
+    asked = replace(result.requested, until_converged=result.requested.open_ended)
+    return for_model(asked, result.settings.model)
 
 
 def on_default_grid(result: Result) -> Result:

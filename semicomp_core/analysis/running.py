@@ -1,7 +1,7 @@
 """Run a model's chains on until they agree."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from semicomp_core.analysis.result import Result, breakdown_explained, result_of
@@ -20,12 +20,15 @@ _SAMPLING_SHARE, _CURVES_SHARE = 0.45, 0.5
 # Fewer draws a chain say too little about the effective sample size.
 _LOOK_DRAWS = 40
 
+# Is shown the chains along the way, and must leave them as they are.
+Watch = Callable[[Posterior], None] | None
+
 
 def run_until_converged(
-    trial: Trial, start: Posterior, times: Floats, rhos: Floats, work: Work
+    trial: Trial, start: Posterior, times: Floats, rhos: Floats, work: Work, watch: Watch = None
 ) -> Result:
     """Double the run until its diagnostics pass at these times and ρ, or its budget is spent."""
-    for posterior in _rounds(start, work):
+    for posterior in _rounds(start, work, watch):
         last = doubled(posterior.settings) is None
         if last or _survival_agrees(check_survival(trial, Curves(posterior), times)):
             result = result_of(trial, posterior, times, work, _CURVES_SHARE * work.left)
@@ -35,11 +38,11 @@ def run_until_converged(
 
 
 def try_to_converge(
-    trial: Trial, start: Posterior, times: Floats, rhos: Floats, work: Work
+    trial: Trial, start: Posterior, times: Floats, rhos: Floats, work: Work, watch: Watch = None
 ) -> Result | None:
     """The same result if it converges. Otherwise None, as soon as that can be foreseen."""
     whole = start.settings
-    for posterior in _rounds(start, work, early_look=True):
+    for posterior in _rounds(start, work, watch, early_look=True):
         run, survival = posterior.settings, check_survival(trial, Curves(posterior), times)
         growth = max(1, whole.most_iterations / whole.iterations)
         growth *= (whole.iterations - whole.discarded) / (run.iterations - run.discarded)
@@ -52,19 +55,37 @@ def try_to_converge(
     return None
 
 
-def _rounds(start: Posterior, work: Work, early_look: bool = False) -> Iterator[Posterior]:
-    """The chains at each length in turn. An early look comes when the burn-in has passed twice."""
-    posterior, first = start, start.settings
-    runs = [first]
-    while longer := doubled(runs[-1]):
-        runs.append(longer)
-    if early_look and _LOOK_DRAWS * first.stride <= first.discarded < first.iterations / 2:
-        runs.insert(0, replace(first.spelt_out(), iterations=2 * first.discarded))
-    for run in runs:
-        stage = f"Sampling {start.model.label} to {run.iterations:,} iterations"
-        with breakdown_explained():
-            posterior = sample_posterior(posterior, run, work, _SAMPLING_SHARE * work.left, stage)
+def _rounds(
+    start: Posterior, work: Work, watch: Watch, early_look: bool = False
+) -> Iterator[Posterior]:
+    """The chains at each length in turn."""
+    posterior = start
+    if (early_look or watch) and (look := first_look(start, work, watch)):
+        posterior = look
+        if early_look:
+            yield look
+    run: Settings | None = start.settings
+    while run:
+        posterior = _sampled(posterior, run, work, watch)
         yield posterior
+        run = doubled(run)
+
+
+def first_look(start: Posterior, work: Work, watch: Watch) -> Posterior | None:
+    """The chains when the burn-in has passed twice, if that is early and gives enough draws."""
+    whole = start.settings
+    if not _LOOK_DRAWS * whole.stride <= whole.discarded < whole.iterations / 2:
+        return None
+    return _sampled(start, replace(whole.spelt_out(), iterations=2 * whole.discarded), work, watch)
+
+
+def _sampled(start: Posterior, run: Settings, work: Work, watch: Watch) -> Posterior:
+    stage = f"Sampling {start.model.label} to {run.iterations:,} iterations"
+    with breakdown_explained():
+        posterior = sample_posterior(start, run, work, _SAMPLING_SHARE * work.left, stage)
+    if watch:
+        watch(posterior)
+    return posterior
 
 
 def _survival_agrees(survival: Diagnostics | None) -> bool:

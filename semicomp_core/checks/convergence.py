@@ -97,6 +97,11 @@ def rhat_and_ess(draws: Floats) -> tuple[float, float]:
     return float(array_stats.rhat(draws, 0, 1, method="rank")), float(min(bulk, tail))
 
 
+def monte_carlo_error(draws: Floats, chains: int, summary: str) -> float:
+    """The standard error of the "mean" or "median" of draws that run chain after chain."""
+    return float(array_stats.mcse(draws.reshape(chains, -1), 0, 1, method=summary))
+
+
 def _longer_run(settings: Settings, rhat: float, ess: float) -> int | None:
     # Both R-hat − 1 and 1 / ESS shrink in proportion to the length of the run.
     shortfall = max((rhat - 1) / (MOST_RHAT - 1), LEAST_ESS / max(ess, 1))

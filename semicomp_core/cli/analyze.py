@@ -35,9 +35,10 @@ def run(args: argparse.Namespace) -> None:
     questions = questions_from_flags(args, trial)
     # Imported late, so that --help and a refusal do not wait for numba.
     from semicomp_core.analysis.fitting import fit
-    from semicomp_core.analysis.record import Analysis
+    from semicomp_core.analysis.record import Analysis, check_title
     from semicomp_core.cli.results import print_analysis, write_files
 
+    check_title(args.title or "")
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
     with tqdm(total=1000, bar_format=layout, leave=False, disable=None, miniters=0) as bar:
 
@@ -58,6 +59,8 @@ def run(args: argparse.Namespace) -> None:
         mapping=reading.mapping.to_json(),
         experts=questions.experts,
         agreed=questions.rho_prior,
+        agreed_covariates=trial.covariate_names if questions.rho_prior else None,
+        title=args.title or "",
     )
     try:
         write_files(analysis, questions.rhos, save=args.save, report=args.report)

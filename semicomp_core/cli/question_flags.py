@@ -2,13 +2,14 @@
 
 import argparse
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 
-from semicomp_core.analysis.beliefs import Expert, RhoPrior
+from semicomp_core.analysis.beliefs import Expert, RhoPrior, revised
 from semicomp_core.arrays import Floats
-from semicomp_core.cli.output import add_json_flag, add_times_flag
+from semicomp_core.cli.output import add_json_flag, add_times_flag, warn
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS, check_horizon, check_rhos, check_times
 from semicomp_core.estimands.subgroups import Condition, Value, profile_values, subgroup_members
@@ -92,15 +93,30 @@ def questions_from_flags(args: argparse.Namespace, trial: Trial) -> Questions:
         rhos=check_rhos(args.rho),
         times=None if args.times is None else check_times(args.times),
         rho_prior=None if args.rho_prior is None else _prior(args.rho_prior),
-        experts=tuple(
-            Expert(name, _number(lower, "--expert"), _number(upper, "--expert"), reason)
-            for name, lower, upper, reason in args.expert
-        ),
+        experts=_experts(args.expert, trial),
         contrast_time=None if args.contrasts is None else check_horizon(trial, horizon),
         profile=profile,
         subgroup=subgroup,
         as_json=args.json,
     )
+
+
+def _experts(given: list[list[str]], trial: Trial) -> tuple[Expert, ...]:
+    covariates = trial.covariate_names
+    ranges = [
+        Expert(name, _number(low, "--expert"), _number(high, "--expert"), why, covariates)
+        for name, low, high, why in given
+    ]
+    return with_ranges((), ranges)
+
+
+def with_ranges(earlier: tuple[Expert, ...], later: Sequence[Expert]) -> tuple[Expert, ...]:
+    experts = reduce(revised, later, earlier)
+    kept = {(one.name, one.lower, one.upper) for one in experts}
+    for one in (*earlier, *later):
+        if (one.name, one.lower, one.upper) not in kept:
+            warn(f"{one.name} has more than one range of ρ. Only the last counts.")
+    return experts
 
 
 def _prior(numbers: list[float]) -> RhoPrior:
@@ -145,6 +161,7 @@ def add_file_flags(parser: argparse.ArgumentParser, *, save: bool) -> None:
     if save:
         add("--save", metavar="OUT", help="save the analysis; the file holds patient data")
     add("--report", metavar="OUT.html", help="write a report with no patient's row")
+    parser.add_argument("--title", metavar="TEXT", help="the report's; default: the trial's name")
 
 
 def check_file_flags(*, save: Path | None = None, report: Path | None = None) -> None:

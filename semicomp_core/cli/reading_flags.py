@@ -25,6 +25,7 @@ _FLAGS = {
         ("where", "COL=VALUE", "keep the rows that meet all of these conditions"),
         ("progression_name", "WORD", "what to call the non-terminal event"),
         ("death_name", "WORD", "what to call the terminal event"),
+        ("progression_is", "", "whether the non-terminal event is bad or good for the patient"),
     ],
     "reading: one row a patient": [
         ("progression_time", "COL", "time of progression or censoring, or PFS"),

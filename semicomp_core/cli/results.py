@@ -115,7 +115,7 @@ def _result_text(
         "Posterior survival, with 95% intervals": result.survival(times),
         f"Alive after {trial.progression_name}": result.alive_after_progression(times),
         f"τ: the risk of {trial.progression_name} under {trial.treatment.label} over that under "
-        f"{trial.control.label}, among patients who would be alive under either": tau,
+        f"{trial.control.label}, among patients who would be alive under either arm": tau,
         "Bounds on τ for any dependence between the arms (inf: unbounded)": result.tau_bounds(
             times
         ),

@@ -8,6 +8,7 @@ from semicomp_core.cli.question_flags import (
     add_file_flags,
     check_file_flags,
     questions_from_flags,
+    with_ranges,
 )
 
 
@@ -25,10 +26,13 @@ def run(args: argparse.Namespace) -> None:
 
     saved = load_analysis(args.file)
     questions = questions_from_flags(args, saved.result.trial)
-    # A range that is given again must not count twice in the pool.
-    added = [expert for expert in questions.experts if expert not in saved.experts]
     analysis = replace(
-        saved, experts=(*saved.experts, *added), agreed=questions.rho_prior or saved.agreed
+        saved,
+        experts=with_ranges(saved.experts, questions.experts),
+        title=args.title or saved.title,
     )
+    if questions.rho_prior:
+        covariates = saved.result.trial.covariate_names
+        analysis = replace(analysis, agreed=questions.rho_prior, agreed_covariates=covariates)
     write_files(analysis, questions.rhos, report=args.report)
     print_analysis(analysis, questions)

@@ -74,7 +74,7 @@ def incidence_integrals(
 
 
 def progression_free_time(curves: Curves, time: float, rho: float | Floats) -> Floats:
-    """E[min(T_P, u) | alive at u under both arms] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
+    """E[min(T_P, u) | alive at u under either arm] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
     nodes, weights = _nodes_up_to(time, _PROGRESSION_NODES)
     stratum = stratum_at(curves.at(np.append(nodes, time), _until_the_last), rho)
     lost = np.column_stack([arm[:, :-1] @ weights for arm in (stratum.control, stratum.treatment)])

@@ -37,9 +37,9 @@ def reasons_against_tau(trial: Trial, times: Floats, stratum: Floats, median: Fl
     rules += [
         (
             stratum < SMALLEST_STRATUM,
-            f"Under {SMALLEST_STRATUM:.0%} of patients would be alive under both arms",
+            f"Under {SMALLEST_STRATUM:.0%} of patients would be alive under either arm",
         ),
-        (np.isnan(median), f"Next to nobody alive under both arms would have had {event}"),
+        (np.isnan(median), f"Next to nobody alive under either arm would have had {event}"),
     ]
     return [
         next((reason for applies, reason in rules if applies[index]), "")

@@ -9,11 +9,9 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
 from semicomp_core.figures.style import Spec
-from semicomp_core.trial import Trial
+from semicomp_core.trial import DAYS_PER_UNIT, Trial, calendar_unit
 
 _GAP = 0.04
-_MOST_TICKS_ACROSS = 20
-
 _MOST_STEPS = 9
 _CALENDAR_STEPS = {"days": (180, 365, 730), "weeks": (13, 26, 52, 104), "months": (3, 6, 12, 24)}
 
@@ -39,8 +37,6 @@ def side_by_side(
     """The traces and the layout. Only the first panel's entries reach the legend."""
     traces: list[Spec] = []
     layout: Spec = {"shapes": [], "annotations": []}
-    if "tickvals" in across:
-        across = across | {"tickvals": thinned(across["tickvals"], len(panels))}
     width = (1 - _GAP * (len(panels) - 1)) / len(panels)
     for place, panel in enumerate(panels):
         number = _axis_number(first_axis + place)
@@ -56,16 +52,11 @@ def side_by_side(
         unlisted = {"showlegend": False} if place else {}
         traces += [trace | {"xaxis": x, "yaxis": y} | unlisted for trace in panel.traces]
         layout["shapes"] += [_moved(shape, number) for shape in panel.shapes]
-        titles = [_title(panel.title)] if panel.title else []
+        titles = [above(f"<b>{panel.title}</b>")] if panel.title else []
         layout["annotations"] += [_moved(note, number) for note in (*titles, *panel.annotations)]
     if any(panel.title for panel in panels):
         layout["margin"] = {"t": 66}
     return traces, layout
-
-
-def thinned(ticks: list[float], panels: int) -> list[float]:
-    """Every second tick, where the labels of so many panels would run together."""
-    return ticks[::2] if len(ticks) * panels > _MOST_TICKS_ACROSS else ticks
 
 
 def range_of(panels: Sequence[Panel]) -> list[float]:
@@ -84,14 +75,18 @@ def _moved(item: Spec, number: str) -> Spec:
     return item | {ref: item[ref][0] + number + item[ref][1:] for ref in ("xref", "yref")}
 
 
-def _title(text: str) -> Spec:
+def above(text: str) -> Spec:
     place = {"xref": "x domain", "x": 0.5, "yref": "y domain", "y": 1, "yanchor": "bottom"}
-    return {"text": f"<b>{text}</b>", **place}
+    return {"text": text, **place}
 
 
-def time_ticks(trial: Trial, end: float) -> Floats:
+def below(text: str) -> Spec:
+    return above(text) | {"y": 0, "yanchor": "top"}
+
+
+def round_ticks(unit: str | None, end: float) -> Floats:
     least = end / _MOST_STEPS
-    calendar = [s for s in _CALENDAR_STEPS.get(trial.time_unit or "", ()) if 1 <= s / least < 2.1]
+    calendar = [s for s in _CALENDAR_STEPS.get(unit or "", ()) if 1 <= s / least < 2.1]
     decimal = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(least))
     step = calendar[0] if calendar else decimal[decimal >= least][0]
     ticks: Floats = step * np.arange(int(end / step + 1e-9) + 1, dtype=float)
@@ -99,10 +94,16 @@ def time_ticks(trial: Trial, end: float) -> Floats:
 
 
 def time_axis(trial: Trial, end: float, since: str = "randomization") -> Spec:
-    unit = trial.time_unit.capitalize() if trial.time_unit else "Time"
+    """Points stay in the trial's unit. Long follow-up is labelled in months or years."""
+    own, unit = trial.time_unit, calendar_unit(trial)
+    size = DAYS_PER_UNIT[unit] / DAYS_PER_UNIT[own] if own and unit else 1.0
+    ticks = round_ticks(unit, end / size)
     return {
-        "title": {"text": f"{unit} since {since}"},
+        "title": {"text": f"{(unit or 'time').capitalize()} since {since}"},
         "range": [-0.025 * end, 1.02 * end],
-        "tickvals": time_ticks(trial, end).tolist(),
-        "tickformat": ",.6~g",
+        "tickvals": (size * ticks).tolist(),
+        "ticktext": [f"{tick:,.6g}" for tick in ticks],
+        # For `style.hover`. Labels that are spelt out take no suffix.
+        "ticksuffix": f" {own}" if own else "",
+        "showticksuffix": "none",
     }

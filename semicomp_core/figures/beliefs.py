@@ -12,7 +12,7 @@ from semicomp_core.figures import style
 from semicomp_core.figures.style import CONTRAST, INK, MUTED, Spec
 from semicomp_core.figures.tau import tau_axis
 from semicomp_core.sentences.estimates import tau_with_interval
-from semicomp_core.trial import time_in_words
+from semicomp_core.trial import rounded_time
 
 POOL = "All, pooled"
 
@@ -31,7 +31,7 @@ def experts_figure(result: Result, experts: Sequence[Expert], time: float) -> go
     traces, layout = _ranges(experts)
     sound = table[table["supported"]]
     estimates = {
-        **{"type": "scatter", "mode": "markers", "xaxis": "x2", "showlegend": False},
+        **{"type": "scatter", "mode": "markers", "showlegend": False, "xaxis": "x2", "yaxis": "y2"},
         "x": style.numbers(sound["median"]),
         "y": sound.index.tolist(),
         "error_x": {
@@ -45,17 +45,18 @@ def experts_figure(result: Result, experts: Sequence[Expert], time: float) -> go
         },
         "hoverinfo": "skip",
     }
-    title = f"τ at {time_in_words(result.trial, time)} (log scale)"
+    title = f"τ at {rounded_time(result.trial, time)}, with 95% interval"
     layout["xaxis"]["domain"] = [0, 0.42]
     layout["xaxis2"] = tau_axis(table) | {"domain": [0.5, 1], "title": {"text": title}}
-    layout["margin"]["r"] = 170
-    one = {"type": "line", "xref": "x2", "x0": 1, "x1": 1, "yref": "y domain", "y0": 0, "y1": 1}
+    layout["xaxis2"]["anchor"] = "y2"
+    layout["yaxis2"] = layout["yaxis"] | {"anchor": "x2", "showticklabels": False}
+    one = {"type": "line", "xref": "x2", "x0": 1, "x1": 1, "yref": "y2 domain", "y0": 0, "y1": 1}
     layout["shapes"] = [one | {"line": {"color": INK, "width": 1.2}}]
-    beside = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 10}
+    over = {"xref": "x2 domain", "x": 0.5, "yref": "y2", "yshift": 17, "bgcolor": "white"}
     layout["annotations"] = [
-        beside | {"y": place, "text": tau_with_interval(row)}
+        over | {"y": place, "text": tau_with_interval(row), "font": {"size": 13}}
         for place, row in enumerate(table.to_dict("records"))
-    ] + [beside | {"yref": "paper", "y": 1, "yanchor": "bottom", "text": "<b>τ (95% interval)</b>"}]
+    ]
     return style.figure([*traces, estimates], layout)
 
 
@@ -107,7 +108,7 @@ def _ranges(experts: Sequence[Expert]) -> tuple[list[Spec], Spec]:
             **{"ticks": "", "showline": False, "fixedrange": True, "ticklabelstandoff": 8},
         },
         "margin": {"t": 28},
-        "height": 100 + 44 * len(rows),
+        "height": 100 + 52 * len(rows),
     }
     return traces, layout
 

@@ -70,13 +70,7 @@ def trace_figure(result: Result) -> go.Figure:
     table = trace_table(result.trial, result._curves, result.times, with_unit=True)
     quantities = table.groupby("quantity", sort=False)
     rows = math.ceil(len(quantities) / _TRACES_A_ROW)
-    grid = {"rows": rows, "columns": _TRACES_A_ROW, "pattern": "independent"}
-    layout: Spec = {
-        "grid": grid | {"xgap": 0.16, "ygap": 0.36},
-        "height": 110 + 200 * rows,
-        "margin": {"t": 84},
-        "annotations": [],
-    }
+    layout: Spec = {"height": 110 + 200 * rows, "margin": {"t": 84}, "annotations": []}
     traces = []
     for place, (quantity, draws) in enumerate(quantities):
         number = str(place + 1) if place else ""
@@ -91,8 +85,22 @@ def trace_figure(result: Result) -> go.Figure:
                 yaxis=f"y{number}",
             )
         lowest = place + _TRACES_A_ROW >= len(quantities)
-        layout[f"xaxis{number}"] = {"title": {"text": "Iteration" if lowest else ""}}
+        row, column = divmod(place, _TRACES_A_ROW)
+        layout[f"xaxis{number}"] = {
+            "title": {"text": "Iteration" if lowest else ""},
+            "domain": _cell(column, _TRACES_A_ROW, 0.16),
+            "anchor": f"y{number}",
+        }
+        layout[f"yaxis{number}"] = {
+            "domain": _cell(rows - 1 - row, rows, 0.4),
+            "anchor": f"x{number}",
+        }
         heading = style.wrapped(str(quantity), 48)
         above = {"xref": f"x{number} domain", "yref": f"y{number} domain", "x": 0.5, "y": 1}
         layout["annotations"].append({"text": heading, "yanchor": "bottom", **above})
     return style.figure(traces, layout)
+
+
+def _cell(place: int, count: int, gap: float) -> list[float]:
+    """Where one of so many panels lies. `gap` is a share of the distance between two."""
+    return [place / (count - gap), min(1.0, (place + 1 - gap) / (count - gap))]

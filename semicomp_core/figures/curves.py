@@ -91,7 +91,6 @@ def prediction_figure(trial: Trial, table: pd.DataFrame, time: float) -> go.Figu
         for place, (state, name) in enumerate(state_names(trial).items())
     ]
     across = time_axis(trial, table["time"].max())
-    across["tickvals"] = across["tickvals"][::2]
     upward = {"title": {"text": "Probability"}, "range": [0, 1.02], "tickformat": ".0%"}
     traces, layout = side_by_side(panels, across, upward)
     return style.figure(traces, layout | {"height": 360})

@@ -1,28 +1,42 @@
 """The principal stratum in pictures: who counts in τ, and its two risks in a hundred people."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 import plotly.graph_objects as go
 
 from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
 from semicomp_core.figures import style
+from semicomp_core.figures.axes import Panel, above, below, side_by_side
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import arm_name
-from semicomp_core.trial import time_in_words
+from semicomp_core.trial import rounded_time
 
-_PITCH, _ROW = 14.0, 1.15
+_ROW = 1.15
 _LINE_CHARACTERS = 32
 _OTHERS = "#d9dce3"
+_HIDDEN = {"visible": False, "fixedrange": True}
 
-_CHOSEN, _END = 6, 10
+_CHOSEN, _END = 6, 11.6
 # The times of progression and of death, on control and then on treatment.
 _PATIENTS = {
-    "Alive under both arms": ((3.2, 8.0), (7.4, 9.5)),
+    "Alive under either arm": ((3.2, 8.0), (7.4, 9.5)),
     "Alive on treatment only": ((None, 2.6), (4.6, 8.6)),
     "Alive on control only": ((4.0, 7.4), (None, 3.4)),
     "Alive under neither": ((1.4, 3.8), (2.6, 5.0)),
 }
+
+
+class Crowd(NamedTuple):
+    """A hundred people, of whom `share` meet the `fate`."""
+
+    heading: str
+    share: float
+    fate: str
+    colour: str
 
 
 def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figure:
@@ -33,42 +47,43 @@ def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figu
         rho: One value of ρ, or a prior on it.
         time: When they are counted. If the data cannot support τ then, the figure says why.
     """
-    trial, when = result.trial, time_in_words(result.trial, time)
+    trial, when = result.trial, rounded_time(result.trial, time)
     control, treatment, _ = result.stratum_risks(rho, [time]).to_dict("records")
-    hidden = {"visible": False, "fixedrange": True}
     if not control["supported"]:
         reason = f"The data cannot support these risks at {when}. {control['reason']}."
-        note = {"text": style.wrapped(reason, 80), "xref": "paper", "yref": "paper"}
-        layout = {"xaxis": hidden, "yaxis": hidden, "annotations": [note | {"x": 0.5, "y": 0.5}]}
+        note = {"text": style.wrapped(reason, 80), "xref": "x domain", "yref": "y domain"}
+        layout = {"xaxis": _HIDDEN, "yaxis": _HIDDEN, "annotations": [note | {"x": 0.5, "y": 0.5}]}
         return style.figure([], layout | {"height": 140})
-    alive = f"would be alive at {when} whichever arm they were given"
+    alive = f"would be alive at {when} under either arm"
     event = f"would have had {trial.progression_name} by that time"
-    crowds = [("Of 100 patients", control["stratum"], alive, CONTRAST)] + [
-        (f"Of 100 such, on {arm_name(arm)}", row["mean"], event, ARM_COLOURS[row["role"]])
-        for arm, row in zip(trial.arms, (control, treatment), strict=True)
-    ]
-    traces, notes = [], []
-    for place, (heading, share, fate, colour) in enumerate(crowds):
-        count, left = round(100 * share), place * _PITCH
-        traces += [_crowd(range(count), left, colour), _crowd(range(count, 100), left, _OTHERS)]
-        above = {"x": left + 4.5, "y": 0.6, "yanchor": "bottom"}
-        below = {"x": left + 4.5, "y": -9 * _ROW - 0.6, "yanchor": "top"}
-        number = f'<span style="font-size:26px;color:{colour}"><b>{count}</b></span>'
-        notes += [
-            above | {"text": f"<b>{style.wrapped(heading, _LINE_CHARACTERS)}</b>"},
-            below | {"text": f"{number}<br>{style.wrapped(fate, _LINE_CHARACTERS)}"},
+    return crowds_figure(
+        [Crowd("Of 100 patients", control["stratum"], alive, CONTRAST)]
+        + [
+            Crowd(f"Of 100 such, on {arm_name(arm)}", row["mean"], event, ARM_COLOURS[row["role"]])
+            for arm, row in zip(trial.arms, (control, treatment), strict=True)
         ]
-    return style.figure(
-        traces,
-        {
-            "xaxis": hidden | {"range": [-2, 2 * _PITCH + 11], "constrain": "domain"},
-            "yaxis": hidden
-            | {"range": [-9 * _ROW - 0.65, 0.65], "scaleanchor": "x", "constrain": "domain"},
-            "annotations": notes,
-            "margin": {"l": 8, "r": 8, "t": 48, "b": 96},
-            "height": 420,
-        },
     )
+
+
+def crowds_figure(crowds: Sequence[Crowd]) -> go.Figure:
+    panels = []
+    for heading, share, fate, colour in crowds:
+        count = round(100 * share)
+        notes = [
+            above(f"<b>{style.wrapped(heading, _LINE_CHARACTERS)}</b>"),
+            below(f"<b>{count}</b>") | {"font": {"size": 26, "color": colour}},
+            below(style.wrapped(fate, _LINE_CHARACTERS)) | {"yshift": -34},
+        ]
+        people = [_crowd(range(count), colour), _crowd(range(count, 100), _OTHERS)]
+        panels.append(Panel(people, annotations=notes))
+    across = _HIDDEN | {"range": [-0.6, 9.6]}
+    traces, layout = side_by_side(panels, across, _HIDDEN | {"range": [-9 * _ROW - 0.6, 0.6]})
+    for name, axis in layout.items():
+        if "axis" in name:
+            # People keep their shape, whatever the panel's.
+            axis |= {"matches": None} | ({"scaleanchor": axis["anchor"]} if name[0] == "y" else {})
+    margin = {"l": 8, "r": 8, "t": 48, "b": 84}
+    return style.figure(traces, layout | {"margin": margin, "height": 400})
 
 
 def _person(x: float, y: float) -> np.ndarray:
@@ -82,8 +97,8 @@ def _person(x: float, y: float) -> np.ndarray:
     return outline.round(2)
 
 
-def _crowd(places: range, left: float, colour: str) -> Spec:
-    people = [_person(left + place % 10, -_ROW * (place // 10)) for place in places]
+def _crowd(places: range, colour: str) -> Spec:
+    people = [_person(place % 10, -_ROW * (place // 10)) for place in places]
     x, y = np.vstack([np.empty((0, 2)), *people]).T
     area = {"fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
     return style.line(x, y, colour, width=0, simplify=False) | area
@@ -99,9 +114,7 @@ def strata_figure(control: str, treatment: str, event: str) -> go.Figure:
         style.legend_key(name, INK) | _marker(symbol, INK)
         for name, symbol in ((for_plot(event[:1].upper() + event[1:]), "circle"), ("Death", "x"))
     ]
-    notes: list[Spec] = [
-        {"text": "<b>The chosen time</b>", "x": _CHOSEN, "y": -0.5, "yanchor": "bottom"}
-    ]
+    notes: list[Spec] = [above("<b>The chosen time</b>") | {"xref": "x", "x": _CHOSEN}]
     for row, fates in enumerate(_PATIENTS.values()):
         lanes = zip((row - 0.16, row + 0.16), fates, ARM_COLOURS.values(), strict=True)
         for lane, (progression, death), colour in lanes:
@@ -112,7 +125,7 @@ def strata_figure(control: str, treatment: str, event: str) -> go.Figure:
         counts = min(death for _, death in fates) > _CHOSEN
         notes.append(
             {"text": "<b>Counts in τ</b>" if counts else "Left out", "x": _END, "y": row}
-            | {"xanchor": "left", "font": {"color": CONTRAST if counts else MUTED}}
+            | {"xanchor": "right", "font": {"color": CONTRAST if counts else MUTED}}
         )
     stratum = {
         **{"type": "rect", "xref": "x domain", "x0": 0, "x1": 1, "y0": -0.45, "y1": 0.45},
@@ -122,7 +135,7 @@ def strata_figure(control: str, treatment: str, event: str) -> go.Figure:
     rows = {"tickvals": list(range(len(_PATIENTS))), "ticktext": list(_PATIENTS)}
     layout = {
         "xaxis": bare
-        | {"title": {"text": "Time since randomization →"}, "range": [0, 11.6], "tickvals": []},
+        | {"title": {"text": "Time since randomization →"}, "range": [0, _END], "tickvals": []},
         "yaxis": bare | rows | {"range": [len(_PATIENTS) - 0.5, -0.5], "ticklabelstandoff": 8},
         "shapes": [stratum, *style.time_marker(_CHOSEN)],
         "annotations": notes,

@@ -25,6 +25,8 @@ SERIES_COLOURS = ("#009e73", CONTRAST, "#cc79a7", "#8a6d00", "#1f2430")
 DASHES = ("dash", "solid", "dot", "dashdot", "longdash", "longdashdot")
 INK, MUTED, RULE, GRID = "#1f2430", "#5b6270", "#9aa0ac", "#eceef2"
 UNSUPPORTED = "#e4e4e4"
+# A break that `layout.js` keeps when it wraps a text again. It may move a plain <br>.
+NEW_LINE = "<br />"
 AXIS: Spec = {
     "gridcolor": GRID,
     "linecolor": RULE,
@@ -53,12 +55,12 @@ _TEMPLATE: Spec = {
 }
 
 
-def styled(layout: Spec) -> Spec:
-    return {"template": _TEMPLATE, **layout}
+def spec(traces: Sequence[Spec], layout: Spec) -> Spec:
+    return {"data": list(traces), "layout": {"template": _TEMPLATE, **layout}}
 
 
 def figure(traces: Sequence[Spec], layout: Spec) -> go.Figure:
-    return go.Figure({"data": list(traces), "layout": styled(layout)})
+    return go.Figure(spec(traces, layout))
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -104,10 +106,10 @@ def band(rows: pd.DataFrame, colour: str, *, steps: bool = False, opacity: float
     return line(x, y, colour, width=0) | area
 
 
-def hover(rows: pd.DataFrame, form: str, name: str) -> Spec:
+def hover(rows: pd.DataFrame | None, form: str, name: str) -> Spec:
     """Text that gives a point's time, its value and any interval. `name` is already escaped."""
-    text = f"At %{{x:,.6~g}}: <b>%{{y:{form}}}</b>"
-    if "lower" not in rows:
+    text = f"At %{{x:,.6~g}}%{{xaxis.ticksuffix}}: <b>%{{y:{form}}}</b>"
+    if rows is None or "lower" not in rows:
         return {"name": name, "hovertemplate": text}
     text += f" (%{{customdata[0]:{form}}} to %{{customdata[1]:{form}}})"
     return {"name": name, "hovertemplate": text, "customdata": numbers(rows[["lower", "upper"]])}

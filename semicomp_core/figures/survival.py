@@ -16,7 +16,7 @@ from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import model_name
 from semicomp_core.trial import ROLES, Trial
 
-_KAPLAN_MEIER = "Kaplan–Meier"
+KAPLAN_MEIER = "Kaplan–Meier"
 
 _LONGEST_ROW_LABEL = 18
 
@@ -38,7 +38,7 @@ def kaplan_meier_figure(trial: Trial) -> go.Figure:
             | style.hover(rows, ".1%", label),
             style.legend_key(f"{label} ({role})", colour, width=4),
         )
-    return above_numbers_at_risk(trial, [Panel(traces)], float(steps["time"].max()))
+    return go.Figure(above_numbers_at_risk(trial, [Panel(traces)], float(steps["time"].max())))
 
 
 def survival_figure(result: Result, *others: Result, time: float | None = None) -> go.Figure:
@@ -57,7 +57,7 @@ def survival_figure(result: Result, *others: Result, time: float | None = None) 
         for role, colour in ARM_COLOURS.items()
         for limit in curves.dotted_limits(steps[steps["role"] == role], colour)
     ]
-    observed = curves.model_free_by_arm(steps, _KAPLAN_MEIER) + _on_request(limits)
+    observed = curves.model_free_by_arm(steps, KAPLAN_MEIER) + _on_request(limits)
     panels = [
         Panel(
             curves.posterior_by_arm(fitted.survival(), start=1) + observed,
@@ -66,7 +66,7 @@ def survival_figure(result: Result, *others: Result, time: float | None = None) 
         )
         for fitted in results
     ]
-    return above_numbers_at_risk(trial, panels, float(result.times.max()))
+    return go.Figure(above_numbers_at_risk(trial, panels, float(result.times.max())))
 
 
 def survival_difference_figure(
@@ -84,8 +84,8 @@ def survival_difference_figure(
     table = kaplan_meier(trial, np.linspace(0, end, MOST_TIMES))
     rows = table[table["role"] == DIFFERENCE]
     observed = style.grouped(
-        _KAPLAN_MEIER,
-        curves.model_free_curve(rows, MUTED, _KAPLAN_MEIER) | {"showlegend": True},
+        KAPLAN_MEIER,
+        curves.model_free_curve(rows, MUTED, KAPLAN_MEIER) | {"showlegend": True},
     ) + _on_request(curves.dotted_limits(rows, MUTED))
     panels = []
     for fitted in results:
@@ -112,17 +112,17 @@ def _on_request(limits: list[Spec]) -> list[Spec]:
     return style.grouped("limits", *limits, key, visible="legendonly")
 
 
-def above_numbers_at_risk(trial: Trial, panels: Sequence[Panel], end: float) -> go.Figure:
+def above_numbers_at_risk(trial: Trial, panels: Sequence[Panel], end: float) -> Spec:
     across = axes.time_axis(trial, end)
     upward = {"domain": [0.3, 1], "range": [0, 1.02], "tickformat": ".0%"}
     traces, layout = axes.side_by_side(panels, across, upward | {"title": {"text": "Survival"}})
     counts, count_layout = axes.side_by_side(
-        [Panel(_counts(trial, axes.thinned(across["tickvals"], len(panels))))] * len(panels),
+        [Panel(_counts(trial, across["tickvals"]))] * len(panels),
         across | {"visible": False},
         _rows(trial),
         first_axis=len(panels),
     )
-    return style.figure(traces + counts, count_layout | layout | {"height": 460})
+    return style.spec(traces + counts, count_layout | layout | {"height": 460})
 
 
 def _counts(trial: Trial, ticks: list[float]) -> list[Spec]:
@@ -151,7 +151,7 @@ def _rows(trial: Trial) -> Spec:
         "tickvals": [0, 1, 2],
         "ticktext": ["<b>At risk</b>", *labels],
         "tickfont": {"color": MUTED},
-        "ticklabelstandoff": 10,
+        "ticklabelstandoff": 16,
         "ticks": "",
         "showgrid": False,
         "showline": False,

@@ -1,7 +1,6 @@
-"""τ over time, grey where the data cannot support it: for a few ρ, a slider and its bounds."""
+"""τ over time, grey where the data cannot support it: for a few ρ, and its bounds."""
 
 import math
-import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import cycle
@@ -12,10 +11,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
-from semicomp_core.arrays import runs
+from semicomp_core.arrays import Floats, runs
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import style
-from semicomp_core.figures.axes import Panel, common_trial, side_by_side, time_axis
+from semicomp_core.figures.axes import Panel, below, common_trial, side_by_side, time_axis
 from semicomp_core.figures.style import (
     CONTRAST,
     DASHES,
@@ -27,14 +26,12 @@ from semicomp_core.figures.style import (
 )
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import arm_name, model_name, rho_in_words
-from semicomp_core.trial import Trial, time_in_words
+from semicomp_core.trial import Trial, rounded_time
 
 _AXIS_PIXELS, _LINE_PIXELS = 62, 18
 _NOTE_CHARACTERS = 150
 
 _BOUNDS = "#00785a"
-
-_LANDMARK_DASHES = ("dash", "solid", "dot")
 
 # Fine to coarse. The first that does not crowd the axis is used.
 _TICK_LADDERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
@@ -64,9 +61,9 @@ def tau_figure(
         for fitted, table, lines in zip(results, tables, notes, strict=True)
     ]
     traces, layout = side_by_side(panels, across, tau_axis(together))
-    below = _AXIS_PIXELS + _LINE_PIXELS * max(map(len, notes)) + 8
-    layout["margin"]["b"] = below
-    return style.figure(traces, layout | {"height": 380 + below})
+    lines = max(sum(1 + note.count("<br>") for note in own) for own in notes)
+    layout["margin"]["b"] = _AXIS_PIXELS + _LINE_PIXELS * lines + 8
+    return style.figure(traces, layout | {"height": 380 + layout["margin"]["b"]})
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
@@ -84,9 +81,8 @@ def _panel(trial: Trial, table: pd.DataFrame, across: Spec, title: str, notes: l
             *tau_curve(curve, colour, opacity=0.1, dash=dash),
             style.legend_key(name, colour, width=2.5, dash=dash),
         )
-    footnote = {
-        "text": "<br>".join(map(for_plot, notes)),
-        **{"xref": "x domain", "x": 0, "yref": "y domain", "y": 0, "yanchor": "top"},
+    footnote = below(style.NEW_LINE.join(notes)) | {
+        "x": 0,
         "yshift": -_AXIS_PIXELS,
         "align": "left",
         "font": {"color": MUTED, "size": 13},
@@ -96,7 +92,7 @@ def _panel(trial: Trial, table: pd.DataFrame, across: Spec, title: str, notes: l
 
 
 def _notes(trial: Trial, table: pd.DataFrame, width: int) -> list[str]:
-    """The lines of a footnote. A gap names its values of ρ unless it holds for all."""
+    """A footnote for each gap. A gap names its values of ρ unless it holds for all."""
     rhos_of_gap = defaultdict(list)
     for _, curve in table.groupby("rho", sort=False):
         for gap in gaps(curve):
@@ -104,7 +100,7 @@ def _notes(trial: Trial, table: pd.DataFrame, width: int) -> list[str]:
     lines = []
     for gap, rhos in sorted(rhos_of_gap.items()):
         only = "" if len(rhos) == table["rho"].nunique() else f" ({', '.join(rhos)})"
-        lines += textwrap.wrap(f"{gap.in_words(trial)}{only}.", width)
+        lines.append(style.wrapped(f"{gap.in_words(trial)}{only}.", width))
     return lines
 
 
@@ -158,51 +154,9 @@ def tau_bounds_figure(result: Result) -> go.Figure:
     return style.figure(traces, layout)
 
 
-class TauFrames(NamedTuple):
-    """A plot is `traces` and `layout`, with the traces and shapes of one frame added."""
-
-    traces: list[Spec]
-    layout: Spec
-    frames: list[Spec]
-
-
-def tau_frames(trial: Trial, table: pd.DataFrame) -> TauFrames:
-    """`table` is from `Result.tau`, with the default values of ρ among others.
-
-    All frames share their axes, so that any movement on the screen is a change in τ.
-    """
-    fixed = []
-    for rho, dash in zip(DEFAULT_RHOS, _LANDMARK_DASHES, strict=True):
-        curve = table[table["rho"] == rho]
-        median = curve["median"].where(curve["supported"])
-        named = style.hover(curve, ".3r", rho_in_words(rho)) | {"showlegend": True}
-        fixed.append(style.line(curve["time"], median, MUTED, width=1.2, dash=dash) | named)
-    across = tau_time_axis(trial, table)
-    layout = {
-        "xaxis": across,
-        "yaxis": tau_axis(table),
-        "annotations": directions(trial),
-        "legend": {"itemclick": False, "itemdoubleclick": False},
-    }
-    frames = [_frame(trial, curve, across) for _, curve in table.groupby("rho", sort=False)]
-    return TauFrames(fixed, style.styled(layout), frames)
-
-
-def _frame(trial: Trial, curve: pd.DataFrame, across: Spec) -> Spec:
-    name = f"Chosen {rho_in_words(curve['rho'].iloc[0])}, with 95% band"
-    return {
-        "traces": [
-            *tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
-            style.legend_key(name, CONTRAST, width=4) | {"legendrank": 1},
-        ],
-        "shapes": [*grey_areas(curve, across), style.level(1)],
-        "notes": [f"{gap.in_words(trial)}." for gap in gaps(curve)],
-    }
-
-
 def tau_curve(curve: pd.DataFrame, colour: str, *, opacity: float, dash: str) -> list[Spec]:
     """For the rows of one ρ: the median in grey, then band and median where they are supported."""
-    name = rho_in_words(curve["rho"].iloc[0])
+    name = rho_in_words(curve["rho"].iloc[0]) if "rho" in curve else "τ"
     supported = curve["supported"].to_numpy(dtype=bool)
     sound = pd.DataFrame(
         {"time": curve["time"].to_numpy()}
@@ -229,9 +183,13 @@ def tau_time_axis(trial: Trial, table: pd.DataFrame) -> Spec:
 
 def tau_axis(table: pd.DataFrame) -> Spec:
     """A logarithmic axis that holds 1 and the supported bands, up to a hundredfold either way."""
-    limits = table.loc[table["supported"], ["lower", "upper"]].to_numpy(dtype=float).ravel()
-    logs = np.log10([*np.clip(limits[~np.isnan(limits)], 0.01, 100), 2 / 3, 3 / 2])
-    room = 0.09 * np.ptp(logs)
+    supported = table["supported"].to_numpy(dtype=bool)
+    return log_axis(np.ravel([table[end].to_numpy(float)[supported] for end in ("lower", "upper")]))
+
+
+def log_axis(limits: Floats) -> Spec:
+    logs = np.log10([*np.clip(limits[~np.isnan(limits)], 0.01, 100), 0.8, 1.1])
+    room = 0.1 * np.ptp(logs)
     low, high = float(logs.min() - room), float(logs.max() + room)
     for ladder in _TICK_LADDERS:
         ticks = np.outer(10.0 ** np.arange(-3, 3), ladder).ravel()
@@ -265,7 +223,7 @@ class Gap(NamedTuple):
     reason: str
 
     def in_words(self, trial: Trial) -> str:
-        start, end = time_in_words(trial, self.start), time_in_words(trial, self.end)
+        start, end = rounded_time(trial, self.start), rounded_time(trial, self.end)
         when = {
             (True, True): "throughout",
             (True, False): f"before {end}",

@@ -7,11 +7,12 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.models.settings import Settings
 from semicomp_core.trial import Trial
 
-FitKey = tuple[str, Settings]
+FitKey = tuple[str, Settings, str | None]
 
 
 def fit_key(trial: Trial, settings: Settings) -> FitKey:
-    return trial.digest, settings.spelt_out()
+    # The unit decides the times at which a run is judged, and so where an open-ended one stops.
+    return trial.digest, settings.spelt_out(), trial.time_unit if settings.open_ended else None
 
 
 class ResultCache:

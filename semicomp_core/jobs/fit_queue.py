@@ -6,19 +6,20 @@ import sys
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from threading import Event, Lock, RLock, Thread
 
-from semicomp_core.analysis.fitting import fit, warm_up
+from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.previews import fit_with_previews
 from semicomp_core.analysis.result import Result
 from semicomp_core.errors import FitCancelled, InputError, explain_failure
 from semicomp_core.jobs.cache import ResultCache, fit_key
 from semicomp_core.models.registry import MODELS, models_behind
 from semicomp_core.models.settings import Settings
-from semicomp_core.runtime.threads import Progress
 from semicomp_core.trial import Trial
 
-Task = Callable[[Progress, Event], Result]
+# It takes the keywords progress, cancel and preview.
+Task = Callable[..., Result]
 Presence = Callable[[], bool]
 
 MOST_JOBS = 16
@@ -40,7 +41,10 @@ for model in MODELS:
 
 @dataclass(eq=False)
 class Job:
-    """Once `finished` is set, it has a `result`, or a `failure`, or neither: it was cancelled."""
+    """Once `finished` is set, it has a `result`, or a `failure`, or neither: it was cancelled.
+
+    `preview` is the latest rough result, until there is a real one.
+    """
 
     key: Hashable
     model: str
@@ -50,6 +54,7 @@ class Job:
     finished: Event = field(default_factory=Event)
     fraction: float = 0.0
     stage: str = "Starting"
+    preview: Result | None = None
     result: Result | None = None
     failure: str | None = None
 
@@ -69,7 +74,7 @@ class FitQueue:
     """A fit uses every core, so a second worker would only delay the first answer.
 
     Args:
-        fit: `semicomp_core.fit`, or a function like it.
+        fit: `fit_with_previews`, or a function like it.
         cache: Where finished fits go.
         compiled: By model, set once its kernels are ready. A job that waits can be cancelled.
     """
@@ -94,24 +99,17 @@ class FitQueue:
         key = fit_key(trial, settings)
         with self._lock:
             if (result := self._cache.get(key)) is not None:
-                done = Job(key, settings.model, lambda progress, cancel: result, result=result)
+                done = Job(key, settings.model, lambda **_: result, result=result)
                 done.finished.set()
                 return Ticket(done, is_present)
-            return self._join(
-                key,
-                settings.model,
-                lambda progress, cancel: self._fit(
-                    trial, settings, progress=progress, cancel=cancel
-                ),
-                is_present,
-            )
+            return self._join(key, settings.model, partial(self._fit, trial, settings), is_present)
 
     def run_on(self, result: Result, iterations: int, is_present: Presence) -> Ticket:
         """Ask for a fit to be continued to `iterations` in all."""
         return self._join(
             (fit_key(result.trial, result.requested), iterations),
             result.settings.model,
-            lambda progress, cancel: result.run_on(iterations, progress=progress, cancel=cancel),
+            lambda preview, **watchers: result.run_on(iterations, **watchers),
             is_present,
         )
 
@@ -178,8 +176,10 @@ class FitQueue:
                     job.stage = "Preparing the sampler (about a minute, once after installation)"
             report(0.0, "Starting")
             if not job.cancel.is_set():
-                job.result = job.task(report, job.cancel)
-                self._cache.put(job.result)
+                show = partial(setattr, job, "preview")
+                result = job.task(progress=report, cancel=job.cancel, preview=show)
+                self._cache.put(result)
+                job.result, job.preview = result, None
         except FitCancelled:
             pass
         except Exception as error:
@@ -200,7 +200,7 @@ def shared_queue() -> FitQueue:
 
 @cache
 def _queue() -> FitQueue:
-    return FitQueue(fit, ResultCache(CACHE_BYTES), compile_in_background())
+    return FitQueue(fit_with_previews, ResultCache(CACHE_BYTES), compile_in_background())
 
 
 def compile_in_background() -> dict[str, Event]:

@@ -12,8 +12,8 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME = "meetings.sqlite"
-VERSION = 1
-_SCHEMA = f"""
+VERSION = 2
+_VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
     id TEXT PRIMARY KEY,
@@ -32,14 +32,23 @@ CREATE TABLE IF NOT EXISTS links (
     label TEXT NOT NULL
 );
 CREATE TABLE IF NOT EXISTS secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-PRAGMA user_version = {VERSION};
 COMMIT;
 """
+_VERSION_2 = (
+    # Links that were sent before this column existed showed the results at once, and still do.
+    "ALTER TABLE meetings ADD COLUMN open_to_guests INTEGER NOT NULL DEFAULT 1",
+    "ALTER TABLE meetings ADD COLUMN question TEXT NOT NULL DEFAULT 'null'",
+    "PRAGMA user_version = 2",
+)
 
 
 def data_folder() -> Path:
     chosen = os.environ.get(FOLDER_VARIABLE)
     return Path(chosen).absolute() if chosen else user_data_path("semicomp", appauthor=False)
+
+
+def _version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
 class Database:
@@ -54,9 +63,13 @@ class Database:
                 folder.chmod(0o700)
             os.close(os.open(self._path, os.O_CREAT | os.O_RDWR, 0o600))
         with self.reading() as connection:
-            (found,) = connection.execute("PRAGMA user_version").fetchone()
-            if found == 0:
-                connection.executescript(_SCHEMA)
+            if (found := _version(connection)) == 0:
+                connection.executescript(_VERSION_1)
+        if found < VERSION:
+            with self.writing() as connection:
+                # Asked again, since another server may have done it meanwhile.
+                for statement in _VERSION_2 if _version(connection) < VERSION else ():
+                    connection.execute(statement)
         if found > VERSION:
             raise InputError(f"A newer semicomp wrote {self._path}. Upgrade semicomp to use it.")
 

@@ -8,63 +8,22 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from semicomp_core.analysis.beliefs import MOST_NAME_LENGTH, MOST_RANGES, Expert, RhoPrior
-from semicomp_core.analysis.record import MOST_NOTES_LENGTH
 from semicomp_core.errors import InputError
 from semicomp_core.meetings.database import Database
-from semicomp_core.saving.manifest import beliefs_in, describe_beliefs
+from semicomp_core.meetings.minutes import Minutes
 
-MOST_REMARK_LENGTH = 2000
-
-_SELECT = "SELECT id, browser, changed, title, fits, minutes, rho, time, blinded FROM meetings"
-
-
-@dataclass(frozen=True)
-class Remark:
-    """A guest's note. It is kept apart from the host's, so that neither overwrites the other."""
-
-    name: str
-    text: str
-
-    def __post_init__(self) -> None:
-        if not 0 < len(self.name.strip()) <= MOST_NAME_LENGTH:
-            raise InputError(f"A note needs a name of 1 to {MOST_NAME_LENGTH} characters.")
-        if not 0 < len(self.text.strip()) <= MOST_REMARK_LENGTH:
-            raise InputError(f"A note is text of 1 to {MOST_REMARK_LENGTH:,} characters.")
+_COLUMNS = (
+    "id, browser, changed, title, fits, minutes, rho, time, blinded, open_to_guests, question"
+)
+_SELECT = f"SELECT {_COLUMNS} FROM meetings"
 
 
-@dataclass(frozen=True)
-class Minutes:
-    """`planned_time` is the time of main interest, if it was entered before any fit."""
+class Question(NamedTuple):
+    """What the question about ρ names. Guests need it before there is a fit to take it from."""
 
-    experts: tuple[Expert, ...] = ()
-    agreed: RhoPrior | None = None
-    notes: str = ""
-    remarks: tuple[Remark, ...] = ()
-    planned_time: float | None = None
-
-    def __post_init__(self) -> None:
-        if len(self.experts) > MOST_RANGES:
-            raise InputError(f"A meeting holds at most {MOST_RANGES} experts' ranges.")
-        if len(self.all_notes) > MOST_NOTES_LENGTH:
-            raise InputError(f"All notes together are limited to {MOST_NOTES_LENGTH:,} characters.")
-
-    @property
-    def all_notes(self) -> str:
-        """The host's notes, then the guests', as a saved analysis and a report hold them."""
-        signed = [f"{remark.name}: {remark.text}" for remark in self.remarks]
-        return "\n\n".join(filter(None, [self.notes, *signed]))
-
-    def to_json(self) -> str:
-        remarks = [{"name": remark.name, "text": remark.text} for remark in self.remarks]
-        content = {"notes": self.notes, "remarks": remarks, "planned_time": self.planned_time}
-        return json.dumps(describe_beliefs(self.experts, self.agreed) | content, default=float)
-
-    @classmethod
-    def from_json(cls, text: str) -> "Minutes":
-        content = json.loads(text)
-        remarks = tuple(Remark(**remark) for remark in content["remarks"])
-        return cls(*beliefs_in(content), content["notes"], remarks, content.get("planned_time"))
+    control: str
+    treatment: str
+    covariates: tuple[str, ...]
 
 
 class Focus(NamedTuple):
@@ -86,7 +45,9 @@ class Meeting:
         id: Unguessable, since on loopback it reopens the meeting. Guests never see it.
         browser: The cookie of the browser that began it.
         fits: Names among the stored fits: the chosen model's, then those compared with it.
-        blinded: Whether the results are kept from guests.
+        blinded: Whether the results are hidden from everybody.
+        open_to_guests: Whether guests see results and ranges before they give their own.
+        question: None until the host has a trial.
     """
 
     id: str = field(default_factory=new_id)
@@ -97,6 +58,8 @@ class Meeting:
     minutes: Minutes = field(default_factory=Minutes)
     focus: Focus = field(default_factory=Focus)
     blinded: bool = False
+    open_to_guests: bool = False
+    question: Question | None = None
 
 
 class Meetings:
@@ -136,20 +99,29 @@ def _find(connection: sqlite3.Connection, meeting_id: str) -> Meeting | None:
 
 
 def _from_row(row: tuple[Any, ...]) -> Meeting:
-    meeting_id, browser, changed, title, fits, minutes, rho, when, blinded = row
-    said, focus = Minutes.from_json(minutes), Focus(rho, when)
+    meeting_id, browser, changed, title, fits, minutes, rho, when, blinded, is_open, question = row
+    asked = json.loads(question)
     return Meeting(
-        meeting_id, browser, changed, title, tuple(fits.split()), said, focus, bool(blinded)
+        *(meeting_id, browser, changed, title, tuple(fits.split())),
+        minutes=Minutes.from_json(minutes),
+        focus=Focus(rho, when),
+        blinded=bool(blinded),
+        open_to_guests=bool(is_open),
+        question=asked and Question(asked[0], asked[1], tuple(asked[2])),
     )
 
 
 def _put(connection: sqlite3.Connection, meeting: Meeting) -> Meeting:
     meeting = replace(meeting, changed=time.time())
-    content = (meeting.title, " ".join(meeting.fits), meeting.minutes.to_json(), *meeting.focus)
+    row = (
+        *(meeting.id, meeting.browser, meeting.changed, meeting.title, " ".join(meeting.fits)),
+        *(meeting.minutes.to_json(), *meeting.focus, meeting.blinded, meeting.open_to_guests),
+        json.dumps(meeting.question),
+    )
+    marks = ", ".join("?" * len(row))
     connection.execute(
-        "INSERT INTO meetings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET "
-        "(changed, title, fits, minutes, rho, time, blinded) = (excluded.changed, excluded.title, "
-        "excluded.fits, excluded.minutes, excluded.rho, excluded.time, excluded.blinded)",
-        (meeting.id, meeting.browser, meeting.changed, *content, meeting.blinded),
+        f"INSERT INTO meetings VALUES ({marks}) ON CONFLICT (id) DO UPDATE "
+        f"SET ({_COLUMNS}) = ({marks})",
+        row * 2,
     )
     return meeting

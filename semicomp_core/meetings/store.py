@@ -16,7 +16,9 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.meetings.access import Keys
 from semicomp_core.meetings.database import Database, data_folder
-from semicomp_core.meetings.meeting import Meeting, Meetings, Minutes, new_id
+from semicomp_core.meetings.meeting import Meeting, Meetings, new_id
+from semicomp_core.meetings.minutes import Minutes
+from semicomp_core.meetings.uploads import Uploads
 from semicomp_core.models.registry import MODELS
 from semicomp_core.runtime.files import PARTIAL
 from semicomp_core.saving import manifest
@@ -37,6 +39,10 @@ class Store:
         self.keys = Keys(database)
         self.fits = FitFiles(folder / "fits")
         self.fits.sweep()
+        self.uploads = Uploads(folder / "uploads")
+        # For each meeting, the fits that wait to be written, and whether to keep the earlier ones.
+        self._waiting: dict[str, tuple[Sequence[Analysis], bool]] = {}
+        self._lock = Lock()
         # One thread writes and deletes files, in the order asked. Python waits for it on exit.
         self._clerk = ThreadPoolExecutor(1, "semicomp-store")
 
@@ -46,9 +52,13 @@ class Store:
         """Make these a meeting's fits, in the background, so that no page waits for the disk.
 
         The fit that they replace stays stored, as a meeting of its own, if `keep_earlier` or if
-        there are notes or ranges, which may speak of its numbers.
+        notes or ranges were written while it was on show, since they may speak of its numbers.
+        Fits that are replaced before their turn are never written.
         """
-        return self._clerk.submit(self._show, meeting_id, fits, keep_earlier)
+        with self._lock:
+            keep_earlier |= self._waiting.get(meeting_id, ((), False))[1]
+            self._waiting[meeting_id] = (fits, keep_earlier)
+        return self._clerk.submit(self._show, meeting_id)
 
     def settle(self) -> None:
         """Wait until all that has been asked for is on disk."""
@@ -57,28 +67,36 @@ class Store:
     def delete(self, meeting_id: str) -> None:
         self._clerk.submit(self._delete, meeting_id).result()
 
-    def _show(self, meeting_id: str, fits: Sequence[Analysis], keep_earlier: bool) -> None:
-        if (before := self.meetings.find(meeting_id)) is None:
+    def _show(self, meeting_id: str) -> None:
+        with self._lock:
+            fits, keep_earlier = self._waiting.pop(meeting_id, ((), False))
+        if not fits or (before := self.meetings.find(meeting_id)) is None:
             return
         names = tuple(self.fits.put(fit) for fit in fits)
         replaced = before.fits and before.fits[0] not in names
         if replaced and (keep_earlier or before.minutes != Minutes()):
-            self._keep_copy(before)
+            self._keep_copy(before, keep_earlier)
         title = _title(fits[0].result)
         self.meetings.amend(meeting_id, lambda now: replace(now, fits=names, title=title))
         self._delete_unused(before.fits)
 
-    def _keep_copy(self, meeting: Meeting) -> None:
+    def _keep_copy(self, meeting: Meeting, always: bool) -> None:
+        """Otherwise one for each state of the minutes, however often the sliders move."""
+        words = hashlib.sha256((meeting.id + meeting.minutes.to_json()).encode()).hexdigest()[:32]
+        taken = self.meetings.find(words) is not None
         alike = [
             other
             for other in self.meetings.all()
             if other.id != meeting.id
             and (other.fits[:1], other.minutes) == (meeting.fits[:1], meeting.minutes)
         ]
-        if not alike:
-            self.meetings.add(replace(meeting, id=new_id(), title=f"{meeting.title} · earlier fit"))
+        if not alike and (always or not taken):
+            title = f"{meeting.title} · earlier fit"
+            self.meetings.add(replace(meeting, id=new_id() if taken else words, title=title))
 
     def _delete(self, meeting_id: str) -> None:
+        self.uploads.release(meeting_id)
+        self.uploads.erase(meeting_id)
         if (meeting := self.meetings.find(meeting_id)) is not None:
             self.meetings.remove(meeting_id)
             self._delete_unused(meeting.fits)
@@ -102,7 +120,7 @@ def _store_in(folder: Path) -> Store:
 
 def _title(result: Result) -> str:
     trial, settings = result.trial, result.settings
-    covariates = ", ".join(covariate.name for covariate in trial.covariates) or "no covariates"
+    covariates = ", ".join(trial.covariate_names) or "no covariates"
     run = (
         f"{MODELS[settings.model].label}, {settings.iterations:,} iterations, seed {settings.seed}"
     )

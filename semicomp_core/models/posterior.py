@@ -15,7 +15,7 @@ from semicomp_core.models.gaussian_process import block_of
 from semicomp_core.models.mixtures import Basis, Mixtures, build_basis
 from semicomp_core.models.protocol import Draws, Model, Sampler
 from semicomp_core.models.registry import MODELS
-from semicomp_core.models.settings import Settings
+from semicomp_core.models.settings import FEWEST_DRAWS_A_CHAIN, Settings
 from semicomp_core.runtime.threads import Work, serial_algebra
 from semicomp_core.trial import Trial
 
@@ -135,6 +135,18 @@ def run_chain(
             sampler.advance(chain.rng, chain.state, run * sampler.sweeps, keep)
             report(run)
         sampler.record(chain.state, draws, (index, draw))
+
+
+def thinned(posterior: Posterior, about: int) -> Posterior:
+    """About so many of the draws, evenly spread. It cannot be sampled further."""
+    settings = posterior.settings
+    every = max(1, min(posterior.count // about, settings.draws_a_chain // FEWEST_DRAWS_A_CHAIN))
+    draws = tuple(
+        type(arm)(**{name: part[:, every - 1 :: every].copy() for name, part in vars(arm).items()})
+        for arm in posterior.draws
+    )
+    fewer = replace(settings.spelt_out(), thin=every * settings.stride)
+    return replace(posterior, settings=fewer, draws=draws, samplers=(), chains=())
 
 
 def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:

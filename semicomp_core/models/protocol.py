@@ -121,6 +121,10 @@ class Model(Protocol[D]):
     def load_draws(self, saved: SavedArrays, basis: Basis, prior: Prior) -> D:
         """The inverse of `Draws.saved_arrays`. What only LPML needs may stay empty."""
 
+    def idle_controls(self, design: Design) -> tuple[str, ...]:
+        """Those of `controls` that change nothing with these covariates."""
+        return ()
+
     def traces(self, draws: D, trial: Trial, design: Design) -> dict[str, np.ndarray]:
         """Its own quantities that are worth watching along the chains, by title."""
         return {}

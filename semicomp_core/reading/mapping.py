@@ -13,10 +13,10 @@ from semicomp_core.reading import limits
 from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.reading.table import name_key
-from semicomp_core.trial import DAYS_PER_UNIT
+from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 1
+VERSION = 2
 
 SHAPES = {
     "wide": "One row a patient",
@@ -29,6 +29,7 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": 
 OPTIONS: dict[str, tuple[str, ...]] = {
     "shape": tuple(SHAPES),
     "time_unit": tuple(DAYS_PER_UNIT),
+    "progression_is": EVENT_KINDS,
     "delimiter": tuple(DELIMITERS),
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -91,6 +92,7 @@ class Mapping:
     time_unit: str | None = None
     progression_name: str | None = None
     death_name: str | None = None
+    progression_is: str | None = None
 
     zero_times: str | None = None
     late_progression: str | None = None
@@ -118,7 +120,9 @@ class Mapping:
         return {name: value for name, value in vars(self).items() if value is not None}
 
     def to_json(self) -> str:
-        saved = {"format": FORMAT, "version": VERSION, "choices": self.choices()}
+        # The lowest version that will do, so that older releases open all that they know.
+        version = 1 if self.progression_is is None else 2
+        saved = {"format": FORMAT, "version": version, "choices": self.choices()}
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod
@@ -133,10 +137,10 @@ class Mapping:
             and isinstance(saved.get("choices"), dict)
         ):
             raise InputError("This is not a mapping that semicomp saved.")
-        if saved.get("version") != VERSION:
+        if saved.get("version") not in range(1, VERSION + 1):
             raise InputError(
                 f"The mapping has version {quoted(str(saved.get('version')))}, and this semicomp "
-                f"reads version {VERSION}. Update semicomp."
+                f"reads up to version {VERSION}. Update semicomp."
             )
         return cls().with_choices(**saved["choices"])
 

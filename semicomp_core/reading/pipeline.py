@@ -173,8 +173,10 @@ def _built(
         treatment,
         tuple(covariate for covariate, _ in filled),
         mapping.time_unit,
-        progression_name=mapping.progression_name or "progression",
+        progression_name=mapping.progression_name
+        or ("improvement" if mapping.progression_is == "good" else "progression"),
         death_name=mapping.death_name or "death",
+        progression_is=mapping.progression_is,
     )
 
 

@@ -22,12 +22,16 @@ _PATTERNS = {
 
 @dataclass(frozen=True)
 class Sample:
-    """A file in `sample_data/` and the keywords of `read_trial` that go with it."""
+    """A file in `sample_data/` and the keywords of `read_trial` that go with it.
+
+    `event` is the dashboard's word for its progression.
+    """
 
     name: str
     description: str
     file: str
     choices: dict[str, object]
+    event: str | None = None
 
     @property
     def path(self) -> Path:
@@ -50,6 +54,7 @@ SAMPLES = {
         "observation against levamisole with fluorouracil. From R's survival package.",
         "colon.csv",
         {"control": "Obs", "treatment": "Lev+5FU", "time_unit": "days"},
+        "recurrence",
     ),
     "scenario1": _scenario(1),
     "scenario2": _scenario(2),

@@ -1,5 +1,7 @@
 """The report's tables, as rows of text."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from semicomp_core.analysis.beliefs import RhoPrior
@@ -7,13 +9,16 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.model_free import kaplan_meier
+from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.models.registry import MODELS
 from semicomp_core.number_formats import chance, percent, points, ratio, with_interval
-from semicomp_core.sentences.names import belief_in_words, model_name, rho_range
+from semicomp_core.sentences.beliefs import covariates_in_words, pool_weights
+from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
 Rows = list[list[str]]
 _TIMES_SHOWN = 5
-_TAU_HEADINGS = ["τ (95% interval)", "Pr[τ\u00a0<\u00a01]", "Alive under both"]
+_TAU_HEADINGS = ["τ (95% interval)", "Pr[τ\u00a0<\u00a01]", "Alive under either arm"]
 
 
 def shown_times(result: Result, time: float) -> Floats:
@@ -58,14 +63,65 @@ def tau_rows(result: Result, rhos: Floats, times: Floats) -> Rows:
 
 
 def expert_rows(analysis: Analysis, time: float) -> Rows:
-    rows = [["Expert", "Range", "Reason", *_TAU_HEADINGS]]
-    beliefs = [(one.name, RhoPrior.pool([one]), one.reason) for one in analysis.experts]
+    experts = analysis.experts
+    rows = [["Expert", "Range", "Given for the covariates", "Reason", *_TAU_HEADINGS[:2]]]
+    beliefs = [
+        (one.name, RhoPrior.pool([one]), covariates_in_words(one.covariates), one.reason)
+        for one in experts
+    ]
     if len(beliefs) > 1:
-        beliefs.append(("Pooled", RhoPrior.pool(analysis.experts), "Each has equal weight."))
-    for name, prior, reason in beliefs:
-        rows.append(
-            [name, belief_in_words(prior), reason, *_tau_cells(analysis.result, prior, time)]
-        )
+        beliefs.append(("Pooled", RhoPrior.pool(experts), "", pool_weights(experts)))
+    for name, prior, *words in beliefs:
+        cells = _tau_cells(analysis.result, prior, time)[:2]
+        rows.append([name, belief_in_words(prior), *words, *cells])
+    return rows
+
+
+def estimand_rows(analysis: Analysis, time: float) -> Rows:
+    """The five attributes of ICH E9(R1), section A.3.3."""
+    trial = analysis.result.trial
+    event, when = trial.progression_name, time_in_words(trial, time)
+    control, treatment = map(arm_name, trial.arms)
+    patients = sum(arm.patients for arm in trial.arms)
+    return [
+        ["Attribute", "In this analysis"],
+        ["Treatment", f"{treatment} against {control}, as the file assigns them."],
+        [
+            "Population",
+            f"Of patients like the {patients:,} analysed, those who would be alive at {when} under "
+            "either arm. They can be counted, but not picked out.",
+        ],
+        ["Variable", f"Whether {event} has occurred by {when}."],
+        [
+            "Intercurrent events",
+            f"{trial.death_name[:1].upper()}{trial.death_name[1:]} is handled by the principal "
+            "stratum strategy. No other is modelled. Switching or stopping treatment is thus "
+            "handled by treatment policy if follow-up went on, and is otherwise taken as "
+            "uninformative censoring.",
+        ],
+        [
+            "Population-level summary",
+            f"τ: the probability of {event} on {treatment} over that on {control}. The two "
+            "probabilities and their difference are given too.",
+        ],
+    ]
+
+
+def prior_rows(result: Result) -> Rows:
+    used, prior = MODELS[result.settings.model].controls, result.settings.prior
+    return [["Hyperparameter", "Value", "Default", "Meaning"]] + [
+        [limits.label, f"{getattr(prior, name):g}", f"{getattr(Prior(), name):g}", limits.help]
+        for name, limits in ranges(Prior).items()
+        if name in used
+    ]
+
+
+def other_prior_rows(fits: Mapping[str, Result], prior: RhoPrior, time: float) -> Rows:
+    rows = [["Fit", _TAU_HEADINGS[0], "Difference in survival, in points", "Converged"]]
+    for name, fit in fits.items():
+        gap = with_interval(points, *fit.survival([time]).iloc[-1][["mean", "lower", "upper"]])
+        converged = "Yes" if fit.diagnostics().converged else "No"
+        rows.append([name, _tau_cells(fit, prior, time)[0], gap, converged])
     return rows
 
 

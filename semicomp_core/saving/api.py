@@ -129,7 +129,7 @@ def _read(file: IO[bytes]) -> Analysis:
     if not starts_like_analysis(file):
         raise InputError(
             "This is not a saved analysis. Make one from a trial file with semicomp analyze "
-            "--save, or on the dashboard's Take away page."
+            "--save, or on the dashboard's Report page."
         )
     raise InputError(f"This saved analysis is damaged: {cause}. Use another copy, or fit again.")
 
@@ -149,4 +149,6 @@ def _unpack(reader: Reader) -> Analysis:
         time=about["time"],
         time_fixed=about.get("time_fixed", False),
         notes=about["notes"],
+        agreed_covariates=about.get("agreed_covariates"),
+        title=about.get("title", ""),
     )

@@ -19,7 +19,7 @@ from semicomp_core.saving.container import Damaged
 from semicomp_core.trial import Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 3
+FORMAT, VERSION = "semicomp analysis", 4
 
 Json = dict[str, Any]
 
@@ -62,29 +62,27 @@ _SETTINGS = {
     **dict.fromkeys(("chains", "iterations", "burn_in", "thin", "seed"), _WHOLE),
     "prior": _object(**dict.fromkeys(_PRIOR, _NUMBER)),
 }
-_SCHEMA = _object(
-    format=_TEXT,
-    version=_WHOLE,
-    written_by=_TEXT,
-    trial=_object(
-        name=_TEXT,
-        digest=_TEXT,
-        control=_TEXT,
-        treatment=_TEXT,
-        progression_name=_TEXT,
-        death_name=_TEXT,
-        time_unit=_optional(_TEXT),
-        covariates=_list(_object(name=_TEXT, levels=_optional(_list(_TEXT)))),
-        notes=_list(_TEXT),
-        warnings=_list(_TEXT),
-    ),
-    mapping=_optional(_TEXT),
-    settings=_object(**_SETTINGS),
-    experts=_list(_object(name=_TEXT, lower=_NUMBER, upper=_NUMBER, reason=_TEXT)),
-    agreed=_optional(_list(_list(_NUMBER, 4, 4))),
-    time=_optional(_NUMBER),
-    notes=_TEXT,
-)
+_TRIAL = {
+    **dict.fromkeys(("name", "digest", "control", "treatment"), _TEXT),
+    **dict.fromkeys(("progression_name", "death_name"), _TEXT),
+    "time_unit": _optional(_TEXT),
+    "covariates": _list(_object(name=_TEXT, levels=_optional(_list(_TEXT)))),
+    "notes": _list(_TEXT),
+    "warnings": _list(_TEXT),
+}
+_EXPERT = {"name": _TEXT, "lower": _NUMBER, "upper": _NUMBER, "reason": _TEXT}
+_SINCE_VERSION_1 = {
+    "format": _TEXT,
+    "version": _WHOLE,
+    "written_by": _TEXT,
+    "trial": _object(**_TRIAL),
+    "mapping": _optional(_TEXT),
+    "settings": _object(**_SETTINGS),
+    "experts": _list(_object(**_EXPERT)),
+    "agreed": _optional(_list(_list(_NUMBER, 4, 4))),
+    "time": _optional(_NUMBER),
+    "notes": _TEXT,
+}
 _OPEN_ENDED = _object(**_SETTINGS, until_converged=_FLAG, most_iterations=_WHOLE)
 _SINCE_VERSION_3 = {
     "settings": _OPEN_ENDED,
@@ -92,43 +90,68 @@ _SINCE_VERSION_3 = {
     "model_choice": _optional(_object(chosen=_TEXT, reason=_TEXT)),
     "time_fixed": _FLAG,
 }
+_SINCE_VERSION_4 = {
+    "trial": _object(**_TRIAL, progression_is=_optional(_TEXT)),
+    "experts": _list(_object(**_EXPERT, covariates=_optional(_list(_TEXT)))),
+    "agreed_covariates": _optional(_list(_TEXT)),
+    "title": _TEXT,
+}
+_CHANGES = {1: _SINCE_VERSION_1, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4}
 
 
 def describe(analysis: Analysis) -> Json:
-    result, about = analysis.result, _describe_basics(analysis)
-    usual_budget = result.settings.most_iterations == _USUAL_BUDGET
-    if usual_budget and not (result.requested.open_ended or analysis.time_fixed):
-        return about
-    return about | {
-        "version": 3,
-        "settings": _describe_open_ended(result.settings),
-        "requested": _describe_open_ended(result.requested),
-        "model_choice": result.model_choice and result.model_choice._asdict(),
-        "time_fixed": analysis.time_fixed,
-    }
-
-
-def _describe_basics(analysis: Analysis) -> Json:
-    return {
+    result, number = analysis.result, _lowest_version(analysis)
+    whole = {
         "format": FORMAT,
-        # The lowest that will do, so that older releases can open all that they know.
-        "version": MODELS[analysis.result.settings.model].format_version,
+        "version": number,
         "written_by": version("semicomp"),
-        "trial": _describe_trial(analysis.result.trial),
+        "trial": _describe_trial(result.trial),
         "mapping": analysis.mapping,
-        "settings": _describe_settings(analysis.result.settings),
+        "settings": _describe_settings(result.settings),
         **describe_beliefs(analysis.experts, analysis.agreed),
         "time": analysis.time,
         "notes": analysis.notes,
+        "requested": _describe_settings(result.requested),
+        "model_choice": result.model_choice and result.model_choice._asdict(),
+        "time_fixed": analysis.time_fixed,
+        "agreed_covariates": analysis.agreed_covariates,
+        "title": analysis.title,
     }
+    about: Json = _within(_schema(number), whole)
+    return about
+
+
+def _lowest_version(analysis: Analysis) -> int:
+    """The lowest that will do, so that older releases can open all that they know."""
+    result = analysis.result
+    covariates = [analysis.agreed_covariates, *(one.covariates for one in analysis.experts)]
+    if analysis.title or result.trial.progression_is or set(covariates) != {None}:
+        return 4
+    other_budget = result.settings.most_iterations != _USUAL_BUDGET
+    if other_budget or result.requested.open_ended or analysis.time_fixed:
+        return 3
+    return MODELS[result.settings.model].format_version
+
+
+def _schema(number: int) -> Json:
+    known = (parts for since, parts in _CHANGES.items() if since <= number)
+    return _object(**{key: part for parts in known for key, part in parts.items()})
+
+
+def _within(schema: Json, content: Any) -> Any:
+    """Without the keys that later versions added."""
+    if isinstance(content, dict):
+        parts = schema["properties"]
+        return {key: _within(parts[key], value) for key, value in content.items() if key in parts}
+    if isinstance(content, list):
+        return [_within(schema["items"], item) for item in content]
+    return content
 
 
 def describe_beliefs(experts: tuple[Expert, ...], agreed: RhoPrior | None) -> Json:
+    names = (*_EXPERT, "covariates")
     return {
-        "experts": [
-            {"name": one.name, "lower": one.lower, "upper": one.upper, "reason": one.reason}
-            for one in experts
-        ],
+        "experts": [{name: getattr(one, name) for name in names} for one in experts],
         "agreed": None if agreed is None else agreed.parts,
     }
 
@@ -165,8 +188,7 @@ def check(manifest: object) -> Json:
             f"This analysis was saved by a newer semicomp, in format {found}. This release reads "
             f"up to format {VERSION}: upgrade semicomp to open it."
         )
-    schema = _object(**_SCHEMA["properties"] | _SINCE_VERSION_3) if found >= 3 else _SCHEMA
-    for error in Draft202012Validator(schema).iter_errors(manifest):
+    for error in Draft202012Validator(_schema(found)).iter_errors(manifest):
         raise Damaged(f"{NAME} has a missing or wrong entry at {error.json_path}")
     model, choice = manifest["settings"]["model"], choice_in(manifest)
     if model == BEST.name or (choice and choice.chosen != model):
@@ -186,6 +208,7 @@ def _describe_trial(trial: Trial) -> Json:
         "covariates": [{"name": one.name, "levels": one.levels} for one in trial.covariates],
         "notes": trial.notes,
         "warnings": trial.warnings,
+        "progression_is": trial.progression_is,
     }
 
 
@@ -198,12 +221,6 @@ def _describe_settings(settings: Settings) -> Json:
         "thin": settings.stride,
         "seed": settings.seed,
         "prior": {name: getattr(settings.prior, name) for name in _PRIOR},
-    }
-
-
-def _describe_open_ended(settings: Settings) -> Json:
-    rule = {
         "until_converged": settings.until_converged,
         "most_iterations": settings.most_iterations,
     }
-    return _describe_settings(settings) | rule

@@ -57,6 +57,7 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         name=about["name"],
         progression_name=about["progression_name"],
         death_name=about["death_name"],
+        progression_is=about.get("progression_is"),
     )
     if trial.digest != about["digest"]:
         raise Damaged("the patients' data are not those that were fitted")

@@ -1,12 +1,26 @@
 """Whether several fits tell the same story, how they differ, and which predicts best."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
+from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.movement import Movement, survival_movement, tau_movement
 from semicomp_core.analysis.result import Result
 from semicomp_core.models.prior import Prior, ranges
-from semicomp_core.number_formats import Form, counted, points_in_full, ratio
-from semicomp_core.sentences.names import arm_name, model_name, trial_names
-from semicomp_core.trial import Trial
+from semicomp_core.models.settings import Settings
+from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
+from semicomp_core.sentences.names import arm_name, model_name, rho_in_words, trial_names
+from semicomp_core.trial import Trial, rounded_time
+
+
+def tau_rows(fits: Mapping[str, Result], prior: RhoPrior, time: float) -> pd.DataFrame:
+    """A row of `Result.tau_under` for each fit, with the columns fit and converged."""
+    rows = [
+        fit.tau_under(prior, [time]).assign(fit=name, converged=fit.diagnostics().converged)
+        for name, fit in fits.items()
+    ]
+    return pd.concat(rows, ignore_index=True)
 
 
 def agreement(rows: pd.DataFrame, where: str) -> str:
@@ -42,6 +56,43 @@ def _agreement(rows: pd.DataFrame, subject: str, centre: str, form: Form, no_eff
     return sentence
 
 
+def movement_in_words(before: Result, after: Result, rho: float, time: float) -> str:
+    """How far τ and survival moved. It credits the change with nothing that noise could explain."""
+    if not (before.diagnostics().converged and after.diagnostics().converged):
+        return "Not both fits have converged, so a gap between their curves may be noise."
+    tau = "the data do not support τ"
+    if all(fit.tau(rho, [time])["supported"].all() for fit in (before, after)):
+        tau = "τ " + _moved(tau_movement(before, after, rho, time), ratio)
+    gap = _moved(survival_movement(before, after, time), points, " points")
+    return (
+        f"At {rounded_time(after.trial, time)} and {rho_in_words(rho)}, {tau}. The difference in "
+        f"survival {gap}."
+    )
+
+
+def _moved(movement: Movement, form: Form, unit: str = "") -> str:
+    first, last = form(movement.before), form(movement.after)
+    if first == last:
+        size = "less than is shown" if movement.beyond_noise else "within Monte Carlo error"
+        return f"stays at {last}{unit}: any change is {size}"
+    if movement.beyond_noise:
+        return f"moved from {first} to {last}{unit}, which is beyond Monte Carlo error"
+    return f"went from {first} to {last}{unit}, which is within Monte Carlo error"
+
+
+def fit_in_words(result: Result) -> str:
+    """A fit by its model and by what departs from the defaults: "BNP, Scale of Ψ 2"."""
+    asked, usual = result.requested, Settings()
+    covariates = len(result.trial.covariates)
+    parts = [model_name(result), *([counted(covariates, "covariate")] if covariates else [])]
+    parts += [
+        f"{limits.label} {value:g}"
+        for name, limits in ranges(Prior).items()
+        if (value := getattr(result.settings.prior, name)) != getattr(usual.prior, name)
+    ] or ["default prior"]
+    return ", ".join(parts + [f"seed {asked.seed}"] * (asked.seed != usual.seed))
+
+
 def incomparable(one: Trial, other: Trial) -> str | None:
     """Why the two cannot share a plot, whose axes and captions would be wrong for one of them."""
     if one.time_unit != other.time_unit:
@@ -60,7 +111,7 @@ def description(result: Result) -> dict[str, str]:
         "Event": trial.progression_name,
         "Time unit": trial.time_unit or "Not given",
         "Patients": f"{sum(arm.patients for arm in trial.arms):,}",
-        "Covariates": ", ".join(covariate.name for covariate in trial.covariates) or "None",
+        "Covariates": ", ".join(trial.covariate_names) or "None",
         "Data's digest": trial.digest[:12],
         "Model": model_name(result),
         **{r.label: f"{getattr(settings.prior, name):g}" for name, r in ranges(Prior).items()},

@@ -1,5 +1,9 @@
 """Whether the finding about progression holds across a range of ρ, in one sentence."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +13,19 @@ from semicomp_core.sentences.names import arm_name, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
 _RHO_STEP = 0.05
-_AMOUNTS = {"below": "less", "above": "more"}
+AMOUNTS = {"below": "less", "above": "more"}
+
+
+class Finding(NamedTuple):
+    """τ's simultaneous band lies on one `side` of 1, in these periods and for these ρ.
+
+    `everywhere` says that those are the whole range that was tried.
+    """
+
+    side: str
+    periods: list[Floats]
+    rhos: tuple[float, float]
+    everywhere: bool
 
 
 def conclusion(result: Result, lower: float, upper: float, times: Floats | None = None) -> str:
@@ -24,13 +40,14 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
         return f"For {span}, the data support τ at no time, so they allow no conclusion."
     # Over one time, the band is that time's interval.
     band = "95% interval" if len(times) == 1 else "simultaneous 95% band"
-    findings = [
-        f"{side} 1 ({_AMOUNTS[side]} {trial.progression_name} on {arm_name(trial.treatment)} than "
-        f"on {arm_name(trial.control)}) {_where(trial, rhos, times, clear)}"
-        for side, clear in _findings(result, rhos, times, table).items()
+    claims = [
+        f"{found.side} 1 ({AMOUNTS[found.side]} {trial.progression_name} on "
+        f"{arm_name(trial.treatment)} than on {arm_name(trial.control)}) "
+        + _where(trial, found, span, several=len(rhos) > 1)
+        for found in _findings(result, rhos, times, table)
     ]
-    if findings:
-        return f"The {band} of τ lies {'; and '.join(findings)}."
+    if claims:
+        return f"The {band} of τ lies {'; and '.join(claims)}."
     by_chance = any(clear.any() for clear in _sides(table).values())
     allowing = ", once it allows for trying many values of ρ" if by_chance else ""
     return (
@@ -39,25 +56,29 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
     )
 
 
-def claims_effect(result: Result, lower: float, upper: float) -> bool:
-    """Whether `conclusion` reports a difference at some time, even one that depends on ρ."""
+def findings(result: Result, lower: float, upper: float) -> list[Finding]:
+    """What `conclusion` reports, even where it depends on ρ."""
     rhos, times = _tried(lower, upper), np.unique(result.times)
-    return bool(_findings(result, rhos, times, result.tau(rhos, times)))
+    return _findings(result, rhos, times, result.tau(rhos, times))
 
 
-def _findings(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -> dict[str, Flags]:
-    """Where the band is clear of 1, by ρ and time, on each side that is worth reporting.
+def claims_effect(result: Result, lower: float, upper: float) -> bool:
+    return bool(findings(result, lower, upper))
+
+
+def _findings(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -> list[Finding]:
+    """One for each side of 1 that is worth reporting.
 
     A finding at only some ρ was picked from many, so it must also pass a band that allows for that.
     """
-    findings = {}
+    found = []
     for side, excludes in _sides(table).items():
         clear = excludes.reshape(len(rhos), len(times))
         if clear.all(axis=0).any() or (
             clear.any() and _sides(result._joint_band(rhos, times, table))[side].any()
         ):
-            findings[side] = clear
-    return findings
+            found.append(_largest(side, rhos, times, clear))
+    return found
 
 
 def _sides(band: pd.DataFrame | dict[str, Floats]) -> dict[str, Flags]:
@@ -72,26 +93,30 @@ def _tried(lower: float, upper: float) -> Floats:
     return np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
 
 
-def _where(trial: Trial, rhos: Floats, times: Floats, clear: Flags) -> str:
+def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Finding:
     """Name only pairs of ρ and time that are all clear: a rectangle, never its hull."""
-    if clear.all(axis=0).any():
-        every = "every " * (len(rhos) > 1)
-        return f"{_periods(trial, times, clear.all(axis=0))} for {every}{rho_range(*rhos[[0, -1]])}"
-    blocks = [
-        (first, last, clear[first : last + 1].all(axis=0))
-        for first in range(len(rhos))
-        for last in range(first, len(rhos))
-    ]
-    first, last, shared = max(blocks, key=lambda block: (block[1] - block[0] + 1) * block[2].sum())
+    everywhere = bool(clear.all(axis=0).any())
+    blocks = [(0, len(rhos) - 1)]
+    if not everywhere:
+        blocks = [(first, last) for first in range(len(rhos)) for last in range(first, len(rhos))]
+    shared = {(first, last): clear[first : last + 1].all(axis=0) for first, last in blocks}
+    first, last = max(blocks, key=lambda ends: (ends[1] - ends[0] + 1) * shared[ends].sum())
+    periods = [times[run] for run in runs(np.asarray(shared[first, last]))]
+    return Finding(side, periods, (rhos[first], rhos[last]), everywhere)
+
+
+def _where(trial: Trial, found: Finding, span: str, several: bool) -> str:
+    when = periods_in_words(found, partial(time_in_words, trial))
+    if found.everywhere:
+        return f"{when} for {'every ' * several}{span}"
     return (
-        f"{_periods(trial, times, shared)} for {rho_range(rhos[first], rhos[last])}, but at no "
-        f"time for every {rho_range(*rhos[[0, -1]])}, so that finding depends on ρ"
+        f"{when} for {rho_range(*found.rhos)}, but at no time for every {span}, so that finding "
+        "depends on ρ"
     )
 
 
-def _periods(trial: Trial, times: Floats, flags: Flags | np.bool_) -> str:
-    spans = [times[run][[0, -1]] for run in runs(np.asarray(flags))]
-    ends = [[time_in_words(trial, time) for time in span] for span in spans]
+def periods_in_words(found: Finding, named: Callable[[float], str]) -> str:
+    ends = [(named(times[0]), named(times[-1])) for times in found.periods]
     return " and ".join(
         f"at {first}" if first == last else f"from {first} to {last}" for first, last in ends
     )

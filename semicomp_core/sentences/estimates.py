@@ -55,7 +55,7 @@ def tau_row_sentence(trial: Trial, row: Mapping[Hashable, Any], rho: float | Rho
     if not row["supported"]:
         return f"The data cannot support τ at {when}. {row['reason']}."
     return (
-        f"Among patients who would be alive at {when} whichever arm they were given, the risk of "
+        f"Among patients who would be alive at {when} under either arm, the risk of "
         f"{trial.progression_name} by then on {arm_name(trial.treatment)} is an estimated "
         f"{ratio(row['median'])} times that on {arm_name(trial.control)} (95% interval "
         f"{interval(ratio, row['lower'], row['upper'])}), for "
@@ -69,8 +69,8 @@ def risks_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
     if not gap["supported"]:
         return f"The data cannot support these risks at {when}. {gap['reason']}."
     return (
-        f"About {100 * gap['stratum']:.0f} in 100 patients would be alive at {when} whichever arm "
-        "they were given; nobody can tell which. Of 100 such patients, an estimated "
+        f"About {100 * gap['stratum']:.0f} in 100 patients would be alive at {when} under either "
+        "arm; nobody can tell which. Of 100 such patients, an estimated "
         f"{100 * control['mean']:.0f} would have had {trial.progression_name} by then on "
         f"{arm_name(trial.control)}, and {100 * treatment['mean']:.0f} on "
         f"{arm_name(trial.treatment)} (95% interval of the difference "
@@ -162,7 +162,7 @@ def questions(trial: Trial) -> dict[str, Question]:
         "tau": Question(
             f"Relative risk of {event}, τ",
             "Principal stratum",
-            f"Does treatment change {event} in patients who would live under both arms?",
+            f"Does treatment change {event} in patients who would be alive under either arm?",
         ),
         "progression_free_time": Question(
             f"Time free of {event}",
@@ -189,7 +189,7 @@ def share_sentence(trial: Trial, table: pd.DataFrame, time: float, fate: str) ->
         f"At {time_in_words(trial, time)}, an estimated {percent(treatment['mean'])} of "
         f"patients on {arm_name(trial.treatment)} {fate}, and {percent(control['mean'])} "
         f"on {arm_name(trial.control)}: {_gap_and_verdict(trial, gap, 'rates')}"
-        + _thin_data(trial, time)
+        + thin_data(trial, time)
     )
 
 
@@ -205,7 +205,7 @@ def duration_sentence(trial: Trial, rows: pd.DataFrame, what: str) -> str:
         f"{arm_name(trial.control)}: a difference of {change(gap['median'])}{unit} (95% "
         f"interval {interval(change, gap['lower'], gap['upper'])}). "
         + verdict(trial, f"mean {what}", gap["lower"], gap["upper"], 0)
-        + _thin_data(trial, gap["time"])
+        + thin_data(trial, gap["time"])
     )
 
 
@@ -221,7 +221,7 @@ def prediction_sentence(trial: Trial, table: pd.DataFrame, time: float) -> str:
     return (
         f"For a patient like this, the estimated chance of being alive without "
         f"{trial.progression_name} at {time_in_words(trial, time)}, with its 95% interval, is "
-        f"{free}. The chance of having died is {dead}.{_thin_data(trial, time)}"
+        f"{free}. The chance of having died is {dead}.{thin_data(trial, time)}"
     )
 
 
@@ -247,7 +247,7 @@ def _condition(condition: Condition) -> str:
     return start if highest is None else f"{start} to {highest:.10g}"
 
 
-def _thin_data(trial: Trial, time: float) -> str:
+def thin_data(trial: Trial, time: float) -> str:
     if min(at_risk(arm, np.array([time]))[0] for arm in trial.arms) >= FEWEST_AT_RISK:
         return ""
     return f" Take care: fewer than {FEWEST_AT_RISK} patients of one arm are at risk by then."

@@ -32,8 +32,8 @@ def question_about(control: str, treatment: str, event: str) -> str:
         f"{control}? A patient who dies first can never have {event}, so an arm "
         "with more early deaths can look the better one. τ compares like with like: it is the "
         f"relative risk of {event} by a given time, among patients who would be alive at that time "
-        "whichever arm they were given. Their number can be estimated, but they cannot be picked "
-        "out, since each patient has only one arm."
+        "under either arm, that is, whichever arm they were given. Their number can be estimated, "
+        "but they cannot be picked out, since each patient has only one arm."
     )
 
 
@@ -64,7 +64,7 @@ def pairs_question(control: str, treatment: str) -> str:
     )
 
 
-def similar_means(covariates: list[str]) -> str:
+def similar_means(covariates: tuple[str, ...]) -> str:
     """ρ is conditional on the covariates, so the question changes with them."""
     if not covariates:
         return "The analysis has no covariates, so any two patients of the trial count as similar."

@@ -65,7 +65,7 @@ def study_tau_figure(results: StudyResults, model: str, estimate: str) -> go.Fig
 
 
 def truth_curve(time: pd.Series, truth: pd.Series, form: str, *, listed: bool = True) -> list[Spec]:
-    curve = style.line(time, truth, INK, width=2) | style.hover(pd.DataFrame(), form, "Truth")
+    curve = style.line(time, truth, INK, width=2) | style.hover(None, form, "Truth")
     return style.grouped("truth", curve | {"showlegend": listed})
 
 

@@ -26,7 +26,7 @@ _PLAN = "plan.json"
 PAGE = "study.html"
 _TERMS = (
     "The paper is that of Xu, Scharfstein, Müller and Daniels. τ is its relative risk of "
-    "progression among patients alive under both arms, and ρ the assumed correlation between a "
+    "progression among patients alive under either arm, and ρ the assumed correlation between a "
     "patient's two survival times. RMSE is root mean squared error."
 )
 

@@ -63,6 +63,11 @@ class AdaptiveModel(Model[AdaptiveDraws]):
             residuals=np.empty((*saved.run, 0, 2), np.float32),
         )
 
+    def idle_controls(self, design: Design) -> tuple[str, ...]:
+        """A bend needs a profile beyond those that a line can fit, and its shape needs two."""
+        spare = len(design.profiles) - np.linalg.matrix_rank(design.profiles)
+        return ("amplitude", "length_scale")[spare:]
+
     def traces(self, draws: AdaptiveDraws, trial: Trial, design: Design) -> dict[str, np.ndarray]:
         if draws.coefficients.shape[-1] > design.profiles.shape[1]:
             return {"Amplitude of the curvature": draws.scales[..., 1]}

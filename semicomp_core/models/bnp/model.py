@@ -61,6 +61,9 @@ class BnpModel(Model[BnpDraws]):
             residuals=np.empty((*saved.run, 0, 2), np.float32),
         )
 
+    def idle_controls(self, design: Design) -> tuple[str, ...]:
+        return ("length_scale",) * (len(design.profiles) == 1)
+
     def traces(self, draws: BnpDraws, trial: Trial, design: Design) -> dict[str, np.ndarray]:
         return {f"Spread of log {trial.death_name} time": np.sqrt(draws.covariance[..., 1, 1])}
 

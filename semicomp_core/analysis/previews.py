@@ -1,0 +1,43 @@
+"""A fit that shows rough curves along the way. Its result is exactly that of `fit`."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from semicomp_core.analysis.fitting import fit_from
+from semicomp_core.analysis.result import Result, breakdown_explained, result_of
+from semicomp_core.checks.warnings import check_estimable
+from semicomp_core.estimands.grids import default_times
+from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior, thinned
+from semicomp_core.models.registry import models_behind
+from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.runtime.threads import Progress, Work
+from semicomp_core.trial import Trial
+
+# With covariates the curves cost more than the sampling, so a preview takes few draws.
+_DRAWS = 150
+
+
+def fit_with_previews(
+    trial: Trial,
+    settings: Settings,
+    *,
+    progress: Progress,
+    cancel: threading.Event,
+    preview: Callable[[Result], None],
+) -> Result:
+    """`preview` gets results that are good for curves alone: they cannot be checked or saved."""
+    check_estimable(trial)
+    times, work = default_times(trial), Work(progress, cancel, timed=settings.open_ended)
+
+    def watch(posterior: Posterior) -> None:
+        preview(result_of(trial, thinned(posterior, _DRAWS), times, work, 0.0))
+
+    work.begin("Preparing")
+    # The fit's own chains are still in their burn-in when the first curves are wanted.
+    short = replace(settings, chains=1, iterations=200, burn_in=80, thin=4)
+    short = for_model(short, models_behind(settings.model)[0])
+    with breakdown_explained():
+        watch(sample_posterior(start_posterior(trial, short), short, work, 0.02))
+    return fit_from(partial(start_posterior, trial), trial, settings, times, work, watch=watch)

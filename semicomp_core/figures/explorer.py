@@ -1,0 +1,93 @@
+"""Survival and τ as the sliders move them, each over the faint curves of a reference fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.estimands.model_free import kaplan_meier_steps
+from semicomp_core.figures import curves, style, tau
+from semicomp_core.figures.axes import Panel
+from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
+from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk
+from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.trial import Trial
+
+_REFERENCE = "Reference"
+_PREVIEW = {
+    "text": "<b>PREVIEW</b>",
+    **{"xref": "x domain", "x": 0.5, "yref": "y domain", "y": 0.22},
+    "font": {"size": 34, "color": style.translucent(MUTED, 0.25)},
+}
+
+
+class TauFrames(NamedTuple):
+    """A figure is `layout` with the traces, shapes and vertical axis of one frame."""
+
+    layout: Spec
+    frames: list[Spec]
+
+
+def survival_plot(
+    trial: Trial, table: pd.DataFrame, reference: pd.DataFrame | None, time: float, preview: bool
+) -> Spec:
+    """The tables are from `Result.survival`."""
+    traces = curves.posterior_by_arm(table, start=1)
+    traces += curves.model_free_by_arm(kaplan_meier_steps(trial), KAPLAN_MEIER)
+    if reference is not None:
+        earlier = [
+            _faint([0, *rows["time"]], [1, *rows["mean"]], colour, ".1%")
+            for role, colour in ARM_COLOURS.items()
+            for rows in [reference[reference["role"] == role]]
+        ]
+        traces += _as_reference(earlier)
+    panel = Panel(traces, shapes=style.time_marker(time), annotations=[_PREVIEW] * preview)
+    return above_numbers_at_risk(trial, [panel], float(table["time"].max()))
+
+
+def tau_frames(
+    trial: Trial, table: pd.DataFrame, reference: pd.DataFrame | None, preview: bool
+) -> TauFrames:
+    """A frame for each ρ of `table`, which is from `Result.tau`, as `reference` is."""
+    across = tau.tau_time_axis(trial, table)
+    earlier = {} if reference is None else dict(iter(reference.groupby("rho")))
+    frames = [
+        _frame(trial, curve, earlier.get(rho), across)
+        for rho, curve in table.groupby("rho", sort=False)
+    ]
+    layout = {"xaxis": across, "annotations": tau.directions(trial) + [_PREVIEW] * preview}
+    return TauFrames(style.spec([], layout | {"height": 460})["layout"], frames)
+
+
+def _frame(trial: Trial, curve: pd.DataFrame, earlier: pd.DataFrame | None, across: Spec) -> Spec:
+    name = f"τ at {rho_in_words(curve['rho'].iloc[0])}, with 95% band"
+    traces = style.grouped(
+        "tau",
+        *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
+        style.legend_key(name, CONTRAST, width=4),
+    )
+    limits = [_supported(curve, "lower"), _supported(curve, "upper")]
+    if earlier is not None:
+        limits.append(_supported(earlier, "median"))
+        traces += _as_reference([_faint(earlier["time"], limits[-1], INK, ".3r")])
+    return {
+        "rho": float(curve["rho"].iloc[0]),
+        "traces": traces,
+        "shapes": [*tau.grey_areas(curve, across), style.level(1)],
+        "yaxis": tau.log_axis(np.concatenate(limits)),
+        "notes": " ".join(f"{gap.in_words(trial)}." for gap in tau.gaps(curve)),
+    }
+
+
+def _supported(curve: pd.DataFrame, column: str) -> np.ndarray:
+    return np.where(curve["supported"], curve[column], np.nan)
+
+
+def _faint(time: object, values: object, colour: str, form: str) -> Spec:
+    line = style.line(time, values, style.translucent(colour, 0.5), width=2, dash="dash")
+    return line | style.hover(None, form, _REFERENCE)
+
+
+def _as_reference(lines: list[Spec]) -> list[Spec]:
+    key = style.legend_key(_REFERENCE, style.translucent(INK, 0.5), width=2, dash="dash")
+    return style.grouped(_REFERENCE, *lines, key)

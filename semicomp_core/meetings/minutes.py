@@ -1,0 +1,117 @@
+"""What was said in a meeting: ranges of ρ and who may change them, the agreement and the notes."""
+
+import json
+from dataclasses import dataclass, replace
+
+from semicomp_core.analysis.beliefs import (
+    MOST_NAME_LENGTH,
+    MOST_RANGES,
+    Expert,
+    RhoPrior,
+    checked_names,
+    name_key,
+    revised,
+)
+from semicomp_core.analysis.record import MOST_NOTES_LENGTH, check_title
+from semicomp_core.errors import InputError
+from semicomp_core.saving.manifest import beliefs_in, describe_beliefs
+
+MOST_REMARK_LENGTH = 2000
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A guest's note. It is kept apart from the host's, so that neither overwrites the other."""
+
+    name: str
+    text: str
+
+    def __post_init__(self) -> None:
+        if not 0 < len(self.name.strip()) <= MOST_NAME_LENGTH:
+            raise InputError(f"A note needs a name of 1 to {MOST_NAME_LENGTH} characters.")
+        if not 0 < len(self.text.strip()) <= MOST_REMARK_LENGTH:
+            raise InputError(f"A note is text of 1 to {MOST_REMARK_LENGTH:,} characters.")
+
+
+@dataclass(frozen=True)
+class Minutes:
+    """The record from which a report and a saved analysis are made.
+
+    Attributes:
+        planned_time: The time of main interest, if it was entered before any result was shown.
+        agreed_covariates: Those of the question when ρ was agreed, if that is known.
+        title: The report's.
+        owners: For each guest who has a range, their key and the range's name.
+    """
+
+    experts: tuple[Expert, ...] = ()
+    agreed: RhoPrior | None = None
+    notes: str = ""
+    remarks: tuple[Remark, ...] = ()
+    planned_time: float | None = None
+    agreed_covariates: tuple[str, ...] | None = None
+    title: str = ""
+    owners: tuple[tuple[str, str], ...] = ()
+
+    def __post_init__(self) -> None:
+        check_title(self.title)
+        if len(self.experts) > MOST_RANGES:
+            raise InputError(f"A meeting holds at most {MOST_RANGES} experts' ranges.")
+        if len(self.all_notes) > MOST_NOTES_LENGTH:
+            raise InputError(f"All notes together are limited to {MOST_NOTES_LENGTH:,} characters.")
+
+    @property
+    def all_notes(self) -> str:
+        """The host's notes, then the guests', as a saved analysis and a report hold them."""
+        signed = [f"{remark.name}: {remark.text}" for remark in self.remarks]
+        return "\n\n".join(filter(None, [self.notes, *signed]))
+
+    def range_of(self, guest: str) -> Expert | None:
+        name = dict(self.owners).get(guest)
+        return next((one for one in self.experts if name_key(one.name) == name), None)
+
+    def with_range(self, expert: Expert, guest: str | None) -> "Minutes":
+        """One range for each name and each guest: a new one replaces the old. None is the host."""
+        if guest is None:
+            return replace(self, experts=revised(self.experts, expert))
+        others, name = self.without_range(self.range_of(guest)), name_key(expert.name)
+        if any(name_key(one.name) == name for one in others.experts):
+            raise InputError(
+                f"Somebody else has given a range as {expert.name}. Use another name, or ask the "
+                "host to remove that range."
+            )
+        owners = (*others.owners, (guest, name))
+        return replace(others, experts=(*others.experts, expert), owners=owners)
+
+    def without_range(self, expert: Expert | None) -> "Minutes":
+        """By value, since another browser may have changed the list since it was drawn."""
+        if expert not in self.experts:
+            return self
+        place = self.experts.index(expert)
+        experts = self.experts[:place] + self.experts[place + 1 :]
+        names = {name_key(one.name) for one in experts}
+        return replace(self, experts=experts, owners=tuple(o for o in self.owners if o[1] in names))
+
+    def to_json(self) -> str:
+        content = {
+            "notes": self.notes,
+            "remarks": [{"name": remark.name, "text": remark.text} for remark in self.remarks],
+            "planned_time": self.planned_time,
+            "agreed_covariates": self.agreed_covariates,
+            "title": self.title,
+            "owners": dict(self.owners),
+        }
+        return json.dumps(describe_beliefs(self.experts, self.agreed) | content, default=float)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Minutes":
+        content = json.loads(text)
+        return cls(
+            *beliefs_in(content),
+            notes=content["notes"],
+            remarks=tuple(Remark(**remark) for remark in content["remarks"]),
+            planned_time=content.get("planned_time"),
+            agreed_covariates=checked_names(content.get("agreed_covariates")),
+            title=content.get("title", ""),
+            owners=tuple(content.get("owners", {}).items()),
+        )
