@@ -3,13 +3,14 @@
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.navigation import link_to
 
 # The host hides them from everybody. A guest can also hide them from their own tab.
 _KEY = "results_hidden"
 
 
 def results_hidden() -> bool:
-    return meeting.is_blinded() or bool(st.session_state.get(_KEY))
+    return meeting.is_blinded() or meeting.awaits_own_range() or bool(st.session_state.get(_KEY))
 
 
 def show_hiding_switch() -> None:
@@ -24,6 +25,10 @@ def show_hiding_switch() -> None:
 
 
 def stop_if_hidden() -> None:
+    if meeting.awaits_own_range():
+        st.info("The results are hidden until you have given your own range, so as not to sway it.")
+        link_to("meeting", "Answer the question")
+        st.stop()
     if results_hidden():
         st.info(
             "The trial's results are hidden while experts choose ρ.",
@@ -42,7 +47,7 @@ def withheld() -> bool:
 
 
 def _hidden_by_host() -> bool:
-    return meeting.is_guest() and meeting.is_blinded()
+    return meeting.is_guest() and (meeting.is_blinded() or meeting.awaits_own_range())
 
 
 def _hide(hidden: bool) -> None:

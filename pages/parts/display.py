@@ -1,27 +1,24 @@
 """Figures, tables, sentences and scripted components on a page. Each table has its download."""
 
-import re
+import json
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
+import plotly
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.components.v1 import declare_component
 from streamlit.components.v2 import component
 from streamlit.components.v2.types import ComponentRenderer
 
 from pages.parts.blinding import withheld
 from semicomp_core import Result
+from semicomp_core.figures import browser
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.sentences.estimates import hedged
 from semicomp_core.sentences.names import model_name
-
-PLOT_CONFIG = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d", "select2d", "lasso2d"],
-    "toImageButtonOptions": {"filename": "semicomp", "scale": 3},
-}
 
 _MOST_STATIC_ROWS = 40
 
@@ -34,7 +31,21 @@ def show_figure(figure: go.Figure, name: str, *, of_results: bool = True) -> Non
     if of_results and withheld():
         return
     with st.container(key=f"figure_{name}"):
-        st.plotly_chart(figure, theme=None, config=PLOT_CONFIG)
+        stem = figure_stem(name) if of_results else f"semicomp_{name}"
+        content = {"figure": json.loads(figure.to_json()), "stem": stem}
+        draw = scripted("figure", Path(__file__).with_name("figure"), draws=True)
+        draw(key=f"drawing_{name}", data=content | {"plotly": plotly_address()})
+
+
+def figure_stem(name: str) -> str:
+    trial = st.session_state.get("trial")
+    return browser.file_stem(trial.name if trial else "semicomp", name)
+
+
+def plotly_address() -> str:
+    """Serve the plotly.js that comes with the Python package, so that no network is needed."""
+    folder = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
+    return f"component/{folder.name}/plotly.min.js"
 
 
 def show_table(
@@ -63,7 +74,7 @@ def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> No
     st.download_button(
         label,
         csv_bytes(table),
-        file_name=re.sub(r"[^\w.-]+", "_", name) + ".csv",
+        file_name=browser.file_stem(name) + ".csv",
         mime="text/csv",
         key=f"download_{name}",
         on_click="ignore",
@@ -100,11 +111,21 @@ def show_answer(result: Result, sentence: str) -> None:
         show_sentence(result, sentence)
 
 
-def scripted(name: str, module: str) -> ComponentRenderer:
-    """The component whose HTML, CSS and JavaScript lie beside the file `module`."""
-    html, css, js = (
-        Path(module).with_suffix(suffix).read_text(encoding="utf-8")
-        for suffix in (".html", ".css", ".js")
-    )
+def scripted(name: str, module: str | Path, *, draws: bool = False) -> ComponentRenderer:
+    """The component whose HTML, CSS and JavaScript lie beside `module`, under the same name.
+
+    One that `draws` can call `loadPlotly` and `showFigure`.
+    """
+    html, css, js = _sources(Path(module), draws)
     # Plotly's styles do not reach into a shadow root.
     return component(name, html=html, css=css, js=js, isolate_styles=False)
+
+
+@cache
+def _sources(module: Path, draws: bool) -> tuple[str, str, str]:
+    paths = (module.with_suffix(suffix) for suffix in (".html", ".css", ".js"))
+    html, css, js = (path.read_text(encoding="utf-8") if path.exists() else "" for path in paths)
+    if draws:
+        loader = Path(__file__).with_name("load_plotly.js").read_text(encoding="utf-8")
+        css, js = browser.stylesheet() + css, f"{loader}{browser.script()}{js}"
+    return html, css, js

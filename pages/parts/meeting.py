@@ -7,21 +7,20 @@ these functions before drawing it, and write back only in the widget's callback.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
 
 import streamlit as st
 
 from pages.parts.sharing import visitor
 from pages.parts.sharing.autosave import mapping_of
-from pages.parts.sharing.current import amend, current
-from semicomp_core import Analysis, Expert, InputError, Result, RhoPrior
-from semicomp_core.meetings.meeting import Focus, Minutes, Remark
-
-Item = TypeVar("Item")
+from pages.parts.sharing.current import amend, current, is_stored, join
+from semicomp_core import Analysis, Expert, InputError, Result, RhoPrior, Trial
+from semicomp_core.meetings.meeting import Focus, Question
+from semicomp_core.meetings.minutes import Minutes, Remark
+from semicomp_core.sentences.names import trial_names
 
 
 def is_guest() -> bool:
-    """A guest may add a range or a note, and change nothing else."""
+    """A guest may give, change or withdraw their own range, and add a note."""
     return visitor.is_guest()
 
 
@@ -34,6 +33,8 @@ def analysis_of(result: Result) -> Analysis:
         time=focus().time,
         time_fixed=focus().time is not None and focus().time == minutes().planned_time,
         notes=minutes().all_notes,
+        agreed_covariates=minutes().agreed_covariates,
+        title=minutes().title,
     )
 
 
@@ -41,18 +42,69 @@ def minutes() -> Minutes:
     return current().minutes
 
 
-def add_expert(expert: Expert) -> None:
-    """Raises `InputError` if the meeting holds as many ranges as it can."""
-    _record(lambda now: replace(now, experts=(*now.experts, expert)))
+def put_question(trial: Trial) -> None:
+    """Only when this tab's trial changes, so that two tabs of one meeting do not take turns."""
+    asked = _question_about(trial)
+    if st.session_state.get("question_put") != (current().id, asked):
+        st.session_state["question_put"] = (current().id, asked)
+        if not is_stored():
+            join(replace(current(), question=asked))
+        elif current().question != asked:
+            amend(lambda now: replace(now, question=asked))
+
+
+def question() -> Question | None:
+    """That of the trial in this tab. A guest's may be an earlier fit, or none at all."""
+    trial: Trial | None = st.session_state.get("trial")
+    if trial is None or (is_guest() and current().question):
+        return current().question
+    return _question_about(trial)
+
+
+def _question_about(trial: Trial) -> Question:
+    return Question(*trial_names(trial)[:2], trial.covariate_names)
+
+
+def covariates() -> tuple[str, ...] | None:
+    """Those on which ρ is conditional, if there is a trial yet."""
+    return asked.covariates if (asked := question()) else None
+
+
+def own_range() -> Expert | None:
+    """This guest's."""
+    return minutes().range_of(key) if (key := visitor.guest_key()) else None
+
+
+def awaits_own_range() -> bool:
+    """Whether this is a guest who must answer before they see what might sway them."""
+    return is_guest() and not current().open_to_guests and own_range() is None
+
+
+def set_open_to_guests(is_open: bool) -> None:
+    _require_host()
+    amend(lambda now: replace(now, open_to_guests=is_open))
+
+
+def give_range(expert: Expert) -> None:
+    """Raises `InputError` if the name is somebody else's, or the meeting is full."""
+    _record(lambda now: now.with_range(expert, visitor.guest_key()))
+
+
+def withdraw_own_range() -> None:
+    _record(lambda now: now.without_range(now.range_of(visitor.guest_key() or "")))
 
 
 def remove_expert(expert: Expert) -> None:
-    """By value, since another browser may have changed the list since it was drawn."""
-    _record_as_host(lambda now: replace(now, experts=_without(now.experts, expert)))
+    _record_as_host(lambda now: now.without_range(expert))
 
 
 def set_agreed(prior: RhoPrior | None) -> None:
-    _record_as_host(lambda now: replace(now, agreed=prior))
+    given_for = covariates() if prior else None
+    _record_as_host(lambda now: replace(now, agreed=prior, agreed_covariates=given_for))
+
+
+def set_title(title: str) -> None:
+    _record_as_host(lambda now: replace(now, title=title.strip()))
 
 
 def set_notes(text: str) -> None:
@@ -136,6 +188,6 @@ def _require_host() -> None:
         raise InputError("Only the host can change this.")
 
 
-def _without(items: tuple[Item, ...], item: Item) -> tuple[Item, ...]:
+def _without(items: tuple[Remark, ...], item: Remark) -> tuple[Remark, ...]:
     place = items.index(item) if item in items else len(items)
     return items[:place] + items[place + 1 :]

@@ -1,11 +1,15 @@
-"""Whether the chains have converged, and whether the model suits the data."""
+"""Whether the chains have converged, the model suits the data, and the prior matters."""
 
 import pandas as pd
 import streamlit as st
 
+from pages.parts import meeting
+from pages.parts.comparison.prior_sensitivity import show_variants
+from pages.parts.comparison.two_fits import show_two_fits
 from pages.parts.display import by_model, offer_csv, show_figure, show_table
+from pages.parts.fitting.controls import offer_other_models
 from pages.parts.fitting.notices import show_best_model
-from pages.parts.heading import begin_with_results
+from pages.parts.heading import begin_with_trial, finished_results
 from semicomp_core import Result
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
 from semicomp_core.checks.lpml import LEAST_LEAD, STANDARD_ERRORS
@@ -15,23 +19,18 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
 
-results = begin_with_results("Checks", in_full=True)
-trial = results[0].trial
+VIEWS = {"chains": "Convergence", "data": "Match to the data", "models": "Which model?"}
+HOSTS_VIEWS = {"priors": "Does the prior matter?", "two_fits": "Any two fits"}
+
+heading = begin_with_trial("checks", VIEWS | ({} if meeting.is_guest() else HOSTS_VIEWS))
+results = finished_results(heading, in_full=heading.view in VIEWS)
+trial = heading.trial
 progression = for_markdown(trial.progression_name)
-chains, data, models = st.tabs(
-    [
-        "Have the chains converged?",
-        "Does the model match the data?",
-        "Which model predicts better?",
-    ],
-    key="check",
-    on_change="rerun",
-)
 
 
 def show_chains() -> None:
     by_name = {model_name(result): result for result in results}
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="center"):
         name = st.segmented_control(
             "Model",
             list(by_name),
@@ -77,7 +76,7 @@ def show_match() -> None:
     )
     show_figure(alive_after_progression_figure(*results), "alive_after_progression")
     st.subheader("Survival")
-    show_figure(survival_figure(*results), "survival")
+    show_figure(survival_figure(*results), "survival_check")
 
 
 def show_ranking() -> None:
@@ -100,6 +99,8 @@ def show_ranking() -> None:
 def show_lpml() -> None:
     if choice := results[0].model_choice:
         st.markdown(for_markdown(choice.reason))
+    if not meeting.is_guest():
+        offer_other_models()
     if len(results) > 1:
         show_ranking()
     st.markdown(
@@ -118,14 +119,21 @@ def show_lpml() -> None:
     }
     show_table(lpml, "lpml", shown=pd.DataFrame(shown))
     if len(results) == 1:
-        st.caption("One score means little alone. Fit another model to compare.")
+        st.caption("One score means little alone. Show the other models to compare.")
 
 
 def score(value: float) -> str:
     return f"{value:,.1f}".replace("-", "−")
 
 
-for tab, show in ((chains, show_chains), (data, show_match), (models, show_lpml)):
-    if tab.open:
-        with tab:
-            show()
+match heading.view:
+    case "chains":
+        show_chains()
+    case "data":
+        show_match()
+    case "models":
+        show_lpml()
+    case "priors":
+        show_variants(results[0])
+    case "two_fits":
+        show_two_fits(results)

@@ -1,37 +1,50 @@
-"""Choose a trial, say what its columns mean, and see it before any fit."""
+"""Choose a trial, say what its columns mean, and see it with no model."""
 
 import streamlit as st
 
 from pages.parts.data import mapping_form
-from pages.parts.data.draft import publish
-from pages.parts.data.source import choose_source, show_welcome
+from pages.parts.data.draft import current_draft
+from pages.parts.data.questions import ask_questions
+from pages.parts.data.retention import offer_keeping
+from pages.parts.data.source import choose_source
 from pages.parts.data.summary import show_problems, show_rows, show_trial, show_warnings, show_words
-from pages.parts.frame import link_to
+from pages.parts.data.welcome import show_welcome
+from pages.parts.fitting.history import has_been_shown
+from pages.parts.fitting.request import keep_fitting
+from pages.parts.focus import plan_time
+from pages.parts.heading import name_place
+from pages.parts.navigation import go_to, link_to
+from pages.parts.sharing.current import current
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.escaping import for_markdown
 
-st.title("Data")
-draft = choose_source()
-if draft is None:
+name_place("Data")
+if (draft := current_draft()) is None:
     if opened := st.session_state.get("trial"):
         st.info(
             f"The saved analysis of {for_markdown(opened.name)} is open. It holds the patients as "
             "they were read, but not the file. To change covariates, choose the file again."
         )
-        link_to("conclusion", "See its conclusion")
-    link_to("keep", "Open a saved analysis")
+        link_to("explore", "See its answer")
     show_welcome()
     st.stop()
 
-with st.spinner("Reading the file"):
-    reading = publish(draft)
+reading = draft.read()
+if reading.trial is not None:
+    keep_fitting(reading.trial)
+# A sample's reading needs no checking.
+if st.session_state.pop("sample_picked", False):
+    go_to("explore")
 
+choose_source(side_by_side=True)
 choices, outcome = st.columns([2, 3], gap="large")
 with choices:
-    st.subheader(for_markdown(draft.name), anchor=False)
+    st.subheader(for_markdown(draft.upload.name), anchor=False)
     with st.container(key="mapping"):
-        if draft.sample is not None:
-            st.caption(SAMPLES[draft.sample].description)
+        if draft.upload.sample:
+            st.caption(SAMPLES[draft.upload.sample].description)
+        else:
+            offer_keeping(draft)
         if draft.table is not None:
             mapping_form.show_mapping_form(draft, draft.table)
     with st.container(key="more_choices", gap="xsmall"):
@@ -47,9 +60,13 @@ with outcome:
         if reading.trial is None:
             show_problems(draft, reading.findings.problems)
         else:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="bottom"):
                 st.subheader("Ready to analyse")
-                link_to("fit", "Continue")
+                seen = bool(current().fits) or has_been_shown(reading.trial)
+                plan_time(reading.trial, too_late=seen)
+                with st.container(key="onward", width="content"):
+                    link_to("explore", "See the answer")
+            ask_questions(draft, reading.trial)
         show_warnings(reading.findings.warnings)
         show_words(reading.findings.words)
     with st.container(key="trial_summary"):
@@ -58,5 +75,3 @@ with outcome:
     if draft.table is not None:
         with st.expander("The file's cells", expanded=reading.trial is None):
             show_rows(draft.table)
-    if reading.trial is not None:
-        link_to("fit", "Fit the model")

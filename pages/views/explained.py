@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts.display import show_figure
-from pages.parts.frame import link_to
+from pages.parts.navigation import link_to
 from semicomp_core.figures.strata import strata_figure
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
@@ -41,6 +41,6 @@ for number, (card, (title, meaning)) in enumerate(
     card.markdown(for_markdown(meaning))
 
 with st.container(horizontal=True):
-    link_to("choose_rho", "Choose a range of ρ")
-    link_to("conclusion", "See what holds without Assumptions 3 and 4")
+    link_to("meeting", "Choose a range of ρ")
+    link_to("explore", "See the answer for a trial")
 st.caption(for_markdown(explanation.CITATION))

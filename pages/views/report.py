@@ -1,17 +1,24 @@
-"""Leave the meeting with a report and a saved analysis, and let colleagues in."""
+"""Leave the meeting with a report and a saved analysis, or open another."""
 
 import streamlit as st
 
 from pages.parts import meeting
-from pages.parts.heading import begin_with_any_results
+from pages.parts.answers.plain import show_plain_answer
+from pages.parts.blinding import stop_if_hidden
+from pages.parts.focus import time_in_view
+from pages.parts.heading import any_results, name_place
+from pages.parts.navigation import link_to
 from pages.parts.sharing.downloads import show_downloads
-from pages.parts.sharing.links import show_links
 from pages.parts.sharing.notes import show_notes
 from pages.parts.sharing.stored_meetings import show_stored
 
-results = begin_with_any_results("Take away")
+name_place("Report")
+if meeting.awaits_own_range():
+    stop_if_hidden()  # The notes may give the results away.
+results = any_results()
 with st.container():
     if results:
+        show_plain_answer(results[0], meeting.focus().time or time_in_view(results[0]))
         show_downloads(results[0])
 
 if meeting.is_guest():
@@ -21,10 +28,7 @@ if meeting.is_guest():
 # Somebody with nothing open has most likely come to open something.
 first, second = st.container(), st.container()
 with first if results else second:
-    notes, links = st.columns(2, gap="large")
-    with notes:
-        show_notes()
-    with links:
-        show_links()
+    show_notes()
+    link_to("meeting", "Invite colleagues")
 with second if results else first:
     show_stored()

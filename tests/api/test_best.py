@@ -13,7 +13,8 @@ from semicomp_core.analysis import choosing
 from semicomp_core.analysis.running import try_to_converge
 from semicomp_core.cli.main import main
 from semicomp_core.models.posterior import start_posterior
-from semicomp_core.report.document import command, report_html
+from semicomp_core.report import report_html
+from semicomp_core.report.methods import command
 from semicomp_core.runtime.threads import Work
 from tests.support import colon
 

@@ -3,7 +3,7 @@
 import pytest
 
 from pages.parts.fitting.controls import DEFAULTS
-from semicomp_core.meetings.meeting import Minutes
+from semicomp_core.meetings.minutes import Minutes
 
 
 @pytest.fixture

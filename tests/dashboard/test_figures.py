@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from semicomp_core import Expert, InputError, figures, kaplan_meier
+from semicomp_core import Expert, InputError, figures, kaplan_meier, load_sample
 from semicomp_core.figures import style
-from semicomp_core.figures.axes import time_ticks
+from semicomp_core.figures.axes import round_ticks
 from semicomp_core.figures.tau import gaps, grey_areas, tau_frames
 
 
@@ -125,5 +125,11 @@ def test_fits_in_different_units_are_not_drawn_together(result, trial):
 @pytest.mark.parametrize(
     ("unit", "end", "step"), [("days", 3200, 365), ("months", 60, 12), (None, 4e-6, 5e-7)]
 )
-def test_ticks_are_round_in_the_trials_unit(trial, unit, end, step):
-    assert_allclose(np.diff(time_ticks(replace(trial, time_unit=unit), end)), step)
+def test_ticks_are_round(unit, end, step):
+    assert_allclose(np.diff(round_ticks(unit, end)), step)
+
+
+def test_long_follow_up_is_labelled_in_years_and_drawn_in_the_files_days():
+    axis = figures.kaplan_meier_figure(load_sample("colon")).layout.xaxis
+    assert axis.title.text == "Years since randomization"
+    assert_allclose(axis.tickvals, 365.25 * values(axis.ticktext))

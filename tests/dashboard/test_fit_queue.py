@@ -34,7 +34,7 @@ class Bench:
         self.compiled.set()
         self.queue = FitQueue(self._fit, ResultCache(1000), {"bnp": self.compiled})
 
-    def _fit(self, trial, settings, progress, cancel):
+    def _fit(self, trial, settings, progress, cancel, preview):
         self.started.put(settings.seed)
         if settings.seed == BROKEN_SEED:
             raise RuntimeError(f"patient {4700 + 11}")

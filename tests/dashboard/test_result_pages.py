@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 import pytest
-
 from pages.parts.rho.tau_text import tau_text
+
 from semicomp_core import Result, kaplan_meier, number_formats
 
 

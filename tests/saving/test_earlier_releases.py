@@ -9,7 +9,7 @@ import pytest
 
 from semicomp_core import Expert, RhoPrior, load_analysis
 from semicomp_core.cli.main import main
-from semicomp_core.meetings.meeting import Minutes, Remark
+from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.reading.mapping import Mapping
 from tests.saving.files import FIXTURES, VERSION_1

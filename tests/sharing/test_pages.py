@@ -6,7 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from semicomp_core import Prior, Settings, fit, read_trial, simulate
-from semicomp_core.meetings.meeting import Meeting, Minutes
+from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.files import resource_root
 
 

@@ -10,7 +10,8 @@ import pytest
 from semicomp_core import Expert, InputError, read_trial, simulate
 from semicomp_core.analysis.result import on_default_grid
 from semicomp_core.estimands.grids import default_times
-from semicomp_core.meetings.meeting import Meeting, Minutes, Remark
+from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.reading.messages import without_patients
 
@@ -88,7 +89,7 @@ def test_minutes_never_outgrow_a_saved_analysis():
 def test_a_newer_or_damaged_database_is_refused_and_left_alone(store):
     path = store.folder / "meetings.sqlite"
     with closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
     with pytest.raises(InputError, match="newer semicomp"):
         Store(store.folder)
     path.write_bytes(b"damaged" * 100)

@@ -6,19 +6,19 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts import meeting
 from pages.parts.display import offer_csv, show_answer, show_figure, show_sentence
 from pages.parts.focus import choose_reported_time, choose_rho
-from pages.parts.frame import link_to
-from pages.parts.heading import begin_with_results
 from pages.parts.memoization import remembered
+from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior, model_free_tau
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import people_figure, tau_bounds_figure
 from semicomp_core.figures.conclusion_map import draw_map, map_table
 from semicomp_core.number_formats import interval, number, percent, points, ratio
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.beliefs import belief_caution, belief_source
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
 from semicomp_core.sentences.model_free import unseen_deaths
-from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
+from semicomp_core.sentences.names import arm_name, belief_in_words, model_name
 
 
 def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGenerator) -> None:
@@ -50,7 +50,7 @@ def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGene
     ]
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="risks"):
         for label, row, centre, form in figures:
-            with st.container(gap=None):
+            with st.container(gap=None, width=230):
                 st.metric(for_markdown(label), number(form, row[centre]))
                 st.caption(f"95% interval {interval(form, row['lower'], row['upper'])}")
         offer_csv(table.assign(rho=belief_in_words(rho)), f"stratum_risks_at_{time:.10g}")
@@ -67,41 +67,36 @@ def show_bounds(result: Result, time: float) -> None:
     offer_csv(result.tau_bounds().join(support), "tau_bounds")
 
 
-result = begin_with_results("Conclusion")[0]
-prior = meeting.analysis_of(result).rho_prior
-span = (prior.lower, prior.upper)
-if meeting.minutes().agreed:
-    source = "the agreed range"
-elif meeting.minutes().experts:
-    source = "the span of the experts' ranges, with nothing agreed yet"
-else:
-    source = "the paper's range, which nobody has chosen for this trial"
+def show_conclusion(result: Result) -> None:
+    analysis = meeting.analysis_of(result)
+    prior = analysis.rho_prior
+    span = (prior.lower, prior.upper)
+    show_answer(result, remembered(result, conclusion, *span))
+    if caution := belief_caution(analysis):
+        st.warning(for_markdown(caution))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"{model_name(result)} model, for {belief_source(analysis)}.")
+        link_to("meeting", "Choose ρ")
+    if unseen := remembered(result, _unseen_deaths):
+        st.caption(for_markdown(unseen))
 
-show_answer(result, remembered(result, conclusion, *span))
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.caption(f"{model_name(result)} model. {rho_range(*span)} is {source}.", width="content")
-    link_to("choose_rho", "Choose ρ")
+    st.subheader("What that means for 100 patients")
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
+        time = choose_reported_time(result)
+    show_risks(result, prior, time, controls)
+    st.subheader("At which times, and for which ρ")
+    show_map(result, span)
+    st.subheader("The bounds that hold without Assumptions 3 and 4")
+    show_bounds(result, time)
 
-if unseen := remembered(result, _unseen_deaths):
-    st.caption(for_markdown(unseen))
 
-table = remembered(result, map_table)
-show_figure(draw_map(result.trial, table, span), "map")
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+def show_map(result: Result, span: tuple[float, float]) -> None:
+    table = remembered(result, map_table)
+    show_figure(draw_map(result.trial, table, span), "map")
     st.caption(
         "An outline is the tipping point: inside it, τ's simultaneous 95% band excludes 1, which "
-        "allows for looking at all times. Where it "
-        "covers the whole height between the dashed lines, the finding holds for every ρ in the "
-        "range. A pale cell leaves the question open."
+        "allows for looking at all times. Where it covers the whole height between the dashed "
+        "lines, the finding holds for every ρ in the range. A pale cell leaves the question open."
     )
     offer_csv(table, "tau_over_time_and_rho")
-
-st.subheader("What that means for 100 patients")
-controls = st.container(horizontal=True, vertical_alignment="bottom")
-with controls:
-    time = choose_reported_time(result)
-show_risks(result, prior, time, controls)
-
-st.subheader("The bounds that hold without Assumptions 3 and 4")
-show_bounds(result, time)
-link_to("compare", "See whether the model's prior matters")

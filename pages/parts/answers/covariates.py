@@ -8,11 +8,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.tau import for_display
 from pages.parts.display import show_answer, show_figure, show_table, stacked
 from pages.parts.focus import choose_reported_time, choose_rho
-from pages.parts.frame import link_to
 from pages.parts.memoization import remembered
-from pages.parts.rho.tau_text import for_display
+from pages.parts.navigation import link_to
 from semicomp_core import Result, Trial
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
@@ -101,7 +101,7 @@ def show_prediction(result: Result) -> None:
 def explain_no_covariates(purpose: str) -> None:
     st.info(f"This fit has no covariates, so it cannot {purpose}.")
     if not meeting.is_guest():
-        link_to("data", "Choose baseline covariates, then fit again")
+        link_to("data", "Choose baseline covariates")
 
 
 def choose_profile(trial: Trial) -> dict[str, Value] | None:

@@ -23,7 +23,7 @@ from semicomp_core.sentences.names import arm_name, belief_in_words
 
 def show_progression(result: Result) -> None:
     trial, prior = result.trial, meeting.analysis_of(result).rho_prior
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown(
             "These can disagree, because they answer different questions. Each is marked with "
             "the way it handles death, in the terms of ICH E9(R1).",

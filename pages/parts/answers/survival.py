@@ -1,4 +1,4 @@
-"""Survival in tables: by model and time, and its restricted mean and median."""
+"""Survival against Kaplan–Meier (the paper's Figure 3), and its restricted mean and median."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -7,11 +7,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts.display import show_answer, show_table, stacked
+from pages.parts import meeting
+from pages.parts.display import show_answer, show_figure, show_table, stacked
+from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import choose_any_time
 from pages.parts.memoization import remembered
 from semicomp_core import Result, kaplan_meier
 from semicomp_core.estimands.tables import DIFFERENCE
+from semicomp_core.figures import survival_difference_figure, survival_figure
 from semicomp_core.number_formats import (
     Form,
     change,
@@ -23,14 +26,40 @@ from semicomp_core.number_formats import (
     ratio,
     with_interval,
 )
-from semicomp_core.sentences.estimates import duration_sentence
+from semicomp_core.sentences.estimates import duration_sentence, survival_sentence, thin_data
 from semicomp_core.sentences.names import model_name
 from semicomp_core.trial import time_in_words
 
 
+def show_survival(results: Sequence[Result]) -> None:
+    lead = results[0]
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        time = choose_any_time(lead.trial)
+        if not meeting.is_guest():
+            offer_other_models()
+    with answer:
+        show_answer(lead, survival_sentence(lead, time) + thin_data(lead.trial, time))
+    show_figure(survival_figure(*results, time=time), "survival")
+    st.caption(
+        "Thick lines are posterior means, averaged over the patients of both arms, and bands are "
+        "pointwise 95% intervals. Thin steps are Kaplan–Meier. The legend hides and shows curves."
+    )
+    st.subheader(f"Survival at {time_in_words(lead.trial, time)}, with 95% intervals")
+    rows = survival_by_method(results, [time])
+    show_table(rows, f"survival_at_{time:.10g}", shown=for_display(rows).drop(columns="Time"))
+    st.subheader("The difference over time")
+    show_figure(survival_difference_figure(*results, time=time), "survival_difference")
+    details = st.expander("Survival at all times", key="all_survival", on_change="rerun")
+    if details.open:
+        with details:
+            curves = survival_by_method(results, lead.times.tolist())
+            show_table(curves, "survival", shown=for_display(curves))
+
+
 def show_survival_contrasts(result: Result) -> None:
     trial = result.trial
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         answer = st.container()
         time = choose_any_time(trial)
     table = remembered(result, Result.survival_contrasts, time)
@@ -76,7 +105,7 @@ def _cells(row: Mapping[Hashable, Any]) -> tuple[str, str]:
     def text(value: float, form: Form = form) -> str:
         return "not reached" if is_median and math.isnan(value) else number(form, value)
 
-    # A share is given by its mean, as on the Survival page.
+    # A share is given by its mean, as in `show_survival`.
     centre = row["mean" if is_share and row["role"] != "ratio" else "median"]
     short = points if form is points_in_full else form
     limits = f" ({text(row['lower'], short)} to {text(row['upper'], short)})"

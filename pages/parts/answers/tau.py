@@ -1,34 +1,70 @@
-"""τ as text: beside the plot, and in a table."""
+"""τ in full: several values of ρ together (the paper's Figure 4), and its tables."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
+import streamlit as st
 
-from semicomp_core import Trial
+from pages.parts import meeting
+from pages.parts.display import by_model, show_figure, show_table
+from pages.parts.fitting.controls import offer_other_models
+from pages.parts.focus import RHOS, choose_reported_time, choose_rho
+from semicomp_core import Result, Trial
+from semicomp_core.estimands.grids import DEFAULT_RHOS, check_rhos
+from semicomp_core.figures import tau_figure
+from semicomp_core.figures.style import SERIES_COLOURS
 from semicomp_core.number_formats import chance, interval, number, ratio
+from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.names import arm_name
 from semicomp_core.trial import time_in_words
 
 
-def tau_text(trial: Trial, row: Mapping[Hashable, Any]) -> dict[str, str]:
-    """Plain text for one row of `Result.tau`. Where τ is not supported it gives no number."""
-    when = time_in_words(trial, row["time"])
-    common = {"heading": f"τ at {when}", "stratum": chance(row["stratum"])}
-    if not row["supported"]:
-        sentence = f"The data cannot support τ here. {row['reason']}."
-        return common | {"median": "–", "interval": "–", "chance": "–", "sentence": sentence}
-    median = ratio(row["median"])
-    return common | {
-        "median": median,
-        "interval": interval(ratio, row["lower"], row["upper"]),
-        "chance": chance(row["prob_below_one"]),
-        "sentence": (
-            f"Among patients who would be alive at {when} whichever arm they were given, the risk "
-            f"of {trial.progression_name} by then on {arm_name(trial.treatment)} is an "
-            f"estimated {median} times that on {arm_name(trial.control)}."
-        ),
-    }
+def show_tau(results: Sequence[Result]) -> None:
+    lead, trial = results[0], results[0].trial
+    risk = f"{trial.progression_name} on {arm_name(trial.treatment)}"
+    st.markdown(
+        f"**τ** is the risk of {for_markdown(f'{risk} relative to {arm_name(trial.control)}')}, "
+        "among patients who would be alive at that time under either arm. A line is its posterior "
+        "median."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        rhos, time = _choose_overlaid_rhos(), choose_reported_time(lead)
+        if not meeting.is_guest():
+            offer_other_models()
+    show_figure(tau_figure(*results, rho=rhos), "tau_by_rho")
+    st.subheader(f"τ at {time_in_words(trial, time)}")
+    at_time = by_model(results, lambda fitted: fitted.tau(rhos, time))
+    show_table(at_time, f"tau_at_{time:.10g}", shown=for_display(trial, at_time))
+    st.caption(
+        "A ratio has a heavy tail, so its mean can be far off where few are at risk: read the "
+        "median. Patients alive under either arm can be counted, but never picked out."
+    )
+    with st.expander("The whole curve at one ρ", key="whole_curve"):
+        rho = choose_rho()
+        curve = by_model([lead], lambda fitted: fitted.tau(rho))
+        show_table(curve, f"tau_rho_{rho:g}", shown=for_display(trial, curve))
+
+
+def _choose_overlaid_rhos() -> list[float]:
+    """The paper's three unless others are chosen. A typed value that is no ρ is named."""
+    typed = st.multiselect(
+        "Values of ρ to overlay (any from −1 to 1 can be typed)",
+        [f"{rho:g}" for rho in RHOS[::2]],
+        [f"{rho:g}" for rho in DEFAULT_RHOS],
+        max_selections=len(SERIES_COLOURS),
+        accept_new_options=True,
+        placeholder="The paper's three",
+        key="overlaid_rhos",
+        persist_state="session",
+        width=520,
+    )
+    rhos = set()
+    for text in typed:
+        try:
+            rhos.add(check_rhos(float(text.replace("−", "-").replace(",", "."))).item())
+        except ValueError:
+            st.error(for_markdown(f"{text} is left out: ρ must be a number from −1 to 1."))
+    return sorted(rhos or DEFAULT_RHOS)
 
 
 def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
@@ -42,7 +78,7 @@ def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
             "95% interval": interval(ratio, row["lower"], row["upper"]),
             "Mean τ": number(ratio, row["mean"]),
             "Pr[τ < 1]": number(chance, row["prob_below_one"]),
-            "Alive under both": chance(row["stratum"]),
+            "Alive under either arm": chance(row["stratum"]),
             "Supported by the data": "Yes" if row["supported"] else f"No. {row['reason']}.",
         }
         for row in table.to_dict("records")

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pages.parts.answers.tau import for_display
 from pages.parts.display import offer_csv, show_figure, show_table, stacked
 from pages.parts.focus import choose_reported_time, choose_rho
-from pages.parts.rho.tau_text import for_display
 from semicomp_core import Result
 from semicomp_core.estimands.tables import DIFFERENCE
 from semicomp_core.figures.overlay import difference_overlay, tau_overlay
@@ -42,8 +42,8 @@ def show_overlay(fits: Mapping[str, Result], controls: DeltaGenerator) -> None:
         shown = _gaps_for_display(rows)
     with st.container(key="answer"):
         st.markdown(for_markdown(sentence))
-    show_figure(draw(trial, curves, time), "overlay")
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    show_figure(draw(trial, curves, time), f"compared_{'tau' if curve == 'τ' else 'survival'}")
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("The band is the first fit's 95% interval, and the thin lines are the others'.")
         offer_csv(stacked(curves, "fit"), "compared_curves", label="Download the curves")
     shown["Converged"] = ["Yes" if sound else "No" for sound in converged]

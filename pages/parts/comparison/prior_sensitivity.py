@@ -1,12 +1,14 @@
 """Refit under other priors in one click, through the server's queue."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from pages.parts.comparison.overlay import show_overlay
+from pages.parts.fitting.history import earlier_fits, position
 from pages.parts.fitting.request import presence
 from semicomp_core import InputError, Result
+from semicomp_core.analysis.result import own_settings
 from semicomp_core.jobs.cache import FitKey, fit_key
 from semicomp_core.jobs.fit_queue import Ticket, shared_queue
 from semicomp_core.models.settings import prior_variants
@@ -39,7 +41,7 @@ class Refits:
     def collect(self, base: Result) -> dict[str, Result]:
         """Those that are ready, whoever asked for them, under `base`'s names."""
         ready = {}
-        for name, settings in prior_variants(base.settings).items():
+        for name, settings in prior_variants(own_settings(base)).items():
             own = self.tickets[name].job.result if name in self.tickets else None
             found = self.finished.get(name) or own or shared_queue().cached(base.trial, settings)
             if found:
@@ -50,7 +52,7 @@ class Refits:
     def request(self, base: Result) -> None:
         self.refusal = None
         try:
-            for name, settings in prior_variants(base.settings).items():
+            for name, settings in prior_variants(own_settings(base)).items():
                 if name not in self.finished and name not in self.waiting():
                     self.tickets[name] = shared_queue().submit(base.trial, settings, presence())
         except InputError as error:
@@ -63,7 +65,7 @@ class Refits:
 
 def refits_of(base: Result) -> Refits:
     """Those of an earlier fit are given up, since they would answer another question."""
-    key = fit_key(base.trial, base.settings)
+    key = position(base)
     refits: Refits = st.session_state.setdefault("refits", Refits(key))
     if refits.base != key:
         refits.cancel()
@@ -71,12 +73,24 @@ def refits_of(base: Result) -> Refits:
     return refits
 
 
+def other_priors(base: Result) -> list[Result]:
+    """The refits, and the fits that the sliders gave: all that differ in the prior alone."""
+    fits = [*refits_of(base).collect(base).values(), *(one.result for one in earlier_fits())]
+    by_prior = {
+        fit.settings.prior: fit
+        for fit in fits
+        if fit_key(fit.trial, replace(own_settings(fit), prior=own_settings(base).prior))
+        == position(base)
+    }
+    return [fit for prior, fit in by_prior.items() if prior != base.settings.prior]
+
+
 def show_variants(base: Result) -> None:
     refits = refits_of(base)
     # Read before the results, so that a fit which ends in between is not missed.
     waiting = refits.waiting()
     ready = refits.collect(base)
-    missing = [name for name in prior_variants(base.settings) if name not in ready]
+    missing = [name for name in prior_variants(own_settings(base)) if name not in ready]
     with st.container(key="refit_notices"):
         if waiting:
             _follow(refits, waiting)

@@ -1,14 +1,16 @@
 """The visitor's file and choices. They live in the session, so a change of page keeps them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from semicomp_core.errors import InputError
-from semicomp_core.reading.formats import Source, load_table
+from semicomp_core.meetings.uploads import Upload
+from semicomp_core.reading.formats import load_table
 from semicomp_core.reading.mapping import FILE_CHOICES, Mapping, foreign_choices
 from semicomp_core.reading.pipeline import Reading, read_table
 from semicomp_core.reading.problems import Findings, Problem, TrialRefused
+from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.reading.subjects import with_subjects
 from semicomp_core.reading.table import Table
 
@@ -29,18 +31,24 @@ _REOPENS = {
 
 @dataclass
 class Draft:
-    """`choices` holds only what the visitor has said. `read` completes it with proposals."""
+    """The upload's `choices` hold only what the visitor has said. `read` adds the proposals.
 
-    name: str
-    source: Source
-    sample: str | None = None
-    choices: Mapping = field(default_factory=Mapping)
-    adsl: bytes | None = None
-    adsl_name: str | None = None
+    Attributes:
+        held_under: The meeting under which the server holds it.
+        written: By meeting, what was last written to disk.
+    """
+
+    upload: Upload
+    held_under: str | None = None
+    written: dict[str, Upload] = field(default_factory=dict)
     table: Table | None = None
     _table_for: object = None
     _reading: Reading | None = None
     _reading_for: object = None
+
+    @property
+    def choices(self) -> Mapping:
+        return self.upload.choices
 
     def choose(self, choice: str, value: object) -> None:
         changes: dict[str, object] = dict.fromkeys(_REOPENS.get(choice, ()))
@@ -55,35 +63,35 @@ class Draft:
         self.use(self.choices.with_choices(**changes | {choice: value}))
 
     def use(self, choices: Mapping) -> None:
-        _withdraw_trial()
-        self.choices = choices
+        self.upload = replace(self.upload, choices=choices)
 
-    def join(self, upload: tuple[str, bytes] | None) -> None:
-        _withdraw_trial()
-        self.adsl_name, self.adsl = upload or (None, None)
+    def join(self, adsl: tuple[str, bytes] | None) -> None:
+        self.upload = replace(self.upload, adsl=adsl)
 
     def read(self) -> Reading:
-        if self._reading is None or self._reading_for != (self.choices, self.adsl):
-            self._reading, self._reading_for = self._read(), (self.choices, self.adsl)
+        if self._reading is None or self._reading_for != (self.choices, self.upload.adsl):
+            self._reading, self._reading_for = self._read(), (self.choices, self.upload.adsl)
         return self._reading
 
     def _read(self) -> Reading:
         try:
-            return read_table(self._loaded(), self.choices, self.name)
+            return read_table(self._loaded(), self.choices, self.upload.name)
         except TrialRefused as refusal:
             return Reading(self.choices, Findings(list(refusal.problems)))
         except InputError as error:
             return Reading(self.choices, Findings([Problem(str(error))]))
 
     def _loaded(self) -> Table:
+        content, adsl = self.upload.content, self.upload.adsl
         wanted = [getattr(self.choices, choice) for choice in FILE_CHOICES]
-        wanted += [self.adsl, self.choices.id] if self.adsl is not None else []
+        wanted += [adsl, self.choices.id] if adsl else []
         if self.table is None or self._table_for != wanted:
             self.table = self._table_for = None
+            source = SAMPLES[str(self.upload.sample)].path if content is None else content
             # The table stays if the join fails, so that the page can offer to undo it.
-            self.table = load_table(self.source, self.choices)
-            if self.adsl is not None:
-                self.table = with_subjects(self.table, self.adsl, self.choices)
+            self.table = load_table(source, self.choices)
+            if adsl:
+                self.table = with_subjects(self.table, adsl[1], self.choices)
             self._table_for = wanted
         return self.table
 
@@ -94,20 +102,12 @@ def current_draft() -> Draft | None:
 
 
 def start_draft(draft: Draft) -> None:
-    _withdraw_trial()
     st.session_state["data_draft"] = draft
 
 
-def publish(draft: Draft) -> Reading:
-    """Read the draft, and give the other pages its trial or none at all."""
-    reading = draft.read()
-    if reading.trial is None:
-        _withdraw_trial()
+def publish(draft: Draft) -> None:
+    """Read the draft, and give the pages its trial or none at all."""
+    if (trial := draft.read().trial) is None:
+        st.session_state.pop("trial", None)
     else:
-        st.session_state["trial"] = reading.trial
-    return reading
-
-
-def _withdraw_trial() -> None:
-    """Done at each change too, since the visitor may leave the page before it is read again."""
-    st.session_state.pop("trial", None)
+        st.session_state["trial"] = trial

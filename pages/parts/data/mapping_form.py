@@ -20,7 +20,7 @@ from semicomp_core.reading.mapping import (
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.trial import DAYS_PER_UNIT
+from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 _DROP = {"drop": "Leave the patient out"}
 _RULES = {
@@ -115,6 +115,8 @@ def show_event_choices(draft: Draft) -> None:
             "The first endpoint is PFS: its events include deaths",
             **bound(draft, "pfs", bool(mapping.pfs)),
         )
+        kinds = {kind: f"{kind.capitalize()} for the patient" for kind in EVENT_KINDS}
+        pick_one(draft, "progression_is", "The first event is", kinds, empty="Not given")
         for place, event in zip(st.columns(2), ("progression", "death"), strict=True):
             name = f"{event}_name"
             value = getattr(mapping, name) or ""
@@ -139,8 +141,8 @@ def show_population_choices(draft: Draft, table: Table) -> None:
             on_change=lambda: draft.join(taken_upload("adsl")),
             max_upload_size=MOST_UPLOAD_MB,
         )
-        if draft.adsl_name is not None:
-            label = f"Remove {for_markdown(draft.adsl_name)}"
+        if draft.upload.adsl:
+            label = f"Remove {for_markdown(draft.upload.adsl[0])}"
             st.button(label, key="data_remove_adsl", on_click=draft.join, args=(None,))
 
 

@@ -3,23 +3,24 @@
 import streamlit as st
 
 from pages.parts.data.draft import Draft, current_draft, start_draft
+from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.reading.samples import SAMPLES, template_csv
+from semicomp_core.reading.samples import SAMPLES
 
 MOST_UPLOAD_MB = limits.FILE_BYTES // 10**6
 
 
-def choose_source() -> Draft | None:
+def choose_source(*, side_by_side: bool) -> None:
     draft = current_draft()
-    upload, samples = st.columns([2, 3], gap="large")
+    upload, samples = st.columns([2, 3], gap="large") if side_by_side else (st, st)
     upload.file_uploader(
         "Upload a trial: CSV, Excel, SAS, Stata, SPSS or Parquet",
         key=upload_key("trial"),
         on_change=_take_upload,
         max_upload_size=MOST_UPLOAD_MB,
     )
-    st.session_state["data_sample"] = draft.sample if draft else None
+    st.session_state["data_sample"] = draft.upload.sample if draft else None
     samples.pills(
         "Or pick a sample",
         list(SAMPLES),
@@ -27,26 +28,6 @@ def choose_source() -> Draft | None:
         wrap=True,
         key="data_sample",
         on_change=_take_sample,
-    )
-    return draft
-
-
-def show_welcome() -> None:
-    st.markdown(
-        "semicomp compares two arms of a randomized trial in which death can come before "
-        "progression. Upload the file that you already have. It stays on this computer.\n\n"
-        "- **One row a patient**, with times and event flags. PFS can stand in for progression.\n"
-        "- **Dates** of randomization, progression, death and last contact.\n"
-        "- **CDISC ADTTE**, with an ADSL file if you have one.\n"
-        "- **Two rows a patient**, or **one row an event**."
-    )
-    st.download_button(
-        "Download a template",
-        template_csv(),
-        file_name="semicomp_template.csv",
-        mime="text/csv",
-        on_click="ignore",
-        icon=":material/download:",
     )
 
 
@@ -65,10 +46,13 @@ def taken_upload(purpose: str) -> tuple[str, bytes] | None:
 
 def _take_upload() -> None:
     if upload := taken_upload("trial"):
-        start_draft(Draft(*upload))
+        start_draft(Draft(Upload(*upload, None, Mapping())))
 
 
 def _take_sample() -> None:
     if key := st.session_state["data_sample"]:
         sample = SAMPLES[key]
-        start_draft(Draft(sample.name, sample.path, key, Mapping().with_choices(**sample.choices)))
+        words = {"progression_name": sample.event, "progression_is": "bad"}
+        choices = Mapping().with_choices(**sample.choices | words)
+        start_draft(Draft(Upload(sample.name, None, key, choices)))
+        st.session_state["sample_picked"] = True

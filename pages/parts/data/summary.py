@@ -65,7 +65,7 @@ def _show_model_free_tau(trial: Trial) -> None:
     st.caption(
         f"τ is the risk on {for_markdown(arm_name(trial.treatment))} over that on "
         f"{for_markdown(arm_name(trial.control))}, among patients who would be alive at that time "
-        "on either. ρ is the assumed correlation between a patient's two survival times."
+        "under either arm. ρ is the assumed correlation between a patient's two survival times."
     )
     spread = np.linspace(0, len(supported) - 1, _TIMES_SHOWN + 1)[1:].round()
     chosen = np.isin(range(len(supported)), spread) | (supported["time"] == landmark(trial))

@@ -4,10 +4,12 @@ import streamlit as st
 
 from pages.parts import meeting
 from pages.parts.display import show_figure, show_sentence
-from pages.parts.frame import link_to
+from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures.beliefs import rho_prior_figure
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.beliefs import outdated_agreement, pool_weights
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.explanation import pairs_in_words
 from semicomp_core.sentences.names import belief_in_words
@@ -35,16 +37,27 @@ def show_agreement(result: Result | None) -> None:
 
 def _show_agreed(agreed: RhoPrior, result: Result | None) -> None:
     pairs = pairs_in_words(agreed.lower, agreed.upper)
-    st.success(f"Agreed: {belief_in_words(agreed)}, or {pairs} in 100.", icon=":material/done:")
+    words = f"{belief_in_words(agreed)}, or {pairs} in 100."
+    if outdated := _outdated():
+        st.warning(for_markdown(f"No longer agreed: {words} {outdated} Agree on it again."))
+    else:
+        st.success(f"Agreed: {words}", icon=":material/done:")
+    if meeting.minutes().agreed_covariates is None:
+        st.caption("It is not recorded for which covariates this was agreed.")
     experts = meeting.minutes().experts
     if len(agreed.parts) > 1 and not (experts and agreed == RhoPrior.pool(experts)):
         st.warning("The experts' ranges have changed since this pool was agreed.")
     if result:
         show_sentence(result, conclusion(result, agreed.lower, agreed.upper))
-        link_to("conclusion", "See the conclusion in full")
+        link_to("explore", "See the answer")
+
+
+def _outdated() -> str | None:
+    return outdated_agreement(meeting.minutes().agreed_covariates, meeting.covariates())
 
 
 def _offer_priors(agreed: RhoPrior | None) -> None:
+    minutes = meeting.minutes()
     controls, picture = st.columns(2, gap="large")
     with controls:
         prior = _choose_prior(agreed)
@@ -52,7 +65,7 @@ def _offer_priors(agreed: RhoPrior | None) -> None:
             st.button(
                 "Agree on this prior",
                 type="primary",
-                disabled=prior == agreed,
+                disabled=(prior, meeting.covariates()) == (agreed, minutes.agreed_covariates),
                 on_click=st.session_state.update,
                 kwargs={"agreeing": True},
             )
@@ -78,7 +91,8 @@ def _choose_prior(agreed: RhoPrior | None) -> RhoPrior:
         required=True,
     )
     if pool and kind == _POOL:
-        st.caption("Each expert has equal weight, spread evenly over their range.")
+        weights = pool_weights(meeting.minutes().experts)
+        st.caption(for_markdown(f"{weights} Each weight is spread evenly over its range."))
         return pool
     ends = (round(float(start.lower), 2), round(float(start.upper), 2))
     lower, upper = st.slider("Range of ρ", -1.0, 1.0, ends, 0.01)

@@ -10,6 +10,7 @@ from pages.parts.memoization import remembered
 from semicomp_core import Expert, Result, RhoPrior
 from semicomp_core.figures.beliefs import beliefs, experts_figure, ranges_figure
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.beliefs import covariates_in_words, outdated_ranges, pool_weights
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import hedged, tau_sentence
 from semicomp_core.sentences.explanation import pairs_in_words
@@ -24,8 +25,12 @@ def show_experts(result: Result | None) -> None:
         if not meeting.is_guest():
             _offer_removal(experts)
         time = choose_reported_time(result) if result else None
+    if outdated := outdated_ranges(experts, meeting.covariates()):
+        st.warning(for_markdown(f"{outdated} Ask for those ranges again."))
+    if len(experts) > 1:
+        st.caption(for_markdown(pool_weights(experts)))
     if result and time is not None:
-        pooled = "Pooled, with equal weight for each expert. " * (len(experts) > 1)
+        pooled = "Pooled. " * (len(experts) > 1)
         show_sentence(result, pooled + tau_sentence(result, RhoPrior.pool(experts), time))
         show_figure(remembered(result, experts_figure, experts, time), "experts")
     else:
@@ -37,6 +42,7 @@ def show_experts(result: Result | None) -> None:
             f"{pairs_in_words(*ends)}, {rho_range(*ends)}"
             for ends in zip(table["rho_lower"], table["rho_upper"], strict=True)
         ],
+        "Given for the covariates": table["covariates"],
         "Reason": table["reason"],
     }
     if result:
@@ -45,12 +51,12 @@ def show_experts(result: Result | None) -> None:
 
 
 def _table(experts: tuple[Expert, ...]) -> pd.DataFrame:
-    reasons = [*(expert.reason for expert in experts), ""]
+    words = [*((one.reason, covariates_in_words(one.covariates)) for one in experts), ("", "")]
     rows = [
-        (name, prior.lower, prior.upper, reason)
-        for (name, prior), reason in zip(beliefs(experts), reasons, strict=False)
+        (name, prior.lower, prior.upper, *said)
+        for (name, prior), said in zip(beliefs(experts), words, strict=False)
     ]
-    return pd.DataFrame(rows, columns=["expert", "rho_lower", "rho_upper", "reason"])
+    return pd.DataFrame(rows, columns=["expert", "rho_lower", "rho_upper", "reason", "covariates"])
 
 
 def _conclusions(result: Result, experts: tuple[Expert, ...]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The Fit page's controls, and the settings that they stand at, readable from any page."""
+"""The controls of the fit, and the settings that they stand at, readable from any page."""
 
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -6,15 +6,17 @@ from typing import Any
 
 import streamlit as st
 
-from semicomp_core import InputError, Prior, Settings
-from semicomp_core.models.prior import Range, ranges
-from semicomp_core.models.registry import BEST, on_offer
+from pages.parts.memoization import remembered
+from semicomp_core import InputError, Prior, Settings, Trial
+from semicomp_core.models.design import build_design
+from semicomp_core.models.prior import ranges
+from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.models.settings import for_model
 
 DEFAULTS: dict[str, Any] = {
     "model": BEST.name,
     "with_others": False,
-    "until_converged": False,
+    "until_converged": True,
     **{name: getattr(Settings(), name) for name in ranges(Settings)},
     **{name: getattr(Prior(), name) for name in ranges(Prior)},
 }
@@ -23,7 +25,11 @@ DEFAULTS: dict[str, Any] = {
 _ROUND_VALUES = [
     round(digits * 10.0**power, 6) for power in range(-3, 4) for digits in (1, 1.5, 2, 3, 5, 7)
 ]
-_SLIDERS_A_ROW = 3
+# Those that move the curves most come first.
+_SLIDERS = (
+    *("covariance_scale", "covariance_df", "coefficient_variance", "amplitude", "length_scale"),
+    *("alpha_shape", "alpha_rate", "nugget", "components"),
+)
 
 
 def state_key(name: str) -> str:
@@ -46,7 +52,7 @@ def choose_settings(settings: Settings) -> Settings:
         if (automatic := replace(settings, burn_in=None, thin=None)).spelt_out() == settings:
             settings = automatic
     choose(model=settings.model, **{name: getattr(settings, name) for name in ranges(Settings)})
-    choose(until_converged=settings.until_converged, **asdict(settings.prior))
+    choose(until_converged=settings.open_ended, **asdict(settings.prior))
     return settings
 
 
@@ -54,9 +60,15 @@ def chosen_settings() -> Settings:
     """Raises `InputError` if the controls contradict each other."""
     prior = Prior(**{name: choice(name) for name in ranges(Prior)})
     run = {name: choice(name) for name in ranges(Settings)}
-    return Settings(
-        model=choice("model"), prior=prior, until_converged=choice("until_converged"), **run
-    )
+    # The choice of a model always runs until converged, and needs no flag to say so.
+    until_converged = choice("until_converged") and choice("model") != BEST.name
+    return Settings(model=choice("model"), prior=prior, until_converged=until_converged, **run)
+
+
+def valid_settings() -> Settings | None:
+    with suppress(InputError):
+        return chosen_settings()
+    return None
 
 
 def differences(fitted: Settings, chosen: Settings) -> list[str]:
@@ -77,60 +89,59 @@ def differences(fitted: Settings, chosen: Settings) -> list[str]:
 
 def show_model_choice() -> None:
     offers = {BEST.name: BEST, **on_offer()}
-    st.radio(
+    st.selectbox(
         "Model",
         list(offers),
-        format_func=lambda model: offers[model].label,
-        captions=[model.caption for model in offers.values()],
-        horizontal=True,
+        format_func=lambda model: f"{offers[model].label}: {offers[model].caption}",
         label_visibility="collapsed",
+        filter_mode=None,
         **_kept("model"),
     )
-    st.checkbox("Fit the others too, to compare", **_kept("with_others"))
 
 
-def prior_in_words() -> str:
-    moved = sum(choice(name) != DEFAULTS[name] for name in ranges(Prior))
-    return f"{moved} changed from the paper's values" if moved else "the paper's values"
+def offer_other_models() -> None:
+    st.toggle("Show the other models too", **_kept("with_others"))
 
 
-def show_prior_sliders() -> None:
-    sliders = list(ranges(Prior).items())
-    for start in range(0, len(sliders), _SLIDERS_A_ROW):
-        row = sliders[start : start + _SLIDERS_A_ROW]
-        for column, (name, limits) in zip(
-            st.columns(_SLIDERS_A_ROW, gap="large"), row, strict=False
-        ):
-            with column:
-                _show_slider(name, limits)
+def show_prior_sliders(trial: Trial, model: str) -> None:
+    """Those that change the fit of `model`, which is the one on show."""
+    idle = MODELS[model].idle_controls(remembered(trial, build_design))
+    for name in sorted(MODELS[model].controls, key=_SLIDERS.index):
+        if name not in idle:
+            _show_slider(name, model)
     _show_reset("Reset all to the paper's values", list(ranges(Prior)))
 
 
 def show_run_fields() -> None:
-    fields = ranges(Settings)
-    for column, (name, limits) in zip(st.columns(len(fields)), fields.items(), strict=True):
+    fields, columns = ranges(Settings), st.columns(2)
+    for place, (name, limits) in enumerate(fields.items()):
         optional = DEFAULTS[name] is None
-        column.number_input(
+        columns[place % 2].number_input(
             limits.label,
             int(limits.lowest),
             int(limits.highest),
             value=None if optional else "min",
             step=500 if name in ("iterations", "burn_in", "most_iterations") else 1,
             placeholder="Automatic" if optional else None,
+            help=limits.help,
             **_kept(name),
         )
-        column.caption(limits.help)
     st.checkbox(
         "Run until converged",
         help=f"Double the run until the chains agree. {BEST.label} always does.",
         disabled=choice("model") == BEST.name,
         **_kept("until_converged"),
     )
+    if settings := valid_settings():
+        st.caption(
+            f"Each chain discards {settings.discarded:,} iterations, then keeps one in "
+            f"{settings.stride:,}: {settings.chains * settings.draws_a_chain:,} draws in all."
+        )
     _show_reset("Reset the sampler", [*fields, "until_converged"])
 
 
-def _show_slider(name: str, limits: Range) -> None:
-    default = DEFAULTS[name]
+def _show_slider(name: str, model: str) -> None:
+    default, limits = DEFAULTS[name], ranges(Prior)[name]
     if isinstance(default, int):
         steps: list[float] = list(range(int(limits.lowest), int(limits.highest) + 1))
     else:
@@ -138,23 +149,30 @@ def _show_slider(name: str, limits: Range) -> None:
         steps = sorted({float(limits.lowest), *inside, default, float(limits.highest)})
         # An opened analysis can bring a value between the steps.
         steps = sorted({*steps, choice(name)})
-    model = choice("model")
-    unused = name not in on_offer()[model].controls
-    with st.container(gap="xxsmall"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.select_slider(
-                limits.label, steps, format_func="{:g}".format, disabled=unused, **_kept(name)
-            )
-            st.button(
-                "Reset",
-                key=f"reset_{name}",
-                help=f"Back to the paper's {default:g}",
-                type="tertiary",
-                disabled=choice(name) == default,
-                on_click=choose,
-                kwargs={name: default},
-            )
-        st.caption(f"Not used by the {on_offer()[model].label} model." if unused else limits.help)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"row_{name}"):
+        st.select_slider(
+            limits.label,
+            steps,
+            format_func="{:g}".format,
+            help=f"{limits.help} The paper's value is {default:g}.",
+            on_change=_keep_model,
+            args=(model,),
+            **_kept(name),
+        )
+        st.button(
+            "Reset",
+            key=f"reset_{name}",
+            type="tertiary",
+            disabled=choice(name) == default,
+            on_click=choose,
+            kwargs={name: default},
+        )
+
+
+def _keep_model(model: str) -> None:
+    """Were the model chosen afresh, a change of model could pass for the prior's effect."""
+    if choice("model") == BEST.name:
+        choose(model=model, until_converged=True)
 
 
 def _show_reset(label: str, names: list[str]) -> None:

@@ -1,35 +1,33 @@
 """What a reader must know of the fits on a page: progress, convergence, warnings and ranking."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from pages.parts.fitting.request import Request, Shown, last_request, request_fit, request_run_on
+from pages.parts.fitting.controls import chosen_settings
+from pages.parts.fitting.request import REFERENCE, Request, ask_again, request_run_on
+from pages.parts.fitting.shown import Fitting, Shown, stop
 from pages.parts.memoization import remembered
 from pages.parts.sharing.visitor import is_guest
-from semicomp_core import Result, Trial
+from semicomp_core import InputError, Result
 from semicomp_core.analysis.result import rank_results
 from semicomp_core.jobs.fit_queue import shared_queue
 from semicomp_core.models.registry import on_offer
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import ranking_in_words
-from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
 
 
-def show_outdated(shown: Shown, *, offer_fit: bool) -> None:
-    if not (changes := shown.outdated_by()):
-        return
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+def show_outdated(shown: Shown) -> None:
+    if changes := shown.outdated_by():
         st.warning(
             "**These results no longer match the settings.** "
             + for_markdown(f"They were fitted with {', '.join(changes)}."),
             icon=":material/history:",
         )
-        if offer_fit:
-            st.button("Fit again", on_click=request_fit, args=(shown.results[0].trial,))
 
 
 def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
@@ -52,8 +50,8 @@ def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
     ]
     if shown.settings.open_ended:
         longer, spent = 0, not shown.results[0].diagnostics().converged
-        unconverged += ["To run on, raise the budget under Sampler on the Fit page."] * spent
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        unconverged += ["To run on, raise the budget under Sampler on Explore."] * spent
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("  \n".join(unconverged), icon=":material/warning:")
         if longer and not is_guest():
             st.button(
@@ -62,25 +60,18 @@ def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
                 "start again.",
                 disabled=busy or bool(shown.outdated_by()),
                 on_click=request_run_on,
-                args=(shown.results, shown.settings, longer),
+                args=(shown.results, longer),
             )
 
 
-def show_choice(result: Result) -> None:
-    """Why this model, and what its predictive checks found."""
-    reason = f"{result.model_choice.reason} " if result.model_choice else ""
-    with st.spinner("Simulating trials from the fit…"):
-        st.markdown(for_markdown(reason + checks_sentence(result)))
-
-
-def show_warnings(shown: Shown, *, folded: bool = False) -> None:
+def show_warnings(results: Sequence[Result], *, folded: bool = False) -> None:
     """A warning names its model unless all share it. `folded` leaves the room to the results."""
     models_of: dict[str, list[str]] = {}
-    for result in shown.results:
+    for result in results:
         for warning in remembered(result, _warnings):
             models_of.setdefault(warning, []).append(model_name(result))
     lines = [
-        ("" if len(models) == len(shown.results) else f"**{', '.join(models)}.** ")
+        ("" if len(models) == len(results) else f"**{', '.join(models)}.** ")
         + for_markdown(warning)
         for warning, models in models_of.items()
     ]
@@ -96,42 +87,50 @@ def _warnings(result: Result) -> tuple[str, ...]:
     return tuple(dict.fromkeys(result.warnings))
 
 
-def waiting_for() -> list[str]:
-    request = last_request()
-    return list(request.waiting()) if request else []
+def show_progress(fitting: Fitting, *, with_previews: bool = False) -> None:
+    """The bar, and whatever keeps the fit from arriving. `with_previews` redraws for each."""
+    request = fitting.request
+    if fitting.waiting:
+        seen = id(fitting.preview) if with_previews else None
+        follow(request, fitting.waiting, partial(stop, st.session_state["trial"]), seen)
+    try:
+        chosen_settings()
+    except InputError as error:
+        st.error(for_markdown(str(error)))
+    jobs = [ticket.job for ticket in request.tickets.values()]
+    for failure in dict.fromkeys(job.failure for job in jobs if job.failure):
+        names = " and ".join(on_offer()[job.model].label for job in jobs if job.failure == failure)
+        st.error(for_markdown(failure), title=f"{names} could not be fitted")
+    if setback := _setback(request):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(for_markdown(setback))
+            st.button("Fit again", on_click=ask_again)
 
 
-def show_progress(trial: Trial, waiting: list[str]) -> None:
-    """`waiting` is read before the results, so that a fit which ends in between is not missed."""
-    request = last_request()
-    if request and waiting:
-        follow(request, waiting)
-    if request and request.digest == trial.digest:
-        _show_setbacks(request)
-
-
-@st.fragment(run_every=0.5)
-def follow(request: Request, waiting: list[str]) -> None:
-    if list(request.waiting()) != waiting:
+@st.fragment(run_every=0.3)
+def follow(
+    request: Request, waiting: list[str], cancel: Callable[[], None], seen: int | None = None
+) -> None:
+    if list(request.waiting()) != waiting or seen not in (None, id(request.preview())):
         st.rerun()
     ticket = request.tickets[waiting[0]]
     ahead = shared_queue().ahead_of(ticket)
     stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else ticket.job.stage
+    name = "The reference" if waiting[0] == REFERENCE else on_offer()[ticket.job.model].label
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
-        st.progress(ticket.job.fraction, for_markdown(f"{on_offer()[waiting[0]].label} · {stage}"))
-        st.button("Cancel", icon=":material/close:", on_click=request.cancel)
+        st.progress(ticket.job.fraction, for_markdown(f"{name} · {stage}"))
+        st.button("Cancel", icon=":material/close:", type="tertiary", on_click=cancel)
 
 
-def _show_setbacks(request: Request) -> None:
+def _setback(request: Request) -> str | None:
     if request.refusal:
-        st.error(for_markdown(request.refusal), title="The server is busy")
-    jobs = {on_offer()[model].label: ticket.job for model, ticket in request.tickets.items()}
-    failed = {name: job.failure for name, job in jobs.items() if job.failure}
-    for failure in dict.fromkeys(failed.values()):
-        names = " and ".join(name for name in failed if failed[name] == failure)
-        st.error(for_markdown(failure), title=f"{names} could not be fitted")
-    if any(j.cancel.is_set() and not j.result for j in jobs.values()) and not request.cancelled:
-        st.info("The fit gave way to another while this browser was disconnected. Fit again.")
+        return f"The server is busy. {request.refusal}"
+    if request.cancelled:
+        return "The fit was cancelled."
+    jobs = [ticket.job for ticket in request.tickets.values()]
+    if any(job.cancel.is_set() and not job.result for job in jobs):
+        return "The fit gave way to another while this browser was disconnected."
+    return None
 
 
 def show_best_model(results: Sequence[Result]) -> pd.DataFrame:

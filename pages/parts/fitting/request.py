@@ -1,50 +1,48 @@
-"""The fits that this visitor last asked for, and those on show, which are of the same trial."""
+"""Ask the queue for whichever fits the controls call for. A newer request cancels an older."""
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+import time
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import streamlit as st
 from streamlit.runtime import get_instance
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.parts.fitting.controls import choice, choose, chosen_settings, differences
-from pages.parts.sharing.autosave import autosave
-from pages.parts.sharing.current import current
-from pages.parts.sharing.visitor import is_guest
+from pages.parts.fitting import history
+from pages.parts.fitting.controls import choice, choose, valid_settings
 from semicomp_core import InputError, Result, Settings, Trial
 from semicomp_core.jobs.cache import fit_key
 from semicomp_core.jobs.fit_queue import Presence, Ticket, shared_queue
-from semicomp_core.models.registry import MODELS
+from semicomp_core.models.registry import BEST, MODELS
 from semicomp_core.models.settings import for_model
+
+# The names of a request's tickets, besides those of other models.
+LEAD, REFERENCE = "lead", "reference"
 
 
 @dataclass
 class Request:
-    """One press of Fit or Run on.
+    """The fits that one position of the controls lacked.
 
     Attributes:
-        digest: The trial's.
-        settings: Where the controls stood.
-        tickets: One for each model, the chosen model's first.
+        purpose: That position.
+        tickets: By name, in the order asked.
         refusal: Why the queue did not take them all.
-        cancelled: Whether the visitor pressed Cancel.
-        received: Whether the chosen model's result has been put on show.
+        cancelled: Whether it was stopped before it was done.
+        runs_on: Whether it lengthens the fits on show, and the controls have yet to follow.
     """
 
-    digest: str
-    settings: Settings
+    purpose: Hashable = None
     tickets: dict[str, Ticket] = field(default_factory=dict)
     refusal: str | None = None
     cancelled: bool = False
-    received: bool = False
+    runs_on: bool = False
 
     def ask(self, asks: Mapping[str, Callable[..., Ticket]], previous: "Request | None") -> None:
         try:
-            for model, ask in asks.items():
-                self.tickets[model] = ask(presence())
+            for name, ask in asks.items():
+                self.tickets[name] = ask(presence())
         except InputError as error:
             self.refusal = str(error)
         # Only now, so that a fit which both requests want does not start again.
@@ -58,23 +56,24 @@ class Request:
 
     def waiting(self) -> dict[str, Ticket]:
         return {
-            model: ticket
-            for model, ticket in self.tickets.items()
+            name: ticket
+            for name, ticket in self.tickets.items()
             if not (self.cancelled or ticket.job.finished.is_set())
         }
 
     def results(self) -> dict[str, Result]:
-        jobs = {model: ticket.job for model, ticket in self.tickets.items()}
-        return {model: job.result for model, job in jobs.items() if job.result is not None}
+        jobs = {name: ticket.job for name, ticket in self.tickets.items()}
+        return {name: job.result for name, job in jobs.items() if job.result is not None}
 
-    def settings_reached(self) -> Settings | None:
-        """The controls that describe the result. Running on changes three of them."""
-        result = self.results().get(self.settings.model)
-        if result is None:
-            return None
-        if result.requested.iterations == self.settings.iterations:
-            return self.settings
-        return replace(result.settings, prior=self.settings.prior)
+    def preview(self) -> Result | None:
+        lead = self.waiting().get(LEAD)
+        return lead.job.preview if lead and not self.runs_on else None
+
+    def wait_for_curves(self, seconds: float) -> None:
+        """Drawing a page meanwhile would only take the cores from the first preview."""
+        deadline = time.monotonic() + seconds
+        while LEAD in self.waiting() and not self.preview() and time.monotonic() < deadline:
+            time.sleep(0.01)
 
 
 def last_request() -> Request | None:
@@ -82,105 +81,92 @@ def last_request() -> Request | None:
     return request
 
 
-def request_fit(trial: Trial) -> None:
-    # Read now: a click can arrive together with a change to a control.
-    try:
-        settings = chosen_settings()
-    except InputError:
-        return  # The page says what is wrong.
-    models = dict.fromkeys([settings.model, *(MODELS if choice("with_others") else ())])
-    submit = shared_queue().submit
-    asks = {model: partial(submit, trial, for_model(settings, model)) for model in models}
-    _replace_request(Request(trial.digest, settings), asks)
+def keep_fitting(trial: Trial) -> Request | None:
+    """The new request, if the controls or the trial have changed since the last."""
+    previous, purpose = last_request(), _purpose(trial)
+    if previous and previous.purpose == purpose:
+        return None
+    asks = {
+        name: partial(shared_queue().submit, trial, settings)
+        for name, settings in wanted_fits(trial).items()
+        if find_fit(trial, settings) is None
+    }
+    if asks and (refits := st.session_state.get("refits")):
+        refits.cancel()  # They are about the fit before, and would hold this one up.
+    return _replace_request(Request(purpose), asks)
 
 
-def request_run_on(results: Iterable[Result], settings: Settings, iterations: int) -> None:
+def wanted_fits(trial: Trial) -> dict[str, Settings]:
+    """Nothing, while the controls contradict each other."""
+    if (settings := valid_settings()) is None:
+        return {}
+    wanted = {LEAD: for_model(settings, settings.model)}
+    if (first := history.unfinished(trial)) and first.asked != wanted[LEAD]:
+        own = replace(first.asked, until_converged=first.asked.open_ended)
+        wanted[REFERENCE] = for_model(own, first.preview.settings.model)
+    return wanted | rivals(settings)
+
+
+def rivals(settings: Settings) -> dict[str, Settings]:
+    """At the set length, since a model that suits the trial badly may never converge."""
+    models = [model for model in MODELS if model != settings.model and choice("with_others")]
+    return {model: for_model(replace(settings, until_converged=False), model) for model in models}
+
+
+def find_fit(trial: Trial, settings: Settings) -> Result | None:
+    """The visitor's own results are looked at first, since the cache may have dropped them."""
+    key, request, shown = fit_key(trial, settings), last_request(), st.session_state.get("shown")
+    own = [
+        *(shown.results if shown else ()),
+        *(one.result for one in history.earlier_fits()),
+        *(request.results().values() if request else ()),
+    ]
+    if settings.until_converged:
+        # The model that was chosen for the trial has the draws that naming it would give.
+        as_best = replace(settings, model=BEST.name, until_converged=False)
+        own += filter(None, [shared_queue().cached(trial, as_best)])
+    for result in own:
+        asked = fit_key(result.trial, for_model(result.requested, result.requested.model))
+        if key in (asked, history.position(result)):
+            return result.for_trial(trial)
+    return shared_queue().cached(trial, settings)
+
+
+def request_run_on(results: Iterable[Result], iterations: int) -> None:
     """All models run on together, so that they are still compared on equal terms."""
-    run_on, results = shared_queue().run_on, list(results)
-    asks = {result.settings.model: partial(run_on, result, iterations) for result in results}
-    _replace_request(Request(results[0].trial.digest, settings), asks)
+    lead, *others = results
+    named = {LEAD: lead} | {result.settings.model: result for result in others}
+    asks = {name: partial(shared_queue().run_on, one, iterations) for name, one in named.items()}
+    _replace_request(Request(_purpose(lead.trial), runs_on=True), asks)
 
 
-def _replace_request(request: Request, asks: Mapping[str, Callable[..., Ticket]]) -> None:
+def follow_run_on(trial: Trial) -> None:
+    """Move the controls to the length that was reached."""
+    request = last_request()
+    if request and request.runs_on and (result := request.results().get(LEAD)):
+        request.runs_on, reached = False, result.settings
+        if request.purpose == _purpose(trial):
+            choose(iterations=reached.iterations, burn_in=reached.burn_in, thin=reached.thin)
+            request.purpose = _purpose(trial)
+
+
+def ask_again() -> None:
+    if request := last_request():
+        request.purpose = None
+
+
+def _purpose(trial: Trial) -> Hashable:
+    return tuple(fit_key(trial, settings) for settings in wanted_fits(trial).values())
+
+
+def _replace_request(request: Request, asks: Mapping[str, Callable[..., Ticket]]) -> Request:
     previous = last_request()
     st.session_state["request"] = request
     request.ask(asks, previous)
+    return request
 
 
 def presence() -> Presence:
     context = get_script_run_ctx()
     assert context is not None
     return partial(get_instance().is_active_session, context.session_id)
-
-
-class Shown(NamedTuple):
-    """The results on the pages.
-
-    Attributes:
-        settings: The controls that gave these results.
-        results: The chosen model's, then those of other models under the same controls.
-    """
-
-    settings: Settings
-    results: tuple[Result, ...]
-
-    def outdated_by(self) -> list[str]:
-        """How the controls have moved since. A guest has none."""
-        if is_guest():
-            return []
-        try:
-            return differences(self.settings, chosen_settings())
-        except InputError:
-            return ["other settings"]
-
-
-def find_shown(trial: Trial) -> Shown | None:
-    """The fit that matches the controls if there is one, else the latest. Never starts a fit.
-
-    Call it before the controls are drawn: the end of a run-on moves them.
-    """
-    before: Shown | None = st.session_state.get("shown")
-    if is_guest():
-        return None if current().blinded else before
-    request = last_request()
-    # The visitor's own results are looked at first, since the cache may have dropped them.
-    own = [*(before.results if before else ()), *(request.results().values() if request else ())]
-    arrived = request.settings_reached() if request and not request.received else None
-    if request and arrived:
-        _follow_run_on(request, arrived)
-    for settings in (_valid_choice(), arrived, before and before.settings):
-        if settings and (results := _results(trial, settings, own)):
-            shown = st.session_state["shown"] = Shown(settings, results)
-            if request and arrived:
-                request.received = True
-            autosave(results)
-            return shown
-    return None
-
-
-def _follow_run_on(request: Request, reached: Settings) -> None:
-    if reached != request.settings and _valid_choice() == request.settings:
-        choose(iterations=reached.iterations, burn_in=reached.burn_in, thin=reached.thin)
-
-
-def _valid_choice() -> Settings | None:
-    with suppress(InputError):
-        return chosen_settings()
-    return None
-
-
-def _results(trial: Trial, settings: Settings, own: list[Result]) -> tuple[Result, ...]:
-    lead = _find(trial, for_model(settings, settings.model), own)
-    if lead is None:
-        return ()
-    rivals = [model for model in MODELS if model != lead.settings.model and choice("with_others")]
-    found = (_find(trial, for_model(settings, model), own) for model in rivals)
-    return (lead, *filter(None, found))
-
-
-def _find(trial: Trial, settings: Settings, own: list[Result]) -> Result | None:
-    key = fit_key(trial, settings)
-    for result in own:
-        if fit_key(result.trial, for_model(result.requested, result.requested.model)) == key:
-            return result.for_trial(trial)
-    return shared_queue().cached(trial, settings)

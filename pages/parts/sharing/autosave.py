@@ -77,7 +77,7 @@ def show_autosave_failure() -> None:
     writing = before.writing if (before := last_autosave()) else None
     if writing and writing.done() and (error := writing.exception()):
         st.warning(
-            for_markdown(f"{explain_failure(error)} Download it from the Take away page."),
+            for_markdown(f"{explain_failure(error)} Download it from the Report page."),
             title="This fit could not be stored, so a refresh would lose it",
         )
 

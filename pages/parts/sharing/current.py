@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.parts.sharing.visitor import browser, is_guest, link_token
 from semicomp_core import InputError
+from semicomp_core.meetings.access import LINK
 from semicomp_core.meetings.gate import REFUSAL
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.store import shared_store
@@ -51,8 +52,12 @@ def amend(change: Callable[[Meeting], Meeting]) -> None:
 
 def join(meeting: Meeting) -> None:
     st.session_state["meeting"] = meeting
-    wanted = meeting.id if is_stored() and not is_guest() else None
-    if wanted is None and ANALYSIS in st.query_params:
-        del st.query_params[ANALYSIS]
-    elif st.query_params.get(ANALYSIS) != wanted:
-        st.query_params[ANALYSIS] = wanted or ""
+    if (keys := address_keys()) != st.query_params.to_dict():
+        st.query_params.from_dict(keys)
+
+
+def address_keys() -> dict[str, str]:
+    """What an address must hold for a refresh to find this tab's work again."""
+    if is_guest():
+        return {LINK: token} if (token := link_token()) else {}
+    return {ANALYSIS: current().id} if is_stored() or "data_draft" in st.session_state else {}

@@ -4,28 +4,37 @@ That takes two clicks. A file that Streamlit makes on the click itself is droppe
 page runs have ended, which guests' polling can do before the browser has fetched it.
 """
 
-import re
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.comparison.prior_sensitivity import other_priors
 from semicomp_core import Analysis, Result
+from semicomp_core.analysis.record import MOST_TITLE_LENGTH
+from semicomp_core.figures.browser import file_stem
 from semicomp_core.meetings.store import SUFFIX
+from semicomp_core.number_formats import counted
 from semicomp_core.report import report_html
 from semicomp_core.saving.api import analysis_to_bytes
 
 
 def show_downloads(result: Result) -> None:
     analysis = meeting.analysis_of(result)
-    stem = re.sub(r"[^\w-]+", "_", result.trial.name).strip("_")[:60] or "trial"
+    stem, others = file_stem(result.trial.name) or "trial", other_priors(result)
     report, saved = st.columns(2)
     with report.container(border=True, height="stretch"):
         st.markdown(
             "**The report** is one page to read offline or print, with the figures, the ranges "
             "of ρ and the notes. It holds no patient's row."
         )
-        _offer("report", analysis, _report_bytes, f"{stem}_report.html", "text/html")
+        if not meeting.is_guest():
+            _ask_title(result)
+        if others:
+            st.caption(f"It compares the fit with {counted(len(others), 'other prior')}.")
+        make, content = partial(_report_bytes, analysis, others), (vars(analysis), others)
+        _offer("report", content, make, f"{stem}_report.html", "text/html")
     if meeting.is_guest():
         return
     with saved.container(border=True, height="stretch"):
@@ -33,21 +42,35 @@ def show_downloads(result: Result) -> None:
             "**The saved analysis** reopens with the same numbers and no refit. **It contains "
             "patient data**: keep it as you keep the trial's file."
         )
-        _offer("analysis", analysis, analysis_to_bytes, stem + SUFFIX, "application/octet-stream")
+        make = partial(analysis_to_bytes, analysis)
+        _offer("analysis", vars(analysis), make, stem + SUFFIX, "application/octet-stream")
+
+
+def _ask_title(result: Result) -> None:
+    # The key changes with the stored title alone, so that nothing else wipes any typing.
+    key = f"title_{hash(meeting.minutes().title)}"
+    st.text_input(
+        "Title of the report",
+        meeting.minutes().title,
+        max_chars=MOST_TITLE_LENGTH,
+        placeholder=result.trial.name,
+        key=key,
+        on_change=lambda: meeting.set_title(st.session_state[key]),
+    )
 
 
 def _offer(
-    name: str, analysis: Analysis, make: Callable[[Analysis], bytes], file_name: str, mime: str
+    name: str, content: object, make: Callable[[], bytes], file_name: str, mime: str
 ) -> None:
-    """A file is on offer only while it matches the meeting."""
+    """A file is on offer only while the `content` that it was made from is the meeting's."""
     prepared: dict[str, tuple[object, bytes]] = st.session_state.setdefault("prepared", {})
-    place, content = st.empty(), vars(analysis)
+    place = st.empty()
     if name not in prepared or prepared[name][0] != content:
         prepared.pop(name, None)
         if not place.button(f"Prepare the {name}", icon=":material/description:"):
             return
         with place, st.spinner(f"Preparing the {name}"):
-            prepared[name] = (content, make(analysis))
+            prepared[name] = (content, make())
     place.download_button(
         f"Download the {name}",
         prepared[name][1],
@@ -59,5 +82,5 @@ def _offer(
     )
 
 
-def _report_bytes(analysis: Analysis) -> bytes:
-    return report_html(analysis).encode(errors="replace")
+def _report_bytes(analysis: Analysis, others: list[Result]) -> bytes:
+    return report_html(analysis, other_priors=others).encode(errors="replace")

@@ -7,7 +7,7 @@ from pages.parts.sharing.current import current
 from semicomp_core import InputError
 from semicomp_core.analysis.beliefs import MOST_NAME_LENGTH
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH
-from semicomp_core.meetings.meeting import MOST_REMARK_LENGTH, Remark
+from semicomp_core.meetings.minutes import MOST_REMARK_LENGTH, Remark
 from semicomp_core.runtime.escaping import for_markdown
 
 
@@ -18,7 +18,7 @@ def show_notes() -> None:
     elif meeting.minutes().notes:
         st.text(meeting.minutes().notes)
     for place, remark in enumerate(meeting.minutes().remarks):
-        with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.text(f"{remark.name}: {remark.text}", width="stretch")
             if not meeting.is_guest():
                 st.button(

@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from threading import Thread
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 from starlette.middleware import Middleware
 from streamlit.runtime.pages_manager import PagesManager
 
@@ -43,6 +44,8 @@ def serve(serving: Serving, address: str, port: int, *, open_browser: bool) -> N
     sys.argv = [str(script)]
     # Else a tab that returns after a restart is told that its page is not among `pages/*.py`.
     PagesManager.uses_pages_directory = False
+    # Else an upload of over a megabyte, which may hold identifiers, passes through the disk.
+    MultiPartParser.spool_max_size = sys.maxsize
     gate = Middleware(Gate, serving, shared_store().keys)
     st.App(script, middleware=[gate], lifespan=announced).run(config=options)
 
@@ -50,7 +53,7 @@ def serve(serving: Serving, address: str, port: int, *, open_browser: bool) -> N
 def _welcome(serving: Serving) -> str:
     if serving.guarded:
         lines = [f"Host's address (keep it secret): {serving.host_address}"]
-        lines.append("Everybody else needs a link, which you make on the Take away page.")
+        lines.append("Everybody else needs a link, which you make on the Meeting page.")
         if not serving.url.startswith("https:"):
             lines.append("Warning: without TLS, others on the network can read links and data.")
     else:

@@ -6,15 +6,18 @@ from datetime import datetime
 
 import streamlit as st
 
+from pages.parts.data.retention import restore
 from pages.parts.data.source import taken_upload, upload_key
 from pages.parts.fitting.controls import choose, choose_settings
-from pages.parts.fitting.request import Shown, last_request
+from pages.parts.fitting.request import last_request
+from pages.parts.fitting.shown import Shown
 from pages.parts.sharing.autosave import Autosave
 from pages.parts.sharing.current import current, join
 from pages.parts.sharing.visitor import browser, may_list
 from semicomp_core import Analysis, InputError
 from semicomp_core.analysis.result import on_default_grid
-from semicomp_core.meetings.meeting import Focus, Meeting, Minutes
+from semicomp_core.meetings.meeting import Focus, Meeting
+from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.meetings.store import shared_store
 from semicomp_core.models.registry import on_offer
 from semicomp_core.number_formats import counted
@@ -39,19 +42,28 @@ def open_stored(meeting_id: str) -> None:
     store = shared_store()
     store.settle()
     if (meeting := store.meetings.find(meeting_id)) is None:
-        raise InputError("That meeting is no longer stored here.")
+        if store.uploads.held(meeting_id, browser()) is None:
+            raise InputError("That meeting is no longer stored here.")
+        meeting = Meeting(meeting_id, browser())
     fits = [_on_grid(store.fits.get(name)) for name in meeting.fits]
     close()
-    join(meeting)
+    st.session_state["meeting"] = meeting
     if fits:
         _put_on_show(fits)
+    restore(meeting_id)
+    join(meeting)
 
 
 def open_saved(content: bytes) -> None:
     """It never enters the cache of fits, where a file could pass for somebody else's fit."""
     store, saved = shared_store(), _on_grid(analysis_from_bytes(content))
     planned = saved.time if saved.time_fixed else None
-    minutes = Minutes(saved.experts, saved.agreed, saved.notes, planned_time=planned)
+    minutes = Minutes(
+        *(saved.experts, saved.agreed, saved.notes),
+        planned_time=planned,
+        agreed_covariates=saved.agreed_covariates,
+        title=saved.title,
+    )
     meeting = Meeting(browser=browser(), minutes=minutes, focus=Focus(time=saved.time))
     store.show(store.meetings.add(meeting).id, [saved]).result()
     open_stored(meeting.id)
@@ -62,7 +74,7 @@ def close() -> None:
         request.cancel()
     for key in _OF_THE_ANALYSIS:
         st.session_state.pop(key, None)
-    join(Meeting(browser=browser()))
+    st.session_state["meeting"] = Meeting(browser=browser())
 
 
 def open_for_guest(meeting: Meeting) -> None:
@@ -86,7 +98,7 @@ def _put_on_show(fits: Sequence[Analysis]) -> None:
     # A fit does not record the parts of the prior that it ignores.
     asked = [result.requested for result in results]
     fullest = max(asked, key=lambda settings: len(on_offer()[settings.model].controls))
-    settings = choose_settings(replace(fullest, model=asked[0].model))
+    settings = choose_settings(replace(asked[0], prior=fullest.prior))
     choose(with_others=len(results) > 1)
     st.session_state["trial"] = st.session_state["meeting_trial"] = results[0].trial
     st.session_state["shown"] = Shown(settings, results)
@@ -103,7 +115,10 @@ def show_stored() -> None:
     worth_listing = [
         meeting
         for meeting in store.meetings.all()
-        if meeting.fits or meeting.minutes != Minutes() or store.keys.links_to(meeting.id)
+        if meeting.fits
+        or meeting.minutes != Minutes()
+        or store.keys.links_to(meeting.id)
+        or store.uploads.is_on_disk(meeting.id)
     ]
     listed = [one for one in worth_listing if may_list(one) or one.id == current().id]
     st.subheader("Stored meetings")
@@ -128,8 +143,9 @@ def _show_row(meeting: Meeting) -> None:
         counted(len(meeting.minutes.experts), "range"),
         counted(len(store.keys.links_to(meeting.id)), "link"),
         f"{sum(map(store.fits.size, meeting.fits)) / 1e6:,.1f} MB",
+        *["with its file"] * store.uploads.is_on_disk(meeting.id),
     ]
-    with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
         with st.container(gap=None):
             st.text(meeting.title)
             st.caption(" · ".join(facts))
@@ -140,7 +156,7 @@ def _show_row(meeting: Meeting) -> None:
                 "Open", key=f"open_{meeting.id}", on_click=_try, args=(open_stored, meeting.id)
             )
         with st.popover("Delete", key=f"deleting_{meeting.id}"):
-            st.markdown("Its data, fits, ranges, notes and links go for good.")
+            st.markdown("Its data, file, fits, ranges, notes and links go for good.")
             st.button(
                 "Delete for good",
                 key=f"delete_{meeting.id}",
@@ -159,6 +175,9 @@ def _delete(meeting_id: str) -> None:
     shared_store().delete(meeting_id)
     if meeting_id == current().id:
         close()
+    # Fits of the deleted patients must not be on offer to bring back.
+    for key in ("earlier_fits", "reference", "unfinished", "refits"):
+        st.session_state.pop(key, None)
 
 
 def _try(action: Callable[..., None], subject: object) -> None:

@@ -1,5 +1,6 @@
 """Whether this browser tab is the host's or a guest's. A guest's stays one."""
 
+import hashlib
 from collections.abc import Mapping
 
 import streamlit as st
@@ -27,6 +28,14 @@ def is_guest() -> bool:
 
 def browser() -> str:
     return _cookies().get(access.BROWSER_COOKIE, "")
+
+
+def guest_key() -> str | None:
+    """What tells one guest from another, since many may scan one link. None for the host."""
+    if not is_guest():
+        return None
+    own = browser() or st.session_state.setdefault("tab_key", access.new_token())
+    return hashlib.sha256(own.encode()).hexdigest()
 
 
 def may_list(meeting: Meeting) -> bool:

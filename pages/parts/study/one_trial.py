@@ -45,7 +45,7 @@ def start_experiment(simulation: Simulation) -> None:
     except InputError as error:
         st.toast(f"This simulated trial cannot be used. {for_markdown(str(error))}")
         return
-    request, submit = Request(trial.digest, Settings()), shared_queue().submit
+    request, submit = Request(), shared_queue().submit
     st.session_state["experiment"] = Experiment(simulation, trial, request)
     asks = {model: partial(submit, trial, Settings(model=model)) for model in MODELS}
     request.ask(asks, previous.request if previous else None)
@@ -61,7 +61,7 @@ def show_one_trial() -> None:
     waiting, request = list(experiment.request.waiting()), experiment.request
     with st.container(key="notices"):
         if waiting:
-            follow(request, waiting)
+            follow(request, waiting, request.cancel)
         elif request.cancelled:
             st.info("The fit was cancelled.")
         failures = [request.refusal, *(ticket.job.failure for ticket in request.tickets.values())]

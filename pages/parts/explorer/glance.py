@@ -1,0 +1,107 @@
+"""The answer, the two plots and the sliders, in one window."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.parts import meeting
+from pages.parts.answers.plain import show_plain_answer
+from pages.parts.explorer.earlier import offer_earlier_fits
+from pages.parts.explorer.plots import show_plots, tau_at_every_rho
+from pages.parts.explorer.rho_card import show_rho_card
+from pages.parts.fitting import controls, history, notices
+from pages.parts.fitting.request import LEAD, wanted_fits
+from pages.parts.fitting.shown import Fitting, catch_up
+from pages.parts.focus import rho_in_view, slide_time, time_in_view
+from pages.parts.heading import Heading
+from semicomp_core import Result, Trial
+from semicomp_core.models.registry import models_behind
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
+
+# Seconds for which a page waits for a new fit's first curves before it is drawn without them.
+_PATIENCE = 2.0
+
+
+def show_glance(heading: Heading) -> None:
+    trial, fitting = heading.trial, catch_up(heading.trial, _PATIENCE)
+    preview = fitting.preview and fitting.preview.for_trial(trial)
+    finished = fitting.shown.results[0] if fitting.shown and not preview else None
+    if preview:
+        history.note_preview(preview, wanted_fits(trial)[LEAD])
+    reference = None if meeting.is_guest() else _reference(trial, finished)
+    st.html(Path(__file__).with_suffix(".css"))
+    with st.container(horizontal=True, key="glance", gap="medium"):
+        stage = st.container(key="stage", gap="xsmall")
+        panel = st.container(key="controls", gap="xsmall")
+    with panel:
+        card, timing = st.container(), st.container()
+        if not meeting.is_guest():
+            _show_fit_controls(trial, preview or finished)
+    with stage:
+        if result := preview or finished:
+            time = time_in_view(result)
+            show_plain_answer(result, time, preview=bool(preview))
+            show_plots(result, reference, time, preview=bool(preview))
+            with card:
+                show_rho_card(trial, tau_at_every_rho(result), time, preview=bool(preview))
+            with timing:
+                slide_time(result)
+        else:
+            st.caption("The results will appear here.")
+        with st.container(key="status", horizontal=True, vertical_alignment="center"):
+            with st.container(gap="xxsmall"):
+                _show_status(trial, fitting, finished, reference)
+            if not meeting.is_guest():
+                offer_earlier_fits(trial, finished)
+    if finished:
+        with heading.row:
+            notices.show_warnings([finished], folded=True)
+
+
+def _reference(trial: Trial, finished: Result | None) -> Result | None:
+    first = history.unfinished(trial)
+    rough = first.preview if first and first.asked != wanted_fits(trial).get(LEAD) else None
+    return history.reference_for(trial, finished) or rough
+
+
+def _show_fit_controls(trial: Trial, on_show: Result | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        controls.show_model_choice()
+        with st.popover("Sampler", key="sampler"):
+            controls.show_run_fields()
+    candidates = models_behind(controls.choice("model"))
+    model = on_show.settings.model if on_show else None
+    with st.container(key="sliders", gap="xxsmall"):
+        controls.show_prior_sliders(trial, model if model in candidates else candidates[0])
+
+
+def _show_status(
+    trial: Trial, fitting: Fitting, finished: Result | None, reference: Result | None
+) -> None:
+    shown = fitting.shown if finished else None
+    if finished and shown and shown.outdated_by():
+        st.markdown(for_markdown(f"These curves are still those of {fit_in_words(finished)}."))
+    elif finished and shown:
+        chosen = ", chosen for this trial" * bool(finished.model_choice)
+        words = f"**{for_markdown(fit_in_words(finished))}**{chosen}."
+        if finished.diagnostics().converged:
+            words += " The chains have converged."
+        st.markdown(f"{words} {for_markdown(_movement(trial, finished, reference))}")
+        lead_alone = shown._replace(results=(finished,))
+        notices.show_convergence(lead_alone, busy=bool(fitting.waiting), reassure=False)
+    elif fitting.preview:
+        gap = " A gap to the dashed reference may be no more than that." * bool(reference)
+        st.markdown(f"**Preview.** These curves come from few draws, and are noisy.{gap}")
+    notices.show_progress(fitting, with_previews=True)
+
+
+def _movement(trial: Trial, result: Result, reference: Result | None) -> str:
+    if reference is None:
+        return ""
+    if (first := history.unfinished(trial)) and first.preview is reference:
+        return "The dashed reference is still a preview, so a gap to it may be noise."
+    moved = movement_in_words(reference, result, rho_in_view(), time_in_view(result))
+    other = set(reference.trial.covariate_names) != set(trial.covariate_names)
+    caution = " Its covariates differ, and so does the meaning of ρ." * other
+    return f"The dashed reference is {fit_in_words(reference)}.{caution} {moved}"

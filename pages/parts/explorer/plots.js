@@ -1,0 +1,31 @@
+// Streamlit calls this on mounting, and again whenever the data change.
+export default function ({ parentElement, data }) {
+  const root = parentElement.querySelector(".plots");
+  const [survival, tau] = root.querySelectorAll(".figure");
+  root.latest = data;
+  loadPlotly(data.plotly, root).then(async () => {
+    if (root.latest !== data) return;
+    // The ρ card calls this during a drag.
+    root.showRho = (position) => {
+      const frame = data.frames[position];
+      root.querySelector(".rho-notes").textContent = frame.notes;
+      const yaxis = steadyAxis(data.frames[data.position].yaxis, frame.yaxis);
+      const layout = { ...data.layout, yaxis, shapes: [...frame.shapes, ...data.marks] };
+      return showFigure(tau, { data: frame.traces, layout }, `${data.stems.tau}_rho_${frame.rho}`);
+    };
+    const position = document.querySelector("#rho-slider[max]")?.valueAsNumber ?? data.position;
+    await Promise.all([
+      showFigure(survival, data.survival, data.stems.survival),
+      root.showRho(position),
+    ]);
+    root.dataset.state = data.state;
+  });
+}
+
+// During a drag the axis only grows, so that what moves is τ. On release it fits the new ρ.
+function steadyAxis(released, dragged) {
+  const [low, high] = released.range;
+  const range = [Math.min(low, dragged.range[0]), Math.max(high, dragged.range[1])];
+  const wider = dragged.range[1] - dragged.range[0] > high - low ? dragged : released;
+  return { ...wider, range };
+}

@@ -1,0 +1,49 @@
+"""Survival and τ side by side. The browser holds τ at every ρ, so that it follows the drag."""
+
+from weakref import ReferenceType, ref
+
+import pandas as pd
+
+from pages.parts.display import figure_stem, plotly_address, scripted
+from pages.parts.focus import RHOS, rho_in_view
+from pages.parts.memoization import remembered
+from semicomp_core import Result
+from semicomp_core.figures.explorer import TauFrames, survival_plot, tau_frames
+from semicomp_core.figures.style import time_marker
+from semicomp_core.sentences.comparison import fit_in_words
+
+
+def show_plots(result: Result, reference: Result | None, time: float, *, preview: bool) -> None:
+    # Weakly, or each fit would keep its reference alive, and that one its own.
+    tau = remembered(result, _frames, ref(reference) if reference else None, preview)
+    earlier = remembered(reference, Result.survival) if reference else None
+    survival = survival_plot(
+        result.trial, remembered(result, Result.survival), earlier, time, preview
+    )
+    scripted("plots", __file__, draws=True)(
+        key="plots",
+        data={
+            "survival": survival,
+            "layout": tau.layout,
+            "frames": tau.frames,
+            "marks": time_marker(time),
+            "position": RHOS.index(rho_in_view()),
+            "stems": {"survival": figure_stem("explore_survival"), "tau": figure_stem("tau")},
+            "state": f"{'Preview' if preview else 'Final'}: {fit_in_words(result)}",
+            "plotly": plotly_address(),
+        },
+    )
+
+
+def tau_at_every_rho(result: Result) -> pd.DataFrame:
+    return remembered(result, _tau)
+
+
+def _tau(result: Result) -> pd.DataFrame:
+    return result.tau(RHOS)
+
+
+def _frames(result: Result, reference: ReferenceType[Result] | None, preview: bool) -> TauFrames:
+    earlier = reference() if reference else None
+    table = None if earlier is None else tau_at_every_rho(earlier)
+    return tau_frames(result.trial, tau_at_every_rho(result), table, preview)

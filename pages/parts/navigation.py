@@ -1,0 +1,112 @@
+"""The five places, the help, and the earlier addresses that lead into them."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.parts.sharing.current import address_keys
+from pages.parts.sharing.visitor import is_guest
+from semicomp_core.runtime.files import resource_root
+
+_PLACES = {
+    "data": "Data",
+    "explore": "Explore",
+    "meeting": "Meeting",
+    "checks": "Checks",
+    "report": "Report",
+}
+_HELP = {"explained": "The method, explained", "study": "Simulation study"}
+_HOSTS_ONLY = ("data", "study")
+# Released addresses: the place that took over the content, and the view in it.
+_EARLIER = {
+    "fit": ("explore", "glance"),
+    "sensitivity": ("explore", "glance"),
+    "conclusion": ("explore", "conclusion"),
+    "survival": ("explore", "survival"),
+    "other_answers": ("explore", "other_answers"),
+    "choose_rho": ("meeting", None),
+    "compare": ("checks", "priors"),
+    "keep": ("report", None),
+}
+
+
+def pages() -> list[st.Page]:
+    """Streamlit runs no page but these, whatever address a visitor asks for."""
+    earlier = [
+        st.Page(_script(place), title=_PLACES[place], url_path=address)
+        for address, (place, _) in _EARLIER.items()
+    ]
+    # The first page answers at the bare address. Its own name must lead there too.
+    first = st.Page(_script(_first()), title=_PLACES[_first()], url_path=_first())
+    return [*map(_page, _permitted()), first, *earlier]
+
+
+def show_bar(address: str) -> None:
+    """Links of our own, since Streamlit's drop the meeting from the address and hide on a phone."""
+    here, view = _EARLIER.get(address, (address or _first(), None))
+    if view and st.session_state.get("address") != address:
+        choose_view(here, view)
+    st.session_state["address"] = address
+    with st.container(key="logo", width="content"):
+        st.image(Path(__file__).with_name("logo.svg"), width=130)
+    for name in filter(_permitted().__contains__, _PLACES):
+        with st.container(key=f"place_{name}{'_here' * (name == here)}", width="content"):
+            st.page_link(_page(name), label=_PLACES[name], query_params=address_keys())
+    # A new key on each page closes it.
+    with st.popover("Help", type="tertiary", key=f"help_from_{address}"):
+        for name in filter(_permitted().__contains__, _HELP):
+            st.page_link(_page(name), label=_HELP[name], query_params=address_keys())
+
+
+def link_to(name: str, label: str) -> None:
+    """Nothing, if the visitor may not go there."""
+    if name in _permitted():
+        arrow = ":material/arrow_forward:"
+        st.page_link(
+            _page(name), label=label, icon=arrow, icon_position="right", query_params=address_keys()
+        )
+
+
+def go_to(name: str) -> None:
+    st.switch_page(_page(name), query_params=address_keys())
+
+
+def pick_view(place: str, views: dict[str, str]) -> str:
+    """The row of a place's views. Only the chosen one is worked out."""
+    if st.session_state.get(f"view_{place}") not in views:
+        choose_view(place, next(iter(views)))
+    view = st.segmented_control(
+        "View",
+        list(views),
+        format_func=views.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        key=f"view_{place}",
+        wrap=True,
+    )
+    return str(view)
+
+
+def choose_view(place: str, view: str) -> None:
+    st.session_state[f"view_{place}"] = view
+
+
+def _first() -> str:
+    """A guest lands on the question."""
+    return "meeting" if is_guest() else "data"
+
+
+def _permitted() -> list[str]:
+    return [name for name in _PLACES | _HELP if not (is_guest() and name in _HOSTS_ONLY)]
+
+
+def _script(name: str) -> Path:
+    return resource_root() / "pages" / "views" / f"{name}.py"
+
+
+def _page(name: str) -> st.Page:
+    is_first = name == _first()
+    title = (_PLACES | _HELP)[name]
+    return st.Page(
+        _script(name), title=title, default=is_first, url_path="start" if is_first else name
+    )
