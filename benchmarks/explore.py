@@ -35,8 +35,8 @@ def move(app: Dashboard, place: float, slider: str = _SLIDER) -> float:
     track, thumb = row.bounding_box(), row.get_by_role("slider").bounding_box()
     assert track is not None
     assert thumb is not None
-    height = thumb["y"] + thumb["height"] / 2
-    page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+    height = thumb["y"]
+    page.mouse.move(thumb["x"] + 1, height)
     page.mouse.down()
     page.mouse.move(track["x"] + 8 + place * (track["width"] - 16), height, steps=3)
     page.evaluate(_STOPWATCH)
@@ -49,8 +49,10 @@ def open_colon(app: Dashboard, covariates: tuple[str, ...] = ()) -> None:
     app.page.locator(".plots[data-state]").wait_for()
     if covariates:
         app.open("Data")
+        field = app.page.locator(".st-key-data_covariates input")
+        # Any later scrolling would close its list.
+        field.evaluate("field => field.scrollIntoView({block: 'center'})")
         for name in covariates:
-            field = app.page.locator(".st-key-data_covariates input")
             field.fill(name)
             app.page.get_by_role("option", name=name, exact=True).click()
             expect(app.page.locator(".st-key-baseline")).to_contain_text(name)

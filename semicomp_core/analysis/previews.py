@@ -12,7 +12,7 @@ from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior, thinned
 from semicomp_core.models.registry import models_behind
 from semicomp_core.models.settings import Settings, for_model
-from semicomp_core.runtime.threads import Progress, Work
+from semicomp_core.runtime.threads import RIGHT_OF_WAY, Progress, Work
 from semicomp_core.trial import Trial
 
 # With covariates the curves cost more than the sampling, so a preview takes few draws.
@@ -26,8 +26,12 @@ def fit_with_previews(
     progress: Progress,
     cancel: threading.Event,
     preview: Callable[[Result], None],
+    pause: float = 0.6,
 ) -> Result:
-    """`preview` gets results that are good for curves alone: they cannot be checked or saved."""
+    """`preview` gets results that are good for curves alone: they cannot be checked or saved.
+
+    After the first, the cores are left to whoever draws it for `pause` seconds.
+    """
     check_estimable(trial)
     times, work = default_times(trial), Work(progress, cancel, timed=settings.open_ended)
 
@@ -38,6 +42,7 @@ def fit_with_previews(
     # The fit's own chains are still in their burn-in when the first curves are wanted.
     short = replace(settings, chains=1, iterations=200, burn_in=80, thin=4)
     short = for_model(short, models_behind(settings.model)[0])
-    with breakdown_explained():
+    with RIGHT_OF_WAY, breakdown_explained():
         watch(sample_posterior(start_posterior(trial, short), short, work, 0.02))
+        cancel.wait(pause)
     return fit_from(partial(start_posterior, trial), trial, settings, times, work, watch=watch)

@@ -15,7 +15,7 @@ from semicomp_core.models.kernels.distributions import LOG_ROOT_TWO_PI
 from semicomp_core.models.mixtures import Predictive
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.models.protocol import Draws, Sampler
-from semicomp_core.runtime.threads import Work
+from semicomp_core.runtime.threads import RIGHT_OF_WAY, Work
 
 _DRAWS_USED = 300
 
@@ -56,6 +56,9 @@ def log_ordinates(sampler: Sampler[Any, Any], draws: Draws) -> Floats:
     """
     (chains, kept), observed, terms, removals = draws.covariance.shape[:2], sampler.observed, [], []
     for flat in np.unique(np.linspace(0, chains * kept - 1, _DRAWS_USED).astype(int)):
+        # The dashboard stores a fit, and so computes this, just when the next slider is moved.
+        with RIGHT_OF_WAY:
+            pass
         mixture = sampler.leave_one_out(draws, divmod(int(flat), kept))
         fitted, shifts = _log_densities(mixture, observed), mixture.shifts
         removals.append(-fitted[0])

@@ -111,7 +111,8 @@ def at_risk(arm: Arm, times: Floats) -> np.ndarray:
 
 def product_limit(time: Floats, event: Flags, asked: Floats) -> Curve:
     survival = ecdf(CensoredData.right_censored(time, ~event)).sf
-    with warnings.catch_warnings():
+    # NumPy is told too, since another thread may put the filter of warnings back.
+    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
         # SciPy warns that log-log limits do not exist where the curve is 0 or 1.
         warnings.simplefilter("ignore", RuntimeWarning)
         limits: Any = survival.confidence_interval(method="log-log")

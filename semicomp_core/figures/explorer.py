@@ -80,7 +80,7 @@ def _frame(trial: Trial, curve: pd.DataFrame, earlier: pd.DataFrame | None, acro
 
 
 def _supported(curve: pd.DataFrame, column: str) -> np.ndarray:
-    return np.where(curve["supported"], curve[column], np.nan)
+    return np.where(curve["supported"].to_numpy(), curve[column].to_numpy(), np.nan)
 
 
 def _faint(time: object, values: object, colour: str, form: str) -> Spec:

@@ -16,6 +16,8 @@ from semicomp_core.arrays import runs
 from semicomp_core.runtime.escaping import for_plot
 
 Spec = dict[str, Any]
+# Columns by name. A dictionary is far quicker to make, where a figure has many frames.
+Columns = pd.DataFrame | dict[str, Any]
 
 # Okabe and Ito's blue and vermilion stay apart under every common form of colour blindness.
 ARM_COLOURS = {"control": "#0072b2", "treatment": "#d55e00"}
@@ -92,9 +94,11 @@ def line(x: Any, y: Any, colour: str, *, width: float = 2.5, **style: Any) -> Sp
     }
 
 
-def band(rows: pd.DataFrame, colour: str, *, steps: bool = False, opacity: float = 0.16) -> Spec:
+def band(rows: Columns, colour: str, *, steps: bool = False, opacity: float = 0.16) -> Spec:
     """The area from `lower` to `upper` along `time`, broken where a limit is not defined."""
-    time, lower, upper = (rows[name].to_numpy(dtype=float) for name in ("time", "lower", "upper"))
+    time, lower, upper = (
+        np.asarray(rows[name], dtype=float) for name in ("time", "lower", "upper")
+    )
     if steps:
         time, lower, upper = time.repeat(2)[1:], lower.repeat(2)[:-1], upper.repeat(2)[:-1]
     x: list[float] = []
@@ -106,13 +110,14 @@ def band(rows: pd.DataFrame, colour: str, *, steps: bool = False, opacity: float
     return line(x, y, colour, width=0) | area
 
 
-def hover(rows: pd.DataFrame | None, form: str, name: str) -> Spec:
+def hover(rows: Columns | None, form: str, name: str) -> Spec:
     """Text that gives a point's time, its value and any interval. `name` is already escaped."""
     text = f"At %{{x:,.6~g}}%{{xaxis.ticksuffix}}: <b>%{{y:{form}}}</b>"
     if rows is None or "lower" not in rows:
         return {"name": name, "hovertemplate": text}
     text += f" (%{{customdata[0]:{form}}} to %{{customdata[1]:{form}}})"
-    return {"name": name, "hovertemplate": text, "customdata": numbers(rows[["lower", "upper"]])}
+    limits = np.column_stack([rows["lower"], rows["upper"]])
+    return {"name": name, "hovertemplate": text, "customdata": numbers(limits)}
 
 
 def legend_key(name: str, colour: str, **style: Any) -> Spec:

@@ -158,18 +158,17 @@ def tau_curve(curve: pd.DataFrame, colour: str, *, opacity: float, dash: str) ->
     """For the rows of one ρ: the median in grey, then band and median where they are supported."""
     name = rho_in_words(curve["rho"].iloc[0]) if "rho" in curve else "τ"
     supported = curve["supported"].to_numpy(dtype=bool)
-    sound = pd.DataFrame(
-        {"time": curve["time"].to_numpy()}
-        | {part: np.where(supported, curve[part], np.nan) for part in ("median", "lower", "upper")}
-    )
+    time, *parts = (curve[name].to_numpy() for name in ("time", "median", "lower", "upper"))
+    medians, lower, upper = np.where(supported, parts, np.nan)
+    sound = {"time": time, "lower": lower, "upper": upper}
     # A supported time between two that are not would otherwise leave no mark.
     padded = np.pad(supported, 1)
     alone = supported & ~padded[:-2] & ~padded[2:]
-    median = style.line(sound["time"], sound["median"], colour, width=3, dash=dash)
+    median = style.line(time, medians, colour, width=3, dash=dash)
     median |= {"mode": "lines+markers", "marker": {"size": (8 * alone).tolist(), "opacity": 1}}
-    doubtful = np.where(padded[:-2] & supported & padded[2:], np.nan, curve["median"])
+    doubtful = np.where(padded[:-2] & supported & padded[2:], np.nan, parts[0])
     return [
-        style.line(curve["time"], doubtful, RULE, width=1.5, dash="dot") | {"hoverinfo": "skip"},
+        style.line(time, doubtful, RULE, width=1.5, dash="dot") | {"hoverinfo": "skip"},
         style.band(sound, colour, opacity=opacity),
         median | style.hover(sound, ".3r", name),
     ]

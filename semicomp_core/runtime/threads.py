@@ -17,6 +17,9 @@ Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
 _SECONDS_TO_JUDGE = 0.5
 
+# Held while somebody waits for a first glimpse. Work that can wait passes through it now and then.
+RIGHT_OF_WAY = threading.Lock()
+
 
 class Work:
     """One computation in stages, each of which takes a share of the progress bar.

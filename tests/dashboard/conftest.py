@@ -1,5 +1,6 @@
 """A small simulated trial, its fits, and the dashboard without a browser."""
 
+import json
 from dataclasses import replace
 from threading import Event
 
@@ -7,16 +8,22 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.parts import meeting
-from semicomp_core import Settings, fit, read_trial, simulate
+from pages.parts.data.draft import Draft
+from pages.parts.explorer import glance
+from semicomp_core import FitCancelled, Settings, fit, read_trial, simulate
 from semicomp_core.jobs import fit_queue
-from semicomp_core.jobs.cache import ResultCache
+from semicomp_core.jobs.cache import ResultCache, fit_key
 from semicomp_core.jobs.fit_queue import FitQueue
+from semicomp_core.meetings.uploads import Upload
 from semicomp_core.models.registry import MODELS
+from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import resource_root
 
 PATIENCE = 300
 SHORT = {"chains": 2, "iterations": 50}
-ALL_MODELS = {"model": "bnp", "with_others": True}
+ALL_MODELS = {"model": "bnp", "with_others": True, "until_converged": False}
+# Equal data and settings give equal results, so each is fitted once for all tests.
+_FITS = {}
 
 
 def simulated_trial(covariate):
@@ -68,18 +75,29 @@ class Dashboard:
         self._tab = {}
         self.gate = Event()
         self.gate.set()
+        # While this is set, a fit stays at its preview.
+        self.previewing = Event()
         self.queue = FitQueue(self._fit, ResultCache(cache_bytes), dict.fromkeys(MODELS, self.gate))
         self.app = AppTest.from_file(resource_root() / "app.py", default_timeout=PATIENCE).run()
         self.app.session_state["trial"] = trial
-        for name, value in (SHORT | ALL_MODELS).items():
-            self.app.session_state[f"setting_{name}"] = value
+        self.set(**SHORT | ALL_MODELS)
 
-    def _fit(self, trial, settings, **watchers):
+    def _fit(self, trial, settings, progress, cancel, preview):
         self.fitted.append(settings)
-        return fit(trial, settings, **watchers)
+        if (key := fit_key(trial, settings)) not in _FITS:
+            _FITS[key] = fit(trial, settings, progress=progress, cancel=cancel)
+        if self.previewing.is_set():
+            preview(_FITS[key])
+        while self.previewing.is_set():
+            if cancel.wait(0.01):
+                raise FitCancelled
+        return _FITS[key]
 
-    def open(self, page):
+    def open(self, address):
+        """A place, or a view in it, such as explore/survival."""
+        page, _, view = address.partition("/")
         self._tab = {}
+        self.app.session_state[f"view_{page}"] = view
         self.app.switch_page(f"pages/views/{page}.py").run()
         assert not self.app.exception
         assert not self.says("An unexpected error")
@@ -119,9 +137,31 @@ class Dashboard:
         return self.app.run()
 
     def fit(self):
-        self.open("fit")
-        self.press("Fit")
+        self.open("explore")
         return self.finish()
+
+    def see_preview(self):
+        self.open("explore")
+        job = self.app.session_state["request"].tickets["lead"].job
+        while job.preview is None:
+            assert not job.finished.wait(0.01)
+        return self.app.run()
+
+    def upload(self, table):
+        upload = Upload("simulated.csv", table.to_csv(index=False).encode(), None, Mapping())
+        self.app.session_state["data_draft"] = Draft(upload)
+
+    def set(self, **controls):
+        for name, value in controls.items():
+            self.app.session_state[f"setting_{name}"] = value
+
+    def components(self, name):
+        drawn = [item.proto for item in self.app.get("bidi_component")]
+        return [json.loads(item.json) for item in drawn if item.component_name == name]
+
+    @property
+    def figures(self):
+        return self.components("figure") + self.components("plots")
 
     def says(self, words):
         kinds = ("error", "warning", "info", "success", "markdown", "caption")
@@ -137,6 +177,7 @@ class Dashboard:
 def dashboard(trial, monkeypatch, request):
     made = Dashboard(trial, *getattr(request, "param", ()))
     monkeypatch.setattr(fit_queue, "_queue", lambda: made.queue)
+    monkeypatch.setattr(glance, "_PATIENCE", 0)
     yield made
     made.queue.stop_all()
 
@@ -156,4 +197,8 @@ def fitted(dashboard):
 
 @pytest.fixture
 def become_guest(monkeypatch):
-    return lambda: monkeypatch.setattr(meeting, "is_guest", lambda: True)
+    def become():
+        monkeypatch.setattr(meeting, "is_guest", lambda: True)
+        monkeypatch.setattr(meeting, "awaits_own_range", lambda: False)
+
+    return become

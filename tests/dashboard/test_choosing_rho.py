@@ -13,7 +13,7 @@ def add(dashboard, name, pairs, reason=""):
 
 def test_ranges_are_given_and_removed_with_no_trial(dashboard):
     del dashboard.app.session_state["trial"]
-    dashboard.open("choose_rho")
+    dashboard.open("meeting")
     add(dashboard, "Oncologist", (50, 75), "**Frailty**")
     add(dashboard, "Surgeon", (25, 100))
     table = dashboard.table()
@@ -28,7 +28,7 @@ def test_ranges_are_given_and_removed_with_no_trial(dashboard):
 
 
 def test_a_range_with_no_name_is_refused_and_its_reason_is_kept(dashboard):
-    app = dashboard.open("choose_rho")
+    app = dashboard.open("meeting")
     add(dashboard, " ", (60, 70), "A long thought")
     assert dashboard.says("needs a name")
     assert app.text_area[0].value == "A long thought"
@@ -38,22 +38,22 @@ def test_a_range_with_no_name_is_refused_and_its_reason_is_kept(dashboard):
 def test_the_conclusion_follows_the_paper_then_the_experts_then_the_agreement(
     fitted, result, supported_time
 ):
-    fitted.open("conclusion")
+    fitted.open("explore/conclusion")
     assert fitted.says(conclusion(result, 0.2, 0.8))
     assert fitted.says("which nobody has chosen")
 
-    fitted.open("choose_rho")
+    fitted.open("meeting")
     add(fitted, "Oncologist", (50, 75))
     assert fitted.table()["Conclusion"][0].endswith(conclusion(result, 0, 0.7071))
-    fitted.open("conclusion")
+    fitted.open("explore/conclusion")
     assert fitted.says(conclusion(result, 0, 0.7071))
 
-    fitted.open("choose_rho")
+    fitted.open("meeting")
     fitted.widget("button_group", "Shape").set_value("Scaled beta").run()
     fitted.widget("slider", "Range of ρ").set_value((-0.9, 0.4))
     fitted.widget("number_input", "Shape b").set_value(5)
     fitted.press("Agree on this prior")
-    app = fitted.open("conclusion")
+    app = fitted.open("explore/conclusion")
     assert fitted.says(conclusion(result, -0.9, 0.4))
     fitted.widget("selectbox", "Time").set_value(supported_time).run()
     prior = RhoPrior.beta(-0.9, 0.4, 2, 5)
@@ -66,7 +66,7 @@ def test_the_conclusion_follows_the_paper_then_the_experts_then_the_agreement(
 
 
 def test_an_agreed_pool_says_when_the_ranges_have_changed(dashboard):
-    dashboard.open("choose_rho")
+    dashboard.open("meeting")
     add(dashboard, "Oncologist", (50, 75))
     add(dashboard, "Surgeon", (60, 90))
     dashboard.press("Agree on this prior")
@@ -77,25 +77,54 @@ def test_an_agreed_pool_says_when_the_ranges_have_changed(dashboard):
 
 
 def test_hidden_results_are_on_no_page_until_they_are_shown_again(fitted):
-    app = fitted.open("choose_rho")
+    app = fitted.open("meeting")
     add(fitted, "Oncologist", (50, 75))
     fitted.press("Agree on this prior")
     assert fitted.says("95% interval")
     fitted.widget("toggle", "Hide").set_value(True).run()
     assert not fitted.says("95% interval")
     assert "Conclusion" not in fitted.table()
-    assert not any("95%" in chart.proto.spec for chart in app.get("plotly_chart"))
-    pages = ("fit", "survival", "sensitivity", "conclusion", "other_answers", "compare", "checks")
+    assert fitted.figures
+    assert "95%" not in str(fitted.figures)
+    pages = ("report", "explore", "explore/survival", "explore/tau", "checks/priors", "checks")
     for page in pages:
         fitted.open(page)
         assert fitted.says("results are hidden")
-        assert not [*app.get("plotly_chart"), *app.table, *app.metric, *app.warning]
+        assert not [*fitted.figures, *app.table, *app.metric, *app.warning]
     fitted.press("Show the results")
-    assert app.get("plotly_chart")
+    assert fitted.figures
 
 
 def test_a_guest_can_neither_remove_a_range_nor_agree(dashboard, become_guest):
-    app = dashboard.open("choose_rho")
+    app = dashboard.open("meeting")
     add(dashboard, "Oncologist", (50, 75))
     become_guest()
     assert [button.label for button in app.run().button] == ["Add this range"]
+
+
+def test_a_name_given_again_replaces_its_range(dashboard):
+    dashboard.open("meeting")
+    for name, pairs in [("Oncologist", (50, 60)), ("Surgeon", (60, 70)), (" oncologist", (80, 90))]:
+        add(dashboard, name, pairs)
+    assert [text[:8] for text in dashboard.table()["Range"]] == ["60 to 70", "80 to 90", "60 to 90"]
+    assert dashboard.says("Each expert has equal weight")
+
+
+def test_an_agreement_does_not_outlive_its_covariates(fitted, trial_with_x1):
+    fitted.open("meeting")
+    add(fitted, "Oncologist", (50, 75))
+    fitted.press("Agree on this prior")
+    assert fitted.says("Agreed: ρ from 0 to 0.71")
+    fitted.app.session_state["trial"] = trial_with_x1
+    fitted.fit()
+    assert fitted.says("given for other covariates")
+    fitted.open("report")
+    fitted.press("Prepare the report")
+    report = fitted.app.session_state["prepared"]["report"][1].decode()
+    fitted.open("meeting")
+    assert not fitted.says("Agreed: ")
+    for words in ("agreed for an analysis with the covariates x2", "Oncologist answered for other"):
+        assert fitted.says(words)
+        assert words in report
+    fitted.press("Agree on this prior")
+    assert fitted.says("Agreed: ρ from 0 to 0.71")

@@ -12,7 +12,7 @@ def finish_refits(dashboard):
 
 
 def test_one_click_refits_each_prior_once_and_leaves_the_shown_fit(fitted, result, supported_time):
-    fitted.open("compare")
+    fitted.open("checks/priors")
     fitted.press("Refit under 4 other priors")
     finish_refits(fitted)
     variants = prior_variants(result.settings)
@@ -32,13 +32,15 @@ def test_one_click_refits_each_prior_once_and_leaves_the_shown_fit(fitted, resul
     assert fitted.says("the estimated difference in survival runs from")
     assert fitted.results[0].settings == result.settings
 
-    fitted.app.session_state["setting_seed"] = 2
+    fitted.open("report")
+    assert fitted.says("compares the fit with 4 other priors")
+    fitted.set(seed=2)
     fitted.fit()
-    assert not fitted.open("compare").table
+    assert not fitted.open("checks/priors").table
 
 
 def test_refits_can_be_cancelled(fitted):
-    app = fitted.open("compare")
+    app = fitted.open("checks/priors")
     fitted.gate.clear()
     fitted.press("Refit")
     jobs = [ticket.job for ticket in app.session_state["refits"].tickets.values()]
@@ -48,20 +50,22 @@ def test_refits_can_be_cancelled(fitted):
     assert any(button.label.startswith("Refit") for button in app.button)
 
 
-def test_a_pinned_fit_outlasts_the_next_and_the_differences_are_listed(fitted, result, trial):
-    fitted.open_tab("compare", "compare", "Any two fits")
-    fitted.widget("text_input", "Name").set_value("Before")
-    fitted.press("Pin")
-    fitted.app.session_state["setting_seed"] = 2
+def test_an_earlier_fit_is_compared_and_the_differences_are_listed(fitted, result, trial):
+    fitted.set(seed=2)
     fitted.fit()
-    fitted.open_tab("compare", "compare", "Any two fits")
+    fitted.open("checks/two_fits")
     time = fitted.widget("selectbox", "Time").value
     medians = [fit.tau(0.5, time)["median"][0] for fit in (fitted.results[0], result)]
     assert list(fitted.table()["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
     assert fitted.table(1).to_dict("records") == [
-        {"What differs": "Seed", "BNP, as shown": "2", "Pinned: Before": "1"}
+        {
+            "What differs": "Seed",
+            "BNP, as shown": "2",
+            "Earlier: BNP, 1 covariate, default prior": "1",
+        }
     ]
 
     fitted.app.session_state["trial"] = replace(trial, time_unit="weeks")
-    assert not fitted.open_tab("compare", "compare", "Any two fits").get("plotly_chart")
+    fitted.open("checks/two_fits")
+    assert not fitted.figures
     assert fitted.says("different units")

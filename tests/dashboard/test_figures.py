@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 from semicomp_core import Expert, InputError, figures, kaplan_meier, load_sample
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import round_ticks
-from semicomp_core.figures.tau import gaps, grey_areas, tau_frames
+from semicomp_core.figures.explorer import tau_frames
+from semicomp_core.figures.tau import gaps, grey_areas
 
 
 def drawn(figure, name, axis="x"):
@@ -83,9 +84,19 @@ def test_grey_reaches_the_nearest_supported_times_and_the_words_agree(trial):
 
 def test_tau_that_is_nowhere_supported_is_all_grey(result):
     table = result.tau().assign(supported=False, reason="Too small")
-    (frame, *_) = tau_frames(result.trial, table).frames
-    assert frame["notes"] == ["Grey throughout: too small."]
+    (frame, *_) = tau_frames(result.trial, table, None, preview=False).frames
+    assert frame["notes"] == "Grey throughout: too small."
     assert set(frame["traces"][2]["y"]) == {None}
+
+
+def test_each_frames_axis_fits_its_own_rho(result):
+    table = result.tau([-1, 0.5])
+    frames = tau_frames(result.trial, table, None, preview=False).frames
+    for frame, (_, curve) in zip(frames, table.query("supported").groupby("rho"), strict=True):
+        low, high = frame["yaxis"]["range"]
+        needed = np.log10([min(curve["lower"].min(), 1), max(curve["upper"].max(), 1)])
+        assert low < needed[0] < needed[1] < high
+        assert np.ptp(needed) > 0.7 * (high - low)
 
 
 def test_a_band_is_broken_where_it_is_not_defined():

@@ -12,7 +12,7 @@ def first_number(text):
 def test_only_the_open_tab_is_worked_out(fitted, monkeypatch, result):
     for costly in ("cumulative_incidence", "progression_free_time", "predict", "subgroup_tau"):
         monkeypatch.delattr(Result, costly)
-    fitted.open("other_answers")
+    fitted.open("explore/other_answers")
     fitted.widget("number_input", "Time").set_value(40.0).run()
     expected = result.survival_contrasts(40).query("role == 'treatment'")
     survival, mean, median = expected.to_dict("records")
@@ -29,7 +29,7 @@ def test_only_the_open_tab_is_worked_out(fitted, monkeypatch, result):
 def test_each_answer_about_progression_stands_beside_its_model_free_one(
     fitted, result, supported_time
 ):
-    fitted.open_tab("other_answers", "other_answer", "Progression, four ways")
+    fitted.open_tab("explore/other_answers", "other_answer", "Progression, four ways")
     fitted.choose("selectbox", "Time", supported_time)
     for table in (result.progression_free_survival(), result.cumulative_incidence()):
         control, treatment, _ = table[table["time"] == supported_time].to_dict("records")
@@ -39,7 +39,7 @@ def test_each_answer_about_progression_stands_beside_its_model_free_one(
 
 
 def test_a_profile_is_predicted_at_the_chosen_time(fitted, result, supported_time):
-    fitted.open_tab("other_answers", "other_answer", "One kind of patient")
+    fitted.open_tab("explore/other_answers", "other_answer", "One kind of patient")
     fitted.choose("selectbox", "Time", supported_time)
     fitted.choose("selectbox", "x2", 1.0)
     expected = result.predict({"x2": 1}).table.query(
@@ -50,7 +50,7 @@ def test_a_profile_is_predicted_at_the_chosen_time(fitted, result, supported_tim
 
 
 def test_a_subgroup_is_shown_beside_everyone(fitted, result, supported_time):
-    fitted.open_tab("other_answers", "other_answer", "A subgroup")
+    fitted.open_tab("explore/other_answers", "other_answer", "A subgroup")
     fitted.choose("selectbox", "Time", supported_time)
     fitted.choose("selectbox", "ρ", -0.25)
     fitted.choose("selectbox", "Subgroup", "x2 = 1")
@@ -65,21 +65,21 @@ def test_the_host_may_leave_the_data_but_a_guest_has_only_broad_choices(
     app = dashboard.app
     app.session_state["trial"] = trial_with_x1
     dashboard.fit()
-    dashboard.open_tab("other_answers", "other_answer", "One kind of patient")
+    dashboard.open_tab("explore/other_answers", "other_answer", "One kind of patient")
     assert not dashboard.says("extrapolation")
     dashboard.choose("number_input", "x1", 12.0)
     assert dashboard.says("x1 = 12 is outside the trial's range")
-    dashboard.open_tab("other_answers", "other_answer", "A subgroup")
+    dashboard.open_tab("explore/other_answers", "other_answer", "A subgroup")
     dashboard.choose("selectbox", "Subgroup", "Another subgroup…")
     dashboard.choose("multiselect", "Defined by", ["x1"])
     dashboard.choose("number_input", "x1, from", 12.0)
     assert dashboard.says("No patient in arm Placebo is in this subgroup")
 
     become_guest()
-    dashboard.open_tab("other_answers", "other_answer", "One kind of patient")
+    dashboard.open_tab("explore/other_answers", "other_answer", "One kind of patient")
     assert app.table
     assert not app.number_input
-    dashboard.open_tab("other_answers", "other_answer", "A subgroup")
+    dashboard.open_tab("explore/other_answers", "other_answer", "A subgroup")
     assert not [*app.number_input, *app.multiselect]
     assert [name[:7] for name in sorted(dashboard.widget("selectbox", "Subgroup").options)] == [
         "x1 over",

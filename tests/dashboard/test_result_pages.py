@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 import pytest
-from pages.parts.rho.tau_text import tau_text
 
+from pages.parts.explorer.rho_card import tau_text
 from semicomp_core import Result, kaplan_meier, number_formats
 
 
@@ -10,9 +10,7 @@ def cells(table):
     return table.value.map(lambda text: text.replace("\\", ""))
 
 
-@pytest.mark.parametrize(
-    "page", ["fit", "survival", "sensitivity", "conclusion", "other_answers", "compare", "checks"]
-)
+@pytest.mark.parametrize("page", ["explore", "checks"])
 def test_a_page_without_a_trial_points_back(dashboard, page):
     del dashboard.app.session_state["trial"]
     assert not dashboard.open(page).error
@@ -23,11 +21,14 @@ def test_the_explanation_uses_the_trials_names_but_needs_no_trial(dashboard):
     dashboard.open("explained")
     assert dashboard.says("Does Drug change the risk of progression, compared with Placebo?")
     del dashboard.app.session_state["trial"]
-    assert dashboard.open("explained").get("plotly_chart")
+    dashboard.open("explained")
+    assert dashboard.figures
     assert dashboard.says("Does treatment change")
 
 
-@pytest.mark.parametrize("page", ["survival", "conclusion", "other_answers"])
+@pytest.mark.parametrize(
+    "page", ["explore", "explore/survival", "explore/conclusion", "explore/other_answers", "report"]
+)
 @pytest.mark.parametrize("converged", [False, True])
 def test_every_reading_is_provisional_unless_the_chains_converged(
     fitted, monkeypatch, page, converged
@@ -40,22 +41,25 @@ def test_every_reading_is_provisional_unless_the_chains_converged(
 
 def test_the_time_chosen_on_one_page_is_in_view_on_the_others(fitted, result):
     time = float(result.times[12])
-    fitted.open("survival")
+    fitted.open("explore/survival")
     fitted.choose("number_input", "Time", time + 0.001)
-    assert fitted.open("sensitivity").selectbox[0].value == time
+    assert fitted.open("explore/tau").selectbox[0].value == time
     fitted.choose("selectbox", "Time", result.times[9])
-    assert fitted.open("conclusion").selectbox[0].value == result.times[9]
-    assert fitted.open("survival").number_input[0].value == result.times[9]
+    assert fitted.open("explore/conclusion").selectbox[0].value == result.times[9]
+    assert fitted.open("explore/survival").number_input[0].value == result.times[9]
 
 
 def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, trial, result, fits):
     dashboard.fit()
-    app = dashboard.open("survival")
+    app = dashboard.open("explore/survival")
     app.number_input[0].set_value(123.5).run()
     expected = {name: fitted.survival(123.5)["mean"][2] for name, fitted in fits.items()}
     expected["Kaplan–Meier"] = kaplan_meier(trial, 123.5)["estimate"][2]
-    shown = {m.label: float(m.value.split()[0].replace("−", "-")) / 100 for m in app.metric}
+    rows = dashboard.table().set_index("Method")["Difference, in points"]
+    shown = {name: float(text.split()[0].replace("−", "-")) / 100 for name, text in rows.items()}
     assert shown == pytest.approx(expected, abs=0.0005)
+    (headline,) = [text for text in app.markdown if "95\\% interval" in text.value]
+    assert number_formats.points(expected["BNP"]) in headline.value.replace("\\", "")
     control = cells(app.table[0])[r"Placebo \(control\)"][0]
     assert control.startswith(f"{result.survival(123.5)['mean'][0]:.1%}")
     assert len(dashboard.fitted) == 3
@@ -63,10 +67,10 @@ def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, tr
 
 def test_sensitivity_tabulates_the_chosen_rhos_at_the_chosen_time(dashboard, result, fits):
     dashboard.fit()
-    app, time = dashboard.open("sensitivity"), result.times[12]
+    app, time = dashboard.open("explore/tau"), result.times[12]
     app.selectbox[0].set_value(time)
     app.multiselect[0].set_value(["0.9", "-0.33", "7"]).run()
-    table = cells(app.table[-1])
+    table = cells(app.table[0])
     medians = [m for fitted in fits.values() for m in fitted.tau([-0.33, 0.9], time)["median"]]
     assert list(table["Model"]) == ["BNP", "BNP", "Naive", "Naive", "Adaptive", "Adaptive"]
     assert list(table["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
@@ -81,11 +85,10 @@ def test_checks_show_the_verdict_the_worst_rhat_and_lpml(dashboard, result, fits
     worst = cells(app.table[0])[r"Largest R\-hat"].astype(float).max()
     assert worst == pytest.approx(result.diagnostics().max_rhat, abs=0.0005)
 
-    app.session_state["check"] = "Does the model match the data?"
-    assert len(app.run().get("plotly_chart")) == 3
+    dashboard.open("checks/data")
+    assert len(dashboard.figures) == 3
 
-    app.session_state["check"] = "Which model predicts better?"
-    ranking, by_arm = map(cells, app.run().table)
+    ranking, by_arm = map(cells, dashboard.open("checks/models").table)
     assert ranking["Model"][0] == max(fits, key=lambda name: fits[name].lpml()["joint"].sum())
     scores = by_arm.iloc[:, -1].str.replace("−", "-").astype(float)
     expected = [fitted.lpml()["survival"][arm] for arm in (0, 1) for fitted in fits.values()]
@@ -97,7 +100,7 @@ def test_an_error_in_a_page_is_shown_but_its_message_is_not_logged(dashboard, mo
         raise KeyError(f"patient {4700 + 11}")
 
     dashboard.fit()
-    dashboard.open("survival")
+    dashboard.open("explore/survival")
     monkeypatch.setattr(number_formats, "interval", fail)
     dashboard.app.run()
     assert dashboard.says("patient 4711")

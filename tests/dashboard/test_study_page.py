@@ -13,7 +13,7 @@ ONE_TRIAL = ("study", "study", "Simulate one trial")
 def quick(dashboard, monkeypatch):
     """The page asks for default fits, and gets short ones."""
 
-    def shortened(trial, settings, **watchers):
+    def shortened(trial, settings, preview, **watchers):
         return fit(trial, replace(settings, **SHORT), **watchers)
 
     monkeypatch.setattr(dashboard.queue, "_fit", shortened)
@@ -36,14 +36,14 @@ def test_the_results_need_no_trial(dashboard):
     )
     assert dashboard.table()["Coverage, Naive"][1] == f"{row['coverage'].iloc[0]:.0%}"
     assert dashboard.says("simulated trials")
-    assert len(dashboard.app.get("plotly_chart")) == 1
+    assert len(dashboard.figures) == 1
 
 
 def test_one_trial_is_fitted_by_every_model_and_leaves_the_users_own_alone(quick, trial):
     quick.choose("selectbox", "Scenario", 5)
     quick.press("Simulate and fit")
     app = finish(quick)
-    assert len(app.get("plotly_chart")) == 2
+    assert len(quick.figures) == 2
     assert quick.says("Simulated: Scenario 5, 100 patients, seed 1")
     assert quick.says("predicts this trial's patients best")
     assert app.session_state["trial"] is trial
@@ -54,5 +54,6 @@ def test_its_fits_can_be_cancelled(quick):
     quick.gate.clear()
     quick.press("Simulate and fit")
     quick.press("Cancel")
-    assert not finish(quick).get("plotly_chart")
+    finish(quick)
+    assert not quick.figures
     assert quick.says("The fit was cancelled")
