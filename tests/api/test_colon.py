@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from semicomp_core import fit
+from pages.parts.data.welcome import EXAMPLE
+from semicomp_core import RhoPrior, fit
 from tests.support import colon, reference
 
 DAYS = sorted(set(reference("colon_kaplan_meier")["day"]))
@@ -41,3 +42,9 @@ def test_unsupported_times_say_why(result):
     assert "at risk" in tau["reason"][3]
     assert np.isnan(tau["median"][0])
     assert tau["stratum"][0] == pytest.approx(1)
+
+
+def test_the_first_screens_example_is_this_trials_answer(result):
+    # Half a patient for rounding, and half for the choice between two models that both fit.
+    risks = 100 * result.stratum_risks(RhoPrior.uniform(0.2, 0.8), [365])["mean"][:2]
+    assert list(risks) == pytest.approx(list(EXAMPLE.values()), abs=1)

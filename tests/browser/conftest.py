@@ -11,11 +11,22 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from semicomp_core import simulate
+from semicomp_core.meetings.database import FOLDER_VARIABLE
+from semicomp_core.meetings.store import shared_store
+from tests.browser.analyst import Analyst
+
 # Generous, since a first fit compiles. No test waits this long unless it is about to fail.
 PATIENCE_MS = 120_000
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-_MAIN = "from semicomp_core.cli.main import main\nraise SystemExit(main())"
+# Every trial that is read gets fitted, so the controls start at short chains.
+_MAIN = """
+from pages.parts.fitting.controls import DEFAULTS
+from semicomp_core.cli.main import main
+DEFAULTS.update(model="bnp", until_converged=False, chains=2, iterations=50)
+raise SystemExit(main())
+"""
 
 
 def _launch(chromium):
@@ -89,15 +100,15 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser):
-    """Opens an address as a new visitor, on a laptop's screen."""
+    """Opens an address as a new visitor, on a laptop's screen unless another is given."""
     contexts = []
 
-    def open_page(address):
-        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}))
+    def open_page(address, width=1366, height=768):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
         contexts[-1].set_default_timeout(PATIENCE_MS)
         opened = contexts[-1].new_page()
         opened.goto(address)
-        return opened
+        return Analyst(opened)
 
     yield open_page
     for context in contexts:
@@ -105,6 +116,18 @@ def visit(browser):
 
 
 @pytest.fixture
-def page(visit, server):
-    """A new visitor on the Data page."""
+def analyst(visit, server):
+    """A new visitor on the first screen."""
     return visit(server)
+
+
+@pytest.fixture
+def table():
+    return simulate(1, 120, seed=1)
+
+
+@pytest.fixture
+def store(tmp_path, monkeypatch):
+    """An empty data folder, for the servers that the test starts."""
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "data"))
+    return shared_store()

@@ -5,14 +5,16 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.analyst import Analyst
 from tests.reading.trials import as_adtte, random_trial, small_trial
 from tests.reading.writers import written
 
 
-@pytest.fixture(autouse=True)
-def tall_window(page):
+@pytest.fixture
+def page(analyst):
     """Scrolling closes an open list, so the whole page is kept in view."""
-    page.set_viewport_size({"width": 1366, "height": 2400})
+    analyst.page.set_viewport_size({"width": 1366, "height": 2400})
+    return analyst.page
 
 
 def upload(page, path, label="Upload a trial"):
@@ -26,14 +28,7 @@ def click(page, name):
 
 
 def pick(page, choice, option):
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    page.locator(f".st-key-data_{choice} input").click()
-    page.get_by_role("option", name=option, exact=True).click()
-
-
-def go_to(page, name):
-    page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
-    expect(page.get_by_role("heading", name=name, exact=True)).to_be_visible()
+    Analyst(page).choose(page.locator(f".st-key-data_{choice} input"), option)
 
 
 def expect_counts(page, row, *cells):
@@ -42,8 +37,10 @@ def expect_counts(page, row, *cells):
         expect(shown.nth(position)).to_have_text(str(cell))
 
 
-def test_the_colon_sample_and_a_change_of_control(page):
-    page.get_by_text("Colon cancer trial").click()
+def test_the_colon_sample_and_a_change_of_control(analyst, page):
+    page.get_by_text("Colon cancer trial", exact=True).click()
+    analyst.expect_place("Explore")
+    analyst.open("Data")
     expect_counts(page, 0, "Obs (control)", 315, 175, 168)
     expect(page.locator(".st-key-figure_kaplan_meier")).to_contain_text("Lev+5FU (treatment)")
     pick(page, "covariates", "nodes")
@@ -54,7 +51,7 @@ def test_the_colon_sample_and_a_change_of_control(page):
     expect_counts(page, 1, "Obs (treatment)", 315)
 
 
-def test_remedies_are_one_click_and_outlast_a_change_of_page(page, tmp_path):
+def test_remedies_are_one_click_and_outlast_a_change_of_page(analyst, page, tmp_path):
     hostile = "![x](x.png) <b>A</b>"
     table = small_trial((0, 0, 1, 9, 1))
     table["arm"] = table["arm"].map({0: "B", 1: hostile})
@@ -65,17 +62,19 @@ def test_remedies_are_one_click_and_outlast_a_change_of_page(page, tmp_path):
     expect(page.get_by_text("1 thing to settle")).to_be_visible()
     click(page, "half the smallest positive time")
     expect_counts(page, 1, f"{hostile} (treatment)", 2)
-    expect(page.get_by_test_id("stMain").locator("img, .st-key-counts b")).to_have_count(0)
-    page.get_by_role("link", name="Fit the model").click()
-    expect(page.get_by_role("heading", name="Fit", exact=True)).to_be_visible()
+    expect(
+        page.get_by_test_id("stMain").locator("img[src='x.png'], .st-key-counts b")
+    ).to_have_count(0)
+    page.get_by_role("link", name="See the answer").click()
+    analyst.expect_place("Explore")
     expect(page.get_by_test_id("stMain")).to_contain_text("5 patients")
 
-    go_to(page, "Data")
+    analyst.open("Data")
     expect_counts(page, 0, "B (control)", 3)
     page.get_by_text("Rows with a problem").click()
     pick(page, "zero_times", "Ask me")
     expect(page.get_by_text("1 thing to settle")).to_be_visible()
-    go_to(page, "Fit")
+    analyst.open("Explore")
     expect(page.get_by_text("No trial has been chosen yet")).to_be_visible()
 
 

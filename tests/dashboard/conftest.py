@@ -143,9 +143,11 @@ class Dashboard:
     def see_preview(self):
         self.open("explore")
         job = self.app.session_state["request"].tickets["lead"].job
-        while job.preview is None:
+        for _ in range(100 * PATIENCE):
+            if job.preview:
+                return self.app.run()
             assert not job.finished.wait(0.01)
-        return self.app.run()
+        pytest.fail("No preview came.")
 
     def upload(self, table):
         upload = Upload("simulated.csv", table.to_csv(index=False).encode(), None, Mapping())

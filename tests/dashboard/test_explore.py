@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pages.parts.fitting.history import MOST_EARLIER
+from pages.parts.fitting import history
 from pages.parts.focus import RHOS
 from semicomp_core import Prior, RhoPrior, Settings, simulate
 from semicomp_core.models.prior import ranges
@@ -55,7 +55,7 @@ def test_the_data_page_starts_the_fit_and_asks_what_the_file_does_not_say(alone)
     alone.press("Good")
     assert not alone.says("What unit")
     alone.fit()
-    assert alone.says("weeks under either arm")
+    assert alone.says("1 year under either arm")
     assert alone.says("would have had improvement")
 
 
@@ -146,15 +146,16 @@ def test_bringing_back_a_fit_brings_back_its_covariates(alone):
 
 
 @pytest.mark.parametrize("dashboard", [[0]], indirect=True)
-def test_a_tab_holds_few_fits_but_keeps_its_reference(alone):
+def test_a_tab_holds_few_fits_but_keeps_its_reference(alone, monkeypatch):
+    monkeypatch.setattr(history, "MOST_EARLIER", 2)
     alone.set(model="naive")
     alone.fit()
     first = alone.results[0]
     alone.app.button(key="make_reference_0").click().run()
-    for seed in range(2, MOST_EARLIER + 3):
+    for seed in (2, 3, 4):
         alone.set(seed=seed)
         alone.fit()
-    assert len(alone.app.session_state["earlier_fits"]) == MOST_EARLIER
+    assert len(alone.app.session_state["earlier_fits"]) == 2
     assert drawn(alone, "Reference") == medians(first)
 
 

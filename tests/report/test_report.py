@@ -2,11 +2,14 @@ import html
 import json
 import re
 import shlex
+from dataclasses import replace
 
 import pytest
 
+from semicomp_core import InputError, Prior, fit
 from semicomp_core.cli.main import main
 from semicomp_core.report import report_html
+from semicomp_core.sentences.answer import plain_answer
 from semicomp_core.sentences.conclusion import conclusion
 from tests.report.meeting import MARKUP, meeting
 
@@ -40,6 +43,31 @@ def test_it_records_the_meeting(analysis, body):
         "seed 7",
     ):
         assert part in text
+
+
+def test_it_opens_with_the_plain_answer_and_states_the_estimand_and_the_priors(analysis, body):
+    text = html.unescape(body)
+    opening = text.partition("<h2>The question")[0]
+    assert all(part in opening for part in plain_answer(analysis.result, analysis.agreed, 30))
+    for attribute in ("Treatment", "Population", "Variable", "Intercurrent", "Population-level"):
+        assert re.search(f"<td[^>]*>{attribute}", text)
+    assert re.search(r"Nugget[^<]*</td><td[^>]*>0.2<", text)
+    assert re.findall(r"<strong>Figure (\d)", text) == list("1234567")
+    assert "under both" not in text
+
+
+def test_it_has_its_title_the_other_priors_and_a_word_on_an_outdated_agreement(analysis, body):
+    result = analysis.result
+    other = fit(result.trial, replace(result.settings, prior=Prior(covariance_scale=4)))
+    changed = replace(analysis, title=f"Third cut {MARKUP}", agreed_covariates=())
+    page = report_html(changed, other_priors=[other]).rpartition("<body>")[2]
+    assert "<img" not in page
+    for part in ("<h1>Third cut", "Sensitivity to the prior", "Scale of Ψ 4", "ρ was agreed for"):
+        assert part in page
+        assert part not in body
+    naive = fit(result.trial, replace(result.settings, model="naive"))
+    with pytest.raises(InputError, match="by the same model"):
+        report_html(analysis, other_priors=[naive])
 
 
 def test_it_points_to_no_patient(analysis, body):

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from semicomp_core import load_analysis
+from semicomp_core import RhoPrior, load_analysis
 from semicomp_core.analysis import fitting
 from semicomp_core.cli.main import main
 from tests.saving.files import VERSION_1
@@ -38,6 +38,26 @@ def test_show_warns_and_adds_to_the_saved_ranges_without_changing_the_file(capsy
     assert names == ["Oncologist", "Surgeon", "Nurse"]
     assert printed.err.count(load_analysis(VERSION_1).result.trial.warnings[0]) == 1
     assert VERSION_1.read_bytes() == before
+
+
+def test_a_revised_range_replaces_the_earlier_one(capsys):
+    ranges = ["--expert", "Nurse", "0", "0.1", "", "--expert", "surgeon", "0.8", "0.9", ""]
+    ranges += ["--expert", "Nurse", "0.5", "0.6", ""]
+    assert main(["show", str(VERSION_1), *ranges, "--times", "20", "--json"]) == 0
+    printed = capsys.readouterr()
+    pool = RhoPrior(((0.2, 0.7, 1, 1), (0.5, 0.6, 1, 1), (0.8, 0.9, 1, 1)))
+    expected = load_analysis(VERSION_1).result.tau_under(pool, [20])["mean"][0]
+    assert json.loads(printed.out)["tau_pooled"][0]["mean"] == pytest.approx(expected)
+    assert printed.err.count("Only the last counts") == 2
+
+
+def test_the_title_the_kind_of_event_and_the_covariates_of_a_range_are_saved(file, tmp_path):
+    saved, said = tmp_path / "saved", ["--title", "Third cut", "--progression-is", "good"]
+    said += ["--covariates", "x2", "--expert", "Nurse", "0", "1", "", "--rho-prior", "0", "0.5"]
+    assert main(["analyze", file, *RUN, *said, "--save", str(saved)]) == 0
+    analysis = load_analysis(saved)
+    assert (analysis.title, analysis.result.trial.progression_is) == ("Third cut", "good")
+    assert analysis.experts[0].covariates == analysis.agreed_covariates == ("x2",)
 
 
 def test_both_commands_write_a_report_and_replace_their_own(file, tmp_path):

@@ -7,8 +7,9 @@ from shutil import copy
 
 import pytest
 
-from semicomp_core import Expert, RhoPrior, load_analysis
+from semicomp_core import Expert, RhoPrior, load_analysis, read_trial
 from semicomp_core.cli.main import main
+from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.reading.mapping import Mapping
@@ -18,6 +19,7 @@ ASKING = {
     "version_1": ["--profile", "x1=4.2", "site=south", "--subgroup", "site=north"],
     "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
+    "version_4": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -73,9 +75,21 @@ def test_it_keeps_how_the_model_and_the_time_were_chosen():
     assert not load_analysis(VERSION_1).time_fixed
 
 
+def test_it_keeps_the_title_the_kind_of_event_and_the_covariates_of_each_belief():
+    analysis = load_analysis(FIXTURES / "version_4.semicomp")
+    assert (analysis.title, analysis.result.trial.progression_is) == ("Third cut", "good")
+    assert [expert.covariates for expert in analysis.experts] == [("x1", "x2"), ()]
+    assert analysis.agreed_covariates == ("x1",)
+    assert Mapping.from_json(analysis.mapping.encode()).progression_is == "good"
+
+
+def restore_database(folder, version):
+    with closing(sqlite3.connect(folder / "meetings.sqlite")) as connection:
+        connection.executescript((FIXTURES / f"meetings_version_{version}.sql").read_text("utf-8"))
+
+
 def test_its_data_folder_opens(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "meetings.sqlite")) as connection:
-        connection.executescript((FIXTURES / "meetings_version_1.sql").read_text("utf-8"))
+    restore_database(tmp_path, 1)
     (tmp_path / "fits").mkdir()
     copy(VERSION_1, tmp_path / "fits" / "first.semicomp")
     store = Store(tmp_path)
@@ -84,3 +98,19 @@ def test_its_data_folder_opens(tmp_path):
     assert meeting.minutes == Minutes(EXPERTS, RhoPrior.beta(0.1, 0.8, 2, 3), "Agreed", remarks)
     assert (meeting.focus, meeting.blinded) == ((0.35, 20), True)
     assert store.fits.get(*meeting.fits).result.trial.name == "Simulated"
+    assert meeting.open_to_guests
+    assert not store.meetings.find(store.meetings.add(Meeting()).id).open_to_guests
+
+
+def test_its_guests_ranges_and_its_kept_file_open(tmp_path):
+    restore_database(tmp_path, 2)
+    (tmp_path / "uploads").mkdir()
+    copy(FIXTURES / "upload_version_1.zip", tmp_path / "uploads" / "second.zip")
+    store = Store(tmp_path)
+    meeting, upload = store.meetings.find("second"), store.uploads.read("second")
+    assert meeting.minutes.range_of("guest") == Expert("Nurse", 0, 0.5, "", ("x1",))
+    assert (meeting.minutes.title, meeting.minutes.agreed_covariates) == ("Third cut", ())
+    assert (meeting.question, meeting.open_to_guests) == (("Placebo", "Drug", ("x1",)), False)
+    assert (upload.name, upload.adsl) == ("simulated.csv", ("adsl.csv", b"USUBJID\n"))
+    trial = read_trial(upload.content, **upload.choices.choices())
+    assert (trial.control.patients + trial.treatment.patients, trial.progression_is) == (20, "good")

@@ -21,7 +21,7 @@ from semicomp_core.runtime.files import resource_root
 
 @pytest.fixture(autouse=True)
 def _no_fit_ever_starts(monkeypatch):
-    queue = FitQueue(None, ResultCache(0), {model: Event() for model in MODELS})
+    queue = FitQueue(pytest.fail, ResultCache(0), {model: Event() for model in MODELS})
     monkeypatch.setattr(fit_queue, "_queue", lambda: queue)
     yield
     queue.stop_all()
@@ -68,7 +68,8 @@ def test_ranges_and_links_stay_with_their_trial(store, saved):
     for trial, notes, links in [(reread, "Agreed", 0), (other, "", 0), (first, "Agreed", 1)]:
         app.session_state["trial"] = trial
         app.run()
-        assert (app.text_area[0].value, len(app.code)) == (notes, links)
+        meeting = app.session_state["meeting"]
+        assert (app.text_area[0].value, len(store.keys.links_to(meeting.id))) == (notes, links)
 
 
 def test_a_revoked_guest_cannot_write_from_the_page_they_still_have(store):

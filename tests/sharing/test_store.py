@@ -65,6 +65,14 @@ def test_a_new_fit_replaces_only_one_that_nobody_needs(store, saved, notes, keep
     assert len(files(store)) == 1 + len(earlier)
 
 
+def test_many_moves_keep_only_the_last_fit_and_the_one_that_the_notes_speak_of(store, saved):
+    meeting = shown(store, saved, minutes=Minutes(notes="τ is 0.7"))
+    for move in range(6):
+        result = saved.result.for_trial(replace(saved.result.trial, name=f"Move {move}"))
+        store.show(meeting.id, [replace(saved, result=result)]).result()
+    assert files(store) == {*meeting.fits, *store.meetings.find(meeting.id).fits}
+
+
 def test_ranges_given_at_once_are_all_kept(store):
     meeting = store.meetings.add(Meeting())
 

@@ -43,9 +43,11 @@ class Request:
         try:
             for name, ask in asks.items():
                 self.tickets[name] = ask(presence())
+                if previous and name == LEAD:
+                    previous.cancel()  # No other fit may run on ahead of the one that is watched.
         except InputError as error:
             self.refusal = str(error)
-        # Only now, so that a fit which both requests want does not start again.
+        # Not before, so that a fit which both requests want does not start again.
         if previous:
             previous.cancel()
 

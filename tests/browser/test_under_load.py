@@ -14,9 +14,7 @@ def note(event, settings):
     with open("fits.txt", "a") as journal:
         print(event, settings.seed, file=journal)
 
-def watched_fit(trial, settings, progress, cancel):
-    if settings.model != "bnp":
-        return fit(trial, settings, progress=progress, cancel=cancel)
+def watched_fit(trial, settings, progress, cancel, preview):
     if settings.seed == {BROKEN_SEED}:
         raise RuntimeError("row of patient " + str(4700 + 11))
     note("start", settings)
@@ -30,7 +28,7 @@ def watched_fit(trial, settings, progress, cancel):
     note("end", settings)
     return result
 
-fit_queue.fit = watched_fit
+fit_queue.fit_with_previews = watched_fit
 """
 
 
@@ -49,12 +47,13 @@ def folder(watched_server):
 
 
 @pytest.fixture
-def start_fit(watched_server, analyst_at, table):
-    def start(**sampler):
-        analyst = analyst_at(watched_server[0])
-        analyst.upload(table)
-        analyst.prepare_fit(**sampler)
-        analyst.press_fit()
+def start_fit(watched_server, visit, table):
+    def start(patients=None, **sampler):
+        """The upload itself starts a fit, with seed 1."""
+        analyst = visit(watched_server[0])
+        analyst.upload(table[:patients])
+        analyst.open("Explore")
+        analyst.set(**sampler)
         return analyst
 
     return start
@@ -67,42 +66,44 @@ def journal(folder):
 def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_fit, folder):
     (folder / "hold").touch()
     analysts = []
-    # Each asks for three models. The third asks for just what the second did.
-    for seed, fits_ahead in [(1, 0), (2, 3), (2, 3), (3, 6), (4, 9)]:
+    # The third asks for just what the second did.
+    for seed, fits_ahead in [(1, 0), (2, 1), (2, 1), (3, 2), (4, 3)]:
         analysts.append(start_fit(seed=seed))
-        analysts[-1].expect_text(f"Waiting for {fits_ahead} other" if fits_ahead else "Held")
+        analysts[-1].see(f"Waiting for {fits_ahead} other" if fits_ahead else "Held")
     leaver, canceller, sharer, fourth, fifth = analysts
-    fifth.open("Survival")
-    fifth.expect_text("The results will appear here")
-    canceller.page.get_by_role("button", name="Cancel").click()
-    canceller.expect_text("The fit was cancelled")
+    fifth.view("Survival")
+    fifth.see("The results will appear here")
+    canceller.press("Cancel")
+    canceller.see("The fit was cancelled")
     assert journal(folder) == ["start 1"]
 
     leaver.page.close()
-    sharer.expect_text("Held")
+    sharer.see("Held")
     (folder / "hold").unlink()
     sharer.expect_fitted()
     fourth.expect_fitted()
-    fifth.expect_text("Difference in survival at")
+    fifth.see("Difference in survival at")
     in_turn = [f"{event} {seed}" for seed in (2, 3, 4) for event in ("start", "end")]
     assert journal(folder) == ["start 1", "stop 1", *in_turn]
 
 
 def test_cancel_stops_the_sampler_and_a_failure_leaves_the_server_up(start_fit, folder):
-    analyst = start_fit(seed=5, iterations=1_000_000)
-    analyst.expect_text("BNP · Sampling")
-    analyst.page.get_by_role("button", name="Cancel").click()
-    analyst.expect_text("The fit was cancelled")
+    (folder / "hold").touch()
+    analyst = start_fit(patients=100, iterations=1_000_000, seed=5)
+    while journal(folder)[-1:] != ["start 5"]:
+        analyst.page.wait_for_timeout(100)
+    (folder / "hold").unlink()
+    analyst.see("BNP · Sampling")
+    analyst.press("Cancel")
+    analyst.see("The fit was cancelled")
 
     analyst.set(seed=BROKEN_SEED, iterations=50)
-    analyst.press_fit()
-    analyst.expect_text("RuntimeError: row of patient 4711")
+    analyst.see("RuntimeError: row of patient 4711")
     expect(analyst.page.get_by_text("Traceback")).to_have_count(0)
     log = (folder / "server.log").read_text()
     assert "RuntimeError" in log
     assert "patient 4711" not in log
 
     analyst.set(seed=6)
-    analyst.press_fit()
     analyst.expect_fitted()
-    assert journal(folder) == ["start 5", "stop 5", "start 6", "end 6"]
+    assert journal(folder)[-4:] == ["start 5", "stop 5", "start 6", "end 6"]

@@ -18,15 +18,14 @@ def drag(page, pairs):
     page.mouse.move(box["x"] + along, box["y"] + box["height"] / 2, steps=4)
 
 
-def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst_at, server, table):
-    analyst = analyst_at(server)
+def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst, table):
     page, fetched = analyst.page, []
     page.on("request", lambda request: fetched.append(request.url))
     analyst.upload(table.assign(arm=table["arm"].map({0: "Placebo", 1: HOSTILE})))
     analyst.pick("Control", "Placebo", answer="Control is Placebo and treatment is")
-    analyst.expect_text("Ready to analyse")
+    analyst.see("Ready to analyse")
 
-    analyst.open("Choose ρ")
+    analyst.open("Meeting")
     expect(page.locator(".pairs-up").first).to_contain_text(HOSTILE)
     assert abs(slope(page)) < 0.1
     drag(page, 50)
@@ -46,31 +45,26 @@ def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst_at,
     analyst.settle()
 
     page.get_by_text("Hide the trial's results").click()
-    analyst.expect_text("Results are hidden on every page")
+    analyst.see("Results are hidden on every page")
     analyst.settle()
     analyst.open("Data")
-    analyst.expect_text("Hidden while experts choose ρ")
+    analyst.see("Hidden while experts choose ρ")
     expect(page.locator(".st-key-figure_kaplan_meier")).to_have_count(0)
-    analyst.open("Fit")
-    page.get_by_role("button", name="Show the results").click()
-    page.get_by_text("BNP", exact=True).click()
-    analyst.settle()
-    page.get_by_text("Sampler:").click()
-    analyst.set(chains=2, iterations=50)
-    analyst.press_fit()
+    analyst.open("Explore")
+    analyst.press("Show the results")
     analyst.expect_fitted()
 
-    analyst.open("Conclusion")
+    analyst.view("Does it hold?")
     expect(page.locator(".st-key-answer")).to_contain_text("ρ from 0 to 0.71")
     expect(page.locator(".st-key-answer")).to_contain_text("Provisional")
     expect(page.locator(".st-key-figure_map .legendtext").first).to_contain_text(HOSTILE)
     page.get_by_text("One value").click()
-    analyst.expect_text("This is for ρ = 0.5")
+    analyst.see("This is for ρ = 0.5")
     analyst.settle()
     page.get_by_role("combobox", name="ρ").fill("0.65")
     page.get_by_role("option", name="ρ = 0.65", exact=True).click()
-    analyst.expect_text("This is for ρ = 0.65")
+    analyst.see("This is for ρ = 0.65")
     analyst.settle()
-    analyst.open("Sensitivity")
+    analyst.view("At a glance")
     expect(page.get_by_role("slider", name="ρ")).to_have_attribute("aria-valuetext", "ρ = 0.65")
     assert [url for url in fetched if "leak" in url] == []

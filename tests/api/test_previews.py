@@ -1,0 +1,69 @@
+"""Previews leave a fit as it is, and a change of seed does not pass for an effect of the prior."""
+
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+import pytest
+from scipy.stats import chi2
+
+from semicomp_core import FitCancelled, Prior, Settings, fit, read_trial, simulate
+from semicomp_core.analysis.movement import survival_movement, tau_movement
+from semicomp_core.analysis.previews import fit_with_previews
+from semicomp_core.sentences.comparison import movement_in_words
+from tests.support import FALSE_ALARM
+
+RUN = Settings(chains=2, iterations=200, burn_in=40, thin=1, most_iterations=400)
+SEEDS, TIME = 12, 30.0
+
+
+@pytest.fixture(scope="module")
+def trial():
+    return read_trial(simulate(1, 120, seed=1))
+
+
+def previewed(trial, settings, preview, cancel=None):
+    quiet = {"progress": lambda share, stage: None, "cancel": cancel or Event(), "pause": 0}
+    return fit_with_previews(trial, settings, preview=preview, **quiet)
+
+
+@pytest.mark.parametrize("change", [{}, {"until_converged": True}, {"model": "best"}])
+def test_the_result_is_exactly_that_of_a_fit_with_no_previews(trial, change):
+    settings, previews = replace(RUN, **change), []
+    result, plain = previewed(trial, settings, previews.append), fit(trial, settings)
+    assert result.settings == plain.settings
+    assert result.tau().equals(plain.tau())
+    assert result.survival().equals(plain.survival())
+    assert len(previews) > 1
+    assert all(list(one.times) == list(result.times) for one in previews)
+
+
+def test_a_fit_can_be_cancelled_at_its_first_preview(trial):
+    cancel = Event()
+    with pytest.raises(FitCancelled):
+        previewed(trial, RUN, lambda result: cancel.set(), cancel)
+
+
+@pytest.fixture(scope="module")
+def reseeded(trial):
+    """Naive mixes fast, so that short chains converge."""
+    run = Settings(model="naive", chains=2, iterations=800, burn_in=200, thin=1)
+    return [fit(trial, replace(run, seed=seed), times=TIME) for seed in range(2 * SEEDS)]
+
+
+def test_the_error_of_a_movement_is_the_spread_between_seeds(reseeded):
+    pairs = list(zip(reseeded[::2], reseeded[1::2], strict=True))
+    low, high = chi2.ppf([FALSE_ALARM / 4, 1 - FALSE_ALARM / 4], SEEDS)
+    for moves in (
+        [tau_movement(*pair, 0.5, TIME) for pair in pairs],
+        [survival_movement(*pair, TIME) for pair in pairs],
+    ):
+        assert low < np.sum([((one.after - one.before) / one.error) ** 2 for one in moves]) < high
+
+
+def test_the_words_tell_a_prior_that_matters_from_none(trial, reseeded):
+    first = reseeded[0]
+    tight = replace(first.settings, prior=Prior(covariance_scale=20))
+    moved = fit(trial, tight, times=TIME)
+    assert "beyond Monte Carlo error" in movement_in_words(first, moved, 0.5, TIME)
+    assert movement_in_words(first, first, 0.5, TIME).count("within Monte Carlo error") == 2
