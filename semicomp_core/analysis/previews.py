@@ -26,7 +26,7 @@ def fit_with_previews(
     progress: Progress,
     cancel: threading.Event,
     preview: Callable[[Result], None],
-    pause: float = 0.6,
+    pause: float = 1.0,
 ) -> Result:
     """`preview` gets results that are good for curves alone: they cannot be checked or saved.
 

@@ -1,6 +1,6 @@
 """τ(u; ρ) of equation 5 from the integrals at the nodes of ρ, and its posterior summary."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -54,11 +54,15 @@ def stratum_at(integrals: Integrals, rho: float | Floats) -> Stratum:
 
 
 def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
+    return pd.DataFrame(_tau_columns(trial, times, stratum))
+
+
+def _tau_columns(trial: Trial, times: Floats, stratum: Stratum) -> dict[str, Any]:
     columns = _summarize_tau(stratum)
     reasons = reasons_against_tau(trial, times, columns["stratum"], columns["median"])
     supported = [not reason for reason in reasons]
     support = {"supported": supported, "reason": reasons}
-    return pd.DataFrame({"time": times, **columns, **support, **_band(stratum, columns, supported)})
+    return {"time": times, **columns, **support, **_band(stratum, columns, supported)}
 
 
 def _band(stratum: Stratum, columns: dict[str, Floats], supported: list[bool]) -> dict[str, Floats]:
@@ -82,10 +86,9 @@ def _band(stratum: Stratum, columns: dict[str, Floats], supported: list[bool]) -
 
 
 def tau_by_rho(trial: Trial, times: Floats, integrals: Integrals, rhos: Floats) -> pd.DataFrame:
-    tables = [tau_table(trial, times, stratum_at(integrals, rho)) for rho in rhos]
-    table = pd.concat(tables, ignore_index=True)
-    table.insert(0, "rho", rhos.repeat(len(times)))
-    return table
+    parts = [_tau_columns(trial, times, stratum_at(integrals, rho)) for rho in rhos]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return pd.DataFrame({"rho": rhos.repeat(len(times)), **columns})
 
 
 def joint_band(integrals: Integrals, rhos: Floats, table: pd.DataFrame) -> dict[str, Floats]:

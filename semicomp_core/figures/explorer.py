@@ -8,7 +8,7 @@ import pandas as pd
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
 from semicomp_core.figures.axes import Panel
-from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
+from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
 from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk
 from semicomp_core.sentences.names import rho_in_words
 from semicomp_core.trial import Trial
@@ -50,17 +50,25 @@ def tau_frames(
 ) -> TauFrames:
     """A frame for each ρ of `table`, which is from `Result.tau`, as `reference` is."""
     across = tau.tau_time_axis(trial, table)
-    earlier = {} if reference is None else dict(iter(reference.groupby("rho")))
+    earlier = {} if reference is None else _by_rho(reference)
     frames = [
-        _frame(trial, curve, earlier.get(rho), across)
-        for rho, curve in table.groupby("rho", sort=False)
+        _frame(trial, rho, curve, earlier.get(rho), across) for rho, curve in _by_rho(table).items()
     ]
     layout = {"xaxis": across, "annotations": tau.directions(trial) + [_PREVIEW] * preview}
     return TauFrames(style.spec([], layout | {"height": 460})["layout"], frames)
 
 
-def _frame(trial: Trial, curve: pd.DataFrame, earlier: pd.DataFrame | None, across: Spec) -> Spec:
-    name = f"τ at {rho_in_words(curve['rho'].iloc[0])}, with 95% band"
+def _by_rho(table: pd.DataFrame) -> dict[float, Columns]:
+    """As arrays, since a DataFrame for each ρ would double the wait for a preview's frames."""
+    columns = {name: table[name].to_numpy() for name in table.columns}
+    return {
+        rho: {name: values[columns["rho"] == rho] for name, values in columns.items()}
+        for rho in table["rho"].unique().tolist()
+    }
+
+
+def _frame(trial: Trial, rho: float, curve: Columns, earlier: Columns | None, across: Spec) -> Spec:
+    name = f"τ at {rho_in_words(rho)}, with 95% band"
     traces = style.grouped(
         "tau",
         *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
@@ -71,7 +79,7 @@ def _frame(trial: Trial, curve: pd.DataFrame, earlier: pd.DataFrame | None, acro
         limits.append(_supported(earlier, "median"))
         traces += _as_reference([_faint(earlier["time"], limits[-1], INK, ".3r")])
     return {
-        "rho": float(curve["rho"].iloc[0]),
+        "rho": rho,
         "traces": traces,
         "shapes": [*tau.grey_areas(curve, across), style.level(1)],
         "yaxis": tau.log_axis(np.concatenate(limits)),
@@ -79,8 +87,8 @@ def _frame(trial: Trial, curve: pd.DataFrame, earlier: pd.DataFrame | None, acro
     }
 
 
-def _supported(curve: pd.DataFrame, column: str) -> np.ndarray:
-    return np.where(curve["supported"].to_numpy(), curve[column].to_numpy(), np.nan)
+def _supported(curve: Columns, column: str) -> np.ndarray:
+    return np.where(curve["supported"], curve[column], np.nan)
 
 
 def _faint(time: object, values: object, colour: str, form: str) -> Spec:

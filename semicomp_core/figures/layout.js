@@ -110,6 +110,8 @@ function thinTicks(panel, data, width, measure) {
   const every = Math.ceil(((widest + 12) * ticks.length) / width);
   const kept = (values) => values?.filter((_, place) => place % every === 0);
   Object.assign(panel.x, { tickvals: kept(ticks), ticktext: kept(panel.x.ticktext), tickangle: 0 });
+  // They now fit, and Plotly's own check of each label takes a fifth of the drawing.
+  for (const axis of [panel.x, panel.y]) axis.ticklabeloverflow = "allow";
   for (const trace of counts) {
     for (const key of ["x", "y", "text"]) trace[key] = kept(trace[key]);
   }

@@ -22,6 +22,7 @@ from semicomp_core.figures.style import (
     RULE,
     SERIES_COLOURS,
     UNSUPPORTED,
+    Columns,
     Spec,
 )
 from semicomp_core.runtime.escaping import for_plot
@@ -87,7 +88,10 @@ def _panel(trial: Trial, table: pd.DataFrame, across: Spec, title: str, notes: l
         "align": "left",
         "font": {"color": MUTED, "size": 13},
     }
-    shapes = [area for curve in curves for area in grey_areas(curve, across)] + [style.level(1)]
+    # The areas of several ρ lie over each other, so only the narrowest carry a label.
+    *wider, narrowest = sorted(curves, key=lambda curve: curve["supported"].sum())
+    shapes: list[Spec] = [area | {"label": {}} for one in wider for area in grey_areas(one, across)]
+    shapes += [*grey_areas(narrowest, across), style.level(1)]
     return Panel(traces, title, shapes, directions(trial) + [footnote] * bool(notes))
 
 
@@ -154,11 +158,11 @@ def tau_bounds_figure(result: Result) -> go.Figure:
     return style.figure(traces, layout)
 
 
-def tau_curve(curve: pd.DataFrame, colour: str, *, opacity: float, dash: str) -> list[Spec]:
+def tau_curve(curve: Columns, colour: str, *, opacity: float, dash: str) -> list[Spec]:
     """For the rows of one ρ: the median in grey, then band and median where they are supported."""
-    name = rho_in_words(curve["rho"].iloc[0]) if "rho" in curve else "τ"
-    supported = curve["supported"].to_numpy(dtype=bool)
-    time, *parts = (curve[name].to_numpy() for name in ("time", "median", "lower", "upper"))
+    name = rho_in_words(np.asarray(curve["rho"])[0]) if "rho" in curve else "τ"
+    supported = np.asarray(curve["supported"], dtype=bool)
+    time, *parts = (np.asarray(curve[name]) for name in ("time", "median", "lower", "upper"))
     medians, lower, upper = np.where(supported, parts, np.nan)
     sound = {"time": time, "lower": lower, "upper": upper}
     # A supported time between two that are not would otherwise leave no mark.
@@ -232,10 +236,10 @@ class Gap(NamedTuple):
         return f"Grey {when}: {self.reason[:1].lower()}{self.reason[1:]}"
 
 
-def gaps(curve: pd.DataFrame) -> list[Gap]:
+def gaps(curve: Columns) -> list[Gap]:
     """`curve` holds the rows of one ρ, in order of time."""
     edges = [0.0, *curve["time"], math.inf]
-    reasons = curve["reason"].to_numpy()
+    reasons = np.asarray(curve["reason"])
     # A gap starts at the last supported time, or else where the gap before it ends.
     starts = [0.0, *np.where(reasons[:-1] == "", edges[1:-2], edges[2:-1]).tolist()]
     return sorted(
@@ -245,11 +249,11 @@ def gaps(curve: pd.DataFrame) -> list[Gap]:
     )
 
 
-def grey_areas(curve: pd.DataFrame, time_axis: Spec) -> list[Spec]:
+def grey_areas(curve: Columns, time_axis: Spec) -> list[Spec]:
     """Each area reaches the supported times on either side, since nothing is known in between."""
     end = time_axis["range"][1]
     edges = [min(time, end) for time in (0.0, *curve["time"], end)]
-    unsupported = runs(~curve["supported"].to_numpy(dtype=bool))
+    unsupported = runs(~np.asarray(curve["supported"], dtype=bool))
     return [_area(edges[run.start], edges[run.stop + 1], end) for run in unsupported]
 
 

@@ -62,9 +62,7 @@ def test_remedies_are_one_click_and_outlast_a_change_of_page(analyst, page, tmp_
     expect(page.get_by_text("1 thing to settle")).to_be_visible()
     click(page, "half the smallest positive time")
     expect_counts(page, 1, f"{hostile} (treatment)", 2)
-    expect(
-        page.get_by_test_id("stMain").locator("img[src='x.png'], .st-key-counts b")
-    ).to_have_count(0)
+    expect(page.locator("img[src='x.png'], .st-key-counts b")).to_have_count(0)
     page.get_by_role("link", name="See the answer").click()
     analyst.expect_place("Explore")
     expect(page.get_by_test_id("stMain")).to_contain_text("5 patients")

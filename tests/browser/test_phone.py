@@ -41,7 +41,7 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
                 look(tab.inner_text())
     guest.open("Report")
     look("Report")
-    guest.press("Help")
+    page.get_by_role("button", name="Help", exact=True).click()
     page.get_by_role("link", name="The method").click()
     guest.expect_place("The method")
     expect(page.get_by_test_id("stPopoverBody")).to_be_hidden()
@@ -57,7 +57,8 @@ def test_the_check_notices_each_kind_of_fault(visit):
         <p style="width: 40px">One word on every single line</p>
         <p>Under<span style="margin-left: -20px">Over</span></p>"""
     )
-    assert {fault.partition(":")[0] for fault in faults(page)} == {
+    kinds = {fault.partition(":")[0] for fault in faults(page)}
+    assert kinds == {
         "sideways",
         "squeezed",
         "overlap",

@@ -30,7 +30,7 @@ def set_time(analyst, time):
     field = analyst.page.get_by_label("Time, in months", exact=True)
     field.fill(str(time))
     field.press("Enter")
-    analyst.see(f"Difference in survival at {time} months")
+    analyst.see(f"Survival at {time} months")
 
 
 def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visit, store, tmp_path):
@@ -69,14 +69,14 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
 
         for visitor in (host, guest):
             visitor.view("Survival")
-        set_time(host, 12)
-        guest.see("Difference in survival at 12 months")
-        set_time(guest, 30)
+        set_time(host, 11)
+        guest.see("Survival at 11 months")
+        set_time(guest, 18)
         set_time(host, 15)
         expect(guest.page.get_by_role("switch", name="Follow the host")).not_to_be_checked()
-        guest.see("Difference in survival at 30 months")
+        guest.see("Survival at 18 months")
         guest.page.get_by_text("Follow the host").click()
-        guest.see("Difference in survival at 15 months")
+        guest.see("Survival at 15 months")
 
         for visitor in (host, guest):
             visitor.open("Report")

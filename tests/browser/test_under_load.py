@@ -82,7 +82,7 @@ def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_
     (folder / "hold").unlink()
     sharer.expect_fitted()
     fourth.expect_fitted()
-    fifth.see("Difference in survival at")
+    fifth.see("The difference over time")
     in_turn = [f"{event} {seed}" for seed in (2, 3, 4) for event in ("start", "end")]
     assert journal(folder) == ["start 1", "stop 1", *in_turn]
 

@@ -81,7 +81,7 @@ def test_upload_read_the_answer_slide_and_download(analyst, table):
     assert curve["median"].where(curve["supported"]).to_numpy() == supported_medians(moved, -0.6)
 
     analyst.view("Survival")
-    analyst.see("Difference in survival at")
+    analyst.see("The difference over time")
     _, survival = download(page, page)
     expected = moved.survival(survival["time"][0])["mean"]
     assert list(survival.query("method == 'BNP'")["estimate"]) == pytest.approx(list(expected))

@@ -55,7 +55,7 @@ def test_the_data_page_starts_the_fit_and_asks_what_the_file_does_not_say(alone)
     alone.press("Good")
     assert not alone.says("What unit")
     alone.fit()
-    assert alone.says("1 year under either arm")
+    assert alone.results[0].trial.time_unit == "weeks"
     assert alone.says("would have had improvement")
 
 

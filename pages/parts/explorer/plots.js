@@ -6,7 +6,10 @@ export default function ({ parentElement, data }) {
   loadPlotly(data.plotly, root).then(async () => {
     if (root.latest !== data) return;
     // The ρ card calls this during a drag.
+    let drawn;
     root.showRho = (position) => {
+      if (position === drawn) return;
+      drawn = position;
       const frame = data.frames[position];
       root.querySelector(".rho-notes").textContent = frame.notes;
       const yaxis = steadyAxis(data.frames[data.position].yaxis, frame.yaxis);

@@ -107,7 +107,7 @@ def show_progress(fitting: Fitting, *, with_previews: bool = False) -> None:
             st.button("Fit again", on_click=ask_again)
 
 
-@st.fragment(run_every=0.3)
+@st.fragment(run_every=0.5)
 def follow(
     request: Request, waiting: list[str], cancel: Callable[[], None], seen: int | None = None
 ) -> None:
