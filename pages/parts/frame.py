@@ -16,8 +16,8 @@ _HERE = Path(__file__).parent
 def show_frame() -> None:
     st.set_page_config(page_title="semicomp", page_icon=str(_HERE / "icon.svg"), layout="wide")
     st.html(_HERE / "frame.css")
-    with st.container(key="history"):
-        script = (_HERE / "history.js").read_text(encoding="utf-8")
+    with st.container(key="script"):
+        script = (_HERE / "frame.js").read_text(encoding="utf-8")
         st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 

@@ -64,6 +64,7 @@ def draw_map(trial: Trial, table: pd.DataFrame, rho_range: tuple[float, float] |
             },
             "tickvals": [0.025, 0.25, 0.5, 0.75, 0.975],
             "tickformat": ".1~%",
+            "ticksuffix": "\u00a0" * 2,  # Plotly sets the title hard against the labels.
             **{"thickness": 14, "outlinecolor": style.RULE, "outlinewidth": 1},
         },
     }

@@ -20,7 +20,7 @@ _LINE_CHARACTERS = 32
 _OTHERS = "#d9dce3"
 _HIDDEN = {"visible": False, "fixedrange": True}
 
-_CHOSEN, _END = 6, 11.6
+_CHOSEN, _END = 6, 10
 # The times of progression and of death, on control and then on treatment.
 _PATIENTS = {
     "Alive under either arm": ((3.2, 8.0), (7.4, 9.5)),
@@ -124,8 +124,8 @@ def strata_figure(control: str, treatment: str, event: str) -> go.Figure:
                 traces.append(style.line([progression], [lane], colour) | _marker("circle", colour))
         counts = min(death for _, death in fates) > _CHOSEN
         notes.append(
-            {"text": "<b>Counts in τ</b>" if counts else "Left out", "x": _END, "y": row}
-            | {"xanchor": "right", "font": {"color": CONTRAST if counts else MUTED}}
+            {"text": "<b>Counts<br>in τ</b>" if counts else "Left out", "x": _END, "y": row}
+            | {"xanchor": "left", "font": {"color": CONTRAST if counts else MUTED}}
         )
     stratum = {
         **{"type": "rect", "xref": "x domain", "x0": 0, "x1": 1, "y0": -0.45, "y1": 0.45},
@@ -140,7 +140,7 @@ def strata_figure(control: str, treatment: str, event: str) -> go.Figure:
         "shapes": [stratum, *style.time_marker(_CHOSEN)],
         "annotations": notes,
         "legend": {"itemclick": False, "itemdoubleclick": False},
-        "margin": {"t": 64},
+        "margin": {"t": 64, "r": 70},
         "hovermode": False,
     }
     return style.figure(traces, layout | {"height": 350})

@@ -135,16 +135,21 @@ def _counts(rows: Rows, base: int) -> list[int]:
 
 
 def _gap(rows: Rows, base: int, of_what: str = "") -> str:
-    """Such as "10 fewer (95% interval 5 to 15 fewer)". It is the gap of the rounded numbers."""
+    """Such as "10 fewer (95% interval 5 to 15 fewer)"."""
     control, treatment = _counts(rows, base)
-    apart, lower, upper = treatment - control, base * rows[2]["lower"], base * rows[2]["upper"]
+    apart, lower, upper = (base * rows[2][name] for name in ("mean", "lower", "upper"))
     if lower < 0 < upper:
         limits = f"{_size(lower)} fewer to {_size(upper)} more"
     else:
         near, far = sorted((lower, upper), key=abs)
         limits = f"{_size(near)} to {_size(far)} {'fewer' if far < 0 else 'more'}"
-    centre = f"{abs(apart)} {'fewer' if apart < 0 else 'more'}" if apart else "about as many"
-    return f"{centre}{of_what} (95% interval {limits})"
+    if not (count := round(apart)):
+        return f"about as many{of_what} (95% interval {limits})"
+    # Only where both numbers are given can a reader subtract them, and get another.
+    caveat = " before rounding" * (count != treatment - control and not of_what)
+    return (
+        f"{abs(count)} {'fewer' if count < 0 else 'more'}{of_what}{caveat} (95% interval {limits})"
+    )
 
 
 def _size(patients: float) -> str:

@@ -11,6 +11,9 @@ _FAULTS = """() => {
   for (const part of document.querySelectorAll(":root, [data-testid=stMain]")) {
     if (part.scrollWidth > width + 1) found.push(`sideways: ${part.scrollWidth} pixels`);
   }
+  for (const table of document.querySelectorAll("table")) {
+    if (table.getBoundingClientRect().right > width) found.push(`sideways: ${table.innerText}`);
+  }
   // The bar would lie over whatever had been scrolled under it.
   document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
   const walker = document.createTreeWalker(document.documentElement, NodeFilter.SHOW_TEXT);
@@ -20,7 +23,8 @@ _FAULTS = """() => {
     const visible = parent.checkVisibility({ opacityProperty: true, visibilityProperty: true });
     if (!text || hidden || !visible) continue;
     const range = document.createRange();
-    range.selectNodeContents(node);
+    range.setStart(node, node.data.indexOf(text));
+    range.setEnd(node, range.startOffset + text.length);
     const boxes = [...range.getClientRects()].filter((box) => box.width > 1);
     if (boxes.length > 3 && text.split(" ").length < 1.5 * boxes.length) {
       found.push(`squeezed: ${text}`);

@@ -89,13 +89,15 @@ def test_a_gap_in_survival_at_another_time_is_not_passed_over():
     ("control", "treatment", "lower", "upper", "words"),
     [
         (0.191, 0.091, -0.152, -0.048, "10 fewer (95% interval 5 to 15 fewer)"),
+        (0.186, 0.084, -0.14, -0.06, "10 fewer before rounding (95% interval 6 to 14 fewer)"),
         (0.2, 0.26, -0.003, 0.12, "6 more (95% interval 0.3 fewer to 12 more)"),
         (0.2, 0.203, -0.05, 0.05, "about as many (95% interval 5 fewer to 5 more)"),
         (0.2, 0.25, 0.0001, 0.1, "5 more (95% interval 0.1 to 10 more)"),
     ],
 )
 def test_a_gap_keeps_the_side_of_each_limit(control, treatment, lower, upper, words):
-    rows = [{"mean": control}, {"mean": treatment}, {"lower": lower, "upper": upper}]
+    rows = [{"mean": control}, {"mean": treatment}, {"mean": treatment - control}]
+    rows[2] |= {"lower": lower, "upper": upper}
     assert answer._gap(rows, 100) == words
 
 
