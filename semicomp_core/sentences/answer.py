@@ -81,9 +81,8 @@ def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
         f"By {rounded_time(trial, inside)}, inside that period, the gap is "
         f"{_gap(rows, _base(rows), f' in {_base(rows):,}')}."
     )
-    return " ".join(
-        ["At this time the data do not settle it.", *claims, *[example] * rows[0]["supported"]]
-    )
+    unsettled = "At this time the data do not settle it, given the many times looked at."
+    return " ".join([unsettled, *claims, *[example] * rows[0]["supported"]])
 
 
 def _claim(trial: Trial, found: Finding, assumed: str) -> str:
@@ -123,7 +122,7 @@ def _widest_gap(result: Result, here: float) -> str:
     time = float(result.times[gaps.argmax()])
     rows = result.survival([time]).to_dict("records")
     gap = _gap(rows, 100, f" alive on {arm_name(trial.treatment)}")
-    return f" The gap is widest at {rounded_time(trial, time)}: {gap}."
+    return f" The gap is widest at {rounded_time(trial, time)}, a time picked afterwards: {gap}."
 
 
 def _base(rows: Rows) -> int:
@@ -143,13 +142,11 @@ def _gap(rows: Rows, base: int, of_what: str = "") -> str:
     else:
         near, far = sorted((lower, upper), key=abs)
         limits = f"{_size(near)} to {_size(far)} {'fewer' if far < 0 else 'more'}"
-    if not (count := round(apart)):
+    if not round(apart):
         return f"about as many{of_what} (95% interval {limits})"
-    # Only where both numbers are given can a reader subtract them, and get another.
-    caveat = " before rounding" * (count != treatment - control and not of_what)
-    return (
-        f"{abs(count)} {'fewer' if count < 0 else 'more'}{of_what}{caveat} (95% interval {limits})"
-    )
+    # A decimal shows why it is not the difference of the two rounded numbers beside it.
+    size = f"{abs(apart):.{int(round(apart) != treatment - control and not of_what)}f}"
+    return f"{size} {'fewer' if apart < 0 else 'more'}{of_what} (95% interval {limits})"
 
 
 def _size(patients: float) -> str:

@@ -51,7 +51,7 @@ def test_a_time_outside_the_finding_is_not_passed_off_as_inside_it(result, monke
     found(monkeypatch, "below", [30, 60])
     assert plain_answer(result, PRIOR, 30).robustness.startswith("The data show less relapse")
     outside = plain_answer(result, PRIOR, 10).robustness
-    assert outside.startswith("At this time the data do not settle it.")
+    assert outside.startswith("At this time the data do not settle it")
     assert "By 60 days, inside that period" in outside
 
 
@@ -82,14 +82,14 @@ def test_a_gap_in_survival_at_another_time_is_not_passed_over():
     table = simulate(1, 300, seed=1)
     table.loc[(table["arm"] == 1) & (table["death_time"] > 20), "death_time"] += 200
     words = plain_answer(fit_table(table, times=[2, 60]), PRIOR, 2).survival
-    assert re.search(r"The gap is widest at time 60: \d+ more alive", words)
+    assert re.search(r"The gap is widest at time 60, .*: \d+ more alive", words)
 
 
 @pytest.mark.parametrize(
     ("control", "treatment", "lower", "upper", "words"),
     [
         (0.191, 0.091, -0.152, -0.048, "10 fewer (95% interval 5 to 15 fewer)"),
-        (0.186, 0.084, -0.14, -0.06, "10 fewer before rounding (95% interval 6 to 14 fewer)"),
+        (0.186, 0.084, -0.14, -0.06, "10.2 fewer (95% interval 6 to 14 fewer)"),
         (0.2, 0.26, -0.003, 0.12, "6 more (95% interval 0.3 fewer to 12 more)"),
         (0.2, 0.203, -0.05, 0.05, "about as many (95% interval 5 fewer to 5 more)"),
         (0.2, 0.25, 0.0001, 0.1, "5 more (95% interval 0.1 to 10 more)"),
