@@ -63,8 +63,8 @@ def draw_map(trial: Trial, table: pd.DataFrame, rho_range: tuple[float, float] |
                 "font": {"size": 15},
             },
             "tickvals": [0.025, 0.25, 0.5, 0.75, 0.975],
-            "tickformat": ".1~%",
-            "ticksuffix": "\u00a0" * 2,  # Plotly sets the title hard against the labels.
+            # Plotly sets the title hard against the middle labels, so they are padded.
+            "ticktext": [f"{share:g}%\u2003" for share in (2.5, 25, 50, 75, 97.5)],
             **{"thickness": 14, "outlinecolor": style.RULE, "outlinewidth": 1},
         },
     }

@@ -33,7 +33,8 @@ _FAULTS = """() => {
     for (const box of boxes) {
       // The boxes of close lines touch, and their letters do not.
       const [top, bottom] = [box.top + box.height / 4, box.bottom - box.height / 4];
-      const { left, right } = box;
+      const slack = picture && box.height > 3 * box.width ? box.width / 4 : 0; // if it is upright
+      const [left, right] = [box.left + slack, box.right - slack];
       if (picture && (left < picture.left - 1 || right > picture.right + 1
           || top < picture.top || bottom > picture.bottom)) found.push(`clipped: ${text}`);
       for (const other of lines) {

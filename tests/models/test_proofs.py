@@ -64,11 +64,15 @@ def test_the_truth_has_uniform_ranks(name):
     assert passes_ranks(name)
 
 
+@pytest.mark.parametrize("fault", [wrong(covariance_df=7.0), progression_followed_until_death])
+def test_a_planted_error_in_naive_fails_the_joint_test(fault):
+    assert not passes_geweke("naive", fault)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "fault"),
     [
-        ("naive", wrong(covariance_df=7.0)),
-        ("naive", progression_followed_until_death),
         ("low rank", wrong(alpha_shape=1.3)),
         ("low rank", wrong(nugget_variance=0.01)),
         ("full rank", precision_too_high),
@@ -87,7 +91,10 @@ def test_a_planted_error_fails_the_joint_test(name, fault):
 
 @pytest.mark.parametrize(
     ("name", "fault"),
-    [("low rank", censoring_taken_for_events), ("adaptive, no covariates", wrong(level_sd=0.1))],
+    [
+        ("low rank", censoring_taken_for_events),
+        pytest.param("adaptive, no covariates", wrong(level_sd=0.1), marks=pytest.mark.long),
+    ],
 )
 def test_a_planted_error_fails_the_ranks(name, fault):
     assert not passes_ranks(name, fault)
