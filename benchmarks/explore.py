@@ -98,6 +98,14 @@ def many_moves() -> None:
         app.page.get_by_role("button", name="Add this range").click()
         app.page.locator("table").wait_for()
         app.open("Explore")
+        # Short chains that keep as many draws as the default's, and so take as much room.
+        app.page.get_by_role("button", name="Sampler").click()
+        for name in ("iterations", "most_iterations"):
+            field = app.page.locator(f".st-key-setting_{name} input")
+            field.fill("400")
+            field.press("Enter")
+            app.settle()
+        app.page.keyboard.press("Escape")
         app.wait_for_final_curves()
         server = psutil.Process(app.process_id)
         for count in range(1, 61):

@@ -1,7 +1,7 @@
 """Widgets for the time and the ρ in view. They are the meeting's, so guests can follow them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -22,18 +22,16 @@ def choose_any_time(trial: Trial) -> float:
     """Any time within follow-up."""
     default, time = landmark(trial), meeting.focus().time
     earliest = 10.0 ** math.floor(math.log10(default) - 3)
-    inside = time is not None and earliest <= time <= follow_up(trial)
-    st.session_state["any_time"] = time if inside else default
+    value = time if time is not None and earliest <= time <= follow_up(trial) else default
     chosen = st.number_input(
         f"Time, in {trial.time_unit}" if trial.time_unit else "Time",
         earliest,
         follow_up(trial),
+        value,
         step=default,
         format="%.10g",
-        key="any_time",
-        on_change=_keep_time,
-        args=("any_time",),
         width=_WIDTH,
+        **_following("any_time", "time", value),
     )
     return float(chosen)
 
@@ -67,27 +65,20 @@ def time_in_view(result: Result) -> float:
 
 
 def choose_reported_time(result: Result) -> float:
-    label = partial(time_in_words, result.trial)
+    times, time = sorted(set(result.times.tolist())), time_in_view(result)
+    label, following = partial(time_in_words, result.trial), _following("time_list", "time", time)
     return float(
-        st.selectbox("Time", width=_TIME_WIDTH, **_time_choice(result, "time_list", label))
+        st.selectbox("Time", times, times.index(time), label, width=_TIME_WIDTH, **following)
     )
 
 
 def slide_time(result: Result) -> None:
+    times, time = sorted(set(result.times.tolist())), time_in_view(result)
     label = partial(rounded_time, result.trial)
-    st.select_slider("Time", **_time_choice(result, "time_slider", label))
-
-
-def _time_choice(result: Result, key: str, label: Callable[[float], str]) -> dict[str, Any]:
-    times = sorted(set(result.times.tolist()))
     # Streamlit tells options apart by their labels.
     if len(set(map(label, times))) < len(times):
         label = partial(time_in_words, result.trial)
-    # Sending back a value that the widget has would undo a drag that is under way.
-    if st.session_state.get(key) != (time := time_in_view(result)):
-        st.session_state[key] = time
-    keep = {"key": key, "on_change": _keep_time, "args": (key,)}
-    return {"options": times, "format_func": label, **keep}
+    st.select_slider("Time", times, time, label, **_following("time_slider", "time", time))
 
 
 def rho_in_view() -> float:
@@ -95,19 +86,29 @@ def rho_in_view() -> float:
 
 
 def choose_rho() -> float:
-    st.session_state["one_rho"] = rho_in_view()
-    return st.selectbox(
-        "ρ",
-        RHOS,
-        format_func=rho_in_words,
-        key="one_rho",
-        on_change=lambda: meeting.set_focus(rho=st.session_state["one_rho"]),
-        width=_WIDTH,
-    )
+    rho = rho_in_view()
+    following = _following("one_rho", "rho", rho)
+    return float(st.selectbox("ρ", RHOS, RHOS.index(rho), rho_in_words, width=_WIDTH, **following))
 
 
-def _keep_time(key: str) -> None:
-    meeting.set_focus(time=st.session_state[key])
+def _following(name: str, part: str, value: float) -> dict[str, Any]:
+    """The key and callback of a widget that starts at `value`, the `part` of the focus in view.
+
+    A move made elsewhere gives a new widget. Setting the old one would race with the browser,
+    whose late report of the value before would pass for the user's own move.
+    """
+    known, moves = st.session_state.get(f"{name}_knows", (value, 0))
+    moves += value != known
+    st.session_state[f"{name}_knows"] = (value, moves)
+    key = f"{name}_{moves}"
+
+    def keep() -> None:
+        known, latest = st.session_state[f"{name}_knows"]
+        if latest == moves and (chosen := st.session_state[key]) != known:
+            st.session_state[f"{name}_knows"] = (chosen, moves)
+            meeting.set_focus(**{part: chosen})
+
+    return {"key": key, "on_change": keep}
 
 
 def _nearest(values: Iterable[float], target: float) -> float:

@@ -1,6 +1,6 @@
 """What has been said in the meeting, and the ρ and time in view. Every page reads it here.
 
-Another browser can change any of it between two runs of a page. So set a widget's state from
+Another browser can change any of it between two runs of a page. So take a widget's value from
 these functions before drawing it, and write back only in the widget's callback.
 """
 

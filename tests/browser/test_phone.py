@@ -46,6 +46,7 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
     guest.expect_place("The method")
     expect(page.get_by_test_id("stPopoverBody")).to_be_hidden()
     look("The method")
+    expect(page.get_by_role("switch", name="Follow the host")).to_be_checked()
     assert found == {name: [] for name in found}
     assert len(found) == 15
 
