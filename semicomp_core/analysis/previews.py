@@ -42,7 +42,9 @@ def fit_with_previews(
     # The fit's own chains are still in their burn-in when the first curves are wanted.
     short = replace(settings, chains=1, iterations=200, burn_in=80, thin=4)
     short = for_model(short, models_behind(settings.model)[0])
-    with RIGHT_OF_WAY, breakdown_explained():
+    RIGHT_OF_WAY.claim(2 * pause)
+    with breakdown_explained():
         watch(sample_posterior(start_posterior(trial, short), short, work, 0.02))
-        cancel.wait(pause)
+    RIGHT_OF_WAY.claim(pause)
+    cancel.wait(pause)
     return fit_from(partial(start_posterior, trial), trial, settings, times, work, watch=watch)

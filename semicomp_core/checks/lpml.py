@@ -57,8 +57,7 @@ def log_ordinates(sampler: Sampler[Any, Any], draws: Draws) -> Floats:
     (chains, kept), observed, terms, removals = draws.covariance.shape[:2], sampler.observed, [], []
     for flat in np.unique(np.linspace(0, chains * kept - 1, _DRAWS_USED).astype(int)):
         # The dashboard stores a fit, and so computes this, just when the next slider is moved.
-        with RIGHT_OF_WAY:
-            pass
+        RIGHT_OF_WAY.give_way()
         mixture = sampler.leave_one_out(draws, divmod(int(flat), kept))
         fitted, shifts = _log_densities(mixture, observed), mixture.shifts
         removals.append(-fitted[0])

@@ -17,8 +17,22 @@ Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
 _SECONDS_TO_JUDGE = 0.5
 
-# Held while somebody waits for a first glimpse. Work that can wait passes through it now and then.
-RIGHT_OF_WAY = threading.Lock()
+
+class _RightOfWay:
+    """Somebody who waits for a first glimpse claims it. Work that can wait gives way."""
+
+    def __init__(self) -> None:
+        self._until = 0.0
+
+    def claim(self, seconds: float) -> None:
+        self._until = max(self._until, time.monotonic() + seconds)
+
+    def give_way(self) -> None:
+        if (left := self._until - time.monotonic()) > 0:
+            time.sleep(left)
+
+
+RIGHT_OF_WAY = _RightOfWay()
 
 
 class Work:

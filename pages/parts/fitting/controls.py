@@ -12,6 +12,7 @@ from semicomp_core.models.design import build_design
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.models.settings import for_model
+from semicomp_core.runtime.threads import RIGHT_OF_WAY
 
 DEFAULTS: dict[str, Any] = {
     "model": BEST.name,
@@ -171,6 +172,7 @@ def _show_slider(name: str, model: str) -> None:
 
 def _keep_model(model: str) -> None:
     """Were the model chosen afresh, a change of model could pass for the prior's effect."""
+    RIGHT_OF_WAY.claim(2)  # from the storing of the last fit, while this page is drawn
     if choice("model") == BEST.name:
         choose(model=model, until_converged=True)
 
