@@ -108,7 +108,7 @@ def many_moves() -> None:
         app.page.keyboard.press("Escape")
         app.wait_for_final_curves()
         server = psutil.Process(app.process_id)
-        for count in range(1, 61):
+        for count in range(1, 51):
             slider = (_SLIDER, "Coefficient variance")[count % 10 == 0]
             move(app, _PLACES[count // 10 + 1] if count % 10 == 0 else _PLACES[count % 10], slider)
             app.wait_for_final_curves()

@@ -26,10 +26,10 @@ DEFAULTS: dict[str, Any] = {
 _ROUND_VALUES = [
     round(digits * 10.0**power, 6) for power in range(-3, 4) for digits in (1, 1.5, 2, 3, 5, 7)
 ]
-# Those that move the curves most come first.
+# The width of the components, then the rest by how far their ends move τ in the colon trial.
 _SLIDERS = (
-    *("covariance_scale", "covariance_df", "coefficient_variance", "amplitude", "length_scale"),
-    *("alpha_shape", "alpha_rate", "nugget", "components"),
+    *("covariance_scale", "components", "coefficient_variance", "covariance_df", "nugget"),
+    *("amplitude", "length_scale", "alpha_shape", "alpha_rate"),
 )
 
 
