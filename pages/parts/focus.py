@@ -91,22 +91,33 @@ def choose_rho() -> float:
     return float(st.selectbox("ρ", RHOS, RHOS.index(rho), rho_in_words, width=_WIDTH, **following))
 
 
+def moves_from_elsewhere(name: str, value: float) -> int:
+    """How often `value` has changed other than by the widget `name`, which must then jump to it."""
+    known, moves = st.session_state.get(f"{name}_knows", (value, 0))
+    moves += value != known
+    st.session_state[f"{name}_knows"] = (value, moves)
+    return int(moves)
+
+
+def move_focus(name: str, part: str, value: float) -> None:
+    """The widget `name` moves this `part` of the focus, and so already stands at `value`."""
+    st.session_state[f"{name}_knows"] = (value, st.session_state[f"{name}_knows"][1])
+    meeting.set_focus(**{part: value})
+
+
 def _following(name: str, part: str, value: float) -> dict[str, Any]:
     """The key and callback of a widget that starts at `value`, the `part` of the focus in view.
 
     A move made elsewhere gives a new widget. Setting the old one would race with the browser,
     whose late report of the value before would pass for the user's own move.
     """
-    known, moves = st.session_state.get(f"{name}_knows", (value, 0))
-    moves += value != known
-    st.session_state[f"{name}_knows"] = (value, moves)
+    moves = moves_from_elsewhere(name, value)
     key = f"{name}_{moves}"
 
     def keep() -> None:
         known, latest = st.session_state[f"{name}_knows"]
         if latest == moves and (chosen := st.session_state[key]) != known:
-            st.session_state[f"{name}_knows"] = (chosen, moves)
-            meeting.set_focus(**{part: chosen})
+            move_focus(name, part, chosen)
 
     return {"key": key, "on_change": keep}
 

@@ -12,8 +12,6 @@ import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from semicomp_core import simulate
-from semicomp_core.meetings.database import FOLDER_VARIABLE
-from semicomp_core.meetings.store import shared_store
 from tests.browser.analyst import Analyst
 
 # Generous, since a first fit compiles. No test waits this long unless it is about to fail.
@@ -124,10 +122,3 @@ def analyst(visit, server):
 @pytest.fixture
 def table():
     return simulate(1, 120, seed=1)
-
-
-@pytest.fixture
-def store(tmp_path, monkeypatch):
-    """An empty data folder, for the servers that the test starts."""
-    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "data"))
-    return shared_store()

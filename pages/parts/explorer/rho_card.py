@@ -10,9 +10,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
 from pages.parts.display import scripted
-from pages.parts.focus import RHOS, rho_in_view
+from pages.parts.focus import RHOS, move_focus, moves_from_elsewhere, rho_in_view
 from semicomp_core import Trial
 from semicomp_core.number_formats import chance, interval, ratio
 from semicomp_core.sentences.names import arm_name, rho_in_words
@@ -26,7 +25,7 @@ def show_rho_card(trial: Trial, table: pd.DataFrame, time: float, *, preview: bo
         key="rho_card",
         data={
             "position": RHOS.index(rho),
-            "moves": _moves_from_elsewhere(rho),
+            "moves": moves_from_elsewhere("rho_card", rho),
             "frames": [tau_text(trial, row, preview=preview) for row in rows],
         },
         on_release_change=_keep_rho,
@@ -52,17 +51,7 @@ def tau_text(trial: Trial, row: Mapping[Hashable, Any], *, preview: bool = False
     }
 
 
-def _moves_from_elsewhere(rho: float) -> int:
-    """How often ρ has changed other than by this slider, which must then jump to it."""
-    known, moves = st.session_state.get("explorer_knows", (rho, 0))
-    moves += rho != known
-    st.session_state["explorer_knows"] = (rho, moves)
-    return int(moves)
-
-
 def _keep_rho() -> None:
     release = st.session_state["rho_card"].get("release")
     if isinstance(release, dict) and release.get("position") in range(len(RHOS)):
-        rho = RHOS[int(release["position"])]
-        meeting.set_focus(rho=rho)
-        st.session_state["explorer_knows"] = (rho, st.session_state["explorer_knows"][1])
+        move_focus("rho_card", "rho", RHOS[int(release["position"])])
