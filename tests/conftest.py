@@ -1,6 +1,9 @@
-"""No test, and no server that a test starts, touches the user's own data folder."""
+"""What every test runs under."""
+
+from functools import cache
 
 import pytest
+from streamlit.components.v2 import manifest_scanner
 
 from semicomp_core.meetings.database import FOLDER_VARIABLE
 from semicomp_core.meetings.store import shared_store
@@ -8,8 +11,18 @@ from semicomp_core.meetings.store import shared_store
 
 @pytest.fixture(scope="session", autouse=True)
 def _temporary_data_folder(tmp_path_factory):
+    """No test, and no server that a test starts, touches the user's own data folder."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(FOLDER_VARIABLE, str(tmp_path_factory.mktemp("data_folder")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_scan_for_components():
+    """Each AppTest would read the metadata of every installed package again."""
+    with pytest.MonkeyPatch.context() as patch:
+        scan = cache(manifest_scanner.scan_component_manifests)
+        patch.setattr(manifest_scanner, "scan_component_manifests", scan)
         yield
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.stats import norm
 
 from semicomp_core import Settings, fit, read_trial
@@ -17,6 +18,11 @@ FALSE_ALARM = 1e-3
 def z_limit(comparisons):
     """Standard errors that none of so many comparisons should exceed, by Bonferroni."""
     return norm.isf(FALSE_ALARM / 2 / comparisons)
+
+
+def long_except(names, *short):
+    """Parameters, of which all but the `short` ones run only with `pytest -m long`."""
+    return [pytest.param(name, marks=[] if name in short else pytest.mark.long) for name in names]
 
 
 def reference(name):

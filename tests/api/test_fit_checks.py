@@ -39,6 +39,7 @@ def test_a_flexible_model_passes_on_colon():
     assert rows["observed"].to_numpy() == pytest.approx(expected)
 
 
+@pytest.mark.long
 def test_the_true_model_seldom_fails():
     trials = [read_trial(simulate(6, 150, seed), covariates=["x1", "x2"]) for seed in range(20)]
     failures = sum(not fit(trial, NAIVE, times=[20]).fit_checks().passed for trial in trials)

@@ -51,6 +51,7 @@ def reseeded(trial):
     return [fit(trial, replace(run, seed=seed), times=TIME) for seed in range(2 * SEEDS)]
 
 
+@pytest.mark.long
 def test_the_error_of_a_movement_is_the_spread_between_seeds(reseeded):
     pairs = list(zip(reseeded[::2], reseeded[1::2], strict=True))
     low, high = chi2.ppf([FALSE_ALARM / 4, 1 - FALSE_ALARM / 4], SEEDS)

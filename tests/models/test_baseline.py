@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from benchmarks.agreement import baseline_curves, curve_draws, gap_in_errors, standard_error
 from semicomp_core import Prior, Settings, fit, read_trial, simulate
@@ -6,6 +7,7 @@ from semicomp_core.models.posterior import start_posterior
 from tests.support import z_limit
 
 
+@pytest.mark.long
 def test_the_fast_sampler_agrees_with_appendix_a2():
     trial = read_trial(simulate(1, 50, seed=1), covariates=["x1", "x2"])
     # A tighter prior than the paper's lets the slow steps of A2 mix within a test's time.

@@ -9,7 +9,7 @@ from benchmarks.proof.cases import CASES, TRAJECTORIES, build_case, with_data
 from benchmarks.proof.geweke import geweke_scores
 from benchmarks.proof.paper_prior import draw_unknowns
 from benchmarks.proof.ranks import rank_p_values
-from tests.support import FALSE_ALARM, z_limit
+from tests.support import FALSE_ALARM, long_except, z_limit
 
 GEWEKE_REPLICATES, RANK_REPLICATES = 2500, 150
 
@@ -59,7 +59,7 @@ def test_the_joint_distribution_is_kept(name):
     assert passes_geweke(name)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", long_except(CASES, "naive", "low rank"))
 def test_the_truth_has_uniform_ranks(name):
     assert passes_ranks(name)
 
