@@ -62,6 +62,7 @@ def test_the_rule_and_what_it_runs(monkeypatch, pilot, full, converging, chosen,
     assert words in result.model_choice.reason
 
 
+@pytest.mark.long
 def test_a_cured_share_that_follows_the_covariates_gets_the_adaptive_model():
     trial = read_trial(simulate(4, 500, seed=1), covariates=["x1", "x2"])
     short = replace(BEST, iterations=200, most_iterations=200)

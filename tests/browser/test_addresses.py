@@ -1,5 +1,6 @@
 """Released addresses, a refresh and the Back button."""
 
+import pytest
 from playwright.sync_api import expect
 
 RELEASED = {
@@ -17,8 +18,11 @@ RELEASED = {
 }
 
 
+@pytest.mark.parametrize(
+    "addresses", [["sensitivity", "keep"], pytest.param(RELEASED, marks=pytest.mark.long)]
+)
 def test_a_refresh_keeps_the_file_and_released_addresses_lead_to_their_content(
-    analyst, server, table
+    analyst, server, table, addresses
 ):
     page = analyst.page
     analyst.upload(table)
@@ -35,7 +39,8 @@ def test_a_refresh_keeps_the_file_and_released_addresses_lead_to_their_content(
         analyst.expect_place(place)
 
     meeting = page.url.partition("?")[2]
-    for address, (place, content) in RELEASED.items():
+    for address in addresses:
+        place, content = RELEASED[address]
         page.goto(f"{server}/{address}?{meeting}")
         expect(page.get_by_text(content).filter(visible=True).first).to_be_visible()
         analyst.expect_place(place)

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from semicomp_core import load_analysis
@@ -33,6 +34,7 @@ def set_time(analyst, time):
     analyst.see(f"Survival at {time} months")
 
 
+@pytest.mark.long
 def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visit, store, tmp_path):
     with running_server(tmp_path, flags=GUARDED) as address:
         host = visit(f"{address}/?host={store.keys.host_secret()}")

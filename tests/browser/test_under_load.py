@@ -63,6 +63,7 @@ def journal(folder):
     return (folder / "fits.txt").read_text().splitlines()
 
 
+@pytest.mark.long
 def test_three_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_fit, folder):
     (folder / "hold").touch()
     analysts = []

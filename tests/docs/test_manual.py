@@ -32,6 +32,7 @@ def test_links_lead_to_their_heading_or_function(page):
             assert re.search(rf"^(def|class) {words.strip('`')}\b", target.read_text("utf-8"), re.M)
 
 
+@pytest.mark.long
 def test_the_worked_analysis_gives_its_figures(tmp_path, monkeypatch, capsys):
     text = (ROOT / "docs" / "example.md").read_text("utf-8")
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")

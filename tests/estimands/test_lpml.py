@@ -46,7 +46,7 @@ def held_out(case, sampler, patient, rng, draws):
     return np.log(mean), standard_error(densities[None]) / mean
 
 
-@pytest.mark.parametrize("name", long_except(CASES, "naive", "full rank"))
+@pytest.mark.parametrize("name", long_except(CASES, "naive"))
 def test_lpml_agrees_with_ten_fold_refits(name):
     case, rng = build_case(name), np.random.default_rng(1)
     prior, count, draws = paper_prior, RUNS, REFIT_DRAWS

@@ -53,6 +53,7 @@ def test_it_matches_simulated_potential_outcomes(rho):
     assert (np.abs(table["estimate"] - true_tau(rho)) < z_limit(10) * error).all()
 
 
+@pytest.mark.long
 def test_its_interval_covers():
     truth, trials = true_tau(0.5)[1], 100
     rows = [model_free_tau(simulated_trial(seed, 200), 0.5, 1.5).iloc[0] for seed in range(trials)]

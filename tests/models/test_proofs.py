@@ -54,12 +54,15 @@ def test_the_trials_hold_every_pattern_and_early_censoring():
     assert (~observed[:, 0] & observed[:, 1] & (limits[:, 0] < limits[:, 1])).any()
 
 
-@pytest.mark.parametrize("name", [*CASES, TRAJECTORIES])
+@pytest.mark.parametrize(
+    "name",
+    long_except([*CASES, TRAJECTORIES], "naive", "low rank", "full rank", "blocks", "adaptive"),
+)
 def test_the_joint_distribution_is_kept(name):
     assert passes_geweke(name)
 
 
-@pytest.mark.parametrize("name", long_except(CASES, "naive", "low rank"))
+@pytest.mark.parametrize("name", long_except(CASES, "naive"))
 def test_the_truth_has_uniform_ranks(name):
     assert passes_ranks(name)
 
@@ -89,11 +92,12 @@ def test_a_planted_error_fails_the_joint_test(name, fault):
     assert not passes_geweke(name, fault)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "fault"),
     [
         ("low rank", censoring_taken_for_events),
-        pytest.param("adaptive, no covariates", wrong(level_sd=0.1), marks=pytest.mark.long),
+        ("adaptive, no covariates", wrong(level_sd=0.1)),
     ],
 )
 def test_a_planted_error_fails_the_ranks(name, fault):

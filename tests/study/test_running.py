@@ -22,6 +22,7 @@ def test_it_writes_the_tables_beside_the_printed_ones_and_the_figures(undisturbe
     assert list(pd.read_csv(undisturbed.path / "refusals.csv"))[-1] == "cause"
 
 
+@pytest.mark.long
 def test_killed_on_two_workers_it_resumes_to_the_same_numbers(study, undisturbed, capsys):
     first = study.start("--workers", "2")
     study.wait_for(lambda: len(study.finished()) >= 3)
@@ -37,6 +38,7 @@ def test_killed_on_two_workers_it_resumes_to_the_same_numbers(study, undisturbed
     assert study.results() == undisturbed.results()
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(study, undisturbed, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
