@@ -17,6 +17,12 @@ def survival_supported(arm: Arm, times: Floats) -> Flags:
     return supported
 
 
+def enough_at_risk(trial: Trial, times: Floats) -> Flags:
+    """At each time, whether both arms have enough patients at risk."""
+    enough: Flags = np.all([at_risk(arm, times) >= FEWEST_AT_RISK for arm in trial.arms], axis=0)
+    return enough
+
+
 def reasons_against_tau(trial: Trial, times: Floats, stratum: Floats, median: Floats) -> list[str]:
     """At each time, why the data cannot support τ, or nothing if they can."""
     event = trial.progression_name

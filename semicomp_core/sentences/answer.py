@@ -8,8 +8,7 @@ import numpy as np
 
 from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
-from semicomp_core.estimands.model_free import at_risk
-from semicomp_core.estimands.support import FEWEST_AT_RISK
+from semicomp_core.estimands.support import enough_at_risk
 from semicomp_core.estimands.tables import DIFFERENCE
 from semicomp_core.sentences.conclusion import AMOUNTS, Finding, findings, periods_in_words
 from semicomp_core.sentences.estimates import thin_data
@@ -115,7 +114,7 @@ def _widest_gap(result: Result, here: float) -> str:
     """The time in view may be one at which survival happens to look alike."""
     trial, table = result.trial, result.survival()
     # Few deaths in one arm are no reason for silence: they may be the finding.
-    supported = np.all([at_risk(arm, result.times) >= FEWEST_AT_RISK for arm in trial.arms], axis=0)
+    supported = enough_at_risk(trial, result.times)
     gaps = np.where(supported, table.loc[table["role"] == DIFFERENCE, "mean"].abs(), 0)
     if gaps.max() < abs(here) + _WIDER:
         return ""

@@ -10,9 +10,8 @@ import pandas as pd
 from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.grids import DEFAULT_RHOS
-from semicomp_core.estimands.model_free import at_risk
 from semicomp_core.estimands.subgroups import Condition, Value
-from semicomp_core.estimands.support import FEWEST_AT_RISK
+from semicomp_core.estimands.support import FEWEST_AT_RISK, enough_at_risk
 from semicomp_core.number_formats import (
     change,
     duration,
@@ -248,6 +247,6 @@ def _condition(condition: Condition) -> str:
 
 
 def thin_data(trial: Trial, time: float) -> str:
-    if min(at_risk(arm, np.array([time]))[0] for arm in trial.arms) >= FEWEST_AT_RISK:
+    if enough_at_risk(trial, np.array([time]))[0]:
         return ""
     return f" Take care: fewer than {FEWEST_AT_RISK} patients of one arm are at risk by then."
