@@ -44,15 +44,15 @@ def test_a_fit_can_be_cancelled_at_its_first_preview(trial):
         previewed(trial, RUN, lambda result: cancel.set(), cancel)
 
 
-@pytest.fixture(scope="module")
-def reseeded(trial):
+def naive_fit(trial, seed):
     """Naive mixes fast, so that short chains converge."""
-    run = Settings(model="naive", chains=2, iterations=800, burn_in=200, thin=1)
-    return [fit(trial, replace(run, seed=seed), times=TIME) for seed in range(2 * SEEDS)]
+    run = Settings(model="naive", chains=2, iterations=800, burn_in=200, thin=1, seed=seed)
+    return fit(trial, run, times=TIME)
 
 
 @pytest.mark.long
-def test_the_error_of_a_movement_is_the_spread_between_seeds(reseeded):
+def test_the_error_of_a_movement_is_the_spread_between_seeds(trial):
+    reseeded = [naive_fit(trial, seed) for seed in range(2 * SEEDS)]
     pairs = list(zip(reseeded[::2], reseeded[1::2], strict=True))
     low, high = chi2.ppf([FALSE_ALARM / 4, 1 - FALSE_ALARM / 4], SEEDS)
     for moves in (
@@ -62,8 +62,8 @@ def test_the_error_of_a_movement_is_the_spread_between_seeds(reseeded):
         assert low < np.sum([((one.after - one.before) / one.error) ** 2 for one in moves]) < high
 
 
-def test_the_words_tell_a_prior_that_matters_from_none(trial, reseeded):
-    first = reseeded[0]
+def test_the_words_tell_a_prior_that_matters_from_none(trial):
+    first = naive_fit(trial, 0)
     tight = replace(first.settings, prior=Prior(covariance_scale=20))
     moved = fit(trial, tight, times=TIME)
     assert "beyond Monte Carlo error" in movement_in_words(first, moved, 0.5, TIME)
