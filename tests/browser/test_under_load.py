@@ -64,16 +64,16 @@ def journal(folder):
 
 
 @pytest.mark.long
-def test_three_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_fit, folder):
+def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_fit, folder):
     (folder / "hold").touch()
     analysts = []
     # The third asks for just what the second did.
-    for seed, fits_ahead in [(1, 0), (2, 1), (2, 1)]:
+    for seed, fits_ahead in [(1, 0), (2, 1), (2, 1), (3, 2), (4, 3)]:
         analysts.append(start_fit(seed=seed))
         analysts[-1].see(f"Waiting for {fits_ahead} other" if fits_ahead else "Held")
-    leaver, canceller, sharer = analysts
-    sharer.view("Survival")
-    sharer.see("The results will appear here")
+    leaver, canceller, sharer, fourth, fifth = analysts
+    fifth.view("Survival")
+    fifth.see("The results will appear here")
     canceller.press("Cancel")
     canceller.see("The fit was cancelled")
     assert journal(folder) == ["start 1"]
@@ -81,8 +81,11 @@ def test_three_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start
     leaver.page.close()
     sharer.see("Held")
     (folder / "hold").unlink()
-    sharer.see("The difference over time")
-    assert journal(folder) == ["start 1", "stop 1", "start 2", "end 2"]
+    sharer.expect_fitted()
+    fourth.expect_fitted()
+    fifth.see("The difference over time")
+    in_turn = [f"{event} {seed}" for seed in (2, 3, 4) for event in ("start", "end")]
+    assert journal(folder) == ["start 1", "stop 1", *in_turn]
 
 
 def test_cancel_stops_the_sampler_and_a_failure_leaves_the_server_up(start_fit, folder):
