@@ -6,6 +6,7 @@ from typing import Any
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading.api import load_mapping, read_source
+from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import CHOICES, LIST_CHOICES, OPTIONS, Mapping
 from semicomp_core.reading.pipeline import Reading
 from semicomp_core.reading.problems import flag_name
@@ -53,7 +54,7 @@ _FLAGS = {
         ("date_order", "", "the order of day, month and year"),
     ],
     "reading: the file": [
-        ("sheet", "NAME", "the sheet of a workbook"),
+        ("sheet", "NAME", "the sheet of a workbook, or the data frame of an R file"),
         ("header_row", "N", "the row of the column names"),
         ("encoding", "NAME", "the text encoding, such as cp1250"),
         ("delimiter", "", "what parts the cells"),
@@ -74,7 +75,7 @@ _FLAGS = {
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, Excel, SAS, Stata, SPSS or Parquet")
+    parser.add_argument("file", metavar="FILE", help=READ_FORMATS)
     for heading, flags in _FLAGS.items():
         group = parser.add_argument_group(heading)
         for choice, placeholder, purpose in flags:

@@ -37,7 +37,8 @@ def read_trial(
     it, and is otherwise asked for in the error. Covariates are never proposed.
 
     Args:
-        source: A DataFrame, or the path of a text, Excel, SAS, Stata, SPSS or Parquet file.
+        source: A DataFrame, or the path of a text, Excel, SAS, Stata, SPSS, R, Parquet or
+            Dataset-JSON file, which may be compressed.
         arm: The column of the randomized arm.
         control: Its value in the control arm.
         treatment: Its value in the treatment arm.

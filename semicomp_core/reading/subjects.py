@@ -56,6 +56,7 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
         table,
         cells=pd.concat([table.cells, extra], axis="columns"),
         codes=table.codes | codes,
+        titles=subjects.titles | table.titles,
         notes=(*table.notes, *notes),
         warnings=(*table.warnings, *warnings),
     )

@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts.data.draft import Draft, current_draft, start_draft
 from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading import limits
+from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.samples import SAMPLES
 
@@ -15,7 +16,7 @@ def choose_source(*, side_by_side: bool) -> None:
     draft = current_draft()
     upload, samples = st.columns([2, 3], gap="large") if side_by_side else (st, st)
     upload.file_uploader(
-        "Upload a trial: CSV, Excel, SAS, Stata, SPSS or Parquet",
+        f"Upload a trial: {READ_FORMATS}",
         key=upload_key("trial"),
         on_change=_take_upload,
         max_upload_size=MOST_UPLOAD_MB,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
+from semicomp_core.reading.formats.archives import unpacked
 from semicomp_core.reading.formats.frames import table_from_frame
 from semicomp_core.reading.formats.isolation import table_from_worker
 from semicomp_core.reading.formats.signatures import binary_format
@@ -20,7 +21,7 @@ Source = str | os.PathLike[str] | bytes | pd.DataFrame
 def load_table(source: Source, mapping: Mapping) -> Table:
     if isinstance(source, pd.DataFrame):
         return table_from_frame(source)
-    content = read_bytes(source, limits.FILE_BYTES)
+    content = unpacked(read_bytes(source, limits.FILE_BYTES))
     if kind := binary_format(content):
         return table_from_worker(kind, content, mapping)
     return table_from_text(content, mapping)

@@ -1,8 +1,9 @@
-"""Tables from typed columns: a DataFrame, Parquet, and the files of SAS, Stata and SPSS."""
+"""Tables from typed columns: a DataFrame, and the formats that store one."""
 
 import datetime
 import decimal
 import numbers
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,18 @@ from semicomp_core.reading.table import (
 )
 
 
-def table_from_frame(frame: pd.DataFrame, codes: dict[str, pd.Series] | None = None) -> Table:
+def table_from_frame(
+    frame: pd.DataFrame,
+    value_labels: dict[str, dict[Any, str]] | None = None,
+    titles: dict[str, Any] | None = None,
+) -> Table:
+    """`value_labels` and `titles` are by column, for the formats that have them."""
     limits.require_table_size(*frame.shape)
+    codes = {}
+    for name, words in (value_labels or {}).items():
+        codes[name] = plain_column(frame[name])
+        shown = {code: cell_text(words.get(code) or code) for code in frame[name].dropna().unique()}
+        frame[name] = frame[name].map(shown)
     if named := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(level=named)
     rows = pd.RangeIndex(FIRST_DATA_ROW, FIRST_DATA_ROW + len(frame))
@@ -30,8 +41,9 @@ def table_from_frame(frame: pd.DataFrame, codes: dict[str, pd.Series] | None = N
     cells = cells[filled_per_row(cells) > 0]
     if cells.empty:
         raise InputError("The table has no rows of data.")
-    kept = {name: code.set_axis(rows).loc[cells.index] for name, code in (codes or {}).items()}
-    return Table(cells, codes=kept)
+    kept = {name: code.set_axis(rows).loc[cells.index] for name, code in codes.items()}
+    titled = {name: cell_text(title) for name, title in (titles or {}).items() if title}
+    return Table(cells, codes=kept, titles=titled)
 
 
 def plain_column(column: pd.Series) -> pd.Series:

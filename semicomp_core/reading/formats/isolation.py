@@ -1,7 +1,7 @@
 """Read binary formats in a process of their own, under limits of memory and time.
 
-Their parsers are native code: a damaged file can crash one, and a small file can make one fill
-the memory. Neither may take the dashboard down. The data travel by pipe and touch no disk.
+Most of their parsers are native code: a damaged file can crash one, and a small file can make
+one fill the memory. Neither may take the dashboard down. The data travel by pipe and touch no disk.
 """
 
 import contextlib

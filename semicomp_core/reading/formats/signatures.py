@@ -11,11 +11,11 @@ _SIGNATURES = {
     "SAS": rb"\x00{12}\xc2\xea\x81\x60",
     "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
     "SPSS": rb"\$FL[23]",
+    "R": rb"RD[ABX][23]\n|X\n\x00|B\n[\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}",
+    "JSON": rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"',
 }
+READ_FORMATS = "CSV, Excel, SAS, Stata, SPSS, R, Parquet or Dataset-JSON"
 _NOT_READ = {
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|RD[AX]\d\n|X\n\x00": (
-        "The file is compressed, or is in R's own format. Unpack it, or write it from R as CSV."
-    ),
     rb"\*\*COMPRESSED\*\*": (
         "This is a SAS CPORT file, which only SAS reads. Export it with the XPORT engine."
     ),

@@ -8,7 +8,7 @@ import pyreadstat
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
-from semicomp_core.reading.formats.frames import cell_text, plain_column, table_from_frame
+from semicomp_core.reading.formats.frames import table_from_frame
 from semicomp_core.reading.formats.signatures import damaged
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.table import Table
@@ -32,12 +32,7 @@ def table_from_statistical(kind: str, content: bytes, mapping: Mapping) -> Table
             raise
         # Transport and old Stata files do not name their encoding.
         frame, about = _read(kind, content, "WINDOWS-1252")
-    codes = {}
-    for name, value_labels in about.variable_value_labels.items():
-        codes[name] = plain_column(frame[name])
-        shown = {code: value_labels.get(code) or code for code in frame[name].dropna().unique()}
-        frame[name] = frame[name].map({code: cell_text(label) for code, label in shown.items()})
-    return table_from_frame(frame, codes)
+    return table_from_frame(frame, about.variable_value_labels, about.column_names_to_labels)
 
 
 def _read(kind: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:

@@ -16,6 +16,7 @@ import pandas as pd
 from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.grids import TOP_ROWS, find_header, table_below
+from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import DELIMITERS, Mapping
 from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
 from semicomp_core.reading.problems import Problem, TrialRefused
@@ -89,8 +90,8 @@ def _lines(content: bytes, encoding: str) -> Iterator[str]:
         limits.require_at_most(len(line), _LONGEST_LINE, "characters in one line")
         if "\0" in line:
             raise InputError(
-                "The file is damaged, or is not in a format that semicomp reads: CSV, TSV, "
-                "Excel, SAS, Stata, SPSS or Parquet."
+                "The file is damaged, or is not in a format that semicomp reads: "
+                f"{READ_FORMATS}."
             )
         yield line.lstrip("\ufeff").rstrip("\x1a")
 

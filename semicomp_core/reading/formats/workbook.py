@@ -2,7 +2,6 @@
 
 import dataclasses
 import io
-import zipfile
 
 import pandas as pd
 from python_calamine import (
@@ -26,8 +25,6 @@ _FEWEST_COLUMNS = 4
 
 
 def table_from_workbook(content: bytes, mapping: Mapping) -> Table:
-    if content.startswith(b"PK"):
-        _check_archive(content)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except PasswordError:
@@ -55,15 +52,6 @@ def table_from_workbook(content: bytes, mapping: Mapping) -> Table:
     return dataclasses.replace(table, sheets=tuple(names), sheet=sheet.name)
 
 
-def _check_archive(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-    unpacked = sum(member.file_size for member in members)
-    limits.require_at_most(unpacked, limits.UNPACKED_BYTES, "bytes in the unpacked workbook")
-    if not any(member.filename.lower().startswith(("xl/", "content.xml")) for member in members):
-        raise InputError("This is a zip archive, but not a workbook. Unpack it first.")
-
-
 def _chosen_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -> CalamineSheet:
     if wanted:
         for name in names:
@@ -77,10 +65,14 @@ def _chosen_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) 
             raise InputError("No sheet of the workbook has enough columns to hold a trial.")
         if len(names) == 1:
             return _opened(book, names[0])
-    lead = f"There is no sheet {quoted(wanted)}. " if wanted else ""
-    message = f"{lead}Which sheet holds the trial? The workbook has {listed_values(names, 30)}."
-    remedies = tuple(Remedy(f"Read sheet {name}", "sheet", name) for name in names[:30])
-    raise TrialRefused([Problem(message, remedies=remedies, asks="sheet")])
+    raise ask_sheet(names, wanted, "sheet", "workbook")
+
+
+def ask_sheet(names: list[str], wanted: str | None, part: str, whole: str) -> TrialRefused:
+    lead = f"There is no {part} {quoted(wanted)}. " if wanted else ""
+    message = f"{lead}Which {part} holds the trial? The {whole} has {listed_values(names, 30)}."
+    remedies = tuple(Remedy(f"Read {part} {name}", "sheet", name) for name in names[:30])
+    return TrialRefused([Problem(message, remedies=remedies, asks="sheet")])
 
 
 def _opened(book: CalamineWorkbook, name: str) -> CalamineSheet:

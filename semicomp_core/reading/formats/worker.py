@@ -4,6 +4,7 @@ import pickle
 import sys
 
 from semicomp_core.errors import InputError
+from semicomp_core.reading.formats.dataset_json import table_from_dataset_json
 from semicomp_core.reading.formats.parquet import table_from_parquet
 from semicomp_core.reading.formats.signatures import damaged
 from semicomp_core.reading.formats.statistical import table_from_statistical
@@ -18,6 +19,13 @@ def table_from_binary(kind: str, content: bytes, mapping: Mapping) -> Table:
             return table_from_workbook(content, mapping)
         if kind == "Parquet":
             return table_from_parquet(content)
+        if kind == "JSON":
+            return table_from_dataset_json(content)
+        if kind == "R":
+            # rdata brings xarray, whose import the other formats should not wait for.
+            from semicomp_core.reading.formats.r_data import table_from_r
+
+            return table_from_r(content, mapping)
         return table_from_statistical(kind, content, mapping)
     except InputError:
         raise
