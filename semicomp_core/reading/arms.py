@@ -18,6 +18,11 @@ _PLAIN_CONTROL = re.compile(
     r"(arm[a-z]?)?\d?(placebo|pbo|plc|control|ctrl|ctl|obs|observation|sham|none|untreated|notreatment"
     r"|standard|standard(of)?care|soc|usualcare|bestsupportivecare|bsc|comparator)(arm|group)?"
 )
+_NO_DRUG = re.compile(
+    r"placebos?|match(ed|ing)|and|with|plus|of|to|for|alone|only|arm|group|control|double|blind"
+    r"|oral|tablets?|capsules?|infusion|saline|daily|weekly|mg|iv|sc|qd|bid|standard|usual|best"
+    r"|supportive|care|soc|bsc"
+)
 _MOST_ARMS = 20
 
 
@@ -78,9 +83,11 @@ def _two_arms(
 
 def _plain_control(table: Table, column: str, values: pd.Series, found: list[str]) -> str | None:
     plain = [label for label in found if _PLAIN_CONTROL.fullmatch(name_key(label))]
-    plain = plain or [label for label in found if "placebo" in label.casefold()]
     if plain:
         return plain[0] if len(plain) == 1 else None
+    if with_placebo := [label for label in found if "placebo" in label.casefold()]:
+        label, *more = with_placebo
+        return None if more or _has_drug_of_its_own(label, found) else label
     # Under a name such as "placebo", it is 1 that marks the control arm.
     if re.search("placebo|pbo|control|ctrl", name_key(column)):
         return None
@@ -88,8 +95,21 @@ def _plain_control(table: Table, column: str, values: pd.Series, found: list[str
     return next((label for label in zeros if label in found), None)
 
 
+def _has_drug_of_its_own(label: str, found: list[str]) -> bool:
+    """In a double-dummy trial the new drug comes with a placebo of the old one."""
+    own = label.casefold()
+    if own.startswith("placebo") and not re.search(r"[+&]|\b(and|with|plus)\b", own):
+        return False
+    others = name_key(" ".join(other for other in found if other != label))
+    words = re.findall(r"[^\W\d_]{2,}", own)
+    # Four letters, since one arm may abbreviate what the other spells out.
+    return any(not _NO_DRUG.fullmatch(word) and word[:4] not in others for word in words)
+
+
 def _ask(column: str, role: str, stated: str | None, sizes: pd.Series, findings: Findings) -> None:
     lead = f"No cell of {quoted(column)} is {quoted(stated)}. " if stated else ""
+    if role == "control" and not lead and any("placebo" in a.casefold() for a in sizes.index):
+        lead = "An active arm can have a placebo too, as in a double-dummy trial. "
     findings.refuse(
         f"{lead}Which arm is the {role}? It could be "
         f"{listed_values(sizes.index, _MOST_ARMS, last='or')}.",

@@ -16,14 +16,16 @@ from semicomp_core.reading.table import name_key
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 2
+VERSION = 3
 
 SHAPES = {
     "wide": "One row a patient",
     "long": "Two rows a patient",
-    "events": "One row an event",
+    "events": "One row an event or a visit",
     "adtte": "CDISC ADTTE",
     "dates": "Dates, one row a patient",
+    "intervals": "(start, stop] rows, two flags",
+    "transitions": "One row a transition, as in mstate",
 }
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 OPTIONS: dict[str, tuple[str, ...]] = {
@@ -37,9 +39,17 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "late_progression": ("cut", "drop"),
     "unusable_rows": ("drop",),
     "empty_flags": ("censored",),
-    "repeated_ids": ("keep", "drop"),
+    "repeated_ids": ("keep", "drop", "merge"),
+    "mismatched_times": ("align", "add", "keep"),
+    "placeholder_times": ("empty", "keep", "drop"),
+    "swapped_dates": ("restore", "keep"),
     "missing_covariates": ("fill", "drop"),
     "no_events": ("keep",),
+}
+
+_SINCE_VERSION_3 = {
+    *("last_contact_time", "start_time"),
+    *("mismatched_times", "placeholder_times", "swapped_dates"),
 }
 
 Values = tuple[str, ...] | None
@@ -70,11 +80,13 @@ class Mapping:
     progression_event: str | None = None
     death_time: str | None = None
     death_event: str | None = None
+    last_contact_time: str | None = None
     progression_event_value: Values = None
     death_event_value: Values = None
     pfs: bool | None = None
 
     endpoint: str | None = None
+    start_time: str | None = None
     time: str | None = None
     status: str | None = None
     progression_code: Values = None
@@ -101,6 +113,9 @@ class Mapping:
     repeated_ids: str | None = None
     missing_covariates: str | None = None
     no_events: str | None = None
+    mismatched_times: str | None = None
+    placeholder_times: str | None = None
+    swapped_dates: str | None = None
 
     def with_choices(self, /, **choices: object) -> Self:
         """A copy with these choices checked and set. None reopens a choice."""
@@ -119,10 +134,18 @@ class Mapping:
         """The choices that have been made."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
+    def lowest_version(self) -> int:
+        """The lowest that will do, so that older releases open all that they know."""
+        if (
+            self.choices().keys() & _SINCE_VERSION_3
+            or self.shape in ("intervals", "transitions")
+            or self.repeated_ids == "merge"
+        ):
+            return 3
+        return 1 if self.progression_is is None else 2
+
     def to_json(self) -> str:
-        # The lowest version that will do, so that older releases open all that they know.
-        version = 1 if self.progression_is is None else 2
-        saved = {"format": FORMAT, "version": version, "choices": self.choices()}
+        saved = {"format": FORMAT, "version": self.lowest_version(), "choices": self.choices()}
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod
@@ -158,11 +181,15 @@ REQUIRED_COLUMNS = {
     "events": ("arm", "id", "time", "status"),
     "adtte": ("arm", "id", "endpoint", "time", "status"),
     "dates": ("arm", *_DATES),
+    "intervals": ("arm", "id", "time", "progression_event", "death_event"),
+    "transitions": ("arm", "id", "endpoint", "time", "status"),
 }
 OPTIONAL_COLUMNS = {
-    "wide": ("id", "population"),
+    "wide": ("last_contact_time", "start_time", "id", "population"),
     "long": ("population",),
-    "events": ("population",),
+    "events": ("start_time", "population"),
+    "intervals": ("start_time", "population"),
+    "transitions": ("start_time", "population"),
     "adtte": ("population",),
     "dates": (
         "last_contact_date",
@@ -179,7 +206,17 @@ VALUE_CHOICES = {
     "events": (*_CODES, "censored_code"),
     "adtte": (*_CODES, *_EVENT_VALUES),
     "dates": (*_EVENT_VALUES, "repeated_ids"),
+    "intervals": _EVENT_VALUES,
+    "transitions": (*_CODES, "censored_code"),
 }
+# The column whose values the codes name, in the shapes that have codes.
+CODED_COLUMN = {
+    "long": "endpoint",
+    "adtte": "endpoint",
+    "events": "status",
+    "transitions": "endpoint",
+}
+PAIRED_SHAPES = ("long", "adtte")
 COLUMN_TITLES = {
     "arm": "Arm",
     "id": "Patient identifier",
@@ -188,7 +225,9 @@ COLUMN_TITLES = {
     "progression_event": "Progression flag",
     "death_time": "Death or last-contact time",
     "death_event": "Death flag",
+    "last_contact_time": "Last-contact time",
     "endpoint": "Endpoint",
+    "start_time": "Start time",
     "time": "Time",
     "status": "Status",
     "start_date": "Randomization date",

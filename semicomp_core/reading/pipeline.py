@@ -6,18 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from semicomp_core.errors import InputError
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.arms import settle_arms
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
-from semicomp_core.reading.mapping import REQUIRED_COLUMNS, SHAPES, Mapping
+from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, SHAPES, Mapping
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.plausibility import cdisc_warnings, few_events, plausibility_warnings
+from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
 from semicomp_core.reading.problems import Findings, Remedy, TrialRefused
 from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
 from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
+from semicomp_core.reading.remedies import state_effects, withdraw_harmful
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.rules import apply_rules, note_conventions
+from semicomp_core.reading.rules import apply_rules, note_conventions, with_ties_as_deaths
 from semicomp_core.reading.selection import select_endpoints, select_population
 from semicomp_core.reading.shapes.dated import read_dated
 from semicomp_core.reading.shapes.events import read_events
@@ -25,7 +27,7 @@ from semicomp_core.reading.shapes.outcomes import Outcomes
 from semicomp_core.reading.shapes.paired import read_paired
 from semicomp_core.reading.shapes.wide import read_wide
 from semicomp_core.reading.table import Table
-from semicomp_core.reading.units import settle_unit
+from semicomp_core.reading.timing.units import settle_unit
 from semicomp_core.trial import ROLES, Arm, Trial
 
 _READERS = {
@@ -34,6 +36,8 @@ _READERS = {
     "adtte": read_paired,
     "events": read_events,
     "dates": read_dated,
+    "intervals": read_events,
+    "transitions": read_events,
 }
 
 
@@ -59,18 +63,62 @@ class Reading:
         return self.trial
 
 
+@dataclass(frozen=True)
+class _Patients:
+    """One row a patient, whatever problems stand, and before any covariate is read."""
+
+    roster: Roster
+    outcomes: Outcomes
+    rows: pd.DataFrame
+
+    def staying(self) -> pd.DataFrame:
+        return with_ties_as_deaths(self.rows[~self.rows.index.isin(self.roster.left_out)])
+
+
 def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
     findings = Findings(notes=list(table.notes), warnings=list(table.warnings))
+    settled, patients = _read_patients(table, mapping, findings)
+    reading, before = Reading(settled, findings), None
+    if patients:
+        before = patients.staying()
+        withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows))
+        reading = _with_trial(patients, settled, name)
+
+    def patients_after(remedy: Remedy) -> pd.DataFrame | None:
+        try:
+            chosen = mapping.with_choices(**{remedy.name: remedy.value})
+            after = _read_patients(table, chosen, Findings())[1]
+        except InputError:
+            return None
+        return after.staying() if after else None
+
+    state_effects(findings, before, patients_after)
+    return reading
+
+
+def _read_patients(
+    table: Table, mapping: Mapping, findings: Findings
+) -> tuple[Mapping, _Patients | None]:
     table, mapping = _settle_layout(table, mapping, findings)
     if findings.problems:
-        return Reading(mapping, findings)
+        return mapping, None
     roster = Roster(table, mapping, findings)
-    mapping, arm = settle_arms(roster)
-    unit = settle_unit(roster.table, mapping, findings)
-    mapping = dataclasses.replace(mapping, time_unit=unit)
+    arms, arm = settle_arms(roster)
     outcomes = _READERS[str(mapping.shape)](roster)
-    findings.warnings += cdisc_warnings(roster, outcomes)
-    patients = apply_rules(roster, outcomes).assign(arm=arm)
+    rows = apply_rules(roster, outcomes).assign(arm=arm)
+    findings.warnings += source_warnings(roster, rows)
+    mapping = dataclasses.replace(
+        roster.mapping,
+        control=arms.control,
+        treatment=arms.treatment,
+        time_unit=settle_unit(roster),
+    )
+    return mapping, _Patients(roster, outcomes, rows)
+
+
+def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
+    roster, outcomes, patients = read.roster, read.outcomes, read.rows
+    findings = roster.findings
     baselines = read_covariates(roster, patients)
     patients = note_conventions(roster, patients[~patients.index.isin(roster.out)])
     _put_in_words(mapping, outcomes, patients, findings)
@@ -104,10 +152,9 @@ def _settle_layout(table: Table, mapping: Mapping, findings: Findings) -> tuple[
     """Settle which columns and rows to read. Nothing else can be judged before that."""
     mapping = settle_columns(table, mapping, findings)
     findings.words.append(f"{SHAPES[str(mapping.shape)]}.")
-    needed = REQUIRED_COLUMNS[str(mapping.shape)]
-    if not findings.problems and "status" in needed:
+    if not findings.problems and mapping.shape in CODED_COLUMN:
         mapping = settle_codes(table, mapping, findings)
-    if not findings.problems and "endpoint" in needed:
+    if not findings.problems and mapping.shape in PAIRED_SHAPES:
         table = select_endpoints(table, mapping, findings)
     if not findings.problems:
         table = select_population(table, mapping, findings)

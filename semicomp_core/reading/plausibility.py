@@ -1,18 +1,17 @@
 """Warnings: what is readable but looks unlike a trial that was mapped rightly."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.mapping import PAIRED_SHAPES
 from semicomp_core.reading.messages import quoted, row_list
+from semicomp_core.reading.proposal.names import says_as_treated
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import Outcomes
-from semicomp_core.reading.table import name_key
-from semicomp_core.reading.values.flags import named_event
-from semicomp_core.reading.values.labels import labels, levels
+from semicomp_core.reading.timing.evidence import described_deaths
+from semicomp_core.reading.values.labels import labels
 from semicomp_core.trial import DAYS_PER_UNIT, Trial
 
 _FEW_EVENTS = 20
@@ -64,6 +63,11 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
                 "Patients who died were mostly followed longer than those who did not. The death "
                 "flag may be reversed: check which value means death."
             )
+    if progressed.sum() >= _ENOUGH_TO_JUDGE and (first / last)[progressed].max() < 1 / 6:
+        yield (
+            "Every progression falls in the first sixth of its patient's follow-up. Check that "
+            "the two times are in the same unit."
+        )
     gaps = (last - first)[progressed & died]
     if trial.time_unit in (None, "days") and (gaps == 1).sum() > max(len(gaps) / 10, 4):
         yield (
@@ -81,25 +85,25 @@ def few_events(group: str, progressions: int, deaths: int) -> Iterator[str]:
         )
 
 
-def cdisc_warnings(roster: Roster, outcomes: Outcomes) -> Iterator[str]:
+def source_warnings(roster: Roster, patients: pd.DataFrame) -> Iterator[str]:
+    """What the file's names and its other columns say against the reading."""
     table, mapping = roster.table, roster.mapping
-    if re.fullmatch(r"trt(\d\d)?an?|actarm(cd)?", name_key(str(mapping.arm))):
+    arm = str(mapping.arm)
+    if says_as_treated(arm) or says_as_treated(table.titles.get(arm, "")):
         yield (
-            f"{quoted(str(mapping.arm))} is the treatment received. The method rests on "
-            "randomization, so it needs the planned arm, such as TRT01P."
+            f"{quoted(arm)} is the treatment received. The method rests on randomization, so it "
+            "needs the planned arm, such as TRT01P."
         )
-    if mapping.endpoint and (column := table.find("STARTDT")):
+    if mapping.shape in PAIRED_SHAPES and (column := table.find("STARTDT")):
         starts = labels(table, column, mapping)
         if len(rows := roster.per_patient(starts.mask(starts == ""))[1]):
             yield f"The two endpoints do not count from the same {quoted(column)}. {row_list(rows)}"
-    if mapping.endpoint and (column := table.find("EVNTDESC")):
-        progression, death = outcomes
-        described = labels(table, column, mapping)
-        deaths = described.isin([d for d in levels(described) if named_event(d) == "death"])
-        end, died = (known.reindex(progression.time.index) for known in (death.time, death.event))
-        unmatched = (progression.event == 1) & ((progression.time < end) | (died == 0))
-        if len(rows := deaths.index[deaths].intersection(progression.row[unmatched].tolist())):
+    if described := described_deaths(roster, patients):
+        column, deaths = described
+        earlier = patients["progression_time"] < patients["death_time"]
+        if (unmatched := deaths & (earlier | (patients["died"] == 0))).any():
             yield (
                 f"{quoted(column)} calls an event death, but the death endpoint has none at that "
-                f"time, so it is read as a progression. {row_list(rows)}"
+                "time, so it is read as a progression. "
+                f"{row_list(patients.loc[unmatched, 'progression_row'].astype(int))}"
             )

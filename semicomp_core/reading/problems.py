@@ -88,11 +88,12 @@ class Findings:
         rows: Iterable[int] = (),
         remedies: Iterable[Remedy] = (),
         asks: str | None = None,
-    ) -> None:
+    ) -> Problem:
         numbers = tuple(sorted({int(row) for row in rows}))
         problem = Problem(message, column, numbers, tuple(remedies)[:MOST_REMEDIES], asks)
         if problem not in self.problems:
             self.problems.append(problem)
+        return problem
 
     def note(self, message: str, rows: Iterable[int]) -> None:
         self.notes.append(f"{message} {row_list(int(row) for row in rows)}")

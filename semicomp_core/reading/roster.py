@@ -1,6 +1,7 @@
 """Which rows belong to which patient, and which patients are still in the trial."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -8,9 +9,28 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Findings, Problem, Remedy
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, labels
+
+_MOST_SPELLINGS = 2
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The patients whom one rule for rows hits.
+
+    Attributes:
+        choice: The choice that drops or changes them.
+        problem: None if that choice has been made.
+        slip: The sentence of the problem that blames a slip in single rows.
+    """
+
+    words: str
+    patients: set[int]
+    choice: str
+    problem: Problem | None = None
+    slip: str = ""
 
 
 class Roster:
@@ -19,13 +39,19 @@ class Roster:
     Attributes:
         patient: For each row of the table, its patient.
         out: The patients who are left out, or for whom the file is refused.
+        left_out: Those of them who are left out.
+        progression_factor: What brings progression times to the death times' unit, if needed.
     """
 
     def __init__(self, table: Table, mapping: Mapping, findings: Findings) -> None:
         self.table, self.mapping, self.findings = table, mapping, findings
         self.patient = table.cells.index.to_series()
         self.out: set[int] = set()
-        one_row_each = mapping.shape in ("wide", "dates")
+        self.left_out: set[int] = set()
+        self.faults: list[Fault] = []
+        self.progression_factor: float | None = None
+        self.merges = mapping.repeated_ids == "merge" and bool(mapping.id)
+        one_row_each = mapping.shape in ("wide", "dates") and not self.merges
         patients = len(table.cells) if one_row_each else table.cells[str(mapping.id)].nunique()
         limits.require_at_most(patients, limits.PATIENTS, "patients")
         if mapping.id:
@@ -37,6 +63,8 @@ class Roster:
                     self.patient.groupby(ids).transform("min").where(ids != "", ids.index)
                 )
                 self.reject(f"{quoted(mapping.id)} is empty.", mapping.id, ids.index[ids == ""])
+        if self.merges:
+            findings.words.append(f"Rows with the same {mapping.id} are merged into one patient.")
 
     def keep_only(self, patients: pd.Index) -> None:
         self.patient = self.patient[self.patient.isin(patients)]
@@ -45,10 +73,14 @@ class Roster:
     def rows_of(self, patients: Iterable[int]) -> pd.Index:
         return self.patient.index[self.patient.isin(list(patients))]
 
+    def patients_of(self, rows: Iterable[int]) -> set[int]:
+        return set(self.patient.loc[list(rows)].tolist())
+
     def leave_out(self, reason: str, rows: Iterable[int]) -> None:
         """Leave out the patients of these rows, and say so in a note."""
-        if patients := set(self.patient.loc[list(rows)].tolist()) - self.out:
+        if patients := self.patients_of(rows) - self.out:
             self.out |= patients
+            self.left_out |= patients
             count = counted(len(patients), "patient")
             self.findings.note(f"{reason} Left out: {count}.", self.rows_of(patients))
 
@@ -60,32 +92,58 @@ class Roster:
         cause: str = "",
         choice: str = "unusable_rows",
         remedies: Sequence[Remedy] = (),
+        slip: str = "",
     ) -> None:
-        """Refuse the file for these rows, unless the user has chosen to leave them out."""
-        rows = list(rows)
+        """Refuse the file for these rows, unless the user has chosen to leave them out.
+
+        Give `slip` in place of a `cause` that holds only if the rows fall by chance.
+        """
+        if not (rows := list(rows)):
+            return
+        patients, problem = self.patients_of(rows), None
         if getattr(self.mapping, choice) == "drop":
             self.leave_out(fault, rows)
-        elif rows:
-            patients = set(self.patient.loc[rows].tolist())
+        else:
             self.out |= patients
-            drop = Remedy(f"Leave out {counted(len(patients), 'patient')}", choice, "drop")
-            self.findings.refuse(f"{fault} {cause}".strip(), column, rows, [*remedies, drop])
+            remedies = [*remedies, Remedy("Leave out", choice, "drop")]
+            message = f"{fault} {cause or slip}".strip()
+            problem = self.findings.refuse(message, column, rows, remedies)
+        self.faults.append(Fault(fault, patients, choice, problem, "" if cause else slip))
 
     def reject_unreadable(self, column: str, parsed: Parsed, kind: str) -> None:
         if parsed.unreadable.any():
             rows = parsed.unreadable.index[parsed.unreadable]
             examples = as_text(self.table.cells.loc[rows, column]).unique().tolist()
+            missing = (*(self.mapping.missing or ()), *examples)
+            empty = Remedy(f"Read {listed_values(examples)} as empty", "missing", missing)
             self.reject(
                 f"{quoted(column)} holds {listed_values(examples, 3)}, which cannot be read as "
                 f"{kind}.",
                 column,
                 rows,
-                "The likely cause is a typing error, a remark in the cell or the wrong column.",
+                remedies=[empty] if len(examples) <= _MOST_SPELLINGS < len(rows) else [],
+                slip="The likely cause is a typing error, a remark or the wrong column.",
             )
 
     def reject_missing(self, column: str, missing: pd.Series) -> None:
-        cause = "The value was likely not recorded, or was lost in a merge."
-        self.reject(f"{quoted(column)} has no value.", column, missing.index[missing], cause)
+        slip = "The value was likely not recorded, or was lost in a merge."
+        fault = f"{quoted(column)} has no value."
+        self.reject(fault, column, missing.index[missing], slip=slip)
+
+    def merged(self, column: str, parsed: Parsed, keep: str) -> Parsed:
+        """One value a patient, where rows are merged: the "min", the "max" or the "only" one."""
+        if not self.merges:
+            return parsed
+        if keep == "only":
+            values, conflicts = self.per_patient(parsed.values)
+            self.reject(f"A patient has different values of {quoted(column)}.", column, conflicts)
+        else:
+            values = parsed.values.groupby(self.patient).agg(keep)
+        return Parsed(
+            values,
+            parsed.missing.groupby(self.patient).all(),
+            parsed.unreadable.groupby(self.patient).any(),
+        )
 
     def per_patient(self, values: pd.Series) -> tuple[pd.Series, pd.Index]:
         """Each patient's first value that is not NaN, and the rows of those who have several."""
@@ -96,13 +154,17 @@ class Roster:
 
     def _check_one_row_each(self, column: str, ids: pd.Series) -> None:
         repeated = ids.index[ids.duplicated(keep=False) & (ids != "")]
-        if self.mapping.repeated_ids != "keep":
-            self.reject(
-                f"The same {quoted(column)} stands in several rows.",
-                column,
-                repeated,
-                "The rows may be copies, the file may have another shape, or each site may "
-                "number its own patients.",
-                "repeated_ids",
-                [Remedy("Each row is a different patient", "repeated_ids", "keep")],
-            )
+        if self.mapping.repeated_ids == "keep" or repeated.empty:
+            return
+        remedies = [Remedy("Each row is a different patient", "repeated_ids", "keep")]
+        if len(repeated) > len(ids) / 2:
+            remedies.insert(0, Remedy("Merge each patient's rows", "repeated_ids", "merge"))
+        self.reject(
+            f"The same {quoted(column)} stands in several rows.",
+            column,
+            repeated,
+            "The rows may be copies, the file may have another shape, or each site may number "
+            "its own patients.",
+            "repeated_ids",
+            remedies,
+        )

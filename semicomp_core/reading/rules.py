@@ -6,8 +6,12 @@ import pandas as pd
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
-from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.proposal.names import says_free_of
+from semicomp_core.reading.roster import Fault, Roster
 from semicomp_core.reading.shapes.outcomes import Outcomes
+from semicomp_core.reading.timing.mismatch import settle_mismatch
+from semicomp_core.reading.values.flags import ask_event_value
+from semicomp_core.reading.values.labels import labels
 
 # Stata and SAS can store one time in single precision and the other in double.
 _SAME_TIME = 2e-7
@@ -31,9 +35,13 @@ def apply_rules(roster: Roster, outcomes: Outcomes) -> pd.DataFrame:
     patients["progression_time"] = first.mask(np.isclose(first, last, _SAME_TIME, 0), last)
     for event, column in columns.items():
         negative = _rows(patients, patients[f"{event}_time"] < 0, event)
-        cause = "The likely cause is a date before randomization, or a code for a missing value."
-        roster.reject(f"The time from {quoted(column)} is negative.", column, negative, cause)
-    _settle_late_progression(roster, patients, columns)
+        slip = "The likely cause is a date before randomization, or a code for a missing value."
+        roster.reject(f"The time from {quoted(column)} is negative.", column, negative, slip=slip)
+    _ask_if_reversed(roster, patients)
+    if settle_mismatch(roster, patients, outcomes):
+        _settle_late_progression(roster, patients, columns)
+    else:
+        roster.out.update(patients.index[patients["progression_time"] > patients["death_time"]])
     _settle_zeros(roster, patients, columns)
     return patients
 
@@ -41,7 +49,7 @@ def apply_rules(roster: Roster, outcomes: Outcomes) -> pd.DataFrame:
 def note_conventions(roster: Roster, patients: pd.DataFrame) -> pd.DataFrame:
     """Read ties as deaths, and count what the conventions did to the patients who stay."""
     first, last = patients["progression_time"], patients["death_time"]
-    tied = (first == last) & (patients["progressed"] == 1) & (patients["died"] == 1)
+    tied = _tied(patients)
     early = (first < last) & (patients["progressed"] == 0)
     conventions = {
         "Progression and death at the same time are read as death without progression": tied,
@@ -52,7 +60,38 @@ def note_conventions(roster: Roster, patients: pd.DataFrame) -> pd.DataFrame:
         if applies.any():
             message = f"{convention}: {counted(int(applies.sum()), 'patient')}."
             roster.findings.note(message, _rows(patients, applies, "progression"))
-    return patients.assign(progressed=patients["progressed"].mask(tied, 0))
+    return with_ties_as_deaths(patients)
+
+
+def with_ties_as_deaths(patients: pd.DataFrame) -> pd.DataFrame:
+    return patients.assign(progressed=patients["progressed"].mask(_tied(patients), 0))
+
+
+def _tied(patients: pd.DataFrame) -> pd.Series:
+    both = (patients["progressed"] == 1) & (patients["died"] == 1)
+    return both & (patients["progression_time"] == patients["death_time"])
+
+
+def _ask_if_reversed(roster: Roster, patients: pd.DataFrame) -> None:
+    """A flag named "disease-free" can run either way. Its events must go with the earlier times."""
+    table, mapping = roster.table, roster.mapping
+    column = mapping.progression_event
+    if not column or column == mapping.progression_time or mapping.progression_event_value:
+        return
+    if not (says_free_of(column) or says_free_of(table.titles.get(column, ""))):
+        return
+    event, died = patients["progressed"], patients["died"] == 1
+    earlier = patients["progression_time"] < patients["death_time"]
+    likely = earlier & died if (earlier & died).any() else earlier
+    unlikely = ~died & ~earlier if (~died & ~earlier).any() else ~died
+    if event[likely].mean() < 0.5 and not event[unlikely].mean() < event[likely].mean():
+        lead = (
+            f"{quoted(column)} may mark the patients who are free of the event: as it would "
+            "usually be read, it does not fit their times. "
+        )
+        values = labels(table, column, mapping)
+        ask_event_value(column, values, "progression_event_value", roster.findings, lead)
+        patients["progressed"] = np.nan
 
 
 def _rows(patients: pd.DataFrame, chosen: pd.Series, event: str) -> list[int]:
@@ -76,12 +115,14 @@ def _settle_late_progression(
     if roster.mapping.late_progression == "cut":
         patients.loc[late, "progression_time"] = last[late]
         roster.findings.note(f"{fault} Cut to that time: {counted(len(rows), 'patient')}.", rows)
+        roster.faults.append(Fault(fault, roster.patients_of(rows), "late_progression"))
         return
-    cause = "The likely cause is a typing error, or a last contact that was not brought up to date."
+    slip = "The likely cause is a typing error, or a last contact that was not brought up to date."
+    cause = ""
     if late.sum() > (patients["progression_time"] < last).sum() and len(rows) > 2:
         cause = "The two endpoints look swapped, or their times are in different units."
     cut = Remedy("Cut to the time of death or last contact", "late_progression", "cut")
-    roster.reject(fault, columns["progression"], rows, cause, "late_progression", [cut])
+    roster.reject(fault, columns["progression"], rows, cause, "late_progression", [cut], slip)
 
 
 def _settle_zeros(roster: Roster, patients: pd.DataFrame, columns: dict[str, str]) -> None:
@@ -102,7 +143,8 @@ def _settle_zeros(roster: Roster, patients: pd.DataFrame, columns: dict[str, str
         roster.findings.note(
             f"{fault} Set to {half:g}, half the smallest positive time: {count}.", rows
         )
+        roster.faults.append(Fault(fault, roster.patients_of(rows), "zero_times"))
         return
     shift = Remedy(f"Use {half:g}, half the smallest positive time", "zero_times", "shift")
-    cause = f"In {quoted(column)}, the event or last contact likely fell on the first day."
-    roster.reject(fault, column, rows, cause, "zero_times", [shift] if half > 0 else [])
+    slip = f"In {quoted(column)}, the event or last contact likely fell on the first day."
+    roster.reject(fault, column, rows, "", "zero_times", [shift] if half > 0 else [], slip)

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Findings
 from semicomp_core.reading.proposal.columns import find_column
@@ -52,7 +52,7 @@ def _meeting(table: Table, condition: str, mapping: Mapping, findings: Findings)
         return everything
     if (column := find_column(table, name, "where", findings)) is None:
         return everything
-    values = labels(table, column, mapping)
+    values = _by_patient(table, column, mapping)
     if (label := find_label(table, column, values, wanted)) is None:
         findings.refuse(
             f"No cell of {quoted(column)} is {quoted(wanted)} (--where). It holds "
@@ -62,7 +62,7 @@ def _meeting(table: Table, condition: str, mapping: Mapping, findings: Findings)
         return everything
     meets = values == label
     # A qualifier such as the assessor is filled in for PFS and empty for OS.
-    if mapping.endpoint:
+    if mapping.endpoint and mapping.shape in PAIRED_SHAPES:
         unqualified = (values == "").groupby(labels(table, mapping.endpoint, mapping))
         meets |= unqualified.transform("all")
     _note_left_out(meets, f"{quoted(column)} is not {quoted(label)}", findings)
@@ -71,7 +71,7 @@ def _meeting(table: Table, condition: str, mapping: Mapping, findings: Findings)
 
 
 def _members(table: Table, column: str, mapping: Mapping, findings: Findings) -> pd.Series:
-    values = labels(table, column, mapping)
+    values = _by_patient(table, column, mapping)
     member = values.str.lower().isin(_MEMBER)
     if (other := ~member & ~values.str.lower().isin(_NOT_MEMBER)).any():
         findings.refuse(
@@ -85,6 +85,15 @@ def _members(table: Table, column: str, mapping: Mapping, findings: Findings) ->
     return member
 
 
+def _by_patient(table: Table, column: str, mapping: Mapping) -> pd.Series:
+    """Where rows are merged, a value on one of a patient's forms holds for the others."""
+    values = labels(table, column, mapping)
+    if mapping.repeated_ids != "merge" or not mapping.id:
+        return values
+    own = values.mask(values == "").groupby(labels(table, mapping.id, mapping))
+    return values.mask(values == "", own.transform("first")).fillna("")
+
+
 def _note_left_out(kept: pd.Series, reason: str, findings: Findings) -> None:
     if not kept.all():
         count = counted(int((~kept).sum()), "row")
@@ -94,7 +103,7 @@ def _note_left_out(kept: pd.Series, reason: str, findings: Findings) -> None:
 def _warn_of_unused_flag(table: Table, mapping: Mapping, findings: Findings) -> None:
     for column in table.columns:
         if _RANDOMIZED_POPULATION.fullmatch(name_key(column)):
-            outside = int((~labels(table, column, mapping).str.lower().isin(_MEMBER)).sum())
+            outside = int((~_by_patient(table, column, mapping).str.lower().isin(_MEMBER)).sum())
             if 0 < outside < len(table.cells):
                 findings.warnings.append(
                     f"{quoted(column)} puts {counted(outside, 'row')} outside its population, "

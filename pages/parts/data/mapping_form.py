@@ -11,11 +11,14 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.reading.mapping import (
+    CODED_COLUMN,
     COLUMN_TITLES,
     DELIMITERS,
     OPTIONAL_COLUMNS,
+    PAIRED_SHAPES,
     REQUIRED_COLUMNS,
     SHAPES,
+    VALUE_CHOICES,
 )
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
@@ -23,6 +26,7 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 _DROP = {"drop": "Leave the patient out"}
+_KEEP = {"keep": "Take as written"}
 _RULES = {
     "zero_times": ("A time of zero", {"shift": "Use half the smallest positive time"} | _DROP),
     "late_progression": (
@@ -31,7 +35,19 @@ _RULES = {
     ),
     "unusable_rows": ("A missing, negative or unreadable time, flag or arm", _DROP),
     "empty_flags": ("A flag that is empty but for events", {"censored": "Empty means no event"}),
-    "repeated_ids": ("A repeated identifier", {"keep": "Each row is a different patient"} | _DROP),
+    "repeated_ids": (
+        "A repeated identifier",
+        {"keep": "Each row is a different patient", "merge": "Merge each patient's rows"} | _DROP,
+    ),
+    "mismatched_times": (
+        "Two times derived differently",
+        {"align": "Bring them into line", "add": "Death is timed from progression"} | _KEEP,
+    ),
+    "placeholder_times": (
+        "A placeholder, such as 9999",
+        {"empty": "Read it as empty"} | _KEEP | _DROP,
+    ),
+    "swapped_dates": ("Days and months that Excel swapped", {"restore": "Swap them back"} | _KEEP),
     "no_events": ("An arm with no deaths or no progressions", {"keep": "Describe it all the same"}),
 }
 _NOTATION = {
@@ -69,13 +85,13 @@ def show_mapping_form(draft: Draft, table: Table) -> None:
 
 def _pick_codes(draft: Draft, shape: str) -> None:
     mapping = draft.read().mapping
-    if shape in ("long", "adtte"):
+    if shape in PAIRED_SHAPES:
         endpoints = values_of(draft, mapping.endpoint)
         for place, event in zip(st.columns(2), ("progression", "death"), strict=True):
             with place:
                 pick_one(draft, f"{event}_code", f"Endpoint of {event}", endpoints)
-    elif shape == "events":
-        statuses = values_of(draft, mapping.status)
+    elif shape in CODED_COLUMN:
+        statuses = values_of(draft, getattr(mapping, CODED_COLUMN[shape]))
         for place, event in zip(st.columns(3), ("progression", "death", "censored"), strict=True):
             with place:
                 pick_many(draft, f"{event}_code", event.title(), statuses, "Status")
@@ -108,7 +124,7 @@ def show_event_choices(draft: Draft) -> None:
     with st.expander("Events: flags, PFS and names"):
         for event in ("progression", "death"):
             column = getattr(mapping, f"{event}_event") or mapping.status
-            if column and mapping.shape != "events":
+            if column and f"{event}_event_value" in VALUE_CHOICES[mapping.shape or "wide"]:
                 label, values = f"Values that mean {event}", values_of(draft, column)
                 pick_many(draft, f"{event}_event_value", label, values, "By convention")
         st.checkbox(

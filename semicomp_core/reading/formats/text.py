@@ -90,8 +90,7 @@ def _lines(content: bytes, encoding: str) -> Iterator[str]:
         limits.require_at_most(len(line), _LONGEST_LINE, "characters in one line")
         if "\0" in line:
             raise InputError(
-                "The file is damaged, or is not in a format that semicomp reads: "
-                f"{READ_FORMATS}."
+                f"The file is damaged, or is not in a format that semicomp reads: {READ_FORMATS}."
             )
         yield line.lstrip("\ufeff").rstrip("\x1a")
 

@@ -1,14 +1,15 @@
 """In a file with several rows a patient: which value stands for which event."""
 
 import dataclasses
+import re
 from typing import Any
 
 import pandas as pd
 
-from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy, flag_name
-from semicomp_core.reading.proposal.names import outcome_named
+from semicomp_core.reading.proposal.names import is_doubtful, outcome_named, preferred_columns
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.flags import named_event
 from semicomp_core.reading.values.labels import find_label, labels, levels
@@ -16,12 +17,15 @@ from semicomp_core.reading.values.numbers import read_numbers
 
 Codes = dict[str, tuple[str, ...]]
 _PLAIN_ENDPOINTS = {"progression": "pfs", "death": "os"}
+_TITLE_COLUMNS = ("PARAM", "parameter", "endpoint_label", "label", "description")
+# The responses of RECIST short of progression are among them.
+_SIGN_OF_LIFE = "0|cens|baseline|well|healthy|stable(disease)?|sd|cr|pr|(complete|partial)response"
 
 
 def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
     """The mapping with the labels of progression, death and, for event rows, censoring."""
-    per_event = mapping.shape == "events"
-    column = str(mapping.status if per_event else mapping.endpoint)
+    per_event = mapping.shape not in PAIRED_SHAPES
+    column = getattr(mapping, CODED_COLUMN[str(mapping.shape)])
     values = labels(table, column, mapping)
     events = ["progression", "death", "censored"][: 3 if per_event else 2]
     stated = _stated(table, column, values, events, mapping, findings)
@@ -29,8 +33,12 @@ def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
         return mapping
     taken = [label for codes in stated.values() for label in codes]
     free = [label for label in levels(values) if label not in taken]
-    proposed = _by_name(free, per_event)
-    if any(event not in proposed | stated for event in events):
+    titles = _titles(table, values, mapping)
+    sure = [c for c in free if not is_doubtful(c, titles.get(c, ""), set(free) - {c})]
+    proposed = _by_name(sure, per_event)
+    if mapping.shape == "transitions":
+        proposed = _by_paths(table, values, mapping) | proposed
+    elif any(event not in proposed | stated for event in events):
         proposed = _by_order(table, values, mapping) | proposed
     proposed = {event: codes for event, codes in proposed.items() if set(codes) <= set(free)}
     codes = proposed | stated
@@ -40,7 +48,7 @@ def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
         codes[open_events.pop()] = (unused.pop(),)
     for event in open_events:
         if event != "censored":
-            _ask(column, event, unused or levels(values), findings)
+            _ask(column, event, unused or levels(values), findings, titles=titles)
     if per_event and unused and not findings.problems:
         _ask_meaning(column, unused[0], codes, findings)
     _refuse_overlap(column, [codes.get(event, ()) for event in events], per_event, findings)
@@ -71,7 +79,7 @@ def _by_name(found: list[str], per_event: bool) -> Codes:
     named: Codes = {}
     for label in found:
         event = named_event(label) or (outcome_named(label) or [None])[0]
-        if per_event and label == "0":
+        if per_event and re.fullmatch(_SIGN_OF_LIFE, name_key(label)):
             event = "censored"
         if event:
             named[event] = (*named.get(event, ()), label)
@@ -81,6 +89,32 @@ def _by_name(found: list[str], per_event: bool) -> Codes:
     return {
         event: codes for event, codes in named.items() if len(codes) == 1 or event == "censored"
     }
+
+
+def _titles(table: Table, values: pd.Series, mapping: Mapping) -> dict[str, str]:
+    """What CDISC's PARAM, or a column like it, calls each endpoint."""
+    column = next(filter(None, map(table.find, _TITLE_COLUMNS)), None)
+    if column is None or mapping.shape not in PAIRED_SHAPES or column == mapping.endpoint:
+        return {}
+    firsts = values.drop_duplicates()
+    return dict(zip(firsts, labels(table, column, mapping).loc[firsts.index], strict=True))
+
+
+def _by_paths(table: Table, targets: pd.Series, mapping: Mapping) -> Codes:
+    """Death is the state that nobody leaves, and progression the one between it and the first."""
+    if not (columns := preferred_columns(table, "origin_state")):
+        return {}
+    origins = labels(table, columns[0], mapping)
+    time = read_numbers(table, str(mapping.time), mapping, Findings()).values
+    first_rows = labels(table, str(mapping.id), mapping).loc[time.sort_values(kind="stable").index]
+    first = origins.loc[first_rows.drop_duplicates().index].value_counts().index[0]
+    left = set(origins.unique())
+    codes = {
+        "progression": tuple(s for s in levels(targets) if s in left and s != first),
+        "death": tuple(s for s in levels(targets) if s not in left),
+        "censored": tuple(s for s in levels(targets) if s == first),
+    }
+    return {event: states for event, states in codes.items() if len(states) == 1}
 
 
 def _by_order(table: Table, values: pd.Series, mapping: Mapping) -> Codes:
@@ -100,13 +134,25 @@ def _by_order(table: Table, values: pd.Series, mapping: Mapping) -> Codes:
     return {"progression": (first,), "death": (last,)}
 
 
-def _ask(column: str, event: str, found: list[str], findings: Findings, lead: str = "") -> None:
+def _ask(
+    column: str,
+    event: str,
+    found: list[str],
+    findings: Findings,
+    lead: str = "",
+    titles: dict[str, str] | None = None,
+) -> None:
     choice = f"{event}_code"
+    titled = {
+        label: f"{label}, {quoted(title)}," for label, title in (titles or {}).items() if title
+    }
     findings.refuse(
         f"{lead}Which value of {quoted(column)} stands for {event}? It could be "
         f"{listed_values(found, 20, last='or') or 'none: the column is empty'}.",
         column,
-        remedies=[Remedy(f"{label} is {event}", choice, (label,)) for label in found],
+        remedies=[
+            Remedy(f"{titled.get(label, label)} is {event}", choice, (label,)) for label in found
+        ],
         asks=choice,
     )
 

@@ -3,6 +3,9 @@
 import dataclasses
 import difflib
 from typing import Any
+from weakref import WeakKeyDictionary
+
+import pandas as pd
 
 from semicomp_core.reading.mapping import (
     COLUMN_TITLES,
@@ -14,16 +17,28 @@ from semicomp_core.reading.mapping import (
 )
 from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy, flag_name
-from semicomp_core.reading.proposal.names import outcome_named, preferred_columns
-from semicomp_core.reading.table import Table, is_blank
+from semicomp_core.reading.proposal.names import (
+    counts_deaths,
+    is_named_as,
+    outcome_named,
+    preferred_columns,
+    unit_named,
+)
+from semicomp_core.reading.proposal.rivals import Rivals, rival_columns
+from semicomp_core.reading.table import Table, is_blank, name_key
 from semicomp_core.reading.values.dates import is_date
 from semicomp_core.reading.values.labels import as_text, find_label, labels, missing_numbers
+from semicomp_core.reading.values.numbers import looks_numeric, read_numbers
+from semicomp_core.reading.values.placeholders import placeholder_times
 
 _SAMPLE_ROWS = 500
 _MOST_FLAG_VALUES = 6
+# Each shape, and each remedy that is tried, asks again what a column holds.
+_KINDS: WeakKeyDictionary[Table, dict[str, str]] = WeakKeyDictionary()
 _MAY_SHARE = (
     {"last_contact_date", "last_assessment_date"},
     {"progression_time", "progression_event"},
+    {"death_time", "death_event"},
 )
 
 
@@ -40,17 +55,39 @@ def settle_columns(table: Table, mapping: Mapping, findings: Findings) -> Mappin
     for choice in columns_of(shape):
         if wanted := getattr(mapping, choice):
             columns[choice] = find_column(table, wanted, choice, findings)
+    open_choices = {}
     for choice in columns_of(shape):
         wanted, required = getattr(mapping, choice), choice in REQUIRED_COLUMNS[shape]
         if wanted is None or (required and not wanted):
             taken = [name for other, name in columns.items() if {other, choice} not in _MAY_SHARE]
             free = [column for column in table.columns if column not in taken]
-            found = _candidates(table, free, choice, shape, mapping)
-            columns[choice] = found[0] if len(found) == 1 else None
-            if required and len(found) != 1:
-                _ask(table, choice, found, columns, findings)
+            so_far = dataclasses.replace(mapping, **columns)
+            found = _candidates(table, free, choice, shape, so_far)
+            rivals = rival_columns(table, choice, found[0], free, mapping) if found else None
+            columns[choice] = found[0] if len(found) == 1 and rivals is None else None
+            if required and columns[choice] is None:
+                open_choices[choice] = (found, rivals if len(found) == 1 else None)
+    mapping = dataclasses.replace(mapping, shape=shape, **columns)
+    for choice, (found, rivals) in open_choices.items():
+        _ask(table, choice, found, rivals, mapping, findings)
     _refuse_double_use(columns, findings)
-    return dataclasses.replace(mapping, shape=shape, **columns)
+    return _with_merging(table, mapping, findings)
+
+
+def last_contact_times(table: Table, mapping: Mapping, rows: pd.Index | None = None) -> list[str]:
+    """The columns whose names say so, and those that are filled in these rows and few others."""
+    used = [getattr(mapping, choice) for choice in COLUMN_TITLES]
+    free = [column for column in table.columns if column not in used]
+    found = preferred_columns(table, "last_contact_time", free)
+    if rows is not None and not found and len(rows) > 2:
+        here = table.cells.index.isin(rows)
+        for column in free:
+            numbers = looks_numeric(table.cells[column])
+            if numbers[here].mean() > 0.9 and (
+                numbers[~here].mean() < 0.1 or unit_named(column) or "time" in name_key(column)
+            ):
+                found.append(column)
+    return [column for column in found if _kind(table, column) == "time"]
 
 
 def find_column(table: Table, wanted: str, choice: str, findings: Findings) -> str | None:
@@ -86,7 +123,10 @@ def _proposed_shape(table: Table, mapping: Mapping) -> str:
     shapes = ["wide", "dates"]
     ids = found("id", "long")
     if ids and table.cells[ids[0]].duplicated().mean() > 0.05:
-        shapes += ["long", "events"]
+        shapes += ["long", "events", "intervals"]
+        states = [preferred_columns(table, f"{end}_state") for end in ("origin", "target")]
+        if all(states) and found("status", "events") != states[1]:
+            shapes.insert(0, "transitions")
     if table.find("PARAMCD"):
         shapes.insert(0, "adtte")
     fitting = [s for s in SHAPES if not any(getattr(mapping, name) for name in foreign_choices(s))]
@@ -98,8 +138,11 @@ def _proposed_shape(table: Table, mapping: Mapping) -> str:
 def _candidates(
     table: Table, free: list[str], choice: str, shape: str, mapping: Mapping
 ) -> list[str]:
-    if choice == "population":
+    # Whether the survivors need a column of their own shows only once the flags are read.
+    if choice in ("population", "last_contact_time"):
         return []
+    if choice == "start_time":
+        return _start_candidates(table, free, mapping)
     if (exact := table.find(choice)) in free and choice not in ("arm", "id", "time", "status"):
         return [str(exact)]
     subject, _, kind = choice.partition("_")
@@ -109,11 +152,42 @@ def _candidates(
     if choice == "arm":
         return _arm_candidates(table, free, mapping)
     if choice.endswith("_date"):
-        return preferred_columns(table, choice, free)
+        visits = [column for column in free if name_key(column) in ("visitdate", "visitdt")]
+        # Only among several rows a patient does a visit show that the patient was alive last.
+        fallback = visits if choice == "last_contact_date" and _is_redcap(table) else []
+        return preferred_columns(table, choice, free) or fallback
+    if choice == "endpoint" and shape == "transitions":
+        return preferred_columns(table, "target_state", free)
+    if choice == "time" and shape in ("intervals", "transitions"):
+        return preferred_columns(table, "stop_time", free) or preferred_columns(table, choice, free)
+    if choice == "time" and shape == "events" and preferred_columns(table, "start_time", free):
+        return preferred_columns(table, choice, free) or preferred_columns(table, "stop_time", free)
     if choice == "endpoint" and shape == "long":
         statuses = [mapping.status] if mapping.status else preferred_columns(table, "status")
         free = [column for column in free if column not in statuses]
     return preferred_columns(table, choice, free)
+
+
+def _start_candidates(table: Table, free: list[str], mapping: Mapping) -> list[str]:
+    """Without a stop beside it, an "entry" is as likely the calendar time of enrolment."""
+    found = preferred_columns(table, "entry_time", free)
+    if mapping.time and is_named_as(mapping.time, "stop_time"):
+        found = found or preferred_columns(table, "start_time", free)
+    return [column for column in found if not holds_dates(table, column)]
+
+
+def _is_redcap(table: Table) -> bool:
+    return any(map(table.find, ("redcap_event_name", "redcap_repeat_instance", "Event Name")))
+
+
+def _with_merging(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
+    """REDCap's longitudinal export has a row for each of a patient's visits or forms."""
+    if mapping.repeated_ids == "merge" and not mapping.id:
+        findings.refuse("Which column holds the patient identifier, to merge rows by?", asks="id")
+    open_choice = mapping.repeated_ids is None and mapping.shape in ("wide", "dates")
+    if open_choice and mapping.id and _is_redcap(table) and not table.cells[mapping.id].is_unique:
+        return dataclasses.replace(mapping, repeated_ids="merge")
+    return mapping
 
 
 def _arm_candidates(table: Table, free: list[str], mapping: Mapping) -> list[str]:
@@ -128,6 +202,13 @@ def _arm_candidates(table: Table, free: list[str], mapping: Mapping) -> list[str
 
 
 def _kind(table: Table, column: str) -> str:
+    known = _KINDS.setdefault(table, {})
+    if column not in known:
+        known[column] = _kind_of_cells(table, column)
+    return known[column]
+
+
+def _kind_of_cells(table: Table, column: str) -> str:
     if holds_dates(table, column):
         return "date"
     named = outcome_named(column)
@@ -140,17 +221,41 @@ def _kind(table: Table, column: str) -> str:
 
 
 def _ask(
-    table: Table, choice: str, found: list[str], columns: dict[str, Any], findings: Findings
+    table: Table,
+    choice: str,
+    found: list[str],
+    rivals: Rivals | None,
+    mapping: Mapping,
+    findings: Findings,
 ) -> None:
     title = COLUMN_TITLES[choice].lower()
     reason = f"It could be {listed_values(found, last='or')}." if found else "No name says so."
+    if rivals:
+        reason, found = rivals.reason, [*rivals.columns, *found]
     if not found and not any(problem.asks for problem in findings.problems):
         reason = f"The file has {listed_values(table.columns, 20)}."
     remedies = [Remedy(f"Use {column}", choice, column) for column in found]
-    time = columns.get("progression_time") if choice == "progression_event" else None
-    if time and missing_numbers(table.cells[time], Mapping()).any():
-        remedies.append(Remedy(f"There is none: a time in {time} means progression", choice, time))
+    event, _, kind = choice.partition("_")
+    time = getattr(mapping, f"{event}_time") if kind == "event" else None
+    if time and _is_empty_without_event(table, time, mapping):
+        remedies.append(Remedy(f"There is none: a time in {time} means {event}", choice, time))
+    elif time and not found:
+        reason += f" {quoted(time)} cannot stand in: it also times patients who had no {event}."
     findings.refuse(f"Which column holds the {title}? {reason}", remedies=remedies, asks=choice)
+
+
+def _is_empty_without_event(table: Table, column: str, mapping: Mapping) -> bool:
+    """A few gaps do not show it: PFS, and any time that is often the death time, censor too."""
+    times = read_numbers(table, column, mapping, Findings())
+    has_event = (~(times.values <= 0)).astype("float64")
+    empty = times.missing | placeholder_times(times.values, has_event, mapping)
+    if column == mapping.death_time:
+        return bool(empty.any() and last_contact_times(table, mapping, empty.index[empty]))
+    ends = 0
+    if mapping.death_time:
+        last = read_numbers(table, mapping.death_time, mapping, Findings())
+        ends = int((times.values == last.values).sum())
+    return not counts_deaths(column) and empty.sum() > ends
 
 
 def _refuse_double_use(columns: dict[str, Any], findings: Findings) -> None:

@@ -1,6 +1,7 @@
 """What the name of a column, or of an endpoint, says about it."""
 
 import re
+from collections.abc import Iterable
 
 from semicomp_core.reading.table import Table, name_key
 
@@ -19,9 +20,12 @@ _KINDS = {
 }
 _FILLER = "|".join([*_KINDS.values(), "to|of|in|is|first"])
 _OUTCOMES = {
-    subject: re.compile(f"(?P<before>({_FILLER}){{0,3}})({words})(?P<after>({_FILLER}){{0,3}})")
+    subject: re.compile(
+        f"(?P<before>({_FILLER}){{0,3}})(?P<word>{words})(?P<after>({_FILLER}){{0,3}})"
+    )
     for subject, words in _SUBJECTS.items()
 }
+_AMBIGUOUS = ("ttr", "rec", "rel")
 # As in R's rotterdam and mgus2.
 _SHORT_OUTCOMES = {
     "rtime": ("progression", "time"),
@@ -31,21 +35,41 @@ _SHORT_OUTCOMES = {
     "futime": ("death", "time"),
     "fustat": ("death", "event"),
 }
+_TIME = f"({_KINDS['time']})"
 _DATE = "(date|dt|dtc|dat)"
 _UNIT = "(in)?(days|weeks|months|years)?"
+_ARM = "(arm|group|grp|treat(ment)?|trt|tx|rx|therapy|drug)"
+_PLANNED = "(rand(om(i[sz](ed|ation))?)?|assign(ed|ment)?|alloc(at(ed|ion))?|planned|itt|intended)"
+_AS_RANDOMIZED = (
+    f"{_PLANNED}(to)?{_ARM}{{1,2}}|{_ARM}{{1,2}}(as|at)?{_PLANNED}|{_PLANNED}to|allocation"
+    "|assignment|trt(01)?pn?"
+)
+_AS_TREATED = "receiv|actual|astreated|given|taken|crossover|switch|^trt(\\d\\d)?an?$|^actarm"
+_LAST_CONTACT = (
+    "last(contact|seen|visit|fu|fup|followup|knownalive|alive)|followup|fup?|censor(ing)?"
+)
+_OTHER_MEANINGS = "respon|recover|remission|resol|therapeutic"
 # For each choice, patterns from the most to the least telling.
 _PREFERRED = {
     "arm": (
         *("trt01p", "trtp", "arm", "armcd", "trt01pn|trtpn"),
         "(randomi[sz]ed|assigned|planned|study|treatment|trt)(arm|group|treatment)|allocation",
         "treatment|treat|trt|trtab|rx",
-        "group|grp|tx|therapy",
+        "group|grp|tx|therapy", _AS_RANDOMIZED,
     ),
     "id": ("usubjid", "(subj(ect)?|pat(ient)?|pt|participant|record|case)(id|no|nr|num(ber)?)"
            , "id|pid", "patient|subject|participant"),
     "endpoint": ("paramcd", "etype|eventtype|endpoint|param(eter)?", "type|outcome|event"),
-    "time": ("aval", f"(event)?time{_UNIT}|t?stop|days?|weeks|months|years"),
-    "status": ("cnsr", "status|eventstatus|censored", "event|cens(or)?", "eventtype|etype|type"),
+    "time": ("aval", f"(event)?time{_UNIT}|t?stop|days?|weeks|months|years",
+             "(visit|study|assessment|obs)(time|days?|weeks?|months?)|week|month"),
+    "stop_time": (f"t?(stop|end|exit)(time|day)?{_UNIT}|time(stop|end)",),
+    "start_time": (f"t?(start|begin|entry|enter)(time|day)?{_UNIT}|timestart",),
+    "entry_time": (f"tstart|((late|delayed)entry|(left)?trunc(ation)?)(time)?{_UNIT}",),
+    "origin_state": ("from(state)?",),
+    "target_state": ("to(state)?",),
+    "last_contact_time": (f"{_TIME}?(to|of)?({_LAST_CONTACT}){_TIME}?{_UNIT}",),
+    "status": ("cnsr", "status|eventstatus|censored", "event|cens(or)?", "eventtype|etype|type",
+               "(disease|health)?state|to(state)?"),
     "start_date": (
         f"rand(om(i[sz](ation|ed))?)?{_DATE}|date(of)?rand(om(i[sz](ation|ed))?)?|randomi[sz]ed",
         f"(entry|start|enrol+(ment)?|baseline){_DATE}|date(of)?(entry|enrol+ment)|entry",
@@ -82,6 +106,44 @@ def outcome_named(name: str) -> tuple[str, str | None] | None:
 def counts_deaths(name: str) -> bool:
     """Whether this is an endpoint such as PFS, whose events include deaths."""
     return bool(re.search(_PROGRESSION_FREE, name_key(name)))
+
+
+def is_doubtful(name: str, title: str, rivals: Iterable[str]) -> bool:
+    """Whether a short name such as TTR, time to recurrence or to response, may mean the other.
+
+    It may if its title does not speak of progression, or if a rival name has a better claim.
+    """
+    if outcome_word(name) not in _AMBIGUOUS:
+        return False
+    if title and name_key(title) != name_key(name):
+        return bool(re.search(_OTHER_MEANINGS, title.lower())) or not _speaks_of_progression(title)
+    return any(
+        _speaks_of_progression(rival) or re.search(_OTHER_MEANINGS, rival.lower())
+        for rival in rivals
+    )
+
+
+def outcome_word(name: str) -> str | None:
+    """The part of a name that names its endpoint, such as "pfs" in PFS_months."""
+    found = (pattern.fullmatch(name_key(name)) for pattern in _OUTCOMES.values())
+    return next((match["word"] for match in found if match), None)
+
+
+def _speaks_of_progression(text: str) -> bool:
+    return bool(re.search("prog[^n]|recur|relaps|free|ttp|[prde]fs", f"{name_key(text)} "))
+
+
+def says_free_of(text: str) -> bool:
+    """Whether a flag under this name or title may be 1 for those who had no event."""
+    return bool(re.search("free|^(no|not|without)(prog|rel|rec|event|dis)|absen", name_key(text)))
+
+
+def says_as_randomized(name: str) -> bool:
+    return bool(re.fullmatch(_AS_RANDOMIZED, name_key(name)))
+
+
+def says_as_treated(text: str) -> bool:
+    return bool(re.search(_AS_TREATED, name_key(text)))
 
 
 def preferred_columns(table: Table, choice: str, among: list[str] | None = None) -> list[str]:

@@ -4,29 +4,43 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.messages import quoted, row_list
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes, checked_flag
+from semicomp_core.reading.shapes.outcomes import (
+    Endpoint,
+    Outcomes,
+    checked_flag,
+    has_value,
+    merged_times,
+    without_placeholders,
+)
 from semicomp_core.reading.values.dates import read_dates
-from semicomp_core.reading.values.labels import Parsed
+from semicomp_core.reading.values.labels import Parsed, as_text
+from semicomp_core.reading.values.placeholders import placeholder_dates, today
 from semicomp_core.trial import DAYS_PER_UNIT
 
 
 def read_dated(roster: Roster) -> Outcomes:
-    mapping, rows = roster.mapping, roster.patient
+    mapping = roster.mapping
     start, first, last = map(
         str, (mapping.start_date, mapping.progression_date, mapping.death_date)
     )
     contact, assessment = mapping.last_contact_date, mapping.last_assessment_date
     columns = list(dict.fromkeys(filter(None, (start, first, last, contact, assessment))))
     dates = read_dates(roster.table, columns, mapping, roster.findings)
-    for column in columns:
+    texts = {column: as_text(roster.table.cells[column]) for column in columns}
+    for column, found in placeholder_dates(dates, texts, start).items():
+        dates[column] = _observed(roster, column, dates[column], found)
         roster.reject_unreadable(column, dates[column], "a date")
+        dates[column] = _merged(roster, column, dates[column])
+    rows = dates[start].values.index.to_series()
     roster.reject_missing(start, dates[start].missing)
     progressed, progression_words = _event(roster, "progression", first, dates[first])
     died, death_words = _event(roster, "death", last, dates[last])
     end = _end_of_follow_up(roster, dates, died)
     seen = dates[first].values
+    if roster.merges:
+        end = end.mask((died == 0) & (seen > end), seen)
     if assessment:
         seen = seen.fillna(dates[assessment].values.where(progressed == 0))
     seen = seen.fillna(end.where(progressed == 0))
@@ -47,18 +61,37 @@ def read_dated(roster: Roster) -> Outcomes:
     )
 
 
+def _observed(roster: Roster, column: str, dates: Parsed, placeholders: pd.Series) -> Parsed:
+    cause = ""
+    if (dates.values[placeholders] > today()).any():
+        cause = "a date in the future: a mistyped year, or a code for none"
+    dates = without_placeholders(roster, column, dates, placeholders, cause)
+    if (future := dates.values > today()).any():
+        rows = row_list(future.index[future])
+        roster.findings.warnings.append(f"{quoted(column)} holds dates in the future. {rows}")
+    return dates
+
+
+def _merged(roster: Roster, column: str, dates: Parsed) -> Parsed:
+    mapping = roster.mapping
+    for event in ("progression", "death"):
+        if column == getattr(mapping, f"{event}_date"):
+            return merged_times(roster, event, column, dates)
+    return roster.merged(column, dates, "only" if column == mapping.start_date else "max")
+
+
 def _event(roster: Roster, event: str, column: str, dates: Parsed) -> tuple[pd.Series, str]:
     """The flag if there is one, and otherwise whether the date is filled in."""
     if flag_column := getattr(roster.mapping, f"{event}_event"):
         flag = checked_flag(roster, flag_column, event)
         roster.reject_missing(column, dates.missing & (flag.parsed.values == 1))
         return flag.parsed.values, flag.in_words(flag_column)
-    if not dates.missing.any():
+    if dates.values.notna().all():
         roster.findings.warnings.append(
             f"Every patient has a date in {quoted(column)}, so every patient counts as having "
             f"{event}. If some are dates of censoring, choose the {event} flag (--{event}-event)."
         )
-    return (~dates.missing).astype("float64"), f"a date in {column}"
+    return has_value(dates), f"a date in {column}"
 
 
 def _end_of_follow_up(roster: Roster, dates: dict[str, Parsed], died: pd.Series) -> pd.Series:

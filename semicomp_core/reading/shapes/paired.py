@@ -12,6 +12,7 @@ from semicomp_core.reading.shapes.outcomes import (
     checked_flag,
     checked_times,
     follow_to_the_end,
+    observed,
 )
 from semicomp_core.reading.values.flags import Flag
 from semicomp_core.reading.values.labels import labels, levels
@@ -27,8 +28,10 @@ def read_paired(roster: Roster) -> Outcomes:
     (first_code,), (last_code,) = mapping.progression_code or (), mapping.death_code or ()
     first, last = (_rows_of(roster, endpoint, code) for code in (first_code, last_code))
     times = checked_times(roster, time)
-    roster.reject_missing(time, times.at(last).missing)
     progressed, died = _flag(roster, first, "progression"), _flag(roster, last, "death")
+    first_times = observed(roster, time, times.at(first), progressed.parsed.values[first])
+    last_times = observed(roster, time, times.at(last), died.parsed.values[last])
+    roster.reject_missing(time, last_times.missing)
 
     def by_patient(values: pd.Series, rows: pd.Index) -> pd.Series:
         return values.loc[rows].set_axis(roster.patient.loc[rows])
@@ -40,11 +43,12 @@ def read_paired(roster: Roster) -> Outcomes:
             by_patient(rows.to_series(), rows),
             time,
             f"{flag.in_words(status)} where {kind} = {code}",
+            by_patient(~pd.concat([first_times.missing, last_times.missing]), rows),
         )
 
-    death = built(times.values, died, last, last_code)
+    death = built(last_times.values, died, last, last_code)
     end = roster.patient.loc[first].map(death.time)
-    filled = follow_to_the_end(roster, times.at(first), progressed.parsed.values[first], end, time)
+    filled = follow_to_the_end(roster, first_times, progressed.parsed.values[first], end, time)
     return built(filled, progressed, first, first_code), death
 
 

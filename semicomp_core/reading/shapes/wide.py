@@ -1,8 +1,13 @@
 """One row a patient, with a time and a flag for each endpoint."""
 
+import dataclasses
+
+import numpy as np
 import pandas as pd
 
 from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.problems import Remedy
+from semicomp_core.reading.proposal.columns import last_contact_times
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import (
     Endpoint,
@@ -10,36 +15,91 @@ from semicomp_core.reading.shapes.outcomes import (
     checked_flag,
     checked_times,
     follow_to_the_end,
+    has_value,
+    merged_times,
+    observed,
+    refuse_late_entry,
 )
 from semicomp_core.reading.values.labels import Parsed
 
 
 def read_wide(roster: Roster) -> Outcomes:
-    mapping, rows = roster.mapping, roster.patient
+    mapping = roster.mapping
     first_column, last_column = str(mapping.progression_time), str(mapping.death_time)
-    first, last = checked_times(roster, first_column), checked_times(roster, last_column)
-    roster.reject_missing(last_column, last.missing)
-    progressed, words = _progressed(roster, first)
-    death_flag = str(mapping.death_event)
-    died = checked_flag(roster, death_flag, "death")
-    time = follow_to_the_end(roster, first, progressed, last.values, first_column)
+    first, progressed, progression_words = _endpoint(roster, "progression")
+    last, died, death_words = _endpoint(roster, "death")
+    if mapping.start_time:
+        refuse_late_entry(roster, checked_times(roster, mapping.start_time).values)
+    end = _end_of_follow_up(roster, last, died)
+    if mapping.mismatched_times == "add":
+        # Survival after progression is empty for those who had none.
+        end = Parsed(end.values, end.missing & (progressed != 0), end.unreadable)
+        end.values.loc[last.missing & (progressed == 0)] = 0
+    _reject_untimed(roster, end.missing, died)
+    if contact := roster.mapping.last_contact_time:
+        last_column = f"{last_column} or {contact}"
+    time = follow_to_the_end(roster, first, progressed, end.values, first_column)
+    rows = time.index.to_series()
     return (
-        Endpoint(time, progressed, rows, first_column, words),
-        Endpoint(last.values, died.parsed.values, rows, last_column, died.in_words(death_flag)),
+        Endpoint(time, progressed, rows, first_column, progression_words, ~first.missing),
+        Endpoint(end.values, died, rows, last_column, death_words, ~end.missing),
     )
 
 
-def _progressed(roster: Roster, times: Parsed) -> tuple[pd.Series, str]:
-    """A file may have no flag, and leave the time empty for those who did not progress."""
-    column = str(roster.mapping.progression_event)
-    if column != roster.mapping.progression_time:
-        flag = checked_flag(roster, column, "progression")
-        return flag.parsed.values, flag.in_words(column)
-    if not times.missing.any():
+def _endpoint(roster: Roster, event: str) -> tuple[Parsed, pd.Series, str]:
+    """A file may have no flag, and leave the time empty for those who had no event."""
+    mapping = roster.mapping
+    column, flag_column = getattr(mapping, f"{event}_time"), getattr(mapping, f"{event}_event")
+    times = checked_times(roster, column)
+    if flag_column != column:
+        flag = checked_flag(roster, flag_column, event)
+        times = observed(roster, column, times, roster.patient.map(flag.parsed.values))
+        times = merged_times(roster, event, column, times)
+        return times, flag.parsed.values, flag.in_words(flag_column)
+    no_event = (times.values <= 0) if not times.missing.any() else times.missing
+    times = observed(roster, column, times, (~no_event).astype("float64"))
+    times = merged_times(roster, event, column, times)
+    if times.values.notna().all():
         roster.findings.refuse(
-            f"{quoted(column)} is chosen as both the progression time and its flag, but it is "
-            "never empty, so it cannot say who progressed.",
+            f"{quoted(column)} is chosen as both the {event} time and its flag, but it is never "
+            f"empty, so it cannot say who {'died' if event == 'death' else 'progressed'}.",
             column,
-            asks="progression_event",
+            asks=f"{event}_event",
         )
-    return (~times.missing).astype("float64"), f"a time in {column}"
+    return times, has_value(times), f"a time in {column}"
+
+
+def _end_of_follow_up(roster: Roster, last: Parsed, died: pd.Series) -> Parsed:
+    """Survivors may have their time in a column of its own."""
+    alive = died == 0
+    untimed = (last.missing & alive).sum() > alive.sum() / 2
+    if roster.mapping.last_contact_time is None and untimed:
+        named = last_contact_times(roster.table, roster.mapping)
+        if len(named) == 1:
+            roster.mapping = dataclasses.replace(roster.mapping, last_contact_time=named[0])
+    if not (column := roster.mapping.last_contact_time):
+        return Parsed(last.values.copy(), last.missing, last.unreadable)
+    contact = roster.merged(column, checked_times(roster, column), "max").at(alive.index[alive])
+    contact = observed(roster, column, contact)
+    values = last.values.mask(alive, np.fmax(last.values[alive], contact.values))
+    missing = last.missing & contact.missing.reindex(alive.index, fill_value=True)
+    return Parsed(values, missing, last.unreadable)
+
+
+def _reject_untimed(roster: Roster, missing: pd.Series, died: pd.Series) -> None:
+    mapping, column = roster.mapping, str(roster.mapping.death_time)
+    untimed = missing & (died == 0)
+    if mapping.last_contact_time or untimed.sum() <= max((died == 0).sum() / 2, 1):
+        roster.reject_missing(column, missing)
+        return
+    roster.reject(
+        f"{quoted(column)} has no value.",
+        column,
+        missing.index[missing],
+        "Survivors need the time of their last contact: put it in this column, or name the column "
+        "that has it (--last-contact-time).",
+        remedies=[
+            Remedy(f"{name} is the last contact", "last_contact_time", name)
+            for name in last_contact_times(roster.table, mapping, untimed.index[untimed])
+        ],
+    )

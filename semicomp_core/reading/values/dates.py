@@ -18,6 +18,8 @@ _MONTH_NAMES = "january february march april may june july august september octo
 _MONTHS = [*_MONTH_NAMES.split(), "december"]
 _CLOCK = re.compile(r"(t|,? |:)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_EARLY_DAYS = 12 * 12 / 365
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})", r"(?P<y>\d\d(\d\d)?)"
 _NAMED = [
@@ -42,6 +44,7 @@ def read_dates(
     # Excel and SAS show a date that has lost its format as a count of days.
     if all(re.fullmatch(r"[0-9]{4,5}(\.[0-9]+)?", cell) for cell in distinct):
         readings = {cell: dict.fromkeys(_ORDERS, int(float(cell))) for cell in distinct}
+    readings = _unswapped(readings, texts, mapping, findings)
     order = mapping.date_order or _order(readings, texts, findings)
     parsed = {}
     for name, text in texts.items():
@@ -54,6 +57,46 @@ def read_dates(
             unreadable = values.isna() & ~missing[name]
         parsed[name] = Parsed(values, missing[name], unreadable)
     return parsed
+
+
+def _unswapped(
+    readings: dict[str, dict[str, int]],
+    texts: dict[str, pd.Series],
+    mapping: Mapping,
+    findings: Findings,
+) -> dict[str, dict[str, int]]:
+    """Excel in another locale converts the dates that it can read the wrong way round.
+
+    Those all have a day of 12 or less, and the ones that it left as text all have a later day.
+    """
+    dated = [cell for cell, found in readings.items() if found]
+    converted = [cell for cell in dated if _ISO.match(cell)]
+    left = [cell for cell in dated if not _ISO.match(cell)]
+    if (
+        mapping.swapped_dates == "keep"
+        or not (converted and left)
+        or any(int(cell[8:10]) > 12 for cell in converted)
+        or any({"dmy", "mdy"} <= readings[cell].keys() for cell in left)
+        or _EARLY_DAYS ** len(converted) * (1 - _EARLY_DAYS) ** len(left) > 0.01
+    ):
+        return readings
+    swapped = [cell for cell in converted if cell[5:7] != cell[8:10]]
+    rows = [row for text in texts.values() for row in text.index[text.isin(swapped)]]
+    if swapped and mapping.swapped_dates == "restore":
+        findings.note("Day and month are swapped back in the dates that Excel converted.", rows)
+    elif swapped:
+        findings.refuse(
+            "Excel seems to have swapped day and month in some dates. Every cell that it made "
+            "into a date has a day of 12 or less, and every cell that it left as text has a later "
+            "day. That happens when Excel opens a file that has the other order of day and month.",
+            rows=rows,
+            remedies=[
+                Remedy("Swap day and month back", "swapped_dates", "restore"),
+                Remedy("The dates are right as they are", "swapped_dates", "keep"),
+            ],
+        )
+    # Also while the question is open, so that the same cause is not told again row by row.
+    return readings | {c: _readings(f"{c[:4]}-{c[8:10]}-{c[5:7]}") for c in swapped}
 
 
 def _order(

@@ -83,7 +83,7 @@ def read_flag(table: Table, column: str, choice: str, mapping: Mapping, findings
             meaning = None
         strays = ~missing & ~text.isin(list(meaning or ()))
         if meaning is None or strays.sum() > max(_STRAY_SHARE * len(text), 1):
-            _ask(column, text, choice, findings)
+            ask_event_value(column, text, choice, findings)
             meaning = None
     if meaning is None:
         unknown = pd.Series(np.nan, index=text.index)
@@ -161,11 +161,13 @@ def _stated_meaning(
     events = [find_label(table, column, text, value) for value in stated]
     if None in events:
         absent = listed_values([stated[events.index(None)]])
-        _ask(column, text, choice, findings, f"No cell of {quoted(column)} is {absent}. ")
+        ask_event_value(
+            column, text, choice, findings, f"No cell of {quoted(column)} is {absent}. "
+        )
         return None
     others = [label for label in levels(text) if label not in events]
     if len(others) > _MOST_VALUES:
-        _ask(column, text, choice, findings)
+        ask_event_value(column, text, choice, findings)
         return None
     if len(others) > 1:
         event = choice.removesuffix("_event_value")
@@ -176,7 +178,9 @@ def _stated_meaning(
     return {label: label in events for label in levels(text)}
 
 
-def _ask(column: str, text: pd.Series, choice: str, findings: Findings, lead: str = "") -> None:
+def ask_event_value(
+    column: str, text: pd.Series, choice: str, findings: Findings, lead: str = ""
+) -> None:
     found = levels(text)
     event = choice.removesuffix("_event_value")
     if len(found) > _MOST_VALUES:

@@ -1,0 +1,81 @@
+"""A name is not enough to propose a column on, where a title or another column disagrees."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.proposal.names import (
+    is_doubtful,
+    is_named_as,
+    outcome_named,
+    outcome_word,
+    says_as_randomized,
+    says_as_treated,
+)
+from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.values.labels import labels, levels
+
+
+class Rivals(NamedTuple):
+    reason: str
+    columns: list[str]
+
+
+def rival_columns(
+    table: Table, choice: str, column: str, free: list[str], mapping: Mapping
+) -> Rivals | None:
+    """Why the column with the best name for a choice must be asked about, if it must."""
+    others = [other for other in free if other != column]
+    if choice == "arm":
+        return _rival_arms(table, column, others, mapping)
+    if not choice.startswith("progression_"):
+        return None
+    # A recurrence flag beside TTR is its partner, and a known rival makes a tie by itself.
+    unknown = [other for other in others if not outcome_named(other)]
+    title = table.titles.get(column, "")
+    if not is_doubtful(column, title, unknown):
+        return None
+    word = str(outcome_word(column)).upper()
+    seen = f"its label is {quoted(title)}" if title else "other columns speak of other endpoints"
+    return Rivals(
+        f"{quoted(column)} may not be about recurrence: {word} has other meanings, such as "
+        f"response or recovery, and {seen}.",
+        [other for other in unknown if is_doubtful(column, "", [other])],
+    )
+
+
+def _rival_arms(table: Table, column: str, others: list[str], mapping: Mapping) -> Rivals | None:
+    if says_as_randomized(column):
+        return None
+    own = labels(table, column, mapping)
+    title = table.titles.get(column, "")
+    for other in others:
+        other_title = table.titles.get(other, "")
+        planned = says_as_randomized(other) or says_as_randomized(other_title)
+        if says_as_treated(other) or says_as_treated(other_title):
+            continue
+        theirs = labels(table, other, mapping) if planned or is_named_as(other, "arm") else None
+        if theirs is None:
+            continue
+        # "arm" is the randomized one by custom, and two columns of 0 and 1 need not be related.
+        alike = levels(theirs) == levels(own) and not any(map(str.isdigit, levels(own)))
+        open_name = not name_key(column).startswith("arm") or says_as_treated(title)
+        if (planned or (alike and open_name)) and (count := _disagreements(own, theirs)):
+            return Rivals(
+                f"{quoted(column)} and {quoted(other)} disagree in {counted(count, 'row')}. One is "
+                "likely the treatment received, and the method needs the arm as randomized.",
+                [other],
+            )
+    return None
+
+
+def _disagreements(own: pd.Series, theirs: pd.Series) -> int:
+    """The rows outside the commonest pairing of the labels. One may pool arms of the other."""
+    pairs = pd.DataFrame({"own": own, "theirs": theirs})[(own != "") & (theirs != "")]
+    if (pairs.nunique() < 2).any():
+        return 0
+    sizes = pairs.value_counts()
+    return len(pairs) - max(int(sizes.groupby(level=side).max().sum()) for side in pairs)

@@ -1,0 +1,141 @@
+"""Look at whom a remedy hits: withdraw it if it would bias the trial, and say what it changes.
+
+A table of patients has the columns that `rules.apply_rules` gives, with ties read as deaths.
+"""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+
+import pandas as pd
+
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.problems import Findings, Problem, Remedy
+from semicomp_core.reading.roster import Roster
+from semicomp_core.trial import ROLES
+
+_NEARLY_ALL = 0.9
+_FEWEST_IN_OUTCOME, _FEWEST_IN_PATTERN = 3, 5
+_BLUNT = ("drop", "cut", "shift")
+_EVENTS = {
+    "progression": ["progressed", "progression_time"],
+    "death": ["died", "death_time"],
+}
+
+
+def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
+    """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout."""
+    findings, harmful = roster.findings, set()
+    for fault in roster.faults:
+        if not (whom := _whole_outcome(patients, fault.patients)):
+            continue
+        harmful.add(fault.choice)
+        verdict = (
+            f"This hits {whom}, so the cause is the file's layout, not a slip. To leave out or "
+            "change those rows"
+        )
+        if fault.problem is None:
+            findings.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")
+        elif fault.problem in findings.problems:
+            lead = fault.problem.message.removesuffix(fault.slip).strip()
+            told = dataclasses.replace(
+                fault.problem, message=f"{lead} {verdict} would bias the result."
+            )
+            findings.problems[findings.problems.index(fault.problem)] = told
+    # One flag settles every problem of its kind, so none of them may offer it.
+    findings.problems[:] = [
+        _offering(p, [r for r in p.remedies if r.name not in harmful or r.value not in _BLUNT])
+        for p in findings.problems
+    ]
+
+
+def state_effects(
+    findings: Findings,
+    before: pd.DataFrame | None,
+    patients_after: Callable[[Remedy], pd.DataFrame | None],
+) -> None:
+    """Try each remedy, and add to its label what it does to patients, progressions and deaths."""
+    after = functools.cache(patients_after)
+
+    def stated(problem: Problem) -> Problem:
+        # While a question hides the values, "as written" is what the other answers change.
+        kept = [after(r) for r in problem.remedies if r.value == "keep"]
+        start = kept[0] if kept else before
+        return _offering(
+            problem,
+            [
+                r if r.name in ROLES else dataclasses.replace(r, label=_label(r, start, after(r)))
+                for r in problem.remedies
+            ],
+        )
+
+    findings.problems[:] = map(stated, findings.problems)
+
+
+def _offering(problem: Problem, remedies: list[Remedy]) -> Problem:
+    return dataclasses.replace(problem, remedies=tuple(remedies))
+
+
+def _whole_outcome(patients: pd.DataFrame, chosen: set[int]) -> str | None:
+    hit = patients.index.isin(chosen)
+    progressed, died = patients["progressed"], patients["died"]
+
+    def without(flag: pd.Series) -> pd.Series:
+        """A flag that is missing just where the fault is may well stand for no event."""
+        return (flag == 0) | (flag.isna() & hit & bool(flag.notna().any()))
+
+    outcomes = {
+        "patients": pd.Series(True, index=patients.index),
+        "survivors": without(died),
+        "patients who died": died == 1,
+        "patients without progression": without(progressed),
+        "patients who progressed": progressed == 1,
+    }
+    patterns = {
+        "patients with no event": (progressed == 0) & (died == 0),
+        "deaths without progression": (progressed == 0) & (died == 1),
+        "survivors who progressed": (progressed == 1) & (died == 0),
+        "deaths after progression": (progressed == 1) & (died == 1),
+    }
+    for groups, fewest in (outcomes, _FEWEST_IN_OUTCOME), (patterns, _FEWEST_IN_PATTERN):
+        for name, members in groups.items():
+            size, count = int(members.sum()), int((members & hit).sum())
+            if count >= max(fewest, _NEARLY_ALL * size):
+                return f"all {size:,} {name}" if count == size else f"{count:,} of {size:,} {name}"
+    return None
+
+
+def _label(remedy: Remedy, before: pd.DataFrame | None, after: pd.DataFrame | None) -> str:
+    if remedy.value == "drop" and before is not None and after is not None:
+        fewer = counted(len(before) - len(after), "patient")
+        return f"{remedy.label} {fewer} ({_changes(before, after)})"
+    if after is None or not _has_flags(after):
+        return remedy.label
+    comparable = before is not None and _has_flags(before) and before.index.equals(after.index)
+    if before is not None and comparable and (count := _differing(before, after)):
+        return f"{remedy.label} (changes {counted(count, 'patient')}: {_changes(before, after)})"
+    events = [counted(int(after[flag].sum()), name) for name, (flag, _) in _EVENTS.items()]
+    return f"{remedy.label} (gives {counted(len(after), 'patient')}, {' and '.join(events)})"
+
+
+def _has_flags(patients: pd.DataFrame) -> bool:
+    return bool(patients[["progressed", "died"]].notna().any().all())
+
+
+def _differing(before: pd.DataFrame, after: pd.DataFrame) -> int:
+    columns = [column for pair in _EVENTS.values() for column in pair]
+    old, new = before[columns], after[columns]
+    return int(((old != new) & (old.notna() | new.notna())).any(axis="columns").sum())
+
+
+def _changes(before: pd.DataFrame, after: pd.DataFrame) -> str:
+    parts = []
+    for name, (flag, time) in _EVENTS.items():
+        old, new = (table.loc[table[flag] == 1, time] for table in (before, after))
+        more = len(new) - len(old)
+        moved = int(((old - new).abs() > 0).sum())
+        if more:
+            parts.append(f"{counted(abs(more), name)} {'more' if more > 0 else 'fewer'}")
+        else:
+            parts.append(f"{counted(moved, name)} moved" if moved else f"0 {name}s")
+    return ", ".join(parts)

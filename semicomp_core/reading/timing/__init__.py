@@ -1,0 +1,1 @@
+"""The unit of the times, and whether the two times of a patient were derived alike."""

@@ -1,0 +1,308 @@
+"""Two times that were derived differently: mend them from the file's own evidence, or ask.
+
+A death without progression is known only by its two times being equal. Another unit, divisor,
+rounding or origin breaks that tie, and the death would be read as a progression.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.problems import Remedy
+from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.shapes.outcomes import Outcomes
+from semicomp_core.reading.timing.evidence import described_deaths, time_between
+from semicomp_core.reading.timing.relation import (
+    LIKELY,
+    SURE,
+    Pairs,
+    Relation,
+    by_factor,
+    find_relation,
+)
+from semicomp_core.reading.timing.units import different_units, unit_of, units_said
+from semicomp_core.trial import DAYS_PER_UNIT
+
+_ENOUGH_DEATHS = 10
+_CHOICE = "mismatched_times"
+_KEEP = Remedy("The times are right as they are", _CHOICE, "keep")
+
+
+def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) -> bool:
+    """Change the times in `patients` as needed. False while a question about them is open."""
+    progression, death = outcomes
+    if progression.own_time is None:
+        return True
+    timed = progression.own_time.reindex(patients.index, fill_value=False)
+    if roster.mapping.mismatched_times == "add":
+        _add_gaps(roster, patients, timed)
+        return True
+    times = patients[["progression_time", "death_time"]]
+    usable = timed & (times > 0).all(axis="columns") & patients.notna().all(axis="columns")
+    if not usable.any():
+        return True
+    names = f"{quoted(progression.column)} and {quoted(death.column)}"
+    if progression.column == death.column:
+        names = f"The two endpoints' times in {quoted(death.column)}"
+    asked = len(roster.findings.problems)
+    own = patients[usable]
+    mended = _settle(roster, own, names)
+    if mended is not None:
+        patients.loc[usable, "progression_time"] = mended
+    return len(roster.findings.problems) == asked
+
+
+def _settle(roster: Roster, patients: pd.DataFrame, names: str) -> pd.Series | None:
+    findings, choice = roster.findings, roster.mapping.mismatched_times
+    first, last = patients["progression_time"], patients["death_time"]
+    pairs = _pairs(roster, patients)
+    relation, named_units = _relation(roster, pairs)
+    evidence = _evidence(roster, patients)
+    if evidence and choice != "keep":
+        source, between = evidence
+        mended = _mended(patients, relation or Relation(), between)
+        # Without a line, those whom the file does not date may be in another unit still.
+        in_scale = relation or 0.7 < (first / last)[between == 0].median() < 1.4
+        if (in_scale or between.notna().all()) and _matters(roster, patients, mended):
+            roster.progression_factor = _unit_factor(relation, first, mended)
+            lead = f"{names} were derived differently, as {source} shows."
+            _note(roster, lead, relation, patients, mended)
+            return mended
+    if relation and (named_units or _matters(roster, patients, _mended(patients, relation))):
+        mended = _mended(patients, relation)
+        seen = named_units or f"{names} seem to have been derived differently."
+        seen += f" {_seen(relation, patients, mended)}"
+        # Less proof will do where the file is amiss anyway, or hardly a death ties.
+        ties = ((first == last) & (patients["died"] == 1)).sum()
+        few_ties = ties <= _turned(patients, mended).sum() / 2
+        sure = relation.chance < SURE or (first > last).any() or few_ties
+        roster.progression_factor = _unit_factor(relation, first, mended)
+        if choice == "align":
+            _note(roster, f"{names} were derived differently.", relation, patients, mended)
+            return mended
+        if (sure and choice != "keep") or named_units:
+            align = Remedy("Bring the progression times into line", _CHOICE, "align")
+            rows = patients.loc[(mended == last) & (first != last), "progression_row"]
+            findings.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
+        else:
+            roster.progression_factor = None
+            findings.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
+    elif choice != "keep" and not _ask_about_gaps(roster, patients, names):
+        _ask_about_missing_ties(roster, patients, names)
+    return None
+
+
+def _pairs(roster: Roster, patients: pd.DataFrame) -> Pairs:
+    first, last, event, died = (
+        patients[name].to_numpy(np.float64)
+        for name in ("progression_time", "death_time", "progressed", "died")
+    )
+    # Whatever its name, a flag that marks nearly every death counts deaths as PFS does.
+    counts_deaths = roster.mapping.pfs or ((died == 1) & (event == 0)).sum() <= died.sum() / 10
+    pairs = Pairs(first, last, event == 0, (event == 1) & (died == 1) & bool(counts_deaths))
+    # If no death ties, the ties of survivors may be copies that say nothing of the derivation.
+    if counts_deaths and not ((first == last) & (died == 1)).any():
+        return pairs.at((first != last) | (event == 1))
+    return pairs
+
+
+def _relation(roster: Roster, pairs: Pairs) -> tuple[Relation | None, str]:
+    """The line between the times, and a sentence if the file names two units that it fits."""
+    relation = find_relation(pairs)
+    relation = relation if relation and relation.chance < LIKELY else None
+    first, last = (units_said(roster, event) for event in ("progression", "death"))
+    if len(first) != 1 or len(last) != 1 or first.keys() == last.keys():
+        return relation, ""
+    factor = DAYS_PER_UNIT[next(iter(first))] / DAYS_PER_UNIT[next(iter(last))]
+    if not (relation and math.isclose(relation.factor, factor, rel_tol=0.1)):
+        relation = by_factor(pairs, factor)
+        late = (relation.converted(pairs.first) > 1.1 * pairs.last).mean() > 0.1
+        if late or (pairs.first == pairs.last).mean() > 0.1:
+            return None, ""
+    return relation, different_units(first | last)
+
+
+def _evidence(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Series] | None:
+    """Where the file calls two unequal times the same moment: by what, and the time between.
+
+    That time is NaN where it is unknown, and infinite where it is only known not to be 0.
+    """
+    unequal = patients["progression_time"] != patients["death_time"]
+    if (dated := time_between(roster, patients)) and (unequal & (dated[1] == 0)).any():
+        return dated
+    if described := described_deaths(roster, patients):
+        column, deaths = described
+        events = patients["progressed"] == 1
+        same = deaths & (patients["died"] == 1)
+        if (unequal & same).any() and (events & ~deaths).any():
+            between = pd.Series(np.nan, index=patients.index).mask(events & ~deaths, np.inf)
+            return quoted(column), between.mask(same, 0)
+    return None
+
+
+def _mended(
+    patients: pd.DataFrame, relation: Relation, between: pd.Series | None = None
+) -> pd.Series:
+    """The progression times on the scale of the death times."""
+    first, last = patients["progression_time"], patients["death_time"]
+    converted = pd.Series(relation.converted(first.to_numpy()), index=first.index)
+    # A shift that is only a mean must not put a progression before randomization.
+    converted = converted.where(converted > 0, relation.factor * first)
+    copied = (first == last) & (patients["progressed"] == 0)
+    mended = converted.mask(relation.holds(first.to_numpy(), last.to_numpy()) | copied, last)
+    if between is None:
+        return mended
+    just_before = converted.where(converted < last, last - relation.tolerance / 2)
+    mended = mended.mask(
+        (between == np.inf) & (mended == last) & (patients["died"] == 1), just_before
+    )
+    dated = last - between
+    return mended.mask(np.isfinite(between) & (dated > 0), dated)
+
+
+def _matters(roster: Roster, patients: pd.DataFrame, mended: pd.Series) -> bool:
+    """A day more or less is harmless, unless it turns an outcome or makes a progression late."""
+    first, last = patients["progression_time"], patients["death_time"]
+    late = (first > last) & (mended <= last) & (roster.mapping.late_progression is None)
+    rescaled = abs((mended / first).median() - 1) > 0.05
+    return bool((_turned(patients, mended) & (first < last)).any() or late.any() or rescaled)
+
+
+def _turned(patients: pd.DataFrame, mended: pd.Series) -> pd.Series:
+    """The progressions that the mended times make deaths without progression."""
+    first, last = patients["progression_time"], patients["death_time"]
+    return (
+        (patients["progressed"] == 1) & (patients["died"] == 1) & (first != last) & (mended == last)
+    )
+
+
+def _unit_factor(relation: Relation | None, first: pd.Series, mended: pd.Series) -> float | None:
+    factor = relation.factor if relation else float((mended / first).median())
+    return None if 0.5 < factor < 2 else factor
+
+
+def _formula(relation: Relation) -> str:
+    """What the death time is, for patients whose two times are the same moment."""
+    words = "the first"
+    if relation.factor != 1:
+        words = f"{relation.factor:.5g} times the first"
+    if relation.shift:
+        words += f" {'plus' if relation.shift > 0 else 'minus'} {abs(relation.shift):.2g}"
+    return words + (f", give or take {relation.tolerance:.2g}" if relation.tolerance else "")
+
+
+def _seen(relation: Relation, patients: pd.DataFrame, mended: pd.Series) -> str:
+    first, last = patients["progression_time"], patients["death_time"]
+    causes = []
+    if not 0.5 < relation.factor < 2:
+        units = [(a, unit_of(size / relation.factor)) for a, size in DAYS_PER_UNIT.items()]
+        causes += [f"another unit, such as {a} and {b}" for a, b in units if b][:1] or [
+            "another unit"
+        ]
+    elif relation.factor != 1:
+        causes.append("another divisor, such as 30.4 days a month in place of 30.4375")
+    if abs(relation.shift) > relation.tolerance or relation.rough:
+        causes.append("an added day or another origin")
+    elif not causes:
+        causes.append("another rounding, or a difference as small, such as an added day")
+    told = []
+    if (moved := (mended == last) & (first != last)).any():
+        eventless = int((moved & (patients["progressed"] == 0)).sum())
+        among = f", {eventless:,} of them with no event" if eventless else ""
+        told.append(
+            f"Where they should agree, the second is {_formula(relation)}: so it is for "
+            f"{counted(int(moved.sum()), 'patient')}{among}. The likely cause is "
+            f"{', and '.join(causes)}."
+        )
+    if count := int(_turned(patients, mended).sum()):
+        told.append(
+            f"Left so, {counted(count, 'death')} without progression would count as progression."
+        )
+    return " ".join(told)
+
+
+def _note(
+    roster: Roster, lead: str, relation: Relation | None, patients: pd.DataFrame, mended: pd.Series
+) -> None:
+    changed = ~np.isclose(mended, patients["progression_time"], 1e-9, 0)
+    line = f" Where they should agree, the second is {_formula(relation)}." if relation else ""
+    turned = counted(int(_turned(patients, mended).sum()), "progression")
+    roster.findings.note(
+        f"{lead}{line} The progression times are brought into line with the death times, which "
+        f"turns {turned} into death without progression: {counted(int(changed.sum()), 'patient')}.",
+        patients.loc[changed, "progression_row"],
+    )
+    roster.findings.words.append(
+        "The progression times are brought into line with the death times."
+    )
+    shift = abs(relation.shift) - relation.tolerance if relation else 0
+    if relation and (relation.rough or shift > patients["death_time"].median() / 50):
+        roughly = ", and only roughly, since the shift differs between patients" * relation.rough
+        roster.findings.warnings.append(
+            "The two times seem to count from different origins. Both now count from that of the "
+            f"death times{roughly}. Check that it is randomization."
+        )
+
+
+def _ask_about_gaps(roster: Roster, patients: pd.DataFrame, names: str) -> bool:
+    """Survival that counts from progression is often the shorter time, and only after one."""
+    first, last = patients["progression_time"], patients["death_time"]
+    progressed, late = (patients["progressed"] == 1) & (first != last), first > last
+    count = int((late & progressed).sum())
+    if (
+        roster.mapping.late_progression
+        or count < max(3, progressed.sum() / 10)
+        or (late & ~progressed).sum() > count / 10
+        or not (late & (patients["died"] == 1)).any()
+        or not (progressed & ~late).any()
+    ):
+        return False
+    add = Remedy("Add the time of progression to the time after it", _CHOICE, "add")
+    roster.findings.refuse(
+        f"{names} seem to have been derived differently. For {count:,} of {progressed.sum():,} "
+        "patients who progressed, the second is the shorter. The likely cause is that it is a "
+        "gap: it counts from progression, not from randomization.",
+        None,
+        patients.loc[late, "progression_row"],
+        [add, dataclasses.replace(_KEEP, label="Both count from randomization")],
+    )
+    return True
+
+
+def _add_gaps(roster: Roster, patients: pd.DataFrame, timed: pd.Series) -> None:
+    first, last = patients["progression_time"], patients["death_time"]
+    progressed = patients["progressed"] == 1
+    died_first = (first == last) & (patients["died"] == 1)
+    if not roster.mapping.pfs and ((patients["died"] == 1) & ~progressed).any():
+        died_first &= False
+    gaps = timed & ((progressed & ~died_first) | (last == 0)) & (last >= 0)
+    patients.loc[gaps, "death_time"] = (first + last)[gaps]
+    roster.findings.words.append("After progression, the death time counts from progression.")
+    roster.findings.note(
+        "The death time counts from progression, so the progression time is added to it: "
+        f"{counted(int(gaps.sum()), 'patient')}.",
+        patients.loc[gaps, "death_row"],
+    )
+
+
+def _ask_about_missing_ties(roster: Roster, patients: pd.DataFrame, names: str) -> None:
+    """With no line to be found, a trial in which nobody dies without progressing is suspect."""
+    agree = patients["progression_time"] == patients["death_time"]
+    died, event = patients["died"] == 1, patients["progressed"] == 1
+    if died.sum() < _ENOUGH_DEATHS or (died & (agree | ~event)).any():
+        return
+    seen = f"All {died.sum():,} patients who died are read as having progressed first"
+    advice = (
+        f"If the first endpoint counts deaths, {names[0].lower()}{names[1:]} were likely derived "
+        "differently, such as from different origins. Derive both again from the dates."
+    )
+    eventless = ~died & ~event
+    if eventless.any() and agree[eventless].mean() < 0.1:
+        message = f"{seen}, and the two times differ even for patients with no event. {advice}"
+        roster.findings.refuse(message, remedies=[_KEEP])
+    elif roster.mapping.pfs:
+        roster.findings.warnings.append(f"{seen}. {advice}")
