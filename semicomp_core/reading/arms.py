@@ -6,6 +6,7 @@ import re
 import pandas as pd
 
 from semicomp_core.number_formats import counted
+from semicomp_core.reading import redcap
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Findings, Remedy
@@ -31,6 +32,8 @@ def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
     table, mapping, findings = roster.table, roster.mapping, roster.findings
     column = str(mapping.arm)
     values = labels(table, column, mapping)
+    if roster.merges and column in redcap.arm_columns(table):
+        values = redcap.arms_in(values).fillna("")
     arm, conflicts = roster.per_patient(values.mask(values == ""))
     roster.reject(f"A patient has different values of {quoted(column)}.", column, conflicts)
     roster.reject_missing(column, roster.patient.map(arm).isna())

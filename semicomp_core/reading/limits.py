@@ -4,6 +4,7 @@ from semicomp_core.errors import InputError
 
 FILE_BYTES = 100_000_000
 UNPACKED_BYTES = 300_000_000
+ARCHIVE_FILES = 10_000
 ROWS = 1_000_000
 COLUMNS = 2_000
 CELLS = 10_000_000

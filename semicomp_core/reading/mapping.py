@@ -21,7 +21,7 @@ VERSION = 3
 SHAPES = {
     "wide": "One row a patient",
     "long": "Two rows a patient",
-    "events": "One row an event or a visit",
+    "events": "One row an event",
     "adtte": "CDISC ADTTE",
     "dates": "Dates, one row a patient",
     "intervals": "(start, stop] rows, two flags",

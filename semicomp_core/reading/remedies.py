@@ -23,13 +23,15 @@ _EVENTS = {
 }
 
 
-def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
-    """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout."""
+def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> bool:
+    """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout.
+
+    Returns whether the file is refused for such a fault.
+    """
     findings, harmful = roster.findings, set()
     for fault in roster.faults:
         if not (whom := _whole_outcome(patients, fault.patients)):
             continue
-        harmful.add(fault.choice)
         verdict = (
             f"This hits {whom}, so the cause is the file's layout, not a slip. To leave out or "
             "change those rows"
@@ -37,6 +39,7 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
         if fault.problem is None:
             findings.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")
         elif fault.problem in findings.problems:
+            harmful.add(fault.choice)
             lead = fault.problem.message.removesuffix(fault.slip).strip()
             told = dataclasses.replace(
                 fault.problem, message=f"{lead} {verdict} would bias the result."
@@ -47,6 +50,7 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
         _offering(p, [r for r in p.remedies if r.name not in harmful or r.value not in _BLUNT])
         for p in findings.problems
     ]
+    return bool(harmful)
 
 
 def state_effects(

@@ -51,7 +51,7 @@ def exported(truth, first=derived(), last=derived(), pfs=True):  # noqa: B008
     return truth[["id", "arm"]].assign(
         **{
             name: first(truth["progression_time"]),
-            f"{name}_event": truth["progression_event"] | (truth["death_event"] & pfs),
+            f"{name}_event": truth["progression_event"] | (truth["death_event"] * pfs),
             "os": last(truth["death_time"]),
             "os_event": truth["death_event"],
         }

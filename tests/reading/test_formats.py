@@ -1,6 +1,8 @@
 """Files as they are really saved."""
 
+import bz2
 import io
+import zipfile
 
 import pandas as pd
 import pyreadstat
@@ -73,9 +75,14 @@ def test_rows_are_numbered_as_in_a_spreadsheet():
         (CLEAN.replace("death_time", "progression_time").encode(), "Which column"),
         (("é" * 20 + "\n" + CLEAN).encode() + b"\xff", "stray byte in line 7"),
         (b"\x1f\x8b\x08", "compressed"),
+        (bz2.compress(bz2.compress(bz2.compress(b"1"))), "archive inside an archive"),
+        (b'{"datasetJSONVersion": "1.0.0"}', "version 1.1"),
+        (b'[{"arm": 0}]', "not CDISC"),
+        (b'{"datasetJSONVersion": "1.1", "records": 2, "columns": [], "rows": [[]]}', "cut short"),
         (b"<html><table>", "HTML"),
     ],
 )
+@pytest.mark.usefixtures("without_worker")
 def test_what_is_not_a_table_is_refused_with_its_cause(content, words):
     with pytest.raises(InputError, match=words):
         read_trial(content)
@@ -116,6 +123,25 @@ def test_a_transport_file_of_version_5_in_a_windows_code_page(tmp_path):
     assert read_trial(content, treatment="Y").control.label == "Xé"
     with pytest.raises(InputError, match="several data sets"):
         read_trial(content + content[240:])
+
+
+def test_a_zip_of_several_files_is_refused_with_their_names():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in ("interim.csv", "final.csv"):
+            archive.writestr(name, CLEAN)
+    with pytest.raises(InputError, match=r'"interim\.csv" and "final\.csv"'):
+        read_trial(content.getvalue())
+
+
+@pytest.mark.usefixtures("without_worker")
+def test_a_workspace_that_r_saved():
+    path, colon = FIXTURES / "colon_first_60.rda", pd.read_csv(COLON).head(60)
+    assert offered(refusal(path).problems[0]) == ["--sheet labelled", "--sheet dated"]
+    choices = {"treatment": "Lev+5FU", "covariates": ["age", "nodes"]}
+    for frame in ("labelled", "dated"):
+        from_r = read_trial(path, sheet=frame, **choices)
+        assert from_r.digest == read_trial(colon, time_unit=from_r.time_unit, **choices).digest
 
 
 def test_the_template_reads_with_no_choice():

@@ -27,8 +27,10 @@ def test_fifty_thousand_patients_and_fifty_covariates():
     [
         ("FILE_BYTES", 100, "csv", "bytes in the file"),
         ("UNPACKED_BYTES", 999, "xlsx", "unpacked workbook"),
-        ("UNPACKED_BYTES", 999, "parquet", "unpacked"),
+        *(("UNPACKED_BYTES", 999, kind, "unpacked") for kind in ("parquet", "gz", "zip", "rda")),
+        *(("ROWS", 39, kind, "rows") for kind in ("json", "rds")),
         *(("ROWS", 39, kind, "rows") for kind in ("csv", "xlsx", "parquet", "xpt", "dta", "sav")),
+        ("ARCHIVE_FILES", 2, "zip", "packed files"),
         ("COLUMNS", 7, "csv", "columns"),
         ("CELLS", 300, "csv", "cells"),
         ("PATIENTS", 39, "csv", "patients"),

@@ -29,6 +29,20 @@ def test_a_mapping_of_version_1_still_opens():
     assert list(trial.treatment.died) == [True, False]
 
 
+def test_a_mapping_of_version_3_still_opens():
+    cut = b"""Nr,Gruppe,t0,t1,d1,t2,d2,t3
+1,B,0,4,1,9,1,
+1,,,,,,,
+2,B,0,999,0,,0,6
+2,,,,,,,8
+3,A,0,2,1,5,1,
+4,A,0,999,0,,0,7
+"""
+    trial = read_trial(cut, mapping=FIXTURES / "mapping_version_3.json")
+    assert list(trial.control.progression_time) == [4, 8]
+    assert list(trial.treatment.death_time) == [5, 7]
+
+
 def test_keywords_override_the_mapping():
     trial = read_trial(SIMULATED_CUT, mapping=VERSION_1, covariates=[], population="")
     assert (trial.covariates, trial.control.patients) == ((), 3)
@@ -42,7 +56,7 @@ def test_a_mapping_names_the_column_that_the_next_cut_lacks():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 3}, "Update semicomp"),
+        ({"version": 4}, "Update semicomp"),
         ({"format": "other"}, "not a mapping"),
         ({"choices": {"self": 1}}, "no reading choice"),
         ({"choices": {"arm": {"a": 1}}}, "takes text"),

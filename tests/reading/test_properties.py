@@ -8,8 +8,9 @@ from semicomp_core.reading import read_trial
 from semicomp_core.reading.api import read_source
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import TrialRefused
-from tests.reading.trials import CHOICES, FIXTURES, SHAPES, assert_reads_as, random_trial
+from tests.reading.trials import CHOICES, EXPORTS, FIXTURES, SHAPES, assert_reads_as, random_trial
 from tests.reading.writers import BINARY, TEXT, WRITERS, written
+from tests.support import long_except
 
 ODD_CELLS = [
     *("", "NA", "None", "-1", "0", "1", "2", "1e999", "1e-320", "inf", "1,234", "1.234", "²", "٣"),
@@ -48,8 +49,15 @@ def is_refused(source, **choices):
 
 
 @pytest.mark.usefixtures("without_worker")
-@pytest.mark.parametrize("kind", WRITERS)
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    ("shape", "kind"),
+    [
+        # Each format has two shapes among the short tests.
+        pytest.param(shape, kind, marks=[pytest.mark.long] if (i + j) % 3 else [])
+        for i, shape in enumerate(SHAPES)
+        for j, kind in enumerate(WRITERS)
+    ],
+)
 def test_a_random_trial_reads_back_the_same(shape, kind, tmp_path):
     truth = random_trial([list(SHAPES).index(shape), list(WRITERS).index(kind)])
     trial = read_trial(written(SHAPES[shape](truth), kind, tmp_path), **CHOICES)
@@ -65,7 +73,7 @@ def test_the_saved_mapping_reads_the_next_cut(shape):
     assert_reads_as(reading.checked_trial(), later)
 
 
-@pytest.mark.parametrize("kind", TEXT)
+@pytest.mark.parametrize("kind", long_except(TEXT, "european"))
 def test_damaged_text_gives_only_our_error(kind, tmp_path):
     rng = np.random.default_rng(list(TEXT).index(kind))
     refused = []
@@ -75,7 +83,7 @@ def test_damaged_text_gives_only_our_error(kind, tmp_path):
     assert any(refused)
 
 
-@pytest.mark.parametrize("kind", [*BINARY, "sas7bdat"])
+@pytest.mark.parametrize("kind", long_except([*BINARY, "sas7bdat"], "xlsx", "rds", "zip"))
 def test_damaged_binary_files_give_only_our_error(kind, tmp_path):
     path = FIXTURES / "colon_first_60.sas7bdat"
     choices = {"treatment": "Lev"}
@@ -87,13 +95,14 @@ def test_damaged_binary_files_give_only_our_error(kind, tmp_path):
     is_refused(damage(content, np.random.default_rng(len(kind))), **choices)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", long_except(SHAPES | EXPORTS, "pfs", "transitions"))
 def test_odd_cells_give_only_our_error(shape):
-    rng = np.random.default_rng(list(SHAPES).index(shape))
+    layouts = SHAPES | EXPORTS
+    rng = np.random.default_rng(list(layouts).index(shape))
     remedies = {"unusable_rows": "drop", "zero_times": "shift", "late_progression": "cut"}
     refused = []
     for attempt in range(10):
-        table = SHAPES[shape](random_trial(attempt)).astype(object)
+        table = layouts[shape](random_trial(attempt)).astype(object)
         for _ in range(rng.integers(1, 12)):
             table.iat[rng.integers(len(table)), rng.integers(table.shape[1])] = rng.choice(
                 ODD_CELLS

@@ -27,6 +27,11 @@ def pfs_a_day_short(table):
     )
 
 
+def early_progressions(table):
+    months = table["progression_time"].where(table["progression_event"] == 1) / 30
+    return table.assign(progression_time=months)
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
@@ -35,7 +40,8 @@ def pfs_a_day_short(table):
         (lambda t: t.assign(progression_event=t["death_event"]), "flags may be copies"),
         (lambda t: t.assign(progression_event=1 - t["progression_event"]), "One flag may be"),
         (lambda t: t.assign(death_event=1 - t["death_event"]), "death flag may be reversed"),
-        (lambda t: t.assign(death_time=t["death_time"] + 40_000), "look like dates"),
+        (lambda t: t.assign(**(t[["progression_time", "death_time"]] + 40_000)), "look like dates"),
+        (early_progressions, "same unit"),
         (pfs_a_day_short, "one day before death"),
     ],
 )

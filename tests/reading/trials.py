@@ -96,6 +96,67 @@ def as_dates(trial):
     return trial.drop(columns=OUTCOMES).assign(**{k: v.dt.date for k, v in dates.items()})
 
 
+def as_two_ends(trial):
+    died = trial["death_event"] == 1
+    end = trial["death_time"]
+    return trial.assign(death_time=end.where(died), days_to_last_follow_up=end.mask(died))
+
+
+def as_intervals(trial):
+    rest = trial.drop(columns=OUTCOMES)
+    first, progressed, end, died = (trial[name] for name in OUTCOMES)
+    return _stacked(
+        rest.assign(tstart=0, tstop=first, relapse=progressed, death=died * (1 - progressed)),
+        rest.assign(tstart=first, tstop=end, relapse=0, death=died)[progressed == 1],
+    )
+
+
+def as_transitions(trial):
+    rest = trial.drop(columns=OUTCOMES)
+    first, progressed, end, died = (trial[name] for name in OUTCOMES)
+
+    def rows(origin, target, start, stop, status):
+        states = {"from": origin, "to": target}
+        return rest.assign(**states, Tstart=start, Tstop=stop, time=stop - start, status=status)
+
+    return _stacked(
+        rows(1, 2, 0, first, progressed),
+        rows(1, 3, 0, first, died * (1 - progressed)),
+        rows(2, 3, first, end, died)[progressed == 1],
+    )
+
+
+def as_visits(trial):
+    rest = trial.drop(columns=OUTCOMES)
+    first, progressed, end, died = (trial[name] for name in OUTCOMES)
+    last = np.select([died == 1, progressed == 1], ["Dead", "PD"], "Stable")
+    return _stacked(
+        rest.assign(visit_day=0, state="Stable"),
+        rest.assign(visit_day=first // 2, state="PR"),
+        rest.assign(visit_day=first, state="PD")[progressed == 1],
+        rest.assign(visit_day=end, state=last),
+    )
+
+
+def as_redcap(trial):
+    table = as_dates(trial).rename(columns={"id": "record_id"})
+    later = ["record_id", "PDDT", "DTHDT", "LSTALVDT"]
+    first_visit = table[["record_id"]].assign(LSTALVDT=table["RANDDT"])
+    return _stacked(
+        table.drop(columns=later[1:]).assign(redcap_event_name="baseline_arm_1"),
+        table[later].assign(redcap_event_name="final_arm_1"),
+        first_visit.assign(redcap_event_name="month_1_arm_1"),
+    )
+
+
+# The layouts of other programs, which are read as one of the shapes.
+EXPORTS = {
+    "two ends": as_two_ends,
+    "intervals": as_intervals,
+    "transitions": as_transitions,
+    "visits": as_visits,
+    "redcap": as_redcap,
+}
 SHAPES = {
     "wide": pd.DataFrame.copy,
     "pfs": as_pfs,

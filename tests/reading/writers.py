@@ -1,6 +1,12 @@
 """Write a table in each format, as other programs do."""
 
+import gzip
+import json
+import zipfile
+
+import pandas as pd
 import pyreadstat
+import rdata
 
 
 def _text(encoding, lead="", **options):
@@ -8,6 +14,32 @@ def _text(encoding, lead="", **options):
         path.write_bytes((lead + table.to_csv(index=False, **options)).encode(encoding))
 
     return write
+
+
+def _dataset_json(table, path, lines=False):
+    cells = table.astype(object).where(table.notna(), None)
+    types = {name: "decimal" if table[name].dtype == float else "string" for name in table}
+    for name in (name for name, kind in types.items() if kind == "decimal"):
+        cells[name] = [None if cell is None else f"{cell:,}" for cell in cells[name]]
+    rows = cells.astype(object).where(table.notna(), None).to_numpy().tolist()
+    columns = [{"name": name, "dataType": kind} for name, kind in types.items()]
+    about = {"datasetJSONVersion": "1.1.0", "records": len(rows), "columns": columns}
+    parts = [about, *rows] if lines else [about | {"rows": rows}]
+    path.write_text("\n".join(json.dumps(part, default=str) for part in parts))
+
+
+def _for_r(table):
+    """rdata writes no dates. The fixture that R wrote has them."""
+    text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    table = table.astype(dict.fromkeys(text, "string[python]"))
+    return table.set_axis(pd.Index(table.columns, dtype=object), axis="columns")
+
+
+def _zip(table, path):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("export/", "")
+        archive.writestr("export/trial.csv", table.to_csv(index=False))
+        archive.writestr("__MACOSX/export/._trial.csv", "Finder")
 
 
 TEXT = {
@@ -26,6 +58,12 @@ BINARY = {
     "xpt": pyreadstat.write_xport,
     "dta": pyreadstat.write_dta,
     "sav": pyreadstat.write_sav,
+    "json": _dataset_json,
+    "ndjson": lambda table, path: _dataset_json(table, path, lines=True),
+    "rds": lambda table, path: rdata.write_rds(path, _for_r(table), compression=None),
+    "rda": lambda table, path: rdata.write_rda(path, {"trial": _for_r(table)}, compression="xz"),
+    "gz": lambda table, path: path.write_bytes(gzip.compress(table.to_csv(index=False).encode())),
+    "zip": _zip,
 }
 WRITERS = TEXT | BINARY
 

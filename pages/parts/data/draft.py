@@ -19,13 +19,15 @@ _EVENT_VALUES = ("progression_event_value", "death_event_value")
 # A value chosen in one column means nothing in another.
 _REOPENS = {
     "arm": ("control", "treatment"),
-    "progression_time": ("pfs",),
-    "progression_code": ("pfs",),
+    "progression_time": ("pfs", "mismatched_times"),
+    "progression_code": ("pfs", "mismatched_times"),
+    "death_time": ("mismatched_times",),
+    "death_code": ("mismatched_times",),
     "progression_event": ("progression_event_value",),
     "death_event": ("death_event_value",),
     "endpoint": _CODES,
     "status": (*_CODES, *_EVENT_VALUES),
-    "shape": (*_CODES, "endpoint", "status"),
+    "shape": (*_CODES, "endpoint", "status", "mismatched_times"),
 }
 
 

@@ -19,6 +19,7 @@ from semicomp_core.reading.mapping import (
     REQUIRED_COLUMNS,
     SHAPES,
     VALUE_CHOICES,
+    Mapping,
 )
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
@@ -71,7 +72,7 @@ def show_mapping_form(draft: Draft, table: Table) -> None:
         pick_one(draft, "arm", COLUMN_TITLES["arm"], table.columns)
         pick_one(draft, "treatment", "Treatment", values_of(draft, mapping.arm))
     shape = mapping.shape or "wide"
-    choices = [*REQUIRED_COLUMNS[shape][1:], *(["last_contact_date"] if shape == "dates" else [])]
+    choices = [*REQUIRED_COLUMNS[shape][1:], *_shown_at_once(mapping)]
     for position, choice in enumerate(choices):
         with (left, right)[position % 2]:
             empty = None if choice in REQUIRED_COLUMNS[shape] else "None"
@@ -81,6 +82,13 @@ def show_mapping_form(draft: Draft, table: Table) -> None:
     with right if len(choices) % 2 else st.columns(2)[0]:
         pick_one(draft, "time_unit", "Time unit", units, empty="Not given")
     _pick_covariates(draft, table)
+
+
+def _shown_at_once(mapping: Mapping) -> list[str]:
+    """The optional columns that give times, and so are not folded away."""
+    if mapping.shape == "dates":
+        return ["last_contact_date"]
+    return ["last_contact_time"] if mapping.shape == "wide" and mapping.last_contact_time else []
 
 
 def _pick_codes(draft: Draft, shape: str) -> None:
@@ -148,7 +156,7 @@ def show_population_choices(draft: Draft, table: Table) -> None:
     shape = draft.read().mapping.shape or "wide"
     with st.expander("Population, ADSL and other columns"):
         for choice in OPTIONAL_COLUMNS[shape]:
-            if choice != "last_contact_date":
+            if choice not in _shown_at_once(draft.read().mapping):
                 pick_one(draft, choice, COLUMN_TITLES[choice], table.columns, empty="None")
         pick_many(draft, "where", "Keep only rows where", (), "Type COLUMN=VALUE", typed=True)
         st.file_uploader(

@@ -21,6 +21,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"BZh\d1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
+_WORKBOOK = rb"xl/|docProps|Content_Types|_rels|mimetype"
 # R compresses its own files, so one that is sent in a zip has two layers.
 _MOST_LAYERS = 2
 
@@ -38,7 +39,9 @@ def unpacked(content: bytes) -> bytes:
         except NotImplementedError:
             raise InputError("The zip archive is packed in a rare way. Unpack it first.") from None
         except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
-            raise damaged("Excel or zip" if content.startswith(b"PK") else "compressed") from None
+            raise damaged(
+                "Excel" if re.search(_WORKBOOK, content[:500]) else "compressed"
+            ) from None
         limits.require_at_most(len(content), limits.UNPACKED_BYTES, "bytes once unpacked")
     raise InputError("The file is an archive inside an archive. Unpack it first.")
 
@@ -50,6 +53,7 @@ def _opened(content: bytes) -> IO[bytes] | None:
             return stream
     if not content.startswith(b"PK\x03\x04"):
         return None
+    limits.require_at_most(content.count(b"PK\x01\x02"), limits.ARCHIVE_FILES, "packed files")
     archive = zipfile.ZipFile(io.BytesIO(content))
     members = archive.infolist()
     if any(member.filename.lower().startswith(("xl/", "content.xml")) for member in members):

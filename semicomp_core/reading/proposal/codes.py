@@ -44,7 +44,8 @@ def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
     codes = proposed | stated
     unused = [label for label in free if not any(label in codes.get(e, ()) for e in events)]
     open_events = [event for event in events if event not in codes]
-    if len(open_events) == len(unused) == 1 and len(stated) == len(events) - 1:
+    one_left = len(open_events) == len(unused) == 1 and len(stated) == len(events) - 1
+    if one_left and unused[0] in sure:
         codes[open_events.pop()] = (unused.pop(),)
     for event in open_events:
         if event != "censored":

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
+from semicomp_core.reading import redcap
 from semicomp_core.reading.mapping import (
     COLUMN_TITLES,
     REQUIRED_COLUMNS,
@@ -142,7 +143,7 @@ def _candidates(
     if choice in ("population", "last_contact_time"):
         return []
     if choice == "start_time":
-        return _start_candidates(table, free, mapping)
+        return _start_candidates(table, free, shape, mapping)
     if (exact := table.find(choice)) in free and choice not in ("arm", "id", "time", "status"):
         return [str(exact)]
     subject, _, kind = choice.partition("_")
@@ -150,11 +151,13 @@ def _candidates(
         named = [column for column in free if (outcome_named(column) or "?")[0] == subject]
         return [column for column in named if _kind(table, column) == kind]
     if choice == "arm":
-        return _arm_candidates(table, free, mapping)
+        return _arm_candidates(table, free, mapping) or redcap.arm_columns(table)
+    if choice == "id" and redcap.is_longitudinal(table):
+        return preferred_columns(table, choice, free) or table.columns[:1]
     if choice.endswith("_date"):
         visits = [column for column in free if name_key(column) in ("visitdate", "visitdt")]
         # Only among several rows a patient does a visit show that the patient was alive last.
-        fallback = visits if choice == "last_contact_date" and _is_redcap(table) else []
+        fallback = visits if choice == "last_contact_date" and redcap.is_longitudinal(table) else []
         return preferred_columns(table, choice, free) or fallback
     if choice == "endpoint" and shape == "transitions":
         return preferred_columns(table, "target_state", free)
@@ -168,24 +171,29 @@ def _candidates(
     return preferred_columns(table, choice, free)
 
 
-def _start_candidates(table: Table, free: list[str], mapping: Mapping) -> list[str]:
-    """Without a stop beside it, an "entry" is as likely the calendar time of enrolment."""
+def _start_candidates(table: Table, free: list[str], shape: str, mapping: Mapping) -> list[str]:
+    """Without a stop beside it, an "entry" may be the calendar time of enrolment, or a code."""
+    if shape in ("intervals", "transitions") or is_named_as(mapping.time or "", "stop_time"):
+        found = preferred_columns(table, "start_time", free)
+        return [column for column in found if not holds_dates(table, column)]
+    if not (end := mapping.time or mapping.death_time):
+        return []
+
+    def precedes_the_end(column: str) -> bool:
+        start, stop = (read_numbers(table, c, mapping, Findings()).values for c in (column, end))
+        return bool((start > 0).any() and not (start > stop).any())
+
     found = preferred_columns(table, "entry_time", free)
-    if mapping.time and is_named_as(mapping.time, "stop_time"):
-        found = found or preferred_columns(table, "start_time", free)
-    return [column for column in found if not holds_dates(table, column)]
-
-
-def _is_redcap(table: Table) -> bool:
-    return any(map(table.find, ("redcap_event_name", "redcap_repeat_instance", "Event Name")))
+    return [c for c in found if _kind(table, c) == "time" and precedes_the_end(c)]
 
 
 def _with_merging(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
     """REDCap's longitudinal export has a row for each of a patient's visits or forms."""
     if mapping.repeated_ids == "merge" and not mapping.id:
         findings.refuse("Which column holds the patient identifier, to merge rows by?", asks="id")
-    open_choice = mapping.repeated_ids is None and mapping.shape in ("wide", "dates")
-    if open_choice and mapping.id and _is_redcap(table) and not table.cells[mapping.id].is_unique:
+    if mapping.repeated_ids or mapping.shape not in ("wide", "dates") or not mapping.id:
+        return mapping
+    if redcap.is_longitudinal(table) and not table.cells[mapping.id].is_unique:
         return dataclasses.replace(mapping, repeated_ids="merge")
     return mapping
 

@@ -64,7 +64,7 @@ _PREFERRED = {
              "(visit|study|assessment|obs)(time|days?|weeks?|months?)|week|month"),
     "stop_time": (f"t?(stop|end|exit)(time|day)?{_UNIT}|time(stop|end)",),
     "start_time": (f"t?(start|begin|entry|enter)(time|day)?{_UNIT}|timestart",),
-    "entry_time": (f"tstart|((late|delayed)entry|(left)?trunc(ation)?)(time)?{_UNIT}",),
+    "entry_time": (f"tstart|((late|delayed)?entry|(left)?trunc(ation)?)(time|day)?{_UNIT}",),
     "origin_state": ("from(state)?",),
     "target_state": ("to(state)?",),
     "last_contact_time": (f"{_TIME}?(to|of)?({_LAST_CONTACT}){_TIME}?{_UNIT}",),
@@ -116,11 +116,8 @@ def is_doubtful(name: str, title: str, rivals: Iterable[str]) -> bool:
     if outcome_word(name) not in _AMBIGUOUS:
         return False
     if title and name_key(title) != name_key(name):
-        return bool(re.search(_OTHER_MEANINGS, title.lower())) or not _speaks_of_progression(title)
-    return any(
-        _speaks_of_progression(rival) or re.search(_OTHER_MEANINGS, rival.lower())
-        for rival in rivals
-    )
+        return bool(re.search(_OTHER_MEANINGS, title.lower())) or not speaks_of_progression(title)
+    return any(speaks_of_progression(r) or re.search(_OTHER_MEANINGS, r.lower()) for r in rivals)
 
 
 def outcome_word(name: str) -> str | None:
@@ -129,8 +126,8 @@ def outcome_word(name: str) -> str | None:
     return next((match["word"] for match in found if match), None)
 
 
-def _speaks_of_progression(text: str) -> bool:
-    return bool(re.search("prog[^n]|recur|relaps|free|ttp|[prde]fs", f"{name_key(text)} "))
+def speaks_of_progression(text: str) -> bool:
+    return bool(re.search("prog(?!n|est|ram)|recur|relaps|free|ttp|[prde]fs", name_key(text)))
 
 
 def says_free_of(text: str) -> bool:

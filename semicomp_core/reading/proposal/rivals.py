@@ -1,5 +1,6 @@
 """A name is not enough to propose a column on, where a title or another column disagrees."""
 
+import re
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,6 +15,7 @@ from semicomp_core.reading.proposal.names import (
     outcome_word,
     says_as_randomized,
     says_as_treated,
+    speaks_of_progression,
 )
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import labels, levels
@@ -33,8 +35,10 @@ def rival_columns(
         return _rival_arms(table, column, others, mapping)
     if not choice.startswith("progression_"):
         return None
-    # A recurrence flag beside TTR is its partner, and a known rival makes a tie by itself.
+    # A known rival makes a tie by itself, and a recurrence flag beside TTR says what it means.
     unknown = [other for other in others if not outcome_named(other)]
+    if any(re.match("recur|relaps", outcome_word(other) or "") for other in table.columns):
+        unknown = []
     title = table.titles.get(column, "")
     if not is_doubtful(column, title, unknown):
         return None
@@ -43,7 +47,7 @@ def rival_columns(
     return Rivals(
         f"{quoted(column)} may not be about recurrence: {word} has other meanings, such as "
         f"response or recovery, and {seen}.",
-        [other for other in unknown if is_doubtful(column, "", [other])],
+        list(filter(speaks_of_progression, unknown)),
     )
 
 

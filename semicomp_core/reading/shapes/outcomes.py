@@ -58,6 +58,9 @@ def checked_times(roster: Roster, column: str) -> Parsed:
 def observed(roster: Roster, column: str, times: Parsed, event: pd.Series | None = None) -> Parsed:
     """The times without placeholders."""
     found = placeholder_times(times.values, event, roster.mapping)
+    if roster.mapping.mismatched_times == "add":
+        # Survival after progression is rightly 0 for those who had none.
+        found &= times.values != 0
     return without_placeholders(roster, column, times, found)
 
 
@@ -90,7 +93,7 @@ def refuse_late_entry(roster: Roster, starts: pd.Series) -> None:
     """`starts` is by row. Day 1 may be the first day, if it is everybody's."""
     entry = starts.groupby(roster.patient).transform("min")
     if (late := (entry > 0) & (starts == entry)).any() and not (entry.dropna() == 1).all():
-        column = str(roster.mapping.start_time)
+        column, single_rows = str(roster.mapping.start_time), roster.mapping.shape == "wide"
         roster.findings.refuse(
             f"{quoted(column)} starts after 0 for "
             f"{counted(len(roster.patients_of(late.index[late])), 'patient')}. That is late entry "
@@ -98,6 +101,7 @@ def refuse_late_entry(roster: Roster, starts: pd.Series) -> None:
             "from randomization, and the times must count from it.",
             column,
             late.index[late],
+            [Remedy(f"{column} is something else", "start_time", "")] if single_rows else [],
         )
 
 

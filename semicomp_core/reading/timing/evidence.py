@@ -33,8 +33,12 @@ def described_deaths(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Se
     for column in filter(None, [mapping.progression_event or mapping.status, *named]):
         words = labels(table, column, mapping)
         if deaths := [word for word in levels(words) if _A_DEATH.match(word)]:
-            said = patients["progression_row"].map(words).isin(deaths)
-            return column, said & (patients["progressed"] == 1)
+            events = patients["progressed"] == 1
+            said = patients["progression_row"].map(words).isin(deaths) & events
+            # A column that says death for all who died may give the last event, not the first.
+            tells_apart = (events & ~said & (patients["died"] == 1)).any()
+            if tells_apart or column not in named or mapping.shape in PAIRED_SHAPES:
+                return column, said
     return None
 
 

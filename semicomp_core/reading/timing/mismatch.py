@@ -17,7 +17,6 @@ from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import Outcomes
 from semicomp_core.reading.timing.evidence import described_deaths, time_between
 from semicomp_core.reading.timing.relation import (
-    LIKELY,
     SURE,
     Pairs,
     Relation,
@@ -28,6 +27,7 @@ from semicomp_core.reading.timing.units import different_units, unit_of, units_s
 from semicomp_core.trial import DAYS_PER_UNIT
 
 _ENOUGH_DEATHS = 10
+_SHORTEST = 1e-12
 _CHOICE = "mismatched_times"
 _KEEP = Remedy("The times are right as they are", _CHOICE, "keep")
 
@@ -42,7 +42,8 @@ def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) 
         _add_gaps(roster, patients, timed)
         return True
     times = patients[["progression_time", "death_time"]]
-    usable = timed & (times > 0).all(axis="columns") & patients.notna().all(axis="columns")
+    sound = (times > _SHORTEST) & (times < 1 / _SHORTEST)
+    usable = timed & sound.all(axis="columns") & patients.notna().all(axis="columns")
     if not usable.any():
         return True
     names = f"{quoted(progression.column)} and {quoted(death.column)}"
@@ -113,7 +114,6 @@ def _pairs(roster: Roster, patients: pd.DataFrame) -> Pairs:
 def _relation(roster: Roster, pairs: Pairs) -> tuple[Relation | None, str]:
     """The line between the times, and a sentence if the file names two units that it fits."""
     relation = find_relation(pairs)
-    relation = relation if relation and relation.chance < LIKELY else None
     first, last = (units_said(roster, event) for event in ("progression", "death"))
     if len(first) != 1 or len(last) != 1 or first.keys() == last.keys():
         return relation, ""
@@ -138,7 +138,11 @@ def _evidence(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Series] |
         column, deaths = described
         events = patients["progressed"] == 1
         same = deaths & (patients["died"] == 1)
-        if (unequal & same).any() and (events & ~deaths).any():
+        # A stray "death" long before the death time is as likely the error itself.
+        if unequal[same].mean() < 0.5:
+            gaps = (patients["death_time"] - patients["progression_time"]).abs()
+            same &= gaps <= patients["death_time"].median() / 20
+        if (unequal & same).any() and (events & ~deaths & (patients["died"] == 1)).any():
             between = pd.Series(np.nan, index=patients.index).mask(events & ~deaths, np.inf)
             return quoted(column), between.mask(same, 0)
     return None

@@ -7,6 +7,7 @@ below it. In a sound file that line is the identity, and they lie on it exactly.
 
 import dataclasses
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,9 @@ from semicomp_core.trial import DAYS_PER_UNIT
 SURE, LIKELY = 2e-4, 0.02
 
 _STEPS = (1, 0.5, 0.25, *(10.0**-digits for digits in range(1, 7)))
+_DIVISOR_RATIOS = (30.4375 / 30.4, 365.25 / 365, 30.4375 / 30, 30.5 / 30.4375)
+_UNIT_DAYS = (*DAYS_PER_UNIT.values(), 30.4, 30, 30.5, 365)
+_ENOUGH_DEATHS = 40
 _MOST_PATIENTS = 1500
 _ANCHOR_GROUPS = 12
 # Two rounding errors span half of their summed steps. The rest allows for the fitted line's error.
@@ -72,27 +76,19 @@ class Pairs:
 
 
 def find_relation(pairs: Pairs) -> Relation | None:
-    """The likeliest line other than an exact identity. Judge it by its `chance`."""
+    """The best line other than an exact identity, if its chance is below LIKELY."""
     if pairs.candidates.sum() < 3:
         return None
     steps = rounding_step(pairs.first), rounding_step(pairs.last)
     pairs = pairs.at(np.arange(0, len(pairs.first), len(pairs.first) // _MOST_PATIENTS + 1))
-    rounded, fitted = _by_rounding(pairs, *steps), _fitted(pairs, *steps)
-    # A fitted line has more slack, so it must hold more patients than slack explains.
-    if rounded and not (fitted and _holds_more(fitted, rounded, pairs)):
-        return rounded
-    stepped = _within_a_step(pairs, *steps)
-    best = min(filter(None, [stepped, fitted]), key=lambda line: line.chance, default=None)
-    if (
-        best
-        and fitted
-        and fitted.chance < LIKELY
-        and _support(fitted, pairs) > _support(best, pairs)
-    ):
-        best = dataclasses.replace(fitted, chance=best.chance)
-    if best and best.chance < SURE:
-        return best
-    return min(filter(None, [best, _scattered_shift(pairs)]), key=lambda r: r.chance, default=None)
+    usual = _by_rounding(pairs, *steps) or _within_a_step(pairs, *steps)
+    best = _fitted(pairs, *steps)
+    if usual and not (best and _holds_more(best, usual, pairs)):
+        best = dataclasses.replace(usual, chance=min(usual.chance, best.chance if best else 1))
+    band, deaths = _scattered_shift(pairs), pairs.at(pairs.may_tie)
+    if band and not (best and _support(best, deaths) > 0.4 * _support(band, deaths)):
+        return band
+    return best
 
 
 def by_factor(pairs: Pairs, factor: float) -> Relation:
@@ -112,15 +108,17 @@ def rounding_step(times: Floats) -> float:
 def _by_rounding(pairs: Pairs, first_step: float, last_step: float) -> Relation | None:
     """Two usual units or one, each rounded up, down or to the nearest, and not both alike."""
     lines = []
-    for first_unit, last_unit in itertools.product(DAYS_PER_UNIT.values(), repeat=2):
+    for first_unit, last_unit in itertools.product(_UNIT_DAYS, repeat=2):
         factor = first_unit / last_unit
-        if factor != 1 or first_step != last_step:
+        if not 0.5 < factor < 2 or (factor == 1 and first_step != last_step):
             coarse, fine = sorted([factor * first_step, last_step], reverse=True)
             lines += [
                 Relation(factor, side * coarse, (coarse + fine) / 2) for side in (0, 0.5, -0.5)
             ]
-    line = max(lines, key=lambda line: _support(line, pairs))
+    line = _best(lines, pairs)
     on = line.holds(pairs.first, pairs.last) & pairs.candidates
+    if len(np.unique(pairs.first[on])) < 3 or line.tolerance > np.median(pairs.last) / 5:
+        return None
     unequal = on & (pairs.first != pairs.last)
     # Scans on a schedule look rounded too. That shows only where deaths should tie, as in PFS.
     if line.factor == 1 and not (pairs.may_tie.any() or (pairs.first > pairs.last).any()):
@@ -130,14 +128,29 @@ def _by_rounding(pairs: Pairs, first_step: float, last_step: float) -> Relation 
 
 
 def _support(line: Relation, pairs: Pairs) -> int:
+    """The patients on the line. One below it may be a typing error, but more tell against it."""
     on = line.holds(pairs.first, pairs.last)
     below = ~on & (pairs.last < line.converted(pairs.first))
-    return int((on & pairs.candidates).sum() - 3 * below.sum())
+    return int((on & pairs.candidates).sum() - 20 * max(below.sum() - 1, 0) - below.any())
 
 
-def _holds_more(fitted: Relation, rounded: Relation, pairs: Pairs) -> bool:
-    wider = dataclasses.replace(rounded, tolerance=max(fitted.tolerance, rounded.tolerance))
-    return fitted.chance < SURE and _support(fitted, pairs) > _support(wider, pairs)
+def _best(lines: Iterable[Relation], pairs: Pairs) -> Relation:
+    """The first of those with the most support."""
+    witnesses = _witnesses(pairs)
+    return max(lines, key=lambda line: _support(line, witnesses))
+
+
+def _witnesses(pairs: Pairs) -> Pairs:
+    """Where there are enough deaths, they alone support a line: last scans lie just above it."""
+    if pairs.may_tie.sum() < _ENOUGH_DEATHS:
+        return pairs
+    return dataclasses.replace(pairs, eventless=np.zeros_like(pairs.eventless))
+
+
+def _holds_more(fitted: Relation, usual: Relation, pairs: Pairs) -> bool:
+    """A fitted line has more slack and more freedom, so it must hold more than those explain."""
+    wider = dataclasses.replace(usual, tolerance=max(fitted.tolerance, usual.tolerance))
+    return _support(fitted, _witnesses(pairs)) > 1.1 * _support(wider, _witnesses(pairs))
 
 
 def _too_many_below(line: Relation, pairs: Pairs, count: int) -> bool:
@@ -150,14 +163,22 @@ def _within_a_step(pairs: Pairs, first_step: float, last_step: float) -> Relatio
     """Rounded alike after a small difference, many ties hold and the others are a step off."""
     if not first_step == last_step > 0:
         return None
-    line = Relation(1.0, 0.0, first_step)
-    steps = ((pairs.last - pairs.first) / first_step).round()
-    eventless, deaths = np.abs(steps[pairs.eventless]), np.abs(steps[pairs.may_tie])
+    factors = [1.0, *_DIVISOR_RATIOS, *(1 / ratio for ratio in _DIVISOR_RATIOS)]
+    lines = (Relation(factor, 0.0, first_step * (1 + factor) / 2) for factor in factors)
+    line = _best(lines, pairs)
+    on = line.holds(pairs.first, pairs.last)
+    broken = on & (pairs.first != pairs.last)
+    near = dataclasses.replace(line, tolerance=4 * first_step).holds(pairs.first, pairs.last) & ~on
     # A last scan would put some patients with no event further off than so small a step.
-    tell = len(eventless) > 1 and eventless.max() == 1 and first_step < np.median(pairs.last) / 60
-    if tell and (deaths == 1).sum() > 0.7 * np.isin(deaths, (2, 3, 4)).sum():
+    if (
+        first_step < np.median(pairs.last) / 60
+        and pairs.eventless.sum() > 1
+        and on[pairs.eventless].all()
+        and broken[pairs.eventless].any()
+        and broken[pairs.may_tie].sum() > 0.7 * near[pairs.may_tie].sum()
+    ):
         return line
-    return _judged(line, pairs, first_step, 0)
+    return _judged(line, pairs, first_step * (1 if line.factor == 1 else 2), 0)
 
 
 def _fitted(pairs: Pairs, first_step: float, last_step: float) -> Relation | None:
@@ -211,16 +232,17 @@ def _simplest(
 def _scattered_shift(pairs: Pairs) -> Relation | None:
     """Origins that lie a few days apart, and not equally far for all, give a band."""
     gaps = pairs.last - pairs.first
-    if (count := pairs.eventless.sum()) < 3:
+    eventless, deaths = gaps[pairs.eventless], gaps[pairs.may_tie]
+    if (eventless != 0).sum() <= len(eventless) / 2 or not len(deaths):
         return None
-    low, high = np.quantile(gaps[pairs.eventless], [0, 1])
-    # The range of a few values falls short of the range that they came from.
-    line = Relation(1.0, (low + high) / 2, (high - low) * (0.5 + 2 / count), rough=True)
-    members = line.holds(pairs.first, pairs.last) & pairs.may_tie
-    narrow = 0 < high - low < np.median(pairs.last) / 5
-    if not narrow or (members & (gaps == 0)).sum() >= members.sum() / 3:
-        return None
-    return _judged(line, pairs.at(~pairs.eventless), high - low, 0)
+    low, bands = gaps[pairs.candidates].min(), []
+    for width in (eventless.max() - low) * np.array([1.2, 1.6, 2.5]):
+        line = Relation(1.0, low + width / 2, width / 2, rough=True)
+        inside = deaths[deaths <= low + width]
+        if 0 < width < np.median(pairs.last) / 5 and (inside == 0).sum() < len(inside) / 3:
+            bands.append(_judged(line, pairs.at(~pairs.eventless), width, 0))
+    best = min(filter(None, bands), key=lambda band: band.chance, default=None)
+    return best if best and best.chance < SURE else None
 
 
 def _judged(line: Relation, pairs: Pairs, width: float, free: int) -> Relation | None:
@@ -251,7 +273,8 @@ def _judged(line: Relation, pairs: Pairs, width: float, free: int) -> Relation |
         return None
     chance = _binomial_tail(int(count), int(count + others), width / (width + span))
     # Each free parameter has been tried at about ten values that matter.
-    return dataclasses.replace(line, chance=min(1.0, chance * 10**free))
+    chance *= 10**free
+    return dataclasses.replace(line, chance=chance) if chance < LIKELY else None
 
 
 def _binomial_tail(successes: int, trials: int, probability: float) -> float:

@@ -1,0 +1,72 @@
+"""A remedy says what it changes, and is not offered where it would bias the trial."""
+
+import numpy as np
+import pytest
+
+from semicomp_core.reading import read_trial
+from tests.reading.trials import as_dates, as_pfs, counts, offered, random_trial, refusal, said
+
+ARMS = {"control": "Zeta"}
+OUTCOMES = {
+    "survivors": "death_event == 0",
+    "patients who died": "death_event == 1",
+    "patients without progression": "progression_event == 0",
+    "deaths without progression": "progression_event == 0 and death_event == 1",
+}
+
+
+@pytest.mark.parametrize("whom", OUTCOMES)
+@pytest.mark.parametrize("fault", ["empty", "late"])
+def test_a_fault_in_all_of_one_outcome_is_put_down_to_the_layout(whom, fault):
+    rng = np.random.default_rng(list((whom + fault).encode()))
+    table = random_trial(rng, rng.integers(40, 200))
+    hit = table.eval(OUTCOMES[whom])
+    if fault == "empty":
+        table["death_time"], choice = table["death_time"].mask(hit), "unusable_rows"
+    else:
+        later = table["death_time"] + rng.integers(1, 900, len(table))
+        table["progression_time"] = table["progression_time"].mask(hit, later)
+        choice = "late_progression"
+    (problem,) = refusal(table, **ARMS).problems
+    assert f"all {hit.sum()} {whom}, so the cause is the file's layout" in problem.message
+    assert "typing" not in problem.message
+    assert problem.remedies == ()
+    forced = read_trial(table, **ARMS, no_events="keep", **{choice: "drop"})
+    assert said(forced.warnings, "biases the result")
+
+
+def test_a_word_for_alive_among_the_death_dates_is_not_dropped():
+    table = as_dates(random_trial(0))
+    table["DTHDT"] = table["DTHDT"].fillna("still alive")
+    assert offered(refusal(table, **ARMS).problems[0]) == ["--missing 'still alive'"]
+
+
+def test_a_harmful_flag_is_not_offered_for_another_problem_either():
+    table = random_trial(0)
+    table["death_time"] = table["death_time"].where(table["death_event"] == 1)
+    table.loc[0, "arm"] = None
+    assert [offered(problem) for problem in refusal(table, **ARMS).problems] == [[], []]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_remedy_states_what_it_changes(seed):
+    truth = random_trial(seed, 80)
+    table = truth.copy()
+    both = table.index[table.eval("progression_event == 1 and death_event == 1")][:2]
+    alive = table.index[table.eval("progression_event == 1 and death_event == 0")][: seed + 1]
+    table.loc[[*both, *alive], "progression_time"] += 4000
+    table.loc[[*both, *alive], "death_time"] += 1
+    cut, drop = refusal(table, **ARMS, mismatched_times="keep").problems[0].remedies
+    hit = seed + 3
+    assert cut.label.endswith(f"(changes {hit} patients: 2 progressions fewer, 0 deaths)")
+    assert drop.label == f"Leave out {hit} patients ({hit} progressions fewer, 2 deaths fewer)"
+    before, after = (read_trial(t, **ARMS, late_progression="drop") for t in (truth, table))
+    assert list(np.subtract(counts(before), counts(after)).sum(axis=0)) == [hit, hit, 2]
+
+
+@pytest.mark.parametrize("name", ["PFS", "progression_time"])
+def test_a_time_with_a_few_gaps_is_not_offered_as_its_own_flag(name):
+    table = as_pfs(random_trial(0)).drop(columns="PFS_status").rename(columns={"PFS": name})
+    table.loc[[3, 7], name] = None
+    (problem,) = refusal(table).problems
+    assert (problem.asks, problem.remedies) == ("progression_event", ())
