@@ -12,7 +12,8 @@ from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import COLUMN_TITLES
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Remedy
-from semicomp_core.reading.proposal.columns import find_column, holds_dates
+from semicomp_core.reading.proposal.candidates import holds_dates
+from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import is_named_as, outcome_named
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import is_text, name_key, number_text

@@ -24,8 +24,8 @@ SHAPES = {
     "events": "One row an event",
     "adtte": "CDISC ADTTE",
     "dates": "Dates, one row a patient",
-    "intervals": "(start, stop] rows, two flags",
-    "transitions": "One row a transition, as in mstate",
+    "intervals": "One row an interval",
+    "transitions": "One row a transition",
 }
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 OPTIONS: dict[str, tuple[str, ...]] = {
@@ -207,7 +207,7 @@ VALUE_CHOICES = {
     "adtte": (*_CODES, *_EVENT_VALUES),
     "dates": (*_EVENT_VALUES, "repeated_ids"),
     "intervals": _EVENT_VALUES,
-    "transitions": (*_CODES, "censored_code"),
+    "transitions": (*_CODES, "censored_code", "death_event_value"),
 }
 # The column whose values the codes name, in the shapes that have codes.
 CODED_COLUMN = {

@@ -81,8 +81,8 @@ def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
     reading, before = Reading(settled, findings), None
     if patients:
         before = patients.staying()
-        # Without all of one outcome, the rest would only raise false alarms.
-        if not withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows)):
+        withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows))
+        if not patients.roster.in_doubt:
             reading = _with_trial(patients, settled, name)
 
     def patients_after(remedy: Remedy) -> pd.DataFrame | None:

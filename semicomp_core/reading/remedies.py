@@ -23,11 +23,8 @@ _EVENTS = {
 }
 
 
-def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> bool:
-    """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout.
-
-    Returns whether the file is refused for such a fault.
-    """
+def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
+    """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout."""
     findings, harmful = roster.findings, set()
     for fault in roster.faults:
         if not (whom := _whole_outcome(patients, fault.patients)):
@@ -40,6 +37,7 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> bool:
             findings.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")
         elif fault.problem in findings.problems:
             harmful.add(fault.choice)
+            roster.in_doubt = True
             lead = fault.problem.message.removesuffix(fault.slip).strip()
             told = dataclasses.replace(
                 fault.problem, message=f"{lead} {verdict} would bias the result."
@@ -50,7 +48,6 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> bool:
         _offering(p, [r for r in p.remedies if r.name not in harmful or r.value not in _BLUNT])
         for p in findings.problems
     ]
-    return bool(harmful)
 
 
 def state_effects(
@@ -112,7 +109,8 @@ def _whole_outcome(patients: pd.DataFrame, chosen: set[int]) -> str | None:
 def _label(remedy: Remedy, before: pd.DataFrame | None, after: pd.DataFrame | None) -> str:
     if remedy.value == "drop" and before is not None and after is not None:
         fewer = counted(len(before) - len(after), "patient")
-        return f"{remedy.label} {fewer} ({_changes(before, after)})"
+        changes = f" ({_changes(before, after)})" if _has_flags(before) else ""
+        return f"{remedy.label} {fewer}{changes}"
     if after is None or not _has_flags(after):
         return remedy.label
     comparable = before is not None and _has_flags(before) and before.index.equals(after.index)

@@ -40,6 +40,7 @@ class Roster:
         patient: For each row of the table, its patient.
         out: The patients who are left out, or for whom the file is refused.
         left_out: Those of them who are left out.
+        in_doubt: Whether a question is open that bears on every patient, so that no count holds.
         progression_factor: What brings progression times to the death times' unit, if needed.
     """
 
@@ -50,6 +51,7 @@ class Roster:
         self.left_out: set[int] = set()
         self.faults: list[Fault] = []
         self.progression_factor: float | None = None
+        self.in_doubt = False
         self.merges = mapping.repeated_ids == "merge" and bool(mapping.id)
         one_row_each = mapping.shape in ("wide", "dates") and not self.merges
         patients = len(table.cells) if one_row_each else table.cells[str(mapping.id)].nunique()

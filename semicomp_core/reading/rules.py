@@ -41,7 +41,7 @@ def apply_rules(roster: Roster, outcomes: Outcomes) -> pd.DataFrame:
     if settle_mismatch(roster, patients, outcomes):
         _settle_late_progression(roster, patients, columns)
     else:
-        roster.out.update(patients.index[patients["progression_time"] > patients["death_time"]])
+        roster.in_doubt = True
     _settle_zeros(roster, patients, columns)
     return patients
 

@@ -173,3 +173,9 @@ def test_a_description_of_the_last_event_or_a_stray_one_changes_nothing():
     trial = read_trial(table)
     assert counts(trial) == true_counts(truth)
     assert said(trial.warnings, "calls an event death")
+
+
+def test_progressions_are_no_deaths_where_the_other_patients_have_no_time():
+    truth = drawn("empty", 0)
+    times = (truth["death_time"] - 10).where(truth["progression_event"] == 1)
+    assert counts(read_trial(truth.assign(progression_time=times))) == true_counts(truth)

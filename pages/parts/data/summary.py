@@ -116,6 +116,7 @@ def show_problems(draft: Draft, problems: list[Problem]) -> None:
                     st.button(
                         for_markdown(remedy.label),
                         key=f"remedy_{number}_{position}_{remedy.flag}",
+                        wrap=True,
                         on_click=draft.choose,
                         args=(remedy.name, remedy.value),
                     )

@@ -6,14 +6,13 @@ import pandas as pd
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted, row_list
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import (
-    Endpoint,
-    Outcomes,
+from semicomp_core.reading.shapes.checks import (
     checked_flag,
     has_value,
     merged_times,
     without_placeholders,
 )
+from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
 from semicomp_core.reading.values.dates import read_dates
 from semicomp_core.reading.values.labels import Parsed, as_text
 from semicomp_core.reading.values.placeholders import placeholder_dates, today

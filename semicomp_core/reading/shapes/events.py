@@ -12,14 +12,13 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import CODED_COLUMN
 from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import (
-    Endpoint,
-    Outcomes,
+from semicomp_core.reading.shapes.checks import (
     checked_flag,
     checked_times,
     observed,
     refuse_late_entry,
 )
+from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
 from semicomp_core.reading.values.labels import labels
 
 _FEWEST_TO_JUDGE = 3
@@ -125,6 +124,9 @@ def _check_starts(roster: Roster, column: str, time: pd.Series) -> None:
     roster.reject_missing(column, starts.missing)
     start = starts.values
     refuse_late_entry(roster, start)
+    # Marginal models of recurrent events start every row at 0.
+    if roster.mapping.shape == "events" and (start == 0).all():
+        return
     # The transitions out of one state share an interval, and a row may have no length.
     spans = pd.DataFrame({"patient": roster.patient, "start": start, "stop": time})
     spans = spans[start != time].drop_duplicates().sort_values(["start", "stop"])

@@ -6,14 +6,13 @@ from semicomp_core.reading.mapping import columns_of
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import (
-    Endpoint,
-    Outcomes,
+from semicomp_core.reading.shapes.checks import (
     checked_flag,
     checked_times,
     follow_to_the_end,
     observed,
 )
+from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
 from semicomp_core.reading.values.flags import Flag
 from semicomp_core.reading.values.labels import labels, levels
 

@@ -7,11 +7,9 @@ import pandas as pd
 
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
-from semicomp_core.reading.proposal.columns import last_contact_times
+from semicomp_core.reading.proposal.candidates import last_contact_times
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import (
-    Endpoint,
-    Outcomes,
+from semicomp_core.reading.shapes.checks import (
     checked_flag,
     checked_times,
     follow_to_the_end,
@@ -20,6 +18,7 @@ from semicomp_core.reading.shapes.outcomes import (
     observed,
     refuse_late_entry,
 )
+from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
 from semicomp_core.reading.values.labels import Parsed
 
 

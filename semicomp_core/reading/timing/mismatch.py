@@ -4,7 +4,6 @@ A death without progression is known only by its two times being equal. Another 
 rounding or origin breaks that tie, and the death would be read as a progression.
 """
 
-import dataclasses
 import math
 
 import numpy as np
@@ -16,6 +15,7 @@ from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.outcomes import Outcomes
 from semicomp_core.reading.timing.evidence import described_deaths, time_between
+from semicomp_core.reading.timing.gaps import add_gaps, ask_about_gaps
 from semicomp_core.reading.timing.relation import (
     SURE,
     Pairs,
@@ -39,7 +39,7 @@ def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) 
         return True
     timed = progression.own_time.reindex(patients.index, fill_value=False)
     if roster.mapping.mismatched_times == "add":
-        _add_gaps(roster, patients, timed)
+        add_gaps(roster, patients, timed)
         return True
     times = patients[["progression_time", "death_time"]]
     sound = (times > _SHORTEST) & (times < 1 / _SHORTEST)
@@ -50,17 +50,27 @@ def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) 
     if progression.column == death.column:
         names = f"The two endpoints' times in {quoted(death.column)}"
     asked = len(roster.findings.problems)
-    own = patients[usable]
-    mended = _settle(roster, own, names)
+    # Whatever its name, a flag that marks nearly every death counts deaths as PFS does.
+    unmarked = patients.loc[patients["died"] == 1, "progressed"] == 0
+    counts_deaths = bool(roster.mapping.pfs or unmarked.sum() <= len(unmarked) / 10)
+    mended = _settle(roster, patients[usable], names, counts_deaths)
     if mended is not None:
         patients.loc[usable, "progression_time"] = mended
+        return True
+    if roster.mapping.mismatched_times != "keep" and len(roster.findings.problems) == asked:
+        is_gap = ask_about_gaps(roster, patients[usable], names)
+        if not is_gap:
+            _ask_about_missing_ties(roster, patients, names)
     return len(roster.findings.problems) == asked
 
 
-def _settle(roster: Roster, patients: pd.DataFrame, names: str) -> pd.Series | None:
+def _settle(
+    roster: Roster, patients: pd.DataFrame, names: str, counts_deaths: bool
+) -> pd.Series | None:
+    """The mended progression times, if they are to be used."""
     findings, choice = roster.findings, roster.mapping.mismatched_times
     first, last = patients["progression_time"], patients["death_time"]
-    pairs = _pairs(roster, patients)
+    pairs = _pairs(patients, counts_deaths)
     relation, named_units = _relation(roster, pairs)
     evidence = _evidence(roster, patients)
     if evidence and choice != "keep":
@@ -92,19 +102,15 @@ def _settle(roster: Roster, patients: pd.DataFrame, names: str) -> pd.Series | N
         else:
             roster.progression_factor = None
             findings.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
-    elif choice != "keep" and not _ask_about_gaps(roster, patients, names):
-        _ask_about_missing_ties(roster, patients, names)
     return None
 
 
-def _pairs(roster: Roster, patients: pd.DataFrame) -> Pairs:
+def _pairs(patients: pd.DataFrame, counts_deaths: bool) -> Pairs:
     first, last, event, died = (
         patients[name].to_numpy(np.float64)
         for name in ("progression_time", "death_time", "progressed", "died")
     )
-    # Whatever its name, a flag that marks nearly every death counts deaths as PFS does.
-    counts_deaths = roster.mapping.pfs or ((died == 1) & (event == 0)).sum() <= died.sum() / 10
-    pairs = Pairs(first, last, event == 0, (event == 1) & (died == 1) & bool(counts_deaths))
+    pairs = Pairs(first, last, event == 0, (event == 1) & (died == 1) & counts_deaths)
     # If no death ties, the ties of survivors may be copies that say nothing of the derivation.
     if counts_deaths and not ((first == last) & (died == 1)).any():
         return pairs.at((first != last) | (event == 1))
@@ -203,10 +209,9 @@ def _seen(relation: Relation, patients: pd.DataFrame, mended: pd.Series) -> str:
     first, last = patients["progression_time"], patients["death_time"]
     causes = []
     if not 0.5 < relation.factor < 2:
-        units = [(a, unit_of(size / relation.factor)) for a, size in DAYS_PER_UNIT.items()]
-        causes += [f"another unit, such as {a} and {b}" for a, b in units if b][:1] or [
-            "another unit"
-        ]
+        units = ((unit, unit_of(days / relation.factor)) for unit, days in DAYS_PER_UNIT.items())
+        example = next((f", such as {one} and {other}" for one, other in units if other), "")
+        causes.append(f"another unit{example}")
     elif relation.factor != 1:
         causes.append("another divisor, such as 30.4 days a month in place of 30.4375")
     if abs(relation.shift) > relation.tolerance or relation.rough:
@@ -250,47 +255,6 @@ def _note(
             "The two times seem to count from different origins. Both now count from that of the "
             f"death times{roughly}. Check that it is randomization."
         )
-
-
-def _ask_about_gaps(roster: Roster, patients: pd.DataFrame, names: str) -> bool:
-    """Survival that counts from progression is often the shorter time, and only after one."""
-    first, last = patients["progression_time"], patients["death_time"]
-    progressed, late = (patients["progressed"] == 1) & (first != last), first > last
-    count = int((late & progressed).sum())
-    if (
-        roster.mapping.late_progression
-        or count < max(3, progressed.sum() / 10)
-        or (late & ~progressed).sum() > count / 10
-        or not (late & (patients["died"] == 1)).any()
-        or not (progressed & ~late).any()
-    ):
-        return False
-    add = Remedy("Add the time of progression to the time after it", _CHOICE, "add")
-    roster.findings.refuse(
-        f"{names} seem to have been derived differently. For {count:,} of {progressed.sum():,} "
-        "patients who progressed, the second is the shorter. The likely cause is that it is a "
-        "gap: it counts from progression, not from randomization.",
-        None,
-        patients.loc[late, "progression_row"],
-        [add, dataclasses.replace(_KEEP, label="Both count from randomization")],
-    )
-    return True
-
-
-def _add_gaps(roster: Roster, patients: pd.DataFrame, timed: pd.Series) -> None:
-    first, last = patients["progression_time"], patients["death_time"]
-    progressed = patients["progressed"] == 1
-    died_first = (first == last) & (patients["died"] == 1)
-    if not roster.mapping.pfs and ((patients["died"] == 1) & ~progressed).any():
-        died_first &= False
-    gaps = timed & ((progressed & ~died_first) | (last == 0)) & (last >= 0)
-    patients.loc[gaps, "death_time"] = (first + last)[gaps]
-    roster.findings.words.append("After progression, the death time counts from progression.")
-    roster.findings.note(
-        "The death time counts from progression, so the progression time is added to it: "
-        f"{counted(int(gaps.sum()), 'patient')}.",
-        patients.loc[gaps, "death_row"],
-    )
 
 
 def _ask_about_missing_ties(roster: Roster, patients: pd.DataFrame, names: str) -> None:

@@ -172,12 +172,11 @@ def _within_a_step(pairs: Pairs, first_step: float, last_step: float) -> Relatio
     # A last scan would put some patients with no event further off than so small a step.
     if (
         first_step < np.median(pairs.last) / 60
-        and pairs.eventless.sum() > 1
         and on[pairs.eventless].all()
         and broken[pairs.eventless].any()
         and broken[pairs.may_tie].sum() > 0.7 * near[pairs.may_tie].sum()
     ):
-        return line
+        return line if pairs.eventless.sum() > 1 else dataclasses.replace(line, chance=SURE)
     return _judged(line, pairs, first_step * (1 if line.factor == 1 else 2), 0)
 
 
