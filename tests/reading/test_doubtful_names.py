@@ -66,7 +66,14 @@ def test_the_labels_of_variables_are_heeded(tmp_path):
 
 @pytest.mark.parametrize(
     ("received", "randomized"),
-    [("treatment", "randomised_to"), ("trt", "rand_group"), ("arm", "ITT arm"), ("rx", "group")],
+    [
+        ("treatment", "randomised_to"),
+        ("trt", "rand_group"),
+        ("arm", "ITT arm"),
+        ("rx", "group"),
+        ("group", "randomization"),
+        ("therapy", "envelope"),
+    ],
 )
 def test_the_arm_received_is_not_proposed_beside_the_arm_randomized(received, randomized):
     truth = drawn(received)

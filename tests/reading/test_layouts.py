@@ -68,6 +68,18 @@ def test_late_entry_is_refused_by_name(lay_out):
     assert ("late entry" in problem.message, problem.remedies) == (True, ())
 
 
+def test_the_start_of_an_interval_is_known_by_its_values():
+    table = as_intervals(TRUTH).rename(columns={"tstart": "t0", "tstop": "t1"})
+    table.loc[0, "t0"] = 1
+    assert "late entry" in str(refusal(table, **ARMS, time="t1"))
+
+
+def test_numbered_states_are_told_by_their_order():
+    table = EXPORTS["visits"](TRUTH)
+    table["state"] = table["state"].map({"Stable": 1, "PR": 1, "Dead": 2, "PD": 3})
+    assert_reads_as(read_trial(table, **ARMS), TRUTH)
+
+
 def test_late_entry_is_refused_with_one_row_a_patient():
     table = TRUTH.assign(entry_time=TRUTH["death_time"] // 3)
     assert_reads_as(after_first_remedy(table, "late entry", **ARMS), TRUTH)
@@ -88,6 +100,7 @@ def test_two_states_of_death_are_asked_about():
     table = as_transitions(TRUTH)
     table.loc[table["from"] == 2, "to"] = 4
     assert refusal(table, **ARMS).problems[0].asks == "death_code"
+    assert 'What does "4"' in str(refusal(table, **ARMS, progression_code=2, death_code=3))
     assert_reads_as(read_trial(table, **ARMS, death_code=[3, 4]), TRUTH)
 
 

@@ -28,8 +28,8 @@ def pfs_a_day_short(table):
 
 
 def early_progressions(table):
-    months = table["progression_time"].where(table["progression_event"] == 1) / 30
-    return table.assign(progression_time=months)
+    times = np.sqrt(table["progression_time"]).where(table["progression_event"] == 1) / 2
+    return table.assign(progression_time=times)
 
 
 @pytest.mark.parametrize(

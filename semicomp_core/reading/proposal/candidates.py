@@ -89,7 +89,8 @@ def _start_candidates(table: Table, free: list[str], shape: str, mapping: Mappin
     """Without a stop beside it, an "entry" may be the calendar time of enrolment, or a code."""
     if shape in ("intervals", "transitions") or is_named_as(mapping.time or "", "stop_time"):
         found = preferred_columns(table, "start_time", free)
-        return [column for column in found if not holds_dates(table, column)]
+        found = [column for column in found if not holds_dates(table, column)]
+        return found or _previous_stops(table, free, mapping)
     if not (end := mapping.time or mapping.death_time):
         return []
 
@@ -99,6 +100,17 @@ def _start_candidates(table: Table, free: list[str], shape: str, mapping: Mappin
 
     found = preferred_columns(table, "entry_time", free)
     return [c for c in found if _kind(table, c) == "time" and precedes_the_end(c)]
+
+
+def _previous_stops(table: Table, free: list[str], mapping: Mapping) -> list[str]:
+    """Whatever its name, the column that repeats the time of the patient's row before."""
+    if not (mapping.time and mapping.id):
+        return []
+    stops = as_text(table.cells[mapping.time])
+    order = read_numbers(table, mapping.time, mapping, Findings()).values.sort_values().index
+    before = stops.loc[order].groupby(table.cells[mapping.id]).shift().dropna().head(_SAMPLE_ROWS)
+    cells = table.cells.loc[before.index]
+    return [c for c in free if (as_text(cells[c]) == before).mean() > 0.9]
 
 
 def _arm_candidates(table: Table, free: list[str], mapping: Mapping) -> list[str]:

@@ -45,7 +45,8 @@ def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
     unused = [label for label in free if not any(label in codes.get(e, ()) for e in events)]
     open_events = [event for event in events if event not in codes]
     one_left = len(open_events) == len(unused) == 1 and len(stated) == len(events) - 1
-    if one_left and unused[0] in sure:
+    # A transition that is left over may well be a second way to die.
+    if one_left and unused[0] in sure and mapping.shape != "transitions":
         codes[open_events.pop()] = (unused.pop(),)
     for event in open_events:
         if event != "censored":
@@ -120,19 +121,25 @@ def _by_paths(table: Table, targets: pd.Series, mapping: Mapping) -> Codes:
 
 def _by_order(table: Table, values: pd.Series, mapping: Mapping) -> Codes:
     """Of two numeric codes, death is the one that other rows of the patient do not follow."""
-    found = [label for label in levels(values) if mapping.shape != "events" or label != "0"]
+    time = read_numbers(table, str(mapping.time), mapping, Findings()).values
+    alive = "0"
+    # With a state at each visit, everybody starts in the same one.
+    if len(states := levels(values[time == 0])) == 1 and "0" not in levels(values):
+        patients = table.cells[str(mapping.id)].nunique()
+        alive = states[0] if (time == 0).sum() > 0.9 * patients else alive
+    found = [label for label in levels(values) if mapping.shape != "events" or label != alive]
     if len(found) != 2 or not all(label.isdigit() for label in found):
         return {}
-    time = read_numbers(table, str(mapping.time), mapping, Findings()).values
     followed = time < time.groupby(labels(table, str(mapping.id), mapping)).transform("max")
     counts = {label: int((followed & (values == label)).sum()) for label in found}
     last, first = sorted(found, key=lambda label: counts[label])
     if counts[first] < max(5, 20 * counts[last]):
         return {}
     # Without a 0 for censoring, the code that ends follow-up may as well mean "alive".
-    if mapping.shape == "events" and not (values == "0").any():
+    if mapping.shape == "events" and not (values == alive).any():
         return {}
-    return {"progression": (first,), "death": (last,)}
+    codes: Codes = {"progression": (first,), "death": (last,)}
+    return codes | {"censored": (alive,)} if mapping.shape == "events" else codes
 
 
 def _ask(

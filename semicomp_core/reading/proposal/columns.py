@@ -91,8 +91,8 @@ def _proposed_shape(table: Table, mapping: Mapping) -> str:
     ids = found("id", "long")
     if ids and table.cells[ids[0]].duplicated().mean() > 0.05:
         shapes += ["long", "events", "intervals"]
-        states = [preferred_columns(table, f"{end}_state") for end in ("origin", "target")]
-        if all(states) and found("status", "events") != states[1]:
+        targets = preferred_columns(table, "target_state")
+        if targets and found("status", "events") != targets:
             shapes.insert(0, "transitions")
     if table.find("PARAMCD"):
         shapes.insert(0, "adtte")

@@ -66,7 +66,7 @@ _PREFERRED = {
     "start_time": (f"t?(start|begin|entry|enter)(time|day)?{_UNIT}|timestart",),
     "entry_time": (f"tstart|((late|delayed)?entry|(left)?trunc(ation)?)(time|day)?{_UNIT}",),
     "origin_state": ("from(state)?",),
-    "target_state": ("to(state)?",),
+    "target_state": ("to(state)?", "trans(ition)?"),
     "last_contact_time": (f"{_TIME}?(to|of)?({_LAST_CONTACT}){_TIME}?{_UNIT}",),
     "status": ("cnsr", "status|eventstatus|censored", "event|cens(or)?", "eventtype|etype|type",
                "(disease|health)?state|to(state)?"),
@@ -137,6 +137,12 @@ def says_free_of(text: str) -> bool:
 
 def says_as_randomized(name: str) -> bool:
     return bool(re.fullmatch(_AS_RANDOMIZED, name_key(name)))
+
+
+def hints_at_randomized(text: str) -> bool:
+    """Such a column is the arm if it has the arm's labels, but may also be a yes/no flag."""
+    key = name_key(text)
+    return bool(re.search("random|assign|allocat|inten", key)) and "strat" not in key
 
 
 def says_as_treated(text: str) -> bool:

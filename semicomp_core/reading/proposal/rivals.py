@@ -9,16 +9,18 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import (
+    hints_at_randomized,
     is_doubtful,
-    is_named_as,
     outcome_named,
     outcome_word,
     says_as_randomized,
     says_as_treated,
     speaks_of_progression,
 )
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.table import Table, is_text, name_key
 from semicomp_core.reading.values.labels import labels, levels
+
+_COMMON_LABELS = r"\d+|y(es)?|no?|true|false|[a-z]"
 
 
 class Rivals(NamedTuple):
@@ -56,18 +58,20 @@ def _rival_arms(table: Table, column: str, others: list[str], mapping: Mapping) 
         return None
     own = labels(table, column, mapping)
     title = table.titles.get(column, "")
+    # "arm" is the randomized one by custom.
+    open_name = not name_key(column).startswith("arm") or says_as_treated(title)
+    # Other columns hold 0 and 1, or yes and no, without being arms.
+    telling = not any(re.fullmatch(_COMMON_LABELS, label.lower()) for label in levels(own))
     for other in others:
-        other_title = table.titles.get(other, "")
-        planned = says_as_randomized(other) or says_as_randomized(other_title)
-        if says_as_treated(other) or says_as_treated(other_title):
+        about = (other, table.titles.get(other, ""))
+        planned = any(map(says_as_randomized, about))
+        hinted = any(map(hints_at_randomized, about))
+        could_be = planned or hinted or (open_name and telling and is_text(table.cells[other]))
+        if not could_be or any(map(says_as_treated, about)):
             continue
-        theirs = labels(table, other, mapping) if planned or is_named_as(other, "arm") else None
-        if theirs is None:
-            continue
-        # "arm" is the randomized one by custom, and two columns of 0 and 1 need not be related.
-        alike = levels(theirs) == levels(own) and not any(map(str.isdigit, levels(own)))
-        open_name = not name_key(column).startswith("arm") or says_as_treated(title)
-        if (planned or (alike and open_name)) and (count := _disagreements(own, theirs)):
+        theirs = labels(table, other, mapping)
+        alike = theirs.nunique() <= own.nunique() + 1 and levels(theirs) == levels(own)
+        if (planned or alike) and (count := _disagreements(own, theirs)):
             return Rivals(
                 f"{quoted(column)} and {quoted(other)} disagree in {counted(count, 'row')}. One is "
                 "likely the treatment received, and the method needs the arm as randomized.",

@@ -23,7 +23,7 @@ from semicomp_core.reading.values.labels import (
 # An answer takes its sense from the column's name; a state has its own.
 _YES = {"1", "true", "t", "yes", "y", "wahr", "vrai", "ja", "oui"}
 _NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
-_DEATH = "dead|died|death|deceased"
+_DEATH = "(dead|died|death|deceased)((without|before)(progression|pd|relapse|recurrence))?"
 _PROGRESSION = (
     "progressed|progression|diseaseprogression|progressivedisease|pd|relapsed?|recurred"
     "|recurrence|hospitali[sz](ed|ation)"
