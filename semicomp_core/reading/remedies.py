@@ -31,7 +31,7 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
             continue
         verdict = (
             f"This hits {whom}, so the cause is the file's layout, not a slip. To leave out or "
-            "change those rows"
+            "cut those rows"
         )
         if fault.problem is None:
             findings.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")

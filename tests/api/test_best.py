@@ -88,6 +88,7 @@ def test_the_early_look_does_not_change_the_draws():
     assert tried.tau().equals(fit(trial, tried.settings, times=times).tau())
 
 
+@pytest.mark.long
 def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path, capsys):
     file, saved = tmp_path / "simulated.csv", tmp_path / "saved.semicomp"
     simulate(1, 80, seed=1).to_csv(file, index=False)

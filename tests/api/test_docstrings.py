@@ -8,6 +8,7 @@ import pytest
 
 import semicomp_core
 from semicomp_core import Result, figures, report
+from tests.support import long_except
 
 
 def public_callables():
@@ -45,7 +46,7 @@ def test_the_main_ones_have_an_example():
     assert {"read_trial", "fit", "Result.tau", "save_analysis"} <= set(WITH_EXAMPLES)
 
 
-@pytest.mark.parametrize("name", WITH_EXAMPLES)
+@pytest.mark.parametrize("name", long_except(WITH_EXAMPLES, *set(WITH_EXAMPLES) - {"fit"}))
 def test_the_example_is_true(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     item = PUBLIC[name]

@@ -9,7 +9,7 @@ from semicomp_core import InputError, Prior, Settings, fit, read_trial, simulate
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.simulation.scenarios import observe
-from tests.support import SHORT, assert_usable, fit_table
+from tests.support import SHORT, assert_usable, fit_table, long_except
 
 TABLE = simulate(1, 120, seed=1)
 TIMES = ["progression_time", "death_time"]
@@ -32,7 +32,7 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", long_except(MODELS, "bnp", "adaptive"))
 @pytest.mark.parametrize("name", HARD)
 def test_a_hard_trial_gives_finite_results(name, model):
     table, covariates = HARD[name]

@@ -37,6 +37,7 @@ def test_the_report_draws_every_figure_offline(browser, path):
         assert page.locator("img").count() == 0
 
 
+@pytest.mark.long
 def test_every_figure_downloads_legibly_under_its_own_name(visit, path):
     page, viewer = visit(path.as_uri()).page, visit("about:blank").page
     page.wait_for_function(DRAWN)

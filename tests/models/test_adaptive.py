@@ -41,7 +41,7 @@ def test_no_trace_is_flat_like_a_stuck_chain(covariates):
     assert traces.groupby(["quantity", "chain"])["value"].nunique().min() > 1
 
 
-@pytest.mark.parametrize("factor", [1e3, 1e-6])
+@pytest.mark.parametrize("factor", [1e3, pytest.param(1e-6, marks=pytest.mark.long)])
 def test_a_wild_time_moves_survival_by_under_a_point(factor):
     settings = Settings(model="adaptive", chains=2, iterations=1500, thin=5)
     clean, wild = (
