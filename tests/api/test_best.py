@@ -81,6 +81,7 @@ def test_chains_split_between_modes_are_given_up_at_the_early_look():
     assert stages == {"Sampling BNP to 400 iterations"}
 
 
+@pytest.mark.long
 def test_the_early_look_does_not_change_the_draws():
     trial, times = read_trial(simulate(1, 80, seed=1)), np.array([20.0, 60])
     settings = Settings(until_converged=True)

@@ -32,7 +32,7 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("model", long_except(MODELS, "bnp", "adaptive"))
+@pytest.mark.parametrize("model", long_except(MODELS, "adaptive"))
 @pytest.mark.parametrize("name", HARD)
 def test_a_hard_trial_gives_finite_results(name, model):
     table, covariates = HARD[name]

@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 from benchmarks.agreement import curve_draws, gap_in_errors
 from semicomp_core import Settings, fit, read_trial, simulate
 from semicomp_core.models.registry import MODELS
-from tests.support import SHORT, fit_table, z_limit
+from tests.support import SHORT, fit_table, long_except, z_limit
 
 TABLE, COVARIATES = simulate(1, 160, seed=1), ["x1", "x2"]
 TIMES = np.exp([2.5, 3.5])
@@ -24,7 +24,7 @@ def assert_same_answer(first, second):
     assert_frame_equal(first.tau(), second.tau(), check_exact=True)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", long_except(MODELS, "adaptive"))
 def test_the_time_unit_changes_nothing(model):
     years = TABLE.copy()
     years[["progression_time", "death_time"]] /= 365.25
@@ -33,7 +33,7 @@ def test_the_time_unit_changes_nothing(model):
         assert np.abs(gap_in_errors(one[name], other[name])).max() < z_limit(12)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", long_except(MODELS, "bnp"))
 def test_swapping_the_arms_inverts_tau(model):
     one, other = curves(TABLE, model), curves(TABLE, model, control="1", treatment="0")
     assert np.abs(gap_in_errors(one["log τ"], -other["log τ"])).max() < z_limit(4)

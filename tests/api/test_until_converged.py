@@ -37,7 +37,7 @@ def test_the_thinned_draws_are_those_of_one_long_run(monkeypatch):
     assert straight.nbytes == result.nbytes
 
 
-@pytest.mark.parametrize("model", ["bnp", "best"])
+@pytest.mark.parametrize("model", ["bnp", pytest.param("best", marks=pytest.mark.long)])
 def test_a_seed_repeats_whatever_the_cores(model):
     settings = replace(TOO_SHORT, model=model, most_iterations=400)
     one, two = (fit(TRIAL, settings, times=TIMES, workers=workers) for workers in (1, 2))

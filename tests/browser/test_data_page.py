@@ -76,6 +76,7 @@ def test_remedies_are_one_click_and_outlast_a_change_of_page(analyst, page, tmp_
     expect(page.get_by_text("No trial has been chosen yet")).to_be_visible()
 
 
+@pytest.mark.long
 def test_a_mapping_with_adsl_is_saved_and_used_on_the_next_cut(page, tmp_path):
     def upload_cut(patients):
         truth = random_trial(0, patients)

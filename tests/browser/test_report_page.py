@@ -51,6 +51,7 @@ def test_every_figure_downloads_legibly_under_its_own_name(visit, path):
     assert len(found) == 14
 
 
+@pytest.mark.long
 def test_a_png_has_300_dots_an_inch_and_a_hidden_curve_leaves_no_entry(visit, path):
     page = visit(path.as_uri()).page
     page.wait_for_function(DRAWN)

@@ -88,6 +88,7 @@ def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_
     assert journal(folder) == ["start 1", "stop 1", *in_turn]
 
 
+@pytest.mark.long
 def test_cancel_stops_the_sampler_and_a_failure_leaves_the_server_up(start_fit, folder):
     (folder / "hold").touch()
     analyst = start_fit(patients=100, iterations=1_000_000, seed=5)

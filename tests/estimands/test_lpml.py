@@ -9,7 +9,7 @@ from benchmarks.proof import adaptive_prior, paper_prior
 from benchmarks.proof.cases import CASES, PATIENTS, AdaptiveCase, build_case, with_data
 from semicomp_core.checks.lpml import log_likelihoods, log_ordinates
 from semicomp_core.models.posterior import run_chain, start_chain
-from tests.support import long_except, z_limit
+from tests.support import z_limit
 
 RUNS, REFIT_DRAWS = 10, 3000
 # With ten patients the adaptive model's weights have a heavy tail, and take more of both.
@@ -46,7 +46,8 @@ def held_out(case, sampler, patient, rng, draws):
     return np.log(mean), standard_error(densities[None]) / mean
 
 
-@pytest.mark.parametrize("name", long_except(CASES, "naive"))
+@pytest.mark.long
+@pytest.mark.parametrize("name", CASES)
 def test_lpml_agrees_with_ten_fold_refits(name):
     case, rng = build_case(name), np.random.default_rng(1)
     prior, count, draws = paper_prior, RUNS, REFIT_DRAWS

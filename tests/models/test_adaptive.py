@@ -41,7 +41,8 @@ def test_no_trace_is_flat_like_a_stuck_chain(covariates):
     assert traces.groupby(["quantity", "chain"])["value"].nunique().min() > 1
 
 
-@pytest.mark.parametrize("factor", [1e3, pytest.param(1e-6, marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("factor", [1e3, 1e-6])
 def test_a_wild_time_moves_survival_by_under_a_point(factor):
     settings = Settings(model="adaptive", chains=2, iterations=1500, thin=5)
     clean, wild = (
@@ -82,6 +83,7 @@ def test_heaps_are_spread_around_their_time_and_nothing_else_moves():
     assert abs(np.corrcoef(own.T)[0, 1]) < 0.5
 
 
+@pytest.mark.long
 def test_times_that_follow_an_exact_rule_cannot_collapse_a_component():
     trial = with_progression(lambda arm: np.ceil(arm.death_time / 2))
     result = fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])

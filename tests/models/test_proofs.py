@@ -56,7 +56,7 @@ def test_the_trials_hold_every_pattern_and_early_censoring():
 
 @pytest.mark.parametrize(
     "name",
-    long_except([*CASES, TRAJECTORIES], "naive", "low rank", "blocks", "adaptive"),
+    long_except([*CASES, TRAJECTORIES], "naive", "low rank", "adaptive"),
 )
 def test_the_joint_distribution_is_kept(name):
     assert passes_geweke(name)

@@ -83,9 +83,16 @@ def test_the_arm_received_is_not_proposed_beside_the_arm_randomized(received, ra
     assert counts(after_first_remedy(table, "disagree in 3 rows")) == true_counts(truth)
 
 
-def test_a_column_that_says_it_was_received_is_no_rival():
+def test_a_rival_arm_may_have_other_labels():
+    truth = drawn("other labels")
+    table = truth.assign(rand_arm=truth["arm"].map({"Placebo": 1, "Drug": 2}))
+    table.loc[0, "arm"] = "Drug"
+    assert offered(refusal(table).problems[0]) == ["--arm rand_arm", "--arm arm"]
+
+
+def test_the_treatment_received_and_the_background_are_no_rivals():
     truth = drawn("no rival")
-    table = truth.assign(treatment_received="Drug", rand_stratum=truth.index % 3)
+    table = truth.assign(treatment_received="Drug", planned_therapy=truth.index % 3)
     assert counts(read_trial(table)) == true_counts(truth)
 
 

@@ -70,8 +70,11 @@ def _rival_arms(table: Table, column: str, others: list[str], mapping: Mapping) 
         if not could_be or any(map(says_as_treated, about)):
             continue
         theirs = labels(table, other, mapping)
-        alike = theirs.nunique() <= own.nunique() + 1 and levels(theirs) == levels(own)
-        if (planned or alike) and (count := _disagreements(own, theirs)):
+        alike = theirs.nunique() <= own.nunique() + 1 and set(levels(theirs)) <= set(levels(own))
+        few = theirs.nunique() <= 2 * own.nunique()
+        count = _disagreements(own, theirs) if alike or (planned and few) else 0
+        # Under other labels, a "planned therapy" may be the background, which is no arm.
+        if count and (alike or _go_together(own, theirs)):
             return Rivals(
                 f"{quoted(column)} and {quoted(other)} disagree in {counted(count, 'row')}. One is "
                 "likely the treatment received, and the method needs the arm as randomized.",
@@ -87,3 +90,10 @@ def _disagreements(own: pd.Series, theirs: pd.Series) -> int:
         return 0
     sizes = pairs.value_counts()
     return len(pairs) - max(int(sizes.groupby(level=side).max().sum()) for side in pairs)
+
+
+def _go_together(own: pd.Series, theirs: pd.Series) -> bool:
+    """Whether some label is far commoner in one arm than in another."""
+    filled = (own != "") & (theirs != "")
+    shares = pd.crosstab(own[filled], theirs[filled], normalize="index")
+    return bool((shares.max() - shares.min()).max() > 0.4)
