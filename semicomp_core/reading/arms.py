@@ -34,8 +34,7 @@ def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
     values = labels(table, column, mapping)
     if roster.merges and column in redcap.arm_columns(table):
         values = redcap.arms_in(values).fillna("")
-    arm, conflicts = roster.per_patient(values.mask(values == ""))
-    roster.reject(f"A patient has different values of {quoted(column)}.", column, conflicts)
+    arm = roster.only_value(column, values.mask(values == ""))
     roster.reject_missing(column, roster.patient.map(arm).isna())
     sizes = arm.value_counts()
     found = levels(values)

@@ -78,10 +78,12 @@ class _Patients:
 def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
     findings = Findings(notes=list(table.notes), warnings=list(table.warnings))
     settled, patients = _read_patients(table, mapping, findings)
-    reading, before = Reading(settled, findings), None
+    reading = Reading(settled, findings)
+    # Taken before the covariates can leave more patients out.
+    before = patients.staying() if patients else None
     if patients:
-        before = patients.staying()
-        withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows))
+        if patients.roster.faults:
+            withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows))
         if not patients.roster.in_doubt:
             reading = _with_trial(patients, settled, name)
 

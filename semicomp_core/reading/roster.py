@@ -137,8 +137,7 @@ class Roster:
         if not self.merges:
             return parsed
         if keep == "only":
-            values, conflicts = self.per_patient(parsed.values)
-            self.reject(f"A patient has different values of {quoted(column)}.", column, conflicts)
+            values = self.only_value(column, parsed.values)
         else:
             values = parsed.values.groupby(self.patient).agg(keep)
         return Parsed(
@@ -146,6 +145,12 @@ class Roster:
             parsed.missing.groupby(self.patient).all(),
             parsed.unreadable.groupby(self.patient).any(),
         )
+
+    def only_value(self, column: str, values: pd.Series) -> pd.Series:
+        """Each patient's value. Those whose rows disagree on it are rejected."""
+        own, conflicts = self.per_patient(values)
+        self.reject(f"A patient has different values of {quoted(column)}.", column, conflicts)
+        return own
 
     def per_patient(self, values: pd.Series) -> tuple[pd.Series, pd.Index]:
         """Each patient's first value that is not NaN, and the rows of those who have several."""

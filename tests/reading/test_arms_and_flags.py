@@ -5,11 +5,7 @@ import pyreadstat
 import pytest
 
 from semicomp_core.reading import read_trial
-from tests.reading.trials import counts, offered, refusal, said, small_trial
-
-
-def with_arms(first, second):
-    return small_trial().assign(arm=[first, first, second, second])
+from tests.reading.trials import counts, offered, refusal, said, small_trial, with_arms
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 from semicomp_core.reading import read_trial
 from tests.reading.exports import after_first_remedy, cancer_trial, exported, true_counts
-from tests.reading.trials import counts, offered, refusal, said, small_trial
+from tests.reading.trials import counts, offered, refusal, said, with_arms
 
 
 def drawn(*name):
@@ -94,10 +94,6 @@ def test_the_treatment_received_and_the_background_are_no_rivals():
     truth = drawn("no rival")
     table = truth.assign(treatment_received="Drug", planned_therapy=truth.index % 3)
     assert counts(read_trial(table)) == true_counts(truth)
-
-
-def with_arms(first, second):
-    return small_trial().assign(arm=[first, first, second, second])
 
 
 @pytest.mark.parametrize(

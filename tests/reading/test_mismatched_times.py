@@ -14,6 +14,7 @@ from tests.reading.exports import (
     true_counts,
 )
 from tests.reading.trials import counts, offered, refusal, said
+from tests.support import long_except
 
 DAYS = derived()
 # How the two times are derived, and the days within which a progression cannot be told from death.
@@ -32,7 +33,7 @@ MISMATCHES = {
     "rounding up": (derived(MONTH, 0, rounding=np.ceil), derived(MONTH, 2), 32),
     "rounding down": (derived(MONTH, 1, rounding=np.floor), derived(MONTH, 1), 7),
 }
-SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 10))]
+SEEDS = long_except(range(10), 0)
 
 
 def drawn(name, seed, **options):
@@ -126,7 +127,7 @@ def test_origins_that_differ_between_patients_stop_the_reading(days, words):
     assert words in str(refusal(exported(truth, DAYS, lambda end: end + late)))
 
 
-def as_adtte(truth, first, last, **columns):
+def as_adtte(truth, first, last):
     table = exported(truth, first, last)
     start = pd.Timestamp("2015-03-01") + pd.to_timedelta(truth.index.to_series() * 3, "D")
     return pd.concat(
@@ -139,7 +140,6 @@ def as_adtte(truth, first, last, **columns):
                 "CNSR": 1 - table[f"{code}_event"],
                 "STARTDT": start.dt.date,
                 "ADT": (start + pd.to_timedelta(truth[time], "D")).dt.date,
-                **columns,
             }
         )
         for code, time in (("pfs", "progression_time"), ("os", "death_time"))

@@ -203,3 +203,7 @@ def small_trial(*extra):
     """Rows 2 to 5 are sound. Each extra row is (arm, *OUTCOMES), from row 6 on."""
     rows = [(0, 10, 1, 30, 1), (0, 50, 0, 50, 0), (1, 20, 1, 40, 1), (1, 60, 0, 60, 0), *extra]
     return pd.DataFrame(rows, columns=["arm", *OUTCOMES])
+
+
+def with_arms(first, second):
+    return small_trial().assign(arm=[first, first, second, second])

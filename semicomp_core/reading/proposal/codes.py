@@ -34,7 +34,7 @@ def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
     taken = [label for codes in stated.values() for label in codes]
     free = [label for label in levels(values) if label not in taken]
     titles = _titles(table, values, mapping)
-    sure = [c for c in free if not is_doubtful(c, titles.get(c, ""), set(free) - {c})]
+    sure = [c for c in free if not is_doubtful(c, titles.get(c, ""), (r for r in free if r != c))]
     proposed = _by_name(sure, per_event)
     if mapping.shape == "transitions":
         proposed = _by_paths(table, values, mapping) | proposed

@@ -53,10 +53,11 @@ def settle_columns(table: Table, mapping: Mapping, findings: Findings) -> Mappin
             free = [column for column in table.columns if column not in taken]
             so_far = dataclasses.replace(mapping, **columns)
             found = candidates(table, free, choice, shape, so_far)
-            rivals = rival_columns(table, choice, found[0], free, mapping) if found else None
-            columns[choice] = found[0] if len(found) == 1 and rivals is None else None
+            only = found[0] if len(found) == 1 else None
+            rivals = rival_columns(table, choice, only, free, mapping) if only else None
+            columns[choice] = None if rivals else only
             if required and columns[choice] is None:
-                open_choices[choice] = (found, rivals if len(found) == 1 else None)
+                open_choices[choice] = (found, rivals)
     mapping = dataclasses.replace(mapping, shape=shape, **columns)
     for choice, (found, rivals) in open_choices.items():
         _ask(table, choice, found, rivals, mapping, findings)

@@ -15,7 +15,7 @@ class Endpoint:
         row: The row that gave the time.
         column: The column that gave the time.
         words: What means the event, such as "CNSR = 0".
-        own_time: Whether the file gives the time for this endpoint alone. None where both
+        own_time: For progression, whether the file gives it a time of its own. None where both
             endpoints are timed by the same cells or the same calendar, and cannot mismatch.
     """
 

@@ -1,5 +1,7 @@
 """One row for each patient and endpoint: R's long form, and CDISC's ADTTE."""
 
+import dataclasses
+
 import pandas as pd
 
 from semicomp_core.reading.mapping import columns_of
@@ -42,13 +44,13 @@ def read_paired(roster: Roster) -> Outcomes:
             by_patient(rows.to_series(), rows),
             time,
             f"{flag.in_words(status)} where {kind} = {code}",
-            by_patient(~pd.concat([first_times.missing, last_times.missing]), rows),
         )
 
     death = built(last_times.values, died, last, last_code)
     end = roster.patient.loc[first].map(death.time)
     filled = follow_to_the_end(roster, first_times, progressed.parsed.values[first], end, time)
-    return built(filled, progressed, first, first_code), death
+    progression = built(filled, progressed, first, first_code)
+    return dataclasses.replace(progression, own_time=by_patient(~first_times.missing, first)), death
 
 
 def _flag(roster: Roster, rows: pd.Index, event: str) -> Flag:

@@ -32,8 +32,8 @@ def read_wide(roster: Roster) -> Outcomes:
     end = _end_of_follow_up(roster, last, died)
     if mapping.mismatched_times == "add":
         # Survival after progression is empty for those who had none.
-        end = Parsed(end.values, end.missing & (progressed != 0), end.unreadable)
-        end.values.loc[last.missing & (progressed == 0)] = 0
+        values = end.values.mask(last.missing & (progressed == 0), 0)
+        end = Parsed(values, end.missing & (progressed != 0), end.unreadable)
     _reject_untimed(roster, end.missing, died)
     if contact := roster.mapping.last_contact_time:
         last_column = f"{last_column} or {contact}"
@@ -41,7 +41,7 @@ def read_wide(roster: Roster) -> Outcomes:
     rows = time.index.to_series()
     return (
         Endpoint(time, progressed, rows, first_column, progression_words, ~first.missing),
-        Endpoint(end.values, died, rows, last_column, death_words, ~end.missing),
+        Endpoint(end.values, died, rows, last_column, death_words),
     )
 
 
@@ -77,7 +77,7 @@ def _end_of_follow_up(roster: Roster, last: Parsed, died: pd.Series) -> Parsed:
         if len(named) == 1:
             roster.mapping = dataclasses.replace(roster.mapping, last_contact_time=named[0])
     if not (column := roster.mapping.last_contact_time):
-        return Parsed(last.values.copy(), last.missing, last.unreadable)
+        return last
     contact = roster.merged(column, checked_times(roster, column), "max").at(alive.index[alive])
     contact = observed(roster, column, contact)
     values = last.values.mask(alive, np.fmax(last.values[alive], contact.values))

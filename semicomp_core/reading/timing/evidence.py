@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from semicomp_core.reading.mapping import PAIRED_SHAPES
+from semicomp_core.reading.messages import listed_values
 from semicomp_core.reading.problems import Findings
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.names import outcome_named, outcome_word, preferred_columns
@@ -63,7 +64,7 @@ def time_between(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Series
     if start:
         followed = end - patients["death_row"].map(dates[start].values)
         unit = unit_of((followed / patients["death_time"]).median()) or unit
-    source = " and ".join(f'"{column}"' for column in dict.fromkeys((first, last)))
+    source = listed_values(dict.fromkeys((first, last)))
     return source, days / DAYS_PER_UNIT[unit] if unit else days.where(days == 0)
 
 

@@ -21,6 +21,7 @@ from semicomp_core.reading.timing.relation import (
     Pairs,
     Relation,
     by_factor,
+    changes_unit,
     find_relation,
 )
 from semicomp_core.reading.timing.units import different_units, unit_of, units_said
@@ -72,8 +73,7 @@ def _settle(
     first, last = patients["progression_time"], patients["death_time"]
     pairs = _pairs(patients, counts_deaths)
     relation, named_units = _relation(roster, pairs)
-    evidence = _evidence(roster, patients)
-    if evidence and choice != "keep":
+    if choice != "keep" and (evidence := _evidence(roster, patients)):
         source, between = evidence
         mended = _mended(patients, relation or Relation(), between)
         # Without a line, those whom the file does not date may be in another unit still.
@@ -83,25 +83,28 @@ def _settle(
             lead = f"{names} were derived differently, as {source} shows."
             _note(roster, lead, relation, patients, mended)
             return mended
-    if relation and (named_units or _matters(roster, patients, _mended(patients, relation))):
-        mended = _mended(patients, relation)
-        seen = named_units or f"{names} seem to have been derived differently."
-        seen += f" {_seen(relation, patients, mended)}"
-        # Less proof will do where the file is amiss anyway, or hardly a death ties.
-        ties = ((first == last) & (patients["died"] == 1)).sum()
-        few_ties = ties <= _turned(patients, mended).sum() / 2
-        sure = relation.chance < SURE or (first > last).any() or few_ties
+    if relation is None:
+        return None
+    mended = _mended(patients, relation)
+    if not (named_units or _matters(roster, patients, mended)):
+        return None
+    if choice == "align":
         roster.progression_factor = _unit_factor(relation, first, mended)
-        if choice == "align":
-            _note(roster, f"{names} were derived differently.", relation, patients, mended)
-            return mended
-        if (sure and choice != "keep") or named_units:
-            align = Remedy("Bring the progression times into line", _CHOICE, "align")
-            rows = patients.loc[(mended == last) & (first != last), "progression_row"]
-            findings.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
-        else:
-            roster.progression_factor = None
-            findings.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
+        _note(roster, f"{names} were derived differently.", relation, patients, mended)
+        return mended
+    seen = named_units or f"{names} seem to have been derived differently."
+    seen += f" {_seen(relation, patients, mended)}"
+    # Less proof will do where the file is amiss anyway, or hardly a death ties.
+    ties = ((first == last) & (patients["died"] == 1)).sum()
+    few_ties = ties <= _turned(patients, mended).sum() / 2
+    sure = relation.chance < SURE or (first > last).any() or few_ties
+    if (sure and choice != "keep") or named_units:
+        roster.progression_factor = _unit_factor(relation, first, mended)
+        align = Remedy("Bring the progression times into line", _CHOICE, "align")
+        rows = patients.loc[(mended == last) & (first != last), "progression_row"]
+        findings.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
+    else:
+        findings.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
     return None
 
 
@@ -192,7 +195,7 @@ def _turned(patients: pd.DataFrame, mended: pd.Series) -> pd.Series:
 
 def _unit_factor(relation: Relation | None, first: pd.Series, mended: pd.Series) -> float | None:
     factor = relation.factor if relation else float((mended / first).median())
-    return None if 0.5 < factor < 2 else factor
+    return factor if changes_unit(factor) else None
 
 
 def _formula(relation: Relation) -> str:
@@ -208,7 +211,7 @@ def _formula(relation: Relation) -> str:
 def _seen(relation: Relation, patients: pd.DataFrame, mended: pd.Series) -> str:
     first, last = patients["progression_time"], patients["death_time"]
     causes = []
-    if not 0.5 < relation.factor < 2:
+    if changes_unit(relation.factor):
         units = ((unit, unit_of(days / relation.factor)) for unit, days in DAYS_PER_UNIT.items())
         example = next((f", such as {one} and {other}" for one, other in units if other), "")
         causes.append(f"another unit{example}")

@@ -51,6 +51,10 @@ class Relation:
     def holds(self, first: Floats, last: Floats) -> Flags:
         return np.abs(last - self.converted(first)) <= self.tolerance + _SINGLE_PRECISION * last
 
+    def is_above(self, first: Floats, last: Floats) -> Flags:
+        """Where the line passes above a patient, whose progression it would put after death."""
+        return (last < self.converted(first)) & ~self.holds(first, last)
+
 
 @dataclass(frozen=True)
 class Pairs:
@@ -97,6 +101,11 @@ def by_factor(pairs: Pairs, factor: float) -> Relation:
     return Relation(factor, 0.0, width / 2)
 
 
+def changes_unit(factor: float) -> bool:
+    """Whether a factor is too far from 1 to come from a divisor."""
+    return not 0.5 < factor < 2
+
+
 def rounding_step(times: Floats) -> float:
     for step in _STEPS:
         counts = times / step
@@ -110,7 +119,7 @@ def _by_rounding(pairs: Pairs, first_step: float, last_step: float) -> Relation 
     lines = []
     for first_unit, last_unit in itertools.product(_UNIT_DAYS, repeat=2):
         factor = first_unit / last_unit
-        if not 0.5 < factor < 2 or (factor == 1 and first_step != last_step):
+        if changes_unit(factor) or (factor == 1 and first_step != last_step):
             coarse, fine = sorted([factor * first_step, last_step], reverse=True)
             lines += [
                 Relation(factor, side * coarse, (coarse + fine) / 2) for side in (0, 0.5, -0.5)
@@ -130,7 +139,7 @@ def _by_rounding(pairs: Pairs, first_step: float, last_step: float) -> Relation 
 def _support(line: Relation, pairs: Pairs) -> int:
     """The patients on the line. One below it may be a typing error, but more tell against it."""
     on = line.holds(pairs.first, pairs.last)
-    below = ~on & (pairs.last < line.converted(pairs.first))
+    below = line.is_above(pairs.first, pairs.last)
     return int((on & pairs.candidates).sum() - 20 * max(below.sum() - 1, 0) - below.any())
 
 
@@ -155,8 +164,7 @@ def _holds_more(fitted: Relation, usual: Relation, pairs: Pairs) -> bool:
 
 def _too_many_below(line: Relation, pairs: Pairs, count: int) -> bool:
     """A few may be typing errors."""
-    below = (pairs.last < line.converted(pairs.first)) & ~line.holds(pairs.first, pairs.last)
-    return bool(below.sum() > (count + 12) / 20)
+    return bool(line.is_above(pairs.first, pairs.last).sum() > (count + 12) / 20)
 
 
 def _within_a_step(pairs: Pairs, first_step: float, last_step: float) -> Relation | None:
