@@ -18,8 +18,9 @@ from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
+from semicomp_core.runtime.release import release
 
-_LIBRARIES = ("semicomp", "numpy", "scipy", "numba", "pandas", "arviz-stats")
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "arviz-stats")
 
 
 def methods(result: Result) -> str:
@@ -77,7 +78,7 @@ def command(analysis: Analysis, rhos: Floats) -> str:
 
 def versions() -> str:
     libraries = [f"{name} {version(name)}" for name in _LIBRARIES]
-    return ", ".join([*libraries, f"Python {platform.python_version()}"])
+    return ", ".join([f"semicomp {release()}", *libraries, f"Python {platform.python_version()}"])
 
 
 def _flag(flag: str, value: object) -> Iterator[str]:

@@ -1,34 +1,16 @@
-"""Compile numerical kernels with numba, and keep the machine code on disk."""
+"""Compile numerical kernels with numba."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from platformdirs import user_cache_path
+
+from semicomp_core.runtime.compile_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorize sums, while infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-
-
-def _cache_folder() -> str:
-    """A folder named for the source of all kernels.
-
-    numba notices a change to a kernel's own file only, and would otherwise go on running the
-    old code of a kernel that it calls in another file.
-    """
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for path in sorted(Path(__file__).parents[1].rglob("kernels/*.py")):
-        digest.update(path.read_bytes())
-    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("semicomp")
-    return str(Path(root) / digest.hexdigest()[:16])
-
-
-_CACHE_FOLDER = _cache_folder()
 
 
 def kernel(function: Function) -> Function:
@@ -47,16 +29,10 @@ def inline_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
-    try:
-        compile_lazily = numba.njit(
-            nogil=True,
-            cache=True,
-            fastmath=_FAST_MATH,
-            error_model="numpy",
-            no_cfunc_wrapper=True,
-            **options,
-        )
-        return cast(Function, compile_lazily(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    compile_lazily = numba.njit(
+        nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
+    dispatcher = compile_lazily(function)
+    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
+        keep_on_disk(dispatcher)
+    return cast(Function, dispatcher)

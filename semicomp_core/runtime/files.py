@@ -1,31 +1,49 @@
 """Find the files that come with the code, and write files whole and never over anyone's data."""
 
 import os
-import tempfile
+import secrets
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from semicomp_core.errors import InputError
+from semicomp_core.runtime.signals import deferring_termination
 
 PARTIAL = ".partial"
+PACKAGE = Path(__file__).resolve().parents[1]
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A file that only its owner can read, which takes the place of `path` once it is complete."""
     real = Path(os.path.realpath(path))
-    with _writing_to(path):
-        handle, partial = tempfile.mkstemp(PARTIAL, ".semicomp-", real.parent)
+    with _writing_to(path), _partial_beside(real) as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()
+        os.replace(file.name, real)
+
+
+def try_writing(path: Path) -> None:
+    """Raises `OSError` unless a file can be made in the folder of `path`."""
+    with _partial_beside(path):
+        pass
+
+
+@contextmanager
+def _partial_beside(path: Path) -> Iterator[IO[bytes]]:
+    """Not `tempfile`, which on Windows retries almost for ever in a folder that denies writing."""
+    # In plain sight, since a power cut would leave it behind with its patients' data.
+    partial = path.parent / f"{path.name[:50]}.{secrets.token_hex(6)}{PARTIAL}"
+    with deferring_termination():
         try:
-            with open(handle, "w+b") as file:
+            with open(partial, "x+b", opener=lambda name, how: os.open(name, how, 0o600)) as file:
                 yield file
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(partial, real)
         finally:
-            Path(partial).unlink(missing_ok=True)
+            with suppress(OSError):
+                partial.unlink()
 
 
 def check_target(path: Path, is_same_kind: Callable[[IO[bytes]], bool], kind: str) -> None:
@@ -37,7 +55,7 @@ def check_target(path: Path, is_same_kind: Callable[[IO[bytes]], bool], kind: st
             with path.open("rb") as file:
                 if not is_same_kind(file):
                     raise InputError(f"{path} exists and is not {kind}, so it is not overwritten.")
-        tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()
+        try_writing(Path(os.path.realpath(path)))
 
 
 @contextmanager
@@ -50,6 +68,5 @@ def _writing_to(path: Path) -> Iterator[None]:
 
 def resource_root() -> Path:
     """The folder that holds `app.py`, `pages/` and `sample_data/`."""
-    package = Path(__file__).resolve().parents[1]
-    bundled = package / "_bundled"
-    return bundled if bundled.is_dir() else package.parent
+    bundled = PACKAGE / "_bundled"
+    return bundled if bundled.is_dir() else PACKAGE.parent

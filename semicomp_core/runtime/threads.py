@@ -3,9 +3,10 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -16,6 +17,7 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
 _SECONDS_TO_JUDGE = 0.5
+_SECONDS_A_WAIT = 0.2
 
 
 class _RightOfWay:
@@ -91,13 +93,26 @@ class Work:
         with serial_algebra(), ThreadPoolExecutor(self._workers) as pool:
             futures = [pool.submit(function, item) for item in items]
             try:
-                for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+                for future in as_finished(futures):
                     future.result()
             except BaseException:
                 self._abandoned = True
                 pool.shutdown(cancel_futures=True)
                 raise
         return [future.result() for future in futures]
+
+
+def as_finished(futures: Collection[Future[Output]]) -> Iterator[Future[Output]]:
+    """`as_completed` in short waits, since on Windows Ctrl+C is noticed only between them."""
+    finished: SimpleQueue[Future[Output]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    for _ in futures:
+        next_one = None
+        while next_one is None:
+            with suppress(Empty):
+                next_one = finished.get(timeout=_SECONDS_A_WAIT)
+        yield next_one
 
 
 class _SerialAlgebra:

@@ -1,6 +1,7 @@
 """Simulate one trial, fit one model to it, and keep the curves that the study judges."""
 
 from functools import partial
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -52,14 +53,14 @@ def simulated_table(scenario: int, patients: int, seed: int, unit_scale: bool) -
     return simulate(scenario, patients, seed, unit_scale=unit_scale and scenario == HEAVY_TAILED)
 
 
-def fit_replicate(plan: Plan, task: Task) -> Estimates:
+def fit_replicate(plan: Plan, task: Task, cancel: Event | None = None) -> Estimates:
     trial_seed, chain_seed = plan.seeds(task.scenario, task.replicate)
     settings = plan.settings(task.model, chain_seed)
     try:
         trial = simulated_trial(task.scenario, plan.patients, trial_seed, plan.unit_scale)
         check_estimable(trial)
         start, times = partial(subset_start, trial), np.exp(TAU_LOG_TIMES)
-        return estimates_of(fit_from(start, trial, settings, times, Work(workers=1)))
+        return estimates_of(fit_from(start, trial, settings, times, Work(cancel=cancel, workers=1)))
     except InputError as error:
         return Estimates(np.full(SURVIVAL_SHAPE, np.nan), np.full(TAU_SHAPE, np.nan), str(error))
 

@@ -3,21 +3,28 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from importlib.metadata import version
+from multiprocessing.connection import Connection, wait
 
 from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.errors import InputError
-from semicomp_core.runtime.threads import usable_cores
+from semicomp_core.runtime.release import release
+from semicomp_core.runtime.threads import as_finished, usable_cores
 from semicomp_core.study.plan import Plan, Task
 from semicomp_core.study.replicate import Estimates, fit_replicate
 
 Finished = Generator[tuple[Task, Estimates], None, None]
 RESUME = "Finished fits are kept: run the same command to resume."
 _CONNECTING_SECONDS = 10
+_MOST_ON_WINDOWS = 61  # `ProcessPoolExecutor` refuses more.
+# Taken as the code is loaded, since a worker may outlive an upgrade of its files.
+_RELEASE = release()
+# In a local worker: set once the parent wants no more fits.
+_UNWANTED = threading.Event()
 
 
 def run_locally(plan: Plan, tasks: Sequence[Task], workers: int | None) -> Finished:
@@ -25,15 +32,21 @@ def run_locally(plan: Plan, tasks: Sequence[Task], workers: int | None) -> Finis
     for model in {task.model for task in tasks}:
         warm_up(model)
     count = min(workers or usable_cores(), len(tasks))
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
+    context = multiprocessing.get_context("spawn")
+    line, own_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(count, context, _serve_parent, (line,))
     try:
-        futures = {pool.submit(fit_replicate, plan, task): task for task in tasks}
-        for future in as_completed(futures):
+        futures = {pool.submit(_fit_while_wanted, plan, task): task for task in tasks}
+        for future in as_finished(futures):
             yield futures[future], future.result()
     except BrokenProcessPool:
         raise InputError(f"A worker was killed, perhaps for lack of memory. {RESUME}") from None
     finally:
+        own_end.close()  # Else Ctrl+C would wait for fits that are then thrown away.
         pool.shutdown(cancel_futures=True)
+        line.close()
 
 
 def run_on_cluster(plan: Plan, tasks: Sequence[Task], scheduler: str) -> Finished:
@@ -47,8 +60,7 @@ def run_on_cluster(plan: Plan, tasks: Sequence[Task], scheduler: str) -> Finishe
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
     with client:
-        release = version("semicomp")
-        futures = {client.submit(_fit_as, release, plan, task, pure=False): task for task in tasks}
+        futures = {client.submit(_fit_as, _RELEASE, plan, task, pure=False): task for task in tasks}
         try:
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures[future], future.result()
@@ -59,19 +71,25 @@ def run_on_cluster(plan: Plan, tasks: Sequence[Task], scheduler: str) -> Finishe
             raise InputError(f"The cluster could not finish ({cause}). {RESUME}") from None
 
 
-def _fit_as(release: str, plan: Plan, task: Task) -> Estimates:
-    if (own := version("semicomp")) != release:
-        raise InputError(f"A worker has semicomp {own}, and needs this machine's {release}.")
+def _fit_as(wanted: str, plan: Plan, task: Task) -> Estimates:
+    if wanted != _RELEASE:
+        raise InputError(f"A worker has semicomp {_RELEASE}, and needs this machine's {wanted}.")
     return fit_replicate(plan, task)
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl+C to the parent, and do not outlive it if it is killed."""
+def _fit_while_wanted(plan: Plan, task: Task) -> Estimates:
+    return fit_replicate(plan, task, _UNWANTED)
+
+
+def _serve_parent(line: Connection) -> None:
+    """Leave Ctrl+C to the parent, stop when it closes the line, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=_follow_parent, args=(line,), daemon=True).start()
 
 
-def _exit_with_parent() -> None:
+def _follow_parent(line: Connection) -> None:
+    wait([line])
+    _UNWANTED.set()
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

@@ -1,0 +1,90 @@
+"""Keep kernels' machine code on disk. Whatever goes wrong there costs only a new compilation."""
+
+import logging
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from platformdirs import user_cache_path
+
+from semicomp_core.runtime.files import try_writing
+from semicomp_core.runtime.release import source_digest
+
+_LOG = logging.getLogger("semicomp")
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    """Give a function that numba will compile a cache, if there is a safe place for one."""
+    if (folder := _folder()) is None:
+        return
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # numba could write nowhere.
+        return
+    finally:
+        numba.config.CACHE_DIR = previous
+    # The attribute is numba's own. Without it the cache still works, but does not mend itself.
+    if hasattr(dispatcher, "_cache"):
+        dispatcher._cache = _Forgiving(dispatcher._cache, folder)
+
+
+@cache
+def _folder() -> Path | None:
+    """A folder named for the source of all kernels.
+
+    numba notices a change to a kernel's own file only, and would otherwise go on running the
+    old code of a kernel that it calls in another file.
+    """
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("semicomp")).absolute()
+    folder = root / source_digest("kernels/*.py", "runtime/compiler.py")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try_writing(folder / "trial")
+    except OSError as error:
+        _warn_once(folder, error.strerror)
+        return None
+    return folder
+
+
+class _Forgiving:
+    """numba's cache of one function, which would raise at a damaged file or a full disk."""
+
+    def __init__(self, inner: Any, folder: Path) -> None:
+        self._inner, self._folder = inner, folder
+        # Refused this folder, numba turns to one of its own, which no digest guards.
+        if not Path(inner.cache_path).is_relative_to(folder):
+            inner.disable()
+            _warn_once(folder, "a folder in it cannot be written")
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._inner, name)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            compiled = self._inner.load_overload(signature, context)
+        except Exception:  # Damaged bytes raise errors of every class.
+            with suppress(OSError):
+                self._inner.flush()
+            return None
+        # numba writes the index first, so after a failed write it may name other code.
+        return compiled if compiled and compiled.signature.args == signature else None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            self._inner.save_overload(signature, compiled)
+        except Exception as error:
+            _warn_once(self._folder, getattr(error, "strerror", type(error).__name__))
+
+
+@cache
+def _warn_once(folder: Path, cause: str) -> None:
+    _LOG.warning(
+        "Warning: compiled code cannot be kept in %s: %s. Each run will compile again. Repair "
+        "that, or set NUMBA_CACHE_DIR to another folder.",
+        folder.parent,
+        cause,
+    )
