@@ -1,9 +1,12 @@
 """Figures, tables, sentences and scripted components on a page. Each table has its download."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import plotly
@@ -11,7 +14,6 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit.components.v2 import component
-from streamlit.components.v2.types import ComponentRenderer
 
 from pages.parts.blinding import withheld
 from semicomp_core import Result
@@ -19,6 +21,9 @@ from semicomp_core.figures import browser
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.sentences.estimates import hedged
 from semicomp_core.sentences.names import model_name
+
+if TYPE_CHECKING:
+    from streamlit.components.v2.types import ComponentRenderer
 
 _MOST_STATIC_ROWS = 40
 

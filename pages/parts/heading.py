@@ -1,10 +1,11 @@
 """The top of a page: its views, the trial, and whatever stands between reader and results."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import NamedTuple, NoReturn
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts.blinding import results_hidden, stop_if_hidden
 from pages.parts.data.draft import current_draft
@@ -17,6 +18,9 @@ from semicomp_core import Result, Trial
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.names import arm_name
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 
 class Heading(NamedTuple):

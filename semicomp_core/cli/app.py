@@ -3,11 +3,13 @@
 import argparse
 import runpy
 import socket
+import sys
 from urllib.parse import urlsplit
 
 from semicomp_core.errors import InputError
 from semicomp_core.meetings import access
 from semicomp_core.runtime.files import resource_root
+from semicomp_core.runtime.signals import deferring_termination
 
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -41,14 +43,16 @@ def run(args: argparse.Namespace) -> None:
     queue = shared_queue()
     # The launcher imports Streamlit, so it lives with the pages. It runs in this process, where
     # the kernels are being loaded.
-    launcher = runpy.run_path(str(resource_root() / "pages" / "parts" / "sharing" / "server.py"))
-    try:
-        launcher["serve"](access.serving, address, port, open_browser=not args.no_browser)
-    except KeyboardInterrupt:
-        pass  # The usual way to stop a server.
-    finally:
-        queue.stop_all()
-        shared_store().settle()
+    sys.path.insert(0, str(resource_root()))
+    launcher = runpy.run_module("pages.parts.sharing.server")
+    with deferring_termination():
+        try:
+            launcher["serve"](access.serving, address, port, open_browser=not args.no_browser)
+        except KeyboardInterrupt:
+            pass  # The usual way to stop a server.
+        finally:
+            queue.stop_all()
+            shared_store().settle()
 
 
 def _free_port(address: str, asked: int | None) -> int:

@@ -1,15 +1,30 @@
-"""What lets a visitor in: the host's secret or a guest's link, and the cookies that hold them."""
+"""What lets a visitor in: the host's secret, the pass that it is exchanged for, or a link."""
 
+import hashlib
 import secrets
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from semicomp_core.meetings.database import Database
 
 # The names of the two parts of an address that carry a key.
 HOST, LINK = "host", "link"
-HOST_COOKIE, LINK_COOKIE, BROWSER_COOKIE = "semicomp_host", "semicomp_link", "semicomp_browser"
+# What a page presents as it opens its socket. The gate hands them to the pages as headers.
+PASS_KEY, LINK_KEY, BROWSER_KEY = "semicomp-pass", "semicomp-link", "semicomp-browser"
+
+
+def new_token() -> str:
+    """192 random bits, in letters and digits, which mail and chat programs leave whole."""
+    return secrets.token_hex(24)
+
+
+def stub_of(key: str) -> str:
+    """What a cookie holds in place of a key. The key cannot be worked out from it."""
+    return hashlib.sha256(key.encode()).hexdigest()
+
+
+def matches(offered: str | None, key: str) -> bool:
+    return secrets.compare_digest((offered or "").encode(errors="replace"), key.encode())
 
 
 @dataclass(frozen=True)
@@ -19,22 +34,21 @@ class Serving:
     Attributes:
         url: Where visitors reach it, with no final slash.
         guarded: Whether everything needs the host's secret or a link.
+        host_pass: What the host's browser keeps in place of the secret. It ends with this server,
+            since whoever takes the port next would be sent it.
     """
 
     url: str
     guarded: bool
     host_secret: str
+    host_pass: str = field(default_factory=new_token)
 
     @property
     def host_address(self) -> str:
         return f"{self.url}/?{HOST}={self.host_secret}"
 
-    def is_secret(self, offered: str | None) -> bool:
-        given = (offered or "").encode(errors="replace")
-        return secrets.compare_digest(given, self.host_secret.encode())
-
-    def knows_host(self, cookies: Mapping[str, str]) -> bool:
-        return self.is_secret(cookies.get(HOST_COOKIE))
+    def is_pass(self, offered: str | None) -> bool:
+        return matches(offered, self.host_pass)
 
 
 # Set by `semicomp app`. It stays None under `streamlit run`, which has no gate.
@@ -44,11 +58,6 @@ serving: Serving | None = None
 class Link(NamedTuple):
     token: str
     label: str
-
-
-def new_token() -> str:
-    """192 random bits, in letters and digits, which mail and chat programs leave whole."""
-    return secrets.token_hex(24)
 
 
 class Keys:
@@ -81,8 +90,14 @@ class Keys:
             row = connection.execute(query, (token,)).fetchone()
         return None if row is None else str(row[0])
 
+    def is_stub(self, offered: str | None) -> bool:
+        """Whether it is the stub of a link that has not been revoked."""
+        with self._database.reading() as connection:
+            tokens = connection.execute("SELECT token FROM links").fetchall()
+        return any(matches(offered, stub_of(token)) for (token,) in tokens)
+
     def host_secret(self, *, renew: bool = False) -> str:
-        """It outlives the server, so that a restart does not lock the host's browser out."""
+        """It outlives the server, so that the host's address stays the same."""
         with self._database.writing() as connection:
             conflict = "REPLACE" if renew else "IGNORE"
             connection.execute(

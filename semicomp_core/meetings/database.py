@@ -3,15 +3,16 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from platformdirs import user_data_path
 
 from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
-NAME = "meetings.sqlite"
+NAME, _LOCK = "meetings.sqlite", "files.lock"
 VERSION = 2
 _VERSION_1 = """
 BEGIN IMMEDIATE;
@@ -47,6 +48,13 @@ def data_folder() -> Path:
     return Path(chosen).absolute() if chosen else user_data_path("semicomp", appauthor=False)
 
 
+def _connect(path: Path) -> sqlite3.Connection:
+    # Not `as_uri`, which makes a network drive's server a host, and SQLite refuses hosts. Without
+    # the mode, SQLite would replace a deleted file with one that everybody could read.
+    address = f"file:{quote(os.fsencode(path), safe='')}?mode=rw"
+    return sqlite3.connect(address, 30, isolation_level=None, uri=True)
+
+
 def _version(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
@@ -55,14 +63,16 @@ class Database:
     """A connection for each use, so that threads and servers can share it."""
 
     def __init__(self, folder: Path) -> None:
-        self._path = folder / NAME
+        self._path, self._lock = folder.absolute() / NAME, folder.absolute() / _LOCK
         with self._explained():
             folder.mkdir(0o700, parents=True, exist_ok=True)
             # A folder that holds other things is somebody's own, and keeps its permissions.
             if not any(folder.iterdir()):
                 folder.chmod(0o700)
-            os.close(os.open(self._path, os.O_CREAT | os.O_RDWR, 0o600))
+            for path in (self._path, self._lock):
+                os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
         with self.reading() as connection:
+            self.is_new = not connection.execute("SELECT 1 FROM sqlite_master").fetchall()
             if (found := _version(connection)) == 0:
                 connection.executescript(_VERSION_1)
         if found < VERSION:
@@ -75,12 +85,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
-        # Were the file deleted, SQLite would make another that everybody could read.
-        address = f"{self._path.absolute().as_uri()}?mode=rw"
-        with (
-            self._explained(),
-            closing(sqlite3.connect(address, 30, isolation_level=None, uri=True)) as connection,
-        ):
+        with self._explained(), closing(_connect(self._path)) as connection:
             yield connection
 
     @contextmanager
@@ -92,6 +97,20 @@ class Database:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
+
+    @contextmanager
+    def locking_files(self) -> Iterator[None]:
+        """Keep other servers from the folder's files, so that none sweeps up a file in the making.
+
+        The lock is that of an empty database. It needs no room on the disk, dies with its process,
+        and does not hold up the meetings' own records.
+        """
+        with ExitStack() as held:
+            with self._explained():
+                connection = held.enter_context(closing(_connect(self._lock)))
+                connection.execute("PRAGMA journal_mode = MEMORY")
+                connection.execute("BEGIN EXCLUSIVE")
+            yield
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

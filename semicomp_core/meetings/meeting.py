@@ -43,7 +43,7 @@ class Meeting:
 
     Attributes:
         id: Unguessable, since on loopback it reopens the meeting. Guests never see it.
-        browser: The cookie of the browser that began it.
+        browser: The key of the browser that began it.
         fits: Names among the stored fits: the chosen model's, then those compared with it.
         blinded: Whether the results are hidden from everybody.
         open_to_guests: Whether guests see results and ranges before they give their own.

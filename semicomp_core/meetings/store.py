@@ -1,45 +1,45 @@
-"""The data folder: each meeting's record, and its fits as saved analyses named by content."""
+"""The data folder: each meeting's record, kept in step with the files that it names."""
 
 import hashlib
-import json
-import time
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from threading import Lock
-from weakref import WeakValueDictionary
 
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
+from semicomp_core.errors import InputError
 from semicomp_core.meetings.access import Keys
 from semicomp_core.meetings.database import Database, data_folder
+from semicomp_core.meetings.fits import SUFFIX, FitFiles
 from semicomp_core.meetings.meeting import Meeting, Meetings, new_id
 from semicomp_core.meetings.minutes import Minutes
-from semicomp_core.meetings.uploads import Uploads
+from semicomp_core.meetings.uploads import Upload, Uploads
 from semicomp_core.models.registry import MODELS
 from semicomp_core.runtime.files import PARTIAL
-from semicomp_core.saving import manifest
-from semicomp_core.saving.api import load_analysis, save_analysis
 
 _LOCK = Lock()
 
-SUFFIX = ".semicomp"
-# A partial file this old was left by a crash, and is not being written by another server.
-_ABANDONED_SECONDS = 3600
+# The names that the store gives. Any other file in its folders is somebody's own.
+_STORED = re.compile(rf"[0-9a-f]{{32}}\.(semicomp|zip)|.*\{PARTIAL}")
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
-        database = Database(folder)
+        self._database = Database(folder)
         self.folder = folder
-        self.meetings = Meetings(database)
-        self.keys = Keys(database)
+        self.meetings = Meetings(self._database)
+        self.keys = Keys(self._database)
         self.fits = FitFiles(folder / "fits")
-        self.fits.sweep()
         self.uploads = Uploads(folder / "uploads")
+        with self._database.locking_files():
+            if self._database.is_new:
+                self._recover()
+            self._sweep()
         # For each meeting, the fits that wait to be written, and whether to keep the earlier ones.
         self._waiting: dict[str, tuple[Sequence[Analysis], bool]] = {}
         self._lock = Lock()
@@ -67,18 +67,25 @@ class Store:
     def delete(self, meeting_id: str) -> None:
         self._clerk.submit(self._delete, meeting_id).result()
 
+    def keep_upload(self, meeting_id: str, upload: Upload) -> None:
+        self._clerk.submit(self._keep_upload, meeting_id, upload).result()
+
     def _show(self, meeting_id: str) -> None:
         with self._lock:
             fits, keep_earlier = self._waiting.pop(meeting_id, ((), False))
-        if not fits or (before := self.meetings.find(meeting_id)) is None:
-            return
-        names = tuple(self.fits.put(fit) for fit in fits)
-        replaced = before.fits and before.fits[0] not in names
-        if replaced and (keep_earlier or before.minutes != Minutes()):
-            self._keep_copy(before, keep_earlier)
-        title = _title(fits[0].result)
-        self.meetings.amend(meeting_id, lambda now: replace(now, fits=names, title=title))
-        self._delete_unused(before.fits)
+        with self._changing_files():
+            if not fits or (before := self.meetings.find(meeting_id)) is None:
+                return
+            names = tuple(self.fits.put(fit) for fit in fits)
+            replaced = before.fits and before.fits[0] not in names
+            if replaced and (keep_earlier or before.minutes != Minutes()):
+                self._keep_copy(before, keep_earlier)
+            title = _title(fits[0].result)
+            self.meetings.amend(meeting_id, lambda now: replace(now, fits=names, title=title))
+
+    def _keep_upload(self, meeting_id: str, upload: Upload) -> None:
+        with self._changing_files():
+            self.uploads.write(meeting_id, upload)
 
     def _keep_copy(self, meeting: Meeting, always: bool) -> None:
         """Otherwise one for each state of the minutes, however often the sliders move."""
@@ -96,15 +103,43 @@ class Store:
 
     def _delete(self, meeting_id: str) -> None:
         self.uploads.release(meeting_id)
-        self.uploads.erase(meeting_id)
-        if (meeting := self.meetings.find(meeting_id)) is not None:
+        with self._database.locking_files():
+            # Files first: on a full disk, the database has no room to change until they are gone.
+            failures = self._sweep(as_if_without=meeting_id)
             self.meetings.remove(meeting_id)
-            self._delete_unused(meeting.fits)
+        if failures:
+            raise InputError(
+                f"The meeting is deleted, but {failures[0].filename} is not: "
+                f"{failures[0].strerror}. It holds patient data. semicomp tries again as it starts."
+            )
 
-    def _delete_unused(self, names: Iterable[str]) -> None:
-        used = {name for meeting in self.meetings.all() for name in meeting.fits}
-        for name in set(names) - used:
-            self.fits.delete(name)
+    @contextmanager
+    def _changing_files(self) -> Iterator[None]:
+        """Whether the change is completed or not, only files that a meeting names outlast it."""
+        with self._database.locking_files():
+            try:
+                yield
+            finally:
+                self._sweep()
+
+    def _sweep(self, as_if_without: str = "") -> list[OSError]:
+        """Delete the files that no meeting names, whole or half written. Returns the failures."""
+        named = {one.id: {one.id, *one.fits} for one in self.meetings.all()}
+        released = named.pop(as_if_without, set())
+        used, failures = set().union(*named.values()), []
+        for path in [*self.folder.glob("fits/*"), *self.folder.glob("uploads/*")]:
+            if path.stem not in used and (path.stem in released or _STORED.fullmatch(path.name)):
+                try:
+                    path.unlink(missing_ok=True)
+                except OSError as error:
+                    failures.append(error)
+        return failures
+
+    def _recover(self) -> None:
+        """Fits that outlived their database are listed, and not swept up."""
+        for path in self.folder.glob(f"fits/*{SUFFIX}"):
+            if _STORED.fullmatch(path.name):
+                self.meetings.add(Meeting(title="Recovered fit", fits=(path.stem,)))
 
 
 def shared_store() -> Store:
@@ -125,57 +160,3 @@ def _title(result: Result) -> str:
         f"{MODELS[settings.model].label}, {settings.iterations:,} iterations, seed {settings.seed}"
     )
     return f"{trial.name} · {covariates} · {run}"
-
-
-def fit_name(result: Result, mapping: str | None) -> str:
-    """The draws count too, since another release may draw others from the same seed."""
-    about = manifest.describe(Analysis(result=result, mapping=mapping))
-    content = hashlib.sha256(json.dumps([about["trial"], about["settings"], mapping]).encode())
-    if "requested" in about:
-        content.update(json.dumps(about["requested"]).encode())
-    content.update(result.times.tobytes())
-    for draws in result._curves.posterior.draws:
-        content.update(draws.covariance.tobytes())
-    return content.hexdigest()[:32]
-
-
-class FitFiles:
-    """All who look at a fit share one copy in memory, for as long as any of them holds it."""
-
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._held: WeakValueDictionary[str, Analysis] = WeakValueDictionary()
-        self._lock = Lock()
-
-    def put(self, fit: Analysis) -> str:
-        name = fit_name(fit.result, fit.mapping)
-        # A file that this server has neither read nor written may be damaged.
-        if name not in self._held or not self._path(name).exists():
-            self._folder.mkdir(0o700, exist_ok=True)
-            save_analysis(Analysis(result=fit.result, mapping=fit.mapping), self._path(name))
-        self._held.setdefault(name, fit)
-        return name
-
-    def get(self, name: str) -> Analysis:
-        with self._lock:
-            if (fit := self._held.get(name)) is None:
-                fit = self._held[name] = load_analysis(self._path(name))
-            return fit
-
-    def size(self, name: str) -> int:
-        with suppress(FileNotFoundError):
-            return self._path(name).stat().st_size
-        return 0
-
-    def delete(self, name: str) -> None:
-        self._path(name).unlink(missing_ok=True)
-
-    def sweep(self) -> None:
-        """Delete what a crash left half written."""
-        for path in self._folder.glob(f".*{PARTIAL}"):
-            with suppress(OSError):
-                if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
-                    path.unlink()
-
-    def _path(self, name: str) -> Path:
-        return self._folder / f"{name}{SUFFIX}"

@@ -108,6 +108,8 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
             visitor.page.goto("about:blank")
 
     with running_server(tmp_path, flags=GUARDED, port=int(address.rpartition(":")[2])):
+        assert host.page.goto(addresses[host]).status == 403
+        host.page.goto(f"{address}/?host={store.keys.host_secret()}")
         for visitor, own in addresses.items():
             visitor.page.goto(own)
             visitor.see("Radiologist: Scans are")

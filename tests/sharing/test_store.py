@@ -1,15 +1,19 @@
+import errno
 import os
 import sqlite3
 import stat
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+from urllib.parse import unquote, urlsplit
 
 import pytest
 
 from semicomp_core import Expert, InputError, read_trial, simulate
 from semicomp_core.analysis.result import on_default_grid
 from semicomp_core.estimands.grids import default_times
+from semicomp_core.meetings import database, fits
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
@@ -39,7 +43,7 @@ def test_a_new_server_finds_the_meeting_its_fit_its_links_and_the_secret(store, 
 def test_no_other_user_can_read_any_of_it(store, saved):
     shown(store, saved)
     paths = [store.folder, *store.folder.rglob("*")]
-    assert len(paths) == 4
+    assert len(paths) == 5
     assert {stat.S_IMODE(path.stat().st_mode) for path in paths} == {0o700, 0o600}
 
 
@@ -54,11 +58,89 @@ def test_deleting_leaves_no_trace_but_spares_a_fit_that_another_meeting_shows(st
     assert not files(store)
 
 
+def renamed(saved, name):
+    return replace(saved, result=saved.result.for_trial(replace(saved.result.trial, name=name)))
+
+
+def test_a_fit_is_not_left_behind_when_its_companion_finds_the_disk_full(store, saved, monkeypatch):
+    meeting, save = shown(store, saved), fits.save_analysis
+
+    def filling_up(fit, path):
+        if fit.result.trial.name == "Second":
+            raise InputError("No space left on device")
+        save(fit, path)
+
+    monkeypatch.setattr(fits, "save_analysis", filling_up)
+    with pytest.raises(InputError, match="No space"):
+        store.show(meeting.id, [renamed(saved, "First"), renamed(saved, "Second")]).result()
+    assert files(store) == set(meeting.fits)
+
+
+@pytest.mark.parametrize("occasion", ["start", "delete"])
+def test_what_a_crash_left_is_swept_and_nothing_else(store, saved, occasion):
+    kept, other = shown(store, saved), store.meetings.add(Meeting())
+    (store.folder / "uploads").mkdir()
+    left = [f"fits/{'a' * 32}.semicomp", "fits/.semicomp-x.partial", f"uploads/{'b' * 32}.zip"]
+    left += [f"uploads/{kept.id}.zip.0a.partial"]
+    spared = ["fits/my own.semicomp", f"fits/{kept.fits[0]}.semicomp", f"uploads/{kept.id}.zip"]
+    for name in left + spared:
+        (store.folder / name).touch()
+    Store(store.folder) if occasion == "start" else store.delete(other.id)
+    assert set(store.folder.glob("*/*")) == {store.folder / name for name in spared}
+
+
+def test_a_server_that_starts_spares_the_fit_that_another_is_storing(store, saved, monkeypatch):
+    save, starting = fits.save_analysis, []
+
+    def save_as_another_starts(fit, path):
+        save(fit, path)
+        starting.append(pool.submit(Store, store.folder))
+        # Unless the lock holds it back, it has swept the folder long before this ends.
+        wait(starting, 1)
+
+    monkeypatch.setattr(fits, "save_analysis", save_as_another_starts)
+    with ThreadPoolExecutor(1) as pool:
+        meeting = shown(store, saved)
+    assert starting[0].result().fits.get(*meeting.fits).result.tau().equals(saved.result.tau())
+
+
+def test_fits_that_outlive_their_database_are_listed_and_not_swept(store, saved):
+    meeting = shown(store, saved)
+    (store.folder / "meetings.sqlite").unlink()
+    Store(store.folder)
+    assert [one.fits for one in Store(store.folder).meetings.all()] == [meeting.fits]
+    assert files(store) == set(meeting.fits)
+
+
+def test_a_file_that_cannot_be_deleted_is_named_and_tried_again(store, saved, monkeypatch):
+    meeting = shown(store, saved)
+
+    def refuse(path, missing_ok):
+        raise PermissionError(errno.EACCES, "It is in use", str(path))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", refuse)
+        with pytest.raises(InputError, match=f"{meeting.fits[0]}.*in use"):
+            store.delete(meeting.id)
+    assert not files(Store(store.folder))
+
+
+def test_a_network_drive_is_not_taken_for_a_host(monkeypatch):
+    monkeypatch.setattr(sqlite3, "connect", lambda address, *_, **__: urlsplit(address))
+    path = PureWindowsPath(r"\\server\share\é 50%#\meetings.sqlite")
+    address = database._connect(path)
+    assert (address.netloc, unquote(address.path)) == ("", str(path))
+
+
+def test_a_folder_may_have_any_name(tmp_path):
+    folder = tmp_path / "é 50%41 #&mode=ro"
+    assert Store(folder).keys.host_secret() == Store(folder).keys.host_secret()
+
+
 @pytest.mark.parametrize(("notes", "keep"), [("", False), ("τ is 0.7", False), ("", True)])
 def test_a_new_fit_replaces_only_one_that_nobody_needs(store, saved, notes, keep):
     meeting = shown(store, saved, minutes=Minutes(notes=notes))
-    other = replace(saved, result=saved.result.for_trial(replace(saved.result.trial, name="New")))
-    store.show(meeting.id, [other], keep_earlier=keep).result()
+    store.show(meeting.id, [renamed(saved, "New")], keep_earlier=keep).result()
     assert store.meetings.find(meeting.id).title.startswith("New")
     earlier = [one.minutes for one in store.meetings.all() if one.fits == meeting.fits]
     assert earlier == [meeting.minutes] * bool(notes or keep)
@@ -68,8 +150,7 @@ def test_a_new_fit_replaces_only_one_that_nobody_needs(store, saved, notes, keep
 def test_many_moves_keep_only_the_last_fit_and_the_one_that_the_notes_speak_of(store, saved):
     meeting = shown(store, saved, minutes=Minutes(notes="τ is 0.7"))
     for move in range(6):
-        result = saved.result.for_trial(replace(saved.result.trial, name=f"Move {move}"))
-        store.show(meeting.id, [replace(saved, result=result)]).result()
+        store.show(meeting.id, [renamed(saved, f"Move {move}")]).result()
     assert files(store) == {*meeting.fits, *store.meetings.find(meeting.id).fits}
 
 

@@ -1,7 +1,10 @@
 """Whether the finding about progression holds over the range of ρ, and what lies behind it."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import meeting
 from pages.parts.display import offer_csv, show_answer, show_figure, show_sentence
@@ -19,6 +22,9 @@ from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
 from semicomp_core.sentences.model_free import unseen_deaths
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 
 def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGenerator) -> None:

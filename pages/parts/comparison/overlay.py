@@ -1,10 +1,12 @@
 """Several fits on one plot, with a sentence and a table."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts.answers.tau import for_display
 from pages.parts.display import offer_csv, show_figure, show_table, stacked
@@ -17,6 +19,9 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import agreement, survival_agreement
 from semicomp_core.sentences.names import rho_in_words
 from semicomp_core.trial import time_in_words
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 
 def show_overlay(fits: Mapping[str, Result], controls: DeltaGenerator) -> None:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.comparison.overlay import show_overlay
 from pages.parts.fitting.history import earlier_fits, position
-from pages.parts.fitting.request import presence
+from pages.parts.sharing.compatibility import presence
 from semicomp_core import InputError, Result
 from semicomp_core.analysis.result import own_settings
 from semicomp_core.jobs.cache import FitKey, fit_key

@@ -22,7 +22,7 @@ def retain(draft: Draft) -> None:
     ready = draft.read().trial is not None
     if draft.upload.on_disk and ready and draft.written.get(meeting_id) != draft.upload:
         try:
-            uploads.write(stored().id, draft.upload)
+            shared_store().keep_upload(stored().id, draft.upload)
             draft.written[meeting_id] = draft.upload
         except InputError as error:
             draft.upload = replace(draft.upload, on_disk=False)

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import streamlit as st
-from streamlit.runtime import get_instance
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.parts.fitting import history
 from pages.parts.fitting.controls import choice, choose, valid_settings
+from pages.parts.sharing.compatibility import presence
 from semicomp_core import InputError, Result, Settings, Trial
 from semicomp_core.jobs.cache import fit_key
-from semicomp_core.jobs.fit_queue import Presence, Ticket, shared_queue
+from semicomp_core.jobs.fit_queue import Ticket, shared_queue
 from semicomp_core.models.registry import BEST, MODELS
 from semicomp_core.models.settings import for_model
 
@@ -166,9 +165,3 @@ def _replace_request(request: Request, asks: Mapping[str, Callable[..., Ticket]]
     st.session_state["request"] = request
     request.ask(asks, previous)
     return request
-
-
-def presence() -> Presence:
-    context = get_script_run_ctx()
-    assert context is not None
-    return partial(get_instance().is_active_session, context.session_id)

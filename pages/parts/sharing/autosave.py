@@ -11,8 +11,9 @@ from pages.parts.sharing.current import current, join, stored
 from pages.parts.sharing.visitor import browser
 from semicomp_core import Analysis, InputError, Result, Trial
 from semicomp_core.errors import explain_failure
+from semicomp_core.meetings.fits import fit_name
 from semicomp_core.meetings.meeting import Meeting
-from semicomp_core.meetings.store import fit_name, shared_store
+from semicomp_core.meetings.store import shared_store
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.trial import patients_digest
 

@@ -14,7 +14,7 @@ from pages.parts.comparison.prior_sensitivity import other_priors
 from semicomp_core import Analysis, Result
 from semicomp_core.analysis.record import MOST_TITLE_LENGTH
 from semicomp_core.figures.browser import file_stem
-from semicomp_core.meetings.store import SUFFIX
+from semicomp_core.meetings.fits import SUFFIX
 from semicomp_core.number_formats import counted
 from semicomp_core.report import report_html
 from semicomp_core.saving.api import analysis_to_bytes

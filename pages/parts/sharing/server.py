@@ -7,10 +7,9 @@ from contextlib import asynccontextmanager
 from threading import Thread
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 from starlette.middleware import Middleware
-from streamlit.runtime.pages_manager import PagesManager
 
+from pages.parts.sharing.compatibility import prepare_streamlit
 from semicomp_core.meetings.access import Serving
 from semicomp_core.meetings.gate import Gate
 from semicomp_core.meetings.store import shared_store
@@ -19,7 +18,7 @@ from semicomp_core.runtime.files import resource_root
 
 def serve(serving: Serving, address: str, port: int, *, open_browser: bool) -> None:
     @asynccontextmanager
-    async def announced(_: st.App) -> AsyncIterator[None]:
+    async def announced(_: object) -> AsyncIterator[None]:
         print(_welcome(serving), flush=True)
         # Never with the secret, which other users could read among the browser's arguments.
         if open_browser and not serving.guarded:
@@ -37,15 +36,12 @@ def serve(serving: Serving, address: str, port: int, *, open_browser: bool) -> N
         "logger.hideWelcomeMessage": True,
     }
     if serving.guarded:
-        # Under any name but the right one, a browser sends no cookie and the gate refuses it.
+        # Under any name but the right one, a browser has no key and the gate refuses it.
         options |= {"server.allowedHosts": ["*"], "server.corsAllowedOrigins": [serving.url]}
     script = resource_root() / "app.py"
     # Streamlit looks for `.streamlit/` and `pages/` beside the script named here.
     sys.argv = [str(script)]
-    # Else a tab that returns after a restart is told that its page is not among `pages/*.py`.
-    PagesManager.uses_pages_directory = False
-    # Else an upload of over a megabyte, which may hold identifiers, passes through the disk.
-    MultiPartParser.spool_max_size = sys.maxsize
+    options = prepare_streamlit(options)
     gate = Middleware(Gate, serving, shared_store().keys)
     st.App(script, middleware=[gate], lifespan=announced).run(config=options)
 

@@ -133,7 +133,9 @@ def show_stored() -> None:
     if len(listed) > _LISTED_AT_FIRST:
         st.toggle(f"List all {len(listed)}", key="list_in_full")
     if len(listed) < len(worth_listing):
-        st.caption("To list those from other browsers, open the address that the terminal shows.")
+        st.caption(
+            "To list those from other browsers or ports, open the address that the terminal shows."
+        )
 
 
 def _show_row(meeting: Meeting) -> None:

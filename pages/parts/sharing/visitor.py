@@ -1,7 +1,6 @@
 """Whether this browser tab is the host's or a guest's. A guest's stays one."""
 
 import hashlib
-from collections.abc import Mapping
 
 import streamlit as st
 
@@ -16,7 +15,7 @@ def link_token() -> str | None:
     if "link_token" not in st.session_state:
         token = st.query_params.get(access.LINK)
         if token is None and not _may_host():
-            token = _cookies().get(access.LINK_COOKIE, "")
+            token = _key(access.LINK_KEY)
         st.session_state["link_token"] = token
     known: str | None = st.session_state["link_token"]
     return known
@@ -27,7 +26,7 @@ def is_guest() -> bool:
 
 
 def browser() -> str:
-    return _cookies().get(access.BROWSER_COOKIE, "")
+    return _key(access.BROWSER_KEY)
 
 
 def guest_key() -> str | None:
@@ -40,7 +39,7 @@ def guest_key() -> str | None:
 
 def may_list(meeting: Meeting) -> bool:
     """Every user of a computer can reach its loopback, and must not find the others' trials."""
-    if access.serving is None or access.serving.knows_host(_cookies()):
+    if access.serving is None or access.serving.is_pass(_key(access.PASS_KEY)):
         return True
     return meeting.browser == browser() != ""
 
@@ -48,8 +47,9 @@ def may_list(meeting: Meeting) -> bool:
 def _may_host() -> bool:
     if access.serving is None:
         return st.get_option("server.address") in _LOOPBACK
-    return not access.serving.guarded or access.serving.knows_host(_cookies())
+    return not access.serving.guarded or access.serving.is_pass(_key(access.PASS_KEY))
 
 
-def _cookies() -> Mapping[str, str]:
-    return {} if access.serving is None else st.context.cookies
+def _key(name: str) -> str:
+    """As the browser presented it to the gate."""
+    return "" if access.serving is None else st.context.headers.get(name, "")

@@ -1,0 +1,60 @@
+"""The stored fits: saved analyses, named by their content."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+from threading import Lock
+from weakref import WeakValueDictionary
+
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.result import Result
+from semicomp_core.saving import manifest
+from semicomp_core.saving.api import load_analysis, save_analysis
+
+SUFFIX = ".semicomp"
+
+
+def fit_name(result: Result, mapping: str | None) -> str:
+    """The draws count too, since another release may draw others from the same seed."""
+    about = manifest.describe(Analysis(result=result, mapping=mapping))
+    content = hashlib.sha256(json.dumps([about["trial"], about["settings"], mapping]).encode())
+    if "requested" in about:
+        content.update(json.dumps(about["requested"]).encode())
+    content.update(result.times.tobytes())
+    for draws in result._curves.posterior.draws:
+        content.update(draws.covariance.tobytes())
+    return content.hexdigest()[:32]
+
+
+class FitFiles:
+    """All who look at a fit share one copy in memory, for as long as any of them holds it."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._held: WeakValueDictionary[str, Analysis] = WeakValueDictionary()
+        self._lock = Lock()
+
+    def put(self, fit: Analysis) -> str:
+        name = fit_name(fit.result, fit.mapping)
+        # A file that this server has neither read nor written may be damaged.
+        if name not in self._held or not self._path(name).exists():
+            with suppress(OSError):  # Saving gives the cause.
+                self._folder.mkdir(0o700, exist_ok=True)
+            save_analysis(Analysis(result=fit.result, mapping=fit.mapping), self._path(name))
+        self._held.setdefault(name, fit)
+        return name
+
+    def get(self, name: str) -> Analysis:
+        with self._lock:
+            if (fit := self._held.get(name)) is None:
+                fit = self._held[name] = load_analysis(self._path(name))
+            return fit
+
+    def size(self, name: str) -> int:
+        with suppress(FileNotFoundError):
+            return self._path(name).stat().st_size
+        return 0
+
+    def _path(self, name: str) -> Path:
+        return self._folder / f"{name}{SUFFIX}"
