@@ -35,7 +35,7 @@ from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.models.registry import MODELS
 for model in MODELS:
     warm_up(model)
-    print(model, flush=True)
+    print(f"\\n{model}", flush=True)
 """
 
 
@@ -218,12 +218,13 @@ def _compile(compiled: dict[str, Event]) -> None:
         quiet = subprocess.DEVNULL
         command = [sys.executable, "-c", _COMPILE, *sys.path]
         with subprocess.Popen(
-            command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, text=True
+            command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, errors="replace"
         ) as process:
             atexit.register(process.kill)
             # Ctrl+C ends that process too. Compiling here instead would hold up the exit.
-            for model in map(str.strip, process.stdout or ()):
-                warm_up(model)
-                compiled[model].set()
+            for line in map(str.strip, process.stdout or ()):
+                if line in compiled:  # Python may print other things as it starts.
+                    warm_up(line)
+                    compiled[line].set()
     for event in compiled.values():
         event.set()

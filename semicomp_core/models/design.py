@@ -58,6 +58,7 @@ def build_design(trial: Trial) -> Design:
     profiles, profile_of, counts = np.unique(
         design_rows(trial, values), axis=0, return_inverse=True, return_counts=True
     )
+    profile_of = profile_of.ravel()  # NumPy 2.0.0 makes it a column.
     pairs = zip(trial.covariates, values.T, strict=True)
     constant = tuple(covariate.name for covariate, column in pairs if np.ptp(column) == 0)
     split = trial.control.patients

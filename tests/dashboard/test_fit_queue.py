@@ -5,6 +5,7 @@ from threading import Event
 import pytest
 
 from semicomp_core import FitCancelled, InputError, Settings, Trial, fit
+from semicomp_core.jobs import fit_queue
 from semicomp_core.jobs.cache import ResultCache, fit_key
 from semicomp_core.jobs.fit_queue import MOST_JOBS, FitQueue
 
@@ -161,3 +162,15 @@ def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes(trial)
     assert held() == [0, 2, 3]
     outcomes[3].nbytes = 20
     assert held() == [0, 3]
+
+
+def test_noise_as_python_starts_does_not_stop_the_compiling(monkeypatch):
+    noisy = fit_queue._COMPILE.replace(
+        "from semicomp_core.analysis.fitting import warm_up",
+        "import os; os.write(1, b'Welcome \\xff'); warm_up = len",
+    )
+    warmed = []
+    monkeypatch.setattr(fit_queue, "_COMPILE", noisy)
+    monkeypatch.setattr(fit_queue, "warm_up", warmed.append)
+    fit_queue._compile({model: Event() for model in fit_queue.MODELS})
+    assert warmed == list(fit_queue.MODELS)

@@ -1,8 +1,12 @@
 """SciPy's BLAS and LAPACK, callable from kernels that are cached on disk.
 
 numba's own `np.linalg` has no Cholesky solve, and it cannot cache calls through ctypes.
+
+SciPy can be built with integers of 32 or of 64 bits. Each is passed here in 64 bits, whose first
+four bytes are the same number in 32, so that either build reads it rightly.
 """
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -12,6 +16,9 @@ from numba.extending import get_cython_function_address
 
 from semicomp_core.arrays import Floats
 from semicomp_core.runtime.compiler import inline_kernel, kernel
+
+if sys.byteorder != "little":
+    raise ImportError("semicomp's calls to LAPACK need a little-endian processor.")
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:
@@ -34,7 +41,7 @@ def solve_positive(matrix: Floats, rows: Floats) -> None:
             rows[row, 0] /= matrix[0, 0]
         return
     letter = np.empty(1, np.uint8)
-    sizes = np.empty(3, np.int32)
+    sizes = np.zeros(3, np.int64)
     letter[0], sizes[0], sizes[1] = _LOWER, len(matrix), len(rows)
     order, count, status = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
     _dposv(
@@ -49,7 +56,7 @@ def solve_positive(matrix: Floats, rows: Floats) -> None:
 def gram(rows: Floats, result: Floats) -> bool:
     """Write the upper triangle of rows·rows' into `result`."""
     letters = np.empty(2, np.uint8)
-    sizes = np.empty(2, np.int32)
+    sizes = np.empty(2, np.int64)
     scales = np.empty(2)
     letters[0], letters[1], scales[0], scales[1] = _LOWER, _TRANSPOSED, 1.0, 0.0
     sizes[0], sizes[1] = len(rows), rows.shape[1]
