@@ -61,9 +61,8 @@ class Roster:
             if one_row_each:
                 self._check_one_row_each(mapping.id, ids)
             else:
-                self.patient = (
-                    self.patient.groupby(ids).transform("min").where(ids != "", ids.index)
-                )
+                first = self.patient.groupby(ids).transform("min")
+                self.patient = first.where(ids != "", ids.index.to_numpy())
                 self.reject(f"{quoted(mapping.id)} is empty.", mapping.id, ids.index[ids == ""])
         if self.merges:
             findings.words.append(f"Rows with the same {mapping.id} are merged into one patient.")
