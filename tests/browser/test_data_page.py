@@ -37,6 +37,7 @@ def expect_counts(page, row, *cells):
         expect(shown.nth(position)).to_have_text(str(cell))
 
 
+@pytest.mark.long
 def test_the_colon_sample_and_a_change_of_control(analyst, page):
     page.get_by_text("Colon cancer trial", exact=True).click()
     analyst.expect_place("Explore")

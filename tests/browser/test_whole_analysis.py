@@ -89,6 +89,7 @@ def test_upload_read_the_answer_slide_and_download(analyst, table):
     analyst.see(moved.diagnostics().verdict)
 
 
+@pytest.mark.long
 def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analyst):
     page = analyst.page
     page.get_by_text("Colon cancer trial", exact=True).click()

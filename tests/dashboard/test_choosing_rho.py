@@ -110,6 +110,7 @@ def test_a_name_given_again_replaces_its_range(dashboard):
     assert dashboard.says("Each expert has equal weight")
 
 
+@pytest.mark.long
 def test_an_agreement_does_not_outlive_its_covariates(fitted, trial_with_x1):
     fitted.open("meeting")
     add(fitted, "Oncologist", (50, 75))

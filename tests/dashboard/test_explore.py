@@ -214,6 +214,7 @@ def test_new_names_need_no_fit(dashboard, renamed):
     assert len(dashboard.fitted) == 3
 
 
+@pytest.mark.long
 def test_running_on_lengthens_all_fits_and_moves_the_controls(dashboard):
     dashboard.fit()
     longer = max(result.diagnostics().suggested_iterations for result in dashboard.results)
