@@ -52,7 +52,7 @@ def _connect(path: Path) -> sqlite3.Connection:
     # Not `as_uri`, which makes a network drive's server a host, and SQLite refuses hosts. Without
     # the mode, SQLite would replace a deleted file with one that everybody could read.
     address = f"file:{quote(os.fsencode(path), safe='')}?mode=rw"
-    return sqlite3.connect(address, 30, isolation_level=None, uri=True)
+    return sqlite3.connect(address, timeout=30, isolation_level=None, uri=True)
 
 
 def _version(connection: sqlite3.Connection) -> int:
