@@ -73,8 +73,10 @@ class Store:
     def _show(self, meeting_id: str) -> None:
         with self._lock:
             fits, keep_earlier = self._waiting.pop(meeting_id, ((), False))
+        if not fits:  # An earlier turn has already stored the latest.
+            return
         with self._changing_files():
-            if not fits or (before := self.meetings.find(meeting_id)) is None:
+            if (before := self.meetings.find(meeting_id)) is None:
                 return
             names = tuple(self.fits.put(fit) for fit in fits)
             replaced = before.fits and before.fits[0] not in names

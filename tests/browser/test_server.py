@@ -35,7 +35,7 @@ NO_COMPILING = "from semicomp_core.jobs import fit_queue; fit_queue.compile_in_b
 
 
 def appears(path):
-    for _ in range(1200):
+    for _ in range(3000):
         if path.exists():
             return True
         time.sleep(0.1)

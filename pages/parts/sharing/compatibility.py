@@ -72,7 +72,7 @@ def _has_option(name: str) -> bool:
         return name in _config_options_template
     try:
         st.get_option(name)
-    except Exception:  # The class has differed between releases.
+    except Exception:  # Streamlit does not promise which class.
         return False
     return True
 
