@@ -12,9 +12,11 @@ Flags = NDArray[np.bool_]
 
 
 def count_bytes(holder: object) -> int:
-    """The size of all arrays within nested dataclasses, tuples and lists."""
+    """The size of all arrays within nested dataclasses, dictionaries, tuples and lists."""
     if is_dataclass(holder):
-        return count_bytes(list(vars(holder).values()))
+        return count_bytes(vars(holder))
+    if isinstance(holder, dict):
+        return count_bytes(list(holder.values()))
     if isinstance(holder, tuple | list):
         return sum(map(count_bytes, holder))
     return holder.nbytes if isinstance(holder, np.ndarray) else 0

@@ -23,6 +23,8 @@ def points_in_full(difference: float) -> str:
 
 def ratio(value: float) -> str:
     """Two decimals, or two digits where those would show nothing."""
+    if math.isinf(value):
+        return "infinity"
     if value < 0.1:
         return np.format_float_positional(value, precision=2, fractional=False, trim="-")
     return f"{value:,.2f}" if value < 100 else f"{value:,.0f}"

@@ -1,4 +1,4 @@
-"""Widgets for the time and the ρ in view. They are the meeting's, so guests can follow them."""
+"""Widgets for the time, ρ and κ in view. They are the meeting's, so guests can follow them."""
 
 import math
 from collections.abc import Iterable
@@ -10,8 +10,15 @@ import streamlit as st
 from pages.parts import meeting
 from semicomp_core import Result, Trial
 from semicomp_core.analysis.record import starting_time
-from semicomp_core.estimands.grids import default_times, follow_up, landmark
-from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.estimands.grids import (
+    MOST_KAPPA,
+    check_kappa,
+    default_times,
+    follow_up,
+    landmark,
+)
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.names import arm_name, rho_in_words
 from semicomp_core.trial import rounded_time, time_in_words
 
 RHOS = [step / 20 for step in range(-20, 21)]
@@ -91,6 +98,28 @@ def choose_rho() -> float:
     return float(st.selectbox("ρ", RHOS, RHOS.index(rho), rho_in_words, width=_WIDTH, **following))
 
 
+def slide_kappa(trial: Trial) -> None:
+    """One slider, or one for each arm."""
+    control, treatment = meeting.focus().kappa
+    sliders = st.container(horizontal=True, wrap=False, gap="small")
+    apart = st.session_state["kappa_apart"] = control != treatment or st.session_state.get(
+        "kappa_apart", False
+    )
+    st.toggle("Each arm has its own κ", key="kappa_apart", on_change=_join_kappas)
+    shown = {"kappa": ("κ", control)}
+    if apart:
+        labels = [for_markdown(f"κ on {arm_name(arm)}") for arm in trial.arms]
+        shown = {"kappa_control": (labels[0], control), "kappa_treatment": (labels[1], treatment)}
+    for part, (label, value) in shown.items():
+        following = _following(part, part, value)
+        sliders.slider(label, -MOST_KAPPA, MOST_KAPPA, value, 0.05, "%.2f", **following)
+
+
+def _join_kappas() -> None:
+    if not st.session_state["kappa_apart"]:
+        meeting.set_focus(kappa=(meeting.focus().kappa[0],) * 2)
+
+
 def moves_from_elsewhere(name: str, value: float) -> int:
     """How often `value` has changed other than by the widget `name`, which must then jump to it."""
     known, moves = st.session_state.get(f"{name}_knows", (value, 0))
@@ -102,7 +131,12 @@ def moves_from_elsewhere(name: str, value: float) -> int:
 def move_focus(name: str, part: str, value: float) -> None:
     """The widget `name` moves this `part` of the focus, and so already stands at `value`."""
     st.session_state[f"{name}_knows"] = (value, st.session_state[f"{name}_knows"][1])
-    meeting.set_focus(**{part: value})
+    if not part.startswith("kappa"):
+        meeting.set_focus(**{part: float(value)})
+        return
+    control, treatment = meeting.focus().kappa
+    pairs = {"kappa_control": (value, treatment), "kappa_treatment": (control, value)}
+    meeting.set_focus(kappa=check_kappa(pairs.get(part, value)))
 
 
 def _following(name: str, part: str, value: float) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What has been said in the meeting, and the ρ and time in view. Every page reads it here.
+"""What has been said in the meeting, and the ρ, κ and time in view. Every page reads it here.
 
 Another browser can change any of it between two runs of a page. So take a widget's value from
 these functions before drawing it, and write back only in the widget's callback.
@@ -7,9 +7,11 @@ these functions before drawing it, and write back only in the widget's callback.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
+from pages.parts.memoization import remembered
 from pages.parts.sharing import visitor
 from pages.parts.sharing.autosave import mapping_of
 from pages.parts.sharing.current import amend, current, is_stored, join
@@ -26,7 +28,7 @@ def is_guest() -> bool:
 
 def analysis_of(result: Result) -> Analysis:
     return Analysis(
-        result=result,
+        result=at_kappa(result),
         mapping=mapping_of(result.trial),
         experts=minutes().experts,
         agreed=minutes().agreed,
@@ -36,6 +38,12 @@ def analysis_of(result: Result) -> Analysis:
         agreed_covariates=minutes().agreed_covariates,
         title=minutes().title,
     )
+
+
+def at_kappa(result: Result) -> Result:
+    """The fit at the κ in view. It stays the same object, so that what is worked out is kept."""
+    kappa = focus().kappa
+    return result if kappa == result.kappa else remembered(result, Result.with_kappa, kappa)
 
 
 def minutes() -> Minutes:
@@ -150,12 +158,9 @@ def focus() -> Focus:
     return in_view
 
 
-def set_focus(*, rho: float | None = None, time: float | None = None) -> None:
-    """What is left out stays. A guest who calls this stops following the host."""
-    before = focus()
-    moved = Focus(
-        before.rho if rho is None else float(rho), before.time if time is None else float(time)
-    )
+def set_focus(**parts: Any) -> None:
+    """The parts of `Focus` that are left out stay. A guest stops following the host."""
+    moved = focus()._replace(**parts)
     if is_guest():
         st.session_state["own_focus"] = moved
     else:

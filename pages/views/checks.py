@@ -26,6 +26,9 @@ heading = begin_with_trial("checks", VIEWS | ({} if meeting.is_guest() else HOST
 results = finished_results(heading, in_full=heading.view in VIEWS)
 trial = heading.trial
 progression = for_markdown(trial.progression_name)
+with st.container(key="kappa_notice"):
+    if any(meeting.focus().kappa):
+        st.caption("The checks are of the fit itself, so any τ on this page is for κ = 0.")
 
 
 def show_chains() -> None:

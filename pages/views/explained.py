@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts.answers.kappa import show_kappa_meaning
 from pages.parts.display import show_figure
 from pages.parts.navigation import link_to
 from semicomp_core.figures.strata import strata_figure
@@ -40,7 +41,10 @@ for number, (card, (title, meaning)) in enumerate(
     card.markdown(f"**{number}\\. {for_markdown(title)}**")
     card.markdown(for_markdown(meaning))
 
+st.subheader("Doubting the fourth: κ")
+show_kappa_meaning(event)
+
 with st.container(horizontal=True):
-    link_to("meeting", "Choose a range of ρ")
+    link_to("meeting", "Choose ranges of ρ and κ")
     link_to("explore", "See the answer for a trial")
 st.caption(for_markdown(explanation.CITATION))

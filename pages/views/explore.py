@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts.answers.conclusion import show_conclusion
 from pages.parts.answers.covariates import show_prediction, show_subgroup
+from pages.parts.answers.kappa import relaxed
 from pages.parts.answers.progression import show_progression
 from pages.parts.answers.survival import show_survival, show_survival_contrasts
 from pages.parts.answers.tau import show_tau
@@ -44,6 +45,6 @@ match heading.view:
     case "survival":
         show_survival(finished_results(heading))
     case "tau":
-        show_tau(finished_results(heading))
+        show_tau(relaxed(finished_results(heading)))
     case "other_answers":
-        show_other_answers(finished_results(heading)[0])
+        show_other_answers(*relaxed(finished_results(heading)[:1]))

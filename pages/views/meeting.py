@@ -1,8 +1,9 @@
-"""Invite experts, ask them about ρ in clinical terms, and agree on a prior. It needs no fit."""
+"""Invite experts, ask about ρ and κ in clinical terms, and agree on a prior. It needs no fit."""
 
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import relaxed
 from pages.parts.blinding import results_hidden, show_hiding_switch
 from pages.parts.elicitation.agreement import show_agreement
 from pages.parts.elicitation.experts import show_experts
@@ -35,12 +36,12 @@ if meeting.awaits_own_range():
     st.stop()
 
 shown = fitting.shown if fitting and not results_hidden() else None
-result = shown.results[0] if shown else None
 with st.container(key="notices"):
     if fitting:
         show_progress(fitting)
     if shown:
         show_outdated(shown)
+result = next(iter(relaxed(shown.results[:1] if shown else ())), None)
 with st.container(key="experts"):
     if meeting.minutes().experts:
         show_experts(result)

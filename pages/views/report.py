@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import relaxed, show_tipping_sentence
 from pages.parts.answers.plain import show_plain_answer
 from pages.parts.blinding import stop_if_hidden
 from pages.parts.focus import time_in_view
@@ -18,8 +19,12 @@ if meeting.awaits_own_range():
 results = any_results()
 with st.container():
     if results:
-        show_plain_answer(results[0], meeting.focus().time or time_in_view(results[0]))
+        (result,), time = relaxed(results[:1]), meeting.focus().time or time_in_view(results[0])
+        show_plain_answer(result, time)
+        tipping = st.container(key="tipping")
         show_downloads(results[0])
+        with tipping:
+            show_tipping_sentence(results[0], time)
 
 if meeting.is_guest():
     show_notes()

@@ -1,4 +1,4 @@
-"""What people believe about ρ, which no data can reveal."""
+"""What people believe about ρ and κ, which no data can reveal."""
 
 import math
 from collections.abc import Iterable
@@ -10,6 +10,7 @@ from scipy.special import betaincinv, ndtr
 
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.grids import check_kappa
 
 MOST_NAME_LENGTH, MOST_REASON_LENGTH = 100, 2000
 MOST_RANGES = 100
@@ -104,7 +105,7 @@ class RhoPrior:
 
 @dataclass(frozen=True)
 class Expert:
-    """One person's plausible range of ρ.
+    """One person's plausible range of ρ, and perhaps of κ.
 
     Attributes:
         name: A name or a role.
@@ -112,6 +113,8 @@ class Expert:
         reason: Why they think so.
         covariates: The names of those on which ρ was conditional when they answered. None: not
             recorded.
+        kappa: The ends of their range of κ, within −0.95 to 0.95. It holds for each arm. None: not
+            given.
     """
 
     name: str
@@ -119,14 +122,23 @@ class Expert:
     upper: float
     reason: str = ""
     covariates: tuple[str, ...] | None = None
+    kappa: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", checked_names(self.covariates))
         _check_range(self.lower, self.upper)
+        if self.kappa is not None:
+            object.__setattr__(self, "kappa", _checked_kappa_range(self.kappa))
         if not (isinstance(self.name, str) and 0 < len(self.name.strip()) <= MOST_NAME_LENGTH):
             raise InputError(f"An expert needs a name of 1 to {MOST_NAME_LENGTH} characters.")
         if not (isinstance(self.reason, str) and len(self.reason) <= MOST_REASON_LENGTH):
             raise InputError(f"A reason is text of at most {MOST_REASON_LENGTH:,} characters.")
+
+
+def kappa_span(experts: Iterable[Expert]) -> tuple[float, float] | None:
+    """From the lowest κ that anybody finds plausible to the highest."""
+    ends = [end for expert in experts for end in expert.kappa or ()]
+    return (min(ends), max(ends)) if ends else None
 
 
 def revised(experts: Iterable[Expert], latest: Expert) -> tuple[Expert, ...]:
@@ -168,3 +180,10 @@ def _check_range(lower: object, upper: object) -> None:
         raise InputError(
             f"A range of ρ (rho) runs upwards within −1 to 1, not from {lower} to {upper}."
         )
+
+
+def _checked_kappa_range(ends: tuple[float, float]) -> tuple[float, float]:
+    lower, upper = check_kappa(ends)
+    if np.shape(ends) != (2,) or lower > upper:
+        raise InputError(f"A range of κ (kappa) is two numbers, the lower first, not {ends}.")
+    return lower, upper

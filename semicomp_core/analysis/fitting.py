@@ -111,5 +111,6 @@ def warm_up(model: str = Settings.model) -> None:
     for name in models_behind(model):
         result = fit(Trial(arm, arm), Settings(model=name, chains=1, iterations=20), workers=1)
         result.survival(1.234)
+        result.with_kappa(0.5).tau(times=result.times[0])
     # A trial without covariates does not reach the lattice.
     ready_lattice()

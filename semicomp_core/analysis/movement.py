@@ -7,7 +7,6 @@ import numpy as np
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.checks.convergence import monte_carlo_error
-from semicomp_core.estimands.tau import stratum_at
 
 # Three, since a user looks at many times and values of ρ. The two errors are added as if the runs
 # were independent, which overstates the noise where a shared seed makes them alike.
@@ -32,7 +31,7 @@ def tau_movement(before: Result, after: Result, rho: float, time: float) -> Move
     """Of the posterior median. Both fits must support τ at this ρ and time."""
     estimates = []
     for fit in (before, after):
-        draws = stratum_at(fit._curves.at(np.array([time])), rho).tau[:, 0]
+        draws = fit._stratum(rho, np.array([time])).tau[:, 0]
         error = monte_carlo_error(np.nan_to_num(draws, nan=1.0), fit.settings.chains, "median")
         estimates.append((float(np.nanmedian(draws)), error))
     return _movement(*estimates)

@@ -1,4 +1,4 @@
-"""A fit that shows rough curves along the way. Its result is exactly that of `fit`."""
+"""Rough curves to show during a long wait. The result that follows is exactly that of `fit`."""
 
 import threading
 from collections.abc import Callable
@@ -17,6 +17,19 @@ from semicomp_core.trial import Trial
 
 # With covariates the curves cost more than the sampling, so a preview takes few draws.
 _DRAWS = 150
+
+
+def slow_for_kappa(result: Result) -> bool:
+    """Whether its first κ would take so long that a `rough_result` should be shown meanwhile."""
+    return result._curves.posterior.count > 3 * _DRAWS and result._curves.slow_for_kappa(
+        result.times
+    )
+
+
+def rough_result(result: Result) -> Result:
+    """The curves of a few of its draws. It cannot be checked or saved."""
+    posterior = thinned(result._curves.posterior, _DRAWS)
+    return result_of(result.trial, posterior, result.times, Work(), 1.0)
 
 
 def fit_with_previews(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from semicomp_core.analysis.beliefs import MOST_RANGES, Expert, RhoPrior, checked_names
 from semicomp_core.analysis.result import Result
+from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
 
@@ -15,9 +16,9 @@ class Analysis:
     """A fitted trial, and the record of the meeting about it.
 
     Attributes:
-        result: The fit, with its trial and settings.
+        result: The fit, with its trial, its settings and its κ.
         mapping: How the file was read: the text of a saved mapping, if there was a file.
-        experts: The ranges of ρ that were given.
+        experts: The ranges of ρ and κ that were given.
         agreed: The prior on ρ that was agreed, if any.
         time: The time that the discussion was about. None: one year, if the data support it.
         time_fixed: Whether that time was fixed before the results were shown.
@@ -63,9 +64,9 @@ def check_title(title: str) -> None:
         raise InputError(f"A title is text of at most {MOST_TITLE_LENGTH} characters.")
 
 
-def starting_time(result: Result) -> float:
-    """One year, or the nearest of the result's times at which the data support τ."""
-    curve = result.tau(DEFAULT_RHOS[1])
-    times = curve.loc[curve["supported"], "time"].tolist() or curve["time"].tolist()
+def starting_time(result: Result, times: Floats | None = None) -> float:
+    """One year, or the nearest of the times at which the data support τ."""
+    curve = result.with_kappa(0).tau(DEFAULT_RHOS[1], times)
+    usable = curve.loc[curve["supported"], "time"].tolist() or curve["time"].tolist()
     mark = landmark(result.trial)
-    return float(min(times, key=lambda time: abs(time - mark)))
+    return float(min(usable, key=lambda time: abs(time - mark)))

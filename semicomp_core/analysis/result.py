@@ -1,7 +1,7 @@
 """A fitted trial: the one object that the dashboard, the command line and the figures show."""
 
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
@@ -21,15 +21,20 @@ from semicomp_core.estimands import contrasts, model_free, subgroups, tables, ta
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
+    KAPPAS,
+    NO_DEPARTURE,
     Rhos,
     Times,
     check_horizon,
+    check_kappa,
     check_rhos,
     check_times,
     default_times,
 )
 from semicomp_core.estimands.prediction import Prediction, predict_states
+from semicomp_core.estimands.stratum_covariates import describe_stratum
 from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.estimands.tau import Stratum
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
 from semicomp_core.models.settings import Settings, for_model
 from semicomp_core.runtime.threads import Progress, Work
@@ -58,6 +63,8 @@ class Result:
             if the model was chosen, or the run went on until it had converged.
         model_choice: Why this model, if "best" was requested. Otherwise None.
         times: The times that are reported by default.
+        kappa: Control's and treatment's departure from Assumption 4. It is (0, 0) unless the
+            result came from `with_kappa`.
     """
 
     def __init__(
@@ -68,6 +75,7 @@ class Result:
         self.model_choice: ModelChoice | None = None
         self.times = times
         self.times.setflags(write=False)
+        self.kappa = NO_DEPARTURE
         # These two are for the package's other modules too, but are no part of the public API.
         self._curves = curves
         self._lpml = lpml or Lpml(curves.posterior)
@@ -87,6 +95,30 @@ class Result:
     def nbytes(self) -> int:
         """The memory that the result holds."""
         return self._curves.nbytes
+
+    def with_kappa(self, kappa: float | Sequence[float]) -> "Result":
+        """The same fit with Assumption 4 relaxed. This is semicomp's extension of the paper.
+
+        Of two patients alike who would die at the same time on one arm, a positive κ says that
+        the one who progresses later would tend to live longer on the other. It reaches τ, the two
+        risks, subgroups and `progression_free_time`, and every figure and report of the result.
+
+        Args:
+            kappa: From −0.95 to 0.95: one value for both arms, or control's and then treatment's.
+                0 is the paper's assumption. It replaces any that this result has.
+
+        Example:
+            >>> from semicomp_core import Settings, fit, load_sample
+            >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500), times=1826)
+            >>> paper, relaxed = (result.with_kappa(kappa).tau(0.5) for kappa in (0, 0.6))
+            >>> (relaxed["median"] < paper["median"]).item()
+            True
+        """
+        if (checked := check_kappa(kappa)) == self.kappa:
+            return self
+        relaxed = copy(self)
+        relaxed.kappa = checked
+        return relaxed
 
     def survival(self, times: Times | None = None) -> pd.DataFrame:
         """Marginal survival of each arm, and treatment minus control.
@@ -141,9 +173,49 @@ class Result:
             times: When to report. The default is `Result.times`.
         """
         asked = self._asked(times)
-        return tau.tau_table(
-            self.trial, asked, tau.stratum_at(self._curves.at(asked), self._rho(prior))
-        )
+        return tau.tau_table(self.trial, asked, self._stratum(prior, asked))
+
+    def tau_by_kappa(self, rho: Rhos = DEFAULT_RHOS, time: float | None = None) -> pd.DataFrame:
+        """τ at one time, for κ from −0.95 to 0.95 in steps of 0.05, whatever this result's own.
+
+        Args:
+            rho: One value of ρ or several, from −1 to 1.
+            time: When τ is read. The default is one year, if follow-up lasts that long.
+
+        Returns:
+            Columns arms ("same" if both have one κ, "opposite" if treatment's is minus control's),
+            kappa_control and kappa_treatment, then those of `tau` but for the band.
+        """
+        rhos, horizon = check_rhos(rho), check_horizon(self.trial, time)
+        control, treatment = np.tile(KAPPAS, 2), np.concatenate([KAPPAS, 0 - KAPPAS])
+        pairs = {
+            "arms": np.repeat(["same", "opposite"], len(KAPPAS)),
+            "kappa_control": control,
+            "kappa_treatment": treatment,
+        }
+        integrals = self._curves.by_kappa(horizon, control, treatment)
+        table = tau.tau_by_rho(self.trial, np.full(len(control), horizon), integrals, rhos, False)
+        return pd.DataFrame({name: np.tile(pairs[name], len(rhos)) for name in pairs}).join(table)
+
+    def stratum_covariates(
+        self, rho: float | RhoPrior = 0.5, time: float | None = None
+    ) -> pd.DataFrame:
+        """The fit's covariates among those alive at a time under either arm, and among all.
+
+        These are averages, in which each patient counts with their chance of being in the stratum.
+        They name no member of it, and do not depend on κ.
+
+        Args:
+            rho: One value of ρ, or a prior on it.
+            time: When the patients are alive. The default is one year, if follow-up lasts so long.
+
+        Returns:
+            A row for each number (its mean) and each level (its share), but only one for two
+            levels. Columns covariate, level (None for a number), patients (how many have that
+            level), all_patients, and the stratum's mean, lower and upper.
+        """
+        horizon = check_horizon(self.trial, time)
+        return describe_stratum(self.trial, self._curves.posterior, horizon, self._rho(rho))
 
     def stratum_risks(
         self, rho: float | RhoPrior = 0.5, times: Times | None = None
@@ -158,9 +230,7 @@ class Result:
             The columns of `survival`, then stratum, supported and reason as in `tau`.
         """
         asked = self._asked(times)
-        return tau.risk_table(
-            self.trial, asked, tau.stratum_at(self._curves.at(asked), self._rho(rho))
-        )
+        return tau.risk_table(self.trial, asked, self._stratum(rho, asked))
 
     def subgroup_tau(
         self, where: Mapping[str, Condition], rho: Rhos = DEFAULT_RHOS, times: Times | None = None
@@ -248,20 +318,22 @@ class Result:
             each arm's own survivors, who are the stratum only if ρ = 0 and no covariate matters.
         """
         horizon = check_horizon(self.trial, time)
-        draws = contrasts.progression_free_time(self._curves, horizon, self._rho(rho))
+        draws = contrasts.progression_free_time(self._curves, horizon, self._rho(rho), self.kappa)
         seen = [model_free.survivors_progression_free_time(arm, horizon) for arm in self.trial.arms]
         table = tables.contrast_rows(self.trial, draws, seen)
         table.insert(0, "time", horizon)
         return table
 
     def tau_bounds(self, times: Times | None = None) -> pd.DataFrame:
-        """Posterior medians of the bounds on τ that hold without Assumptions 3 and 4.
+        """The bounds on τ that hold without Assumptions 3 and 4, and so for every ρ and κ.
 
         Args:
             times: When to report. The default is `Result.times`.
 
         Returns:
-            Columns time, lower, upper. The upper bound is often infinite late in follow-up.
+            Columns time, and the bounds' posterior medians lower and upper. Then each bound's 95%
+            interval: lower_from, lower_to, upper_from, upper_to. The upper bound is often infinite
+            late in follow-up.
         """
         asked = self._asked(times)
         return pd.DataFrame({"time": asked, **tau.summarize_bounds(self._curves.at(asked))})
@@ -278,6 +350,8 @@ class Result:
 
     def diagnostics(self, rho: Rhos | None = None, times: Times | None = None) -> Diagnostics:
         """R-hat and effective sample size of survival and τ, where the data support them.
+
+        τ is judged at κ = 0.
 
         Args:
             rho: The values of ρ at which τ is judged. The default is 0.2, 0.5 and 0.8.
@@ -329,7 +403,7 @@ class Result:
         start = self._curves.posterior
         if not start.chains:
             start = start_posterior(self.trial, longer)
-        return sample_result(self.trial, start, longer, self.times, work)
+        return sample_result(self.trial, start, longer, self.times, work).with_kappa(self.kappa)
 
     def for_trial(self, trial: Trial) -> "Result":
         """The same draws under other names.
@@ -346,7 +420,7 @@ class Result:
         return Result(trial, self._curves, times, self._lpml)._asked_as(self)
 
     def _asked_as(self, other: "Result") -> "Result":
-        return as_requested(self, other.requested, other.model_choice)
+        return as_requested(self, other.requested, other.model_choice).with_kappa(other.kappa)
 
     def _asked(self, times: Times | None) -> Floats:
         return self.times if times is None else check_times(times)
@@ -360,10 +434,13 @@ class Result:
 
     def _tau(self, trial: Trial, curves: Curves, rho: Rhos, times: Times | None) -> pd.DataFrame:
         rhos, asked = check_rhos(rho), self._asked(times)
-        return tau.tau_by_rho(trial, asked, curves.at(asked), rhos)
+        return tau.tau_by_rho(trial, asked, curves.at(asked, kappa=self.kappa), rhos)
+
+    def _stratum(self, rho: float | RhoPrior, times: Floats) -> Stratum:
+        return tau.stratum_at(self._curves.at(times, kappa=self.kappa), self._rho(rho))
 
     def _joint_band(self, rhos: Floats, times: Floats, table: pd.DataFrame) -> dict[str, Floats]:
-        return tau.joint_band(self._curves.at(times), rhos, table)
+        return tau.joint_band(self._curves.at(times, kappa=self.kappa), rhos, table)
 
 
 def sample_result(

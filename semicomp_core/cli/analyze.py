@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
             workers=args.workers,
         )
     analysis = Analysis(
-        result=result,
+        result=result.with_kappa(questions.kappa or 0),
         mapping=reading.mapping.to_json(),
         experts=questions.experts,
         agreed=questions.rho_prior,

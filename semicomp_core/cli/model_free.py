@@ -2,6 +2,7 @@
 
 from semicomp_core.arrays import Floats
 from semicomp_core.cli.output import for_display, format_table
+from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.estimands.tables import json_by_rho
 from semicomp_core.runtime.escaping import for_terminal
@@ -9,16 +10,18 @@ from semicomp_core.sentences.model_free import model_free_cautions
 from semicomp_core.trial import Trial
 
 
-def model_free_text(trial: Trial, rhos: Floats, times: Floats) -> str:
+def model_free_text(trial: Trial, rhos: Floats, times: Floats, kappa: Kappa = NO_DEPARTURE) -> str:
     table = model_free_tau(trial, rhos, times)
     title = "τ with no model, its 95% interval, and the least and most that unseen deaths allow"
-    cautions = map(for_terminal, model_free_cautions(trial, table))
+    cautions = map(for_terminal, model_free_cautions(trial, table, kappa))
     return "\n".join([title, format_table(for_display(table)), *cautions])
 
 
-def model_free_json(trial: Trial, rhos: Floats, times: Floats) -> dict[str, object]:
+def model_free_json(
+    trial: Trial, rhos: Floats, times: Floats, kappa: Kappa = NO_DEPARTURE
+) -> dict[str, object]:
     table = model_free_tau(trial, rhos, times)
     return {
         "model_free_tau": json_by_rho(table, rhos),
-        "model_free_cautions": model_free_cautions(trial, table),
+        "model_free_cautions": model_free_cautions(trial, table, kappa),
     }

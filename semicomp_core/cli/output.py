@@ -51,6 +51,8 @@ def warn(message: str) -> None:
 
 
 def _format_cell(cell: object) -> str:
+    if cell is None:
+        return "-"
     if not isinstance(cell, float):
         return " ".join(str(cell).split())
     if math.isnan(cell):

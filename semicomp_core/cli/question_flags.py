@@ -2,16 +2,23 @@
 
 import argparse
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from pathlib import Path
 
-from semicomp_core.analysis.beliefs import Expert, RhoPrior, revised
+from semicomp_core.analysis.beliefs import Expert, RhoPrior, name_key, revised
 from semicomp_core.arrays import Floats
 from semicomp_core.cli.output import add_json_flag, add_times_flag, warn
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.grids import DEFAULT_RHOS, check_horizon, check_rhos, check_times
+from semicomp_core.estimands.grids import (
+    DEFAULT_RHOS,
+    MOST_KAPPA,
+    Kappa,
+    check_horizon,
+    check_kappa,
+    check_rhos,
+    check_times,
+)
 from semicomp_core.estimands.subgroups import Condition, Value, profile_values, subgroup_members
 from semicomp_core.runtime.files import check_target
 from semicomp_core.saving.container import check_analysis_target
@@ -23,6 +30,7 @@ class Questions:
     """What was asked of a fit. None: not asked."""
 
     rhos: Floats
+    kappa: Kappa | None
     times: Floats | None
     rho_prior: RhoPrior | None
     experts: tuple[Expert, ...]
@@ -46,6 +54,14 @@ def add_asking_flags(parser: argparse.ArgumentParser) -> None:
         "default: 0.2 0.5 0.8",
     )
     group.add_argument(
+        "--kappa",
+        type=float,
+        nargs="+",
+        metavar="K",
+        help=f"relax Assumption 4, from -{MOST_KAPPA} to {MOST_KAPPA}: one value for both arms, or "
+        "control's and then treatment's; default: 0, as in the paper, or the value that was saved",
+    )
+    group.add_argument(
         "--rho-prior",
         type=float,
         nargs="+",
@@ -59,6 +75,14 @@ def add_asking_flags(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar=("NAME", "LOWER", "UPPER", "REASON"),
         help="one expert's range of rho; repeat it to pool several",
+    )
+    group.add_argument(
+        "--expert-kappa",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("NAME", "LOWER", "UPPER"),
+        help="the range of kappa of an expert who has given one of rho",
     )
     group.add_argument(
         "--contrasts",
@@ -78,7 +102,10 @@ def add_asking_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def questions_from_flags(args: argparse.Namespace, trial: Trial) -> Questions:
+def questions_from_flags(
+    args: argparse.Namespace, trial: Trial, saved: tuple[Expert, ...] = ()
+) -> Questions:
+    """The experts are the `saved` ones, as the flags revise them."""
     profile = subgroup = None
     if args.profile is not None:
         profile = dict[str, Value](_pair(word, "--profile") for word in args.profile)
@@ -91,9 +118,10 @@ def questions_from_flags(args: argparse.Namespace, trial: Trial) -> Questions:
     horizon = args.contrasts[0] if args.contrasts else None
     return Questions(
         rhos=check_rhos(args.rho),
+        kappa=None if args.kappa is None else check_kappa(args.kappa),
         times=None if args.times is None else check_times(args.times),
         rho_prior=None if args.rho_prior is None else _prior(args.rho_prior),
-        experts=_experts(args.expert, trial),
+        experts=_with_kappas(_experts(args.expert, trial, saved), args.expert_kappa),
         contrast_time=None if args.contrasts is None else check_horizon(trial, horizon),
         profile=profile,
         subgroup=subgroup,
@@ -101,22 +129,33 @@ def questions_from_flags(args: argparse.Namespace, trial: Trial) -> Questions:
     )
 
 
-def _experts(given: list[list[str]], trial: Trial) -> tuple[Expert, ...]:
+def _experts(given: list[list[str]], trial: Trial, saved: tuple[Expert, ...]) -> tuple[Expert, ...]:
     covariates = trial.covariate_names
     ranges = [
         Expert(name, _number(low, "--expert"), _number(high, "--expert"), why, covariates)
         for name, low, high, why in given
     ]
-    return with_ranges((), ranges)
-
-
-def with_ranges(earlier: tuple[Expert, ...], later: Sequence[Expert]) -> tuple[Expert, ...]:
-    experts = reduce(revised, later, earlier)
+    experts = reduce(revised, ranges, saved)
     kept = {(one.name, one.lower, one.upper) for one in experts}
-    for one in (*earlier, *later):
+    for one in (*saved, *ranges):
         if (one.name, one.lower, one.upper) not in kept:
             warn(f"{one.name} has more than one range of ρ. Only the last counts.")
-    return experts
+    # A new range of ρ does not withdraw a range of κ.
+    kappas = {name_key(one.name): one.kappa for one in saved}
+    return tuple(
+        one if one in saved else replace(one, kappa=kappas.get(name_key(one.name)))
+        for one in experts
+    )
+
+
+def _with_kappas(experts: tuple[Expert, ...], given: list[list[str]]) -> tuple[Expert, ...]:
+    flag, names = "--expert-kappa", {name_key(one.name) for one in experts}
+    ranges = {}
+    for name, low, high in given:
+        if name_key(name) not in names:
+            raise InputError(f"{flag} names {name}, who has no range of ρ. Give one with --expert.")
+        ranges[name_key(name)] = (_number(low, flag), _number(high, flag))
+    return tuple(replace(one, kappa=ranges.get(name_key(one.name), one.kappa)) for one in experts)
 
 
 def _prior(numbers: list[float]) -> RhoPrior:

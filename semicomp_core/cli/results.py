@@ -5,10 +5,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior
-from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.beliefs import RhoPrior, kappa_span
+from semicomp_core.analysis.record import Analysis, starting_time
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import Diagnostics
@@ -30,9 +31,13 @@ from semicomp_core.runtime.files import replacing
 from semicomp_core.saving.api import save_analysis
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import checks_sentence
-from semicomp_core.sentences.names import model_name
+from semicomp_core.sentences.explanation import EXTENSION
+from semicomp_core.sentences.names import kappa_clause, model_name
+from semicomp_core.sentences.tipping import tipping_sentence
 
 _INTERVAL = ["mean", "lower", "upper"]
+_MOST_CHOSEN_TIMES = 5
+_KAPPA_IS = f"κ is the departure from Assumption 4 that --kappa sets. {EXTENSION}"
 
 
 class Section(NamedTuple):
@@ -63,12 +68,20 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
     ends = [analysis.rho_prior.lower, analysis.rho_prior.upper]
     span = ends if analysis.agreed or analysis.experts else rhos.tolist()
     sentence = conclusion(result, min(span), max(span), times)
+    tipping = {
+        time: tipping_sentence(result, (min(span), max(span)), time, kappa_span(analysis.experts))
+        for time in _chosen_times(analysis, questions)
+    }
     if questions.as_json:
         rows = {section.key: section.table.to_dict("records") for section in further}
-        print_json(_result_json(result, rhos, times, diagnostics) | {"conclusion": sentence} | rows)
+        said = {
+            "conclusion": sentence,
+            "tipping": [{"time": time, "sentence": words} for time, words in tipping.items()],
+        }
+        print_json(_result_json(result, rhos, times, diagnostics) | said | rows)
     else:
         print(_result_text(result, rhos, times, diagnostics, further))
-        print(for_terminal(sentence))
+        print(for_terminal("\n\n".join([sentence, *tipping.values(), _KAPPA_IS])))
     for warning in result.warnings:
         warn(warning)
     if not diagnostics.converged:
@@ -77,6 +90,17 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
         if result.requested.open_ended:
             flag = " Or raise --most-iterations." * (not result.diagnostics().converged)
         warn(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
+
+
+def _chosen_times(analysis: Analysis, questions: Questions) -> list[float]:
+    """Those that were asked for, if they are few. Otherwise the one that a report is about."""
+    if (times := questions.times) is None:
+        chosen = [analysis.time or starting_time(analysis.result)]
+    elif len(times) > _MOST_CHOSEN_TIMES:
+        chosen = [starting_time(analysis.result, times)]
+    else:
+        chosen = np.unique(times).tolist()
+    return [time for time in chosen if time > 0]
 
 
 def _result_json(
@@ -89,8 +113,9 @@ def _result_json(
         "kaplan_meier": kaplan_meier_json(result.trial, times),
         "survival": json_by_role(result.survival(times), _INTERVAL),
         "alive_after_progression": json_by_role(result.alive_after_progression(times), _INTERVAL),
+        "kappa": list(result.kappa),
         "tau": json_by_rho(result.tau(rhos, times), rhos),
-        **model_free_json(result.trial, rhos, times),
+        **model_free_json(result.trial, rhos, times, result.kappa),
         "tau_bounds": result.tau_bounds(times).drop(columns="time").to_dict("list"),
         "lpml": result.lpml().set_index("role").drop(columns="arm").to_dict("index"),
         "diagnostics": {
@@ -115,10 +140,10 @@ def _result_text(
         "Posterior survival, with 95% intervals": result.survival(times),
         f"Alive after {trial.progression_name}": result.alive_after_progression(times),
         f"τ: the risk of {trial.progression_name} under {trial.treatment.label} over that under "
-        f"{trial.control.label}, among patients who would be alive under either arm": tau,
-        "Bounds on τ for any dependence between the arms (inf: unbounded)": result.tau_bounds(
-            times
-        ),
+        f"{trial.control.label}, among patients who would be alive under either arm"
+        f"{kappa_clause(result)}": tau,
+        "Bounds on τ for any dependence between the arms, each with its 95% interval "
+        "(inf: unbounded)": result.tau_bounds(times),
         "LPML, on log time (higher is better)": result.lpml(),
     } | {section.title: section.table for section in further}
     run = (
@@ -131,23 +156,28 @@ def _result_text(
     ]
     if result.model_choice:
         run += f"\n{result.model_choice.reason}"
-    free = model_free_text(trial, rhos, times)
+    free = model_free_text(trial, rhos, times, result.kappa)
     verdicts = f"{diagnostics.verdict} {for_terminal(checks_sentence(result))}"
     return "\n\n".join([data_text(trial), for_terminal(run), *sections, free, verdicts])
 
 
 def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> Iterator[Section]:
     result, event = analysis.result, analysis.result.trial.progression_name
+    relaxed = kappa_clause(result)
     if analysis.experts:
         tables = [
             result.tau_under(RhoPrior.pool([expert]), times).assign(expert=expert.name)
             for expert in analysis.experts
         ]
-        yield Section("tau_by_expert", "τ under each expert's range of ρ", _stack(tables, "expert"))
+        title = f"τ under each expert's range of ρ{relaxed}"
+        yield Section("tau_by_expert", title, _stack(tables, "expert"))
         pooled = result.tau_under(RhoPrior.pool(analysis.experts), times)
-        yield Section("tau_pooled", "τ under the pool of the experts' ranges", pooled)
+        yield Section("tau_pooled", f"τ under the pool of the experts' ranges{relaxed}", pooled)
+    if ranges := [(one.name, *one.kappa) for one in analysis.experts if one.kappa]:
+        table = pd.DataFrame(ranges, columns=["expert", "lower", "upper"])
+        yield Section("kappa_by_expert", "Each expert's range of κ", table)
     if (prior := analysis.agreed) is not None:
-        title = f"τ under the prior on ρ, from {prior.lower:g} to {prior.upper:g}"
+        title = f"τ under the prior on ρ, from {prior.lower:g} to {prior.upper:g}{relaxed}"
         yield Section("tau_under_prior", title, result.tau_under(prior, times))
     if (horizon := questions.contrast_time) is not None:
         yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
@@ -157,12 +187,21 @@ def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> I
         yield Section("cumulative_incidence", f"Cumulative incidence of {event}", table)
         tables = [result.stratum_risks(rho, times).assign(rho=rho) for rho in questions.rhos]
         title = f"Risk of {event} among patients who would be alive under either arm"
+        title += relaxed
         yield Section("stratum_risks", title, _stack(tables, "rho"))
         tables = [
             result.progression_free_time(rho, horizon).assign(rho=rho) for rho in questions.rhos
         ]
         title = f"Mean time without {event} among patients who would be alive under either arm"
+        title += relaxed
         yield Section("progression_free_time", title, _stack(tables, "rho"))
+        if result.trial.covariates:
+            tables = [result.stratum_covariates(r, horizon).assign(rho=r) for r in questions.rhos]
+            title = (
+                f"Baseline covariates of all patients, and of those alive at {horizon:g} under "
+                "either arm, who cannot be picked out"
+            )
+            yield Section("stratum_covariates", title, _stack(tables, "rho"))
     if questions.profile is not None:
         table, warnings = result.predict(questions.profile, times)
         for warning in warnings:
@@ -170,7 +209,7 @@ def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> I
         yield Section("prediction", "Prediction for the profile", table)
     if questions.subgroup is not None:
         table = result.subgroup_tau(questions.subgroup, questions.rhos, times)
-        yield Section("subgroup_tau", "τ in the subgroup", table)
+        yield Section("subgroup_tau", f"τ in the subgroup{relaxed}", table)
 
 
 def _stack(tables: list[pd.DataFrame], first: str) -> pd.DataFrame:

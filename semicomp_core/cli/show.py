@@ -8,7 +8,6 @@ from semicomp_core.cli.question_flags import (
     add_file_flags,
     check_file_flags,
     questions_from_flags,
-    with_ranges,
 )
 
 
@@ -25,10 +24,11 @@ def run(args: argparse.Namespace) -> None:
     from semicomp_core.saving.api import load_analysis
 
     saved = load_analysis(args.file)
-    questions = questions_from_flags(args, saved.result.trial)
+    questions = questions_from_flags(args, saved.result.trial, saved.experts)
     analysis = replace(
         saved,
-        experts=with_ranges(saved.experts, questions.experts),
+        result=saved.result.with_kappa(questions.kappa or saved.result.kappa),
+        experts=questions.experts,
         title=args.title or saved.title,
     )
     if questions.rho_prior:

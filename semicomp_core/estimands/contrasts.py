@@ -5,9 +5,13 @@ import pandas as pd
 
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.curves import Curves
-from semicomp_core.estimands.grids import follow_up
+from semicomp_core.estimands.grids import Kappa, follow_up
 from semicomp_core.estimands.model_free import median_time, product_limit, restricted_mean
-from semicomp_core.estimands.quadrature import Integrals, integrate_mixtures
+from semicomp_core.estimands.quadrature import (
+    Integrals,
+    integrate_mixtures,
+    integrate_until_the_last,
+)
 from semicomp_core.estimands.tables import contrast_rows
 from semicomp_core.estimands.tau import LEAST_PROBABILITY, stratum_at
 from semicomp_core.models.mixtures import Mixtures
@@ -73,19 +77,13 @@ def incidence_integrals(
     return integrate_mixtures(one, other, shares, log_times, patients, alive_at_last=True)
 
 
-def progression_free_time(curves: Curves, time: float, rho: float | Floats) -> Floats:
+def progression_free_time(curves: Curves, time: float, rho: float | Floats, kappa: Kappa) -> Floats:
     """E[min(T_P, u) | alive at u under either arm] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
     nodes, weights = _nodes_up_to(time, _PROGRESSION_NODES)
-    stratum = stratum_at(curves.at(np.append(nodes, time), _until_the_last), rho)
+    stratum = stratum_at(curves.at(np.append(nodes, time), integrate_until_the_last, kappa), rho)
     lost = np.column_stack([arm[:, :-1] @ weights for arm in (stratum.control, stratum.treatment)])
     size = stratum.size[:, -1:]
     return time - lost / np.where(size > 1e3 * LEAST_PROBABILITY, size, np.nan)
-
-
-def _until_the_last(
-    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats, patients: int
-) -> Integrals:
-    return integrate_mixtures(control, treatment, shares, log_times, patients, alive_at_last=True)
 
 
 def _nodes_up_to(time: float, count: int) -> tuple[Floats, Floats]:

@@ -2,17 +2,29 @@
 
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from semicomp_core.arrays import Flags, Floats, Singles, count_bytes
+from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.departures import (
+    CLOSENESS,
+    FEW_PROFILES,
+    LogRatios,
+    factors,
+    log_ratios,
+)
+from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.estimands.quadrature import (
     RHO_NODES,
     Integrals,
+    Layout,
     integrate_mixtures,
+    integrate_until_the_last,
     marginal_survival,
 )
+from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior, restrict_posterior
 from semicomp_core.runtime.threads import Work
@@ -26,40 +38,77 @@ _REMEMBERED = 3
 Integrator = Callable[[Mixtures, Mixtures, Floats, Floats, int], Integrals]
 
 
+class Computed(NamedTuple):
+    """`departures` holds what κ does at those positions among `times` where it has been asked."""
+
+    how: Integrator
+    times: Floats
+    integrals: Integrals
+    departures: dict[int, LogRatios]
+
+
 class Curves:
     """Remembers the integrals that were asked for first, and the latest few others."""
 
     def __init__(self, posterior: Posterior) -> None:
         self.posterior = posterior
-        self.integrals: list[tuple[Integrator, Floats, Integrals]] = []
-        self._lock = threading.Lock()
+        self.computed: list[Computed] = []
+        self._lock, self._departing = threading.Lock(), threading.Lock()
         self._subgroup: tuple[bytes, Curves] | None = None
 
     @property
     def nbytes(self) -> int:
-        own = count_bytes((self.posterior, self.integrals))
         # A subgroup shares the draws, and has integrals of its own.
-        return own + (count_bytes(self._subgroup[1].integrals) if self._subgroup else 0)
+        others = self._subgroup[1].computed if self._subgroup else []
+        return count_bytes((self.posterior, self.computed, others))
 
     def compute(
         self, times: Floats, work: Work, share: float = 1.0, how: Integrator = integrate_mixtures
     ) -> None:
         ordered = np.unique(times)
-        computed = (how, ordered, _integrate(self.posterior, ordered, how, work, share))
-        self.integrals = [*self.integrals[:1], *self.integrals[1:][1 - _REMEMBERED :], computed]
+        latest = Computed(how, ordered, _integrate(self.posterior, ordered, how, work, share), {})
+        self.computed = [*self.computed[:1], *self.computed[1:][1 - _REMEMBERED :], latest]
 
-    def at(self, times: Floats, how: Integrator = integrate_mixtures) -> Integrals:
-        if (known := self._recall(times, how)) is not None:
-            return known
-        with self._lock:
-            while (known := self._recall(times, how)) is None:
-                self.compute(times, Work(), how=how)
-        return known
+    def at(
+        self, times: Floats, how: Integrator = integrate_mixtures, kappa: Kappa = NO_DEPARTURE
+    ) -> Integrals:
+        known = self._known(times, how)
+        integrals, positions = known.integrals, np.searchsorted(known.times, times)
+        if not np.array_equal(times, known.times):
+            integrals = select_times(integrals, positions)
+        if not any(kappa):
+            return integrals
+        progressed = integrals.progressed.copy()
+        for place, ratios in enumerate(self._departures(known, positions)):
+            for arm, value in enumerate(kappa):
+                progressed[:, arm, place] *= factors(ratios, arm, np.array([value]))[:, 0]
+        return integrals._replace(progressed=progressed)
+
+    def by_kappa(self, time: float, control: Floats, treatment: Floats) -> Integrals:
+        """At one time, with pairs of κ along the axis of the times."""
+        known = self._known(np.array([time]), integrate_mixtures)
+        position = np.searchsorted(known.times, [time])
+        (ratios,) = self._departures(known, position)
+        integrals = select_times(known.integrals, position.repeat(len(control)))
+        for arm, kappas in enumerate((control, treatment)):
+            integrals.progressed[:, arm] *= factors(ratios, arm, kappas)
+        return integrals
+
+    def ready_for_kappa(self, times: Floats) -> None:
+        """Do now what the first κ would wait for. Every later one is a matter of interpolation."""
+        known = self._known(times, integrate_mixtures)
+        self._departures(known, np.searchsorted(known.times, times))
+
+    def slow_for_kappa(self, times: Floats) -> bool:
+        """Whether `ready_for_kappa` has many profiles still to go through."""
+        known = self._known(times, integrate_mixtures)
+        ready = set(np.searchsorted(known.times, times)) <= known.departures.keys()
+        return not ready and len(self.posterior.design.shares) > FEW_PROFILES
 
     def survival(self, times: Floats) -> Floats:
         """Shape (draws, arms, times)."""
         if (known := self._recall(times, integrate_mixtures)) is not None:
-            return known.survival.astype(float)
+            return known.integrals.survival[..., np.searchsorted(known.times, times)].astype(float)
         ordered, positions = np.unique(times, return_inverse=True)
         return _survival_alone(self.posterior, ordered)[..., positions].astype(float)
 
@@ -70,15 +119,29 @@ class Curves:
             latest = self._subgroup = (key, Curves(restrict_posterior(self.posterior, members)))
         return latest[1]
 
-    def _recall(self, times: Floats, how: Integrator) -> Integrals | None:
-        for made_by, ordered, integrals in self.integrals:
-            if made_by is how and np.array_equal(times, ordered):
-                return integrals
+    def _known(self, times: Floats, how: Integrator) -> Computed:
+        if (known := self._recall(times, how)) is not None:
+            return known
+        with self._lock:
+            while (known := self._recall(times, how)) is None:
+                self.compute(times, Work(), how=how)
+        return known
+
+    def _recall(self, times: Floats, how: Integrator) -> Computed | None:
+        for known in self.computed:
             # The other integrators' values depend on which time is the last.
-            comparable = how is integrate_mixtures or times.max() == ordered[-1]
-            if made_by is how and comparable and np.isin(times, ordered).all():
-                return _select_times(integrals, np.searchsorted(ordered, times))
+            comparable = how is integrate_mixtures or times.max() == known.times[-1]
+            if known.how is how and comparable and np.isin(times, known.times).all():
+                return known
         return None
+
+    def _departures(self, known: Computed, positions: Ints) -> list[LogRatios]:
+        if not set(positions) <= known.departures.keys():
+            with self._departing:
+                if len(wanted := np.setdiff1d(positions, list(known.departures))):
+                    ratios = _depart(self.posterior, known, wanted)
+                    known.departures.update(zip(wanted.tolist(), ratios, strict=True))
+        return [known.departures[position] for position in positions]
 
 
 def _integrate(
@@ -111,9 +174,27 @@ def _integrate(
         whole.stratum[draws, first:] = part.stratum
         work.advance()
 
-    tasks = _tasks(posterior) if first < len(times) else []
+    tasks = draw_tasks(posterior) if first < len(times) else []
     work.begin("Computing the curves", share, len(tasks))
     work.map(run, tasks)
+    return whole
+
+
+def _depart(posterior: Posterior, known: Computed, wanted: Ints) -> LogRatios:
+    """The nodes are those of all the known times, so no value depends on what else is wanted."""
+    design, first = posterior.design, int(known.times[0] == 0)
+    whole = np.zeros((len(wanted), WIDTH, posterior.count, 2, WIDTH), np.float16)
+    started, log_times = wanted >= first, np.log(known.times[first:])
+    masses = known.integrals.alive_after_progression[..., wanted[started]]
+
+    def run(draws: slice) -> None:
+        control, treatment = (arm.mixtures(posterior.basis, draws) for arm in posterior.draws)
+        at_last = known.how is integrate_until_the_last
+        arms = (control, treatment)
+        layout = Layout(arms, design.shares, log_times, design.patients, at_last, CLOSENESS)
+        whole[started, :, draws] = log_ratios(layout, wanted[started] - first, masses[draws])
+
+    Work().map(run, draw_tasks(posterior) if started.any() else [])
     return whole
 
 
@@ -128,15 +209,15 @@ def _survival_alone(posterior: Posterior, times: Floats) -> Singles:
                 arm.mixtures(posterior.basis, draws), posterior.design.shares, np.log(times[first:])
             )
 
-    Work().map(run, _tasks(posterior) if first < len(times) else [])
+    Work().map(run, draw_tasks(posterior) if first < len(times) else [])
     return survival
 
 
-def _select_times(integrals: Integrals, positions: np.ndarray) -> Integrals:
+def select_times(integrals: Integrals, positions: np.ndarray) -> Integrals:
     survival, alive, least, most, progressed = (part[:, :, positions] for part in integrals[:-1])
     return Integrals(survival, alive, least, most, progressed, integrals.stratum[:, positions])
 
 
-def _tasks(posterior: Posterior) -> list[slice]:
+def draw_tasks(posterior: Posterior) -> list[slice]:
     size = int(np.clip(_TASK_SIZE // len(posterior.design.shares), 1, 100))
     return [slice(start, start + size) for start in range(0, posterior.count, size)]

@@ -1,4 +1,4 @@
-"""The times, in the trial's own unit, and the values of ρ at which results are reported."""
+"""The times, in the trial's own unit, and the values of ρ and κ at which results are reported."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,13 @@ _GRID_POINTS = 32
 Rhos = float | Sequence[float] | Floats
 MOST_RHOS = 401
 DEFAULT_RHOS = (0.2, 0.5, 0.8)
+MAP_RHOS = np.arange(-20, 21) / 20
+
+# Control's, then treatment's.
+Kappa = tuple[float, float]
+NO_DEPARTURE: Kappa = (0.0, 0.0)
+MOST_KAPPA = 0.95
+KAPPAS = np.arange(-19, 20) / 20
 
 
 def check_times(times: Times) -> Floats:
@@ -74,6 +81,22 @@ def check_rhos(rho: Rhos) -> Floats:
     for value in rhos[~(np.abs(rhos) <= 1)]:
         raise InputError(f"ρ (rho) is a correlation, from −1 to 1, not {value:g}.")
     return rhos
+
+
+def rhos_within(lower: float, upper: float) -> Floats:
+    """Both ends of a range, and the steps of 0.05 between them."""
+    steps = MAP_RHOS[(lower <= MAP_RHOS) & (upper >= MAP_RHOS)]
+    return np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
+
+
+def check_kappa(kappa: float | Sequence[float]) -> Kappa:
+    """One value for both arms, or control's and then treatment's."""
+    limits = f"from −{MOST_KAPPA} to {MOST_KAPPA}"
+    kind = "values of κ (kappa): one for both arms, or control's and then treatment's"
+    values = _as_array(kappa, 2, kind, f"κ (kappa) must be a number {limits}.")
+    for value in values[~(np.abs(values) <= MOST_KAPPA)]:
+        raise InputError(f"κ (kappa) is a correlation, {limits}, not {value:g}.")
+    return float(values[0]) + 0.0, float(values[-1]) + 0.0
 
 
 def _as_array(values: Times | Rhos, most: int, plural: str, not_numbers: str) -> Floats:

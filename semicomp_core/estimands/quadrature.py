@@ -36,6 +36,7 @@ _GAUSS = {order: np.polynomial.legendre.leggauss(order) for order in range(2, _M
 
 # A log time, and the narrowest feature of the integrand from the stretch before up to it.
 Stretch = tuple[float, float]
+_OneDraw = tuple[Singles, Singles, Singles]
 
 
 class Integrals(NamedTuple):
@@ -66,6 +67,47 @@ class _Kernelled(NamedTuple):
     shapes: Singles
 
 
+class Layout:
+    """Both arms' draws and the times as the kernels take them, and the nodes for each draw."""
+
+    def __init__(
+        self,
+        arms: tuple[Mixtures, Mixtures],
+        shares: Floats,
+        log_times: Floats,
+        patients: int,
+        alive_at_last: bool,
+        least_closeness: float = 0.2,
+    ) -> None:
+        self.shares, self.times = shares.astype(np.float32), _padded_times(log_times)
+        self.alive_at = np.full_like(self.times, self.times[-1]) if alive_at_last else self.times
+        self._arms = [_prepare(mixtures, log_times[0]) for mixtures in arms]
+        self._spacing = _lattice_spacing(shares, patients)
+        asked = self.alive_at[: len(log_times)]
+        # Near ρ = ±1 the integrand has a step. Its place differs between profiles, so their errors
+        # cancel; few profiles get closer nodes instead, which they can afford.
+        closeness = min(1.0, max(least_closeness, len(shares) ** 0.5 / 10))
+        self._rules = [] if self._spacing else [_rule(arm, asked, closeness) for arm in self._arms]
+
+    def mixtures(self, draw: int) -> list[_OneDraw]:
+        return [_one_draw(arm, draw) for arm in self._arms]
+
+    def rule(self, arm: int, mixture: _OneDraw) -> Rule:
+        if not self._spacing:
+            return self._rules[arm]
+        return lay_lattice(self.alive_at, self.shares, *mixture, self._spacing)
+
+    def scratch(self, times: int) -> progression.Scratch:
+        components = max(arm.means.shape[2] for arm in self._arms)
+        return progression.Scratch(
+            aligned_zeros((components + 3, WIDTH)),
+            aligned_zeros((ROW, times)),
+            aligned_zeros((5, times)),
+            np.empty(components, np.float32),
+            np.empty(components, np.int64),
+        )
+
+
 def marginal_survival(mixtures: Mixtures, shares: Floats, log_times: Floats) -> Singles:
     """Survival averaged over profiles, of shape (draws, times)."""
     times, arm = _padded_times(log_times), _prepare(mixtures, log_times[0])
@@ -91,30 +133,20 @@ def integrate_mixtures(
     Given the number of `patients` behind many profiles, a far cheaper rule is used, whose error
     is small beside the posterior's spread.
     """
-    arms = [_prepare(mixtures, log_times[0]) for mixtures in (control, treatment)]
-    times, asked, draws = _padded_times(log_times), len(log_times), len(control.means)
-    weights = shares.astype(np.float32)
+    layout = Layout((control, treatment), shares, log_times, patients, alive_at_last)
+    times, alive_at, weights = layout.times, layout.alive_at, layout.shares
+    asked, draws = len(log_times), len(control.means)
     joint_table, conditional_table = _tables()
     survival, keys = aligned_zeros((2, 2, len(shares), len(times)))
     grids = aligned_zeros((asked, NODES, ROW))
     extent = np.tile([NODES, 0, NODES, 0], (asked, 1))
-    components = max(arm.means.shape[2] for arm in arms)
-    scratch = progression.Scratch(
-        aligned_zeros((components + 3, WIDTH)),
-        aligned_zeros((ROW, len(times))),
-        aligned_zeros((5, len(times))),
-        np.empty(components, np.float32),
-        np.empty(components, np.int64),
-    )
+    scratch = layout.scratch(len(times))
     marginal = np.empty((draws, 2, len(times)), np.float32)
     totals = aligned_zeros((draws, 2, 5, len(times)))
     progressed = np.empty((draws, 2, asked, RHO_COLUMNS), np.float32)
     both_alive = np.empty((draws, asked, RHO_COLUMNS), np.float32)
-    alive_at = np.full_like(times, times[-1]) if alive_at_last else times
-    spacing = _lattice_spacing(shares, patients)
-    rules = [] if spacing else [_rule(arm, alive_at[:asked]) for arm in arms]
     for draw in range(draws):
-        parts = [_one_draw(arm, draw) for arm in arms]
+        parts = layout.mixtures(draw)
         for z, mixture in enumerate(parts):
             profile_survival(alive_at, *mixture, survival[z], keys[z])
         marginal[draw] = shares @ survival
@@ -122,7 +154,7 @@ def integrate_mixtures(
             weights, survival, keys, joint_table, grids, extent, both_alive[draw]
         )
         for z, mixture in enumerate(parts):
-            rule = lay_lattice(alive_at, weights, *mixture, spacing) if spacing else rules[z]
+            rule = layout.rule(z, mixture)
             progression.gather_masses(
                 times, alive_at, weights, *mixture, rule, survival, keys, z, scratch, grids, extent,
                 totals[draw, z],
@@ -138,6 +170,12 @@ def integrate_mixtures(
         progressed[..., _COLUMN_OF_RHO],
         both_alive[..., _COLUMN_OF_RHO],
     )
+
+
+def integrate_until_the_last(
+    control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats, patients: int
+) -> Integrals:
+    return integrate_mixtures(control, treatment, shares, log_times, patients, alive_at_last=True)
 
 
 def ready_lattice() -> None:
@@ -177,7 +215,7 @@ def _prepare(mixtures: Mixtures, origin: float) -> _Kernelled:
     )
 
 
-def _rule(arm: _Kernelled, times: Singles) -> progression.Rule:
+def _rule(arm: _Kernelled, times: Singles, closeness: float) -> progression.Rule:
     used = arm.weights.max(axis=1) > LEAST_WEIGHT
     death_precision, slope, progression_precision = arm.shapes[used].T
     features = 1 / np.hypot(death_precision, slope * progression_precision)
@@ -186,10 +224,10 @@ def _rule(arm: _Kernelled, times: Singles) -> progression.Rule:
         stretches = [(float(ends.max()), float(features.min()))]
     else:
         stretches = find_stretches(ends, features, arm.weights.max(axis=1)[used])
-    return lay_nodes(times, stretches, arm.means.shape[1])
+    return lay_nodes(times, stretches, closeness)
 
 
-def _one_draw(arm: _Kernelled, draw: int) -> tuple[Singles, Singles, Singles]:
+def _one_draw(arm: _Kernelled, draw: int) -> _OneDraw:
     """Weights, means and shapes, without the components that carry no weight."""
     used = np.flatnonzero(arm.weights[draw].max(axis=0) > LEAST_WEIGHT)
     return arm.weights[draw].take(used, 1), arm.means[draw].take(used, 1), arm.shapes[draw, used]
@@ -220,13 +258,8 @@ def find_stretches(ends: Singles, features: Singles, weights: Singles) -> list[S
     return stretches
 
 
-def lay_nodes(times: Singles, stretches: list[Stretch], profiles: int) -> Rule:
-    """Panels with an edge at each time, padded to whole lanes.
-
-    Near ρ = ±1 the integrand has a step. Its place differs between profiles, so their errors
-    cancel; few profiles get closer nodes instead, which they can afford.
-    """
-    closeness = min(1.0, max(profiles, 4) ** 0.5 / 10)
+def lay_nodes(times: Singles, stretches: list[Stretch], closeness: float) -> Rule:
+    """Panels with an edge at each time, padded to whole lanes. `closeness` scales the spacing."""
     ends, features = [end for end, _ in stretches], [one * closeness for _, one in stretches]
 
     def feature_at(time: float) -> float:

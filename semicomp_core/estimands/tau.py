@@ -1,11 +1,12 @@
 """τ(u; ρ) of equation 5 from the integrals at the nodes of ρ, and its posterior summary."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from semicomp_core.arrays import Floats
+from semicomp_core.arrays import Floats, Ints
 from semicomp_core.estimands.quadrature import RHO_NODES, Integrals
 from semicomp_core.estimands.support import reasons_against_tau
 from semicomp_core.estimands.tables import by_role, posterior_interval
@@ -40,29 +41,34 @@ def stratum_at(integrals: Integrals, rho: float | Floats) -> Stratum:
     """
     draws = np.arange(len(integrals.stratum))
     angles = np.arcsin(np.broadcast_to(rho, draws.shape))
-    near = (
-        np.clip(np.searchsorted(_ANGLES, angles) - 2, 0, len(_ANGLES) - 4) + np.arange(4)[:, None]
-    )
     size, progressed = np.zeros(integrals.stratum.shape[:-1]), np.zeros(integrals.least.shape)
-    for index, nodes in enumerate(near):
-        others = _ANGLES[np.delete(near, index, axis=0)]
-        weights = ((angles - others) / (_ANGLES[nodes] - others)).prod(axis=0)
+    for nodes, weights in cubic_weights(_ANGLES, angles):
         size += weights[:, None] * integrals.stratum[draws, :, nodes]
         progressed += weights[:, None, None] * integrals.progressed[draws, :, :, nodes]
     size, progressed = np.clip(size, 0, 1), np.clip(progressed, integrals.least, integrals.most)
     return Stratum(np.minimum(progressed[:, 0], size), np.minimum(progressed[:, 1], size), size)
 
 
+def cubic_weights(nodes: Floats, points: Floats) -> Iterator[tuple[Ints, Floats]]:
+    """Each of the four nodes around every point, with its Lagrange weight."""
+    near = np.clip(np.searchsorted(nodes, points) - 2, 0, len(nodes) - 4) + np.arange(4)[:, None]
+    for index, own in enumerate(near):
+        others = nodes[np.delete(near, index, axis=0)]
+        yield own, ((points - others) / (nodes[own] - others)).prod(axis=0)
+
+
 def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
     return pd.DataFrame(_tau_columns(trial, times, stratum))
 
 
-def _tau_columns(trial: Trial, times: Floats, stratum: Stratum) -> dict[str, Any]:
+def _tau_columns(
+    trial: Trial, times: Floats, stratum: Stratum, with_band: bool = True
+) -> dict[str, Any]:
     columns = _summarize_tau(stratum)
     reasons = reasons_against_tau(trial, times, columns["stratum"], columns["median"])
     supported = [not reason for reason in reasons]
-    support = {"supported": supported, "reason": reasons}
-    return {"time": times, **columns, **support, **_band(stratum, columns, supported)}
+    band = _band(stratum, columns, supported) if with_band else {}
+    return {"time": times, **columns, "supported": supported, "reason": reasons, **band}
 
 
 def _band(stratum: Stratum, columns: dict[str, Floats], supported: list[bool]) -> dict[str, Floats]:
@@ -85,8 +91,10 @@ def _band(stratum: Stratum, columns: dict[str, Floats], supported: list[bool]) -
     }
 
 
-def tau_by_rho(trial: Trial, times: Floats, integrals: Integrals, rhos: Floats) -> pd.DataFrame:
-    parts = [_tau_columns(trial, times, stratum_at(integrals, rho)) for rho in rhos]
+def tau_by_rho(
+    trial: Trial, times: Floats, integrals: Integrals, rhos: Floats, with_band: bool = True
+) -> pd.DataFrame:
+    parts = [_tau_columns(trial, times, stratum_at(integrals, rho), with_band) for rho in rhos]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return pd.DataFrame({"rho": rhos.repeat(len(times)), **columns})
 
@@ -133,7 +141,7 @@ def _summarize_tau(stratum: Stratum) -> dict[str, Floats]:
 
 
 def summarize_bounds(integrals: Integrals) -> dict[str, Floats]:
-    """Posterior medians of the least and the most τ without Assumptions 3 and 4.
+    """Medians and 95% intervals of the least and the most τ without Assumptions 3 and 4.
 
     Each arm's N lies between its Fréchet bounds. The upper bound is infinite where N₀ can be 0.
     """
@@ -142,7 +150,9 @@ def summarize_bounds(integrals: Integrals) -> dict[str, Floats]:
         lower = np.where(least[:, 1] > 0, least[:, 1] / most[:, 0], 0.0)
         upper = np.where(least[:, 0] > 0, most[:, 1] / least[:, 0], np.inf)
     known = np.median(most[:, 0], axis=0) > _LEAST_TYPICAL_PROBABILITY
-    return {
-        name: np.where(known, np.median(bound, axis=0), np.nan)
-        for name, bound in (("lower", lower), ("upper", upper))
-    }
+    columns = {"lower": np.median(lower, axis=0), "upper": np.median(upper, axis=0)}
+    for name, bound in (("lower", lower), ("upper", upper)):
+        # Each limit is a draw, since nothing lies between a finite one and an infinite one.
+        columns[f"{name}_from"] = np.quantile(bound, 0.025, axis=0, method="lower")
+        columns[f"{name}_to"] = np.quantile(bound, 0.975, axis=0, method="higher")
+    return {name: np.where(known, values, np.nan) for name, values in columns.items()}

@@ -13,6 +13,7 @@ from semicomp_core.figures.survival import (
     survival_figure,
 )
 from semicomp_core.figures.tau import tau_bounds_figure, tau_figure
+from semicomp_core.figures.tipping_map import tipping_map_figure
 
 __all__ = [
     "alive_after_progression_figure",
@@ -24,5 +25,6 @@ __all__ = [
     "survival_figure",
     "tau_bounds_figure",
     "tau_figure",
+    "tipping_map_figure",
     "trace_figure",
 ]

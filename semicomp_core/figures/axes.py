@@ -1,14 +1,18 @@
-"""Time axes in the trial's own unit, and panels side by side on the same scales."""
+"""Time axes in the trial's own unit, panels side by side on the same scales, and their notes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
+from semicomp_core.figures import style
 from semicomp_core.figures.style import Spec
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.names import kappa_in_words
 from semicomp_core.trial import DAYS_PER_UNIT, Trial, calendar_unit
 
 _GAP = 0.04
@@ -29,6 +33,14 @@ def common_trial(results: Sequence[Result]) -> Trial:
     if len({(result.trial.digest, result.trial.time_unit) for result in results}) > 1:
         raise InputError("Results drawn side by side must be fits of the same trial.")
     return results[0].trial
+
+
+def with_kappa_note(result: Result, figure: go.Figure) -> go.Figure:
+    """In the legend, so that a picture which is copied out still says what it assumes."""
+    if any(result.kappa):
+        name = f"<b>For {for_plot(kappa_in_words(result.trial, result.kappa))}</b>"
+        figure.add_trace(style.legend_key(name, "rgba(0,0,0,0)")).update_layout(showlegend=True)
+    return figure
 
 
 def side_by_side(

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
 from semicomp_core.figures.axes import Panel
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
 from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk
-from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.names import kappa_clause, rho_in_words
 from semicomp_core.trial import Trial
 
 _REFERENCE = "Reference"
@@ -46,13 +48,15 @@ def survival_plot(
 
 
 def tau_frames(
-    trial: Trial, table: pd.DataFrame, reference: pd.DataFrame | None, preview: bool
+    result: Result, table: pd.DataFrame, reference: pd.DataFrame | None, preview: bool
 ) -> TauFrames:
     """A frame for each ρ of `table`, which is from `Result.tau`, as `reference` is."""
+    trial = result.trial
     across = tau.tau_time_axis(trial, table)
     earlier = {} if reference is None else _by_rho(reference)
     frames = [
-        _frame(trial, rho, curve, earlier.get(rho), across) for rho, curve in _by_rho(table).items()
+        _frame(result, rho, curve, earlier.get(rho), across)
+        for rho, curve in _by_rho(table).items()
     ]
     layout = {"xaxis": across, "annotations": tau.directions(trial) + [_PREVIEW] * preview}
     return TauFrames(style.spec([], layout | {"height": 460})["layout"], frames)
@@ -67,8 +71,11 @@ def _by_rho(table: pd.DataFrame) -> dict[float, Columns]:
     }
 
 
-def _frame(trial: Trial, rho: float, curve: Columns, earlier: Columns | None, across: Spec) -> Spec:
-    name = f"τ at {rho_in_words(rho)}, with 95% band"
+def _frame(
+    result: Result, rho: float, curve: Columns, earlier: Columns | None, across: Spec
+) -> Spec:
+    trial = result.trial
+    name = f"τ at {rho_in_words(rho)}{for_plot(kappa_clause(result, ' and '))}, with 95% band"
     traces = style.grouped(
         "tau",
         *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),

@@ -12,9 +12,17 @@ import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats, runs
+from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import style
-from semicomp_core.figures.axes import Panel, below, common_trial, side_by_side, time_axis
+from semicomp_core.figures.axes import (
+    Panel,
+    below,
+    common_trial,
+    side_by_side,
+    time_axis,
+    with_kappa_note,
+)
 from semicomp_core.figures.style import (
     CONTRAST,
     DASHES,
@@ -25,8 +33,9 @@ from semicomp_core.figures.style import (
     Columns,
     Spec,
 )
+from semicomp_core.number_formats import interval, ratio
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import arm_name, model_name, rho_in_words
+from semicomp_core.sentences.names import arm_name, kappa_clause, model_name, rho_in_words
 from semicomp_core.trial import Trial, rounded_time
 
 _AXIS_PIXELS, _LINE_PIXELS = 62, 18
@@ -53,6 +62,8 @@ def tau_figure(
     """
     results = (result, *others)
     trial = common_trial(results)
+    if any(other.kappa != result.kappa for other in others):
+        raise InputError("Results drawn side by side must have the same κ (kappa).")
     tables = [_in_order(fitted.tau(rho)) for fitted in results]
     together = pd.concat(tables, ignore_index=True)
     across = tau_time_axis(trial, together)
@@ -64,7 +75,8 @@ def tau_figure(
     traces, layout = side_by_side(panels, across, tau_axis(together))
     lines = max(sum(1 + note.count("<br>") for note in own) for own in notes)
     layout["margin"]["b"] = _AXIS_PIXELS + _LINE_PIXELS * lines + 8
-    return style.figure(traces, layout | {"height": 380 + layout["margin"]["b"]})
+    layout["height"] = 380 + layout["margin"]["b"]
+    return with_kappa_note(result, style.figure(traces, layout))
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:
@@ -111,28 +123,39 @@ def _notes(trial: Trial, table: pd.DataFrame, width: int) -> list[str]:
 def tau_bounds_figure(result: Result) -> go.Figure:
     """The least and the most that τ could be, however the arms' outcomes are linked.
 
-    The bounds are posterior medians. Arrows mark the times at which one of them does not exist.
+    The bounds are posterior medians, and a paler area reaches the outer ends of their 95%
+    intervals. Arrows mark the times at which a bound does not exist.
 
     Args:
         result: A fit.
     """
     trial, times = result.trial, np.unique(result.times)
     curve = result.tau(DEFAULT_RHOS[1], times)
-    limits = result.tau_bounds(times)[["lower", "upper"]].where(curve["supported"], axis=0)
+    bounds = result.tau_bounds(times).drop(columns="time").where(curve["supported"], axis=0)
+    limits = bounds[["lower", "upper"]]
+    outer = bounds[["lower_from", "upper_to"]].set_axis(["lower", "upper"], axis=1)
     finite = limits.where(np.isfinite(limits) & (limits > 0))
     median = curve["median"].where(curve["supported"])
+    # An outer limit that is far beyond its bound must not flatten the rest.
+    reach = outer.clip(finite / 2, finite * 2).where(finite.notna())
     in_view = curve.assign(
-        lower=np.fmin(finite["lower"], median), upper=np.fmax(finite["upper"], median)
+        lower=np.fmin(reach["lower"], median), upper=np.fmax(reach["upper"], median)
     )
     across, upward = tau_time_axis(trial, curve), tau_axis(in_view)
     bottom, top = 10 ** np.array(upward["range"])
-    traces = [style.band(limits.clip(bottom, top).assign(time=times), _BOUNDS, opacity=0.13)]
+    traces = [
+        style.band(area.clip(bottom, top).assign(time=times), _BOUNDS, opacity=0.11)
+        for area in (outer, limits)
+    ]
     for side, missing, edge, arrow, name in (
         ("upper", np.inf, top, "triangle-up", "No upper bound"),
         ("lower", 0, bottom, "triangle-down", "Could be 0"),
     ):
         bound = style.line(times, finite[side], _BOUNDS, width=2) | {"mode": "lines+markers"}
-        label = style.hover(curve[["time"]], ".3r", f"{side.capitalize()} bound")
+        ends = zip(bounds[f"{side}_from"], bounds[f"{side}_to"], strict=True)
+        label = style.hover(None, ".3r", f"{side.capitalize()} bound")
+        label["hovertemplate"] += " (%{text})"
+        label["text"] = [interval(ratio, *pair) for pair in ends]
         traces.append(bound | label | {"marker": {"size": 4}})
         if len(open_ended := times[limits[side] == missing]):
             traces.append(
@@ -140,9 +163,11 @@ def tau_bounds_figure(result: Result) -> go.Figure:
                 | {"mode": "markers", "marker": {"symbol": arrow, "size": 10, "color": _BOUNDS}}
                 | {"name": name, "showlegend": True, "cliponaxis": False, "hoverinfo": "x+name"}
             )
-    name = f"τ with the assumptions, at {rho_in_words(DEFAULT_RHOS[1])}"
+    assumed = for_plot(rho_in_words(DEFAULT_RHOS[1]) + kappa_clause(result, " and "))
+    name, pale = f"τ with the assumptions, at {assumed}", style.translucent(_BOUNDS, 0.15)
     traces += [
         style.legend_key("Bounds on τ", _BOUNDS, width=2) | {"legendrank": 1},
+        style.legend_key("With their 95% intervals", pale, width=10) | {"legendrank": 2},
         style.line(times, median, CONTRAST, dash="dash")
         | style.hover(curve, ".3r", name)
         | {"showlegend": True},

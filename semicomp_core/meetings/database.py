@@ -13,7 +13,7 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME, _LOCK = "meetings.sqlite", "files.lock"
-VERSION = 2
+VERSION = 3
 _VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
@@ -35,12 +35,17 @@ CREATE TABLE IF NOT EXISTS links (
 CREATE TABLE IF NOT EXISTS secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 COMMIT;
 """
-_VERSION_2 = (
-    # Links that were sent before this column existed showed the results at once, and still do.
-    "ALTER TABLE meetings ADD COLUMN open_to_guests INTEGER NOT NULL DEFAULT 1",
-    "ALTER TABLE meetings ADD COLUMN question TEXT NOT NULL DEFAULT 'null'",
-    "PRAGMA user_version = 2",
-)
+_MIGRATIONS = {
+    2: (
+        # Links that were sent before this column existed showed the results at once, and still do.
+        "ALTER TABLE meetings ADD COLUMN open_to_guests INTEGER NOT NULL DEFAULT 1",
+        "ALTER TABLE meetings ADD COLUMN question TEXT NOT NULL DEFAULT 'null'",
+    ),
+    3: (
+        "ALTER TABLE meetings ADD COLUMN kappa_control REAL NOT NULL DEFAULT 0",
+        "ALTER TABLE meetings ADD COLUMN kappa_treatment REAL NOT NULL DEFAULT 0",
+    ),
+}
 
 
 def data_folder() -> Path:
@@ -78,8 +83,9 @@ class Database:
         if found < VERSION:
             with self.writing() as connection:
                 # Asked again, since another server may have done it meanwhile.
-                for statement in _VERSION_2 if _version(connection) < VERSION else ():
-                    connection.execute(statement)
+                for later in range(max(_version(connection), 1) + 1, VERSION + 1):
+                    for statement in (*_MIGRATIONS[later], f"PRAGMA user_version = {later}"):
+                        connection.execute(statement)
         if found > VERSION:
             raise InputError(f"A newer semicomp wrote {self._path}. Upgrade semicomp to use it.")
 

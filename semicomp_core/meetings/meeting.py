@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.meetings.database import Database
 from semicomp_core.meetings.minutes import Minutes
 
 _COLUMNS = (
-    "id, browser, changed, title, fits, minutes, rho, time, blinded, open_to_guests, question"
+    "id, browser, changed, title, fits, minutes, rho, time, blinded, open_to_guests, question, "
+    "kappa_control, kappa_treatment"
 )
 _SELECT = f"SELECT {_COLUMNS} FROM meetings"
 
@@ -31,6 +33,7 @@ class Focus(NamedTuple):
 
     rho: float = 0.5
     time: float | None = None
+    kappa: Kappa = NO_DEPARTURE
 
 
 def new_id() -> str:
@@ -99,12 +102,13 @@ def _find(connection: sqlite3.Connection, meeting_id: str) -> Meeting | None:
 
 
 def _from_row(row: tuple[Any, ...]) -> Meeting:
-    meeting_id, browser, changed, title, fits, minutes, rho, when, blinded, is_open, question = row
+    meeting_id, browser, changed, title, fits, minutes, rho, when, blinded, is_open = row[:10]
+    question, control, treatment = row[10:]
     asked = json.loads(question)
     return Meeting(
         *(meeting_id, browser, changed, title, tuple(fits.split())),
         minutes=Minutes.from_json(minutes),
-        focus=Focus(rho, when),
+        focus=Focus(rho, when, (control, treatment)),
         blinded=bool(blinded),
         open_to_guests=bool(is_open),
         question=asked and Question(asked[0], asked[1], tuple(asked[2])),
@@ -113,10 +117,11 @@ def _from_row(row: tuple[Any, ...]) -> Meeting:
 
 def _put(connection: sqlite3.Connection, meeting: Meeting) -> Meeting:
     meeting = replace(meeting, changed=time.time())
+    rho, when, kappa = meeting.focus
     row = (
         *(meeting.id, meeting.browser, meeting.changed, meeting.title, " ".join(meeting.fits)),
-        *(meeting.minutes.to_json(), *meeting.focus, meeting.blinded, meeting.open_to_guests),
-        json.dumps(meeting.question),
+        *(meeting.minutes.to_json(), rho, when, meeting.blinded, meeting.open_to_guests),
+        *(json.dumps(meeting.question), *kappa),
     )
     marks = ", ".join("?" * len(row))
     connection.execute(

@@ -1,4 +1,4 @@
-"""What was said in a meeting: ranges of ρ and who may change them, the agreement and the notes."""
+"""What was said in a meeting: the ranges and who may change them, the agreement and the notes."""
 
 import json
 from dataclasses import dataclass, replace

@@ -10,12 +10,14 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from semicomp_core import figures
+from semicomp_core.analysis.beliefs import kappa_span
 from semicomp_core.analysis.record import Analysis, starting_time
 from semicomp_core.analysis.result import Result
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos, landmark
 from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.figures import browser
+from semicomp_core.figures.axes import with_kappa_note
 from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.reading.messages import without_rows
 from semicomp_core.report import tables
@@ -25,7 +27,9 @@ from semicomp_core.sentences.answer import plain_answer
 from semicomp_core.sentences.comparison import agreement, fit_in_words, tau_rows
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows, unseen_deaths
-from semicomp_core.sentences.names import belief_in_words
+from semicomp_core.sentences.names import belief_in_words, kappa_clause
+from semicomp_core.sentences.stratum import stratum_description, stratum_rows
+from semicomp_core.sentences.tipping import tipping_sentence
 from semicomp_core.trial import time_in_words
 
 
@@ -44,11 +48,13 @@ def report_html(
     time = analysis.time or starting_time(result) or landmark(trial)
     times, span = tables.shown_times(result, time), (prior.lower, prior.upper)
     when = time_in_words(trial, time)
-    free = model_free_tau(trial, checked, times)
+    free, kappas = model_free_tau(trial, checked, times), kappa_span(analysis.experts)
+    stratum, members = stratum_description(result, prior, time)
     drawn = {
         "survival": figures.survival_figure(result, time=time),
         "tau": figures.tau_figure(result, rho=checked.tolist()),
         "map": figures.conclusion_map_figure(result, span),
+        "tipping": figures.tipping_map_figure(result, time, span, kappas),
         "people": figures.people_figure(result, prior, time),
         "bounds": figures.tau_bounds_figure(result),
         "fit": figures.alive_after_progression_figure(result),
@@ -58,7 +64,7 @@ def report_html(
     priors = _by_prior(result, other_priors)
     if other_priors:
         curves = {name: fit.tau_under(prior) for name, fit in priors.items()}
-        drawn["priors"] = tau_overlay(trial, curves, time)
+        drawn["priors"] = with_kappa_note(result, tau_overlay(trial, curves, time))
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
@@ -81,7 +87,13 @@ def report_html(
         assumptions=explanation.assumptions(trial.progression_name),
         citation=explanation.CITATION,
         conclusion=conclusion(result, *span),
+        relaxed=kappa_clause(result, ""),
+        kappa_question=explanation.kappa_question(trial.progression_name),
+        kappa_meaning=explanation.kappa_meaning(trial.progression_name),
+        extension=explanation.EXTENSION,
         sentences={
+            "tipping": tipping_sentence(result, span, time, kappas),
+            "stratum": stratum,
             "tau": estimates.tau_sentence(result, prior, time),
             "survival": estimates.survival_sentence(result, time),
             "risks": estimates.risks_sentence(result, prior, time),
@@ -97,7 +109,7 @@ def report_html(
         checks=estimates.checks_sentence(result),
         timing=_timing(analysis, when),
         unseen_deaths=unseen_deaths(trial, free),
-        model_free_cautions=model_free_cautions(trial, free),
+        model_free_cautions=model_free_cautions(trial, free, result.kappa),
         tables={
             "estimand": tables.estimand_rows(analysis, time),
             "prior": tables.prior_rows(result),
@@ -106,6 +118,8 @@ def report_html(
             "survival": tables.survival_rows(result, times),
             "tau": tables.tau_rows(result, checked, times),
             "experts": tables.expert_rows(analysis, time),
+            "kappa": tables.kappa_rows(analysis),
+            "stratum": stratum_rows(members),
             "model_free": model_free_rows(trial, free),
             "lpml": tables.lpml_rows(result),
         },
@@ -144,5 +158,8 @@ def _by_prior(result: Result, others: Sequence[Result]) -> dict[str, Result]:
             result.settings.model,
         ):
             raise InputError("other_priors must be fits of the same trial by the same model.")
-    named = {fit_in_words(other): other.for_trial(result.trial) for other in others}
+    named = {
+        fit_in_words(other): other.for_trial(result.trial).with_kappa(result.kappa)
+        for other in others
+    }
     return {"The fit reported": result} | named

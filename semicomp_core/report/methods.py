@@ -13,19 +13,20 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
-from semicomp_core.estimands.grids import default_times
+from semicomp_core.estimands.grids import MOST_KAPPA, default_times
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.runtime.release import release
+from semicomp_core.sentences.names import kappa_in_words
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "arviz-stats")
 
 
 def methods(result: Result) -> str:
     settings, names = result.settings, result.trial.covariate_names
-    model = MODELS[settings.model]
+    model, kappa = MODELS[settings.model], kappa_in_words(result.trial, result.kappa)
     return (
         f"In each arm, the logged times to {result.trial.progression_name} and "
         f"{result.trial.death_name} were modelled jointly by {model.description}, with "
@@ -36,7 +37,11 @@ def methods(result: Result) -> str:
         f"rest kept. {_stopping_rule(result)}Curves are averages over the covariates of all "
         "patients, and their intervals are about those patients. τ was computed for "
         "each draw by quadrature, under a Gaussian copula with correlation ρ between the two "
-        "potential survival times. Intervals are pointwise 95% credible intervals; those of "
+        "potential survival times. In an extension of the published method, the normal scores of "
+        "progression under one arm and of survival under the other, given survival under the "
+        f"first, had the correlation κ. The estimates are for {kappa}, and κ was varied from "
+        f"−{MOST_KAPPA} to {MOST_KAPPA} to find where the conclusion changes. "
+        "Intervals are pointwise 95% credible intervals; those of "
         "Kaplan–Meier are log-log confidence intervals. A statement about a period of time uses a "
         "simultaneous 95% band, over the times that the data support."
     )
@@ -65,6 +70,8 @@ def command(analysis: Analysis, rhos: Floats) -> str:
     choices |= dict(sorted(vars(settings.prior).items() - vars(Prior()).items()))
     words = [word for name, value in choices.items() for word in _flag(flag_name(name), value)]
     words += ["--rho", *(f"{rho:.10g}" for rho in rhos)]
+    if any(result.kappa):
+        words += ["--kappa", *map(_plain, result.kappa)]
     if analysis.agreed is not None and len(analysis.agreed.parts) == 1:
         words += ["--rho-prior", *(f"{number:.10g}" for number in analysis.agreed.parts[0])]
     seen: Counter[str] = Counter()
@@ -73,12 +80,19 @@ def command(analysis: Analysis, rhos: Floats) -> str:
         seen[key := name_key(expert.name)] += 1
         name = expert.name if seen[key] == 1 else f"{expert.name[:90]} ({seen[key]})"
         words += ["--expert", name, f"{expert.lower:.10g}", f"{expert.upper:.10g}", ""]
+        if expert.kappa:
+            words += ["--expert-kappa", name, *map(_plain, expert.kappa)]
     return shlex.join(["semicomp", "analyze", "FILE", *words])
 
 
 def versions() -> str:
     libraries = [f"{name} {version(name)}" for name in _LIBRARIES]
     return ", ".join([f"semicomp {release()}", *libraries, f"Python {platform.python_version()}"])
+
+
+def _plain(number: float) -> str:
+    """With no exponent, since -1e-05 would be taken for a flag."""
+    return np.format_float_positional(number, trim="-")
 
 
 def _flag(flag: str, value: object) -> Iterator[str]:

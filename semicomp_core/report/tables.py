@@ -12,7 +12,7 @@ from semicomp_core.estimands.model_free import kaplan_meier
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.number_formats import chance, percent, points, ratio, with_interval
-from semicomp_core.sentences.beliefs import covariates_in_words, pool_weights
+from semicomp_core.sentences.beliefs import covariates_in_words, kappa_range_in_words, pool_weights
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
@@ -75,6 +75,11 @@ def expert_rows(analysis: Analysis, time: float) -> Rows:
         cells = _tau_cells(analysis.result, prior, time)[:2]
         rows.append([name, belief_in_words(prior), *words, *cells])
     return rows
+
+
+def kappa_rows(analysis: Analysis) -> Rows:
+    given = [[one.name, kappa_range_in_words(one.kappa)] for one in analysis.experts if one.kappa]
+    return [["Expert", "Range for each arm, of 100 pairs"], *given]
 
 
 def estimand_rows(analysis: Analysis, time: float) -> Rows:

@@ -139,7 +139,7 @@ def _unpack(reader: Reader) -> Analysis:
     trial = members.read_patients(reader, about["trial"])
     posterior = members.read_posterior(reader, trial, manifest.settings_in(about))
     experts, agreed = manifest.beliefs_in(about)
-    result = members.read_result(reader, trial, posterior)
+    result = members.read_result(reader, trial, posterior).with_kappa(about.get("kappa", 0))
     requested = manifest.settings_in(about, "requested")
     return Analysis(
         result=as_requested(result, requested, manifest.choice_in(about)),

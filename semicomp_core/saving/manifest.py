@@ -19,7 +19,7 @@ from semicomp_core.saving.container import Damaged
 from semicomp_core.trial import Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 4
+FORMAT, VERSION = "semicomp analysis", 5
 
 Json = dict[str, Any]
 
@@ -90,13 +90,18 @@ _SINCE_VERSION_3 = {
     "model_choice": _optional(_object(chosen=_TEXT, reason=_TEXT)),
     "time_fixed": _FLAG,
 }
+_CONDITIONAL_EXPERT = _EXPERT | {"covariates": _optional(_list(_TEXT))}
 _SINCE_VERSION_4 = {
     "trial": _object(**_TRIAL, progression_is=_optional(_TEXT)),
-    "experts": _list(_object(**_EXPERT, covariates=_optional(_list(_TEXT)))),
+    "experts": _list(_object(**_CONDITIONAL_EXPERT)),
     "agreed_covariates": _optional(_list(_TEXT)),
     "title": _TEXT,
 }
-_CHANGES = {1: _SINCE_VERSION_1, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4}
+_SINCE_VERSION_5 = {
+    "experts": _list(_object(**_CONDITIONAL_EXPERT, kappa=_optional(_list(_NUMBER, 2, 2)))),
+    "kappa": _list(_NUMBER, 2, 2),
+}
+_CHANGES = {1: _SINCE_VERSION_1, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4, 5: _SINCE_VERSION_5}
 
 
 def describe(analysis: Analysis) -> Json:
@@ -116,6 +121,7 @@ def describe(analysis: Analysis) -> Json:
         "time_fixed": analysis.time_fixed,
         "agreed_covariates": analysis.agreed_covariates,
         "title": analysis.title,
+        "kappa": result.kappa,
     }
     about: Json = _within(_schema(number), whole)
     return about
@@ -124,6 +130,8 @@ def describe(analysis: Analysis) -> Json:
 def _lowest_version(analysis: Analysis) -> int:
     """The lowest that will do, so that older releases can open all that they know."""
     result = analysis.result
+    if any(result.kappa) or any(one.kappa for one in analysis.experts):
+        return 5
     covariates = [analysis.agreed_covariates, *(one.covariates for one in analysis.experts)]
     if analysis.title or result.trial.progression_is or set(covariates) != {None}:
         return 4
@@ -149,7 +157,7 @@ def _within(schema: Json, content: Any) -> Any:
 
 
 def describe_beliefs(experts: tuple[Expert, ...], agreed: RhoPrior | None) -> Json:
-    names = (*_EXPERT, "covariates")
+    names = (*_CONDITIONAL_EXPERT, "kappa")
     return {
         "experts": [{name: getattr(one, name) for name in names} for one in experts],
         "agreed": None if agreed is None else agreed.parts,

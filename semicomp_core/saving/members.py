@@ -7,7 +7,7 @@ import numpy as np
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
-from semicomp_core.estimands.curves import Curves
+from semicomp_core.estimands.curves import Computed, Curves
 from semicomp_core.estimands.grids import MOST_TIMES
 from semicomp_core.estimands.quadrature import RHO_NODES, Integrals, integrate_mixtures
 from semicomp_core.models.design import Design, build_design
@@ -195,7 +195,7 @@ def read_result(reader: Reader, trial: Trial, posterior: Posterior) -> Result:
         for name, shape in _shapes(posterior.count, len(ordered)).items()
     }
     curves = Curves(posterior)
-    curves.integrals = [(integrate_mixtures, ordered, Integrals(**parts))]
+    curves.computed = [Computed(integrate_mixtures, ordered, Integrals(**parts), {})]
     result = Result(trial, curves, times)
     result._lpml.ordinates = [
         reader.array(f"lpml/{role}", "<f8", (2, arm.patients), _FINITE)

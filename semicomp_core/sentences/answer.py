@@ -12,6 +12,7 @@ from semicomp_core.estimands.support import enough_at_risk
 from semicomp_core.estimands.tables import DIFFERENCE
 from semicomp_core.sentences.conclusion import AMOUNTS, Finding, findings, periods_in_words
 from semicomp_core.sentences.estimates import thin_data
+from semicomp_core.sentences.explanation import kappa_in_pairs
 from semicomp_core.sentences.names import arm_name
 from semicomp_core.trial import Trial, rounded_time
 
@@ -33,15 +34,22 @@ class Answer(NamedTuple):
 
 def plain_answer(result: Result, prior: RhoPrior, time: float) -> Answer:
     """The risks are averaged over `prior`, and the finding is tried over its whole range."""
-    return Answer(
-        _risks(result, prior, time), _robustness(result, prior, time), _survival(result, time)
-    )
+    robustness = _robustness(result, prior, time) + _departure(result)
+    return Answer(_risks(result, prior, time), robustness, _survival(result, time))
 
 
 def rough_answer(preview: Result, prior: RhoPrior, time: float) -> Answer:
     """A preview has too few draws to support any finding."""
-    later = "These numbers are still rough. Whether they hold is judged when the fit has finished."
-    return Answer(f"Preview. {_risks(preview, prior, time)}", later, _survival(preview, time))
+    later = "These numbers are still rough. Whether they hold is judged when the work has finished."
+    risks = f"Preview. {_risks(preview, prior, time)}"
+    return Answer(risks, later + _departure(preview), _survival(preview, time))
+
+
+def _departure(result: Result) -> str:
+    return (
+        f" All this assumes that later {result.trial.progression_name} on one arm goes with longer "
+        f"life on the other in {kappa_in_pairs(result.trial, result.kappa)}, where 50 is no link."
+    ) * any(result.kappa)
 
 
 def _risks(result: Result, prior: RhoPrior, time: float) -> str:
@@ -72,7 +80,9 @@ def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
     claims = [_claim(trial, one, assumed) for one in found]
     periods = [times for one in found for times in one.periods]
     if any(times[0] <= time <= times[-1] for times in periods):
-        return " ".join([*claims, "Other assumptions are not varied here."])
+        return " ".join(
+            [*claims, *["Other assumptions are not varied here."] * (not any(result.kappa))]
+        )
     longest = max(periods, key=len)
     inside = float(longest[len(longest) // 2])
     rows = result.stratum_risks(prior, [inside]).to_dict("records")

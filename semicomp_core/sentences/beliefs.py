@@ -1,11 +1,12 @@
-"""What a reader must know of the ranges of ρ: whose they are, and which question they answer."""
+"""Whose the ranges of ρ and κ are, and which question they answer."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from semicomp_core.analysis.beliefs import Expert, name_key
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.sentences.names import belief_in_words
+from semicomp_core.sentences.explanation import pairs_in_words
+from semicomp_core.sentences.names import belief_in_words, rho_range
 
 Names = tuple[str, ...] | None
 
@@ -14,6 +15,10 @@ def covariates_in_words(covariates: Names) -> str:
     if covariates is None:
         return "not recorded"
     return ", ".join(covariates) or "none"
+
+
+def kappa_range_in_words(span: tuple[float, float] | None) -> str:
+    return f"{pairs_in_words(*span)}, {rho_range(*span, 'κ')}" if span else "not given"
 
 
 def differ(then: Names, now: Names) -> bool:

@@ -10,7 +10,13 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.settings import Settings
 from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
-from semicomp_core.sentences.names import arm_name, model_name, rho_in_words, trial_names
+from semicomp_core.sentences.names import (
+    arm_name,
+    kappa_clause,
+    model_name,
+    rho_in_words,
+    trial_names,
+)
 from semicomp_core.trial import Trial, rounded_time
 
 
@@ -65,8 +71,8 @@ def movement_in_words(before: Result, after: Result, rho: float, time: float) ->
         tau = "τ " + _moved(tau_movement(before, after, rho, time), ratio)
     gap = _moved(survival_movement(before, after, time), points, " points")
     return (
-        f"At {rounded_time(after.trial, time)} and {rho_in_words(rho)}, {tau}. The difference in "
-        f"survival {gap}."
+        f"At {rounded_time(after.trial, time)} and {rho_in_words(rho)}{kappa_clause(after)}, "
+        f"{tau}. The difference in survival {gap}."
     )
 
 

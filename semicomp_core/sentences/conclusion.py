@@ -9,10 +9,10 @@ import pandas as pd
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Flags, Floats, runs
-from semicomp_core.sentences.names import arm_name, rho_range
+from semicomp_core.estimands.grids import rhos_within
+from semicomp_core.sentences.names import arm_name, kappa_clause, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
-_RHO_STEP = 0.05
 AMOUNTS = {"below": "less", "above": "more"}
 
 
@@ -33,11 +33,11 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
 
     Only times that the data support count. ρ is tried at both ends and in steps of 0.05.
     """
-    rhos, span = _tried(lower, upper), rho_range(lower, upper)
+    rhos, span = rhos_within(lower, upper), rho_range(lower, upper)
     trial, times = result.trial, np.unique(result.times if times is None else times)
-    table = result.tau(rhos, times)
+    table, relaxed = result.tau(rhos, times), kappa_clause(result)
     if not table["supported"].any():
-        return f"For {span}, the data support τ at no time, so they allow no conclusion."
+        return f"For {span}{relaxed}, the data support τ at no time, so they allow no conclusion."
     # Over one time, the band is that time's interval.
     band = "95% interval" if len(times) == 1 else "simultaneous 95% band"
     claims = [
@@ -47,18 +47,19 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
         for found in _findings(result, rhos, times, table)
     ]
     if claims:
-        return f"The {band} of τ lies {'; and '.join(claims)}."
+        opening = f"{kappa_clause(result, 'With ')}, the" if relaxed else "The"
+        return f"{opening} {band} of τ lies {'; and '.join(claims)}."
     by_chance = any(clear.any() for clear in _sides(table).values())
     allowing = ", once it allows for trying many values of ρ" if by_chance else ""
     return (
-        f"For {span}, the {band} of τ includes 1 at every time that the data support{allowing}: "
-        f"they neither show nor rule out a difference in {trial.progression_name}."
+        f"For {span}{relaxed}, the {band} of τ includes 1 at every time that the data support"
+        f"{allowing}: they neither show nor rule out a difference in {trial.progression_name}."
     )
 
 
 def findings(result: Result, lower: float, upper: float) -> list[Finding]:
     """What `conclusion` reports, even where it depends on ρ."""
-    rhos, times = _tried(lower, upper), np.unique(result.times)
+    rhos, times = rhos_within(lower, upper), np.unique(result.times)
     return _findings(result, rhos, times, result.tau(rhos, times))
 
 
@@ -86,11 +87,6 @@ def _sides(band: pd.DataFrame | dict[str, Floats]) -> dict[str, Flags]:
         "below": np.asarray(band["band_upper"] < 1),
         "above": np.asarray(band["band_lower"] > 1),
     }
-
-
-def _tried(lower: float, upper: float) -> Floats:
-    steps = _RHO_STEP * np.arange(np.ceil(lower / _RHO_STEP), np.floor(upper / _RHO_STEP) + 1)
-    return np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
 
 
 def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Finding:

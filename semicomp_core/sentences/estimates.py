@@ -22,7 +22,7 @@ from semicomp_core.number_formats import (
     ratio,
     with_interval,
 )
-from semicomp_core.sentences.names import arm_name, belief_in_words
+from semicomp_core.sentences.names import arm_name, belief_in_words, kappa_clause
 from semicomp_core.trial import Trial, time_in_words
 
 
@@ -46,10 +46,11 @@ def _gap_and_verdict(trial: Trial, gap: Mapping[Hashable, Any], what: str) -> st
 
 def tau_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
     table = result.tau_under(rho, [time]) if isinstance(rho, RhoPrior) else result.tau(rho, [time])
-    return tau_row_sentence(result.trial, table.to_dict("records")[0], rho)
+    return tau_row_sentence(result, table.to_dict("records")[0], rho)
 
 
-def tau_row_sentence(trial: Trial, row: Mapping[Hashable, Any], rho: float | RhoPrior) -> str:
+def tau_row_sentence(result: Result, row: Mapping[Hashable, Any], rho: float | RhoPrior) -> str:
+    trial = result.trial
     when = time_in_words(trial, row["time"])
     if not row["supported"]:
         return f"The data cannot support τ at {when}. {row['reason']}."
@@ -58,7 +59,8 @@ def tau_row_sentence(trial: Trial, row: Mapping[Hashable, Any], rho: float | Rho
         f"{trial.progression_name} by then on {arm_name(trial.treatment)} is an estimated "
         f"{ratio(row['median'])} times that on {arm_name(trial.control)} (95% interval "
         f"{interval(ratio, row['lower'], row['upper'])}), for "
-        f"{belief_in_words(rho)}. " + verdict(trial, "risk", row["lower"], row["upper"], 1)
+        f"{belief_in_words(rho)}{kappa_clause(result)}. "
+        + verdict(trial, "risk", row["lower"], row["upper"], 1)
     )
 
 
@@ -73,27 +75,30 @@ def risks_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
         f"{100 * control['mean']:.0f} would have had {trial.progression_name} by then on "
         f"{arm_name(trial.control)}, and {100 * treatment['mean']:.0f} on "
         f"{arm_name(trial.treatment)} (95% interval of the difference "
-        f"{interval(points, gap['lower'], gap['upper'])})."
+        f"{interval(points, gap['lower'], gap['upper'])}). This is for "
+        f"{belief_in_words(rho)}{kappa_clause(result)}."
     )
 
 
 def bounds_sentence(result: Result, time: float) -> str:
     trial, table = result.trial, result.tau_bounds(np.unique(result.times))
-    lower, upper = result.tau_bounds([time]).iloc[0][["lower", "upper"]]
+    (row,) = result.tau_bounds([time]).to_dict("records")
     start = (
         "With no assumption about how a patient's outcomes under the two arms are linked, τ at "
         f"{time_in_words(trial, time)}"
     )
-    (tau,) = result.tau(DEFAULT_RHOS[1], [time]).to_dict("records")
-    if np.isnan(lower):
+    (tau,) = result.with_kappa(0).tau(DEFAULT_RHOS[1], [time]).to_dict("records")
+    if np.isnan(row["lower"]):
         return f"{start} is not defined: next to nobody alive has had {trial.progression_name}."
     if not tau["supported"]:
         return f"{start} cannot be bounded from these data. {tau['reason']}."
-    if np.isinf(upper):
-        span = f"could be anything from {ratio(lower)} upwards"
-    else:
-        span = f"could be anywhere from {interval(ratio, lower, upper)}"
-    sentences = [f"{start} {span}.", "These bounds are estimates, and carry no interval."]
+    lower, upper = (interval(ratio, row[f"{s}_from"], row[f"{s}_to"]) for s in ("lower", "upper"))
+    second = f", and the upper {upper}" if np.isfinite(row["upper_from"]) else ""
+    sentences = [
+        f"{start} could be {_span(row['lower'], row['upper'])}.",
+        f"The lower bound has the 95% interval {lower}{second}.",
+        _bounds_verdict(trial, row["lower_from"], row["upper_to"]),
+    ]
     # The first of the run of unbounded times that reaches the end of follow-up.
     unbounded = table["time"][np.isinf(table["upper"])[::-1].cummin()[::-1]]
     if len(unbounded):
@@ -103,6 +108,19 @@ def bounds_sentence(result: Result, time: float) -> str:
             f"one who would have died on {arm_name(trial.treatment)}."
         )
     return " ".join(sentences)
+
+
+def _bounds_verdict(trial: Trial, least: float, most: float) -> str:
+    if least <= 1 <= most:
+        return "So without such an assumption, the data do not settle which arm leads then."
+    direction = "lower" if most < 1 else "higher"
+    return f"So even without one, the risk is {direction} on {arm_name(trial.treatment)}."
+
+
+def _span(lower: float, upper: float) -> str:
+    if np.isinf(upper):
+        return f"anything from {ratio(lower)} upwards"
+    return f"anywhere from {interval(ratio, lower, upper)}"
 
 
 def hedged(result: Result, sentence: str) -> str:

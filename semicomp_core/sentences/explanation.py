@@ -1,6 +1,7 @@
-"""For a clinician: the question, its four assumptions, and ρ as a question about pairs."""
+"""For a clinician: the question, its four assumptions, and ρ and κ as questions about pairs."""
 
 from semicomp_core.analysis.beliefs import concordance, rho_from_concordance
+from semicomp_core.estimands.grids import MOST_KAPPA, Kappa
 from semicomp_core.sentences.names import trial_names
 from semicomp_core.trial import Trial
 
@@ -8,6 +9,8 @@ CITATION = (
     "Xu Y, Scharfstein D, Müller P, Daniels M. A Bayesian nonparametric approach for evaluating "
     "the causal effect of treatment in randomized trials with semi-competing risks."
 )
+
+EXTENSION = "κ is semicomp's own extension: the paper keeps Assumption 4 throughout."
 
 # After the two examples in the paper's discussion, which puts no number on either.
 EXAMPLES = {
@@ -64,6 +67,28 @@ def pairs_question(control: str, treatment: str) -> str:
     )
 
 
+def kappa_question(event: str) -> str:
+    return (
+        "Take 100 pairs of similar patients who would both die at the same time on one arm. In "
+        f"how many would the one who has {event} later, or never, live longer on the other arm?"
+    )
+
+
+def kappa_meaning(event: str) -> list[str]:
+    """Paragraphs."""
+    return [
+        "Two similar patients would both die at three years on one arm. One would have had "
+        f"{event} within months, and the other only near the end. Who would live longer on the "
+        "other arm? Assumption 4 calls it a coin toss, and that is κ = 0.",
+        f"If early {event} marks a disease that would be worse on either arm, κ is above 0. If it "
+        "marks those who would do best on the other arm, κ is below 0. Like ρ, it is a "
+        "correlation that no data can reveal.",
+        f"It matters because it changes who is counted. With κ above 0, those who have {event} "
+        "early are less often among the patients who would be alive under either arm, so that "
+        f"arm's risk falls. {EXTENSION}",
+    ]
+
+
 def similar_means(covariates: tuple[str, ...]) -> str:
     """ρ is conditional on the covariates, so the question changes with them."""
     if not covariates:
@@ -76,7 +101,20 @@ def rho_of_pairs(pairs: int) -> float:
     return round(rho_from_concordance(pairs / 100), 4) + 0.0
 
 
+def kappa_of_pairs(pairs: int) -> float:
+    return min(max(rho_of_pairs(pairs), -MOST_KAPPA), MOST_KAPPA)
+
+
+def kappa_in_pairs(trial: Trial, kappa: Kappa) -> str:
+    """Such as "60 pairs in 100", or "60 pairs in 100 on Placebo and 40 on Drug"."""
+    first, second = (round(100 * concordance(value)) for value in kappa)
+    if kappa[0] == kappa[1]:
+        return f"{first} pairs in 100"
+    control, treatment, _ = trial_names(trial)
+    return f"{first} pairs in 100 on {control} and {second} on {treatment}"
+
+
 def pairs_in_words(lower: float, upper: float) -> str:
-    """A range of ρ, such as "60 to 80 pairs"."""
+    """A range of ρ or κ, such as "60 to 80 pairs"."""
     first, last = (round(100 * concordance(rho)) for rho in (lower, upper))
     return f"{first} pairs" if first == last else f"{first} to {last} pairs"

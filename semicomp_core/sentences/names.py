@@ -1,4 +1,4 @@
-"""What to call a model, an arm and a belief about ρ in a sentence."""
+"""What to call a model, an arm and a belief about ρ or κ in a sentence."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.estimands.grids import Kappa
 from semicomp_core.models.registry import MODELS
 from semicomp_core.trial import Arm, Trial
 
@@ -33,10 +34,23 @@ def rho_in_words(rho: float) -> str:
     return f"ρ = {rho + 0.0:g}".replace("-", "−")
 
 
-def rho_range(lower: float, upper: float) -> str:
+def rho_range(lower: float, upper: float, symbol: str = "ρ") -> str:
     """Such as "ρ from 0.2 to 0.8", or "ρ = 0.5"."""
     first, last = (f"{round(end, 2) + 0.0:g}".replace("-", "−") for end in (lower, upper))
-    return f"ρ = {first}" if first == last else f"ρ from {first} to {last}"
+    return f"{symbol} = {first}" if first == last else f"{symbol} from {first} to {last}"
+
+
+def kappa_in_words(trial: Trial, kappa: Kappa) -> str:
+    """Such as "κ = 0.3", or "κ = 0.3 on Placebo and −0.3 on Drug"."""
+    first, second = (f"{value + 0.0:g}".replace("-", "−") for value in kappa)
+    if first == second:
+        return f"κ = {first}"
+    return f"κ = {first} on {arm_name(trial.control)} and {second} on {arm_name(trial.treatment)}"
+
+
+def kappa_clause(result: Result, lead: str = ", with ") -> str:
+    """What follows any mention of the ρ behind a number. Nothing, under Assumption 4."""
+    return f"{lead}{kappa_in_words(result.trial, result.kappa)}" * any(result.kappa)
 
 
 def belief_in_words(rho: float | RhoPrior) -> str:

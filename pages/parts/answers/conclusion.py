@@ -1,13 +1,21 @@
-"""Whether the finding about progression holds over the range of ρ, and what lies behind it."""
+"""Whether the finding about progression holds as ρ and κ vary, and what lies behind it."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
-from pages.parts.display import offer_csv, show_answer, show_figure, show_sentence
+from pages.parts.answers.kappa import (
+    labelled,
+    relaxed,
+    show_kappa_meaning,
+    show_tipping_map,
+    show_tipping_sentence,
+)
+from pages.parts.display import offer_csv, show_answer, show_figure, show_sentence, show_table
 from pages.parts.focus import choose_reported_time, choose_rho
 from pages.parts.memoization import remembered
 from pages.parts.navigation import link_to
@@ -22,6 +30,7 @@ from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
 from semicomp_core.sentences.model_free import unseen_deaths
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name
+from semicomp_core.sentences.stratum import stratum_description, stratum_rows
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -38,9 +47,7 @@ def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGene
             key="one_value_of_rho",
         )
         rho = choose_rho() if one else prior
-    show_sentence(
-        result, f"{risks_sentence(result, rho, time)} This is for {belief_in_words(rho)}."
-    )
+    show_sentence(result, risks_sentence(result, rho, time))
     table = result.stratum_risks(rho, [time])
     if not table["supported"].all():
         return
@@ -59,7 +66,19 @@ def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGene
             with st.container(gap=None, width=230):
                 st.metric(for_markdown(label), number(form, row[centre]))
                 st.caption(f"95% interval {interval(form, row['lower'], row['upper'])}")
-        offer_csv(table.assign(rho=belief_in_words(rho)), f"stratum_risks_at_{time:.10g}")
+        download = labelled(result, table.assign(rho=belief_in_words(rho)))
+        offer_csv(download, f"stratum_risks_at_{time:.10g}")
+
+
+def show_stratum(result: Result, prior: RhoPrior, time: float) -> None:
+    with st.spinner("Working it out…"):
+        paragraph, table = remembered(result, stratum_description, prior, time)
+    show_sentence(result, paragraph)
+    if not table.empty:
+        headings, *rows = stratum_rows(table)
+        download = table.assign(rho=belief_in_words(prior))
+        name = f"stratum_covariates_at_{time:.10g}"
+        show_table(download, name, shown=pd.DataFrame(rows, columns=headings))
 
 
 def _unseen_deaths(result: Result) -> str | None:
@@ -73,7 +92,9 @@ def show_bounds(result: Result, time: float) -> None:
     offer_csv(result.tau_bounds().join(support), "tau_bounds")
 
 
-def show_conclusion(result: Result) -> None:
+def show_conclusion(paper: Result) -> None:
+    """`paper` is the fit at κ = 0."""
+    (result,) = relaxed([paper])
     analysis = meeting.analysis_of(result)
     prior = analysis.rho_prior
     span = (prior.lower, prior.upper)
@@ -91,18 +112,25 @@ def show_conclusion(result: Result) -> None:
     with controls:
         time = choose_reported_time(result)
     show_risks(result, prior, time, controls)
+    st.subheader("How far ρ and κ must go to change it")
+    with st.expander("What is κ?", key="kappa_meaning"):
+        show_kappa_meaning(result.trial.progression_name)
+    show_tipping_sentence(paper, time)
+    show_tipping_map(paper, time)
     st.subheader("At which times, and for which ρ")
     show_map(result, span)
+    st.subheader("Who would be alive under either arm")
+    show_stratum(paper, prior, time)
     st.subheader("The bounds that hold without Assumptions 3 and 4")
     show_bounds(result, time)
 
 
 def show_map(result: Result, span: tuple[float, float]) -> None:
     table = remembered(result, map_table)
-    show_figure(draw_map(result.trial, table, span), "map")
+    show_figure(draw_map(result, table, span), "map")
     st.caption(
         "An outline is the tipping point: inside it, τ's simultaneous 95% band excludes 1, which "
         "allows for looking at all times. Where it covers the whole height between the dashed "
         "lines, the finding holds for every ρ in the range. A pale cell leaves the question open."
     )
-    offer_csv(table, "tau_over_time_and_rho")
+    offer_csv(labelled(result, table), "tau_over_time_and_rho")

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import labelled
 from pages.parts.answers.tau import for_display
 from pages.parts.display import show_answer, show_figure, show_table, stacked
 from pages.parts.focus import choose_reported_time, choose_rho
@@ -17,6 +18,7 @@ from semicomp_core import Result, Trial
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
 from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.figures.axes import with_kappa_note
 from semicomp_core.figures.curves import prediction_figure
 from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.number_formats import counted, percent, with_interval
@@ -52,16 +54,16 @@ def show_subgroup(result: Result) -> None:
     name = conditions_in_words(where)
     row = inside[inside["time"] == time].to_dict("records")[0]
     size = counted(row["patients"], "patient")
-    show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(trial, row, rho)}")
+    show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(result, row, rho)}")
     everyone = result.tau(rho).assign(patients=len(trial.covariate_values))
     tables = {f"With {name}": inside, "All patients": everyone}
-    show_figure(tau_overlay(trial, tables, time), "subgroup")
+    show_figure(with_kappa_note(result, tau_overlay(trial, tables, time)), "subgroup")
     st.caption(
         "The band is the subgroup's 95% interval, and the thin lines are that of all patients. "
         "A subgroup chosen after seeing the results suggests a question; it does not answer one. "
         "A gap between the curves is no test of whether the effect differs."
     )
-    both = stacked(tables, "group")
+    both = labelled(result, stacked(tables, "group"))
     show_table(both, "subgroup_tau", shown=for_display(trial, both[both["time"] == time]))
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import labelled
 from pages.parts.display import offer_csv, show_figure, show_sentence
 from pages.parts.focus import choose_reported_time
 from pages.parts.memoization import remembered
@@ -72,10 +73,14 @@ def _show_free_time(result: Result, prior: RhoPrior, time: float) -> None:
         return
     table = remembered(result, Result.progression_free_time, prior, time)
     sentence = duration_sentence(trial, table, f"time free of {trial.progression_name}")
-    show_sentence(result, f"In the same patients as τ, and for the same ρ. {sentence}")
+    assumed = "ρ and κ" if any(result.kappa) else "ρ"
+    show_sentence(result, f"In the same patients as τ, and for the same {assumed}. {sentence}")
     caveat = " These are each arm's own survivors, who need not be alike."
     _show_model_free(trial, table, duration, caveat)
-    offer_csv(table.assign(rho=belief_in_words(prior)), f"progression_free_time_to_{time:.10g}")
+    offer_csv(
+        labelled(result, table.assign(rho=belief_in_words(prior))),
+        f"progression_free_time_to_{time:.10g}",
+    )
 
 
 def _show_model_free(trial: Trial, rows: pd.DataFrame, form: Form, more: str = "") -> None:

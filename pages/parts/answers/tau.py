@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import labelled
 from pages.parts.display import by_model, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import RHOS, choose_reported_time, choose_rho
@@ -34,7 +35,7 @@ def show_tau(results: Sequence[Result]) -> None:
     show_figure(tau_figure(*results, rho=rhos), "tau_by_rho")
     st.subheader(f"τ at {time_in_words(trial, time)}")
     at_time = by_model(results, lambda fitted: fitted.tau(rhos, time))
-    show_table(at_time, f"tau_at_{time:.10g}", shown=for_display(trial, at_time))
+    show_table(labelled(lead, at_time), f"tau_at_{time:.10g}", shown=for_display(trial, at_time))
     st.caption(
         "A ratio has a heavy tail, so its mean can be far off where few are at risk: read the "
         "median. Patients alive under either arm can be counted, but never picked out."
@@ -42,7 +43,7 @@ def show_tau(results: Sequence[Result]) -> None:
     with st.expander("The whole curve at one ρ", key="whole_curve"):
         rho = choose_rho()
         curve = by_model([lead], lambda fitted: fitted.tau(rho))
-        show_table(curve, f"tau_rho_{rho:g}", shown=for_display(trial, curve))
+        show_table(labelled(lead, curve), f"tau_rho_{rho:g}", shown=for_display(trial, curve))
 
 
 def _choose_overlaid_rhos() -> list[float]:

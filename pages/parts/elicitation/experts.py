@@ -1,5 +1,7 @@
 """The ranges given so far, and what each implies."""
 
+import math
+
 import pandas as pd
 import streamlit as st
 
@@ -8,9 +10,15 @@ from pages.parts.display import show_figure, show_sentence, show_table
 from pages.parts.focus import choose_reported_time
 from pages.parts.memoization import remembered
 from semicomp_core import Expert, Result, RhoPrior
+from semicomp_core.analysis.beliefs import kappa_span
 from semicomp_core.figures.beliefs import beliefs, experts_figure, ranges_figure
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.beliefs import covariates_in_words, outdated_ranges, pool_weights
+from semicomp_core.sentences.beliefs import (
+    covariates_in_words,
+    kappa_range_in_words,
+    outdated_ranges,
+    pool_weights,
+)
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import hedged, tau_sentence
 from semicomp_core.sentences.explanation import pairs_in_words
@@ -42,9 +50,12 @@ def show_experts(result: Result | None) -> None:
             f"{pairs_in_words(*ends)}, {rho_range(*ends)}"
             for ends in zip(table["rho_lower"], table["rho_upper"], strict=True)
         ],
-        "Given for the covariates": table["covariates"],
-        "Reason": table["reason"],
     }
+    if span := kappa_span(experts):
+        ranges = [*(one.kappa for one in experts), span][: len(table)]
+        table[["kappa_lower", "kappa_upper"]] = [ends or (math.nan,) * 2 for ends in ranges]
+        shown["Range of κ"] = list(map(kappa_range_in_words, ranges))
+    shown |= {"Given for the covariates": table["covariates"], "Reason": table["reason"]}
     if result:
         shown["Conclusion"] = table["conclusion"] = remembered(result, _conclusions, experts)
     show_table(table, "experts", shown=pd.DataFrame(shown), of_results=False)

@@ -25,7 +25,11 @@ function build(root, name, pairs, data) {
   const slider = panel.querySelector("input");
   const plot = panel.querySelector("svg");
   panel.querySelector(".pairs-heading span").textContent = name;
-  slider.setAttribute("aria-label", name);
+  slider.setAttribute("aria-label", data.symbol === "ρ" ? name : `${data.symbol}: ${name}`);
+  const [fewest, most] = ([slider.min, slider.max] = data.limits);
+  const [low, , high] = panel.querySelectorAll(".pairs-scale span");
+  low.textContent = fewest ? `${fewest} rarely` : "0 never";
+  high.textContent = most < 100 ? `nearly always ${most}` : "always 100";
   slider.value = pairs;
   for (const x of data.across) {
     const dot = plot.appendChild(document.createElementNS(plot.namespaceURI, "circle"));
@@ -41,9 +45,9 @@ function show(panel, data) {
   const plot = panel.querySelector("svg");
   // Text, never HTML: it holds names from the user's file.
   panel.querySelector("strong").textContent = `${pairs} of 100`;
-  panel.querySelector("small").textContent = frame.rho;
-  panel.querySelector(".pairs-across").textContent = `Longer life on ${data.control} →`;
-  panel.querySelector(".pairs-up").textContent = `Longer life on ${data.treatment} →`;
-  plot.setAttribute("aria-label", `Simulated survival under both arms, at ${frame.rho}`);
+  panel.querySelector("small").textContent = frame.value;
+  panel.querySelector(".pairs-across").textContent = `${data.titles[0]} →`;
+  panel.querySelector(".pairs-up").textContent = `${data.titles[1]} →`;
+  plot.setAttribute("aria-label", `Simulated patients, at ${frame.value}`);
   frame.upward.forEach((y, index) => plot.children[index].setAttribute("cy", 100 - y));
 }

@@ -1,10 +1,13 @@
-"""The clinical question, its two sliders with their scatters, and the form for an answer."""
+"""The clinical questions about ρ and κ, their sliders with scatters, and the form for an answer."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
 
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import show_kappa_meaning
 from pages.parts.display import scripted
 from pages.parts.navigation import link_to
 from semicomp_core import Expert, InputError
@@ -16,12 +19,23 @@ from semicomp_core.analysis.beliefs import (
 )
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
-from semicomp_core.sentences.explanation import rho_of_pairs
 from semicomp_core.sentences.names import rho_range, trial_names
 
 _PATIENTS = 150
-# Every positive ρ, so that the starting point suggests no answer.
-_START = (50, 100)
+
+
+class _Scale(NamedTuple):
+    """`start` is every positive value, so that it suggests no answer."""
+
+    key: str
+    symbol: str
+    limits: tuple[int, int]
+    start: tuple[int, int]
+    value_of: Callable[[int], float]
+
+
+_RHO = _Scale("pairs", "ρ", (0, 100), (50, 100), explanation.rho_of_pairs)
+_KAPPA = _Scale("kappa_pairs", "κ", (10, 90), (50, 90), explanation.kappa_of_pairs)
 
 
 def ask_expert() -> None:
@@ -37,14 +51,28 @@ def ask_expert() -> None:
         st.caption(for_markdown(f"{similar} No data can answer this, so give a range."))
     scatters, form = st.columns([2, 1], gap="large")
     with scatters:
-        show_pairs(control, treatment)
+        _show_pairs(_RHO, f"Longer life on {control}", f"Longer life on {treatment}")
         st.caption("Each dot is a simulated patient, ranked among similar ones under each arm.")
+        _ask_about_kappa()
     with form:
         _show_form()
     examples = explanation.EXAMPLES.items()
     for card, (title, reason) in zip(st.columns(2, border=True), examples, strict=True):
         card.markdown(f"**{title}.** {reason}")
     st.caption("Both examples are the paper's. It expects more than 50 in most settings.")
+
+
+def _ask_about_kappa() -> None:
+    own = meeting.own_range()
+    st.session_state.setdefault("answers_kappa", bool(own and own.kappa))
+    if not st.toggle("Answer a second question, about κ", key="answers_kappa"):
+        return
+    event = trial_names(st.session_state.get("trial"))[2]
+    st.markdown(f"**{for_markdown(explanation.kappa_question(event))}**")
+    _show_pairs(_KAPPA, f"Later {event} on one arm", "Longer life on the other")
+    st.caption("50 is what the paper assumes. Your range holds for each arm by itself.")
+    with st.expander("Why is this asked?"):
+        show_kappa_meaning(event)
 
 
 def _show_form() -> None:
@@ -61,7 +89,7 @@ def _show_form() -> None:
         if refusal := st.session_state.pop("expert_refusal", None):
             st.error(for_markdown(refusal))
     if own:
-        st.success(f"Your range is {explanation.pairs_in_words(own.lower, own.upper)} in 100.")
+        st.success(f"Your range is {_in_words(own)}.")
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Withdraw my range", on_click=meeting.withdraw_own_range)
             link_to("explore", "See the results")
@@ -72,48 +100,63 @@ def _show_form() -> None:
 def _add(covariates: tuple[str, ...] | None) -> None:
     """`covariates` are those that the question named. What was typed stays if it is refused."""
     state = st.session_state
-    lower, upper = map(explanation.rho_of_pairs, answer())
+    lower, upper = _values(_RHO)
+    kappa = _values(_KAPPA) if state.get("answers_kappa") else None
     name, reason = state["expert_name"].strip(), state["expert_reason"].strip()
     before = len(meeting.minutes().experts)
     try:
-        meeting.give_range(Expert(name, lower, upper, reason, covariates))
+        meeting.give_range(expert := Expert(name, lower, upper, reason, covariates, kappa))
     except InputError as error:
         state["expert_refusal"] = str(error)
         return
     if not meeting.is_guest():
         state["expert_name"] = state["expert_reason"] = ""
     verb = "Added" if len(meeting.minutes().experts) > before else "Replaced the range of"
-    st.toast(for_markdown(f"{verb} {name}: {explanation.pairs_in_words(lower, upper)} in 100."))
+    st.toast(for_markdown(f"{verb} {name}: {_in_words(expert)}."))
 
 
-def show_pairs(control: str, treatment: str) -> None:
+def _in_words(expert: Expert) -> str:
+    first = f"{explanation.pairs_in_words(expert.lower, expert.upper)} in 100"
+    if expert.kappa is None:
+        return first
+    return f"{first}, and {explanation.pairs_in_words(*expert.kappa)} for κ"
+
+
+def _show_pairs(scale: _Scale, across: str, upward: str) -> None:
+    labels = {"symbol": scale.symbol, "limits": scale.limits, "titles": [across, upward]}
     scripted("pairs", __file__)(
-        key="pairs",
-        data={"answer": answer(), "control": control, "treatment": treatment, **_scatters()},
-        on_answer_change=_keep_answer,
+        key=scale.key,
+        data={"answer": _answer(scale), **labels, **_scatters(scale)},
+        on_answer_change=partial(_keep_answer, scale),
     )
 
 
-def answer() -> tuple[int, int]:
+def _answer(scale: _Scale) -> tuple[int, int]:
     """The fewest and the most pairs in 100, where the sliders were last released."""
     own = meeting.own_range()
-    start = [round(100 * concordance(end)) for end in (own.lower, own.upper)] if own else _START
-    fewest, most = st.session_state.get("pairs_answer", start)
+    given = own and (own.kappa if scale is _KAPPA else (own.lower, own.upper))
+    start = [round(100 * concordance(end)) for end in given] if given else scale.start
+    fewest, most = st.session_state.get(f"{scale.key}_answer", start)
     return fewest, most
 
 
-def _keep_answer() -> None:
-    ends = st.session_state["pairs"].get("answer")
+def _values(scale: _Scale) -> tuple[float, float]:
+    lower, upper = map(scale.value_of, _answer(scale))
+    return lower, upper
+
+
+def _keep_answer(scale: _Scale) -> None:
+    ends = st.session_state[scale.key].get("answer")
     if isinstance(ends, list) and len(ends) == 2 and all(end in range(101) for end in ends):
-        st.session_state["pairs_answer"] = tuple(sorted(map(int, ends)))
+        st.session_state[f"{scale.key}_answer"] = tuple(sorted(map(int, ends)))
 
 
 @cache
-def _scatters() -> dict[str, object]:
-    rhos = [rho_of_pairs(pairs) for pairs in range(101)]
-    places = [(100 * paired_survival(rho, _PATIENTS)).round(1) for rho in rhos]
+def _scatters(scale: _Scale) -> dict[str, object]:
+    values = [scale.value_of(pairs) for pairs in range(101)]
+    places = [(100 * paired_survival(value, _PATIENTS)).round(1) for value in values]
     frames = [
-        {"rho": rho_range(rho, rho), "upward": patients[:, 1].tolist()}
-        for rho, patients in zip(rhos, places, strict=True)
+        {"value": rho_range(value, value, scale.symbol), "upward": patients[:, 1].tolist()}
+        for value, patients in zip(values, places, strict=True)
     ]
     return {"across": places[0][:, 0].tolist(), "frames": frames}

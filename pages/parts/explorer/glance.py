@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.parts import meeting
+from pages.parts.answers.kappa import make_ready, show_kappa_control, show_tipping_sentence
 from pages.parts.answers.plain import show_plain_answer
 from pages.parts.explorer.earlier import offer_earlier_fits
 from pages.parts.explorer.plots import show_plots, tau_at_every_rho
@@ -14,7 +15,9 @@ from pages.parts.fitting.request import LEAD, wanted_fits
 from pages.parts.fitting.shown import Fitting, catch_up
 from pages.parts.focus import rho_in_view, slide_time, time_in_view
 from pages.parts.heading import Heading
+from pages.parts.memoization import remembered
 from semicomp_core import Result, Trial
+from semicomp_core.analysis.previews import rough_result, slow_for_kappa
 from semicomp_core.models.registry import models_behind
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
@@ -35,28 +38,49 @@ def show_glance(heading: Heading) -> None:
         stage = st.container(key="stage", gap="xsmall")
         panel = st.container(key="controls", gap="xsmall")
     with panel:
-        card, timing = st.container(), st.container()
+        card = st.container()
+        fold = st.expander("Doubt Assumption 4, with κ", key="kappa_fold", on_change="rerun")
+        with fold:
+            show_kappa_control(trial)
+        timing = st.container()
         if not meeting.is_guest():
             _show_fit_controls(trial, preview or finished)
+    fits = [fit for fit in (preview or finished, reference) if fit]
+    slow = [fit for fit in fits if any(meeting.focus().kappa) and slow_for_kappa(fit)]
     with stage:
-        if result := preview or finished:
-            time = time_in_view(result)
-            show_plain_answer(result, time, preview=bool(preview))
-            show_plots(result, reference, time, preview=bool(preview))
+        if fit := preview or finished:
+            time, rough = time_in_view(fit), bool(preview) or fit in slow
+            result = _drawn(fit, slow)
+            show_plain_answer(result, time, preview=rough)
+            show_plots(result, reference and _drawn(reference, slow), time, preview=rough)
             with card:
-                show_rho_card(trial, tau_at_every_rho(result), time, preview=bool(preview))
+                show_rho_card(trial, tau_at_every_rho(result), time, preview=rough)
             with timing:
-                slide_time(result)
+                slide_time(fit)
         else:
             st.caption("The results will appear here.")
         with st.container(key="status", horizontal=True, vertical_alignment="center"):
-            with st.container(gap="xxsmall"):
-                _show_status(trial, fitting, finished, reference)
+            status = st.container(gap="xxsmall")
+            with status:
+                _show_status(trial, fitting, finished, None if slow else reference)
             if not meeting.is_guest():
                 offer_earlier_fits(trial, finished)
     if finished:
         with heading.row:
             notices.show_warnings([finished], folded=True)
+    # Last, so that the page is drawn and can be used meanwhile.
+    if finished and (fold.open or slow):
+        with status:
+            if not slow:
+                show_tipping_sentence(finished, time)
+            make_ready(*fits)
+        if slow:
+            st.rerun()
+
+
+def _drawn(fit: Result, slow: list[Result]) -> Result:
+    """At the κ in view, from a few of its draws if all of them would take long."""
+    return meeting.at_kappa(remembered(fit, rough_result) if fit in slow else fit)
 
 
 def _reference(trial: Trial, finished: Result | None) -> Result | None:
@@ -101,7 +125,8 @@ def _movement(trial: Trial, result: Result, reference: Result | None) -> str:
         return ""
     if (first := history.unfinished(trial)) and first.preview is reference:
         return "The dashed reference is still a preview, so a gap to it may be noise."
-    moved = movement_in_words(reference, result, rho_in_view(), time_in_view(result))
+    before, after = map(meeting.at_kappa, (reference, result))
+    moved = movement_in_words(before, after, rho_in_view(), time_in_view(result))
     other = set(reference.trial.covariate_names) != set(trial.covariate_names)
     caution = " Its covariates differ, and so does the meaning of ρ." * other
     return f"The dashed reference is {fit_in_words(reference)}.{caution} {moved}"

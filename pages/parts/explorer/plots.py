@@ -11,6 +11,7 @@ from semicomp_core import Result
 from semicomp_core.figures.explorer import TauFrames, survival_plot, tau_frames
 from semicomp_core.figures.style import time_marker
 from semicomp_core.sentences.comparison import fit_in_words
+from semicomp_core.sentences.names import kappa_clause
 
 
 def show_plots(result: Result, reference: Result | None, time: float, *, preview: bool) -> None:
@@ -29,7 +30,8 @@ def show_plots(result: Result, reference: Result | None, time: float, *, preview
             "marks": time_marker(time),
             "position": RHOS.index(rho_in_view()),
             "stems": {"survival": figure_stem("explore_survival"), "tau": figure_stem("tau")},
-            "state": f"{'Preview' if preview else 'Final'}: {fit_in_words(result)}",
+            "state": f"{'Preview' if preview else 'Final'}: {fit_in_words(result)}"
+            + kappa_clause(result),
             "plotly": plotly_address(),
         },
     )
@@ -46,4 +48,4 @@ def _tau(result: Result) -> pd.DataFrame:
 def _frames(result: Result, reference: ReferenceType[Result] | None, preview: bool) -> TauFrames:
     earlier = reference() if reference else None
     table = None if earlier is None else tau_at_every_rho(earlier)
-    return tau_frames(result.trial, tau_at_every_rho(result), table, preview)
+    return tau_frames(result, tau_at_every_rho(result), table, preview)

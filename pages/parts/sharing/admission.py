@@ -49,7 +49,7 @@ def show_guests_switch() -> None:
         st.toggle(
             "Follow the host",
             key="following_switch",
-            help="See the ρ and the time that the host has in view.",
+            help="See the ρ, the κ and the time that the host has in view.",
             on_change=lambda: meeting.set_following(st.session_state["following_switch"]),
         )
 

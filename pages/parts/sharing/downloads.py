@@ -27,7 +27,7 @@ def show_downloads(result: Result) -> None:
     with report.container(border=True, height="stretch"):
         st.markdown(
             "**The report** is one page to read offline or print, with the figures, the ranges "
-            "of ρ and the notes. It holds no patient's row."
+            "of ρ and κ, and the notes. It holds no patient's row."
         )
         if not meeting.is_guest():
             _ask_title(result)

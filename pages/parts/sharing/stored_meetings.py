@@ -64,8 +64,10 @@ def open_saved(content: bytes) -> None:
         agreed_covariates=saved.agreed_covariates,
         title=saved.title,
     )
-    meeting = Meeting(browser=browser(), minutes=minutes, focus=Focus(time=saved.time))
-    store.show(store.meetings.add(meeting).id, [saved]).result()
+    focus = Focus(time=saved.time, kappa=saved.result.kappa)
+    meeting = Meeting(browser=browser(), minutes=minutes, focus=focus)
+    fit = replace(saved, result=saved.result.with_kappa(0))
+    store.show(store.meetings.add(meeting).id, [fit]).result()
     open_stored(meeting.id)
 
 

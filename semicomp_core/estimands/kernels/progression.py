@@ -30,10 +30,10 @@ from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 # Rows of the sums over profiles.
 ALIVE, LEAST, MOST, OPPOSED, ALIGNED = range(5)
-_NEGLIGIBLE_MASS = 1e-9
+NEGLIGIBLE_MASS = 1e-9
 _NEGLIGIBLE_SCORE = -6.0
 _LEAST_CHANCE, _LEAST_CELL = 1 / 16, 1e-30
-_GOLDEN = (5**0.5 - 1) / 2
+GOLDEN = (5**0.5 - 1) / 2
 
 
 class Rule(NamedTuple):
@@ -51,7 +51,7 @@ class Rule(NamedTuple):
 class Scratch(NamedTuple):
     """Working space for one profile."""
 
-    masses: Singles  # (components + 3, WIDTH): see `_weigh_nodes`
+    masses: Singles  # (components + 3, WIDTH): see `weigh_nodes`
     by_score: Singles  # (ROW, times): masses over q
     sums: Singles  # (5, times)
     boosts: Singles  # (components,): zero for those that are not visited
@@ -87,16 +87,15 @@ def gather_masses(
 
     `survival` and `keys` are those of both arms, at `alive_at`.
     """
-    count, components, rows = len(times), len(shapes), len(rule.nodes)
+    count, components = len(times), len(shapes)
     masses, by_score, sums = scratch.masses, scratch.by_score, scratch.sums
     for index, share in enumerate(shares):
         profile = Profile(weights[min(index, len(weights) - 1)], means[index], shapes)
-        # Each round of profiles starts one row on, so that no period in their order meets its own.
-        row, first, end = (index + index // rows) % rows, NODES, 0
-        visited = scratch.visited[: _visit(profile, rule.light, index * _GOLDEN % 1, scratch)]
+        row, first, end = row_of(index, rule), NODES, 0
+        visited = scratch.visited[: visit(profile, rule.light, index * GOLDEN % 1, scratch)]
         nodes, others = rule.nodes[row], survival[1 - arm, index]
         for run in range(0, len(nodes), WIDTH):
-            if not _weigh_nodes(times[-1], nodes, rule.weights[row], run, profile, scratch):
+            if not weigh_nodes(times[-1], nodes, rule.weights[row], run, profile, scratch):
                 continue
             for lane in range(WIDTH):
                 node, passed = nodes[run + lane], rule.passed[row, run + lane]
@@ -121,7 +120,7 @@ def gather_masses(
             _add_to_sums(sums, start, mass, load(others, start), alive, 0.0)
             store(masses, 0, mass)
             for lane in range(WIDTH):
-                if abs(masses[0, lane]) > _NEGLIGIBLE_MASS:
+                if abs(masses[0, lane]) > NEGLIGIBLE_MASS:
                     column, parts = locate(keys[arm, index, start + lane])
                     first, end = min(first, column), max(end, column + 4)
                     for part in range(4):
@@ -131,7 +130,13 @@ def gather_masses(
 
 
 @inline_kernel
-def _visit(profile: Profile, light: float, uniform: float, scratch: Scratch) -> int:
+def row_of(profile: int, rule: Rule) -> int:
+    """Each round of profiles starts one row on, so that no period in their order meets its own."""
+    return (profile + profile // len(rule.nodes)) % len(rule.nodes)
+
+
+@inline_kernel
+def visit(profile: Profile, light: float, uniform: float, scratch: Scratch) -> int:
     """List and count the components whose progression is integrated at this profile."""
     count = 0
     for component, weight in enumerate(profile.weights):
@@ -143,7 +148,7 @@ def _visit(profile: Profile, light: float, uniform: float, scratch: Scratch) -> 
 
 
 @inline_kernel
-def _weigh_nodes(
+def weigh_nodes(
     last_time: float, nodes: Singles, widths: Singles, run: int, profile: Profile, scratch: Scratch
 ) -> bool:
     """Tabulate a run of nodes, unless no component has mass there that could matter.
@@ -175,7 +180,7 @@ def _weigh_nodes(
             if scratch.boosts[component] > 0:
                 room = last_time - means[component, 0] - shapes[component, SLOPE] * centred
                 most = mass * tails(room * shapes[component, PROGRESSION_PRECISION])[0]
-                mass = if_below(most, _NEGLIGIBLE_MASS, 0.0, scratch.boosts[component] * mass)
+                mass = if_below(most, NEGLIGIBLE_MASS, 0.0, scratch.boosts[component] * mass)
                 kept = kept + mass
                 store(masses, component * WIDTH, mass)
     store(masses, components * WIDTH, upper)
@@ -192,12 +197,12 @@ def _progressed(
     total = spread(0.0)
     for component in visited:
         if masses[component, lane] > 0.0:
-            total = total + masses[component, lane] * _given_death(asked, node, profile, component)
+            total = total + masses[component, lane] * given_death(asked, node, profile, component)
     return total
 
 
 @inline_kernel
-def _given_death(asked: Lanes, death: Lanes, profile: Profile, component: int) -> Lanes:
+def given_death(asked: Lanes, death: Lanes, profile: Profile, component: int) -> Lanes:
     """V of equation 5 within one component."""
     centred = death - profile.means[component, 1]
     mean = profile.means[component, 0] + profile.shapes[component, SLOPE] * centred
@@ -214,7 +219,7 @@ def _at_edges(
         precision = profile.shapes[component, DEATH_PRECISION]
         weight = scratch.boosts[component] * profile.weights[component] * precision
         dying = weight * density((alive_at - profile.means[component, 1]) * precision)
-        total = total + dying * _given_death(asked, alive_at, profile, component)
+        total = total + dying * given_death(asked, alive_at, profile, component)
     return total
 
 

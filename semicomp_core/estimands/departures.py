@@ -1,0 +1,101 @@
+"""Departures from Assumption 4: how κ changes each arm's N of equation 5.
+
+κ is the correlation between the normal scores of progression under one arm and of death under the
+other, both given death under the first and the covariates. The change is kept as the logarithm of
+N(ρ, κ) / N(ρ, 0). That is smooth, so few nodes will do, and κ = 0 leaves the paper's N as it is.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import convolve1d
+from scipy.special import ndtr
+
+from semicomp_core.arrays import Floats, Ints, Singles
+from semicomp_core.estimands.bivariate import both_above
+from semicomp_core.estimands.grids import MOST_KAPPA
+from semicomp_core.estimands.kernels.death import profile_survival
+from semicomp_core.estimands.kernels.departure import SCORES, Asked, Lookup, gather_departures
+from semicomp_core.estimands.quadrature import RHO_NODES, Layout
+from semicomp_core.estimands.tau import cubic_weights
+from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
+
+# Of shape (κ, draws, arms, ρ), for one time. Half precision keeps three or four digits.
+LogRatios = NDArray[np.float16]
+
+_RHOS = np.array(
+    [-0.985, -0.93, -0.8, -0.6, -0.35, -0.1, 0.15, 0.35, 0.55, 0.7, 0.81, 0.89, 0.94, 0.972, 0.99,
+     0.998]
+)  # fmt: skip
+# Fisher's z of κ. N falls ever faster towards κ = 1, so that side has the odd node.
+_ZERO = WIDTH // 2 - 1
+_ZS = np.arctanh(MOST_KAPPA) * np.r_[np.arange(-_ZERO, 0) / _ZERO, np.linspace(0, 1, _ZERO + 2)]
+# Far below any probability that is reported.
+_FLOOR = 1e-16
+# Most of the error cancels in a ratio, which therefore needs fewer nodes than N does.
+CLOSENESS = 0.6
+# With more profiles, about so many nodes stand for all those of a time.
+FEW_PROFILES, _SAMPLED_NODES = 8, 2000
+
+
+def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
+    """For the `wanted` ones of the layout's times, along a first axis.
+
+    `masses`, of shape (draws, arms, wanted), is the share alive after progression.
+    """
+    draws, sampled = len(masses), len(layout.shares) > FEW_PROFILES
+    quanta = np.ascontiguousarray(masses, float) * sampled / _SAMPLED_NODES
+    times, alive_at = layout.times[wanted], layout.alive_at[wanted]
+    padded = np.pad(alive_at, (0, -len(wanted) % WIDTH), "edge")
+    survival, keys = aligned_zeros((2, len(layout.shares), len(padded)))
+    scratch, unspent = layout.scratch(WIDTH), np.empty(len(wanted))
+    sums, lookup = aligned_zeros((draws, 2, len(wanted), WIDTH, WIDTH)), _lookup()
+    for draw in range(draws):
+        parts = layout.mixtures(draw)
+        for z, mixture in enumerate(parts):
+            profile_survival(padded, *parts[1 - z], survival, keys)
+            asked = Asked(times, alive_at, float(layout.times[-1]), keys, quanta[draw, z])
+            gather_departures(
+                asked, layout.shares, *mixture, layout.rule(z, mixture), lookup, scratch, unspent,
+                sums[draw, z],
+            )  # fmt: skip
+    logs = np.log(np.maximum(sums, _FLOOR, out=sums), out=sums)
+    logs -= logs[..., [_ZERO]]
+    return logs.astype(np.float16).transpose(2, 4, 0, 1, 3)
+
+
+def factors(ratios: LogRatios, arm: int, kappas: Floats) -> Singles:
+    """What one arm's N is multiplied by, of shape (draws, kappas, ρ). ρ runs along `RHO_NODES`."""
+    weights = _spread(_ZS, np.arctanh(kappas))
+    used = np.flatnonzero(weights.any(axis=0))
+    logs = np.tensordot(weights[:, used], ratios[used, :, arm].astype(np.float32), 1)
+    result: Singles = np.exp(logs @ _to_rho_nodes()).swapaxes(0, 1)
+    return result
+
+
+def _spread(nodes: Floats, points: Floats) -> Singles:
+    """The matrix that interpolates from the nodes to the points."""
+    matrix = np.zeros((len(points), len(nodes)), np.float32)
+    for near, weights in cubic_weights(nodes, points):
+        matrix[np.arange(len(points)), near] = weights
+    return matrix
+
+
+@cache
+def _to_rho_nodes() -> Singles:
+    """At ρ = ±1 one death time fixes the other, so that κ changes nothing."""
+    return _spread(np.arcsin([-1, *_RHOS, 1]), np.arcsin(RHO_NODES))[:, 1:-1].T
+
+
+@cache
+def _lookup() -> Lookup:
+    a, b = SCORES[:, None, None], SCORES[None, :, None]
+    alive = blurred = np.clip(both_above(-a, -b, -np.tanh(_ZS)) / ndtr(a), _FLOOR, 1)
+    # On average, linear interpolation blurs a function so. The table is sharpened to make up.
+    for axis in (0, 1):
+        blurred = convolve1d(blurred, np.array([1, 10, 1]) / 12, axis, mode="nearest")
+    table = aligned_zeros(alive.shape)
+    table[:] = alive**2 / blurred
+    root = np.sqrt(1 - _RHOS**2)
+    return Lookup(table, np.array([_RHOS / root, -1 / root], np.float32))

@@ -1,0 +1,152 @@
+"""The integral over death time in equation 5 without Assumption 4, for one arm and one draw.
+
+N(u) = mean over x of ∫_{t ≥ u} V·H(Φ⁻¹(V), b) dG(t), where V is Pr[Y_P < u | t] in the whole
+mixture, b = (ρ·q(t) − c) / √(1 − ρ²), and H(a, b) = Φ₂(a, b; −κ) / Φ(a) is the chance of being
+alive in the other arm. H comes from a table whose lanes run along κ, so one pass gives every κ.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from semicomp_core.arrays import Floats, Singles
+from semicomp_core.estimands.kernels.fast_normal import LARGEST_SCORE, score_key, score_of
+from semicomp_core.estimands.kernels.progression import (
+    GOLDEN,
+    NEGLIGIBLE_MASS,
+    Profile,
+    Rule,
+    Scratch,
+    given_death,
+    row_of,
+    visit,
+    weigh_nodes,
+)
+from semicomp_core.models.kernels.simd import (
+    WIDTH,
+    accumulate,
+    across,
+    if_below,
+    larger,
+    load,
+    spread,
+    store,
+)
+from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
+
+_STEP, _MIDDLE = 0.1, 70
+# The table's values of a, and of b.
+SCORES: Floats = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1)
+_SIDE = len(SCORES)
+_LEAST_SHARE = 1e-12
+
+assert SCORES[-2] > LARGEST_SCORE
+
+
+class Asked(NamedTuple):
+    """The times that are wanted, in increasing order."""
+
+    times: Singles
+    alive_at: Singles
+    last_time: float  # of the times for which the rule was laid
+    other_keys: Singles  # (profiles, times): the key of c
+    quanta: Floats  # nodes of less mass are sampled, and each that is taken weighs this much
+
+
+class Lookup(NamedTuple):
+    table: Singles  # (a, b, κ)
+    slopes: Singles  # (2, WIDTH): b's slopes in q and in c, along ρ
+
+
+@leaf_kernel
+def gather_departures(
+    asked: Asked,
+    shares: Singles,
+    weights: Singles,
+    means: Singles,
+    shapes: Singles,
+    rule: Rule,
+    lookup: Lookup,
+    scratch: Scratch,
+    unspent: Floats,
+    sums: Singles,
+) -> None:
+    """Add N(u) to `sums`, of shape (times, ρ, κ). `unspent` is working space along the times."""
+    masses, work, components = scratch.masses, scratch.by_score, len(shapes)
+    for time, quantum in enumerate(asked.quanta):
+        unspent[time] = quantum * GOLDEN
+    for index, share in enumerate(shares):
+        profile = Profile(weights[min(index, len(weights) - 1)], means[index], shapes)
+        visit(profile, 0.0, 0.0, scratch)
+        nodes, widths = rule.nodes[row_of(index, rule)], rule.weights[row_of(index, rule)]
+        for run in range(0, len(nodes), WIDTH):
+            last = nodes[run + WIDTH - 1]
+            if last <= asked.alive_at[0]:
+                continue
+            if not weigh_nodes(asked.last_time, nodes, widths, run, profile, scratch):
+                continue
+            present = scratch.visited[: _present(components, scratch)]
+            deaths, cell = load(nodes, run), load(masses, (components + 1) * WIDTH)
+            for time, alive_at in enumerate(asked.alive_at):
+                if last <= alive_at:
+                    break
+                mass = spread(0.0)
+                for component in present:
+                    progressed = given_death(asked.times[time], deaths, profile, component)
+                    mass = mass + load(masses, component * WIDTH) * progressed
+                given = larger(mass / larger(cell, NEGLIGIBLE_MASS), _LEAST_SHARE)
+                store(work, 0, if_below(alive_at, deaths, mass, 0.0))
+                store(work, WIDTH, score_key(given, larger(1.0 - given, _LEAST_SHARE)))
+                for lane in range(WIDTH):
+                    if work[0, lane] <= NEGLIGIBLE_MASS:
+                        continue
+                    weight = _sampled(share * work[0, lane], asked.quanta, unspent, time)
+                    if weight > 0:
+                        a = score_of(work[1, lane])
+                        q = score_of(masses[components + 2, lane])
+                        c = score_of(asked.other_keys[index, time])
+                        _add_node(weight, a, q, c, lookup, work, sums[time])
+
+
+@inline_kernel
+def _present(components: int, scratch: Scratch) -> int:
+    """List and count the components with any mass in the run of nodes that was weighed last."""
+    count = 0
+    for component in range(components):
+        scratch.visited[count] = component
+        mass = across(load(scratch.masses, component * WIDTH))
+        count += (scratch.boosts[component] > 0) & (mass > 0)
+    return count
+
+
+@inline_kernel
+def _sampled(mass: float, quanta: Floats, unspent: Floats, time: int) -> float:
+    """Systematic sampling of the light nodes, in proportion to their mass."""
+    if mass >= quanta[time]:
+        return mass
+    unspent[time] += mass
+    if unspent[time] < quanta[time]:
+        return 0.0
+    unspent[time] -= quanta[time]
+    return float(quanta[time])
+
+
+@inline_kernel
+def _add_node(
+    weight: float, a: float, q: float, c: float, lookup: Lookup, work: Singles, sums: Singles
+) -> None:
+    """Bilinear interpolation of H, at each ρ in turn."""
+    table, position = lookup.table, a / _STEP + _MIDDLE
+    row = int(position)
+    upper = spread(weight * (position - row))
+    lower = weight - upper
+    b = q * load(lookup.slopes, 0) + c * load(lookup.slopes, WIDTH)
+    places = larger(b * (1 / _STEP) + _MIDDLE, 0.0)
+    store(work, 2 * WIDTH, if_below(places, _SIDE - 1.001, places, _SIDE - 1.001))
+    for rho in range(WIDTH):
+        column = int(work[2, rho])
+        start, beyond = (row * _SIDE + column) * WIDTH, spread(work[2, rho] - np.float32(column))
+        left = lower * load(table, start) + upper * load(table, start + _SIDE * WIDTH)
+        start += WIDTH
+        right = lower * load(table, start) + upper * load(table, start + _SIDE * WIDTH)
+        accumulate(sums, rho * WIDTH, left + beyond * (right - left))
