@@ -89,6 +89,28 @@ def releases(covariates: tuple[str, ...]) -> None:
             )
 
 
+def kappa_releases(covariates: tuple[str, ...]) -> None:
+    """The first release follows the opening of the fold at once, which is the worst case."""
+    with dashboard() as app:
+        open_colon(app, covariates)
+        app.page.get_by_text("Doubt Assumption 4").click()
+        app.page.get_by_role("slider", name="κ").wait_for()
+        app.page.wait_for_timeout(500)  # for the fold to stop moving
+        first, began = move(app, _PLACES[0], "κ"), time.perf_counter()
+        app.page.locator(".plots[data-state^=Final]").wait_for()
+        whole = first + time.perf_counter() - began
+        laps = []
+        for place in _PLACES[1:]:
+            app.settle()
+            laps.append(move(app, place, "κ"))
+        middle = statistics.median(laps)
+        print(
+            f"Colon, {len(covariates)} covariates. The first κ: curves in {first:.2f} s, final in "
+            f"{whole:.2f} s. Later ones: median {middle:.2f} s ({middle / whole:.3f} of that), "
+            f"slowest of {len(laps)} {max(laps):.2f} s"
+        )
+
+
 def many_moves() -> None:
     """Each fit is left to finish, with a range on record: the case that stores the most."""
     with dashboard() as app:
@@ -124,6 +146,8 @@ def main() -> None:
     parts = {
         "colon": lambda: releases(()),
         "covariates": lambda: releases(tuple(NINE_COVARIATES)),
+        "kappa": lambda: kappa_releases(()),
+        "kappa-covariates": lambda: kappa_releases(tuple(NINE_COVARIATES)),
         "moves": many_moves,
     }
     parser = parser_of(__doc__, parts)

@@ -37,7 +37,7 @@ from semicomp_core.sentences.tipping import tipping_sentence
 
 _INTERVAL = ["mean", "lower", "upper"]
 _MOST_CHOSEN_TIMES = 5
-_KAPPA_IS = f"κ is the departure from Assumption 4 that --kappa sets. {EXTENSION}"
+_KAPPA_IS = f"--kappa sets κ, the departure from Assumption 4. {EXTENSION}"
 
 
 class Section(NamedTuple):

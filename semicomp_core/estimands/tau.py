@@ -54,7 +54,10 @@ def cubic_weights(nodes: Floats, points: Floats) -> Iterator[tuple[Ints, Floats]
     near = np.clip(np.searchsorted(nodes, points) - 2, 0, len(nodes) - 4) + np.arange(4)[:, None]
     for index, own in enumerate(near):
         others = nodes[np.delete(near, index, axis=0)]
-        yield own, ((points - others) / (nodes[own] - others)).prod(axis=0)
+        weights = ((points - others) / (nodes[own] - others)).prod(axis=0)
+        # Most points that are asked for are nodes themselves.
+        if weights.any():
+            yield own, weights
 
 
 def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:

@@ -92,13 +92,13 @@ def bounds_sentence(result: Result, time: float) -> str:
         return f"{start} is not defined: next to nobody alive has had {trial.progression_name}."
     if not tau["supported"]:
         return f"{start} cannot be bounded from these data. {tau['reason']}."
-    lower, upper = (interval(ratio, row[f"{s}_from"], row[f"{s}_to"]) for s in ("lower", "upper"))
-    second = f", and the upper {upper}" if np.isfinite(row["upper_from"]) else ""
-    sentences = [
-        f"{start} could be {_span(row['lower'], row['upper'])}.",
-        f"The lower bound has the 95% interval {lower}{second}.",
-        _bounds_verdict(trial, row["lower_from"], row["upper_to"]),
+    sentences = [f"{start} could be {_span(row['lower'], row['upper'])}."]
+    sentences += [
+        f"The {side} bound has the 95% interval {interval(ratio, first, last)}."
+        for side in ("lower", "upper")
+        if (first := row[f"{side}_from"]) < (last := row[f"{side}_to"])
     ]
+    sentences.append(_bounds_verdict(trial, row["lower_from"], row["upper_to"]))
     # The first of the run of unbounded times that reaches the end of follow-up.
     unbounded = table["time"][np.isinf(table["upper"])[::-1].cummin()[::-1]]
     if len(unbounded):

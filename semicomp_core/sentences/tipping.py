@@ -64,8 +64,8 @@ def _departures(trial: Trial, found: Tipping) -> str:
     sentences = []
     if tip := found.opposite:
         sentences.append(
-            "The smallest departure from Assumption 4 that changes it, with the arms pulling "
-            f"opposite ways, is {_point(trial, tip)}: it then {_SIDES[tip.side]}."
+            f"The smallest departure from Assumption 4 that changes it is {_point(trial, tip)}, "
+            "with the arms pulling opposite ways, which is the worst case."
         )
     if tip := found.same:
         sentences.append(f"With one κ for both arms, it takes {_point(trial, tip)}.")
@@ -84,7 +84,8 @@ def _experts(trial: Trial, kappas: Span, tip: Tip | None) -> str:
 
 def _point(trial: Trial, tip: Tip) -> str:
     pairs = kappa_in_pairs(trial, tip.kappa)
-    return f"{kappa_in_words(trial, tip.kappa)} ({pairs}), at {rho_range(tip.rho, tip.rho)}"
+    place = f"{kappa_in_words(trial, tip.kappa)} ({pairs}) at {rho_range(tip.rho, tip.rho)}"
+    return place + f", where it {_SIDES[tip.side]}" * bool(tip.side)
 
 
 def _band_includes_one(result: Result, found: Tipping, time: float) -> bool:

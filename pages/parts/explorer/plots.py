@@ -21,6 +21,7 @@ def show_plots(result: Result, reference: Result | None, time: float, *, preview
     survival = survival_plot(
         result.trial, remembered(result, Result.survival), earlier, time, preview
     )
+    name = fit_in_words(result) + kappa_clause(result)
     scripted("plots", __file__, draws=True)(
         key="plots",
         data={
@@ -30,8 +31,7 @@ def show_plots(result: Result, reference: Result | None, time: float, *, preview
             "marks": time_marker(time),
             "position": RHOS.index(rho_in_view()),
             "stems": {"survival": figure_stem("explore_survival"), "tau": figure_stem("tau")},
-            "state": f"{'Preview' if preview else 'Final'}: {fit_in_words(result)}"
-            + kappa_clause(result),
+            "state": f"{'Preview' if preview else 'Final'}: {name}",
             "plotly": plotly_address(),
         },
     )

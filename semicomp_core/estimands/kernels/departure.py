@@ -36,7 +36,7 @@ from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 _STEP, _MIDDLE = 0.1, 70
 # The table's values of a, and of b.
-SCORES: Floats = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1)
+SCORES: Floats = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1, dtype=float)
 _SIDE = len(SCORES)
 _LEAST_SHARE = 1e-12
 
