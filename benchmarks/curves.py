@@ -1,9 +1,11 @@
-"""The lattice's speed and error against the fine rule: `python -m benchmarks.curves`."""
+"""The speed and error of the lattice, and of the pass for κ, against the fine rule."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.speed import timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Settings, Trial
@@ -18,12 +20,19 @@ from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.runtime.threads import Work
 
 RHOS = {"−0.5 to 0.9": (-0.5, 0, 0.2, 0.5, 0.8, 0.9), "±0.95": (-0.95, 0.95), "±1": (-1, 1)}
+KAPPAS = (0.3, 0.6, 0.9)
 
 
 def fine_rule(
     control: Mixtures, treatment: Mixtures, shares: Floats, log_times: Floats, patients: int
 ) -> Integrals:
     return integrate_mixtures(control, treatment, shares, log_times)
+
+
+def without_shortcuts(curves: Curves) -> Curves:
+    """The same draws, on the fine rule with every node, since their patients are not told."""
+    posterior, nobody = curves.posterior, np.empty(0, np.int64)
+    return Curves(replace(posterior, design=replace(posterior.design, profile_of=(nobody, nobody))))
 
 
 def largest_move(
@@ -39,18 +48,43 @@ def largest_move(
     return float((np.abs(moves) / np.nanstd(before, axis=0)).max(initial=0))
 
 
-def main() -> None:
-    trials = {
-        "Colon, nine covariates": colon_trial(NINE_COVARIATES),
-        "Colon, age and sex": colon_trial(["age", "sex"]),
-        "Scenario 1, simulated": scenario_trial(500),
-    }
-    warm_up("best")
+def sampled(trial: Trial, model: str) -> Curves:
+    settings = Settings(model=model)
+    return Curves(sample_posterior(start_posterior(trial, settings), settings, Work(), 1))
+
+
+def departures(trials: dict[str, Trial]) -> None:
+    """Moves are at four of the times, since the fine rule is slow."""
+    print(f"| Trial | Model | Time for every κ | {' | '.join(f'κ ±{k}' for k in KAPPAS)} |")
+    for name, trial in {"Colon, no covariates": colon_trial([]), **trials}.items():
+        times = default_times(trial)
+        for model in ("adaptive", "bnp"):
+            curves = sampled(trial, model)
+            (_, paper), (_, every) = (
+                timed(partial(f, times)) for f in (curves.at, curves.ready_for_kappa)
+            )
+            some, both = times[3:26:7], (without_shortcuts(curves), curves)
+            moves = [
+                max(
+                    largest_move(trial, some, fine, fast, rho)
+                    for kappa in ((size, size), (size, -size), (-size, size), (-size, -size))
+                    for fine, fast in [[one.at(some, kappa=kappa) for one in both]]
+                    for rho in RHOS["−0.5 to 0.9"]
+                )
+                for size in KAPPAS
+            ]
+            cells = " | ".join(f"{move:.3f}" for move in moves)
+            print(
+                f"| {name} | `{model}` | {every / paper:.1f} ({every:.1f} s) | {cells} |",
+                flush=True,
+            )
+
+
+def lattice(trials: dict[str, Trial]) -> None:
     print(f"| Trial | Model | Times as fast | {' | '.join(f'ρ {name}' for name in RHOS)} |")
     for name, trial in trials.items():
         for model in ("adaptive", "bnp", "naive"):
-            settings, times = Settings(model=model), default_times(trial)
-            curves = Curves(sample_posterior(start_posterior(trial, settings), settings, Work(), 1))
+            curves, times = sampled(trial, model), default_times(trial)
             (fine, slow), (fast, quick) = (
                 timed(partial(curves.at, times, how)) for how in (fine_rule, integrate_mixtures)
             )
@@ -60,6 +94,20 @@ def main() -> None:
             ]
             speed = f"{slow / quick:.1f} ({quick:.1f} s)"
             print(f"| {name} | `{model}` | {speed} | {' | '.join(moves)} |", flush=True)
+
+
+def main() -> None:
+    trials = {
+        "Colon, nine covariates": colon_trial(NINE_COVARIATES),
+        "Colon, age and sex": colon_trial(["age", "sex"]),
+        "Scenario 1, simulated": scenario_trial(500),
+    }
+    parts = {"lattice": partial(lattice, trials), "kappa": partial(departures, trials)}
+    parser = parser_of(__doc__, parts)
+    chosen = chosen_parts(parser, parser.parse_args().parts, parts)
+    warm_up("best")
+    for part in chosen:
+        part()
 
 
 if __name__ == "__main__":

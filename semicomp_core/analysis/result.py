@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +50,14 @@ class ModelChoice(NamedTuple):
     reason: str
 
 
+@dataclass
+class _Checks:
+    """Worked out once for a result and all its copies, whatever their κ."""
+
+    diagnostics: Diagnostics | None = None
+    fit: FitChecks | None = None
+
+
 class Result:
     """The posterior of a trial, as tidy tables. `fit` makes one, and nothing changes it.
 
@@ -79,8 +87,7 @@ class Result:
         # These two are for the package's other modules too, but are no part of the public API.
         self._curves = curves
         self._lpml = lpml or Lpml(curves.posterior)
-        self._diagnostics: Diagnostics | None = None
-        self._fit_checks: FitChecks | None = None
+        self._checks = _Checks()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -360,18 +367,18 @@ class Result:
         rhos, asked = check_rhos(DEFAULT_RHOS if rho is None else rho), self._asked(times)
         if not (np.array_equal(rhos, DEFAULT_RHOS) and np.array_equal(asked, self.times)):
             return check_chains(self.trial, self._curves, asked, rhos)
-        if self._diagnostics is None:
-            self._diagnostics = check_chains(self.trial, self._curves, asked, rhos)
-        return self._diagnostics
+        if self._checks.diagnostics is None:
+            self._checks.diagnostics = check_chains(self.trial, self._curves, asked, rhos)
+        return self._checks.diagnostics
 
     def fit_checks(self) -> FitChecks:
         """Whether trials simulated from this fit reproduce three model-free curves in each arm.
 
         They are survival, the share alive after progression, and survival after progression.
         """
-        if self._fit_checks is None:
-            self._fit_checks = check_fit(self.trial, self._curves.posterior)
-        return self._fit_checks
+        if self._checks.fit is None:
+            self._checks.fit = check_fit(self.trial, self._curves.posterior)
+        return self._checks.fit
 
     def traces(self) -> pd.DataFrame:
         """The kept draws of a few quantities: columns quantity, chain, iteration, value."""

@@ -42,9 +42,10 @@ FEW_PROFILES, _SAMPLED_NODES = 8, 2000
 def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
     """For the `wanted` ones of the layout's times, along a first axis.
 
-    `masses`, of shape (draws, arms, wanted), is the share alive after progression.
+    `masses`, of shape (draws, arms, wanted), is the share alive after progression. As in
+    `integrate_mixtures`, a layout that is given no patients takes no shortcut.
     """
-    draws, sampled = len(masses), len(layout.shares) > FEW_PROFILES
+    draws, sampled = len(masses), layout.patients > 0 and len(layout.shares) > FEW_PROFILES
     quanta = np.ascontiguousarray(masses, float) * sampled / _SAMPLED_NODES
     times, alive_at = layout.times[wanted], layout.alive_at[wanted]
     padded = np.pad(alive_at, (0, -len(wanted) % WIDTH), "edge")

@@ -80,6 +80,7 @@ class Layout:
         least_closeness: float = 0.2,
     ) -> None:
         self.shares, self.times = shares.astype(np.float32), _padded_times(log_times)
+        self.patients = patients
         self.alive_at = np.full_like(self.times, self.times[-1]) if alive_at_last else self.times
         self._arms = [_prepare(mixtures, log_times[0]) for mixtures in arms]
         self._spacing = _lattice_spacing(shares, patients)

@@ -84,14 +84,14 @@ def test_grey_reaches_the_nearest_supported_times_and_the_words_agree(trial):
 
 def test_tau_that_is_nowhere_supported_is_all_grey(result):
     table = result.tau().assign(supported=False, reason="Too small")
-    (frame, *_) = tau_frames(result.trial, table, None, preview=False).frames
+    (frame, *_) = tau_frames(result, table, None, preview=False).frames
     assert frame["notes"] == "Grey throughout: too small."
     assert set(frame["traces"][2]["y"]) == {None}
 
 
 def test_each_frames_axis_fits_its_own_rho(result):
     table = result.tau([-1, 0.5])
-    frames = tau_frames(result.trial, table, None, preview=False).frames
+    frames = tau_frames(result, table, None, preview=False).frames
     for frame, (_, curve) in zip(frames, table.query("supported").groupby("rho"), strict=True):
         low, high = frame["yaxis"]["range"]
         needed = np.log10([min(curve["lower"].min(), 1), max(curve["upper"].max(), 1)])

@@ -8,8 +8,9 @@ from scipy.stats import kendalltau
 
 from pages.parts.elicitation.question import _scatters
 from semicomp_core import Expert, InputError, RhoPrior, figures
+from semicomp_core.estimands.grids import KAPPAS, MAP_RHOS
 from semicomp_core.figures.beliefs import rho_prior_figure
-from semicomp_core.figures.conclusion_map import MAP_RHOS, draw_map
+from semicomp_core.figures.conclusion_map import draw_map
 from semicomp_core.figures.style import ARM_COLOURS
 
 
@@ -37,7 +38,7 @@ def test_each_cell_of_the_map_holds_its_own_probability_or_nothing(result):
     assert [shape.y0 for shape in figure.layout.shapes] == [0.1, 0.7]
 
 
-def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(trial):
+def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(result):
     table = pd.DataFrame(
         [(rho, time) for rho in MAP_RHOS for time in (10, 20, 30, 40)], columns=["rho", "time"]
     )
@@ -48,7 +49,7 @@ def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(trial):
     table = table.assign(median=centre, lower=0.4, upper=0.6, supported=supported, reason="Few")
     middle = np.where(supported, centre, np.nan)
     table = table.assign(band_lower=middle - 0.1, band_upper=middle + 0.1, prob_below_one=0.5)
-    figure = draw_map(trial, table, None)
+    figure = draw_map(result, table, None)
     for name, across, upward in (
         ("Band below 1", [15, 35], [0.475, 1.025]),
         ("Band above 1", [5, 35], [-1.025, -0.975]),
@@ -83,11 +84,11 @@ def test_no_people_and_no_experts_tau_are_drawn_where_the_data_give_no_support(r
 def test_a_missing_bound_is_an_arrow_and_never_a_line(result):
     times = result.times[result.tau(0.5)["supported"]][:3]
     bounds = pd.DataFrame({"time": times, "lower": [0.4, 0.2, 0], "upper": [1.5, np.inf, np.inf]})
-    figure = figures.tau_bounds_figure(
-        SimpleNamespace(
-            trial=result.trial, times=times, tau=result.tau, tau_bounds=lambda _: bounds
-        )
-    )
+    for side in ("lower", "upper"):
+        bounds[[f"{side}_from", f"{side}_to"]] = np.outer(bounds[side], [0.5, 1.5])
+    given = {"times": times, "tau_bounds": lambda _: bounds}
+    figure = figures.tau_bounds_figure(SimpleNamespace(**vars(result) | given, tau=result.tau))
+    assert named(figure, "Upper bound").text[0] == "0.75 to 2.25"
     assert named(figure, "Upper bound").y == (1.5, None, None)
     assert named(figure, "Lower bound").y == (0.4, 0.2, None)
     assert named(figure, "No upper bound").x == tuple(times[1:])
@@ -124,3 +125,29 @@ def test_each_scatter_shows_the_share_of_pairs_that_it_stands_for():
     scatters = _scatters()
     shown = [50 + 50 * kendalltau(scatters["across"], f["upward"])[0] for f in scatters["frames"]]
     assert_allclose(shown, range(101), atol=2)
+
+
+def test_each_cell_of_the_tipping_map_holds_its_own_tau(result, supported_time):
+    figure = figures.tipping_map_figure(result, supported_time, (0.2, 0.8), (0, 0.6))
+    same, opposite = (trace for trace in figure.data if trace.type == "heatmap")
+    place = KAPPAS.tolist().index(0.4), MAP_RHOS.tolist().index(0.25)
+    for cells, kappa in ((same, 0.4), (opposite, (0.4, -0.4))):
+        row = result.with_kappa(kappa).tau(0.25, supported_time).iloc[0]
+        assert 2 ** values(cells.z)[place] == pytest.approx(row["median"], rel=1e-3)
+        limits = row[["median", "lower", "upper"]].tolist()
+        assert list(cells.customdata[place[0]][place[1]]) == pytest.approx(limits, rel=5e-3)
+    assert {shape.y0 for shape in figure.layout.shapes if shape.yref == "y2"} == {0, 0.6}
+
+
+def test_a_figure_at_another_kappa_says_so(result, supported_time):
+    relaxed = result.with_kappa((0.3, -0.2))
+    for draw in (
+        figures.tau_figure,
+        figures.tau_bounds_figure,
+        lambda one: figures.people_figure(one, 0.5, supported_time),
+    ):
+        names = [" ".join(t.name or "" for t in draw(one).data) for one in (result, relaxed)]
+        assert "κ" not in names[0]
+        assert "κ = 0.3 on Placebo and −0.2 on Drug" in names[1]
+    with pytest.raises(InputError, match="same κ"):
+        figures.tau_figure(result, relaxed)

@@ -1,30 +1,17 @@
 """Each summary of known parameters, against patients simulated from them."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from semicomp_core import RhoPrior, read_trial
-from semicomp_core.analysis.result import Result
 from semicomp_core.estimands import model_free
-from semicomp_core.estimands.curves import Curves
-from semicomp_core.models.mixtures import Mixtures
-from semicomp_core.models.settings import Settings
 from semicomp_core.simulation.scenarios import observe
-from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes
+from tests.estimands.potential_outcomes import DRAWS, known_result, mixture, potential_outcomes
 from tests.support import z_limit
 
-ARMS, RHO, TIME, DRAWS = (mixture(1), mixture(2)), 0.6, 8.0, 200
+ARMS, RHO, TIME = (mixture(1), mixture(2)), 0.6, 8.0
 LIMIT = z_limit(40)
-
-
-def known_draws(arm):
-    def mixtures(basis, draws):
-        return Mixtures(*(part.repeat(DRAWS, axis=0)[draws] for part in arm))
-
-    return SimpleNamespace(mixtures=mixtures)
 
 
 @pytest.fixture(scope="module")
@@ -39,14 +26,7 @@ def result(times):
     seen = np.concatenate([arm[rng.choice(len(arm), 20_000)] for arm in times])
     columns = observe(seen, rng.uniform(2, 100, len(seen)))
     trial = read_trial(pd.DataFrame({"arm": np.repeat([0, 1], 20_000), **columns}))
-    posterior = SimpleNamespace(
-        settings=Settings(),
-        count=DRAWS,
-        basis=None,
-        design=SimpleNamespace(shares=SHARES, patients=len(seen)),
-        draws=[known_draws(arm) for arm in ARMS],
-    )
-    return Result(trial, Curves(posterior), np.array([2.0, TIME]))
+    return known_result(trial, ARMS, [2.0, TIME])
 
 
 def assert_matches(rows, values, model_free=True):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.curves import fine_rule
+from benchmarks.curves import fine_rule, without_shortcuts
 from semicomp_core import Settings, fit
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
@@ -49,3 +49,10 @@ def test_so_it_is_at_one_time_and_with_survival_to_the_last(curves, times):
 def test_times_far_outside_the_data_give_probabilities(curves):
     integrals = curves.at(np.array([1e-200, 1.0, 1e200]))
     assert all(((part > -1e-4) & (part < 1 + 1e-4)).all() for part in integrals)
+
+
+@pytest.mark.long
+def test_so_it_is_with_kappa_where_nodes_are_only_sampled(curves):
+    fast = curves.at(TIMES, kappa=(0.6, -0.6))
+    fine = without_shortcuts(curves).at(TIMES, kappa=(0.6, -0.6))
+    assert_close(*(np.log(stratum_at(one, 0.5).tau) for one in (fast, fine)))

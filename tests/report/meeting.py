@@ -15,11 +15,11 @@ def meeting(path):
     reading = read_source(path, choices | {"time_unit": "days"})
     settings = Settings(chains=2, iterations=100, seed=7, prior=Prior(nugget=0.2))
     return Analysis(
-        result=fit(reading.checked_trial(), settings),
+        result=fit(reading.checked_trial(), settings).with_kappa((0.2, -0.1)),
         mapping=reading.mapping.to_json(),
         experts=(
             Expert("Oncologist", 0.1, 0.4, f"Targeted {MARKUP}"),
-            Expert("Surgeon", -0.2, 0.7),
+            Expert("Surgeon", -0.2, 0.7, kappa=(-0.1, 0.5)),
         ),
         agreed=RhoPrior.beta(0.1, 0.6, 2, 2),
         time=30,

@@ -11,6 +11,7 @@ from semicomp_core.cli.main import main
 from semicomp_core.report import report_html
 from semicomp_core.sentences.answer import plain_answer
 from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.tipping import tipping_sentence
 from tests.report.meeting import MARKUP, meeting
 
 
@@ -38,6 +39,11 @@ def test_it_records_the_meeting(analysis, body):
         analysis.notes,
         analysis.result.trial.digest,
         analysis.result.diagnostics().verdict,
+        tipping_sentence(analysis.result, (0.1, 0.6), 30, (-0.1, 0.5)),
+        "Assumption 4 is relaxed",
+        "47 to 67 pairs, κ from −0.1 to 0.5",
+        "semicomp's own extension",
+        "x2 = 1",
         "Provisional",
         "Scharfstein",
         "seed 7",
@@ -52,7 +58,7 @@ def test_it_opens_with_the_plain_answer_and_states_the_estimand_and_the_priors(a
     for attribute in ("Treatment", "Population", "Variable", "Intercurrent", "Population-level"):
         assert re.search(f"<td[^>]*>{attribute}", text)
     assert re.search(r"Nugget[^<]*</td><td[^>]*>0.2<", text)
-    assert re.findall(r"<strong>Figure (\d)", text) == list("1234567")
+    assert re.findall(r"<strong>Figure (\d)", text) == list("12345678")
     assert "under both" not in text
 
 

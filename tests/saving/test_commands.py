@@ -81,3 +81,34 @@ def test_a_bad_target_is_refused_before_the_fit(file, tmp_path, capsys, monkeypa
 def test_show_refuses_a_trial_file(file, capsys):
     assert main(["show", file]) == 2
     assert "not a saved analysis" in capsys.readouterr().err
+
+
+def test_kappa_is_saved_and_shown_and_can_be_replaced(file, tmp_path, capsys):
+    saved, asking = str(tmp_path / "saved"), ["--rho", "0.3", "--times", "25", "--json"]
+    said = ["--expert", "Nurse", "0", "1", "", "--expert-kappa", "nurse", "-0.1", "0.5"]
+
+    def printed(*words):
+        assert main([*words, *asking]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    first = printed("analyze", file, *RUN, "--kappa", "0.4", "-0.4", *said, "--save", saved)
+    assert first["kappa"] == [0.4, -0.4]
+    assert first["kappa_by_expert"] == [{"expert": "Nurse", "lower": -0.1, "upper": 0.5}]
+    assert printed("show", saved) == first
+    paper = printed("show", saved, "--kappa", "0", "--expert", "Nurse", "0.5", "1", "")
+    assert (paper["kappa"], paper["kappa_by_expert"]) == ([0, 0], first["kappa_by_expert"])
+    assert paper["tau"][0]["median"][0] < first["tau"][0]["median"][0]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--kappa", "1"], "from −0.95 to 0.95"),
+        (["--kappa", "0", "0", "0"], "one for both arms"),
+        (["--expert-kappa", "Nobody", "0", "0.5"], "no range of ρ"),
+    ],
+)
+def test_a_bad_kappa_is_refused_before_the_fit(file, capsys, monkeypatch, flags, cause):
+    monkeypatch.setattr(fitting, "fit", lambda *_, **__: pytest.fail("It fitted."))
+    assert main(["analyze", file, *flags]) == 2
+    assert cause in capsys.readouterr().err

@@ -20,6 +20,7 @@ ASKING = {
     "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_4": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
+    "version_5": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -43,7 +44,12 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     now = numbers(json.loads(capsys.readouterr().out))
     then = json.loads((FIXTURES / f"{name}.json").read_text())
     pooled = ["tau_pooled"] if name == "version_1" else []
-    for keys, tolerance in ([*STORED, "tau", *pooled, "settings"], 1e-6), (RECOMPUTED, 1e-3):
+    # What κ does is not stored.
+    stored, recomputed = ([], ["tau"]) if name == "version_5" else (["tau"], [])
+    for keys, tolerance in (
+        ([*STORED, *stored, *pooled, "settings"], 1e-6),
+        ([*RECOMPUTED, *recomputed], 1e-3),
+    ):
         expected = numbers({key: then[key] for key in keys})
         close = pytest.approx(expected, rel=tolerance, abs=tolerance / 10, nan_ok=True)
         assert {place: now[place] for place in expected} == close
@@ -83,6 +89,21 @@ def test_it_keeps_the_title_the_kind_of_event_and_the_covariates_of_each_belief(
     assert Mapping.from_json(analysis.mapping.encode()).progression_is == "good"
 
 
+def test_it_keeps_kappa_and_the_experts_ranges_of_it():
+    analysis = load_analysis(FIXTURES / "version_5.semicomp")
+    assert analysis.result.kappa == (0.3, -0.2)
+    assert [expert.kappa for expert in analysis.experts] == [(0, 0.6), None]
+
+
+def test_an_analysis_from_before_kappa_takes_one():
+    result = load_analysis(VERSION_1).result
+    paper, relaxed = (
+        one.tau(0.5, 20)["median"][0] for one in (result, result.with_kappa((0.5, 0)))
+    )
+    assert result.kappa == (0, 0)
+    assert relaxed > paper
+
+
 def restore_database(folder, version):
     with closing(sqlite3.connect(folder / "meetings.sqlite")) as connection:
         connection.executescript((FIXTURES / f"meetings_version_{version}.sql").read_text("utf-8"))
@@ -96,7 +117,7 @@ def test_its_data_folder_opens(tmp_path):
     meeting = store.meetings.find(store.keys.meeting_of("example"))
     remarks = (Remark("Surgeon", "Too wide"),)
     assert meeting.minutes == Minutes(EXPERTS, RhoPrior.beta(0.1, 0.8, 2, 3), "Agreed", remarks)
-    assert (meeting.focus, meeting.blinded) == ((0.35, 20), True)
+    assert (meeting.focus, meeting.blinded) == ((0.35, 20, (0, 0)), True)
     assert store.fits.get(*meeting.fits).result.trial.name == "Simulated"
     assert meeting.open_to_guests
     assert not store.meetings.find(store.meetings.add(Meeting()).id).open_to_guests
@@ -114,3 +135,10 @@ def test_its_guests_ranges_and_its_kept_file_open(tmp_path):
     assert (upload.name, upload.adsl) == ("simulated.csv", ("adsl.csv", b"USUBJID\n"))
     trial = read_trial(upload.content, **upload.choices.choices())
     assert (trial.control.patients + trial.treatment.patients, trial.progression_is) == (20, "good")
+
+
+def test_its_kappa_in_view_and_its_ranges_of_kappa_open(tmp_path):
+    restore_database(tmp_path, 3)
+    meeting = Store(tmp_path).meetings.find("third")
+    assert meeting.focus == (0.35, 20, (0.3, -0.2))
+    assert meeting.minutes.experts == (Expert("Nurse", 0, 0.5, kappa=(0, 0.6)),)

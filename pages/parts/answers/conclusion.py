@@ -1,9 +1,5 @@
 """Whether the finding about progression holds as ρ and κ vary, and what lies behind it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import pandas as pd
 import streamlit as st
 
@@ -31,13 +27,11 @@ from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
 from semicomp_core.sentences.model_free import unseen_deaths
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
-
-if TYPE_CHECKING:
-    from streamlit.delta_generator import DeltaGenerator
+from semicomp_core.trial import rounded_time
 
 
-def show_risks(result: Result, prior: RhoPrior, time: float, controls: DeltaGenerator) -> None:
-    with controls:
+def show_risks(result: Result, prior: RhoPrior, time: float) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         one = st.segmented_control(
             "Belief about ρ",
             [False, True],
@@ -107,22 +101,26 @@ def show_conclusion(paper: Result) -> None:
     if unseen := remembered(result, _unseen_deaths):
         st.caption(for_markdown(unseen))
 
-    st.subheader("What that means for 100 patients")
-    controls = st.container(horizontal=True, vertical_alignment="bottom")
-    with controls:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("How far ρ and κ must go to change it")
         time = choose_reported_time(result)
-    show_risks(result, prior, time, controls)
-    st.subheader("How far ρ and κ must go to change it")
-    with st.expander("What is κ?", key="kappa_meaning"):
-        show_kappa_meaning(result.trial.progression_name)
-    show_tipping_sentence(paper, time)
-    show_tipping_map(paper, time)
+    tipping = st.container()
+    st.subheader(f"What that means for 100 patients, at {rounded_time(result.trial, time)}")
+    show_risks(result, prior, time)
     st.subheader("At which times, and for which ρ")
     show_map(result, span)
     st.subheader("Who would be alive under either arm")
-    show_stratum(paper, prior, time)
+    stratum = st.container()
     st.subheader("The bounds that hold without Assumptions 3 and 4")
     show_bounds(result, time)
+    # These two take a pass over the draws, so the rest is there to read meanwhile.
+    with tipping:
+        show_tipping_sentence(paper, time)
+        with st.expander("What is κ?", key="kappa_meaning"):
+            show_kappa_meaning(result.trial.progression_name)
+        show_tipping_map(paper, time)
+    with stratum:
+        show_stratum(paper, prior, time)
 
 
 def show_map(result: Result, span: tuple[float, float]) -> None:

@@ -53,26 +53,37 @@ def ask_expert() -> None:
     with scatters:
         _show_pairs(_RHO, f"Longer life on {control}", f"Longer life on {treatment}")
         st.caption("Each dot is a simulated patient, ranked among similar ones under each arm.")
-        _ask_about_kappa()
+        between = st.container()
+        asked_twice = _ask_about_kappa()
     with form:
         _show_form()
+    # They are about ρ, and must not seem to answer the second question.
+    with between if asked_twice else st.container():
+        _show_examples()
+
+
+def _show_examples() -> None:
     examples = explanation.EXAMPLES.items()
     for card, (title, reason) in zip(st.columns(2, border=True), examples, strict=True):
         card.markdown(f"**{title}.** {reason}")
     st.caption("Both examples are the paper's. It expects more than 50 in most settings.")
 
 
-def _ask_about_kappa() -> None:
+def _ask_about_kappa() -> bool:
     own = meeting.own_range()
     st.session_state.setdefault("answers_kappa", bool(own and own.kappa))
     if not st.toggle("Answer a second question, about κ", key="answers_kappa"):
-        return
+        return False
     event = trial_names(st.session_state.get("trial"))[2]
     st.markdown(f"**{for_markdown(explanation.kappa_question(event))}**")
-    _show_pairs(_KAPPA, f"Later {event} on one arm", "Longer life on the other")
-    st.caption("50 is what the paper assumes. Your range holds for each arm by itself.")
+    _show_pairs(_KAPPA, f"Later {event}", "Longer life on the other arm")
+    st.caption(
+        "The paper assumes 50. Your range holds for each arm by itself, and is recorded together "
+        "with your first."
+    )
     with st.expander("Why is this asked?"):
         show_kappa_meaning(event)
+    return True
 
 
 def _show_form() -> None:

@@ -54,7 +54,7 @@ def show_glance(heading: Heading) -> None:
             show_plain_answer(result, time, preview=rough)
             show_plots(result, reference and _drawn(reference, slow), time, preview=rough)
             with card:
-                show_rho_card(trial, tau_at_every_rho(result), time, preview=rough)
+                show_rho_card(result, tau_at_every_rho(result), time, preview=rough)
             with timing:
                 slide_time(fit)
         else:

@@ -12,13 +12,13 @@ import streamlit as st
 
 from pages.parts.display import scripted
 from pages.parts.focus import RHOS, move_focus, moves_from_elsewhere, rho_in_view
-from semicomp_core import Trial
+from semicomp_core import Result
 from semicomp_core.number_formats import chance, interval, ratio
-from semicomp_core.sentences.names import arm_name, rho_in_words
+from semicomp_core.sentences.names import arm_name, kappa_clause, rho_in_words
 from semicomp_core.trial import rounded_time
 
 
-def show_rho_card(trial: Trial, table: pd.DataFrame, time: float, *, preview: bool) -> None:
+def show_rho_card(result: Result, table: pd.DataFrame, time: float, *, preview: bool) -> None:
     """`table` is from `Result.tau`, at every ρ of the slider."""
     rho, rows = rho_in_view(), table[table["time"] == time].to_dict("records")
     scripted("rho_card", __file__)(
@@ -26,14 +26,17 @@ def show_rho_card(trial: Trial, table: pd.DataFrame, time: float, *, preview: bo
         data={
             "position": RHOS.index(rho),
             "moves": moves_from_elsewhere("rho_card", rho),
-            "frames": [tau_text(trial, row, preview=preview) for row in rows],
+            "frames": [tau_text(result, row, preview=preview) for row in rows],
         },
         on_release_change=_keep_rho,
     )
 
 
-def tau_text(trial: Trial, row: Mapping[Hashable, Any], *, preview: bool = False) -> dict[str, str]:
+def tau_text(
+    result: Result, row: Mapping[Hashable, Any], *, preview: bool = False
+) -> dict[str, str]:
     """Plain text for one row of `Result.tau`. Where τ is not supported it gives no number."""
+    trial = result.trial
     common = {
         "rho": rho_in_words(row["rho"]),
         "heading": f"τ at {rounded_time(trial, row['time'])}{' (preview)' * preview}",
@@ -47,7 +50,7 @@ def tau_text(trial: Trial, row: Mapping[Hashable, Any], *, preview: bool = False
         "interval": interval(ratio, row["lower"], row["upper"]),
         "chance": chance(row["prob_below_one"]),
         "sentence": f"The risk of {trial.progression_name} on {arm_name(trial.treatment)} over "
-        f"that on {arm_name(trial.control)}.",
+        f"that on {arm_name(trial.control)}{kappa_clause(result)}.",
     }
 
 

@@ -1,0 +1,66 @@
+"""κ on the pages."""
+
+import pytest
+
+from pages.parts.explorer import glance
+from pages.parts.sharing import stored_meetings
+from semicomp_core.number_formats import ratio
+from semicomp_core.sentences.conclusion import conclusion
+from tests.saving.files import FIXTURES
+
+
+def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result):
+    fits, relaxed = len(fitted.fitted), result.with_kappa((0.4, -0.25))
+    fitted.choose("slider", "κ", 0.4)
+    fitted.choose("toggle", "Each arm has its own", True)
+    fitted.choose("slider", "κ on Drug", -0.25)
+    (plots,), (card,) = fitted.components("plots"), fitted.components("rho_card")
+    assert plots["state"].endswith("κ = 0.4 on Placebo and −0.25 on Drug")
+    time = plots["marks"][0]["x0"]
+    assert card["frames"][30]["median"] == ratio(relaxed.tau(0.5, time)["median"][0])
+    assert fitted.says("63 pairs in 100 on Placebo and 42 on Drug, where 50 is no link")
+
+    fitted.open("explore/conclusion")
+    assert fitted.says(conclusion(relaxed, 0.2, 0.8))
+    assert fitted.says("with κ = 0, the 95% interval of τ")
+    assert fitted.table()["At baseline"].tolist() == ["x2 = 1"]
+    fitted.open_tab("explore/other_answers", "other_answer", "A subgroup")
+    assert "For κ = 0.4 on Placebo" in fitted.figures[0]["figure"]["data"][-1]["name"]
+    fitted.press("Return to κ = 0")
+    assert not fitted.says("Assumption 4 is relaxed")
+    assert len(fitted.fitted) == fits
+
+
+def test_a_slow_first_kappa_is_a_preview_until_it_is_ready(fitted, monkeypatch):
+    waits, states = iter([True]), []
+    monkeypatch.setattr(glance, "slow_for_kappa", lambda _: next(waits, False))
+    monkeypatch.setattr(glance, "show_plots", lambda *_, preview: states.append(preview))
+    fitted.choose("slider", "κ", 0.4)
+    assert states == [True, False]
+
+
+def test_an_expert_can_answer_the_second_question_or_leave_it(dashboard):
+    del dashboard.app.session_state["trial"]
+    app = dashboard.open("meeting")
+    for name, answers in (("Oncologist", True), ("Surgeon", False)):
+        dashboard.choose("toggle", "Answer a second question", answers)
+        app.session_state["kappa_pairs_answer"] = (50, 70)
+        dashboard.widget("text_input", "Name or role").set_value(name)
+        dashboard.press("Add this range")
+    first, second = app.session_state["meeting"].minutes.experts
+    assert (first.kappa, second.kappa) == (pytest.approx((0, 0.5878)), None)
+    given = "50 to 70 pairs, κ from 0 to 0.59"
+    assert dashboard.table()["Range of κ"].tolist() == [given, "not given", given]
+
+
+def test_a_saved_analysis_opens_at_its_kappa(dashboard, monkeypatch):
+    files = [(FIXTURES / "version_5.semicomp").read_bytes()]
+    monkeypatch.setattr(
+        stored_meetings, "show_stored", lambda: files and stored_meetings.open_saved(files.pop())
+    )
+    del dashboard.app.session_state["trial"]
+    dashboard.open("report")
+    dashboard.open("report")
+    assert dashboard.says("The risks and τ here are for κ = 0.3 on")
+    assert dashboard.says("the experts' range, κ from 0 to 0.6")
+    assert dashboard.results[0].kappa == (0, 0)
