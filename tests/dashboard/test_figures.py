@@ -115,10 +115,11 @@ def test_traces_draw_every_chain_of_every_quantity(result):
 @pytest.mark.parametrize("name", figures.__all__)
 def test_names_from_a_file_stay_text(result, renamed, name, supported_time):
     label = "<a href=x>%{y}"
-    hostile = result.for_trial(renamed(label))
+    hostile = result.for_trial(renamed(label)).with_kappa((0.2, 0))
     arguments = {
         "kaplan_meier_figure": (hostile.trial,),
         "people_figure": (hostile, 0.5, supported_time),
+        "tipping_map_figure": (hostile, supported_time),
         "experts_figure": (hostile, [Expert(label, 0, 1)], supported_time),
     }
     figure = getattr(figures, name)(*arguments.get(name, (hostile,)))

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import kendalltau
 
-from pages.parts.elicitation.question import _scatters
+from pages.parts.elicitation.question import _RHO, _scatters
 from semicomp_core import Expert, InputError, RhoPrior, figures
 from semicomp_core.estimands.grids import KAPPAS, MAP_RHOS
 from semicomp_core.figures.beliefs import rho_prior_figure
@@ -122,7 +122,7 @@ def test_a_pools_bars_leave_the_gap_between_its_ranges_empty():
 
 
 def test_each_scatter_shows_the_share_of_pairs_that_it_stands_for():
-    scatters = _scatters()
+    scatters = _scatters(_RHO)
     shown = [50 + 50 * kendalltau(scatters["across"], f["upward"])[0] for f in scatters["frames"]]
     assert_allclose(shown, range(101), atol=2)
 

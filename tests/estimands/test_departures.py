@@ -11,6 +11,7 @@ from scipy.stats import qmc
 from semicomp_core import read_trial, simulate
 from semicomp_core.estimands.grids import KAPPAS
 from semicomp_core.estimands.quadrature import RHO_NODES
+from semicomp_core.estimands.support import SMALLEST_STRATUM
 from semicomp_core.estimands.tau import stratum_at
 from tests.estimands.potential_outcomes import (
     SHARES,
@@ -103,7 +104,8 @@ def test_every_rho_and_kappa_lies_within_the_bounds_and_not_by_their_force(resul
     for time in TIMES:
         integrals = result._curves.by_kappa(time, KAPPAS, -KAPPAS)
         (bounds,) = result.tau_bounds(time).to_dict("records")
-        for node, rho in enumerate(RHO_NODES):
+        occupied = integrals.stratum[0, 0] > SMALLEST_STRATUM
+        for node, rho in zip(np.flatnonzero(occupied), RHO_NODES[occupied], strict=True):
             tau, (control, treatment) = stratum_at(integrals, rho).tau[0], integrals.progressed[0]
             assert ((bounds["lower"] <= tau) & (tau <= bounds["upper"])).all()
             # Each N is clipped to its bounds, which must not be what puts it there.

@@ -40,7 +40,9 @@ def concluded(result, centre, supported=lambda rho, time: True):
         return table[["band_lower", "band_upper"]].add([-0.1, 0.1])
 
     times = np.arange(1, 6)
-    stand_in = SimpleNamespace(trial=result.trial, times=times, tau=tau, _joint_band=joint_band)
+    stand_in = SimpleNamespace(
+        trial=result.trial, times=times, kappa=(0, 0), tau=tau, _joint_band=joint_band
+    )
     return conclusion(stand_in, 0, 1)
 
 
