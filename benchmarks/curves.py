@@ -61,7 +61,7 @@ def departures(trials: dict[str, Trial]) -> None:
         for model in ("adaptive", "bnp"):
             curves = sampled(trial, model)
             (_, paper), (_, every) = (
-                timed(partial(f, times)) for f in (curves.at, curves.ready_for_kappa)
+                timed(partial(f, times)) for f in (curves.at, curves.prepare_for_kappa)
             )
             some, both = times[3:26:7], (without_shortcuts(curves), curves)
             moves = [

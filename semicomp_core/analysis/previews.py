@@ -21,15 +21,15 @@ _DRAWS = 150
 
 def slow_for_kappa(result: Result) -> bool:
     """Whether its first κ would take so long that a `rough_result` should be shown meanwhile."""
-    return result._curves.posterior.count > 3 * _DRAWS and result._curves.slow_for_kappa(
-        result.times
-    )
+    curves = result._curves
+    return curves.posterior.count > 3 * _DRAWS and not curves.ready_for_kappa(result.times)
 
 
 def rough_result(result: Result) -> Result:
-    """The curves of a few of its draws. It cannot be checked or saved."""
-    posterior = thinned(result._curves.posterior, _DRAWS)
-    return result_of(result.trial, posterior, result.times, Work(), 1.0)
+    """The curves of a few of its draws, ready for any κ. It cannot be checked or saved."""
+    curves = result._curves.thinned(result.times, _DRAWS)
+    curves.prepare_for_kappa(result.times)
+    return Result(result.trial, curves, result.times)
 
 
 def fit_with_previews(

@@ -10,7 +10,6 @@ from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.departures import (
     CLOSENESS,
-    FEW_PROFILES,
     LogRatios,
     factors,
     log_ratios,
@@ -26,8 +25,8 @@ from semicomp_core.estimands.quadrature import (
 )
 from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
-from semicomp_core.models.posterior import Posterior, restrict_posterior
-from semicomp_core.runtime.threads import Work
+from semicomp_core.models.posterior import Posterior, restrict_posterior, thinned
+from semicomp_core.runtime.threads import RIGHT_OF_WAY, Work
 
 MOST_DRAW_TIMES = 1_000_000
 # Profile-draws in one task. It must not depend on the cores: a task's draws share their nodes.
@@ -78,32 +77,39 @@ class Curves:
             integrals = select_times(integrals, positions)
         if not any(kappa):
             return integrals
-        progressed = integrals.progressed.copy()
-        for place, ratios in enumerate(self._departures(known, positions)):
-            for arm, value in enumerate(kappa):
-                progressed[:, arm, place] *= factors(ratios, arm, np.array([value]))[:, 0]
-        return integrals._replace(progressed=progressed)
+        ratios = self._departures(known, positions)
+        change = [factors(ratios, arm, np.array([value])) for arm, value in enumerate(kappa)]
+        return integrals._replace(progressed=integrals.progressed * np.stack(change, axis=1))
 
     def by_kappa(self, time: float, control: Floats, treatment: Floats) -> Integrals:
         """At one time, with pairs of κ along the axis of the times."""
         known = self._known(np.array([time]), integrate_mixtures)
         position = np.searchsorted(known.times, [time])
-        (ratios,) = self._departures(known, position)
+        ratios = self._departures(known, position)
         integrals = select_times(known.integrals, position.repeat(len(control)))
         for arm, kappas in enumerate((control, treatment)):
             integrals.progressed[:, arm] *= factors(ratios, arm, kappas)
         return integrals
 
-    def ready_for_kappa(self, times: Floats) -> None:
-        """Do now what the first κ would wait for. Every later one is a matter of interpolation."""
+    def prepare_for_kappa(self, times: Floats, patient: bool = False) -> None:
+        """Do now what the first κ would wait for. If `patient`, any preview has right of way."""
         known = self._known(times, integrate_mixtures)
-        self._departures(known, np.searchsorted(known.times, times))
+        self._departures(known, np.searchsorted(known.times, times), patient)
 
-    def slow_for_kappa(self, times: Floats) -> bool:
-        """Whether `ready_for_kappa` has many profiles still to go through."""
+    def ready_for_kappa(self, times: Floats) -> bool:
+        """Whether any κ is now a matter of interpolation."""
         known = self._known(times, integrate_mixtures)
-        ready = set(np.searchsorted(known.times, times)) <= known.departures.keys()
-        return not ready and len(self.posterior.design.shares) > FEW_PROFILES
+        return set(np.searchsorted(known.times, times)) <= known.departures.keys()
+
+    def thinned(self, times: Floats, about: int) -> "Curves":
+        """The curves of about so many of the draws, with their integrals at these times."""
+        fewer, run = Curves(thinned(self.posterior, about)), self.posterior.settings
+        known = self._known(times, integrate_mixtures)
+        every = fewer.posterior.settings.stride // run.stride
+        kept = np.arange(self.posterior.count).reshape(run.chains, -1)[:, every - 1 :: every]
+        integrals = Integrals(*(part[kept.ravel()] for part in known.integrals))
+        fewer.computed = [known._replace(integrals=integrals, departures={})]
+        return fewer
 
     def survival(self, times: Floats) -> Floats:
         """Shape (draws, arms, times)."""
@@ -135,11 +141,13 @@ class Curves:
                 return known
         return None
 
-    def _departures(self, known: Computed, positions: Ints) -> list[LogRatios]:
+    def _departures(
+        self, known: Computed, positions: Ints, patient: bool = False
+    ) -> list[LogRatios]:
         if not set(positions) <= known.departures.keys():
             with self._departing:
                 if len(wanted := np.setdiff1d(positions, list(known.departures))):
-                    ratios = _depart(self.posterior, known, wanted)
+                    ratios = _depart(self.posterior, known, wanted, patient)
                     known.departures.update(zip(wanted.tolist(), ratios, strict=True))
         return [known.departures[position] for position in positions]
 
@@ -180,7 +188,7 @@ def _integrate(
     return whole
 
 
-def _depart(posterior: Posterior, known: Computed, wanted: Ints) -> LogRatios:
+def _depart(posterior: Posterior, known: Computed, wanted: Ints, patient: bool) -> LogRatios:
     """The nodes are those of all the known times, so no value depends on what else is wanted."""
     design, first = posterior.design, int(known.times[0] == 0)
     whole = np.zeros((len(wanted), WIDTH, posterior.count, 2, WIDTH), np.float16)
@@ -188,6 +196,8 @@ def _depart(posterior: Posterior, known: Computed, wanted: Ints) -> LogRatios:
     masses = known.integrals.alive_after_progression[..., wanted[started]]
 
     def run(draws: slice) -> None:
+        if patient:
+            RIGHT_OF_WAY.give_way()
         control, treatment = (arm.mixtures(posterior.basis, draws) for arm in posterior.draws)
         at_last = known.how is integrate_until_the_last
         arms = (control, treatment)

@@ -36,7 +36,7 @@ _FLOOR = 1e-16
 # Most of the error cancels in a ratio, which therefore needs fewer nodes than N does.
 CLOSENESS = 0.6
 # With more profiles, about so many nodes stand for all those of a time.
-FEW_PROFILES, _SAMPLED_NODES = 8, 2000
+_FEW_PROFILES, _SAMPLED_NODES = 8, 2000
 
 
 def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
@@ -45,7 +45,7 @@ def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
     `masses`, of shape (draws, arms, wanted), is the share alive after progression. As in
     `integrate_mixtures`, a layout that is given no patients takes no shortcut.
     """
-    draws, sampled = len(masses), layout.patients > 0 and len(layout.shares) > FEW_PROFILES
+    draws, sampled = len(masses), layout.patients > 0 and len(layout.shares) > _FEW_PROFILES
     quanta = np.ascontiguousarray(masses, float) * sampled / _SAMPLED_NODES
     times, alive_at = layout.times[wanted], layout.alive_at[wanted]
     padded = np.pad(alive_at, (0, -len(wanted) % WIDTH), "edge")
@@ -66,11 +66,13 @@ def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
     return logs.astype(np.float16).transpose(2, 4, 0, 1, 3)
 
 
-def factors(ratios: LogRatios, arm: int, kappas: Floats) -> Singles:
-    """What one arm's N is multiplied by, of shape (draws, kappas, ρ). ρ runs along `RHO_NODES`."""
+def factors(by_time: list[LogRatios], arm: int, kappas: Floats) -> Singles:
+    """What one arm's N is multiplied by: (draws, times × kappas, ρ), with ρ along `RHO_NODES`."""
     weights = _spread(_ZS, np.arctanh(kappas))
     used = np.flatnonzero(weights.any(axis=0))
-    logs = np.tensordot(weights[:, used], ratios[used, :, arm].astype(np.float32), 1)
+    logs = np.concatenate(
+        [np.tensordot(weights[:, used], one[used, :, arm].astype(np.float32), 1) for one in by_time]
+    )
     result: Singles = np.exp(logs @ _to_rho_nodes()).swapaxes(0, 1)
     return result
 

@@ -7,6 +7,7 @@ import pytest
 
 from semicomp_core import Expert, InputError, RhoPrior, Settings, fit
 from semicomp_core.analysis.tipping import ABOVE, ACROSS, BELOW, find_tipping
+from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import rhos_within
 from semicomp_core.estimands.tau import stratum_at
 from semicomp_core.sentences.answer import plain_answer
@@ -155,3 +156,13 @@ def test_the_stratum_is_described_without_a_rare_value():
     assert table["covariate"].tolist() == ["sex"]
     assert "Nobody can tell which" in paragraph
     assert "left out" in paragraph
+
+
+def test_a_preview_has_the_integrals_of_its_own_draws(result):
+    fewer = result._curves.thinned(result.times, 40)
+    sliced, afresh = (
+        one.at(result.times, kappa=(0.5, 0)) for one in (fewer, Curves(fewer.posterior))
+    )
+    assert len(sliced.progressed) == 40
+    # The nodes differ, and the quadrature is good to about four decimals.
+    assert sliced.progressed[..., 30] == pytest.approx(afresh.progressed[..., 30], abs=1e-4)

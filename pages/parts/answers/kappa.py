@@ -40,7 +40,7 @@ def _show_notice(trial: Trial, kappa: tuple[float, float]) -> None:
 def make_ready(*results: Result) -> None:
     with st.spinner(_WAIT):
         for result in results:
-            result._curves.ready_for_kappa(result.times)
+            result._curves.prepare_for_kappa(result.times, patient=True)
 
 
 def labelled(result: Result, table: pd.DataFrame) -> pd.DataFrame:

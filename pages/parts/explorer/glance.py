@@ -20,10 +20,12 @@ from semicomp_core import Result, Trial
 from semicomp_core.analysis.previews import rough_result, slow_for_kappa
 from semicomp_core.models.registry import models_behind
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.threads import RIGHT_OF_WAY
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
 
 # Seconds for which a page waits for a new fit's first curves before it is drawn without them.
 _PATIENCE = 2.0
+_SECONDS_TO_DRAW = 1.0
 
 
 def show_glance(heading: Heading) -> None:
@@ -47,6 +49,8 @@ def show_glance(heading: Heading) -> None:
             _show_fit_controls(trial, preview or finished)
     fits = [fit for fit in (preview or finished, reference) if fit]
     slow = [fit for fit in fits if any(meeting.focus().kappa) and slow_for_kappa(fit)]
+    if slow:
+        RIGHT_OF_WAY.claim(_SECONDS_TO_DRAW)
     with stage:
         if fit := preview or finished:
             time, rough = time_in_view(fit), bool(preview) or fit in slow
@@ -71,9 +75,11 @@ def show_glance(heading: Heading) -> None:
     # Last, so that the page is drawn and can be used meanwhile.
     if finished and (fold.open or slow):
         with status:
+            for fit in filter(slow_for_kappa, fits):
+                remembered(fit, rough_result)
+            make_ready(*fits)
             if not slow:
                 show_tipping_sentence(finished, time)
-            make_ready(*fits)
         if slow:
             st.rerun()
 
