@@ -54,7 +54,7 @@ def sampled(trial: Trial, model: str) -> Curves:
 
 
 def departures(trials: dict[str, Trial]) -> None:
-    """Moves are at four of the times, since the fine rule is slow."""
+    """Moves are at four of the times and a quarter of the draws, since the fine rule is slow."""
     print(f"| Trial | Model | Time for every κ | {' | '.join(f'κ ±{k}' for k in KAPPAS)} |")
     for name, trial in {"Colon, no covariates": colon_trial([]), **trials}.items():
         times = default_times(trial)
@@ -63,7 +63,8 @@ def departures(trials: dict[str, Trial]) -> None:
             (_, paper), (_, every) = (
                 timed(partial(f, times)) for f in (curves.at, curves.prepare_for_kappa)
             )
-            some, both = times[3:26:7], (without_shortcuts(curves), curves)
+            fewer = curves.thinned(times, 320)
+            some, both = times[3:26:7], (without_shortcuts(fewer), fewer)
             moves = [
                 max(
                     largest_move(trial, some, fine, fast, rho)

@@ -70,7 +70,7 @@ def question() -> Question | None:
 
 
 def _question_about(trial: Trial) -> Question:
-    return Question(*trial_names(trial)[:2], trial.covariate_names)
+    return Question(*trial_names(trial)[:2], trial.covariate_names, trial.progression_name)
 
 
 def covariates() -> tuple[str, ...] | None:

@@ -16,7 +16,7 @@ from semicomp_core.runtime.threads import RIGHT_OF_WAY, Progress, Work
 from semicomp_core.trial import Trial
 
 # With covariates the curves cost more than the sampling, so a preview takes few draws.
-_DRAWS = 150
+_DRAWS, _MANY_PROFILES = 150, 100
 
 
 def slow_for_kappa(result: Result) -> bool:
@@ -26,10 +26,10 @@ def slow_for_kappa(result: Result) -> bool:
 
 
 def rough_result(result: Result) -> Result:
-    """The curves of a few of its draws, ready for any κ. It cannot be checked or saved."""
-    curves = result._curves.thinned(result.times, _DRAWS)
-    curves.prepare_for_kappa(result.times)
-    return Result(result.trial, curves, result.times)
+    """The curves of a few of its draws. It cannot be checked or saved."""
+    curves = result._curves
+    draws = _DRAWS // 2 if len(curves.posterior.design.shares) > _MANY_PROFILES else _DRAWS
+    return Result(result.trial, curves.thinned(result.times, draws), result.times)
 
 
 def fit_with_previews(

@@ -96,7 +96,8 @@ def check_kappa(kappa: float | Sequence[float]) -> Kappa:
     values = _as_array(kappa, 2, kind, f"κ (kappa) must be a number {limits}.")
     for value in values[~(np.abs(values) <= MOST_KAPPA)]:
         raise InputError(f"κ (kappa) is a correlation, {limits}, not {value:g}.")
-    return float(values[0]) + 0.0, float(values[-1]) + 0.0
+    # So that a slider's or a loop's rounding error does not pass for a departure.
+    return round(float(values[0]), 12) + 0.0, round(float(values[-1]), 12) + 0.0
 
 
 def _as_array(values: Times | Rhos, most: int, plural: str, not_numbers: str) -> Floats:

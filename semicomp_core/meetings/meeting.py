@@ -21,11 +21,12 @@ _SELECT = f"SELECT {_COLUMNS} FROM meetings"
 
 
 class Question(NamedTuple):
-    """What the question about ρ names. Guests need it before there is a fit to take it from."""
+    """What the experts' questions name. Guests need it before there is a fit to take it from."""
 
     control: str
     treatment: str
     covariates: tuple[str, ...]
+    event: str = "progression"
 
 
 class Focus(NamedTuple):
@@ -111,7 +112,7 @@ def _from_row(row: tuple[Any, ...]) -> Meeting:
         focus=Focus(rho, when, (control, treatment)),
         blinded=bool(blinded),
         open_to_guests=bool(is_open),
-        question=asked and Question(asked[0], asked[1], tuple(asked[2])),
+        question=asked and Question(asked[0], asked[1], tuple(asked[2]), *asked[3:]),
     )
 
 

@@ -80,9 +80,9 @@ def kappa_meaning(event: str) -> list[str]:
         "Two similar patients would both die at three years on one arm. One would have had "
         f"{event} within months, and the other only near the end. Who would live longer on the "
         "other arm? Assumption 4 calls it a coin toss, and that is κ = 0.",
-        f"If early {event} marks a disease that would be worse on either arm, κ is above 0. If it "
-        "marks those who would do best on the other arm, κ is below 0. Like ρ, it is a "
-        "correlation that no data can reveal.",
+        f"If those who have {event} early would tend to die sooner on the other arm, as when it "
+        "marks an aggressive disease, κ is above 0. If they would tend to live longer there, κ is "
+        "below 0. Like ρ, it is a correlation that no data can reveal.",
         f"It matters because it changes who is counted. With κ above 0, those who have {event} "
         "early are less often among the patients who would be alive under either arm, so that "
         f"arm's risk falls. {EXTENSION}",

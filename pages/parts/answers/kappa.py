@@ -38,8 +38,9 @@ def _show_notice(trial: Trial, kappa: tuple[float, float]) -> None:
 
 
 def make_ready(*results: Result) -> None:
-    with st.spinner(_WAIT):
-        for result in results:
+    # A spinner for each, which is where a page that has been superseded stops.
+    for result in results:
+        with st.spinner(_WAIT):
             result._curves.prepare_for_kappa(result.times, patient=True)
 
 

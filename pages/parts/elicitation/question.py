@@ -25,7 +25,7 @@ _PATIENTS = 150
 
 
 class _Scale(NamedTuple):
-    """`start` is every positive value, so that it suggests no answer."""
+    """`start` is wide, so that it suggests no answer."""
 
     key: str
     symbol: str
@@ -35,7 +35,7 @@ class _Scale(NamedTuple):
 
 
 _RHO = _Scale("pairs", "ρ", (0, 100), (50, 100), explanation.rho_of_pairs)
-_KAPPA = _Scale("kappa_pairs", "κ", (10, 90), (50, 90), explanation.kappa_of_pairs)
+_KAPPA = _Scale("kappa_pairs", "κ", (10, 90), (10, 90), explanation.kappa_of_pairs)
 
 
 def ask_expert() -> None:
@@ -74,7 +74,7 @@ def _ask_about_kappa() -> bool:
     st.session_state.setdefault("answers_kappa", bool(own and own.kappa))
     if not st.toggle("Answer a second question, about κ", key="answers_kappa"):
         return False
-    event = trial_names(st.session_state.get("trial"))[2]
+    event = asked.event if (asked := meeting.question()) else trial_names(None)[2]
     st.markdown(f"**{for_markdown(explanation.kappa_question(event))}**")
     _show_pairs(_KAPPA, f"Later {event}", "Longer life on the other arm")
     st.caption(

@@ -75,9 +75,8 @@ def show_glance(heading: Heading) -> None:
     # Last, so that the page is drawn and can be used meanwhile.
     if finished and (fold.open or slow):
         with status:
-            for fit in filter(slow_for_kappa, fits):
-                remembered(fit, rough_result)
-            make_ready(*fits)
+            previews = [remembered(fit, rough_result) for fit in fits if slow_for_kappa(fit)]
+            make_ready(*previews, *fits)
             if not slow:
                 show_tipping_sentence(finished, time)
         if slow:
