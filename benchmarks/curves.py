@@ -56,7 +56,7 @@ def sampled(trial: Trial, model: str) -> Curves:
 def departures(trials: dict[str, Trial]) -> None:
     """Moves are at four of the times and a quarter of the draws, since the fine rule is slow."""
     print(f"| Trial | Model | Time for every κ | {' | '.join(f'κ ±{k}' for k in KAPPAS)} |")
-    for name, trial in {"Colon, no covariates": colon_trial([]), **trials}.items():
+    for name, trial in trials.items():
         times = default_times(trial)
         for model in ("adaptive", "bnp"):
             curves = sampled(trial, model)
@@ -103,7 +103,10 @@ def main() -> None:
         "Colon, age and sex": colon_trial(["age", "sex"]),
         "Scenario 1, simulated": scenario_trial(500),
     }
-    parts = {"lattice": partial(lattice, trials), "kappa": partial(departures, trials)}
+    parts = {
+        "lattice": partial(lattice, trials),
+        "kappa": partial(departures, {"Colon, no covariates": colon_trial([]), **trials}),
+    }
     parser = parser_of(__doc__, parts)
     chosen = chosen_parts(parser, parser.parse_args().parts, parts)
     warm_up("best")

@@ -20,7 +20,7 @@ ASKING = {
     "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_4": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
-    "version_5": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
+    "version_5": ["--profile", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.

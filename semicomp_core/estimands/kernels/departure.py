@@ -39,6 +39,8 @@ _STEP, _MIDDLE = 0.1, 70
 SCORES: Floats = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1, dtype=float)
 _SIDE = len(SCORES)
 _LEAST_SHARE = 1e-12
+# A node is never left to chance if it would add this share to the sum so far, at a typical ρ.
+_TAIL_SHARE, _PROBED_RHO = 1 / 500, 9
 
 assert SCORES[-2] > LARGEST_SCORE
 
@@ -87,6 +89,8 @@ def gather_departures(
                 continue
             present = scratch.visited[: _present(components, scratch)]
             deaths, cell = load(nodes, run), load(masses, (components + 1) * WIDTH)
+            for lane in range(WIDTH):
+                work[3, lane] = score_of(masses[components + 2, lane])
             for time, alive_at in enumerate(asked.alive_at):
                 if last <= alive_at:
                     break
@@ -97,14 +101,15 @@ def gather_departures(
                 given = larger(mass / larger(cell, NEGLIGIBLE_MASS), _LEAST_SHARE)
                 store(work, 0, if_below(alive_at, deaths, mass, 0.0))
                 store(work, WIDTH, score_key(given, larger(1.0 - given, _LEAST_SHARE)))
+                c = score_of(asked.other_keys[index, time])
                 for lane in range(WIDTH):
                     if work[0, lane] <= NEGLIGIBLE_MASS:
                         continue
-                    weight = _sampled(share * work[0, lane], asked.quanta, unspent, time)
+                    a, weight = score_of(work[1, lane]), float(share * work[0, lane])
+                    q, light = work[3, lane], weight < asked.quanta[time]
+                    if light and not _carries_tail(weight, a, q, c, lookup, sums[time]):
+                        weight = _sampled(weight, asked.quanta, unspent, time)
                     if weight > 0:
-                        a = score_of(work[1, lane])
-                        q = score_of(masses[components + 2, lane])
-                        c = score_of(asked.other_keys[index, time])
                         _add_node(weight, a, q, c, lookup, work, sums[time])
 
 
@@ -120,10 +125,17 @@ def _present(components: int, scratch: Scratch) -> int:
 
 
 @inline_kernel
+def _carries_tail(mass: float, a: float, q: float, c: float, lookup: Lookup, sums: Singles) -> bool:
+    """At the largest κ, N can rest on a few light nodes, which sampling by mass would miss."""
+    b = q * lookup.slopes[0, _PROBED_RHO] + c * lookup.slopes[1, _PROBED_RHO]
+    column = int(min(max(b / _STEP + _MIDDLE + 0.5, 0.0), _SIDE - 1.0))
+    alive = lookup.table[int(a / _STEP + _MIDDLE + 0.5), column, WIDTH - 1]
+    return bool(mass * alive > _TAIL_SHARE * sums[_PROBED_RHO, WIDTH - 1] + _LEAST_SHARE)
+
+
+@inline_kernel
 def _sampled(mass: float, quanta: Floats, unspent: Floats, time: int) -> float:
     """Systematic sampling of the light nodes, in proportion to their mass."""
-    if mass >= quanta[time]:
-        return mass
     unspent[time] += mass
     if unspent[time] < quanta[time]:
         return 0.0
