@@ -64,8 +64,8 @@ def _departures(trial: Trial, found: Tipping) -> str:
     sentences = []
     if tip := found.opposite:
         sentences.append(
-            f"The smallest departure from Assumption 4 that changes it is {_point(trial, tip)}, "
-            "with the arms pulling opposite ways, which is the worst case."
+            "With the arms pulling opposite ways, which is the worst case, the smallest departure "
+            f"from Assumption 4 that changes it is {_point(trial, tip)}."
         )
     if tip := found.same:
         sentences.append(f"With one κ for both arms, it takes {_point(trial, tip)}.")

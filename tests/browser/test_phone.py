@@ -25,7 +25,9 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
         found[name] = faults(page)
 
     guest.see("once you have given your own")
-    look("The question")
+    page.get_by_text("Answer a second question").click()
+    expect(page.get_by_role("slider", name="κ: At most")).to_have_value("90")
+    look("The questions")
     page.get_by_label("Name or role").fill("Radiologist")
     guest.press("Add this range")
     guest.see("The agreed prior")

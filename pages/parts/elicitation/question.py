@@ -76,10 +76,10 @@ def _ask_about_kappa() -> bool:
         return False
     event = asked.event if (asked := meeting.question()) else trial_names(None)[2]
     st.markdown(f"**{for_markdown(explanation.kappa_question(event))}**")
-    _show_pairs(_KAPPA, f"Later {event}", "Longer life on the other arm")
+    _show_pairs(_KAPPA, f"Later {event}", "Longer life, other arm")
     st.caption(
-        "The paper assumes 50. Your range holds for each arm by itself, and is recorded together "
-        "with your first."
+        "The paper assumes 50. Your range holds for each arm by itself, and the button under your "
+        "name records both ranges."
     )
     with st.expander("Why is this asked?"):
         show_kappa_meaning(event)
