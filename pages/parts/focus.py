@@ -102,10 +102,9 @@ def slide_kappa(trial: Trial) -> None:
     """One slider, or one for each arm."""
     control, treatment = meeting.focus().kappa
     sliders = st.container(horizontal=True, wrap=False, gap="small")
-    apart = st.session_state["kappa_apart"] = control != treatment or st.session_state.get(
-        "kappa_apart", False
-    )
-    st.toggle("Each arm has its own κ", key="kappa_apart", on_change=_join_kappas)
+    apart = control != treatment or st.session_state.get("kappas_apart", False)
+    st.session_state["kappas_apart"] = apart
+    st.toggle("Each arm has its own κ", apart, **_following("kappa_switch", "kappas_apart", apart))
     shown = {"kappa": ("κ", control)}
     if apart:
         labels = [for_markdown(f"κ on {arm_name(arm)}") for arm in trial.arms]
@@ -115,9 +114,18 @@ def slide_kappa(trial: Trial) -> None:
         sliders.slider(label, -MOST_KAPPA, MOST_KAPPA, value, 0.05, "%.2f", **following)
 
 
-def _join_kappas() -> None:
-    if not st.session_state["kappa_apart"]:
-        meeting.set_focus(kappa=(meeting.focus().kappa[0],) * 2)
+def _move_kappa(part: str, value: float) -> None:
+    control, treatment = meeting.focus().kappa
+    if part == "kappas_apart":
+        st.session_state[part] = value
+    moved = {
+        "kappa": (value, value),
+        "kappa_control": (value, treatment),
+        "kappa_treatment": (control, value),
+        "kappas_apart": (control, treatment if value else control),
+    }[part]
+    if moved != (control, treatment):
+        meeting.set_focus(kappa=check_kappa(moved))
 
 
 def moves_from_elsewhere(name: str, value: float) -> int:
@@ -131,12 +139,10 @@ def moves_from_elsewhere(name: str, value: float) -> int:
 def move_focus(name: str, part: str, value: float) -> None:
     """The widget `name` moves this `part` of the focus, and so already stands at `value`."""
     st.session_state[f"{name}_knows"] = (value, st.session_state[f"{name}_knows"][1])
-    if not part.startswith("kappa"):
+    if part.startswith("kappa"):
+        _move_kappa(part, value)
+    else:
         meeting.set_focus(**{part: float(value)})
-        return
-    control, treatment = meeting.focus().kappa
-    pairs = {"kappa_control": (value, treatment), "kappa_treatment": (control, value)}
-    meeting.set_focus(kappa=check_kappa(pairs.get(part, value)))
 
 
 def _following(name: str, part: str, value: float) -> dict[str, Any]:

@@ -20,6 +20,11 @@ def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result)
     assert card["frames"][30]["median"] == ratio(relaxed.tau(0.5, time)["median"][0])
     assert fitted.says("63 pairs in 100 on Placebo and 42 on Drug, where 50 is no link")
 
+    fitted.choose("toggle", "Each arm has its own", False)
+    assert fitted.components("plots")[0]["state"].endswith("κ = 0.4")
+    fitted.choose("toggle", "Each arm has its own", True)
+    fitted.choose("slider", "κ on Drug", -0.25)
+
     fitted.open("explore/conclusion")
     assert fitted.says(conclusion(relaxed, 0.2, 0.8))
     assert fitted.says("with κ = 0, the 95% interval of τ")
