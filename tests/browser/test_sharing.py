@@ -29,6 +29,8 @@ def invite(host):
 
 def set_time(analyst, time):
     field = analyst.page.get_by_label("Time, in months", exact=True)
+    # After a move from elsewhere, the field before stays until the page has finished.
+    expect(field).to_have_count(1)
     field.fill(str(time))
     field.press("Enter")
     analyst.see(f"Survival at {time} months")
