@@ -1,7 +1,7 @@
 """Widgets for the time, ρ and κ in view. They are the meeting's, so guests can follow them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from pages.parts import meeting
 from semicomp_core import Result, Trial
 from semicomp_core.analysis.record import starting_time
 from semicomp_core.estimands.grids import (
+    MAP_RHOS,
     MOST_KAPPA,
     check_kappa,
     default_times,
@@ -21,7 +22,7 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.names import arm_name, rho_in_words
 from semicomp_core.trial import rounded_time, time_in_words
 
-RHOS = [step / 20 for step in range(-20, 21)]
+RHOS: list[float] = MAP_RHOS.tolist()
 _WIDTH, _TIME_WIDTH = 170, 230
 
 
@@ -38,7 +39,7 @@ def choose_any_time(trial: Trial) -> float:
         step=default,
         format="%.10g",
         width=_WIDTH,
-        **_following("any_time", "time", value),
+        **_following("any_time", value, _set_time),
     )
     return float(chosen)
 
@@ -73,7 +74,10 @@ def time_in_view(result: Result) -> float:
 
 def choose_reported_time(result: Result) -> float:
     times, time = sorted(set(result.times.tolist())), time_in_view(result)
-    label, following = partial(time_in_words, result.trial), _following("time_list", "time", time)
+    label, following = (
+        partial(time_in_words, result.trial),
+        _following("time_list", time, _set_time),
+    )
     return float(
         st.selectbox("Time", times, times.index(time), label, width=_TIME_WIDTH, **following)
     )
@@ -85,7 +89,7 @@ def slide_time(result: Result) -> None:
     # Streamlit tells options apart by their labels.
     if len(set(map(label, times))) < len(times):
         label = partial(time_in_words, result.trial)
-    st.select_slider("Time", times, time, label, **_following("time_slider", "time", time))
+    st.select_slider("Time", times, time, label, **_following("time_slider", time, _set_time))
 
 
 def rho_in_view() -> float:
@@ -94,7 +98,7 @@ def rho_in_view() -> float:
 
 def choose_rho() -> float:
     rho = rho_in_view()
-    following = _following("one_rho", "rho", rho)
+    following = _following("one_rho", rho, set_rho)
     return float(st.selectbox("ρ", RHOS, RHOS.index(rho), rho_in_words, width=_WIDTH, **following))
 
 
@@ -104,28 +108,36 @@ def slide_kappa(trial: Trial) -> None:
     sliders = st.container(horizontal=True, wrap=False, gap="small")
     apart = control != treatment or st.session_state.get("kappas_apart", False)
     st.session_state["kappas_apart"] = apart
-    st.toggle("Each arm has its own κ", apart, **_following("kappa_switch", "kappas_apart", apart))
-    shown = {"kappa": ("κ", control)}
+    st.toggle("Each arm has its own κ", apart, **_following("kappa_switch", apart, _set_apart))
+    shown: dict[str, tuple[str, list[int]]] = {"kappa": ("κ", [0, 1])}
     if apart:
         labels = [for_markdown(f"κ on {arm_name(arm)}") for arm in trial.arms]
-        shown = {"kappa_control": (labels[0], control), "kappa_treatment": (labels[1], treatment)}
-    for part, (label, value) in shown.items():
-        following = _following(part, part, value)
+        shown = {"kappa_control": (labels[0], [0]), "kappa_treatment": (labels[1], [1])}
+    for name, (label, arms) in shown.items():
+        value = (control, treatment)[arms[0]]
+        following = _following(name, value, partial(_set_kappa, arms))
         sliders.slider(label, -MOST_KAPPA, MOST_KAPPA, value, 0.05, "%.2f", **following)
 
 
-def _move_kappa(part: str, value: float) -> None:
-    control, treatment = meeting.focus().kappa
-    if part == "kappas_apart":
-        st.session_state[part] = value
-    moved = {
-        "kappa": (value, value),
-        "kappa_control": (value, treatment),
-        "kappa_treatment": (control, value),
-        "kappas_apart": (control, treatment if value else control),
-    }[part]
-    if moved != (control, treatment):
+def _set_time(time: float) -> None:
+    meeting.set_focus(time=float(time))
+
+
+def set_rho(rho: float) -> None:
+    meeting.set_focus(rho=float(rho))
+
+
+def _set_kappa(arms: list[int], value: float) -> None:
+    before = meeting.focus().kappa
+    moved = tuple(value if arm in arms else own for arm, own in enumerate(before))
+    if moved != before:
         meeting.set_focus(kappa=check_kappa(moved))
+
+
+def _set_apart(apart: float) -> None:
+    st.session_state["kappas_apart"] = apart
+    if not apart:
+        _set_kappa([1], meeting.focus().kappa[0])
 
 
 def moves_from_elsewhere(name: str, value: float) -> int:
@@ -136,17 +148,14 @@ def moves_from_elsewhere(name: str, value: float) -> int:
     return int(moves)
 
 
-def move_focus(name: str, part: str, value: float) -> None:
-    """The widget `name` moves this `part` of the focus, and so already stands at `value`."""
+def move_focus(name: str, value: float, move: Callable[[float], None]) -> None:
+    """The widget `name` makes this `move` of the focus, and so already stands at `value`."""
     st.session_state[f"{name}_knows"] = (value, st.session_state[f"{name}_knows"][1])
-    if part.startswith("kappa"):
-        _move_kappa(part, value)
-    else:
-        meeting.set_focus(**{part: float(value)})
+    move(value)
 
 
-def _following(name: str, part: str, value: float) -> dict[str, Any]:
-    """The key and callback of a widget that starts at `value`, the `part` of the focus in view.
+def _following(name: str, value: float, move: Callable[[float], None]) -> dict[str, Any]:
+    """The key and callback of a widget that starts at `value`, and whose changes go to `move`.
 
     A move made elsewhere gives a new widget. Setting the old one would race with the browser,
     whose late report of the value before would pass for the user's own move.
@@ -157,7 +166,7 @@ def _following(name: str, part: str, value: float) -> dict[str, Any]:
     def keep() -> None:
         known, latest = st.session_state[f"{name}_knows"]
         if latest == moves and (chosen := st.session_state[key]) != known:
-            move_focus(name, part, chosen)
+            move_focus(name, chosen, move)
 
     return {"key": key, "on_change": keep}
 

@@ -9,7 +9,7 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.grids import MAP_RHOS
 from semicomp_core.figures import maps, style
 from semicomp_core.figures.axes import with_kappa_note
-from semicomp_core.figures.style import INK, UNSUPPORTED, Spec
+from semicomp_core.figures.style import UNSUPPORTED, Spec
 from semicomp_core.figures.tau import tau_time_axis
 from semicomp_core.number_formats import percent
 from semicomp_core.runtime.escaping import for_plot
@@ -102,11 +102,10 @@ def _hover_texts(trial: Trial, table: pd.DataFrame) -> list[str]:
 
 def _range_marks(lower: float, upper: float) -> Spec:
     checked = RhoPrior.uniform(lower, upper)
-    dashed = {"line": {"color": INK, "width": 1.5, "dash": "dash"}}
     label = {
         "text": f"<b>{names.rho_range(lower, upper)}</b>",
         **{"xref": "x domain", "x": 0.985, "xanchor": "right", "y": (lower + upper) / 2},
         "bgcolor": "rgba(255,255,255,0.85)",
     }
-    shapes = [style.level(rho) | dashed for rho in (checked.lower, checked.upper)]
+    shapes = [style.level(rho) | maps.DASHED for rho in (checked.lower, checked.upper)]
     return {"shapes": shapes, "annotations": [label]}

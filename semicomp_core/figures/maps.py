@@ -11,6 +11,8 @@ LAYOUT: Spec = {
     "legend": {"itemclick": False, "itemdoubleclick": False},
     "showlegend": True,
 }
+# The end of a plausible range.
+DASHED: Spec = {"line": {"color": style.INK, "width": 1.5, "dash": "dash"}}
 _SIDES = {"below": ("#2d2273", "solid"), "above": ("#6b4a00", "dot")}
 
 

@@ -96,11 +96,10 @@ def _traces(rows: pd.DataFrame, whole: pd.DataFrame) -> list[Spec]:
 
 def _range_marks(rho_range: Span | None, kappa_range: Span | None) -> list[Spec]:
     """The paper's line at κ = 0, then dashed lines at the ends of the ranges."""
-    dashed = {"line": {"color": INK, "width": 1.5, "dash": "dash"}}
     marks = [style.level(0) | {"line": {"color": style.MUTED, "width": 1}}]
     if rho_range:
         prior = RhoPrior.uniform(*rho_range)
-        marks += [style.time_marker(rho)[0] | dashed for rho in (prior.lower, prior.upper)]
+        marks += [style.time_marker(rho)[0] | maps.DASHED for rho in (prior.lower, prior.upper)]
     if kappa_range:
-        marks += [style.level(kappa) | dashed for kappa in check_kappa(kappa_range)]
+        marks += [style.level(kappa) | maps.DASHED for kappa in check_kappa(kappa_range)]
     return marks

@@ -11,7 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.display import scripted
-from pages.parts.focus import RHOS, move_focus, moves_from_elsewhere, rho_in_view
+from pages.parts.focus import RHOS, move_focus, moves_from_elsewhere, rho_in_view, set_rho
 from semicomp_core import Result
 from semicomp_core.number_formats import chance, interval, ratio
 from semicomp_core.sentences.names import arm_name, kappa_clause, rho_in_words
@@ -57,4 +57,4 @@ def tau_text(
 def _keep_rho() -> None:
     release = st.session_state["rho_card"].get("release")
     if isinstance(release, dict) and release.get("position") in range(len(RHOS)):
-        move_focus("rho_card", "rho", RHOS[int(release["position"])])
+        move_focus("rho_card", RHOS[int(release["position"])], set_rho)
