@@ -25,7 +25,7 @@ class Baseline:
     profiles: Floats
 
     def __post_init__(self) -> None:
-        limits, observed, design = self.sampler.patients
+        limits, observed, design, _ = self.sampler.patients
         hyper, components = self.sampler.hyper, self.sampler.components
         self.precision = np.linalg.inv(
             self._kernel(design, design) + hyper.nugget_variance * np.eye(len(design))
@@ -105,7 +105,7 @@ class Baseline:
 
     def _update_labels_and_times(self) -> None:
         """Step 6."""
-        limits, observed, _ = self.sampler.patients
+        limits, observed, *_ = self.sampler.patients
         covariances = np.broadcast_to(self.sigma, (*self.theta.shape, 2))
         odds = log_likelihoods(limits - self.theta, covariances, observed)[0]
         odds += np.log(np.maximum(self.weights, 1e-300))[:, None]

@@ -13,6 +13,7 @@ from semicomp_core.errors import InputError
 DAYS_PER_UNIT = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 ROLES = ("control", "treatment")
 EVENT_KINDS = ("bad", "good")
+ONSET, DETECTION = "onset", "detection"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Arm:
         death_time: T₂, the time of death or last contact.
         died: ξ, whether death was seen.
         covariates: Shape (patients, covariates), with no missing value.
+        last_clear_time: L, the last assessment that found no progression, where 0 is the
+            baseline. A progression with L = T₁ is timed exactly. None if it is not known.
     """
 
     label: str
@@ -42,14 +45,15 @@ class Arm:
     death_time: Floats
     died: Flags
     covariates: Floats
+    last_clear_time: Floats | None = None
 
     def __post_init__(self) -> None:
-        for name, dtype in _ARM_ARRAYS.items():
-            values: np.ndarray = np.array(getattr(self, name), dtype=dtype, order="C")
+        for name, given in self.columns.items():
+            values: np.ndarray = np.array(given, dtype=_ARM_ARRAYS[name], order="C")
             values.setflags(write=False)
             object.__setattr__(self, name, values)
         if self.covariates.ndim != 2 or any(
-            len(getattr(self, name)) != self.patients for name in _ARM_ARRAYS
+            len(values) != self.patients for values in self.columns.values()
         ):
             raise InputError(f"The columns of arm {self.label} differ in length.")
         if self.patients == 0:
@@ -63,6 +67,17 @@ class Arm:
             raise InputError(f"Arm {self.label} has a progression at the very time of death.")
         if not np.isfinite(self.covariates).all():
             raise InputError(f"Arm {self.label} has a missing or infinite covariate value.")
+        clear = self.last_clear_time
+        if clear is not None and not ((clear >= 0) & (clear <= self.progression_time)).all():
+            raise InputError(
+                f"Arm {self.label} has a last clear assessment that is missing, negative or later "
+                "than its progression time."
+            )
+
+    @property
+    def columns(self) -> dict[str, np.ndarray]:
+        """The arrays that it has, by name."""
+        return {name: values for name in _ARM_ARRAYS if (values := getattr(self, name)) is not None}
 
     @property
     def patients(self) -> int:
@@ -83,6 +98,7 @@ _ARM_ARRAYS = {
     "death_time": np.float64,
     "died": np.bool_,
     "covariates": np.float64,
+    "last_clear_time": np.float64,
 }
 
 
@@ -121,6 +137,14 @@ class Trial:
             raise InputError('progression_is must be "bad", "good" or None.')
         if any(arm.covariates.shape[1] != len(self.covariates) for arm in self.arms):
             raise InputError("Each arm needs one covariate column for each named covariate.")
+        if (self.control.last_clear_time is None) != (self.treatment.last_clear_time is None):
+            raise InputError("Give the last clear assessment for both arms, or for neither.")
+
+    @property
+    def progression_timing(self) -> str:
+        """What a fit's answers are about. "onset" is when progression began, which takes each
+        patient's last clear assessment. "detection" is when it was recorded."""
+        return DETECTION if self.control.last_clear_time is None else ONSET
 
     @property
     def arms(self) -> tuple[Arm, Arm]:
@@ -143,8 +167,8 @@ class Trial:
         content.update(bytes(covariate.levels is not None for covariate in self.covariates))
         for arm in self.arms:
             content.update(arm.patients.to_bytes(8, "little"))
-            for name in _ARM_ARRAYS:
-                content.update(getattr(arm, name).tobytes())
+            for values in arm.columns.values():
+                content.update(values.tobytes())
         return content.hexdigest()
 
     def censoring_patterns(self) -> pd.DataFrame:
@@ -162,6 +186,11 @@ class Trial:
             for name, (delta, xi) in patterns.items()
         ]
         return pd.DataFrame(rows, columns=["role", "arm", "pattern", "patients"])
+
+
+def as_recorded(trial: Trial) -> str:
+    """The word for the event at its recorded time, where a fit is about the time that it began."""
+    return f"{'detected ' * (trial.progression_timing == ONSET)}{trial.progression_name}"
 
 
 def calendar_unit(trial: Trial) -> str | None:
@@ -201,7 +230,10 @@ def _counted(amount: float, unit: str) -> str:
 
 
 def patients_digest(trial: Trial) -> str:
-    """Equal for two readings of the same patients in the same arms, whatever the covariates."""
+    """Equal for two readings of the same patients in the same arms.
+
+    Covariates and last clear assessments may differ.
+    """
     content = hashlib.sha256()
     for arm in trial.arms:
         content.update(arm.patients.to_bytes(8, "little"))

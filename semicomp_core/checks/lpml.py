@@ -70,15 +70,19 @@ def log_ordinates(sampler: Sampler[Any, Any], draws: Draws) -> Floats:
 
 def _log_densities(mixture: Predictive, observed: Flags, shifts: Floats | float = 0.0) -> Floats:
     """Joint, then survival alone, at the fitted log times less `shifts`."""
-    likelihoods = log_likelihoods(mixture.residuals - shifts, mixture.covariances, observed)
+    residuals = mixture.residuals - shifts
+    likelihoods = log_likelihoods(residuals, mixture.covariances, observed, mixture.spans)
     densities: Floats = logsumexp(likelihoods + mixture.log_weights, axis=1)
     return densities
 
 
-def log_likelihoods(residuals: Floats, covariances: Floats, observed: Flags) -> Floats:
+def log_likelihoods(
+    residuals: Floats, covariances: Floats, observed: Flags, spans: Floats | None = None
+) -> Floats:
     """The four cases of step 6 in Appendix A2, and death alone, stacked on a new first axis.
 
-    `residuals` has shape (..., patients, 2), and `covariances` (..., patients, 2, 2).
+    `residuals` has shape (..., patients, 2), and `covariances` (..., patients, 2, 2). A
+    progression with a span, as in `ArmData`, has the probability of its interval for a density.
     """
     scales = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
     correlation = covariances[..., 0, 1] / scales.prod(axis=-1)
@@ -94,7 +98,34 @@ def log_likelihoods(residuals: Floats, covariances: Floats, observed: Flags) -> 
     neither = ~observed.any(axis=1)
     beyond = both_above(scores[..., neither, 0], scores[..., neither, 1], correlation[..., neither])
     joint[..., neither] = np.log(np.maximum(beyond, 1e-300))
+    if spans is not None and (scanned := spans > 0).any():
+        found, death = np.moveaxis(scores[..., scanned, :], -1, 0)
+        clear = found - spans[scanned] / scales[..., scanned, 0]
+        ends, died = (clear, found, death, correlation[..., scanned]), observed[scanned, 1]
+        dead, alive = np.flatnonzero(scanned)[died], np.flatnonzero(scanned)[~died]
+        given_death = _log_between_given(*(part[..., died] for part in ends))
+        joint[..., dead] = alone[..., dead, 1] + given_death
+        joint[..., alive] = _log_between_beyond(*(part[..., ~died] for part in ends))
     return np.array([joint, alone[..., 1]])
+
+
+def _log_between_given(lower: Floats, upper: Floats, other: Floats, correlation: Floats) -> Floats:
+    """log Pr[lower < Z₀ ≤ upper | Z₁ = other]."""
+    lower, upper = (
+        (end - correlation * other) / np.sqrt(1 - correlation**2) for end in (lower, upper)
+    )
+    # Mirrored into the lower tail, where the difference keeps its digits.
+    near, far = log_ndtr(np.minimum(upper, -lower)), log_ndtr(np.minimum(lower, -upper))
+    between: Floats = near + np.log(np.maximum(-np.expm1(far - near), 1e-300))
+    return between
+
+
+def _log_between_beyond(lower: Floats, upper: Floats, other: Floats, correlation: Floats) -> Floats:
+    """log Pr[lower < Z₀ ≤ upper, Z₁ > other]."""
+    side = np.where(lower + upper < 0, -1, 1)
+    first, second = (both_above(side * end, other, side * correlation) for end in (lower, upper))
+    between: Floats = np.log(np.maximum(side * (first - second), 1e-300))
+    return between
 
 
 def _log_term(scores: Floats, scales: Floats, observed: Flags) -> Floats:

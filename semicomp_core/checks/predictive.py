@@ -3,27 +3,33 @@
 Each of three model-free curves is compared with its average over simulated trials. The yardstick is
 how far chance takes one simulated trial from another of the same draw. Trials of different draws
 would count the posterior's uncertainty as chance too, and then next to no model could fail.
+
+Where progression is found at scans, the curves are of progression as it was found, in the trial and
+in the simulated ones alike.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats
+from semicomp_core.checks.follow_up import Censoring, Scans, product_limit_steps
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.estimands.model_free import Outcomes, progression_free_event
 from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.runtime.threads import Work
-from semicomp_core.trial import ROLES, Arm, Trial, time_in_words
+from semicomp_core.trial import ROLES, Arm, Trial, as_recorded, time_in_words
 
 CURVES = ("survival", "alive after progression", "survival after progression")
 # A curve fails if chance alone would so seldom stray as far anywhere, and the gap is this large.
 LEVEL, LEAST_GAP = 0.025, 0.03
-_PAIRS = 400
+_PAIRS, _LIKELY_PATIENTS = 400, 20_000
 _AFTER_QUANTILES = np.arange(1, 20) / 20
 
 
@@ -36,7 +42,8 @@ class FitChecks:
         problems: For each curve that fails, where and by how much, in words.
         table: Columns role, arm, curve, time, observed, expected, lower, upper, failed. A curve
             fails where it leaves the band from lower to upper. The time of survival after
-            progression counts from progression.
+            progression counts from progression. If the trial has last clear assessments,
+            progression here is as it was found, since simulated patients pass through its scans.
     """
 
     passed: bool
@@ -55,18 +62,18 @@ def check_fit(trial: Trial, posterior: Posterior) -> FitChecks:
 
 def _check_arm(arm: Arm, posterior: Posterior, index: int, grid: Floats) -> pd.DataFrame:
     parts = (arm.progression_time, arm.progressed, arm.death_time, arm.died)
-    order = np.lexsort(parts)  # so that the order of rows cannot matter
-    seen = Outcomes._make(part[order] for part in parts)
-    times, rng = _judged_times(seen, grid), np.random.default_rng([posterior.settings.seed, 3])
-    everyone = np.sort(np.concatenate(posterior.design.profile_of))
-    censoring, replicates = _Censoring(seen), []
-    for draw in np.linspace(0, posterior.count - 1, _PAIRS).astype(int):
-        mixtures = posterior.draws[index].mixtures(posterior.basis, slice(draw, draw + 1))
-        for _ in range(2):
-            # Randomize afresh: the reported curves are averages over the patients of both arms.
-            profiles = rng.choice(everyone, arm.patients, replace=False)
-            outcomes = censoring.observe(rng, _draw_times(rng, mixtures, profiles))
-            replicates.append(_curves(outcomes, times))
+    clear = arm.progression_time if arm.last_clear_time is None else arm.last_clear_time
+    order = np.lexsort((clear, *parts))  # so that the order of rows cannot matter
+    recorded = Outcomes._make(part[order] for part in parts)
+    rng = np.random.default_rng([posterior.settings.seed, 3])
+    simulate = partial(_simulate, rng, posterior, index)
+    follow_up = Censoring(recorded)
+    if (arm.progressed & (clear < arm.progression_time)).any():
+        likely = np.hstack(list(simulate(-(-_LIKELY_PATIENTS // (2 * arm.patients)))))
+        follow_up = Scans(recorded, clear[order], likely)
+    seen = follow_up.seen
+    times = _judged_times(seen, grid)
+    replicates = [_curves(follow_up.observe(rng, true), times) for true in simulate(_PAIRS)]
     tables = [
         pd.DataFrame({"curve": name, "time": at, **_compare(observed, np.array(simulated))})
         for name, at, observed, simulated in zip(
@@ -77,6 +84,18 @@ def _check_arm(arm: Arm, posterior: Posterior, index: int, grid: Floats) -> pd.D
     table.insert(0, "arm", arm.label)
     table.insert(0, "role", ROLES[index])
     return table
+
+
+def _simulate(rng: Generator, posterior: Posterior, index: int, pairs: int) -> Iterator[Floats]:
+    """One arm's true times, twice from each of so many draws."""
+    profile_of = posterior.design.profile_of
+    everyone = np.sort(np.concatenate(profile_of))
+    for draw in np.linspace(0, posterior.count - 1, pairs).astype(int):
+        mixtures = posterior.draws[index].mixtures(posterior.basis, slice(draw, draw + 1))
+        for _ in range(2):
+            # Randomize afresh: the reported curves are averages over the patients of both arms.
+            profiles = rng.choice(everyone, len(profile_of[index]), replace=False)
+            yield _draw_times(rng, mixtures, profiles)
 
 
 def _compare(observed: Floats, simulated: Floats) -> dict[str, np.ndarray]:
@@ -132,18 +151,9 @@ def _curves(seen: Outcomes, times: list[Floats]) -> tuple[Floats, Floats, Floats
 
 
 def _product_limit(time: Floats, event: Flags, asked: Floats) -> Floats:
-    ordered, survival = _steps(time, event)
+    ordered, survival = product_limit_steps(time, event)
     values: Floats = survival[np.searchsorted(ordered, asked, side="right")]
     return values
-
-
-def _steps(time: Floats, event: Flags) -> tuple[Floats, Floats]:
-    """The ordered times, and Kaplan–Meier before the first and after each.
-
-    SciPy's takes a hundred times as long, and thousands are needed.
-    """
-    order = np.lexsort((~event, time))
-    return time[order], np.cumprod(np.append(1, 1 - event[order] / np.arange(len(time), 0, -1)))
 
 
 def _draw_times(rng: Generator, mixtures: Mixtures, profiles: np.ndarray) -> Floats:
@@ -157,34 +167,9 @@ def _draw_times(rng: Generator, mixtures: Mixtures, profiles: np.ndarray) -> Flo
     return times
 
 
-class _Censoring:
-    """When follow-up ended, or would have had no event come first."""
-
-    def __init__(self, seen: Outcomes) -> None:
-        early = ~seen.progressed & (seen.progression_time < seen.death_time)
-        self._processes = [
-            (time, ended, *_steps(time, ended))
-            for time, ended in ((seen.progression_time, early), (seen.death_time, ~seen.died))
-        ]
-
-    def observe(self, rng: Generator, times: Floats) -> Outcomes:
-        last_scan, last_contact = (self._draw(rng, *process) for process in self._processes)
-        death_time = np.minimum(times[1], last_contact)
-        watched = np.minimum(death_time, last_scan)
-        progressed, died = times[0] < watched, times[1] <= last_contact
-        return Outcomes(np.minimum(times[0], watched), progressed, death_time, died)
-
-    @staticmethod
-    def _draw(rng: Generator, time: Floats, ended: Flags, ordered: Floats, left: Floats) -> Floats:
-        """From the reverse Kaplan–Meier curve, beyond each patient's own time."""
-        level = left[np.searchsorted(ordered, time)] * rng.random(len(time))
-        drawn = np.append(ordered, np.inf)[np.searchsorted(-left[1:], -level)]
-        return np.where(ended, time, drawn)
-
-
 def _in_words(trial: Trial, failures: pd.DataFrame) -> str:
     gaps = (failures["observed"] - failures["expected"]).abs()
-    row, event = failures.to_dict("records")[int(gaps.argmax())], trial.progression_name
+    row, event = failures.to_dict("records")[int(gaps.argmax())], as_recorded(trial)
     when = time_in_words(trial, float(f"{row['time']:.3g}"))
     what, where = {
         CURVES[0]: ("survival", f"alive at {when}"),

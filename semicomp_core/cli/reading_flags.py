@@ -52,8 +52,20 @@ _FLAGS = {
         ("progression_date", "COL", "date of progression"),
         ("death_date", "COL", "date of death"),
         ("last_contact_date", "COL", "date last known alive"),
-        ("last_assessment_date", "COL", "date last known free of progression"),
+        ("last_assessment_date", "COL", "date at which follow-up for progression ends"),
         ("date_order", "", "the order of day, month and year"),
+    ],
+    "reading: progression that is found at scans (one of the first three, or --assessments)": [
+        ("last_clear_time", "COL", "time or date of the last clear assessment; 0 is the baseline"),
+        ("scans", "[ARM=]TIMES", 'the schedule, such as "6 weeks" or Drug=42,84,168'),
+        ("clear_code", "VALUE", "the states at a visit, or the results, that show no progression"),
+        ("clear_start_date", "COL", "the date from which assessments' dates count"),
+        ("assessment_time", "COL", "in the assessments: the time or date, such as ADT"),
+        ("assessment_result", "COL", "in the assessments: what was found, such as AVALC"),
+        ("assessment_where", "COL=VALUE", "in the assessments: the rows to read"),
+        ("empty_clear_progressed", "", "an empty last clear assessment, before a progression"),
+        ("empty_clear_censored", "", "an empty last clear assessment, with no progression"),
+        ("late_assessments", "", "leave out clear assessments after progression or last contact"),
     ],
     "reading: the file": [
         ("sheet", "NAME", "the sheet of a workbook, or the data frame of an R file"),
@@ -91,6 +103,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
             group.add_argument(flag_name(choice), help=purpose, **_form(choice, placeholder))
     group = parser.add_argument_group("reading: other files")
     group.add_argument("--adsl", metavar="FILE", help="join the columns of a subject-level file")
+    group.add_argument("--assessments", metavar="FILE", help="one row an assessment, as in ADRS")
     group.add_argument("--mapping", metavar="FILE", help="a saved mapping; flags override it")
     group.add_argument("--save-mapping", metavar="OUT", help="save the mapping for the next cut")
 
@@ -98,7 +111,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 def reading_from_flags(args: argparse.Namespace) -> Reading:
     """A reading that has given a trial. Its mapping is saved if that was asked for."""
     choices = {choice: getattr(args, choice) for choice in CHOICES}
-    reading = read_source(args.file, choices, args.adsl, args.mapping)
+    reading = read_source(args.file, choices, args.adsl, args.mapping, assessments=args.assessments)
     reading.checked_trial()
     if args.save_mapping is not None:
         _save(reading.mapping, Path(args.save_mapping))

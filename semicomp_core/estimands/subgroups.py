@@ -76,14 +76,7 @@ def subgroup_members(trial: Trial, where: Mapping[str, Condition]) -> list[Flags
 
 def subgroup_trial(trial: Trial, members: list[Flags]) -> Trial:
     control, treatment = (
-        Arm(
-            arm.label,
-            arm.progression_time[rows],
-            arm.progressed[rows],
-            arm.death_time[rows],
-            arm.died[rows],
-            arm.covariates[rows],
-        )
+        Arm(arm.label, **{name: values[rows] for name, values in arm.columns.items()})
         for arm, rows in zip(trial.arms, members, strict=True)
     )
     return replace(trial, control=control, treatment=treatment)

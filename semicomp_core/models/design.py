@@ -10,6 +10,8 @@ from semicomp_core.errors import InputError
 from semicomp_core.trial import Arm, Trial
 
 MOST_COLUMNS = 250
+# Stands for the log time of the baseline. An infinite one would turn sums of products to NaN.
+LOG_BASELINE = -1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +36,45 @@ class Design:
 
 
 class ArmData(NamedTuple):
-    """One arm's patients, sorted by block, profile and times, so that row order cannot matter."""
+    """One arm's patients, sorted by block, profile and times, so that row order cannot matter.
 
-    log_times: Floats  # (patients, 2): progression, then death
-    observed: Flags  # (patients, 2)
+    Attributes:
+        log_times: Shape (patients, 2): progression, then death. Each is when the event was seen,
+            or else the last time at which it is known not to have happened.
+        observed: Shape (patients, 2).
+        spans: How far before its log time a progression that was seen may have begun. It is 0
+            for an exact time, and where none was seen.
+        rough_log_times: The same shape as `log_times`, with progression halfway between the last
+            clear assessment and its recorded time. They serve only to centre and scale a prior.
+    """
+
+    log_times: Floats
+    observed: Flags
     profile_of: Ints
+    spans: Floats
+    rough_log_times: Floats
 
 
 def arm_data(arm: Arm, profile_of: Ints, block_of: Ints) -> ArmData:
-    log_times = np.log(np.column_stack([arm.progression_time, arm.death_time]))
-    observed = np.column_stack([arm.progressed, arm.died])
-    order = np.lexsort((*observed.T, *log_times.T, profile_of, block_of[profile_of]))
-    return ArmData(log_times[order], observed[order], profile_of[order])
+    recorded = arm.progression_time
+    clear = recorded if arm.last_clear_time is None else arm.last_clear_time
+    with np.errstate(divide="ignore"):
+        log_clear = np.maximum(np.log(clear), LOG_BASELINE)
+    first, last = np.where(arm.progressed, np.log(recorded), log_clear), np.log(arm.death_time)
+    observed, spans = np.column_stack([arm.progressed, arm.died]), first - log_clear
+    rough = np.column_stack([np.log(clear + (recorded - clear) / 2), last])
+    order = np.lexsort((rough[:, 0], *observed.T, first, last, profile_of, block_of[profile_of]))
+    parts = (np.column_stack([first, last]), observed, profile_of, spans, rough)
+    return ArmData._make(part[order] for part in parts)
+
+
+def starting_limits(limits: Floats, observed: Flags) -> Floats:
+    """What a chain's imputed times start beyond: for `LOG_BASELINE`, the end of follow-up.
+
+    `limits` are `log_times` in a sampler's units, which leave the baseline far below the rest.
+    """
+    ends = limits[:, 1:]
+    return np.where(~observed & (limits < ends + LOG_BASELINE / 100), ends, limits)
 
 
 def build_design(trial: Trial) -> Design:

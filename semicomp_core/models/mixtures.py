@@ -52,6 +52,7 @@ class Predictive(NamedTuple):
     residuals: Floats  # (components, patients, 2): the log time or its bound, less the mean
     covariances: Floats  # (components, patients, 2, 2)
     shifts: Floats | None = None  # (patients, 2): what the model added to the recorded log times
+    spans: Floats | None = None  # (patients,): as in `ArmData`
 
 
 def build_basis(design: Design, blocks: list[Block]) -> Basis:

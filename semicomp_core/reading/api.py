@@ -10,6 +10,7 @@ from semicomp_core.reading import limits
 from semicomp_core.reading.formats import Source, load_table, read_bytes
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.pipeline import Reading, read_table
+from semicomp_core.reading.scans.assessments import load_assessments
 from semicomp_core.reading.subjects import with_subjects
 from semicomp_core.trial import Trial
 
@@ -24,9 +25,11 @@ def read_trial(
     progression_event: str | None = None,
     death_time: str | None = None,
     death_event: str | None = None,
+    last_clear_time: str | None = None,
     covariates: Iterable[str] | None = None,
     time_unit: str | None = None,
     adsl: str | os.PathLike[str] | pd.DataFrame | None = None,
+    assessments: str | os.PathLike[str] | pd.DataFrame | None = None,
     mapping: str | os.PathLike[str] | None = None,
     name: str | None = None,
     **choices: object,
@@ -34,7 +37,8 @@ def read_trial(
     """Read and check a two-arm trial.
 
     A choice that is left out is proposed from the names and values in the file where they settle
-    it, and is otherwise asked for in the error. Covariates are never proposed.
+    it, and is otherwise asked for in the error. Covariates and the last clear assessment are
+    never proposed.
 
     Args:
         source: A DataFrame, or the path of a text, Excel, SAS, Stata, SPSS, R, Parquet or
@@ -46,9 +50,14 @@ def read_trial(
         progression_event: The column that says whether progression was seen.
         death_time: The column of the time of death or last contact.
         death_event: The column that says whether death was seen.
+        last_clear_time: The column of the last assessment that found no progression, as times
+            or dates. 0 is the baseline. A fit is then about when progression began, and not when
+            it was found. So it is with `assessments`, or with a schedule such as `scans="6 weeks"`.
         covariates: The baseline columns to use.
         time_unit: "days", "weeks", "months" or "years".
         adsl: A second table with one row a patient, whose columns are joined to the first.
+        assessments: A second table with one row an assessment, such as CDISC's ADRS, from which
+            each patient's last clear one is taken.
         mapping: The path of a saved mapping. Keywords override it.
         name: What to call the trial. The default is the name of the file.
         **choices: Any other reading flag of `semicomp check`, with underscores for hyphens,
@@ -72,10 +81,11 @@ def read_trial(
         "progression_event": progression_event,
         "death_time": death_time,
         "death_event": death_event,
+        "last_clear_time": last_clear_time,
         "covariates": covariates,
         "time_unit": time_unit,
     }
-    return read_source(source, choices, adsl, mapping, name).checked_trial()
+    return read_source(source, choices, adsl, mapping, name, assessments).checked_trial()
 
 
 def read_source(
@@ -84,6 +94,7 @@ def read_source(
     adsl: Source | None = None,
     saved: str | os.PathLike[str] | None = None,
     name: str | None = None,
+    assessments: Source | None = None,
 ) -> Reading:
     """The whole reading of a source, under a saved mapping and the choices that override it."""
     mapping = Mapping() if saved is None else load_mapping(saved)
@@ -93,7 +104,8 @@ def read_source(
         table = with_subjects(table, adsl, mapping)
     if name is None:
         name = Path(source).name if isinstance(source, str | os.PathLike) else "Trial"
-    return read_table(table, mapping, str(name).encode(errors="replace").decode())
+    visits = None if assessments is None else load_assessments(assessments, mapping)
+    return read_table(table, mapping, str(name).encode(errors="replace").decode(), visits)
 
 
 def load_mapping(source: str | os.PathLike[str] | bytes) -> Mapping:

@@ -16,7 +16,7 @@ from semicomp_core.reading.table import name_key
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 3
+VERSION = 4
 
 SHAPES = {
     "wide": "One row a patient",
@@ -45,11 +45,20 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "swapped_dates": ("restore", "keep"),
     "missing_covariates": ("fill", "drop"),
     "no_events": ("keep",),
+    "empty_clear_progressed": ("baseline", "recorded"),
+    "empty_clear_censored": ("baseline", "recorded"),
+    "late_assessments": ("ignore",),
 }
 
 _SINCE_VERSION_3 = {
     *("last_contact_time", "start_time"),
     *("mismatched_times", "placeholder_times", "swapped_dates"),
+}
+# They describe a second file, without which they mean nothing.
+ASSESSMENT_CHOICES = ("assessment_time", "assessment_result", "assessment_where")
+_SINCE_VERSION_4 = {
+    *("last_clear_time", "clear_start_date", "clear_code", "scans", *ASSESSMENT_CHOICES),
+    *("empty_clear_progressed", "empty_clear_censored", "late_assessments"),
 }
 
 Values = tuple[str, ...] | None
@@ -99,6 +108,14 @@ class Mapping:
     last_contact_date: str | None = None
     last_assessment_date: str | None = None
 
+    last_clear_time: str | None = None
+    clear_start_date: str | None = None
+    clear_code: Values = None
+    assessment_time: str | None = None
+    assessment_result: str | None = None
+    assessment_where: Values = None
+    scans: Values = None
+
     covariates: Values = None
     factors: Values = None
     time_unit: str | None = None
@@ -116,6 +133,9 @@ class Mapping:
     mismatched_times: str | None = None
     placeholder_times: str | None = None
     swapped_dates: str | None = None
+    empty_clear_progressed: str | None = None
+    empty_clear_censored: str | None = None
+    late_assessments: str | None = None
 
     def with_choices(self, /, **choices: object) -> Self:
         """A copy with these choices checked and set. None reopens a choice."""
@@ -136,6 +156,8 @@ class Mapping:
 
     def lowest_version(self) -> int:
         """The lowest that will do, so that older releases open all that they know."""
+        if any(getattr(self, name) for name in _SINCE_VERSION_4):
+            return 4
         if (
             self.choices().keys() & _SINCE_VERSION_3
             or self.shape in ("intervals", "transitions")
@@ -145,7 +167,11 @@ class Mapping:
         return 1 if self.progression_is is None else 2
 
     def to_json(self) -> str:
-        saved = {"format": FORMAT, "version": self.lowest_version(), "choices": self.choices()}
+        # None of version 4's is proposed unasked, so an empty one says nothing.
+        choices = {
+            name: v for name, v in self.choices().items() if v or name not in _SINCE_VERSION_4
+        }
+        saved = {"format": FORMAT, "version": self.lowest_version(), "choices": choices}
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod
@@ -235,11 +261,12 @@ COLUMN_TITLES = {
     "death_date": "Death date",
     "last_contact_date": "Last-contact date",
     "last_assessment_date": "Last-assessment date",
+    "last_clear_time": "Last clear assessment",
 }
 
 
 def columns_of(shape: str) -> tuple[str, ...]:
-    return REQUIRED_COLUMNS[shape] + OPTIONAL_COLUMNS[shape]
+    return (*REQUIRED_COLUMNS[shape], *OPTIONAL_COLUMNS[shape], "last_clear_time")
 
 
 def foreign_choices(shape: str) -> list[str]:

@@ -20,6 +20,7 @@ from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
 from semicomp_core.reading.remedies import state_effects, withdraw_harmful
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import apply_rules, note_conventions, with_ties_as_deaths
+from semicomp_core.reading.scans.last_clear import with_last_clear
 from semicomp_core.reading.selection import select_endpoints, select_population
 from semicomp_core.reading.shapes.dated import read_dated
 from semicomp_core.reading.shapes.events import read_events
@@ -75,9 +76,11 @@ class _Patients:
         return with_ties_as_deaths(self.rows[~self.rows.index.isin(self.roster.left_out)])
 
 
-def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
+def read_table(
+    table: Table, mapping: Mapping, name: str = "Trial", assessments: Table | None = None
+) -> Reading:
     findings = Findings(notes=list(table.notes), warnings=list(table.warnings))
-    settled, patients = _read_patients(table, mapping, findings)
+    settled, patients = _read_patients(table, mapping, assessments, findings)
     reading = Reading(settled, findings)
     # Taken before the covariates can leave more patients out.
     before = patients.staying() if patients else None
@@ -90,7 +93,7 @@ def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
     def patients_after(remedy: Remedy) -> pd.DataFrame | None:
         try:
             chosen = mapping.with_choices(**{remedy.name: remedy.value})
-            after = _read_patients(table, chosen, Findings())[1]
+            after = _read_patients(table, chosen, assessments, Findings())[1]
         except InputError:
             return None
         return after.staying() if after else None
@@ -100,7 +103,7 @@ def read_table(table: Table, mapping: Mapping, name: str = "Trial") -> Reading:
 
 
 def _read_patients(
-    table: Table, mapping: Mapping, findings: Findings
+    table: Table, mapping: Mapping, assessments: Table | None, findings: Findings
 ) -> tuple[Mapping, _Patients | None]:
     table, mapping = _settle_layout(table, mapping, findings)
     if findings.problems:
@@ -110,13 +113,14 @@ def _read_patients(
     outcomes = _READERS[str(mapping.shape)](roster)
     rows = apply_rules(roster, outcomes).assign(arm=arm)
     findings.warnings += source_warnings(roster, rows)
-    mapping = dataclasses.replace(
+    roster.mapping = dataclasses.replace(
         roster.mapping,
         control=arms.control,
         treatment=arms.treatment,
         time_unit=settle_unit(roster),
     )
-    return mapping, _Patients(roster, outcomes, rows)
+    rows = with_last_clear(roster, rows, assessments)
+    return roster.mapping, _Patients(roster, outcomes, rows)
 
 
 def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
@@ -194,6 +198,14 @@ def _put_in_words(
             "The first endpoint counts deaths too, as PFS does: its events at the time of death "
             "are deaths, and the earlier ones are progressions."
         )
+    if "last_clear_time" in patients and patients["last_clear_time"].notna().all():
+        found = patients[patients["progressed"] == 1]
+        exact = int((found["last_clear_time"] == found["progression_time"]).sum())
+        findings.words.append(
+            "A progression began after the last clear assessment and by the time it was found"
+            f"{f', but for {exact:,} that are timed exactly' * bool(exact)}. Everyone else is "
+            "known to be free of it only up to their last clear assessment."
+        )
     unit = mapping.time_unit
     findings.words.append(f"Times are in {unit}." if unit else "The time unit is not given.")
 
@@ -207,6 +219,7 @@ def _built(
 ) -> Trial:
     filled = [filled_in(roster, baseline, patients.index) for baseline in baselines]
     values = pd.DataFrame({i: column for i, (_, column) in enumerate(filled)}, patients.index)
+    clear = patients.get("last_clear_time")
     control, treatment = (
         Arm(
             label,
@@ -215,6 +228,7 @@ def _built(
             patients.loc[members, "death_time"].to_numpy(np.float64),
             patients.loc[members, "died"].to_numpy() == 1,
             values.loc[members].to_numpy(np.float64),
+            None if clear is None else clear.loc[members].to_numpy(np.float64),
         )
         for label, members in arms.items()
     )

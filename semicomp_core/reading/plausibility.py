@@ -10,6 +10,7 @@ from semicomp_core.reading.mapping import PAIRED_SHAPES
 from semicomp_core.reading.messages import quoted, row_list
 from semicomp_core.reading.proposal.names import says_as_treated
 from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.scans.heaps import heap_warning
 from semicomp_core.reading.timing.evidence import described_deaths
 from semicomp_core.reading.values.labels import labels
 from semicomp_core.trial import DAYS_PER_UNIT, Trial
@@ -74,6 +75,8 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
             f"{(gaps == 1).sum():,} progressions come exactly one day before death. If they are "
             "deaths in a PFS column that counts days differently, they are misread as progressions."
         )
+    if warning := heap_warning(trial):
+        yield warning
 
 
 def few_events(group: str, progressions: int, deaths: int) -> Iterator[str]:

@@ -27,7 +27,7 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
         raise InputError(
             "The two files need a patient identifier of the same name. Say which with --id."
         )
-    wanted, known = _keys(table.cells[own]), _keys(subjects.cells[other])
+    wanted, known = patient_keys(table.cells[own]), patient_keys(subjects.cells[other])
     known = known[known != ""]
     if (repeated := known.duplicated(keep=False)).any():
         rows = row_list(known.index[repeated])
@@ -62,5 +62,5 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
     )
 
 
-def _keys(column: pd.Series) -> pd.Series:
+def patient_keys(column: pd.Series) -> pd.Series:
     return as_text(column).map(label_key).astype("str")

@@ -1,7 +1,8 @@
-"""Simulated trials: the three scenarios of the paper's Section 5, and three of our own."""
+"""Simulated trials: the three scenarios of the paper's Section 5, and four of our own."""
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy.special import ndtr
 from scipy.stats import truncnorm
 
@@ -15,9 +16,12 @@ SCENARIOS = {
     4: "A cured share, heavy censoring",
     5: "A U-shape and an interaction",
     6: "No treatment effect",
+    7: "No effect, unequal scans",
 }
 PAPER_SCENARIOS = (1, 2, 3)
-HEAVY_TAILED, CURED, U_SHAPED, NO_EFFECT = 2, 4, 5, 6
+HEAVY_TAILED, CURED, U_SHAPED, NO_EFFECT, SCANNED = 2, 4, 5, 6, 7
+# Weeks between the scans of control and of treatment, and how far a scan may be from its date.
+SCAN_GAPS, SCAN_WINDOW = np.array([6.0, 12.0]), 1.0
 TRUE_RHO = 0.5
 MOST_PATIENTS = 1_000_000
 ERROR_COVARIANCE = np.array([[1.0, 0.75], [0.75, 1.0]])
@@ -39,6 +43,9 @@ def mean_log_times(scenario: int, arm: Floats | float, x1: Floats, x2: Floats) -
         centred = x1 - 4.5
         progression = 2 + 1.5 * arm + 0.6 * centred**2 + x2 * (2 + centred)
         death = 2.5 + 4 * arm + 0.4 * centred**2 + x2 * (1 + 0.6 * centred)
+    elif scenario == SCANNED:
+        progression = 1.3 + 0.3 * x1 + 0.5 * x2
+        death = 2.95 + 0.2 * x1 + 0.5 * x2
     else:
         treated = 0 if scenario == NO_EFFECT else arm
         progression = 1.5 * treated + 0.6 * x1 + 2 * x2
@@ -53,7 +60,12 @@ def cured_share(arm: Floats | float, x1: Floats, x2: Floats) -> Floats:
 
 
 def log_censoring_range(scenario: int) -> tuple[float, float]:
-    return (3.0, 7.0) if scenario == CURED else (8.0, 10.0)
+    return {CURED: (3.0, 7.0), SCANNED: (4.0, 6.0)}.get(scenario, (8.0, 10.0))
+
+
+def time_unit(scenario: int) -> str:
+    """In weeks, the study's grid of times spans the scans of a real trial."""
+    return "weeks" if scenario == SCANNED else "days"
 
 
 def t_spread(unit_scale: bool) -> int:
@@ -67,6 +79,8 @@ def simulate(scenario: int, patients: int, seed: int, *, unit_scale: bool = Fals
     Args:
         scenario: 1 has normal errors, 2 has t errors, and 3 adds a curved effect of x1 to 1.
             4 has a cured share, 5 a U-shaped effect, and 6 no effect of treatment.
+            7 has no effect either, and finds progression at scans every 6 weeks on control and
+            12 on treatment. Its times are in weeks, and it adds the column last_clear_time.
         patients: Patients in both arms together, each randomized by a fair coin.
         seed: The same seed gives the same trial.
         unit_scale: Give Scenario 2's t distribution scale 1, in place of variance 1.
@@ -93,7 +107,26 @@ def simulate(scenario: int, patients: int, seed: int, *, unit_scale: bool = Fals
     log_times = means + errors
     log_censoring = rng.uniform(*log_censoring_range(scenario), patients)
     times = np.exp(np.clip(log_times, _EARLIEST_LOG_TIME, 11))
-    return pd.DataFrame({"arm": arm, **observe(times, np.exp(log_censoring)), "x1": x1, "x2": x2})
+    seen = observe(times, np.exp(log_censoring))
+    if scenario == SCANNED:
+        seen |= _at_scans(rng, times[:, 0], seen["death_time"], SCAN_GAPS[arm])
+    return pd.DataFrame({"arm": arm, **seen, "x1": x1, "x2": x2})
+
+
+def _at_scans(rng: Generator, onset: Floats, last: Floats, gaps: Floats) -> dict[str, np.ndarray]:
+    """Progression is found at the next scan, unless death or the last contact comes first."""
+    horizon = np.minimum(onset, last)
+    # The scans on either side of the horizon are among these three.
+    numbers = np.round(horizon / gaps)[:, None] + [-1, 0, 1]
+    scans = numbers * gaps[:, None] + rng.uniform(-SCAN_WINDOW, SCAN_WINDOW, numbers.shape)
+    scans[numbers <= 0] = 0
+    earlier = scans < horizon[:, None]
+    following = np.where(earlier, np.inf, scans).min(axis=1)
+    return {
+        "progression_time": np.minimum(following, last),
+        "progression_event": (following < last).astype(int),
+        "last_clear_time": np.where(earlier, scans, 0).max(axis=1),
+    }
 
 
 def observe(times: Floats, censoring: Floats) -> dict[str, np.ndarray]:

@@ -12,10 +12,11 @@ from semicomp_core.figures.axes import Panel, side_by_side
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, SERIES_COLOURS, Spec
 from semicomp_core.figures.tau import grey_areas, tau_axis, tau_curve, tau_time_axis
 from semicomp_core.sentences.names import model_name, rho_in_words
-from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
+from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO, time_unit
 from semicomp_core.simulation.truth import Truth
 from semicomp_core.study.plan import SURVIVAL_LOG_TIMES
 from semicomp_core.study.results import StudyResults
+from semicomp_core.trial import DAYS_PER_UNIT
 
 CAPTIONS = {
     "survival": "True survival, with the posterior mean (dashes) and its 95% limits (dots) "
@@ -81,7 +82,8 @@ def _estimate(rows: pd.DataFrame, column: str, colour: str, name: str, form: str
 
 
 def _in_days(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(time=np.exp(rows["log_time"]))
+    days = rows["scenario"].map(time_unit).map(DAYS_PER_UNIT)
+    return rows.assign(time=days * np.exp(rows["log_time"]))
 
 
 def _title(scenario: int) -> str:
@@ -121,7 +123,8 @@ def survival_against_truth(results: Sequence[Result], truth: Truth) -> go.Figure
             traces += truth_curve(rows["time"], pd.Series(true), ".1%", listed=role != "control")
         panels.append(Panel(traces, model_name(result)))
     upward = {"title": {"text": "Survival"}, "tickformat": ".0%", "range": [0, 1.03]}
-    traces, layout = side_by_side(panels, LOG_DAYS, upward)
+    across = LOG_DAYS | {"title": {"text": str(results[0].trial.time_unit).capitalize()}}
+    traces, layout = side_by_side(panels, across, upward)
     return style.figure(traces, layout | {"height": 360})
 
 

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -53,18 +54,12 @@ class Folder:
             file.write(text.encode())
 
     def keep(self, task: Task, estimates: Estimates) -> None:
-        self.write(_name(task), to_json(estimates._asdict()))
+        self.write(_name(task), to_json(_as_json(estimates)))
 
     def recall(self, task: Task) -> Estimates | None:
         """None if the fit is missing or damaged. Either way, it can be made again."""
         try:
-            kept = json.loads((self.path / _name(task)).read_bytes())
-            return Estimates(
-                np.array(kept["survival"], float).reshape(SURVIVAL_SHAPE),
-                np.array(kept["tau"], float).reshape(TAU_SHAPE),
-                str(kept["refusal"]),
-                *(kept.get(name) for name in Estimates._fields[3:]),
-            )
+            return _from_json(json.loads((self.path / _name(task)).read_bytes()))
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
@@ -87,6 +82,23 @@ class Folder:
                 f"The study in {self.path} was begun otherwise: {'; '.join(changes)}. "
                 "Repeat its flags to resume it, or name another folder with --out."
             )
+
+
+def _as_json(estimates: Estimates) -> dict[str, object]:
+    ignoring = estimates.ignoring_scans
+    return estimates._asdict() | {"ignoring_scans": ignoring and _as_json(ignoring)}
+
+
+def _from_json(kept: dict[str, Any]) -> Estimates:
+    return Estimates(
+        np.array(kept["survival"], float).reshape(SURVIVAL_SHAPE),
+        np.array(kept["tau"], float).reshape(TAU_SHAPE),
+        str(kept["refusal"]),
+        kept.get("claimed"),
+        kept.get("chosen"),
+        kept.get("converged"),
+        _from_json(ignoring) if (ignoring := kept.get("ignoring_scans")) else None,
+    )
 
 
 def _name(task: Task) -> str:

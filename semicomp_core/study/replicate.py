@@ -16,11 +16,12 @@ from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
 from semicomp_core.models.design import Design
 from semicomp_core.models.posterior import Posterior, averaged_over, start_posterior
+from semicomp_core.models.registry import BEST
 from semicomp_core.models.settings import Settings
 from semicomp_core.reading.api import read_trial
 from semicomp_core.runtime.threads import Work, serial_algebra
 from semicomp_core.sentences.conclusion import claims_effect
-from semicomp_core.simulation.scenarios import HEAVY_TAILED, simulate
+from semicomp_core.simulation.scenarios import HEAVY_TAILED, SCANNED, simulate, time_unit
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
 from semicomp_core.trial import Trial
 
@@ -33,7 +34,7 @@ TAU_SHAPE = (len(TAU_COLUMNS), len(RHOS), len(TAU_LOG_TIMES))
 class Estimates(NamedTuple):
     """One fit's curves. All are NaN if the trial could not be fitted, and `refusal` says why.
 
-    A fit that an earlier release kept has none of the last three.
+    A fit that an earlier release kept has nothing after `refusal`.
     """
 
     survival: Floats  # (columns, arms, times)
@@ -42,11 +43,17 @@ class Estimates(NamedTuple):
     claimed: bool | None = None  # whether the conclusion reports an effect
     chosen: str | None = None  # the model, if the fit chose it
     converged: bool | None = None  # if the fit ran until it had
+    ignoring_scans: "Estimates | None" = None  # the same model's, were they taken as exact times
 
 
-def simulated_trial(scenario: int, patients: int, seed: int, unit_scale: bool = False) -> Trial:
+def simulated_trial(
+    scenario: int, patients: int, seed: int, unit_scale: bool = False, *, use_scans: bool = True
+) -> Trial:
     table = simulated_table(scenario, patients, seed, unit_scale)
-    return read_trial(table, covariates=("x1", "x2"), time_unit="days")
+    clear = "last_clear_time" if use_scans and scenario == SCANNED else ""
+    return read_trial(
+        table, last_clear_time=clear, covariates=("x1", "x2"), time_unit=time_unit(scenario)
+    )
 
 
 def simulated_table(scenario: int, patients: int, seed: int, unit_scale: bool) -> pd.DataFrame:
@@ -54,10 +61,20 @@ def simulated_table(scenario: int, patients: int, seed: int, unit_scale: bool) -
 
 
 def fit_replicate(plan: Plan, task: Task, cancel: Event | None = None) -> Estimates:
+    estimates = _fit(plan, task, cancel, use_scans=True)
+    # `best` ends as one of the other models, and would take many times as long to show the same.
+    if task.scenario != SCANNED or task.model == BEST.name:
+        return estimates
+    return estimates._replace(ignoring_scans=_fit(plan, task, cancel, use_scans=False))
+
+
+def _fit(plan: Plan, task: Task, cancel: Event | None, use_scans: bool) -> Estimates:
     trial_seed, chain_seed = plan.seeds(task.scenario, task.replicate)
     settings = plan.settings(task.model, chain_seed)
     try:
-        trial = simulated_trial(task.scenario, plan.patients, trial_seed, plan.unit_scale)
+        trial = simulated_trial(
+            task.scenario, plan.patients, trial_seed, plan.unit_scale, use_scans=use_scans
+        )
         check_estimable(trial)
         start, times = partial(subset_start, trial), np.exp(TAU_LOG_TIMES)
         return estimates_of(fit_from(start, trial, settings, times, Work(cancel=cancel, workers=1)))

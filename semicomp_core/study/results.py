@@ -27,6 +27,7 @@ class StudyResults:
         tau_curves: Figure 2.
         refusals: The replicates that could not be fitted.
         choices: How often "best" kept the paper's model, and how often it converged.
+        scans: Coverage and false findings under unequal scans, with and without using them.
     """
 
     plan: Plan
@@ -39,6 +40,7 @@ class StudyResults:
     tau_curves: pd.DataFrame
     refusals: pd.DataFrame
     choices: pd.DataFrame
+    scans: pd.DataFrame
 
     @property
     def scenarios(self) -> list[int]:

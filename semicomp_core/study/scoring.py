@@ -10,9 +10,10 @@ import pandas as pd
 
 from semicomp_core.arrays import Floats
 from semicomp_core.models.registry import BEST, DEFAULT_MODEL
-from semicomp_core.simulation.scenarios import NO_EFFECT, TRUE_RHO, log_censoring_range
+from semicomp_core.simulation.scenarios import NO_EFFECT, SCANNED, TRUE_RHO, log_censoring_range
 from semicomp_core.simulation.truth import true_mixtures, truth_at
 from semicomp_core.study.plan import (
+    AFTER_FIRST_SCANS,
     RHOS,
     SURVIVAL_LOG_TIMES,
     TAU_GRIDS,
@@ -54,6 +55,22 @@ class _Choices(NamedTuple):
     converged: float
 
 
+class _Scans(NamedTuple):
+    used: bool
+    tau: float
+    tau_se: float
+    tau_median: float
+    coverage: float
+    coverage_se: float
+    coverage_median: float
+    at_one_time: float
+    at_one_time_se: float
+    at_one_time_median: float
+    concluded: float
+    concluded_se: float
+    concluded_median: float
+
+
 class _Refusal(NamedTuple):
     replicate: int
     cause: str
@@ -85,6 +102,7 @@ def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> StudyResults:
         survival_curves=pd.concat(map(pd.DataFrame, rows["survival_curves"]), ignore_index=True),
         tau_curves=pd.concat(map(pd.DataFrame, rows["tau_curves"]), ignore_index=True),
         choices=_table(rows["choices"], _Choices._fields),
+        scans=_table(rows["scans"], _Scans._fields),
         refusals=_table(rows["refusals"], _Refusal._fields),
     )
 
@@ -122,6 +140,10 @@ def _score_scenario(
                     "false_findings",
                     {"model": model, **_false_findings(rho, claimed, *curves[2:])},
                 )
+        if scenario == SCANNED:
+            yield "scans", {"model": model, **_scans(True, fits)}
+            if ignoring := [fit.ignoring_scans for fit in fits if fit.ignoring_scans]:
+                yield "scans", {"model": model, **_scans(False, ignoring)}
         if model == BEST.name:
             kept = np.mean([fit.chosen == DEFAULT_MODEL for fit in fits])
             choices = _Choices(float(kept), float(np.mean([bool(fit.converged) for fit in fits])))
@@ -202,6 +224,19 @@ def _false_findings(
         **over_replicates("at_one_time", found[:, TAU_GRIDS["1 to 4.5"]].mean(axis=1)),
         **over_replicates("at_any_time", (found & (supported == 1)).any(axis=1).astype(float)),
         **over_replicates("concluded", claimed),
+    )._asdict()
+
+
+def _scans(used: bool, fits: list[Estimates]) -> Row:
+    """At the true ρ, where τ is 1. An undefined interval neither covers nor finds anything."""
+    curves = np.array([fit.tau[:, RHOS.index(TRUE_RHO)] for fit in fits]).swapaxes(0, 1)
+    _, median, lower, upper, _ = curves[..., AFTER_FIRST_SCANS]
+    return _Scans(
+        used,
+        **over_replicates("tau", median[:, 0]),
+        **over_replicates("coverage", ((lower <= 1) & (upper >= 1)).mean(axis=1)),
+        **over_replicates("at_one_time", ((lower > 1) | (upper < 1))[:, 0].astype(float)),
+        **over_replicates("concluded", np.array([fit.claimed for fit in fits], float)),
     )._asdict()
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.number_formats import counted
-from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
+from semicomp_core.simulation.scenarios import SCANNED, SCENARIOS, TRUE_RHO
 from semicomp_core.study import paper_tables
 from semicomp_core.study.plan import TAU_GRIDS, rivals_of
 from semicomp_core.study.results import StudyResults
@@ -29,6 +29,8 @@ class Table(NamedTuple):
 def about(results: StudyResults) -> str:
     plan = results.plan
     reading = " Scenario 2's t errors have scale 1." if plan.unit_scale else ""
+    if SCANNED in results.scenarios:
+        reading += f" Scenario {SCANNED} counts time in weeks, and the others in days."
     if BEST.name in results.models:
         reading += f" {BEST.label} alone starts from the default run, and goes on until converged."
     return (
@@ -50,8 +52,8 @@ def summary_table(results: StudyResults) -> Table:
     note = (
         f"Each model was fitted to {counted(results.replicates, 'simulated trial')} of each kind, "
         "where the true τ is known. Error is the typical distance of its estimate from the truth "
-        "(RMSE of the posterior median, from day 3 to day 90). Coverage is how often its 95% "
-        "interval held the truth, and should be near 95%."
+        "(RMSE of the posterior median, from day 3 to day 90, or those weeks in Scenario 7). "
+        "Coverage is how often its 95% interval held the truth, and should be near 95%."
     )
     return Table("In short", note, pd.DataFrame(lines.values()), "tau")
 
@@ -65,6 +67,8 @@ def study_tables(results: StudyResults) -> list[Table]:
         tables.append(_choices_table(results))
     if len(results.false_findings):
         tables.append(_false_findings_table(results))
+    if len(results.scans):
+        tables.append(_scans_table(results))
     if len(results.refusals):
         counts = results.refusals.value_counts(["scenario", "model", "cause"], sort=False)
         cells = counts.reset_index().astype(str).rename(columns=str.capitalize)
@@ -200,6 +204,28 @@ def _false_findings_table(results: StudyResults) -> Table:
         "times, reports a difference for any ρ from 0.2 to 0.8."
     )
     return Table("False findings", note, pd.DataFrame(lines), "false_findings")
+
+
+def _scans_table(results: StudyResults) -> Table:
+    lines = [
+        {
+            "Model": on_offer()[row["model"]].label,
+            "Scans": "Used" if row["used"] else "Ignored",
+            "τ at week 20": _cell(row, "tau", 2),
+            "Excludes 1 at week 20": _share(row, "at_one_time"),
+            "Coverage, weeks 20 to 90": _share(row, "coverage"),
+            "The conclusion": _share(row, "concluded"),
+        }
+        for row in results.scans.to_dict("records")
+    ]
+    note = (
+        "In Scenario 7 τ is 1, and progression is found at scans every 6 weeks on control and 12 "
+        "on treatment. The same trials are fitted with each patient's last clear scan, and with "
+        f"the day of the scan taken for the day of progression. τ is for ρ = {TRUE_RHO}. The last "
+        "column is how often the conclusion reports a difference for any ρ from 0.2 to 0.8. "
+        f"{_CELLS}"
+    )
+    return Table("Unequal scans, used and ignored", note, pd.DataFrame(lines), "scans")
 
 
 def _heads(row: dict[Any, Any]) -> dict[str, str]:

@@ -7,7 +7,8 @@ import pytest
 from scipy.stats import binom
 
 from semicomp_core import Settings, fit, read_trial, simulate
-from semicomp_core.checks.predictive import CURVES, _Censoring
+from semicomp_core.checks.follow_up import Censoring
+from semicomp_core.checks.predictive import CURVES
 from semicomp_core.estimands.model_free import Outcomes, product_limit
 from semicomp_core.figures.checks import survival_after_progression_figure
 from semicomp_core.sentences.estimates import checks_sentence, hedged
@@ -74,7 +75,7 @@ def test_simulated_trials_are_censored_as_the_trial_was():
         np.minimum(death, last),
         death < last,
     )
-    again = _Censoring(seen).observe(rng, true_times())
+    again = Censoring(seen).observe(rng, true_times())
     for share in (lambda one: one.died, lambda one: one.progressed, lambda one: one.death_time > 1):
         error = np.sqrt(2 * 0.25 / patients)
         assert share(again).mean() == pytest.approx(share(seen).mean(), abs=z_limit(3) * error)

@@ -1,4 +1,4 @@
-"""Events recorded at one time, such as a scheduled scan or a whole month.
+"""Events that are taken to be exact but share a time, such as a scheduled scan or a whole month.
 
 A component could shrink onto such a heap without limit, so the posterior would not exist.
 """

@@ -46,6 +46,7 @@ def predict_each(
         by_component[component] + log_shares[component, rung, None],
         scale * (patients.limits - means[:, component].swapaxes(0, 1)),
         np.outer(scale, scale) * covariances.swapaxes(0, 1),
+        spans=scale[0] * patients.spans,
     )
 
 

@@ -19,7 +19,7 @@ from semicomp_core.models.adaptive.kernels.types import (
     State,
 )
 from semicomp_core.models.adaptive.leave_one_out import predict_each
-from semicomp_core.models.design import ArmData, Design
+from semicomp_core.models.design import ArmData, Design, starting_limits
 from semicomp_core.models.empirical_bayes import censored_regression
 from semicomp_core.models.gaussian_process import Block
 from semicomp_core.models.mixtures import Predictive
@@ -64,7 +64,8 @@ class AdaptiveSampler:
 
     def start(self, rng: Generator, grouped: bool) -> State:
         """One component, or `grouped` at random by death time with the event-free set apart."""
-        limits, observed, features, variances = self.patients
+        _, observed, features, variances, _ = self.patients
+        limits = starting_limits(self.patients.limits, observed)
         patients, free = len(limits), ~(observed[:, 0] | observed[:, 1])
         cuts = np.sort(rng.uniform(size=rng.integers(3)))
         ranks = np.argsort(np.argsort(limits[:, 1], kind="stable")) / patients
@@ -133,17 +134,19 @@ class AdaptiveSampler:
 def build_sampler(
     data: ArmData, design: Design, blocks: list[Block], prior: Prior
 ) -> AdaptiveSampler:
-    """Spread the heaps, and take the units from the arm's data."""
-    log_times, observed, profile_of = data
-    shifts = spread_heaps(log_times, observed)
-    log_times = log_times + shifts
+    """Spread the heaps of exact times, and take the units from the arm's data."""
+    log_times, observed, profile_of, spans, rough = data
+    shifts = spread_heaps(log_times, observed & np.column_stack([spans == 0, observed[:, 1]]))
+    log_times, rough = log_times + shifts, rough + shifts
     rows, (turn, variances) = design.profiles[profile_of], _principal_axes(design)
     covariates = rows @ turn
     centre, scale = np.transpose(
-        [_robust_units(covariates, log_times[:, j], observed[:, j]) for j in (0, 1)]
+        [_robust_units(covariates, rough[:, j], observed[:, j]) for j in (0, 1)]
     )
     features = np.ascontiguousarray(np.hstack([covariates, blocks[0].factor[profile_of]]).T)
-    patients = Patients((log_times - centre) / scale, observed, features, variances)
+    patients = Patients(
+        (log_times - centre) / scale, observed, features, variances, spans / scale[0]
+    )
     return AdaptiveSampler(patients, hyperparameters(prior), centre, scale, turn, rows, shifts)
 
 

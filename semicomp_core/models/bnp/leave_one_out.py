@@ -41,6 +41,7 @@ def predict_each(
         np.log(np.maximum(shares, 1e-300))[:, None],
         patients.limits - moments[:, :, 0].swapaxes(1, 2) @ axes.T,
         np.einsum("hap,ia,ja->hpij", moments[:, :, 1], axes, axes, optimize=True),
+        spans=patients.spans,
     )
 
 

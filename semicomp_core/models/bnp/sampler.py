@@ -11,7 +11,7 @@ from semicomp_core.models.bnp.draws import BnpDraws, component_count
 from semicomp_core.models.bnp.kernels.iteration import iterate
 from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, State
 from semicomp_core.models.bnp.leave_one_out import predict_each
-from semicomp_core.models.design import ArmData, Design
+from semicomp_core.models.design import ArmData, Design, starting_limits
 from semicomp_core.models.empirical_bayes import censored_regression, observed_covariance
 from semicomp_core.models.gaussian_process import Block, pivoted_cholesky
 from semicomp_core.models.mixtures import Predictive
@@ -54,7 +54,7 @@ class BnpSampler:
         With covariates, one wide component and a second for the cured can be separate modes. R-hat
         can show that only if chains start in both.
         """
-        limits, observed, _ = self.patients
+        limits, observed = starting_limits(self.patients.limits, self.observed), self.observed
         patients, components = len(limits), self.components
         grouped &= components > 1
         free = grouped & ~observed[:, 0] & ~observed[:, 1]
@@ -110,14 +110,14 @@ def build_sampler(
     data: ArmData, design: Design, blocks: list[Block], prior: Prior, naive: bool
 ) -> BnpSampler:
     """Set the prior of Appendix A1 from the arm's data, and lay out the process."""
-    log_times, observed, profile_of = data
+    log_times, observed, profile_of, spans, rough = data
     rows = design.profiles[profile_of]
-    prior_mean = _prior_mean(rows, log_times, observed, naive)
+    prior_mean = _prior_mean(rows, rough, observed, naive)
     hyper = Hyperparameters(
         alpha_shape=prior.alpha_shape,
         alpha_rate=prior.alpha_rate,
         covariance_df=prior.covariance_df,
-        psi=prior.covariance_scale * observed_covariance(log_times),
+        psi=prior.covariance_scale * observed_covariance(rough),
         coefficient_variance=prior.coefficient_variance,
         nugget_variance=0.0 if naive else prior.nugget**2,
         process_variance=0.0 if naive else prior.amplitude**2,
@@ -140,7 +140,7 @@ def build_sampler(
             )
         ]
         own = pooled._replace(**_factor_fields(own_factors))
-    patients = Patients(log_times - rows @ prior_mean.T, observed, rows)
+    patients = Patients(log_times - rows @ prior_mean.T, observed, rows, spans)
     return BnpSampler(patients, hyper, own, pooled, component_count(prior, naive), prior_mean)
 
 

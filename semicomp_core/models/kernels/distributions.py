@@ -1,4 +1,4 @@
-"""Normal tails, far beyond where their probabilities underflow, and the inverse Wishart."""
+"""Truncated normals, far beyond where probabilities underflow, and the inverse Wishart."""
 
 import math
 
@@ -36,6 +36,25 @@ def draw_above(rng: Generator, score: float) -> float:
         value = score + rng.standard_exponential() / rate
         if 2.0 * rng.standard_exponential() >= (value - rate) ** 2:
             return value
+
+
+@leaf_kernel
+def draw_between(rng: Generator, lower: float, upper: float) -> float:
+    """Z given lower < Z ≤ upper, exactly, by rejection (Robert, 1995)."""
+    sign = 1.0
+    if lower + upper < 0.0:
+        sign, lower, upper = -1.0, -upper, -lower
+    nearest = max(lower, 0.0)
+    # Where the density falls little across the interval, a uniform proposal is seldom refused.
+    if (upper - nearest) * (upper + nearest) < 2.5:
+        while True:
+            value = lower + (upper - lower) * rng.random()
+            if 2.0 * rng.standard_exponential() >= (value - nearest) * (value + nearest):
+                return sign * value
+    while True:
+        value = draw_above(rng, lower)
+        if value <= upper:
+            return sign * value
 
 
 @leaf_kernel

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.models.kernels.distributions import draw_above, upper_tail
+from semicomp_core.models.kernels.distributions import draw_above, draw_between, upper_tail
 from semicomp_core.runtime.compiler import inline_kernel
 
 # Columns of the table of options, which has a row for each component on offer.
@@ -39,9 +39,20 @@ def exponentiate_odds(options: Floats, count: int) -> None:
 
 @inline_kernel
 def impute(
-    rng: Generator, options: Floats, count: int, limits: Floats, observed: Flags, times: Floats
+    rng: Generator,
+    options: Floats,
+    count: int,
+    limits: Floats,
+    observed: Flags,
+    span: float,
+    times: Floats,
 ) -> int:
-    """Step 6 of Appendix A2 for any censoring pattern. Updates `times` and returns the row."""
+    """Step 6 of Appendix A2 for any censoring pattern. Updates `times` and returns the row.
+
+    A progression that began up to `span` before it was found takes two Gibbs steps: the rest
+    given its imputed time, then that time given the rest. This spares every component the
+    probability of the interval.
+    """
     known = 0 if observed[0] else 1
     if not observed[known]:
         row = _draw_beyond_both(rng, options, count, limits, times)
@@ -50,9 +61,12 @@ def impute(
         # Rejection failed, with a chance that the current values do not affect: so it is valid
         # to fall back on a Gibbs step that holds one of the times.
         known = int(rng.random() < 0.5)
-    return _draw_given_one(
-        rng, options, count, known, limits[1 - known], observed[1 - known], times
-    )
+    row = _draw_given_one(rng, options, count, known, limits[1 - known], observed[1 - known], times)
+    if span > 0.0:
+        _, mean, scale = _conditional(options, row, 1, times[1])
+        found = (limits[0] - mean) / scale
+        times[0] = mean + scale * draw_between(rng, found - span / scale, found)
+    return row
 
 
 @inline_kernel

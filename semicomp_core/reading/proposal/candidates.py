@@ -31,7 +31,8 @@ def candidates(
     table: Table, free: list[str], choice: str, shape: str, mapping: Mapping
 ) -> list[str]:
     # Whether the survivors need a column of their own shows only once the flags are read.
-    if choice in ("population", "last_contact_time"):
+    # A population and a last clear assessment change the question, so they are never proposed.
+    if choice in ("population", "last_contact_time", "last_clear_time"):
         return []
     if choice == "start_time":
         return _start_candidates(table, free, shape, mapping)

@@ -29,6 +29,8 @@ _MAY_SHARE = (
     {"last_contact_date", "last_assessment_date"},
     {"progression_time", "progression_event"},
     {"death_time", "death_event"},
+    {"last_clear_time", "last_assessment_date"},
+    {"last_clear_time", "last_contact_date"},
 )
 
 

@@ -79,6 +79,11 @@ _PREFERRED = {
         f"(date(of)?)?last(contact|seen|fu|followup|knownalive|alive)?{_DATE}?",
     ),
     "last_assessment_date": (f"(date(of)?)?last(tumou?r)?(assess(ment)?|scan){_DATE}?",),
+    "last_clear_time": (f"({_TIME}|{_DATE})?(of)?last(clear|negative)(scan|assess(ment)?|visit)?"
+                        f"({_TIME}|{_DATE})?{_UNIT}",),
+    "assessment_date": ("adt", "rsdtc", f"(scan|visit|assessment)?{_DATE}"),
+    "assessment_time": ("ady", "rsdy", f"(scan|visit|study|assessment)?{_TIME}{_UNIT}"),
+    "assessment_result": ("avalc", "rsstresc", "(overall)?response|result|(disease)?(state|status)"),
 }  # fmt: skip
 _UNIT_WORDS = {
     "days": "days?",

@@ -77,8 +77,9 @@ def _log_likelihood(
     total, product = 0.0, 1.0
     for patient in members:
         mean, scale = _conditional(state, hyper, patient, endpoint, regression)
-        score = (patients.limits[patient, endpoint] - mean) / scale
+        # A progression that was found at a scan is held at its imputed time.
         seen = patients.observed[patient, endpoint]
+        score = ((state.times if seen else patients.limits)[patient, endpoint] - mean) / scale
         factor, exponent = (1.0 / scale, -0.5 * score**2) if seen else upper_tail(score)
         total, product = total + exponent, product * factor
         if not 1e-50 < product < 1e50:  # Logarithms are dear, so one serves many patients.

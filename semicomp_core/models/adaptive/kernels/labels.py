@@ -63,5 +63,6 @@ def update_labels(rng: Generator, state: State, patients: Patients, hyper: Hyper
             offered[rows] = component
             rows += 1
         limits, observed = patients.limits[patient], patients.observed[patient]
-        row = impute(rng, options, rows, limits, observed, state.times[patient])
+        span = patients.spans[patient]
+        row = impute(rng, options, rows, limits, observed, span, state.times[patient])
         state.labels[patient] = offered[row]

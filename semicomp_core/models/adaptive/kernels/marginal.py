@@ -1,7 +1,8 @@
 """The likelihood and its gradient with labels, rungs and censored times integrated out.
 
 Each patient has one known time. The other is seen, or only exceeds a limit. A patient with neither
-event keeps one imputed time as the known one, which spares a bivariate normal probability.
+event keeps one imputed time as the known one, which spares a bivariate normal probability. A
+progression that was found at a scan keeps its imputed time too.
 """
 
 import math
@@ -114,7 +115,8 @@ def _fill(cohort: Cohort, state: State, patients: Patients, groups: Ints, ends: 
         ends[group] += 1
         cohort.patient[place], cohort.real[place] = patient, 1.0
         for endpoint in range(2):
-            time = (state.times if endpoint == group else patients.limits)[patient, endpoint]
+            known = endpoint == group or group == BOTH_SEEN
+            time = (state.times if known else patients.limits)[patient, endpoint]
             time -= state.trend[endpoint, patient]
             for column in range(len(cohort.covariates)):
                 time += state.coefficients[endpoint, column] * patients.features[column, patient]

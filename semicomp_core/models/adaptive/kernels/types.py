@@ -20,6 +20,7 @@ class Patients(NamedTuple):
     observed: Flags  # (patients, 2)
     features: Floats  # (columns + rank, patients): centred covariates, then the kernel's factor
     variances: Floats  # (columns,): of those covariates, which are turned to be uncorrelated
+    spans: Floats  # (patients,): how far before its limit a progression may have begun
 
 
 class Hyperparameters(NamedTuple):

@@ -85,6 +85,7 @@ def update_labels(
                 occupied + (spare_weight > 0.0),
                 patients.limits[patient],
                 patients.observed[patient],
+                patients.spans[patient],
                 state.times[patient],
             )
             label = offered[row] if row < occupied else _pick_empty(rng, state, counts, options)

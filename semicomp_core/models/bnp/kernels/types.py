@@ -14,6 +14,7 @@ class Patients(NamedTuple):
     limits: Floats  # (patients, 2): the log time, or the bound that a censored one exceeds
     observed: Flags  # (patients, 2)
     design: Floats  # (patients, columns)
+    spans: Floats  # (patients,): how far before its limit a progression may have begun
 
 
 class Hyperparameters(NamedTuple):

@@ -1,0 +1,1 @@
+"""When patients were assessed for progression. See docs/scans.md."""

@@ -1,0 +1,283 @@
+"""The last clear assessment from a row for each: CDISC's ADRS, or a state at each visit."""
+
+import dataclasses
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from semicomp_core.errors import InputError
+from semicomp_core.number_formats import counted
+from semicomp_core.reading.formats import Source, load_table
+from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.messages import listed, listed_values, quoted, row_list, with_fewer_rows
+from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.proposal.columns import find_column
+from semicomp_core.reading.proposal.names import preferred_columns
+from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.scans.clock import Clock, read_clock, start_columns
+from semicomp_core.reading.selection import select_population
+from semicomp_core.reading.subjects import patient_keys
+from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.values.labels import find_label, labels, levels
+from semicomp_core.reading.values.numbers import read_numbers
+
+# RECIST 1.1's overall responses, and the plain words for them.
+_CLEAR = (
+    "cr|pr|sd|ned|noncrnonpd|(complete|partial)response|stable(disease)?|clear|noprogression"
+    "|noevidenceofdisease"
+)
+_PROGRESSED = "pd|progress(ivedisease|ion|ed)"
+_NEITHER = "ne|nd|notevaluable|notdone|notassessed|unknown|dead|died|death"
+# Columns that tell one kind of row from another, and the kind that is a visit's overall response.
+_PARAMETERS, _OVERALL = ("PARAMCD", "RSTESTCD"), ("ovr", "ovrlresp")
+_ASSESSORS = ("PARQUAL", "AEVAL", "RSEVAL", "RSEVALID")
+_MOST_RESULTS = 20
+
+
+def load_assessments(source: Source, mapping: Mapping) -> Table:
+    try:
+        return load_table(source, Mapping(encoding=mapping.encoding))
+    except InputError as error:
+        raise InputError(f"The file of assessments cannot be read. {error}") from None
+
+
+def from_visits(roster: Roster, patients: pd.DataFrame) -> pd.Series | None:
+    """The trial's own rows are the visits."""
+    table, mapping, findings = roster.table, roster.mapping, roster.findings
+    column = str(mapping.status)
+    states = labels(table, column, mapping)
+    codes = _stated_codes(table, column, states, mapping, findings)
+    if events := [code for code in codes if code not in (mapping.censored_code or ())]:
+        findings.refuse(
+            f"{listed_values(events)} in {quoted(column)} is read as progression or death, so it "
+            "cannot mean a clear assessment (--clear-code)."
+        )
+    if events or not codes:
+        return None
+    findings.words.append(
+        f"A clear assessment is a row with {column} = {listed(codes, last='or')}."
+    )
+    times = read_numbers(table, str(mapping.time), mapping, Findings())
+    return _latest(roster, patients, Clock(times), roster.patient, states.isin(codes), findings)
+
+
+def from_table(roster: Roster, patients: pd.DataFrame, table: Table) -> pd.Series | None:
+    """The assessments are in a second file, so whatever names a row says that it is of that one."""
+    found = Findings(notes=list(table.notes), warnings=list(table.warnings))
+    clear = _read_table(roster, patients, table, found)
+    lead = "In the assessments: "
+    for problem in found.problems:
+        message = with_fewer_rows(f"{lead}{problem.message} {_rows(problem.rows)}".strip(), 30)
+        roster.findings.refuse(message, remedies=problem.remedies, asks=problem.asks)
+    roster.findings.notes += [lead + note for note in found.notes]
+    roster.findings.warnings += [lead + warning for warning in found.warnings]
+    return None if found.problems else clear
+
+
+def _rows(rows: Iterable[int]) -> str:
+    return row_list(numbers) if (numbers := list(rows)) else ""
+
+
+def _read_table(
+    roster: Roster, patients: pd.DataFrame, table: Table, found: Findings
+) -> pd.Series | None:
+    table, conditions = _one_kind(table, roster.mapping, found)
+    owner = _owners(roster, table, found)
+    dated = len(start_columns(roster)) == 1
+    time, result = (
+        _column(table, choice, roster.mapping, found, dated)
+        for choice in ("assessment_time", "assessment_result")
+    )
+    if found.problems or not (time and result):
+        return None
+    roster.mapping = dataclasses.replace(
+        roster.mapping,
+        assessment_time=time,
+        assessment_result=result,
+        assessment_where=conditions or None,
+    )
+    table = table.at(owner.index)
+    results = labels(table, result, roster.mapping)
+    codes = _clear_codes(table, result, results, roster.mapping, found)
+    clock = read_clock(roster, table, time, owner, patients["progression_time"], found)
+    is_clear = results.isin(codes)
+    if (unreadable := clock.times.unreadable & is_clear).any():
+        cells = table.cells.loc[unreadable, time].astype("str").unique().tolist()
+        empty = Remedy("Do without them", "missing", (*(roster.mapping.missing or ()), *cells))
+        message = f"{quoted(time)} holds {listed_values(cells, 3)}, which cannot be read as a time."
+        found.refuse(
+            message, time, owner.index[unreadable], [empty] * (len(cells) <= _MOST_RESULTS)
+        )
+    if (untimed := clock.times.missing & is_clear).any():
+        count = counted(int(untimed.sum()), "clear assessment")
+        found.note(f"Left out, as {quoted(time)} is empty: {count}.", owner.index[untimed])
+    if found.problems or clock.times.values.isna().all():
+        return None
+    where = f" where {listed(conditions)}" * bool(conditions)
+    others = [label for label in levels(results) if label not in codes]
+    roster.findings.words.append(
+        f"In the assessments{where}, a clear one has {result} = {listed(codes, last='or')}"
+        f"{f' (not {listed(others)})' * bool(others)}, and is timed by {time}."
+    )
+    _compare(roster, patients, clock, owner, results.isin(_named(others, _PROGRESSED)), found)
+    return _latest(roster, patients, clock, owner, is_clear, found)
+
+
+def _one_kind(table: Table, mapping: Mapping, found: Findings) -> tuple[Table, tuple[str, ...]]:
+    """A best response repeats a visit's, and assessors disagree, so kinds are never pooled."""
+    conditions = mapping.assessment_where or ()
+    for name in (None, *_PARAMETERS, *_ASSESSORS):
+        if name is not None:
+            column = table.find(name)
+            if not column or len(kinds := levels(labels(table, column, mapping))) < 2:
+                continue
+            overall = [kind for kind in kinds if name_key(kind) in _OVERALL]
+            if len(overall) != 1:
+                found.refuse(
+                    f"{quoted(column)} has several kinds of row, which are never pooled. Which "
+                    "holds one assessor's response at each visit?",
+                    remedies=[
+                        Remedy(kind, "assessment_where", (*conditions, f"{column}={kind}"))
+                        for kind in kinds
+                    ],
+                    asks="assessment_where",
+                )
+                break
+            conditions = (*conditions, f"{column}={overall[0]}")
+        selected = Findings()
+        table = select_population(table, Mapping(where=conditions, population=""), selected)
+        for problem in selected.problems:
+            found.refuse(problem.message.replace("--where", "--assessment-where"))
+    return table, conditions
+
+
+def _owners(roster: Roster, table: Table, found: Findings) -> pd.Series:
+    """For each row about a patient who is being read, that patient."""
+    own = roster.mapping.id
+    named = (table.find(own), *preferred_columns(table, "id")) if own else ()
+    if not own or (column := next(filter(None, named), None)) is None:
+        found.refuse("Both files need a patient identifier, of the same name.", asks="id")
+        return roster.patient[:0]
+    known = roster.patient.set_axis(patient_keys(roster.table.cells[own])).drop("", errors="ignore")
+    known = known[~known.isin(roster.out)].drop_duplicates()
+    if not known.index.is_unique:
+        found.refuse(f"Several patients have the same {quoted(own)}, so rows cannot be matched.")
+        return roster.patient[:0]
+    owner = patient_keys(table.cells[column]).map(known).dropna().astype("int64")
+    if owner.empty and len(known):
+        found.refuse(f"No value of {quoted(own)} is in this file. Is it of another study?")
+    return owner
+
+
+def _column(
+    table: Table, choice: str, mapping: Mapping, found: Findings, dated: bool
+) -> str | None:
+    if wanted := getattr(mapping, choice):
+        return find_column(table, wanted, choice, found)
+    named = preferred_columns(table, choice)
+    if choice == "assessment_time":
+        # Study days count from the first dose, which need not be where the trial's times start.
+        dates = preferred_columns(table, "assessment_date")
+        named = (dates or named) if dated else (named or dates)
+    if len(named) == 1:
+        return named[0]
+    found.refuse(
+        f"Which column holds each assessment's {choice.partition('_')[2]}?",
+        remedies=[Remedy(f"Use {column}", choice, column) for column in named or table.columns],
+        asks=choice,
+    )
+    return None
+
+
+def _clear_codes(
+    table: Table, column: str, results: pd.Series, mapping: Mapping, found: Findings
+) -> list[str]:
+    """A proposal is not kept in the mapping, since the next cut may have more kinds of response."""
+    if mapping.clear_code:
+        return _stated_codes(table, column, results, mapping, found)
+    seen = levels(results)
+    codes, unknown = _named(seen, _CLEAR), set(seen) - {*_named(seen, f"{_PROGRESSED}|{_NEITHER}")}
+    if not codes or unknown - set(codes):
+        found.refuse(
+            f"Which values of {quoted(column)} mean that an assessment found no progression? It "
+            f"holds {listed_values(seen, _MOST_RESULTS) or 'nothing'}.",
+            asks="clear_code",
+        )
+    return codes
+
+
+def _named(values: list[str], pattern: str) -> list[str]:
+    return [value for value in values if re.fullmatch(pattern, name_key(value))]
+
+
+def _stated_codes(
+    table: Table, column: str, values: pd.Series, mapping: Mapping, found: Findings
+) -> list[str]:
+    labelled = {code: find_label(table, column, values, code) for code in mapping.clear_code or ()}
+    codes = list(dict.fromkeys(filter(None, labelled.values())))
+    if absent := [code for code, label in labelled.items() if label is None]:
+        message = (
+            f"No cell of {quoted(column)} is {listed_values(absent, last='or')} (--clear-code). It "
+            f"holds {listed_values(levels(values), _MOST_RESULTS)}."
+        )
+        if codes:
+            found.warnings.append(message)
+        else:
+            found.refuse(message)
+    return codes
+
+
+def _compare(
+    roster: Roster,
+    patients: pd.DataFrame,
+    clock: Clock,
+    owner: pd.Series,
+    shows_progression: pd.Series,
+    found: Findings,
+) -> None:
+    """The two files should tell one story."""
+    if (earlier := shows_progression & clock.before(owner.map(patients["progression_time"]))).any():
+        found.warnings.append(
+            f"Progression is found earlier than the trial's file says, for "
+            f"{counted(owner[earlier].nunique(), 'patient')}. Check that both files are from the "
+            f"same assessor and data cut. {row_list(owner.index[earlier])}"
+        )
+    staying = patients.index[~patients.index.isin(roster.out)]
+    if len(absent := staying[~staying.isin(owner)]):
+        message = (
+            "No row among the assessments, so only the baseline is known to be clear: "
+            f"{counted(len(absent), 'patient')}."
+        )
+        roster.findings.note(message, roster.rows_of(absent))
+        if len(absent) > len(staying) / 5:
+            roster.findings.warnings.append(f"{message} Check that the file is complete.")
+
+
+def _latest(
+    roster: Roster,
+    patients: pd.DataFrame,
+    clock: Clock,
+    owner: pd.Series,
+    is_clear: pd.Series,
+    found: Findings,
+) -> pd.Series:
+    """Each patient's last clear assessment within their follow-up for progression."""
+    own = patients.reindex(owner).set_axis(owner.index)
+    is_clear = is_clear & ~owner.isin(roster.out)
+    recorded, progressed = own["progression_time"], own["progressed"] == 1
+    late = is_clear & clock.after(recorded.where(progressed, own["death_time"]))
+    ignore = Remedy("Use only the earlier assessments", "late_assessments", "ignore")
+    for than, chosen in (("the progression", progressed), ("death or last contact", ~progressed)):
+        if len(rows := owner.index[late & chosen]):
+            fault = f"A clear assessment is later than {than}."
+            if roster.mapping.late_assessments:
+                found.note(f"{fault} Left out: {counted(len(rows), 'assessment')}.", rows)
+            else:
+                cause = "Scans may have gone on, or the times may have another unit or origin."
+                found.refuse(f"{fault} {cause}", rows=rows, remedies=[ignore])
+    # A scan on the day of a progression that was found otherwise does not say when it began.
+    counts = is_clear & clock.before(recorded).where(progressed, ~clock.after(recorded))
+    times = clock.times.values.where(clock.before(recorded), recorded)
+    times = times[counts & clock.times.values.notna()]
+    return times.groupby(owner).max().reindex(patients.index).fillna(0).clip(lower=0)

@@ -1,0 +1,154 @@
+"""A column of assessments' times or dates, on the clock of the trial's progression times."""
+
+import dataclasses
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.proposal.candidates import holds_dates
+from semicomp_core.reading.proposal.columns import find_column
+from semicomp_core.reading.proposal.names import preferred_columns, unit_named
+from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.values.dates import read_dates
+from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
+from semicomp_core.reading.values.numbers import read_numbers
+from semicomp_core.trial import DAYS_PER_UNIT
+
+# A baseline scan comes before randomization, but not by more than this.
+_SCREENING_DAYS = 90
+# SAS and Stata count days from 1960, R from 1970 and Excel from 1900.
+_SMALLEST_DAY_NUMBER = 5000
+# Stata and SAS can store one time in single precision and another in double.
+_PRECISION = 2e-7
+
+
+class Clock(NamedTuple):
+    """Times by row, in the trial's unit. They are NaN while a question about them is open.
+
+    Attributes:
+        rounding: How far the trial's own times may lie from these by their rounding.
+        day: How much later they may lie besides, since a trial may count its first day as day 1.
+    """
+
+    times: Parsed
+    rounding: float = 0.0
+    day: float = 0.0
+
+    def after(self, time: pd.Series) -> pd.Series:
+        return self.times.values > time * (1 + _PRECISION) + self.rounding
+
+    def before(self, time: pd.Series) -> pd.Series:
+        return self.times.values < time * (1 - _PRECISION) - self.rounding - self.day
+
+
+def read_clock(
+    roster: Roster,
+    table: Table,
+    column: str,
+    owner: pd.Series,
+    recorded: pd.Series,
+    found: Findings,
+) -> Clock:
+    """`owner` is each row's patient, and `recorded` their progression times.
+
+    What concerns the rows of `table` goes to `found`.
+    """
+    unit = roster.mapping.time_unit
+    if _holds_day_numbers(roster, table, column) or holds_dates(table, column):
+        days = _days_since_start(roster, table, column, owner, found)
+        if unit is None:
+            roster.findings.refuse(
+                f"What unit are the trial's times in? The dates in {quoted(column)} must be "
+                "brought to it.",
+                remedies=[Remedy(name.capitalize(), "time_unit", name) for name in DAYS_PER_UNIT],
+                asks="time_unit",
+            )
+        size = DAYS_PER_UNIT[unit] if unit else np.nan
+        times = dataclasses.replace(days, values=days.values / size)
+        if roster.mapping.shape == "dates":
+            return Clock(times)
+        return Clock(times, _rounding(recorded), 1 / size)
+    times = read_numbers(table, column, roster.mapping, found)
+    # CDISC's study days are ADY, RSDY and so on.
+    own = "days" if re.fullmatch("(a|rs|tu|tr)dy", name_key(column)) else unit_named(column)
+    if own and unit and own != unit:
+        roster.findings.words.append(f"{column} is converted from {own} to {unit}.")
+        factor = DAYS_PER_UNIT[own] / DAYS_PER_UNIT[unit]
+        rounding = _rounding(recorded) + factor * _rounding(times.values)
+        times = dataclasses.replace(times, values=factor * times.values)
+        return Clock(times, rounding, 1 / DAYS_PER_UNIT[unit])
+    if roster.progression_factor and not own:
+        # The column is taken to be in the unit that the file has for progression.
+        factor = roster.progression_factor
+        aligned = dataclasses.replace(times, values=factor * times.values)
+        return Clock(aligned, 2 * factor * _rounding(times.values) + _rounding(recorded))
+    return Clock(times)
+
+
+def start_columns(roster: Roster) -> list[str]:
+    """Those that may hold the date from which the trial's times count."""
+    table, mapping = roster.table, roster.mapping
+    if named := mapping.start_date or mapping.clear_start_date:
+        return list(filter(None, [find_column(table, named, "clear_start_date", roster.findings)]))
+    # ADTTE says itself where its times start.
+    found = [own] if (own := table.find("STARTDT")) else preferred_columns(table, "start_date")
+    return [column for column in found if holds_dates(table, column)]
+
+
+def _holds_day_numbers(roster: Roster, table: Table, column: str) -> bool:
+    """Dates that have lost their format, as the randomization dates then have too."""
+    mapping = roster.mapping
+    start = roster.table.find(mapping.start_date or mapping.clear_start_date or "")
+    if start is None or holds_dates(roster.table, start):
+        return False
+    numbers = read_numbers(table, column, mapping, Findings()).values.dropna()
+    return len(numbers) > 0 and numbers.median() > _SMALLEST_DAY_NUMBER
+
+
+def _days_since_start(
+    roster: Roster, table: Table, column: str, owner: pd.Series, found: Findings
+) -> Parsed:
+    mapping, starts = roster.mapping, start_columns(roster)
+    if len(starts) != 1:
+        if not mapping.clear_start_date:
+            roster.findings.refuse(
+                f"{quoted(column)} holds dates. Which column of the trial's file holds the date "
+                "from which its times count?",
+                remedies=[Remedy(f"Use {name}", "clear_start_date", name) for name in starts],
+                asks="clear_start_date",
+            )
+        nothing = pd.Series(False, index=owner.index)
+        return Parsed(pd.Series(np.nan, index=owner.index), nothing, nothing)
+    start, cells = starts[0], roster.table.cells[starts[0]]
+    if mapping.shape != "dates":
+        roster.mapping = dataclasses.replace(mapping, clear_start_date=start)
+        roster.findings.words.append(f"The dates in {column} count from {start}.")
+    own = as_text(cells).mask(missing_numbers(cells, mapping)).groupby(roster.patient).first()
+    lacking = own.isna() & own.index.isin(owner) & ~own.index.isin(roster.out)
+    roster.reject_missing(start, lacking)
+    # Read together, since a 13th in one column settles the order of day and month for both.
+    origin = f"{start} (start)" if start == column else start
+    both = {origin: owner.map(own).fillna("").astype("str"), column: table.cells[column]}
+    dates = read_dates(Table(pd.DataFrame(both)), list(both), mapping, found)
+    if (unreadable := dates[origin].unreadable).any() and mapping.shape != "dates":
+        fault = f"{quoted(start)} cannot be read as a date."
+        roster.reject(fault, start, owner[unreadable].unique().tolist())
+    days = dates[column].values - dates[origin].values
+    return dataclasses.replace(
+        dates[column], values=days.mask(days.between(-_SCREENING_DAYS, 0), 0)
+    )
+
+
+def _rounding(times: pd.Series) -> float:
+    """Half the last decimal place that the times use."""
+    values = times.dropna().to_numpy(np.float64)
+    for places in range(7):
+        # Most will do: a remedy may have changed a few.
+        if len(values) and np.isclose(values, values.round(places), _PRECISION, 0).mean() > 0.9:
+            return 0.5 / 10.0**places
+    return 0.0

@@ -1,0 +1,138 @@
+"""Notice progression times that heap on a schedule of scans, and say what that does to τ."""
+
+from statistics import NormalDist
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from semicomp_core.arrays import Floats
+from semicomp_core.trial import DAYS_PER_UNIT, ONSET, Trial
+
+_FEWEST, _MOST = 15, 600
+# Spacings are tried from the time by which nine in ten have progressed, to this share of it.
+_MOST_CYCLES, _STEPS_A_CYCLE = 40, 12
+# A heap must stand out by this many standard errors, which allows for the many spacings tried,
+# and by this much of the score of times that all fall on the day.
+_LEAST_Z, _LEAST_EXCESS = 4.2, 0.15
+_DIFFERENT_Z = 3.0
+# Scans every 12 weeks also fall on every sixth week. The longest spacing that does this well wins.
+_AS_GOOD = 0.75
+_NOISE = np.array([NormalDist().inv_cdf((point + 0.5) / 15) for point in range(15)])
+
+
+class Heaps(NamedTuple):
+    """Each arm's spacing, in the trial's unit, or None for an arm that shows none."""
+
+    spacings: tuple[float | None, float | None]
+    unequal: bool
+
+
+_FOUND: WeakKeyDictionary[Trial, Heaps | None] = WeakKeyDictionary()
+
+
+def find_heaps(trial: Trial) -> Heaps | None:
+    """None if there is no sign of a schedule, or the trial has the last clear assessments."""
+    if trial not in _FOUND:
+        _FOUND[trial] = None if trial.progression_timing == ONSET else _find(trial)
+    return _FOUND[trial]
+
+
+def _find(trial: Trial) -> Heaps | None:
+    found = [arm.progression_time[arm.progressed] for arm in trial.arms]
+    every = np.concatenate([[arm.progression_time, arm.death_time] for arm in trial.arms], axis=1)
+    control, treatment = (heap_spacing(times, every.ravel()) for times in found)
+    if min(map(len, found)) >= _FEWEST and any(
+        spacing and _heaps_more(own, other, spacing)
+        for spacing, own, other in ((control, *found), (treatment, *found[::-1]))
+    ):
+        alike = control and treatment and abs(np.log(control / treatment)) < 0.05
+        return Heaps((control, treatment), unequal=not alike)
+    spacing = heap_spacing(np.concatenate(found), every.ravel()) or control or treatment
+    return Heaps((spacing, spacing), unequal=False) if spacing else None
+
+
+def heap_spacing(times: Floats, every_time: Floats) -> float | None:
+    """The spacing at whose multiples the times gather, more than a smooth distribution's would.
+
+    `every_time` includes deaths and last contacts. They show how times were rounded, which is
+    no schedule.
+    """
+    steps = np.diff(np.unique(every_time))
+    if len(times) < _FEWEST or len(steps) == 0:
+        return None
+    count, times = len(times), _thinned(times)
+    cycles = np.arange(_STEPS_A_CYCLE, _MOST_CYCLES * _STEPS_A_CYCLE) / _STEPS_A_CYCLE
+    spacings = np.quantile(times, 0.9) / (cycles - 0.25)
+    spacings = spacings[spacings > 2 * np.quantile(steps, 0.25)]
+    scores = _scores(times, spacings)
+    excess = scores - _scores(_smoothed(times), spacings)
+    clear = excess > max(_LEAST_EXCESS, _LEAST_Z / np.sqrt(2 * count))
+    if not clear.any() or scores[clear].max() <= 0:
+        return None
+    longest = spacings[clear & (scores >= _AS_GOOD * scores[clear].max())].max()
+    near = longest * np.linspace(0.9, 1.02, 121)
+    return float(near[_scores(times, near).argmax()])
+
+
+def _thinned(times: Floats) -> Floats:
+    ordered = np.sort(times)
+    return ordered[np.linspace(0, len(times) - 1, min(len(times), _MOST)).round().astype(int)]
+
+
+def _scores(times: Floats, spacings: Floats) -> Floats:
+    """Rayleigh's statistic about phase zero: 1 if all fall on the day, and 0 if on any day."""
+    scores: Floats = np.cos((2 * np.pi * times / spacings[:, None]).astype(np.float32)).mean(axis=1)
+    return scores
+
+
+def _smoothed(times: Floats) -> Floats:
+    """The same log mean and variance, with a quarter of that variance made noise."""
+    logs = np.log(times)
+    kept = logs.mean() + np.sqrt(0.75) * (logs - logs.mean())
+    return np.exp(kept[:, None] + 0.5 * logs.std() * _NOISE).ravel()
+
+
+def _heaps_more(own: Floats, other: Floats, spacing: float) -> bool:
+    """Whether one arm's times fall on its schedule clearly more often than the other arm's."""
+    first, second = (np.cos(2 * np.pi * times / spacing) for times in (own, other))
+    error = np.sqrt(first.var() / len(first) + second.var() / len(second))
+    gap = first.mean() - second.mean()
+    return bool(gap > max(_DIFFERENT_Z * error, 0.5 * first.mean()))
+
+
+def heap_warning(trial: Trial) -> str | None:
+    if (heaps := find_heaps(trial)) is None:
+        return None
+    event = trial.progression_name
+    remedy = (
+        f"For estimates of {event} itself, give each patient's last clear assessment or the "
+        "schedule of scans (--last-clear-time, --assessments or --scans)."
+    )
+    first, second = heaps.spacings
+    if not heaps.unequal:
+        return (
+            f"The times of {event} heap {_every(trial, first)}, as if it were found at "
+            f"scheduled scans. It then began earlier than the file says, so its risks come out too "
+            "low, above all between scans. τ suffers less if both arms had the same schedule, and "
+            f"is safest just after a scan. {remedy}"
+        )
+    effect = "An arm that is scanned less often"
+    if first and second:
+        effect = f"Arm {trial.arms[int(second > first)].label}, scanned less often,"
+    return (
+        f"The arms seem to have been scanned on different schedules: the times of {event} heap "
+        f"{_every(trial, first)} in arm {trial.control.label} and {_every(trial, second)} in arm "
+        f"{trial.treatment.label}. {effect} has its {event} found later, and so seems to have less "
+        f"of it. τ is biased, and can show a difference where there is none. {remedy}"
+    )
+
+
+def _every(trial: Trial, spacing: float | None) -> str:
+    if spacing is None:
+        return "on no visible schedule"
+    if trial.time_unit is None:
+        return f"about every {spacing:.3g} (in the file's unit)"
+    days = spacing * DAYS_PER_UNIT[trial.time_unit]
+    unit = "days" if days < 21 else "weeks" if days < 130 else "months"
+    return f"about every {days / DAYS_PER_UNIT[unit]:.0f} {unit}"

@@ -1,0 +1,85 @@
+"""Each patient's last clear assessment, from whichever source the user has asked for."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.reading.mapping import ASSESSMENT_CHOICES
+from semicomp_core.reading.messages import listed, quoted
+from semicomp_core.reading.proposal.names import preferred_columns
+from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.scans.assessments import from_table, from_visits
+from semicomp_core.reading.scans.column import from_column
+from semicomp_core.reading.scans.schedule import from_schedule
+from semicomp_core.reading.table import Table
+
+_ENOUGH_TO_JUDGE = 10
+
+
+def with_last_clear(
+    roster: Roster, patients: pd.DataFrame, assessments: Table | None
+) -> pd.DataFrame:
+    """Add the column last_clear_time, only if it was asked for. It is NaN where it is in doubt."""
+    mapping, findings = roster.mapping, roster.findings
+    sources: dict[str, Callable[[Roster, pd.DataFrame], pd.Series | None]] = {}
+    if mapping.last_clear_time:
+        sources["a column (--last-clear-time)"] = from_column
+    if mapping.scans:
+        sources["a schedule (--scans)"] = from_schedule
+    if assessments is not None:
+        sources["a file of assessments (--assessments)"] = partial(from_table, table=assessments)
+    elif any(getattr(mapping, choice) for choice in ASSESSMENT_CHOICES) or (
+        mapping.clear_code and mapping.shape != "events"
+    ):
+        findings.refuse(
+            "These choices take the last clear assessment from a file of assessments, but none is "
+            "given (--assessments). A saved mapping does not hold that file."
+        )
+    elif mapping.clear_code:
+        sources["the states at the visits (--clear-code)"] = from_visits
+    if not sources:
+        _mention_unused(roster)
+        return patients
+    clear, asked = None, len(findings.problems)
+    if len(sources) > 1:
+        findings.refuse(f"The last clear assessment is given as {listed([*sources])}. Keep one.")
+    elif not roster.in_doubt:
+        clear = next(iter(sources.values()))(roster, patients)
+    if clear is None:
+        return patients.assign(last_clear_time=np.nan)
+    if len(findings.problems) == asked:
+        _warn_if_implausible(roster, patients.assign(last_clear_time=clear))
+    return patients.assign(last_clear_time=clear)
+
+
+def _mention_unused(roster: Roster) -> None:
+    named = preferred_columns(roster.table, "last_clear_time")
+    if named and roster.mapping.last_clear_time is None:
+        roster.findings.warnings.append(
+            f"{quoted(named[0])} looks like the last clear assessment, but is not used unasked. To "
+            "estimate when progression began, and not when it was found, choose it "
+            "(--last-clear-time)."
+        )
+
+
+def _warn_if_implausible(roster: Roster, patients: pd.DataFrame) -> None:
+    patients = patients[~patients.index.isin(roster.out)]
+    shares = patients["last_clear_time"] / patients["progression_time"]
+    progressed, later = patients["progressed"] == 1, shares[shares > 0]
+    if len(later) >= _ENOUGH_TO_JUDGE and later.max() < 1 / 3:
+        roster.findings.warnings.append(
+            "Every last clear assessment falls in the first third of its patient's time to "
+            "progression or censoring. Check that the two are in the same unit."
+        )
+    if progressed.sum() >= _ENOUGH_TO_JUDGE and (shares[progressed] == 1).mean() > 0.5:
+        roster.findings.warnings.append(
+            "For most progressions the last clear assessment is at the same time, so they are "
+            "taken as exact. Check that it is the assessment before the one that found them."
+        )
+    if len(shares) >= _ENOUGH_TO_JUDGE and len(later) < len(shares) / 10:
+        roster.findings.warnings.append(
+            "Next to nobody has a clear assessment after the baseline, so the data say little of "
+            "when progression began. Check where the assessments are taken from."
+        )
