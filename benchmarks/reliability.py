@@ -25,7 +25,7 @@ from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work
 from semicomp_core.sentences.conclusion import claims_effect
-from semicomp_core.simulation.scenarios import NO_EFFECT, SCENARIOS
+from semicomp_core.simulation.scenarios import NO_EFFECT, SCANNED, SCENARIOS
 from semicomp_core.study.replicate import simulated_trial, subset_start
 
 _COMMAND = "import sys; from semicomp_core.cli.main import main; sys.exit(main())"
@@ -75,9 +75,10 @@ def real_trials(files: list[Path], shiva: Path | None) -> None:
 
 
 def convergence(trials: int = 100) -> None:
-    """The adaptive model on simulated trials of every scenario in turn."""
+    """The adaptive model on simulated trials of each scenario with exact times in turn."""
+    exact = [scenario for scenario in SCENARIOS if scenario != SCANNED]
     lengths, converged, passed = Counter[int](), 0, 0
-    for seed, scenario in zip(range(_FIRST_SEED, _FIRST_SEED + trials), cycle(SCENARIOS)):
+    for seed, scenario in zip(range(_FIRST_SEED, _FIRST_SEED + trials), cycle(exact)):
         settings = Settings(model="adaptive", until_converged=True, seed=seed)
         result = fit(simulated_trial(scenario, 500, seed), settings)
         lengths[result.settings.iterations] += 1

@@ -5,7 +5,7 @@ import sys
 
 from scipy.stats import norm
 
-from benchmarks.proof.cases import CASES, TRAJECTORIES, build_case
+from benchmarks.proof.cases import CASES, SCAN_CASES, TRAJECTORIES, build_case
 from benchmarks.proof.geweke import geweke_scores
 from benchmarks.proof.ranks import rank_p_values
 
@@ -18,7 +18,7 @@ def main() -> int:
     parser.add_argument("--geweke", type=int, default=40_000, help="replicates of the joint test")
     parser.add_argument("--ranks", type=int, default=2_000, help="replicates of the calibration")
     parser.add_argument("--seed", type=int, default=2)
-    cases = (*CASES, TRAJECTORIES)
+    cases = (*CASES, TRAJECTORIES, *SCAN_CASES)
     parser.add_argument("--cases", nargs="+", choices=cases, default=cases)
     args = parser.parse_args()
     p_values: list[float] = []
@@ -28,7 +28,7 @@ def main() -> int:
         case = build_case(name)
         scores = [abs(score) for score in geweke_scores(case, args.geweke, args.seed).values()]
         ranks = []
-        if name != TRAJECTORIES:
+        if not name.startswith(TRAJECTORIES):
             ranks = list(rank_p_values(case, args.ranks, args.seed).values())
         p_values += [2 * float(norm.sf(score)) for score in scores] + ranks
         smallest = f"{min(ranks):.3f}" if ranks else ""

@@ -23,7 +23,7 @@ def before_and_after(
     for done in range(rounds):
         if done:
             redraw_times(rng, sampler, state)
-        seen = fault(with_data(sampler, state.times))
+        seen = fault(with_data(sampler, state.times, case.scans))
         if case.trajectories_alone:
             for _ in range(3):
                 move_jointly(rng, state, seen.patients, seen.hyper)

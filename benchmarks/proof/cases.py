@@ -13,7 +13,7 @@ from semicomp_core.models.adaptive.curvature import curvature_block
 from semicomp_core.models.adaptive.sampler import AdaptiveSampler
 from semicomp_core.models.bnp import sampler as bnp
 from semicomp_core.models.bnp.sampler import BnpSampler
-from semicomp_core.models.design import Design, arm_data, build_design
+from semicomp_core.models.design import LOG_BASELINE, Design, arm_data, build_design
 from semicomp_core.models.gaussian_process import Block, block_of, pivoted_cholesky
 from semicomp_core.models.mixtures import Basis, build_basis
 from semicomp_core.models.prior import Prior
@@ -42,6 +42,11 @@ LIVELY = {
 _LAST_CONTACT = np.linspace(-1, 2.5, PATIENTS)
 # Follow-up for progression ends early for every third patient.
 CENSORING = np.column_stack([_LAST_CONTACT - (np.arange(PATIENTS) % 3 == 0), _LAST_CONTACT])
+# In these, all but two patients' progression is seen only at scans, each with their own.
+SCANNED = ("naive", "low rank", "full rank", "adaptive", "adaptive, no covariates", TRAJECTORIES)
+SCAN_CASES = tuple(f"{name}, scans" for name in SCANNED)
+_AT_SCANS = np.arange(PATIENTS) % 5 != 2
+_SCANS = np.linspace(-0.6, 0.6, PATIENTS)[:, None] + [-1.5, -1.2, 0, 1.5]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +64,7 @@ class Case:
     samplers: tuple[BnpSampler, ...]
     kernel: Floats
     profile_of: tuple[Ints, ...]
+    scans: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +76,12 @@ class AdaptiveCase:
     basis: Basis
     samplers: tuple[AdaptiveSampler, ...]
     trajectories_alone: bool = False
+    scans: bool = False
 
 
 def build_case(name: str) -> Case | AdaptiveCase:
+    if name in SCAN_CASES:
+        return replace(build_case(name.removesuffix(", scans")), scans=True)
     rng = np.random.default_rng(0)
     if name == "low rank":
         values = rng.integers(3, size=(2, PATIENTS, 1)).astype(float)
@@ -87,13 +96,23 @@ def build_case(name: str) -> Case | AdaptiveCase:
     return _adaptive_case(trial) if name.startswith("adaptive") else _paper_case(name, trial)
 
 
-def with_data(sampler: Any, times: Floats) -> Any:
+def with_data(sampler: Any, times: Floats, scans: bool = False) -> Any:
     """Any sampler, as it would be had a trial seen these times."""
     limits = np.minimum(times, CENSORING)
     limits[:, 0] = limits.min(axis=1)
-    return replace(
-        sampler, patients=sampler.patients._replace(limits=limits, observed=limits == times)
-    )
+    observed, spans = limits == times, np.zeros(PATIENTS)
+    if scans:
+        done = np.minimum(limits[:, 1], CENSORING[:, 0])[:, None] > _SCANS
+        clear = np.where(done & (times[:, :1] > _SCANS), _SCANS, LOG_BASELINE).max(axis=1)
+        found = np.where(done & (times[:, :1] <= _SCANS), _SCANS, np.inf).min(axis=1)
+        ends = np.where(np.isfinite(found), found, clear)
+        limits[_AT_SCANS, 0], observed[_AT_SCANS, 0] = (
+            ends[_AT_SCANS],
+            np.isfinite(found[_AT_SCANS]),
+        )
+        spans[_AT_SCANS] = (ends - clear)[_AT_SCANS]
+    seen = sampler.patients._replace(limits=limits, observed=observed, spans=spans)
+    return replace(sampler, patients=seen)
 
 
 def _adaptive_case(trial: Trial) -> AdaptiveCase:

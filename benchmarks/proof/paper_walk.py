@@ -32,7 +32,7 @@ def _walk(rng: Generator, case: Case, start: Unknowns, rounds: int, fault: Fault
         if done:
             means = (state.linear + state.curved)[state.labels, :, np.arange(len(profiles))]
             state.times[:] = draw_times(rng, sampler, means, state.sigma)
-        seen = fault(with_data(sampler, state.times))
+        seen = fault(with_data(sampler, state.times, case.scans))
         iterate(rng, state, seen.patients, seen.hyper, seen.own, seen.pooled, 3, True)
     evaluated = case.basis.evaluate(
         state.coefficients.reshape(-1, sampler.width).astype(np.float32)

@@ -42,7 +42,7 @@ def _ranks(rng: Generator, case: Case | AdaptiveCase, fault: Fault) -> dict[str,
     prior, arms = adaptive_prior if isinstance(case, AdaptiveCase) else paper_prior, []
     for arm, sampler in enumerate(case.samplers):
         times, truth = prior.draw_truth(rng, case, arm)
-        seen = fault(with_data(sampler, times))
+        seen = fault(with_data(sampler, times, case.scans))
         draws, chain = (
             seen.empty_draws((1, settings.draws_a_chain)),
             start_chain(seen, rng, rng.random() < 0.75),

@@ -18,6 +18,7 @@ from semicomp_core.figures.checks import survival_after_progression_figure
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
+from semicomp_core.trial import ONSET, as_recorded
 
 VIEWS = {"chains": "Convergence", "data": "Match to the data", "models": "Which model?"}
 HOSTS_VIEWS = {"priors": "Does the prior matter?", "two_fits": "Any two fits"}
@@ -25,7 +26,7 @@ HOSTS_VIEWS = {"priors": "Does the prior matter?", "two_fits": "Any two fits"}
 heading = begin_with_trial("checks", VIEWS | ({} if meeting.is_guest() else HOSTS_VIEWS))
 results = finished_results(heading, in_full=heading.view in VIEWS)
 trial = heading.trial
-progression = for_markdown(trial.progression_name)
+progression, scanned = for_markdown(as_recorded(trial)), trial.progression_timing == ONSET
 with st.container(key="kappa_notice"):
     if any(meeting.focus().kappa):
         st.caption("The checks are of the fit itself, so any τ on this page is for κ = 0.")
@@ -73,10 +74,17 @@ def show_match() -> None:
     show_figure(survival_after_progression_figure(*results), "survival_after_progression")
     offer_csv(by_model(results, lambda result: result.fit_checks().table), "predictive_checks")
     st.subheader(f"Alive after {progression}")
-    st.caption(
-        "The thin steps need no model. Where they stay outside a band for long, the model misses "
-        "something in the data, and τ, which is built from these two curves, may be off too."
-    )
+    if scanned:
+        st.caption(
+            "Simulated patients are scanned as this trial's were, so the line and the dots both "
+            "rise at the scans. A dot outside its band fails the check, and τ may then be off too."
+        )
+    else:
+        st.caption(
+            "The thin steps need no model. Where they stay outside a band for long, the model "
+            "misses something in the data, and τ, which is built from these two curves, may be off "
+            "too."
+        )
     show_figure(alive_after_progression_figure(*results), "alive_after_progression")
     st.subheader("Survival")
     show_figure(survival_figure(*results), "survival_check")
@@ -110,6 +118,8 @@ def show_lpml() -> None:
         "The log pseudo-marginal likelihood (LPML) scores how well a model predicts each patient "
         "from all the others. **Higher, or less negative, is better.** Compare models within an "
         "arm, never the arms with each other. Densities are of log time."
+        + " An interval between scans counts with its probability."
+        * scanned
     )
     with st.spinner("Leaving out each patient in turn…"):
         lpml = by_model(results, Result.lpml)

@@ -6,6 +6,7 @@ from pages.parts.data import mapping_form
 from pages.parts.data.draft import current_draft
 from pages.parts.data.questions import ask_questions
 from pages.parts.data.retention import offer_keeping
+from pages.parts.data.scans_form import show_scan_choices
 from pages.parts.data.source import choose_source
 from pages.parts.data.summary import show_problems, show_rows, show_trial, show_warnings, show_words
 from pages.parts.data.welcome import show_welcome
@@ -49,6 +50,7 @@ with choices:
             mapping_form.show_mapping_form(draft, draft.table)
     with st.container(key="more_choices", gap="xsmall"):
         if draft.table is not None:
+            show_scan_choices(draft, draft.table)
             mapping_form.show_event_choices(draft)
             mapping_form.show_population_choices(draft, draft.table)
             mapping_form.show_rule_choices(draft)

@@ -62,7 +62,8 @@ class Result:
     """The posterior of a trial, as tidy tables. `fit` makes one, and nothing changes it.
 
     Times are in the trial's own unit, and default to `times`. Intervals are pointwise 95%, with
-    equal tails. A value that is not defined is NaN.
+    equal tails. A value that is not defined is NaN. `trial.progression_timing` says whether they
+    are about the onset of progression or its detection. A column model_free is about detection.
 
     Attributes:
         trial: The trial that was fitted, with its notes.

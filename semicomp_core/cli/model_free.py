@@ -6,13 +6,14 @@ from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.estimands.tables import json_by_rho
 from semicomp_core.runtime.escaping import for_terminal
-from semicomp_core.sentences.model_free import model_free_cautions
+from semicomp_core.sentences.model_free import model_free_cautions, model_free_title
 from semicomp_core.trial import Trial
 
 
 def model_free_text(trial: Trial, rhos: Floats, times: Floats, kappa: Kappa = NO_DEPARTURE) -> str:
     table = model_free_tau(trial, rhos, times)
-    title = "τ with no model, its 95% interval, and the least and most that unseen deaths allow"
+    limits = "its 95% interval, and the least and most that unseen deaths allow"
+    title = f"{model_free_title(trial)}, {limits}"
     cautions = map(for_terminal, model_free_cautions(trial, table, kappa))
     return "\n".join([title, format_table(for_display(table)), *cautions])
 

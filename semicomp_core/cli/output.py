@@ -68,6 +68,7 @@ def data_json(trial: Trial) -> dict[str, object]:
         "warnings": list(trial.warnings),
         "time_unit": trial.time_unit,
         "covariates": [covariate.name for covariate in trial.covariates],
+        "progression_timing": trial.progression_timing,
     }
 
 

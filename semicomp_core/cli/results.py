@@ -33,7 +33,9 @@ from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.explanation import EXTENSION
 from semicomp_core.sentences.names import kappa_clause, model_name
+from semicomp_core.sentences.timing import timing_sentence, unequal_scans
 from semicomp_core.sentences.tipping import tipping_sentence
+from semicomp_core.trial import ONSET
 
 _INTERVAL = ["mean", "lower", "upper"]
 _MOST_CHOSEN_TIMES = 5
@@ -81,7 +83,11 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
         print_json(_result_json(result, rhos, times, diagnostics) | said | rows)
     else:
         print(_result_text(result, rhos, times, diagnostics, further))
-        print(for_terminal("\n\n".join([sentence, *tipping.values(), _KAPPA_IS])))
+        print(
+            for_terminal(
+                "\n\n".join([unequal_scans(result.trial) + sentence, *tipping.values(), _KAPPA_IS])
+            )
+        )
     for warning in result.warnings:
         warn(warning)
     if not diagnostics.converged:
@@ -148,7 +154,8 @@ def _result_text(
     } | {section.title: section.table for section in further}
     run = (
         f"{model_name(result)} model, {settings.chains} × {settings.iterations:,} iterations, "
-        f"seed {settings.seed}. Times are in {trial.time_unit or 'the unit of the file'}."
+        f"seed {settings.seed}. Times are in {trial.time_unit or 'the unit of the file'}.\n"
+        f"{timing_sentence(trial)}"
     )
     sections = [
         f"{for_terminal(title)}\n{format_table(for_display(table))}"
@@ -180,11 +187,14 @@ def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> I
         title = f"τ under the prior on ρ, from {prior.lower:g} to {prior.upper:g}{relaxed}"
         yield Section("tau_under_prior", title, result.tau_under(prior, times))
     if (horizon := questions.contrast_time) is not None:
+        detected = " (model_free is about its detection)" * (
+            result.trial.progression_timing == ONSET
+        )
         yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
         table = result.progression_free_survival(times)
-        yield Section("progression_free_survival", f"Alive without {event}", table)
+        yield Section("progression_free_survival", f"Alive without {event}{detected}", table)
         table = result.cumulative_incidence(times)
-        yield Section("cumulative_incidence", f"Cumulative incidence of {event}", table)
+        yield Section("cumulative_incidence", f"Cumulative incidence of {event}{detected}", table)
         tables = [result.stratum_risks(rho, times).assign(rho=rho) for rho in questions.rhos]
         title = f"Risk of {event} among patients who would be alive under either arm"
         title += relaxed
@@ -193,7 +203,7 @@ def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> I
             result.progression_free_time(rho, horizon).assign(rho=rho) for rho in questions.rhos
         ]
         title = f"Mean time without {event} among patients who would be alive under either arm"
-        title += relaxed
+        title += relaxed + detected
         yield Section("progression_free_time", title, _stack(tables, "rho"))
         if result.trial.covariates:
             tables = [result.stratum_covariates(r, horizon).assign(rho=r) for r in questions.rhos]

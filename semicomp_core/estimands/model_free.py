@@ -82,6 +82,8 @@ def kaplan_meier_steps(trial: Trial) -> pd.DataFrame:
 def model_free_alive_after_progression(trial: Trial, times: Times | None = None) -> pd.DataFrame:
     """Pr[progressed and alive]: Kaplan–Meier survival less progression-free survival.
 
+    It is about progression as it was detected, even if the trial has last clear assessments.
+
     Args:
         trial: From `read_trial`.
         times: When to report, in the trial's unit. The default is a grid through follow-up.

@@ -49,7 +49,8 @@ def model_free_tau(
     """τ from Kaplan–Meier curves alone, under Assumptions 1 to 4. It needs no fit.
 
     It ignores the covariates. In a fit with covariates ρ is conditional on them, so the two
-    need not agree.
+    need not agree. It also ignores any last clear assessments: it is about the detection of
+    progression, at the times that the file records.
 
     Args:
         trial: From `read_trial`.

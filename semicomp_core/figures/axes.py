@@ -13,6 +13,7 @@ from semicomp_core.figures import style
 from semicomp_core.figures.style import Spec
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import kappa_in_words
+from semicomp_core.sentences.timing import timing_in_doubt, timing_label
 from semicomp_core.trial import DAYS_PER_UNIT, Trial, calendar_unit
 
 _GAP = 0.04
@@ -35,12 +36,20 @@ def common_trial(results: Sequence[Result]) -> Trial:
     return results[0].trial
 
 
-def with_kappa_note(result: Result, figure: go.Figure) -> go.Figure:
+def with_notes(result: Result, figure: go.Figure) -> go.Figure:
     """In the legend, so that a picture which is copied out still says what it assumes."""
+    keys = timing_note(result.trial)
     if any(result.kappa):
-        name = f"<b>For {for_plot(kappa_in_words(result.trial, result.kappa))}</b>"
-        figure.add_trace(style.legend_key(name, "rgba(0,0,0,0)")).update_layout(showlegend=True)
-    return figure
+        keys.append(_note(f"For {kappa_in_words(result.trial, result.kappa)}"))
+    return figure.add_traces(keys).update_layout(showlegend=True) if keys else figure
+
+
+def timing_note(trial: Trial) -> list[Spec]:
+    return [_note(f"For {timing_label(trial)}")] if timing_in_doubt(trial) else []
+
+
+def _note(text: str) -> Spec:
+    return style.legend_key(f"<b>{for_plot(text)}</b>", "rgba(0,0,0,0)")
 
 
 def side_by_side(
@@ -74,7 +83,7 @@ def side_by_side(
 def range_of(panels: Sequence[Panel]) -> list[float]:
     """Holds zero and every trace, hidden ones too, so that the legend never moves the axis."""
     values = [y for panel in panels for trace in panel.traces for y in trace["y"] if y is not None]
-    low, high = min(0, *values), max(0, *values)
+    low, high = min([0, *values]), max([0, *values])
     return [1.05 * low, high + 0.05 * (high - low)]
 
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from semicomp_core.analysis.beliefs import Expert, RhoPrior
 from semicomp_core.analysis.result import Result
 from semicomp_core.figures import style
-from semicomp_core.figures.axes import with_kappa_note
+from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.style import CONTRAST, INK, MUTED, Spec
 from semicomp_core.figures.tau import tau_axis
 from semicomp_core.sentences.estimates import tau_with_interval
@@ -58,7 +58,7 @@ def experts_figure(result: Result, experts: Sequence[Expert], time: float) -> go
         over | {"y": place, "text": tau_with_interval(row), "font": {"size": 13}}
         for place, row in enumerate(table.to_dict("records"))
     ]
-    return with_kappa_note(result, style.figure([*traces, estimates], layout))
+    return with_notes(result, style.figure([*traces, estimates], layout))
 
 
 def ranges_figure(experts: Sequence[Expert]) -> go.Figure:

@@ -15,6 +15,7 @@ from semicomp_core.figures.axes import Panel, common_trial, range_of, side_by_si
 from semicomp_core.figures.style import SERIES_COLOURS, Spec
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import model_name
+from semicomp_core.trial import ONSET, as_recorded
 
 _TRACES_A_ROW = 3
 
@@ -22,23 +23,29 @@ _TRACES_A_ROW = 3
 def alive_after_progression_figure(result: Result, *others: Result) -> go.Figure:
     """Pr[progressed and alive] in each arm: the posterior against the model-free estimate.
 
+    If the trial has last clear assessments, both are of progression as it was detected: the
+    line is then the average of simulated trials that were scanned as this one was.
+
     Args:
         result: A fit.
         others: More fits of the same trial, each drawn in a panel of its own.
     """
     results = (result, *others)
     trial, end = common_trial(results), float(result.times.max())
-    table = model_free_alive_after_progression(trial, np.linspace(0, end, MOST_TIMES))
-    observed = curves.model_free_by_arm(table, "Model-free")
-    panels = [
-        Panel(
-            curves.posterior_by_arm(fitted.alive_after_progression(), start=0) + observed,
-            model_name(fitted),
-        )
-        for fitted in results
-    ]
+    if trial.progression_timing == ONSET:
+        panels = [_check_panel(fitted, CURVES[1], start=0) for fitted in results]
+    else:
+        table = model_free_alive_after_progression(trial, np.linspace(0, end, MOST_TIMES))
+        observed = curves.model_free_by_arm(table, "Model-free")
+        panels = [
+            Panel(
+                curves.posterior_by_arm(fitted.alive_after_progression(), start=0) + observed,
+                model_name(fitted),
+            )
+            for fitted in results
+        ]
     upward = {
-        "title": {"text": f"Alive after {for_plot(trial.progression_name)}"},
+        "title": {"text": f"Alive after {for_plot(as_recorded(trial))}"},
         "tickformat": ".1~%",
         "range": range_of(panels),
     }
@@ -48,17 +55,20 @@ def alive_after_progression_figure(result: Result, *others: Result) -> go.Figure
 
 def survival_after_progression_figure(*results: Result) -> go.Figure:
     """The third curve of the predictive checks, with a panel for each fit."""
-    trial, panels, end = common_trial(results), [], 1e-9
-    for result in results:
-        table = result.fit_checks().table
-        rows = table[table["curve"] == CURVES[-1]].rename(columns={"expected": "mean"})
-        dots = curves.model_free_dots(rows.rename(columns={"observed": "model_free"}))
-        panels.append(Panel(curves.posterior_by_arm(rows, start=1) + dots, model_name(result)))
-        end = max([end, *rows["time"]])
-    across = time_axis(trial, 1.03 * end, since=for_plot(trial.progression_name))
+    trial, table = common_trial(results), results[0].fit_checks().table
+    panels = [_check_panel(result, CURVES[-1], start=1) for result in results]
+    end = max([1e-9, *table.loc[table["curve"] == CURVES[-1], "time"]])
+    across = time_axis(trial, 1.03 * end, since=for_plot(as_recorded(trial)))
     upward = {"title": {"text": "Alive"}, "tickformat": ".0%", "range": [0, 1.02]}
     traces, layout = side_by_side(panels, across, upward)
     return style.figure(traces, layout | {"height": 400})
+
+
+def _check_panel(result: Result, curve: str, start: float) -> Panel:
+    table = result.fit_checks().table
+    rows = table[table["curve"] == curve].rename(columns={"expected": "mean"})
+    dots = curves.model_free_dots(rows.rename(columns={"observed": "model_free"}))
+    return Panel(curves.posterior_by_arm(rows, start) + dots, model_name(result))
 
 
 def trace_figure(result: Result) -> go.Figure:

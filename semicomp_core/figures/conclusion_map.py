@@ -8,7 +8,7 @@ from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.grids import MAP_RHOS
 from semicomp_core.figures import maps, style
-from semicomp_core.figures.axes import with_kappa_note
+from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.style import UNSUPPORTED, Spec
 from semicomp_core.figures.tau import tau_time_axis
 from semicomp_core.number_formats import percent
@@ -79,9 +79,7 @@ def draw_map(
         "height": 400,
     }
     marks = _range_marks(*rho_range) if rho_range else {}
-    return with_kappa_note(
-        result, style.figure([cells, *keys, *outlines], maps.LAYOUT | layout | marks)
-    )
+    return with_notes(result, style.figure([cells, *keys, *outlines], maps.LAYOUT | layout | marks))
 
 
 def _grid(column: "pd.Series[float] | pd.Series[bool]") -> np.ndarray:

@@ -7,6 +7,7 @@ from semicomp_core.figures import style
 from semicomp_core.figures.axes import Panel, range_of, side_by_side, time_axis
 from semicomp_core.figures.style import ARM_COLOURS, MUTED, Spec
 from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.model_free import model_free_name
 from semicomp_core.sentences.names import state_names
 from semicomp_core.trial import Trial
 
@@ -53,15 +54,15 @@ def dotted_limits(rows: pd.DataFrame, colour: str) -> list[Spec]:
     ]
 
 
-def model_free_dots(table: pd.DataFrame) -> list[Spec]:
+def model_free_dots(table: pd.DataFrame, name: str = "Model-free") -> list[Spec]:
     dots = [
         style.line(rows["time"], rows["model_free"], colour)
         | {"mode": "markers", "marker": {"color": colour, "size": 6, "symbol": "circle-open"}}
-        | style.hover(rows[["time"]], ".1%", "Model-free")
+        | style.hover(rows[["time"]], ".1%", name)
         for role, colour in ARM_COLOURS.items()
         for rows in [table[table["role"] == role]]
     ]
-    key = style.legend_key("Model-free", MUTED) | {"mode": "markers"}
+    key = style.legend_key(name, MUTED) | {"mode": "markers"}
     key["marker"] = {"color": MUTED, "symbol": "circle-open"}
     return style.grouped("model_free", *dots, key)
 
@@ -70,7 +71,8 @@ def share_figure(
     trial: Trial, table: pd.DataFrame, title: str, *, start: float, time: float
 ) -> go.Figure:
     """`table` has the columns of `Result.survival`, and model_free, which is drawn as dots."""
-    traces = posterior_by_arm(table, start) + model_free_dots(table)
+    dots = model_free_dots(table, model_free_name(trial))
+    traces = posterior_by_arm(table, start) + dots
     upward = {"title": {"text": style.wrapped(title, 36)}, "range": range_of([Panel(traces)])}
     layout = {
         "xaxis": time_axis(trial, table["time"].max()),

@@ -8,7 +8,7 @@ import pandas as pd
 from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
-from semicomp_core.figures.axes import Panel
+from semicomp_core.figures.axes import Panel, timing_note
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
 from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk
 from semicomp_core.runtime.escaping import for_plot
@@ -87,7 +87,7 @@ def _frame(
         traces += _as_reference([_faint(earlier["time"], limits[-1], INK, ".3r")])
     return {
         "rho": rho,
-        "traces": traces,
+        "traces": traces + timing_note(trial),
         "shapes": [*tau.grey_areas(curve, across), style.level(1)],
         "yaxis": tau.log_axis(np.concatenate(limits)),
         "notes": " ".join(f"{gap.in_words(trial)}." for gap in tau.gaps(curve)),

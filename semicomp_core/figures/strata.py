@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
 from semicomp_core.figures import style
-from semicomp_core.figures.axes import Panel, above, below, side_by_side, with_kappa_note
+from semicomp_core.figures.axes import Panel, above, below, side_by_side, with_notes
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import arm_name
@@ -63,7 +63,7 @@ def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figu
             for arm, row in zip(trial.arms, (control, treatment), strict=True)
         ]
     )
-    return with_kappa_note(result, figure)
+    return with_notes(result, figure)
 
 
 def crowds_figure(crowds: Sequence[Crowd]) -> go.Figure:

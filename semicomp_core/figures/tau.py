@@ -21,7 +21,7 @@ from semicomp_core.figures.axes import (
     common_trial,
     side_by_side,
     time_axis,
-    with_kappa_note,
+    with_notes,
 )
 from semicomp_core.figures.style import (
     CONTRAST,
@@ -76,7 +76,7 @@ def tau_figure(
     lines = max(sum(1 + note.count("<br>") for note in own) for own in notes)
     layout["margin"]["b"] = _AXIS_PIXELS + _LINE_PIXELS * lines + 8
     layout["height"] = 380 + layout["margin"]["b"]
-    return with_kappa_note(result, style.figure(traces, layout))
+    return with_notes(result, style.figure(traces, layout))
 
 
 def _in_order(table: pd.DataFrame) -> pd.DataFrame:

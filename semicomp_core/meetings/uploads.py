@@ -13,7 +13,8 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import replacing
 
-VERSION = 1
+# Version 2 adds the file of assessments, and is written only if there is one.
+VERSION = 2
 MOST_HELD, HELD_SECONDS = 8, 12 * 3600
 
 
@@ -27,6 +28,7 @@ class Upload:
     choices: Mapping
     adsl: tuple[str, bytes] | None = None
     on_disk: bool = False
+    assessments: tuple[str, bytes] | None = None
 
 
 class _Held(NamedTuple):
@@ -65,12 +67,16 @@ class Uploads:
 
     def write(self, meeting_id: str, upload: Upload) -> None:
         adsl_name, adsl = upload.adsl or (None, None)
-        about = {"version": VERSION, "name": upload.name, "adsl_name": adsl_name}
+        assessments_name, assessments = upload.assessments or (None, None)
+        about = {"version": 1, "name": upload.name, "adsl_name": adsl_name}
+        if upload.assessments:
+            about |= {"version": VERSION, "assessments_name": assessments_name}
         members = {
             "upload.json": json.dumps(about),
             "mapping.json": upload.choices.to_json(),
             "trial": upload.content,
             "adsl": adsl,
+            "assessments": assessments,
         }
         with suppress(OSError):  # `replacing` gives the cause.
             self._folder.mkdir(0o700, exist_ok=True)
@@ -86,8 +92,12 @@ class Uploads:
             with zipfile.ZipFile(self._path(meeting_id)) as archive:
                 about = json.loads(archive.read("upload.json"))
                 choices = Mapping.from_json(archive.read("mapping.json"))
-                adsl = about["adsl_name"] and (about["adsl_name"], archive.read("adsl"))
-                return Upload(about["name"], archive.read("trial"), None, choices, adsl, True)
+                adsl, assessments = (
+                    (name, archive.read(member)) if (name := about.get(f"{member}_name")) else None
+                    for member in ("adsl", "assessments")
+                )
+                content = archive.read("trial")
+                return Upload(about["name"], content, None, choices, adsl, True, assessments)
         except (OSError, KeyError, ValueError, zipfile.BadZipFile):
             raise InputError(
                 "The file kept with this meeting is damaged. Upload it again."

@@ -56,7 +56,8 @@ _SINCE_VERSION_3 = {
 }
 # They describe a second file, without which they mean nothing.
 ASSESSMENT_CHOICES = ("assessment_time", "assessment_result", "assessment_where")
-_SINCE_VERSION_4 = {
+# All came with version 4, and none is proposed unasked.
+SCAN_CHOICES = {
     *("last_clear_time", "clear_start_date", "clear_code", "scans", *ASSESSMENT_CHOICES),
     *("empty_clear_progressed", "empty_clear_censored", "late_assessments"),
 }
@@ -156,7 +157,7 @@ class Mapping:
 
     def lowest_version(self) -> int:
         """The lowest that will do, so that older releases open all that they know."""
-        if any(getattr(self, name) for name in _SINCE_VERSION_4):
+        if any(getattr(self, name) for name in SCAN_CHOICES):
             return 4
         if (
             self.choices().keys() & _SINCE_VERSION_3
@@ -167,10 +168,8 @@ class Mapping:
         return 1 if self.progression_is is None else 2
 
     def to_json(self) -> str:
-        # None of version 4's is proposed unasked, so an empty one says nothing.
-        choices = {
-            name: v for name, v in self.choices().items() if v or name not in _SINCE_VERSION_4
-        }
+        # An empty choice about scans says nothing, and would shut older releases out.
+        choices = {name: v for name, v in self.choices().items() if v or name not in SCAN_CHOICES}
         saved = {"format": FORMAT, "version": self.lowest_version(), "choices": choices}
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 

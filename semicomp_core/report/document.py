@@ -17,7 +17,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos, landmark
 from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.figures import browser
-from semicomp_core.figures.axes import with_kappa_note
+from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.reading.messages import without_rows
 from semicomp_core.report import tables
@@ -26,11 +26,17 @@ from semicomp_core.sentences import beliefs, estimates, explanation
 from semicomp_core.sentences.answer import plain_answer
 from semicomp_core.sentences.comparison import agreement, fit_in_words, tau_rows
 from semicomp_core.sentences.conclusion import conclusion
-from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows, unseen_deaths
+from semicomp_core.sentences.model_free import (
+    model_free_cautions,
+    model_free_rows,
+    model_free_title,
+    unseen_deaths,
+)
 from semicomp_core.sentences.names import belief_in_words, kappa_clause
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
+from semicomp_core.sentences.timing import timing_sentence
 from semicomp_core.sentences.tipping import tipping_sentence
-from semicomp_core.trial import time_in_words
+from semicomp_core.trial import ONSET, time_in_words
 
 
 def report_html(
@@ -64,7 +70,7 @@ def report_html(
     priors = _by_prior(result, other_priors)
     if other_priors:
         curves = {name: fit.tau_under(prior) for name, fit in priors.items()}
-        drawn["priors"] = with_kappa_note(result, tau_overlay(trial, curves, time))
+        drawn["priors"] = with_notes(result, tau_overlay(trial, curves, time))
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
@@ -77,6 +83,9 @@ def report_html(
         belief=belief_in_words(prior),
         answer=plain_answer(result, prior, time),
         hedge=estimates.hedged(result, ""),
+        progression_timing=timing_sentence(trial),
+        scanned=trial.progression_timing == ONSET,
+        model_free_title=model_free_title(trial),
         belief_source=beliefs.belief_source(analysis),
         outdated_agreement=beliefs.outdated_agreement(analysis.agreed_covariates, covariates),
         outdated_ranges=beliefs.outdated_ranges(analysis.experts, covariates),

@@ -20,6 +20,7 @@ from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.runtime.release import release
 from semicomp_core.sentences.names import kappa_in_words
+from semicomp_core.trial import ONSET, Trial
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "arviz-stats")
 
@@ -30,8 +31,9 @@ def methods(result: Result) -> str:
     return (
         f"In each arm, the logged times to {result.trial.progression_name} and "
         f"{result.trial.death_name} were modelled jointly by {model.description}, with "
-        f"{'the covariates ' + ', '.join(names) if names else 'no covariates'}. The prior was "
-        f"centred on the arm's data, with the values below. For each arm, {settings.chains} × "
+        f"{'the covariates ' + ', '.join(names) if names else 'no covariates'}. "
+        f"{_censoring(result.trial)} The prior was centred on the arm's data, with the values "
+        f"below. For each arm, {settings.chains} × "
         f"{settings.iterations:,} iterations were run from seed {settings.seed}; the first "
         f"{settings.discarded:,} of each chain were discarded, and one in {settings.stride} of the "
         f"rest kept. {_stopping_rule(result)}Curves are averages over the covariates of all "
@@ -44,6 +46,18 @@ def methods(result: Result) -> str:
         "Intervals are pointwise 95% credible intervals; those of "
         "Kaplan–Meier are log-log confidence intervals. A statement about a period of time uses a "
         "simultaneous 95% band, over the times that the data support."
+    )
+
+
+def _censoring(trial: Trial) -> str:
+    event = trial.progression_name
+    if trial.progression_timing != ONSET:
+        return f"The recorded times of {event} were taken as exact."
+    return (
+        f"The time of {event} was interval-censored between the last clear assessment and the one "
+        "that found it, and imputed there. Patients in whom none was found, those who died "
+        "included, were censored for it at their last clear assessment. The timing of assessments "
+        "was assumed to be uninformative."
     )
 
 

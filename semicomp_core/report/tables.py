@@ -14,7 +14,7 @@ from semicomp_core.models.registry import MODELS
 from semicomp_core.number_formats import chance, percent, points, ratio, with_interval
 from semicomp_core.sentences.beliefs import covariates_in_words, kappa_range_in_words, pool_weights
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
-from semicomp_core.trial import Trial, time_in_words
+from semicomp_core.trial import ONSET, Trial, time_in_words
 
 Rows = list[list[str]]
 _TIMES_SHOWN = 5
@@ -88,6 +88,8 @@ def estimand_rows(analysis: Analysis, time: float) -> Rows:
     event, when = trial.progression_name, time_in_words(trial, time)
     control, treatment = map(arm_name, trial.arms)
     patients = sum(arm.patients for arm in trial.arms)
+    onset = trial.progression_timing == ONSET
+    happened = "has begun, detected yet or not," if onset else "has been detected"
     return [
         ["Attribute", "In this analysis"],
         ["Treatment", f"{treatment} against {control}, as the file assigns them."],
@@ -96,7 +98,7 @@ def estimand_rows(analysis: Analysis, time: float) -> Rows:
             f"Of patients like the {patients:,} analysed, those who would be alive at {when} under "
             "either arm. They can be counted, but not picked out.",
         ],
-        ["Variable", f"Whether {event} has occurred by {when}."],
+        ["Variable", f"Whether {event} {happened} by {when}."],
         [
             "Intercurrent events",
             f"{trial.death_name[:1].upper()}{trial.death_name[1:]} is handled by the principal "

@@ -16,10 +16,10 @@ from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import BEST, MODELS
 from semicomp_core.models.settings import Settings
 from semicomp_core.saving.container import Damaged
-from semicomp_core.trial import Trial
+from semicomp_core.trial import DETECTION, ONSET, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 5
+FORMAT, VERSION = "semicomp analysis", 6
 
 Json = dict[str, Any]
 
@@ -91,8 +91,9 @@ _SINCE_VERSION_3 = {
     "time_fixed": _FLAG,
 }
 _CONDITIONAL_EXPERT = _EXPERT | {"covariates": _optional(_list(_TEXT))}
+_JUDGED_TRIAL = _TRIAL | {"progression_is": _optional(_TEXT)}
 _SINCE_VERSION_4 = {
-    "trial": _object(**_TRIAL, progression_is=_optional(_TEXT)),
+    "trial": _object(**_JUDGED_TRIAL),
     "experts": _list(_object(**_CONDITIONAL_EXPERT)),
     "agreed_covariates": _optional(_list(_TEXT)),
     "title": _TEXT,
@@ -101,7 +102,16 @@ _SINCE_VERSION_5 = {
     "experts": _list(_object(**_CONDITIONAL_EXPERT, kappa=_optional(_list(_NUMBER, 2, 2)))),
     "kappa": _list(_NUMBER, 2, 2),
 }
-_CHANGES = {1: _SINCE_VERSION_1, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4, 5: _SINCE_VERSION_5}
+_SINCE_VERSION_6 = {
+    "trial": _object(**_JUDGED_TRIAL, progression_timing={"enum": [ONSET, DETECTION]}),
+}
+_CHANGES = {
+    1: _SINCE_VERSION_1,
+    3: _SINCE_VERSION_3,
+    4: _SINCE_VERSION_4,
+    5: _SINCE_VERSION_5,
+    6: _SINCE_VERSION_6,
+}
 
 
 def describe(analysis: Analysis) -> Json:
@@ -130,6 +140,8 @@ def describe(analysis: Analysis) -> Json:
 def _lowest_version(analysis: Analysis) -> int:
     """The lowest that will do, so that older releases can open all that they know."""
     result = analysis.result
+    if result.trial.progression_timing == ONSET:
+        return 6
     if any(result.kappa) or any(one.kappa for one in analysis.experts):
         return 5
     covariates = [analysis.agreed_covariates, *(one.covariates for one in analysis.experts)]
@@ -217,6 +229,7 @@ def _describe_trial(trial: Trial) -> Json:
         "notes": trial.notes,
         "warnings": trial.warnings,
         "progression_is": trial.progression_is,
+        "progression_timing": trial.progression_timing,
     }
 
 

@@ -20,7 +20,7 @@ from semicomp_core.models.settings import Settings
 from semicomp_core.reading import limits
 from semicomp_core.saving.container import Damaged, Reader, Shape, Writer
 from semicomp_core.saving.manifest import Json
-from semicomp_core.trial import ROLES, Arm, Covariate, Trial
+from semicomp_core.trial import ONSET, ROLES, Arm, Covariate, Trial
 
 _FINITE = (-sys.float_info.max, sys.float_info.max)
 
@@ -39,6 +39,8 @@ def write_patients(writer: Writer, trial: Trial) -> None:
         writer.array(f"data/{role}/death_time", arm.death_time, "<f8")
         writer.array(f"data/{role}/died", arm.died, "|b1")
         writer.array(f"data/{role}/covariates", arm.covariates, "<f8")
+        if arm.last_clear_time is not None:
+            writer.array(f"data/{role}/last_clear_time", arm.last_clear_time, "<f8")
 
 
 def read_patients(reader: Reader, about: Json) -> Trial:
@@ -46,7 +48,10 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         Covariate(one["name"], None if one["levels"] is None else tuple(one["levels"]))
         for one in about["covariates"]
     )
-    control, treatment = (_read_arm(reader, role, about[role], len(covariates)) for role in ROLES)
+    scanned = about.get("progression_timing") == ONSET
+    control, treatment = (
+        _read_arm(reader, role, about[role], len(covariates), scanned) for role in ROLES
+    )
     trial = Trial(
         control,
         treatment,
@@ -67,10 +72,11 @@ def read_patients(reader: Reader, about: Json) -> Trial:
     return trial
 
 
-def _read_arm(reader: Reader, role: str, label: str, columns: int) -> Arm:
+def _read_arm(reader: Reader, role: str, label: str, columns: int, scanned: bool) -> Arm:
     folder, any_count = f"data/{role}", range(1, limits.PATIENTS + 1)
     death_time = reader.array(f"{folder}/death_time", "<f8", (any_count,), _FINITE)
     shape = death_time.shape
+    clear = reader.array(f"{folder}/last_clear_time", "<f8", shape, _FINITE) if scanned else None
     return Arm(
         label,
         progression_time=reader.array(f"{folder}/progression_time", "<f8", shape, _FINITE),
@@ -78,6 +84,7 @@ def _read_arm(reader: Reader, role: str, label: str, columns: int) -> Arm:
         death_time=death_time,
         died=reader.array(f"{folder}/died", "|b1", shape, (0, 1)),
         covariates=reader.array(f"{folder}/covariates", "<f8", (*shape, columns), _FINITE),
+        last_clear_time=clear,
     )
 
 

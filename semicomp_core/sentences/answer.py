@@ -14,6 +14,7 @@ from semicomp_core.sentences.conclusion import AMOUNTS, Finding, findings, perio
 from semicomp_core.sentences.estimates import thin_data
 from semicomp_core.sentences.explanation import kappa_in_pairs
 from semicomp_core.sentences.names import arm_name
+from semicomp_core.sentences.timing import found_or_not
 from semicomp_core.trial import Trial, rounded_time
 
 # Control, treatment and their difference, at one time.
@@ -64,8 +65,9 @@ def _risks(result: Result, prior: RhoPrior, time: float) -> str:
     control, treatment = _counts(rows, base)
     return (
         f"Of {base:,} patients who would be alive at {when} under either arm, about {control} "
-        f"would have had {trial.progression_name} by then on {arm_name(trial.control)} and "
-        f"{treatment} on {arm_name(trial.treatment)}: {_gap(rows, base)}."
+        f"would have had {trial.progression_name} by then{found_or_not(trial)} on "
+        f"{arm_name(trial.control)} and {treatment} on {arm_name(trial.treatment)}: "
+        f"{_gap(rows, base)}."
     )
 
 

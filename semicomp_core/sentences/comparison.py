@@ -17,7 +17,8 @@ from semicomp_core.sentences.names import (
     rho_in_words,
     trial_names,
 )
-from semicomp_core.trial import Trial, rounded_time
+from semicomp_core.sentences.timing import timing_label
+from semicomp_core.trial import ONSET, Trial, rounded_time
 
 
 def tau_rows(fits: Mapping[str, Result], prior: RhoPrior, time: float) -> pd.DataFrame:
@@ -91,6 +92,7 @@ def fit_in_words(result: Result) -> str:
     asked, usual = result.requested, Settings()
     covariates = len(result.trial.covariates)
     parts = [model_name(result), *([counted(covariates, "covariate")] if covariates else [])]
+    parts += ["scans used"] * (result.trial.progression_timing == ONSET)
     parts += [
         f"{limits.label} {value:g}"
         for name, limits in ranges(Prior).items()
@@ -115,6 +117,7 @@ def description(result: Result) -> dict[str, str]:
         "Trial": trial.name,
         "Arms": f"{arm_name(trial.treatment)} against {arm_name(trial.control)}",
         "Event": trial.progression_name,
+        "Question": timing_label(trial),
         "Time unit": trial.time_unit or "Not given",
         "Patients": f"{sum(arm.patients for arm in trial.arms):,}",
         "Covariates": ", ".join(trial.covariate_names) or "None",

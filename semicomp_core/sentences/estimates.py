@@ -23,7 +23,8 @@ from semicomp_core.number_formats import (
     with_interval,
 )
 from semicomp_core.sentences.names import arm_name, belief_in_words, kappa_clause
-from semicomp_core.trial import Trial, time_in_words
+from semicomp_core.sentences.timing import found_or_not, unequal_scans
+from semicomp_core.trial import Trial, as_recorded, time_in_words
 
 
 def survival_sentence(result: Result, time: float) -> str:
@@ -56,7 +57,8 @@ def tau_row_sentence(result: Result, row: Mapping[Hashable, Any], rho: float | R
         return f"The data cannot support τ at {when}. {row['reason']}."
     return (
         f"Among patients who would be alive at {when} under either arm, the risk of "
-        f"{trial.progression_name} by then on {arm_name(trial.treatment)} is an estimated "
+        f"{trial.progression_name} by then{found_or_not(trial)} on {arm_name(trial.treatment)} "
+        "is an estimated "
         f"{ratio(row['median'])} times that on {arm_name(trial.control)} (95% interval "
         f"{interval(ratio, row['lower'], row['upper'])}), for "
         f"{belief_in_words(rho)}{kappa_clause(result)}. "
@@ -72,10 +74,10 @@ def risks_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
     return (
         f"About {100 * gap['stratum']:.0f} in 100 patients would be alive at {when} under either "
         "arm; nobody can tell which. Of 100 such patients, an estimated "
-        f"{100 * control['mean']:.0f} would have had {trial.progression_name} by then on "
-        f"{arm_name(trial.control)}, and {100 * treatment['mean']:.0f} on "
-        f"{arm_name(trial.treatment)} (95% interval of the difference "
-        f"{interval(points, gap['lower'], gap['upper'])}). This is for "
+        f"{100 * control['mean']:.0f} would have had {trial.progression_name} by then"
+        f"{found_or_not(trial)} on {arm_name(trial.control)}, and "
+        f"{100 * treatment['mean']:.0f} on {arm_name(trial.treatment)} (95% interval of the "
+        f"difference {interval(points, gap['lower'], gap['upper'])}). This is for "
         f"{belief_in_words(rho)}{kappa_clause(result)}."
     )
 
@@ -125,16 +127,18 @@ def _span(lower: float, upper: float) -> str:
 
 def hedged(result: Result, sentence: str) -> str:
     """A sentence that cannot be taken for a firm one unless the fit has passed its checks."""
+    scans = unequal_scans(result.trial)
     if not result.diagnostics().converged:
-        return f"Provisional, since the chains have not converged. {sentence}"
+        return f"Provisional, since the chains have not converged. {scans}{sentence}"
     if not result.fit_checks().passed:
-        return f"Take care: the model misses part of the data, as the warnings say. {sentence}"
-    return sentence
+        misfit = "model misses part of the data, as the warnings say."
+        return f"{scans}{'Also, the' if scans else 'Take care: the'} {misfit} {sentence}"
+    return scans + sentence
 
 
 def checks_sentence(result: Result) -> str:
     """The verdict of the predictive checks. A failure's details are among the warnings."""
-    checks, event = result.fit_checks(), result.trial.progression_name
+    checks, event = result.fit_checks(), as_recorded(result.trial)
     if not checks.passed:
         return "The model fails its predictive checks: the warnings say where."
     arms = checks.table.groupby("curve", sort=False)["role"].nunique()

@@ -5,7 +5,8 @@ import pandas as pd
 from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.number_formats import interval, ratio, with_interval
 from semicomp_core.sentences.names import rho_in_words
-from semicomp_core.trial import Trial, time_in_words
+from semicomp_core.sentences.timing import timing_in_doubt
+from semicomp_core.trial import ONSET, Trial, time_in_words
 
 # Limits are wide when the most is this many times the least.
 _WIDE = 1.25
@@ -15,7 +16,7 @@ def model_free_cautions(
     trial: Trial, table: pd.DataFrame, kappa: Kappa = NO_DEPARTURE
 ) -> list[str]:
     """`table` is from `model_free_tau`. `kappa` is that of the model's τ beside it."""
-    cautions = [unseen_deaths(trial, table)]
+    cautions = [about_detection(trial), unseen_deaths(trial, table)]
     if trial.covariates:
         cautions.append(
             "The model-free τ ignores the covariates. In a model that uses them ρ is conditional "
@@ -24,6 +25,26 @@ def model_free_cautions(
     if any(kappa):
         cautions.append("The model-free τ is for κ = 0, unlike the model's here.")
     return list(filter(None, cautions))
+
+
+def about_detection(trial: Trial) -> str | None:
+    if not timing_in_doubt(trial):
+        return None
+    event = trial.progression_name
+    unlike = f" A fit is about {event} itself, so the two need not agree."
+    return (
+        f"Estimates with no model are about the detection of {event}, and so depend on when each "
+        f"arm was scanned.{unlike * (trial.progression_timing == ONSET)}"
+    )
+
+
+def model_free_name(trial: Trial) -> str:
+    """For an estimate about progression that stands beside a model's."""
+    return f"Model-free{', as detected' * (trial.progression_timing == ONSET)}"
+
+
+def model_free_title(trial: Trial) -> str:
+    return f"τ with no model{', for detection' * timing_in_doubt(trial)}"
 
 
 def unseen_deaths(trial: Trial, table: pd.DataFrame) -> str | None:

@@ -11,6 +11,7 @@ from semicomp_core.checks.lpml import log_likelihoods, log_ordinates
 from semicomp_core.models.posterior import run_chain, start_chain
 from tests.support import z_limit
 
+REFITTED = [*CASES, "low rank, scans", "adaptive, scans"]
 RUNS, REFIT_DRAWS = 10, 3000
 # With ten patients the adaptive model's weights have a heavy tail, and take more of both.
 ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS = 60, 9000
@@ -31,29 +32,35 @@ def held_out(case, sampler, patient, rng, draws):
     limits, observed, *_ = sampler.patients
     # A patient censored at the very start says nothing.
     left = (np.arange(PATIENTS) == patient)[:, None]
-    rest = sampler.patients._replace(limits=np.where(left, -50, limits), observed=observed & ~left)
+    spans = sampler.patients.spans
+    rest = sampler.patients._replace(
+        limits=np.where(left, -50, limits), observed=observed & ~left, spans=spans * ~left[:, 0]
+    )
     kept = sample(case, replace(sampler, patients=rest), rng, draws)
     weights, means, covariances = kept.mixtures(case.basis, slice(None))
     if isinstance(case, AdaptiveCase):
         limits = sampler.centre + sampler.scale * limits - sampler.shifts
+        spans = sampler.scale[0] * spans
         profile = np.sort(case.design.profile_of[0])
     else:
         weights, profile = weights.repeat(means.shape[1], axis=1), case.profile_of[0]
     residuals = limits[patient] - means[:, profile[patient], :, None]
-    terms = log_likelihoods(residuals, covariances[:, :, None], observed[[patient]])[..., 0]
+    terms = log_likelihoods(
+        residuals, covariances[:, :, None], observed[[patient]], spans[[patient]]
+    )[..., 0]
     densities = (np.exp(terms) * weights[:, profile[patient]]).sum(axis=-1).T
     mean = densities.mean(axis=0)
     return np.log(mean), standard_error(densities[None]) / mean
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", REFITTED)
 def test_lpml_agrees_with_ten_fold_refits(name):
     case, rng = build_case(name), np.random.default_rng(1)
     prior, count, draws = paper_prior, RUNS, REFIT_DRAWS
     if isinstance(case, AdaptiveCase):
         prior, count, draws = adaptive_prior, ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS
-    sampler = with_data(case.samplers[0], prior.draw_truth(rng, case, 0)[0])
+    sampler = with_data(case.samplers[0], prior.draw_truth(rng, case, 0)[0], case.scans)
     if name == "adaptive, no covariates":
         # As if heaps had been spread: the times to predict are not those fitted.
         sampler = replace(sampler, shifts=0.15 * sampler.patients.observed * [1, -1])
@@ -65,7 +72,7 @@ def test_lpml_agrees_with_ten_fold_refits(name):
     error = np.sqrt(np.var(runs, axis=0, ddof=1) / count + (errors**2).sum(axis=0))
     assert (error < 0.15).all(), "too noisy to tell anything"
     assert (
-        np.abs(np.mean(runs, axis=0) - refits.sum(axis=0)) < z_limit(2 * len(CASES)) * error
+        np.abs(np.mean(runs, axis=0) - refits.sum(axis=0)) < z_limit(2 * len(REFITTED)) * error
     ).all()
 
 
@@ -84,3 +91,18 @@ def test_the_four_likelihoods_match_numerical_integrals():
     assert np.exp(both) == pytest.approx(expected, abs=1e-5)
     margin = norm(scale=1.2**0.5)
     assert np.exp(death) == pytest.approx([margin.pdf(0.4), margin.sf(0.4)] * 2)
+
+
+@pytest.mark.parametrize(("found", "span"), [(-0.3, 0.5), (2.5, 1.0), (0.2, 1e4), (-6.0, 1e4)])
+def test_an_interval_has_the_integral_of_the_exact_likelihood(found, span):
+    covariance, observed = (
+        np.array([[1.5, 0.9], [0.9, 1.2]]),
+        np.array([[True, True], [True, False]]),
+    )
+    covariances = np.tile(covariance, (2, 1, 1))
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+    half = min(span, 12) / 2
+    at = np.array([[[onset, -0.4]] * 2 for onset in found - half * (nodes + 1)])
+    exact = np.exp(log_likelihoods(at, np.broadcast_to(covariances, (200, 2, 2, 2)), observed)[0])
+    within = log_likelihoods(np.array([[found, -0.4]] * 2), covariances, observed, np.full(2, span))
+    assert np.exp(within[0]) == pytest.approx(half * weights @ exact, rel=1e-4, abs=0)

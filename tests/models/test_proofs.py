@@ -5,23 +5,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.proof.cases import CASES, TRAJECTORIES, build_case, with_data
+from benchmarks.proof.cases import CASES, SCAN_CASES, TRAJECTORIES, build_case, with_data
 from benchmarks.proof.geweke import geweke_scores
 from benchmarks.proof.paper_prior import draw_unknowns
 from benchmarks.proof.ranks import rank_p_values
 from tests.support import FALSE_ALARM, long_except, z_limit
 
 GEWEKE_REPLICATES, RANK_REPLICATES = 2500, 150
+EVERY = [*CASES, TRAJECTORIES, *SCAN_CASES]
 
 
 def passes_geweke(name, *fault):
     scores = geweke_scores(build_case(name), GEWEKE_REPLICATES, 1, *fault)
-    return max(map(abs, scores.values())) < z_limit(len(CASES) * len(scores))
+    return max(map(abs, scores.values())) < z_limit(len(EVERY) * len(scores))
 
 
 def passes_ranks(name, *fault):
     p_values = rank_p_values(build_case(name), RANK_REPLICATES, 1, *fault)
-    return min(p_values.values()) > FALSE_ALARM / (len(CASES) * len(p_values))
+    return min(p_values.values()) > FALSE_ALARM / (len(EVERY) * len(p_values))
 
 
 def wrong(**changes):
@@ -44,32 +45,62 @@ def precision_too_high(sampler):
     return replace(sampler, own=sampler.own._replace(precision=2 * sampler.own.precision))
 
 
+def scan_taken_for_onset(sampler):
+    return replace(sampler, patients=sampler.patients._replace(spans=0 * sampler.patients.spans))
+
+
+def clear_scan_forgotten(sampler):
+    spans = np.where(sampler.patients.spans > 0, 1e4, 0)
+    return replace(sampler, patients=sampler.patients._replace(spans=spans))
+
+
+def test_the_scanned_trials_hold_exact_times_and_every_kind_of_interval():
+    case, rng = build_case("full rank, scans"), np.random.default_rng(0)
+    trials = [
+        with_data(case.samplers[0], draw_unknowns(rng, case, 0).times, case.scans).patients
+        for _ in range(40)
+    ]
+    limits, observed, _, spans = map(np.concatenate, zip(*trials, strict=True))
+    (progressed, died), kinds = observed.T, np.digitize(spans, [1e-9, 100])
+    assert len(set(zip(kinds[progressed], died[progressed], strict=True))) == 6
+    assert (~progressed & died & (limits[:, 0] < -100)).any()
+
+
 def test_the_trials_hold_every_pattern_and_early_censoring():
     case, rng = build_case("full rank"), np.random.default_rng(0)
     trials = [
         with_data(case.samplers[0], draw_unknowns(rng, case, 0).times).patients for _ in range(20)
     ]
-    limits, observed, _ = map(np.concatenate, zip(*trials, strict=True))
+    limits, observed, *_ = map(np.concatenate, zip(*trials, strict=True))
     assert len(np.unique(observed, axis=0)) == 4
     assert (~observed[:, 0] & observed[:, 1] & (limits[:, 0] < limits[:, 1])).any()
 
 
 @pytest.mark.parametrize(
     "name",
-    long_except([*CASES, TRAJECTORIES], "naive", "low rank", "adaptive"),
+    long_except(EVERY, "naive", "low rank", "adaptive, scans"),
 )
 def test_the_joint_distribution_is_kept(name):
     assert passes_geweke(name)
 
 
-@pytest.mark.parametrize("name", long_except(CASES, "naive"))
+@pytest.mark.parametrize(
+    "name", long_except([name for name in EVERY if TRAJECTORIES not in name], "naive, scans")
+)
 def test_the_truth_has_uniform_ranks(name):
     assert passes_ranks(name)
 
 
-@pytest.mark.parametrize("fault", [wrong(covariance_df=7.0), progression_followed_until_death])
-def test_a_planted_error_in_naive_fails_the_joint_test(fault):
-    assert not passes_geweke("naive", fault)
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [
+        ("naive", wrong(covariance_df=7.0)),
+        ("naive", progression_followed_until_death),
+        ("naive, scans", clear_scan_forgotten),
+    ],
+)
+def test_a_planted_error_in_naive_fails_the_joint_test(name, fault):
+    assert not passes_geweke(name, fault)
 
 
 @pytest.mark.long
@@ -86,6 +117,9 @@ def test_a_planted_error_in_naive_fails_the_joint_test(fault):
         (TRAJECTORIES, wrong(log_degrees_mean=1.2)),
         (TRAJECTORIES, wrong(slope_rate=0.6)),
         (TRAJECTORIES, progression_followed_until_death),
+        ("low rank, scans", progression_followed_until_death),
+        ("full rank, scans", clear_scan_forgotten),
+        ("adaptive, scans", clear_scan_forgotten),
     ],
 )
 def test_a_planted_error_fails_the_joint_test(name, fault):
@@ -98,6 +132,7 @@ def test_a_planted_error_fails_the_joint_test(name, fault):
     [
         ("low rank", censoring_taken_for_events),
         ("adaptive, no covariates", wrong(level_sd=0.1)),
+        ("naive, scans", scan_taken_for_onset),
     ],
 )
 def test_a_planted_error_fails_the_ranks(name, fault):

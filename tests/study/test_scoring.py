@@ -70,6 +70,19 @@ def test_adaptive_is_set_against_the_better_rival():
     assert table["ratio"].to_numpy() == pytest.approx(1.5, abs=1e-4)
 
 
+def test_scans_that_are_used_stand_beside_the_same_ignored():
+    wrong = off_by(-0.2)._replace(claimed=True)
+    fits = [
+        off_by(0.1)._replace(claimed=False, ignoring_scans=other)
+        for other in (wrong, off_by(0)._replace(claimed=False))
+    ]
+    tasks = {Task(7, "bnp", number): fit for number, fit in enumerate(fits, start=1)}
+    table = score_study(Plan(), tasks).scans.set_index("used")
+    figures = table[["tau", "coverage", "at_one_time", "concluded"]]
+    assert figures.loc[True].tolist() == pytest.approx([1.2, 1, 0, 0])
+    assert figures.loc[False].tolist() == pytest.approx([0.8, 0.5, 0.5, 0.5])
+
+
 def test_a_printed_figure_reproduces_within_its_noise_only():
     assert Printed(0.059, 0.035).reproduced_by(0.07, 100)
     assert not Printed(0.059, 0.035).reproduced_by(0.075, 100)

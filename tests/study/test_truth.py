@@ -13,7 +13,7 @@ from tests.estimands.potential_outcomes import share_and_error
 from tests.support import z_limit
 
 
-@pytest.mark.parametrize("scenario", [4, 5, 6])
+@pytest.mark.parametrize("scenario", [4, 5, 6, 7])
 def test_simulated_trials_follow_the_truth(scenario):
     table, log_times = simulate(scenario, 200_000, seed=0), np.array([1.0, 2.0, 2.9])
     for arm, truth in enumerate(true_mixtures(scenario).survival(log_times)):

@@ -18,7 +18,7 @@ from semicomp_core import Result, Trial
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
 from semicomp_core.estimands.subgroups import Condition, Value
-from semicomp_core.figures.axes import with_kappa_note
+from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.curves import prediction_figure
 from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.number_formats import counted, percent, with_interval
@@ -57,7 +57,7 @@ def show_subgroup(result: Result) -> None:
     show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(result, row, rho)}")
     everyone = result.tau(rho).assign(patients=len(trial.covariate_values))
     tables = {f"With {name}": inside, "All patients": everyone}
-    show_figure(with_kappa_note(result, tau_overlay(trial, tables, time)), "subgroup")
+    show_figure(with_notes(result, tau_overlay(trial, tables, time)), "subgroup")
     st.caption(
         "The band is the subgroup's 95% interval, and the thin lines are that of all patients. "
         "A subgroup chosen after seeing the results suggests a question; it does not answer one. "

@@ -16,6 +16,7 @@ from semicomp_core.figures.tipping_map import draw_tipping_map, tipping_table
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
 from semicomp_core.sentences.names import kappa_in_words
+from semicomp_core.sentences.timing import timing_in_doubt
 from semicomp_core.sentences.tipping import tipping_sentence
 
 _WAIT = "Working out every κ…"
@@ -46,6 +47,8 @@ def make_ready(*results: Result) -> None:
 
 def labelled(result: Result, table: pd.DataFrame) -> pd.DataFrame:
     """A download must say what it assumes, unless that is what the paper does."""
+    if timing_in_doubt(result.trial):
+        table = table.assign(progression_timing=result.trial.progression_timing)
     if not any(result.kappa):
         return table
     return table.assign(kappa_control=result.kappa[0], kappa_treatment=result.kappa[1])

@@ -19,6 +19,7 @@ from semicomp_core.sentences.estimates import (
     share_sentence,
     tau_sentence,
 )
+from semicomp_core.sentences.model_free import model_free_name
 from semicomp_core.sentences.names import arm_name, belief_in_words
 
 
@@ -63,7 +64,7 @@ def _show_share(result: Result, table: pd.DataFrame, time: float, name: str, fat
     _show_model_free(trial, table[table["time"] == time], percent)
     start, title = float(name == "progression_free_survival"), questions(trial)[name].title
     show_figure(share_figure(trial, table, title, start=start, time=time), name)
-    offer_csv(table, name)
+    offer_csv(labelled(result.with_kappa(0), table), name)
 
 
 def _show_free_time(result: Result, prior: RhoPrior, time: float) -> None:
@@ -86,4 +87,6 @@ def _show_free_time(result: Result, prior: RhoPrior, time: float) -> None:
 def _show_model_free(trial: Trial, rows: pd.DataFrame, form: Form, more: str = "") -> None:
     control, treatment = (number(form, value) for value in rows["model_free"][:2])
     estimates = f"{treatment} on {arm_name(trial.treatment)} and {control} on"
-    st.caption(for_markdown(f"Model-free: {estimates} {arm_name(trial.control)}.{more}"))
+    st.caption(
+        for_markdown(f"{model_free_name(trial)}: {estimates} {arm_name(trial.control)}.{more}")
+    )

@@ -7,10 +7,11 @@ import streamlit as st
 from semicomp_core.errors import InputError
 from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading.formats import load_table
-from semicomp_core.reading.mapping import FILE_CHOICES, Mapping, foreign_choices
+from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
 from semicomp_core.reading.pipeline import Reading, read_table
 from semicomp_core.reading.problems import Findings, Problem, TrialRefused
 from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.reading.scans.assessments import load_assessments
 from semicomp_core.reading.subjects import with_subjects
 from semicomp_core.reading.table import Table
 
@@ -27,6 +28,7 @@ _REOPENS = {
     "death_event": ("death_event_value",),
     "endpoint": _CODES,
     "status": (*_CODES, *_EVENT_VALUES),
+    "assessment_result": ("clear_code",),
     "shape": (*_CODES, "endpoint", "status", "mismatched_times"),
 }
 
@@ -44,7 +46,9 @@ class Draft:
     held_under: str | None = None
     written: dict[str, Upload] = field(default_factory=dict)
     table: Table | None = None
+    assessments: Table | None = None
     _table_for: object = None
+    _assessments_for: object = None
     _reading: Reading | None = None
     _reading_for: object = None
 
@@ -70,14 +74,23 @@ class Draft:
     def join(self, adsl: tuple[str, bytes] | None) -> None:
         self.upload = replace(self.upload, adsl=adsl)
 
+    def use_assessments(self, file: tuple[str, bytes] | None) -> None:
+        self.upload = replace(self.upload, assessments=file)
+
+    def forget_scans(self) -> None:
+        self.use_assessments(None)
+        self.use(self.choices.with_choices(**dict.fromkeys(SCAN_CHOICES)))
+
     def read(self) -> Reading:
-        if self._reading is None or self._reading_for != (self.choices, self.upload.adsl):
-            self._reading, self._reading_for = self._read(), (self.choices, self.upload.adsl)
+        wanted = (self.choices, self.upload.adsl, self.upload.assessments)
+        if self._reading is None or self._reading_for != wanted:
+            self._reading, self._reading_for = self._read(), wanted
         return self._reading
 
     def _read(self) -> Reading:
         try:
-            return read_table(self._loaded(), self.choices, self.upload.name)
+            table = self._loaded()
+            return read_table(table, self.choices, self.upload.name, self._loaded_assessments())
         except TrialRefused as refusal:
             return Reading(self.choices, Findings(list(refusal.problems)))
         except InputError as error:
@@ -96,6 +109,14 @@ class Draft:
                 self.table = with_subjects(self.table, adsl[1], self.choices)
             self._table_for = wanted
         return self.table
+
+    def _loaded_assessments(self) -> Table | None:
+        file = self.upload.assessments
+        if self._assessments_for != (file, self.choices.encoding):
+            self.assessments = self._assessments_for = None
+            self.assessments = load_assessments(file[1], self.choices) if file else None
+            self._assessments_for = (file, self.choices.encoding)
+        return self.assessments
 
 
 def current_draft() -> Draft | None:

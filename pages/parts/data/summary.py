@@ -21,6 +21,7 @@ from semicomp_core.reading.values.labels import as_text
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows
 from semicomp_core.sentences.names import arm_name
+from semicomp_core.trial import as_recorded
 
 _MOST_ROWS = 200
 _MOST_COLUMNS = 100
@@ -55,7 +56,7 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
 
 
 def _show_model_free_tau(trial: Trial) -> None:
-    st.subheader(f"Risk of {for_markdown(trial.progression_name)}, with no model")
+    st.subheader(f"Risk of {for_markdown(as_recorded(trial))}, with no model")
     if withheld():
         return
     table = remembered(trial, model_free_tau, DEFAULT_RHOS[1], None)

@@ -22,6 +22,7 @@ from semicomp_core.models.registry import models_behind
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.threads import RIGHT_OF_WAY
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
+from semicomp_core.sentences.timing import timing_label
 
 # Seconds for which a page waits for a new fit's first curves before it is drawn without them.
 _PATIENCE = 2.0
@@ -134,4 +135,6 @@ def _movement(trial: Trial, result: Result, reference: Result | None) -> str:
     moved = movement_in_words(before, after, rho_in_view(), time_in_view(result))
     other = set(reference.trial.covariate_names) != set(trial.covariate_names)
     caution = " Its covariates differ, and so does the meaning of ρ." * other
+    if reference.trial.progression_timing != trial.progression_timing:
+        caution += f" It answers another question: {timing_label(reference.trial)}."
     return f"The dashed reference is {fit_in_words(reference)}.{caution} {moved}"

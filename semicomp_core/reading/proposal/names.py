@@ -83,7 +83,8 @@ _PREFERRED = {
                         f"({_TIME}|{_DATE})?{_UNIT}",),
     "assessment_date": ("adt", "rsdtc", f"(scan|visit|assessment)?{_DATE}"),
     "assessment_time": ("ady", "rsdy", f"(scan|visit|study|assessment)?{_TIME}{_UNIT}"),
-    "assessment_result": ("avalc", "rsstresc", "(overall)?response|result|(disease)?(state|status)"),
+    "assessment_result": ("avalc", "rsstresc",
+                          "(overall)?response|result|(disease)?(state|status)"),
 }  # fmt: skip
 _UNIT_WORDS = {
     "days": "days?",

@@ -67,10 +67,10 @@ def heap_spacing(times: Floats, every_time: Floats) -> float | None:
     spacings = spacings[spacings > 2 * np.quantile(steps, 0.25)]
     scores = _scores(times, spacings)
     excess = scores - _scores(_smoothed(times), spacings)
-    clear = excess > max(_LEAST_EXCESS, _LEAST_Z / np.sqrt(2 * count))
-    if not clear.any() or scores[clear].max() <= 0:
+    least = max(_LEAST_EXCESS, _LEAST_Z / np.sqrt(2 * count))
+    if (best := scores[excess > least].max(initial=0)) == 0:
         return None
-    longest = spacings[clear & (scores >= _AS_GOOD * scores[clear].max())].max()
+    longest = spacings[(excess > _AS_GOOD * least) & (scores >= _AS_GOOD * best)].max()
     near = longest * np.linspace(0.9, 1.02, 121)
     return float(near[_scores(times, near).argmax()])
 

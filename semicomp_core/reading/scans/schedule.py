@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
@@ -46,8 +47,14 @@ def from_schedule(roster: Roster, patients: pd.DataFrame) -> pd.Series | None:
     return clear if schedules else None
 
 
-def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
+def schedule_of(mapping: Mapping, arm: str) -> str:
     """By label, not by role, so that a schedule stays with its arm when the control changes."""
+    given = (item.rpartition("=") for item in mapping.scans or ())
+    named = {label_key(label.strip()): text for label, _, text in given}
+    return named.get(label_key(arm), named.get("", ""))
+
+
+def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
     given = [item.rpartition("=") for item in roster.mapping.scans or ()]
     shared = [text for label, _, text in given if not label]
     if len(shared) > 1:
@@ -61,11 +68,10 @@ def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
             asks="scans",
         )
         return {}
-    named = {label_key(label.strip()): text for label, _, text in given if label}
-    labels = [label for label, _, _ in given if label]
-    unknown = [one for one in labels if label_key(one.strip()) not in map(label_key, arms)]
-    texts = {arm: named.get(label_key(arm), next(iter(shared), "")) for arm in arms}
-    if len(named) < len(labels):
+    labels = [label.strip() for label, _, _ in given if label]
+    unknown = [label for label in labels if label_key(label) not in map(label_key, arms)]
+    texts = {arm: schedule_of(roster.mapping, arm) for arm in arms}
+    if len(set(map(label_key, labels))) < len(labels):
         fault = "An arm is given two schedules."
     elif lacking := [arm for arm, text in texts.items() if not text]:
         fault = f"No schedule is given for arm {listed_values(lacking, last='or')}."
