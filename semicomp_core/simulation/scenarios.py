@@ -93,6 +93,17 @@ def simulate(scenario: int, patients: int, seed: int, *, unit_scale: bool = Fals
         raise InputError(f"The seed must be zero or more, not {seed}.")
     if unit_scale and scenario != HEAVY_TAILED:
         raise InputError("Unit scale is a reading of Scenario 2 only.")
+    return _simulate(scenario, patients, seed, unit_scale, scans=scenario == SCANNED)
+
+
+def simulate_exact(scenario: int, patients: int, seed: int) -> pd.DataFrame:
+    """The same patients, had every progression been seen as it began."""
+    return _simulate(scenario, patients, seed, unit_scale=False, scans=False)
+
+
+def _simulate(
+    scenario: int, patients: int, seed: int, unit_scale: bool, scans: bool
+) -> pd.DataFrame:
     rng = np.random.default_rng(seed)
     arm = rng.integers(2, size=patients)
     x1 = X1.ppf(rng.random(patients))
@@ -108,7 +119,7 @@ def simulate(scenario: int, patients: int, seed: int, *, unit_scale: bool = Fals
     log_censoring = rng.uniform(*log_censoring_range(scenario), patients)
     times = np.exp(np.clip(log_times, _EARLIEST_LOG_TIME, 11))
     seen = observe(times, np.exp(log_censoring))
-    if scenario == SCANNED:
+    if scans:
         seen |= _at_scans(rng, times[:, 0], seen["death_time"], SCAN_GAPS[arm])
     return pd.DataFrame({"arm": arm, **seen, "x1": x1, "x2": x2})
 

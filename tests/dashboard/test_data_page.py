@@ -5,6 +5,7 @@ import pytest
 
 from tests.reading.exports import MONTH, cancer_trial, derived, exported, true_counts
 from tests.reading.trials import EXPORTS, counts
+from tests.scanning import scanned_trial
 
 
 @pytest.fixture
@@ -35,3 +36,37 @@ def test_the_form_shows_the_columns_of_each_layout(dashboard, truth, layout, cho
     dashboard.open("data")
     assert counts(dashboard.app.session_state["trial"]) == true_counts(truth)
     assert dashboard.app.selectbox(key=f"data_{choice}").value == column
+
+
+def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard):
+    table, visits = scanned_trial(0, 120)
+    dashboard.upload(table)
+    app = dashboard.open("data")
+
+    def timing():
+        return app.session_state["trial"].progression_timing
+
+    assert (timing(), dashboard.says("different schedules")) == ("detection", True)
+    dashboard.choose("radio", "Where is the last clear", "column")
+    assert timing() == "detection"
+    dashboard.choose("selectbox", "Last clear assessment", "clear")
+    assert (timing(), dashboard.says("different schedules")) == ("onset", False)
+    from_column = app.session_state["trial"].digest
+
+    dashboard.choose("radio", "Where is the last clear", "schedule")
+    assert timing() == "detection"
+    dashboard.choose("text_input", "Scans on Placebo", "42")
+    assert dashboard.says('No schedule is given for arm "Drug"')
+    dashboard.choose("text_input", "Scans on Drug", "84")
+    assert dashboard.says("Arm Drug is taken to be scanned every 84")
+
+    dashboard.choose("radio", "Where is the last clear", "file")
+    file = ("visits.csv", visits.to_csv(index=False).encode())
+    app.session_state["data_draft"].use_assessments(file)
+    dashboard.open("data")
+    assert app.session_state["trial"].digest == from_column
+    dashboard.set(with_others=False)
+    dashboard.fit()
+    assert dashboard.says("progression timed when it began")
+    dashboard.open("checks/data")
+    assert dashboard.says("Simulated patients are scanned as this trial")

@@ -21,6 +21,7 @@ ASKING = {
     "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_4": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_5": ["--profile", "x2=1", "--subgroup", "x2=0"],
+    "version_6": ["--profile", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -95,6 +96,13 @@ def test_it_keeps_kappa_and_the_experts_ranges_of_it():
     assert [expert.kappa for expert in analysis.experts] == [(0, 0.6), None]
 
 
+def test_it_keeps_which_question_it_answers():
+    analysis = load_analysis(FIXTURES / "version_6.semicomp")
+    assert analysis.result.trial.progression_timing == "onset"
+    assert Mapping.from_json(analysis.mapping.encode()).last_clear_time == "last_clear_time"
+    assert load_analysis(VERSION_1).result.trial.progression_timing == "detection"
+
+
 def test_an_analysis_from_before_kappa_takes_one():
     result = load_analysis(VERSION_1).result
     paper, relaxed = (
@@ -135,6 +143,15 @@ def test_its_guests_ranges_and_its_kept_file_open(tmp_path):
     assert (upload.name, upload.adsl) == ("simulated.csv", ("adsl.csv", b"USUBJID\n"))
     trial = read_trial(upload.content, **upload.choices.choices())
     assert (trial.control.patients + trial.treatment.patients, trial.progression_is) == (20, "good")
+
+
+def test_its_kept_assessments_open(tmp_path):
+    (tmp_path / "uploads").mkdir()
+    copy(FIXTURES / "upload_version_2.zip", tmp_path / "uploads" / "kept.zip")
+    upload = Store(tmp_path).uploads.read("kept")
+    name, visits = upload.assessments
+    trial = read_trial(upload.content, assessments=visits, **upload.choices.choices())
+    assert (name, upload.adsl, trial.progression_timing) == ("visits.csv", None, "onset")
 
 
 def test_its_kappa_in_view_and_its_ranges_of_kappa_open(tmp_path):

@@ -31,7 +31,7 @@ _PROGRESSED = "pd|progress(ivedisease|ion|ed)"
 _NEITHER = "ne|nd|notevaluable|notdone|notassessed|unknown|dead|died|death"
 # Columns that tell one kind of row from another, and the kind that is a visit's overall response.
 _PARAMETERS, _OVERALL = ("PARAMCD", "RSTESTCD"), ("ovr", "ovrlresp")
-_ASSESSORS = ("PARQUAL", "AEVAL", "RSEVAL", "RSEVALID")
+_ASSESSORS = ("PARQUAL", "AEVAL", "RSEVAL", "RSEVALID", "PARCAT2")
 _MOST_RESULTS = 20
 
 
@@ -116,9 +116,10 @@ def _read_table(
         return None
     where = f" where {listed(conditions)}" * bool(conditions)
     others = [label for label in levels(results) if label not in codes]
+    not_these = f" (not {listed(others, last='or')})" * bool(others)
     roster.findings.words.append(
         f"In the assessments{where}, a clear one has {result} = {listed(codes, last='or')}"
-        f"{f' (not {listed(others)})' * bool(others)}, and is timed by {time}."
+        f"{not_these}, and is timed by {time}."
     )
     _compare(roster, patients, clock, owner, results.isin(_named(others, _PROGRESSED)), found)
     return _latest(roster, patients, clock, owner, is_clear, found)
