@@ -4,7 +4,7 @@ import numpy as np
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.model_free import at_risk
-from semicomp_core.trial import Arm, Trial
+from semicomp_core.trial import Arm, Trial, as_recorded
 
 FEWEST_EVENTS = 3
 FEWEST_AT_RISK = 10
@@ -25,7 +25,7 @@ def enough_at_risk(trial: Trial, times: Floats) -> Flags:
 
 def reasons_against_tau(trial: Trial, times: Floats, stratum: Floats, median: Floats) -> list[str]:
     """At each time, why the data cannot support τ, or nothing if they can."""
-    event = trial.progression_name
+    event, recorded = trial.progression_name, as_recorded(trial)
     rules = [
         (
             at_risk(arm, times) < FEWEST_AT_RISK,
@@ -36,7 +36,7 @@ def reasons_against_tau(trial: Trial, times: Floats, stratum: Floats, median: Fl
     rules += [
         (
             _count_by(arm.progression_time[arm.progressed], times) < FEWEST_EVENTS,
-            f"Fewer than {FEWEST_EVENTS} patients in arm {arm.label} have had {event} yet",
+            f"Fewer than {FEWEST_EVENTS} patients in arm {arm.label} have had {recorded} yet",
         )
         for arm in trial.arms
     ]

@@ -33,7 +33,7 @@ def alive_after_progression_figure(result: Result, *others: Result) -> go.Figure
     results = (result, *others)
     trial, end = common_trial(results), float(result.times.max())
     if trial.progression_timing == ONSET:
-        panels = [_check_panel(fitted, CURVES[1], start=0) for fitted in results]
+        panels = [_check_panel(fitted, CURVES[1], start=None) for fitted in results]
     else:
         table = model_free_alive_after_progression(trial, np.linspace(0, end, MOST_TIMES))
         observed = curves.model_free_by_arm(table, "Model-free")
@@ -64,7 +64,7 @@ def survival_after_progression_figure(*results: Result) -> go.Figure:
     return style.figure(traces, layout | {"height": 400})
 
 
-def _check_panel(result: Result, curve: str, start: float) -> Panel:
+def _check_panel(result: Result, curve: str, start: float | None) -> Panel:
     table = result.fit_checks().table
     rows = table[table["curve"] == curve].rename(columns={"expected": "mean"})
     dots = curves.model_free_dots(rows.rename(columns={"observed": "model_free"}))

@@ -12,15 +12,16 @@ from semicomp_core.sentences.names import state_names
 from semicomp_core.trial import Trial
 
 
-def posterior_curve(rows: pd.DataFrame, colour: str, name: str, start: float) -> list[Spec]:
-    """The mean and its band. `start` is the value at time zero, which needs no model."""
+def posterior_curve(rows: pd.DataFrame, colour: str, name: str, start: float | None) -> list[Spec]:
+    """The mean and its band. `start` is the value at time zero, if a line may run to it."""
     origin = pd.DataFrame({"time": [0.0], "mean": start, "lower": start, "upper": start})
-    rows = pd.concat([origin, rows[origin.columns].sort_values("time")])
+    rows = rows[origin.columns].sort_values("time")
+    rows = rows if start is None else pd.concat([origin, rows])
     mean = style.line(rows["time"], rows["mean"], colour, width=3)
     return [style.band(rows, colour), mean | style.hover(rows, ".1%", name)]
 
 
-def posterior_by_arm(table: pd.DataFrame, start: float) -> list[Spec]:
+def posterior_by_arm(table: pd.DataFrame, start: float | None) -> list[Spec]:
     traces = []
     for role, colour in ARM_COLOURS.items():
         if (rows := table[table["role"] == role]).empty:

@@ -5,8 +5,8 @@ from semicomp_core.trial import ONSET, Trial
 
 
 def timing_label(trial: Trial) -> str:
-    when = "when it began" if trial.progression_timing == ONSET else "when it was detected"
-    return f"{trial.progression_name} timed {when}"
+    when = "as it began" if trial.progression_timing == ONSET else "as detected"
+    return f"{trial.progression_name} {when}"
 
 
 def timing_sentence(trial: Trial) -> str:

@@ -102,9 +102,9 @@ def test_the_checks_pass_the_true_model_and_fail_a_wrong_one(used, ignored):
 def test_figures_and_the_report_say_which_question_they_answer(used, ignored):
     for result, when, variable in (
         (used, "it began", "has begun"),
-        (ignored, "it was detected", "has been detected"),
+        (ignored, "detected", "has been detected"),
     ):
-        assert f"timed when {when}" in tau_figure(result).data[-1].name
+        assert f"progression as {when}" in tau_figure(result).data[-1].name
         report = report_html(Analysis(result=result), rhos=0.5)
         assert f"Whether progression {variable}" in report
         assert "τ with no model, for detection" in report

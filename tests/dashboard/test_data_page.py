@@ -67,6 +67,6 @@ def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard
     assert app.session_state["trial"].digest == from_column
     dashboard.set(with_others=False)
     dashboard.fit()
-    assert dashboard.says("progression timed when it began")
+    assert dashboard.says("progression as it began")
     dashboard.open("checks/data")
     assert dashboard.says("Simulated patients are scanned as this trial")

@@ -43,8 +43,8 @@ def _find(trial: Trial) -> Heaps | None:
     every = np.concatenate([[arm.progression_time, arm.death_time] for arm in trial.arms], axis=1)
     control, treatment = (heap_spacing(times, every.ravel()) for times in found)
     if min(map(len, found)) >= _FEWEST and any(
-        spacing and _heaps_more(own, other, spacing)
-        for spacing, own, other in ((control, *found), (treatment, *found[::-1]))
+        spacing and _heaps_more(found[arm], found[1 - arm], spacing)
+        for arm, spacing in enumerate((control, treatment))
     ):
         alike = control and treatment and abs(np.log(control / treatment)) < 0.05
         return Heaps((control, treatment), unequal=not alike)
@@ -76,8 +76,9 @@ def heap_spacing(times: Floats, every_time: Floats) -> float | None:
 
 
 def _thinned(times: Floats) -> Floats:
-    ordered = np.sort(times)
-    return ordered[np.linspace(0, len(times) - 1, min(len(times), _MOST)).round().astype(int)]
+    places = np.linspace(0, len(times) - 1, min(len(times), _MOST)).round().astype(int)
+    kept: Floats = np.sort(times)[places]
+    return kept
 
 
 def _scores(times: Floats, spacings: Floats) -> Floats:
@@ -90,7 +91,8 @@ def _smoothed(times: Floats) -> Floats:
     """The same log mean and variance, with a quarter of that variance made noise."""
     logs = np.log(times)
     kept = logs.mean() + np.sqrt(0.75) * (logs - logs.mean())
-    return np.exp(kept[:, None] + 0.5 * logs.std() * _NOISE).ravel()
+    smoothed: Floats = np.exp(kept[:, None] + 0.5 * logs.std() * _NOISE).ravel()
+    return smoothed
 
 
 def _heaps_more(own: Floats, other: Floats, spacing: float) -> bool:

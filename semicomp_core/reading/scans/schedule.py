@@ -88,7 +88,7 @@ def _scan_times(roster: Roster, text: str) -> Floats | None:
     """The baseline and the stated scans, in the trial's unit."""
     parsed, own = _SCHEDULE.fullmatch(text.strip().lower()), roster.mapping.time_unit
     units = [unit for unit in DAYS_PER_UNIT if parsed and parsed[2] and unit.startswith(parsed[2])]
-    times = np.array([0, *map(float, re.findall(_NUMBER, parsed[1] if parsed else ""))])
+    times: Floats = np.array([0, *map(float, re.findall(_NUMBER, parsed[1] if parsed else ""))])
     if not parsed or (parsed[2] and not units) or (np.diff(times) < 1e-6).any():
         roster.findings.refuse(
             f"{quoted(text)} is not a schedule (--scans). Give the times of the first scans in "
