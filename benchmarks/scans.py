@@ -1,21 +1,23 @@
-"""What it costs to fit intervals between scans: `python -m benchmarks.scans`, on an idle machine.
-
-Each simulated trial is fitted with its last clear scans, and with the exact times that the scans
-hide. Times on the scans' days would be an easier rival, since their heaps slow the samplers.
-"""
+"""The figures about scans: `python -m benchmarks.scans [PART ...]`. `cost` needs an idle machine."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
+from benchmarks.parts import chosen_parts, parser_of
 from semicomp_core import Settings, Trial, fit, read_trial
 from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import MODELS
+from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.runtime.threads import Work
-from semicomp_core.simulation.scenarios import SCANNED, simulate, simulate_exact
+from semicomp_core.simulation.scenarios import SCANNED, SCENARIOS, simulate, simulate_exact
+from semicomp_core.study.replicate import simulated_trial
 
 _PATIENTS, _REPEATS = 500, 3
+# Other seeds than any that the warning or the checks were designed on.
+_FIRST_SEED = 5001
 
 
 def _seconds(trial: Trial, settings: Settings) -> list[float]:
@@ -29,7 +31,11 @@ def _seconds(trial: Trial, settings: Settings) -> list[float]:
     return [marks[1] - marks[0], marks[2] - marks[1], time.process_time() - marks[1]]
 
 
-def main() -> None:
+def cost() -> None:
+    """Each trial is fitted with its last clear scans, and with the exact times that they hide.
+
+    The scans' own days would be an easier rival, since their heaps slow the samplers.
+    """
     warm_up("best")
     print("| Covariates | Model | Exact fit | Sampler | Fit | With its checks |")
     print("|---|---|---|---|---|---|")
@@ -48,6 +54,41 @@ def main() -> None:
             exact, scanned = np.min(runs, axis=0)
             ratios = " | ".join(f"{ratio:.2f}" for ratio in scanned / exact)
             print(f"| {len(covariates)} | `{model}` | {exact[1]:.1f} s | {ratios} |", flush=True)
+
+
+def warning(trials: int = 100) -> None:
+    seeds = range(_FIRST_SEED, _FIRST_SEED + trials)
+    exact = [(scenario, seed) for scenario in SCENARIOS if scenario != SCANNED for seed in seeds]
+    warned = sum(bool(find_heaps(read_trial(simulate(one, 300, seed)))) for one, seed in exact)
+    print(f"Of {len(exact)} simulated trials of 300 with exact times, {warned} were warned of.")
+    for patients in (60, 100, 300):
+        found = [find_heaps(read_trial(simulate(SCANNED, patients, seed))) for seed in seeds]
+        unequal = sum(heaps.unequal for heaps in found if heaps)
+        print(
+            f"Of {trials} of {patients} with unequal scans, {sum(map(bool, found))} were warned "
+            f"of, and {unequal} as unequal."
+        )
+
+
+def alarms(trials: int = 100) -> None:
+    """Naive is the true model of these trials."""
+    failed = 0
+    for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
+        settings = Settings(model="naive", chains=2, iterations=1000, thin=2, seed=seed)
+        result = fit(simulated_trial(SCANNED, _PATIENTS, seed), settings, times=20)
+        failed += not result.fit_checks().passed
+    print(
+        f"Of {trials} simulated trials with scans, {failed} failed a check under their true model."
+    )
+
+
+PARTS: dict[str, Callable[[], None]] = {"cost": cost, "warning": warning, "alarms": alarms}
+
+
+def main() -> None:
+    parser = parser_of(__doc__, PARTS)
+    for part in chosen_parts(parser, parser.parse_args().parts, PARTS):
+        part()
 
 
 if __name__ == "__main__":

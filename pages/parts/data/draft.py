@@ -27,9 +27,9 @@ _REOPENS = {
     "progression_event": ("progression_event_value",),
     "death_event": ("death_event_value",),
     "endpoint": _CODES,
-    "status": (*_CODES, *_EVENT_VALUES),
+    "status": (*_CODES, *_EVENT_VALUES, "clear_code"),
     "assessment_result": ("clear_code",),
-    "shape": (*_CODES, "endpoint", "status", "mismatched_times"),
+    "shape": (*_CODES, "endpoint", "status", "mismatched_times", "clear_code"),
 }
 
 

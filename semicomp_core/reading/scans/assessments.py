@@ -112,6 +112,8 @@ def _read_table(
     if (untimed := clock.times.missing & is_clear).any():
         count = counted(int(untimed.sum()), "clear assessment")
         found.note(f"Left out, as {quoted(time)} is empty: {count}.", owner.index[untimed])
+    if clock.times.missing.all():
+        found.refuse(f"{quoted(time)} is empty.", asks="assessment_time")
     if found.problems or clock.times.values.isna().all():
         return None
     where = f" where {listed(conditions)}" * bool(conditions)
@@ -166,7 +168,7 @@ def _owners(roster: Roster, table: Table, found: Findings) -> pd.Series:
         found.refuse(f"Several patients have the same {quoted(own)}, so rows cannot be matched.")
         return roster.patient[:0]
     owner = patient_keys(table.cells[column]).map(known).dropna().astype("int64")
-    if owner.empty and len(known):
+    if owner.empty:
         found.refuse(f"No value of {quoted(own)} is in this file. Is it of another study?")
     return owner
 

@@ -47,11 +47,10 @@ def with_last_clear(
         findings.refuse(f"The last clear assessment is given as {listed([*sources])}. Keep one.")
     elif not roster.in_doubt:
         clear = next(iter(sources.values()))(roster, patients)
-    if clear is None:
-        return patients.assign(last_clear_time=np.nan)
-    if len(findings.problems) == asked:
-        _warn_if_implausible(roster, patients.assign(last_clear_time=clear))
-    return patients.assign(last_clear_time=clear)
+    patients = patients.assign(last_clear_time=np.nan if clear is None else clear)
+    if clear is not None and len(findings.problems) == asked:
+        _warn_if_implausible(roster, patients)
+    return patients
 
 
 def _mention_unused(roster: Roster) -> None:
