@@ -1,4 +1,4 @@
-"""The figures about scans: `python -m benchmarks.scans [PART ...]`. `cost` needs an idle machine."""
+"""The figures about scans: `python -m benchmarks.scans [PART ...]`, on an idle machine."""
 
 import time
 from collections.abc import Callable
@@ -8,6 +8,8 @@ import numpy as np
 from benchmarks.parts import chosen_parts, parser_of
 from semicomp_core import Settings, Trial, fit, read_trial
 from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.result import result_of
+from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.scans.heaps import find_heaps
@@ -22,13 +24,13 @@ _FIRST_SEED = 5001
 
 def _seconds(trial: Trial, settings: Settings) -> list[float]:
     """Processor time of the sampler alone, of the whole fit, and of the fit with its checks."""
-    start, marks = start_posterior(trial, settings), [time.process_time()]
-    sample_posterior(start, settings, Work(workers=1), 1)
-    marks.append(time.process_time())
-    result = fit(trial, settings, workers=1)
-    marks.append(time.process_time())
+    work, start = Work(workers=1), time.process_time()
+    posterior = sample_posterior(start_posterior(trial, settings), settings, work, 0.5)
+    sampled = time.process_time() - start
+    result = result_of(trial, posterior, default_times(trial), work, 0.5)
+    fitted = time.process_time() - start
     result.diagnostics(), result.fit_checks(), result.lpml()
-    return [marks[1] - marks[0], marks[2] - marks[1], time.process_time() - marks[1]]
+    return [sampled, fitted, time.process_time() - start]
 
 
 def cost() -> None:

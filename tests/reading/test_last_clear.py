@@ -208,6 +208,13 @@ def test_a_clear_visit_after_progression_is_refused_by_row():
     assert found == pytest.approx(TABLE["clear"])
 
 
+def test_assessments_on_another_clock_are_not_offered_to_be_left_out():
+    for day, cause in ((VISITS["day"] * 7, "another unit"), (VISITS["day"] + 43000, "lost their")):
+        message = refusal(PLAIN, assessments=VISITS.assign(day=day))
+        assert cause in message
+        assert "--late-assessments" not in message
+
+
 def test_assessors_and_unknown_results_are_asked_about():
     both = pd.concat([VISITS.assign(PARQUAL="Central"), VISITS[::2].assign(PARQUAL="Site")])
     assert "--assessment-where PARQUAL=Central" in refusal(PLAIN, assessments=both)

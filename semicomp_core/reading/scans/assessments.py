@@ -278,7 +278,9 @@ def _latest(
                 found.note(f"{fault} Left out: {counted(len(rows), 'assessment')}.", rows)
             else:
                 cause = "Scans may have gone on, or the times may have another unit or origin."
-                found.refuse(f"{fault} {cause}", rows=rows, remedies=[ignore])
+                # So many are no slip, and to leave them out would leave next to nothing.
+                few = late.sum() <= is_clear.sum() / 2
+                found.refuse(f"{fault} {cause}", rows=rows, remedies=[ignore] * bool(few))
     # A scan on the day of a progression that was found otherwise does not say when it began.
     counts = is_clear & clock.before(recorded).where(progressed, ~clock.after(recorded))
     times = clock.times.values.where(clock.before(recorded), recorded)

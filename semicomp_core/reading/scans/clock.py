@@ -74,6 +74,14 @@ def read_clock(
             return Clock(times)
         return Clock(times, _rounding(recorded), 1 / size)
     times = read_numbers(table, column, roster.mapping, found)
+    beyond = times.values.dropna() > max(_SMALLEST_DAY_NUMBER, recorded.max())
+    if beyond.sum() > 0.9 * len(beyond):
+        found.refuse(
+            f"{quoted(column)} holds numbers that look like dates which have lost their format. "
+            "Save them as dates, or give the start of the times in that form (--clear-start-date).",
+            column,
+        )
+        return Clock(dataclasses.replace(times, values=times.values * np.nan))
     # CDISC's study days are ADY, RSDY and so on.
     own = "days" if re.fullmatch("(a|rs|tu|tr)dy", name_key(column)) else unit_named(column)
     if own and unit and own != unit:
