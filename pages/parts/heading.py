@@ -18,7 +18,7 @@ from semicomp_core import Result, Trial
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.names import arm_name
-from semicomp_core.sentences.timing import timing_label, timing_sentence
+from semicomp_core.sentences.timing import timing_label
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -96,11 +96,9 @@ def _show_trial(trial: Trial) -> None:
         f"{arm_name(trial.treatment)} against {arm_name(trial.control)}",
         counted(sum(arm.patients for arm in trial.arms), "patient"),
         *[counted(len(trial.covariates), "covariate")] * bool(trial.covariates),
+        timing_label(trial),
     ]
-    explained = for_markdown(timing_sentence(trial))
-    st.caption(
-        for_markdown(" · ".join([*facts, timing_label(trial)])), width="stretch", help=explained
-    )
+    st.caption(for_markdown(" · ".join(facts)), width="stretch")
     if trial.notes:
         notes = st.popover(f"{counted(len(trial.notes), 'note')} on the data", type="tertiary")
         notes.markdown("\n".join(f"- {for_markdown(note)}" for note in trial.notes))

@@ -16,7 +16,7 @@ from semicomp_core.figures import alive_after_progression_figure, tau_figure
 from semicomp_core.report import report_html
 from semicomp_core.sentences.estimates import hedged
 from tests.scanning import DESIGNS, scanned_arm, scanned_trial, true_times
-from tests.support import SHORT, assert_usable, z_limit
+from tests.support import SHORT, assert_usable, long_except, z_limit
 
 NAIVE = replace(SHORT, model="naive")
 TABLE = scanned_trial(0, 1000, design="late and missed")[0]
@@ -73,7 +73,7 @@ def test_the_order_of_rows_does_not_matter():
     assert one.fit_checks().table.equals(other.fit_checks().table)
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", long_except(DESIGNS, "late and missed", "stopping"))
 def test_simulated_patients_are_scanned_as_the_trials_were(design):
     rng, gaps = np.random.default_rng(0), []
     times = [np.array([200.0]), np.array([50.0, 90, 130, 300, 600]), np.array([30.0, 300])]

@@ -61,7 +61,8 @@ def test_saving_a_mapping_overwrites_no_other_file(tmp_path):
 def test_every_choice_has_a_flag_and_a_place_in_the_manual(capsys):
     with pytest.raises(SystemExit):
         main(["check", "--help"])
-    manual = (COLON.parents[1] / "docs" / "reading.md").read_text(encoding="utf-8")
+    pages = (COLON.parents[1] / "docs" / name for name in ("reading.md", "scans.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     for text in (capsys.readouterr().out, manual):
         assert [choice for choice in CHOICES if flag_name(choice) not in text] == []
 

@@ -43,9 +43,13 @@ def test_rounding_is_no_schedule():
         assert not warning(table.assign(**times))
 
 
+@pytest.mark.long
 def test_exact_times_seldom_seem_to_heap():
     tables = [simulate(scenario, 300, seed) for scenario in (1, 2, 4, 6) for seed in range(10)]
     assert sum(bool(warning(table)) for table in tables) <= binom.isf(
         FALSE_ALARM, len(tables), 0.01
     )
+
+
+def test_the_colon_trial_shows_no_schedule():
     assert not any("heap" in one for one in load_sample("colon").warnings)
