@@ -20,8 +20,8 @@ def passes_geweke(name, *fault):
     return max(map(abs, scores.values())) < z_limit(len(EVERY) * len(scores))
 
 
-def passes_ranks(name, *fault):
-    p_values = rank_p_values(build_case(name), RANK_REPLICATES, 1, *fault)
+def passes_ranks(name, *fault, replicates=RANK_REPLICATES):
+    p_values = rank_p_values(build_case(name), replicates, 1, *fault)
     return min(p_values.values()) > FALSE_ALARM / (len(EVERY) * len(p_values))
 
 
@@ -132,8 +132,13 @@ def test_a_planted_error_fails_the_joint_test(name, fault):
     [
         ("low rank", censoring_taken_for_events),
         ("adaptive, no covariates", wrong(level_sd=0.1)),
-        ("naive, scans", scan_taken_for_onset),
     ],
 )
 def test_a_planted_error_fails_the_ranks(name, fault):
     assert not passes_ranks(name, fault)
+
+
+@pytest.mark.long
+def test_taking_the_scan_for_the_onset_fails_the_ranks():
+    # With ten patients an arm this bias is small beside the posterior's spread.
+    assert not passes_ranks("naive, scans", scan_taken_for_onset, replicates=4 * RANK_REPLICATES)
