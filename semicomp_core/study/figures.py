@@ -38,7 +38,7 @@ LOG_DAYS: Spec = {
 def study_survival_figure(results: StudyResults, model: str) -> go.Figure:
     curves = results.survival_curves[results.survival_curves["model"] == model]
     panels = []
-    for scenario in results.scenarios:
+    for scenario in curves["scenario"].unique():
         traces: list[Spec] = []
         for arm, (role, colour) in enumerate(ARM_COLOURS.items()):
             rows = _in_days(curves[(curves["scenario"] == scenario) & (curves["arm"] == arm)])
@@ -53,7 +53,7 @@ def study_tau_figure(results: StudyResults, model: str, estimate: str) -> go.Fig
     curves = results.tau_curves
     curves = curves[(curves["model"] == model) & (curves["estimate"] == estimate)]
     panels = []
-    for scenario in results.scenarios:
+    for scenario in curves["scenario"].unique():
         traces: list[Spec] = []
         own = _in_days(curves[curves["scenario"] == scenario])
         for rho, colour in zip(own["rho"].unique(), SERIES_COLOURS, strict=False):

@@ -7,6 +7,7 @@ from semicomp_core.models.registry import on_offer
 from semicomp_core.runtime.files import resource_root
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.simulation.truth import true_mixtures
+from semicomp_core.study.figures import study_survival_figure, study_tau_figure
 from semicomp_core.study.folder import tables_markdown
 from semicomp_core.study.paper_tables import Printed
 from semicomp_core.study.plan import SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
@@ -95,3 +96,12 @@ def test_the_docs_hold_the_results_that_the_dashboard_shows():
     assert (results.scenarios, results.models) == (list(SCENARIOS), list(on_offer()))
     page = resource_root() / "docs" / "study_results.md"
     assert page.read_text("utf-8") == tables_markdown(results)
+
+
+def test_a_model_is_drawn_in_the_scenarios_that_it_was_fitted_in():
+    results = score_study(Plan(), {Task(6, "bnp", 1): off_by(0), Task(7, "naive", 1): off_by(0)})
+    for figure in (
+        study_survival_figure(results, "naive"),
+        study_tau_figure(results, "naive", "mean"),
+    ):
+        assert [note.text for note in figure.layout.annotations] == [f"<b>7. {SCENARIOS[7]}</b>"]
