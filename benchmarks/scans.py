@@ -1,7 +1,10 @@
 """The figures about scans: `python -m benchmarks.scans [PART ...]`, on an idle machine."""
 
+import os
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import numpy as np
 
@@ -33,29 +36,32 @@ def _seconds(trial: Trial, settings: Settings) -> list[float]:
     return [sampled, fitted, time.process_time() - start]
 
 
+def _share_one_core() -> None:
+    """Two fits that take turns on a core meet the same changes in its speed."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    warm_up("best")
+
+
 def cost() -> None:
     """Each trial is fitted with its last clear scans, and with the exact times that they hide.
 
     The scans' own days would be an easier rival, since their heaps slow the samplers.
     """
-    warm_up("best")
+    exact, scanned = (make(SCANNED, _PATIENTS, 1) for make in (simulate_exact, simulate))
     print("| Covariates | Model | Exact fit | Sampler | Fit | With its checks |")
     print("|---|---|---|---|---|---|")
-    for covariates in ([], ["x1", "x2"]):
-        trials = [
-            read_trial(simulate_exact(SCANNED, _PATIENTS, 1), covariates=covariates),
-            read_trial(
-                simulate(SCANNED, _PATIENTS, 1),
-                covariates=covariates,
-                last_clear_time="last_clear_time",
-            ),
-        ]
-        for model in MODELS:
-            settings = Settings(model=model)
-            runs = [[_seconds(trial, settings) for trial in trials] for _ in range(_REPEATS)]
-            exact, scanned = np.min(runs, axis=0)
-            ratios = " | ".join(f"{ratio:.2f}" for ratio in scanned / exact)
-            print(f"| {len(covariates)} | `{model}` | {exact[1]:.1f} s | {ratios} |", flush=True)
+    with ProcessPoolExecutor(2, get_context("spawn"), _share_one_core) as pool:
+        for covariates in ([], ["x1", "x2"]):
+            trials = [
+                read_trial(exact, covariates=covariates),
+                read_trial(scanned, covariates=covariates, last_clear_time="last_clear_time"),
+            ]
+            for model in MODELS:
+                first, second = np.array([*pool.map(_seconds, trials, [Settings(model=model)] * 2)])
+                cells = [len(covariates), f"`{model}`", f"{first[1]:.0f} s"]
+                cells += [f"{ratio:.2f}" for ratio in second / first]
+                print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def warning(trials: int = 100) -> None:
