@@ -80,6 +80,11 @@ class Arm:
         return {name: values for name in _ARM_ARRAYS if (values := getattr(self, name)) is not None}
 
     @property
+    def clear_until(self) -> Floats:
+        """Up to when each patient is known to be free of progression: L, or failing that T₁."""
+        return self.progression_time if self.last_clear_time is None else self.last_clear_time
+
+    @property
     def patients(self) -> int:
         return len(self.death_time)
 

@@ -62,7 +62,7 @@ def check_fit(trial: Trial, posterior: Posterior) -> FitChecks:
 
 def _check_arm(arm: Arm, posterior: Posterior, index: int, grid: Floats) -> pd.DataFrame:
     parts = (arm.progression_time, arm.progressed, arm.death_time, arm.died)
-    clear = arm.progression_time if arm.last_clear_time is None else arm.last_clear_time
+    clear = arm.clear_until
     order = np.lexsort((clear, *parts))  # so that the order of rows cannot matter
     recorded = Outcomes._make(part[order] for part in parts)
     rng = np.random.default_rng([posterior.settings.seed, 3])

@@ -56,8 +56,7 @@ class ArmData(NamedTuple):
 
 
 def arm_data(arm: Arm, profile_of: Ints, block_of: Ints) -> ArmData:
-    recorded = arm.progression_time
-    clear = recorded if arm.last_clear_time is None else arm.last_clear_time
+    recorded, clear = arm.progression_time, arm.clear_until
     with np.errstate(divide="ignore"):
         log_clear = np.maximum(np.log(clear), LOG_BASELINE)
     first, last = np.where(arm.progressed, np.log(recorded), log_clear), np.log(arm.death_time)

@@ -12,13 +12,12 @@ from semicomp_core.reading.proposal.names import says_as_treated
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.heaps import heap_warning
 from semicomp_core.reading.timing.evidence import described_deaths
+from semicomp_core.reading.values.dates import SMALLEST_DAY_NUMBER
 from semicomp_core.reading.values.labels import labels
 from semicomp_core.trial import DAYS_PER_UNIT, Trial
 
 _FEW_EVENTS = 20
 _ENOUGH_TO_JUDGE = 10
-# SAS and Stata count days from 1960, R from 1970 and Excel from 1900.
-_SMALLEST_DAY_NUMBER = 5000
 _SHORTEST_FOLLOW_UP_DAYS = 27
 _LONGEST_FOLLOW_UP_DAYS = 100 * 365.25
 _LONGEST_MEDIAN_DAYS = 30 * 365.25
@@ -39,7 +38,7 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
                 f"Follow-up has a median of {np.median(last):g} {trial.time_unit} and reaches "
                 f"{last.max():g}, which is implausible for a trial. Check the time unit."
             )
-    if last.min() > max(_SMALLEST_DAY_NUMBER, last.max() / 2):
+    if last.min() > max(SMALLEST_DAY_NUMBER, last.max() / 2):
         yield "All times are large and close together. They look like dates, not durations."
     ties = (first == last) & died
     if (first == last).all():

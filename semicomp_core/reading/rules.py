@@ -14,7 +14,7 @@ from semicomp_core.reading.values.flags import ask_event_value
 from semicomp_core.reading.values.labels import labels
 
 # Stata and SAS can store one time in single precision and the other in double.
-_SAME_TIME = 2e-7
+SAME_TIME = 2e-7
 
 
 def apply_rules(roster: Roster, outcomes: Outcomes) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def apply_rules(roster: Roster, outcomes: Outcomes) -> pd.DataFrame:
     ).sort_index()
     columns = {"progression": progression.column, "death": death.column}
     first, last = patients["progression_time"], patients["death_time"]
-    patients["progression_time"] = first.mask(np.isclose(first, last, _SAME_TIME, 0), last)
+    patients["progression_time"] = first.mask(np.isclose(first, last, SAME_TIME, 0), last)
     for event, column in columns.items():
         negative = _rows(patients, patients[f"{event}_time"] < 0, event)
         slip = "The likely cause is a date before randomization, or a code for a missing value."

@@ -13,18 +13,16 @@ from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns, unit_named
 from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.rules import SAME_TIME
 from semicomp_core.reading.table import Table, name_key
-from semicomp_core.reading.values.dates import read_dates
+from semicomp_core.reading.timing.units import ask_unit
+from semicomp_core.reading.values.dates import SMALLEST_DAY_NUMBER, read_dates
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
 from semicomp_core.reading.values.numbers import read_numbers
 from semicomp_core.trial import DAYS_PER_UNIT
 
 # A baseline scan comes before randomization, but not by more than this.
 _SCREENING_DAYS = 90
-# SAS and Stata count days from 1960, R from 1970 and Excel from 1900.
-_SMALLEST_DAY_NUMBER = 5000
-# Stata and SAS can store one time in single precision and another in double.
-_PRECISION = 2e-7
 
 
 class Clock(NamedTuple):
@@ -40,10 +38,10 @@ class Clock(NamedTuple):
     day: float = 0.0
 
     def after(self, time: pd.Series) -> pd.Series:
-        return self.times.values > time * (1 + _PRECISION) + self.rounding
+        return self.times.values > time * (1 + SAME_TIME) + self.rounding
 
     def before(self, time: pd.Series) -> pd.Series:
-        return self.times.values < time * (1 - _PRECISION) - self.rounding - self.day
+        return self.times.values < time * (1 - SAME_TIME) - self.rounding - self.day
 
 
 def read_clock(
@@ -62,19 +60,14 @@ def read_clock(
     if _holds_day_numbers(roster, table, column) or holds_dates(table, column):
         days = _days_since_start(roster, table, column, owner, found)
         if unit is None:
-            roster.findings.refuse(
-                f"What unit are the trial's times in? The dates in {quoted(column)} must be "
-                "brought to it.",
-                remedies=[Remedy(name.capitalize(), "time_unit", name) for name in DAYS_PER_UNIT],
-                asks="time_unit",
-            )
+            ask_unit(roster, f"The dates in {quoted(column)}")
         size = DAYS_PER_UNIT[unit] if unit else np.nan
         times = dataclasses.replace(days, values=days.values / size)
         if roster.mapping.shape == "dates":
             return Clock(times)
         return Clock(times, _rounding(recorded), 1 / size)
     times = read_numbers(table, column, roster.mapping, found)
-    beyond = times.values.dropna() > max(_SMALLEST_DAY_NUMBER, recorded.max())
+    beyond = times.values.dropna() > max(SMALLEST_DAY_NUMBER, recorded.max())
     if beyond.sum() > 0.9 * len(beyond):
         found.refuse(
             f"{quoted(column)} holds numbers that look like dates which have lost their format. "
@@ -115,7 +108,7 @@ def _holds_day_numbers(roster: Roster, table: Table, column: str) -> bool:
     if start is None or holds_dates(roster.table, start):
         return False
     numbers = read_numbers(table, column, mapping, Findings()).values.dropna()
-    return len(numbers) > 0 and numbers.median() > _SMALLEST_DAY_NUMBER
+    return len(numbers) > 0 and numbers.median() > SMALLEST_DAY_NUMBER
 
 
 def _days_since_start(
@@ -157,6 +150,6 @@ def _rounding(times: pd.Series) -> float:
     values = times.dropna().to_numpy(np.float64)
     for places in range(7):
         # Most will do: a remedy may have changed a few.
-        if len(values) and np.isclose(values, values.round(places), _PRECISION, 0).mean() > 0.9:
+        if len(values) and np.isclose(values, values.round(places), SAME_TIME, 0).mean() > 0.9:
             return 0.5 / 10.0**places
     return 0.0

@@ -11,6 +11,7 @@ from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.heaps import heap_spacing
+from semicomp_core.reading.timing.units import ask_unit
 from semicomp_core.reading.values.labels import label_key
 from semicomp_core.trial import DAYS_PER_UNIT
 
@@ -96,11 +97,7 @@ def _scan_times(roster: Roster, text: str) -> Floats | None:
         )
         return None
     if units and own is None:
-        roster.findings.refuse(
-            "What unit are the trial's times in? The schedule must be brought to it.",
-            remedies=[Remedy(name.capitalize(), "time_unit", name) for name in DAYS_PER_UNIT],
-            asks="time_unit",
-        )
+        ask_unit(roster, "The schedule")
         return None
     return times * (DAYS_PER_UNIT[units[0]] / DAYS_PER_UNIT[own] if units and own else 1)
 

@@ -69,3 +69,12 @@ def units_said(roster: Roster, event: str) -> dict[str, str]:
         if found := dict.fromkeys(filter(None, units), f"the column {quoted(column)}"):
             return said | found
     return said
+
+
+def ask_unit(roster: Roster, what: str) -> None:
+    """`what` must be converted to the trial's unit, which nobody has said."""
+    roster.findings.refuse(
+        f"What unit are the trial's times in? {what} must be brought to it.",
+        remedies=[Remedy(name.capitalize(), "time_unit", name) for name in DAYS_PER_UNIT],
+        asks="time_unit",
+    )

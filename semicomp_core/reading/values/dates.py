@@ -13,6 +13,8 @@ from semicomp_core.reading.problems import Findings, Remedy
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
 
+# SAS and Stata count days from 1960, R from 1970 and Excel from 1900.
+SMALLEST_DAY_NUMBER = 5000
 _ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _MONTH_NAMES = "january february march april may june july august september october november"
 _MONTHS = [*_MONTH_NAMES.split(), "december"]
