@@ -195,7 +195,7 @@ class Trial:
 
 def as_recorded(trial: Trial) -> str:
     """The word for the event at its recorded time, where a fit is about the time that it began."""
-    return f"{'detected ' * (trial.progression_timing == ONSET)}{trial.progression_name}"
+    return f"{'detected ' if trial.progression_timing == ONSET else ''}{trial.progression_name}"
 
 
 def calendar_unit(trial: Trial) -> str | None:

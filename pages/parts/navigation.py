@@ -50,7 +50,7 @@ def show_bar(address: str) -> None:
     with st.container(key="logo", width="content"):
         st.image(Path(__file__).with_name("logo.svg"), width=130)
     for name in filter(_permitted().__contains__, _PLACES):
-        with st.container(key=f"place_{name}{'_here' * (name == here)}", width="content"):
+        with st.container(key=f"place_{name}{'_here' if name == here else ''}", width="content"):
             st.page_link(_page(name), label=_PLACES[name], query_params=address_keys())
     # A new key on each page closes it.
     with st.popover("Help", type="tertiary", key=f"help_from_{address}"):

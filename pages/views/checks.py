@@ -118,8 +118,7 @@ def show_lpml() -> None:
         "The log pseudo-marginal likelihood (LPML) scores how well a model predicts each patient "
         "from all the others. **Higher, or less negative, is better.** Compare models within an "
         "arm, never the arms with each other. Densities are of log time."
-        + " An interval between scans counts with its probability."
-        * scanned
+        + (" An interval between scans counts with its probability." if scanned else "")
     )
     with st.spinner("Leaving out each patient in turn…"):
         lpml = by_model(results, Result.lpml)

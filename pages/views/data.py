@@ -60,7 +60,7 @@ with choices:
 with outcome:
     with st.container(key="verdict"):
         if reading.trial is None:
-            show_problems(draft, reading.findings.problems)
+            show_problems(draft, reading.review.problems)
         else:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 st.subheader("Ready to analyse")
@@ -69,8 +69,8 @@ with outcome:
                 with st.container(key="onward", width="content"):
                     link_to("explore", "See the answer")
             ask_questions(draft, reading.trial)
-        show_warnings(reading.findings.warnings)
-        show_words(reading.findings.words)
+        show_warnings(reading.review.warnings)
+        show_words(reading.review.words)
     with st.container(key="trial_summary"):
         if reading.trial is not None:
             show_trial(reading.trial, reading.baseline)

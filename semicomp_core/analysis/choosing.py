@@ -78,10 +78,10 @@ def fit_best(
     if lead.close or not lead.beyond_noise:
         if (kept := paper()) is None:
             length = f"{max(patience, settings.iterations):,} iterations"
-            also = f", though {label} has not either" * (not rival().diagnostics().converged)
+            also = f", though {label} has not either" if not rival().diagnostics().converged else ""
             return chosen(rival(), f"the paper's model could not converge in {length}{also}")
         if lead.close:
-            lead = _Lead(*lead_of(rival()._lpml.joint(), kept._lpml.joint()), "full runs")
+            lead = _Lead(*lead_of(rival().scores.joint(), kept.scores.joint()), "full runs")
         if not lead.beyond_noise:
             return chosen(kept, f"it converged, and {label} is no better beyond noise: {lead}")
     if not rival().diagnostics().converged and (kept := paper()):

@@ -41,7 +41,7 @@ def survival_movement(before: Result, after: Result, time: float) -> Movement:
     """Of the posterior mean of treatment's survival less control's."""
     estimates = []
     for fit in (before, after):
-        draws = np.diff(fit._curves.survival(np.array([time])), axis=1).ravel()
+        draws = np.diff(fit.curves.survival(np.array([time])), axis=1).ravel()
         estimates.append((draws.mean(), monte_carlo_error(draws, fit.settings.chains, "mean")))
     return _movement(*estimates)
 

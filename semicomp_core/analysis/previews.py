@@ -21,13 +21,13 @@ _DRAWS, _MANY_PROFILES = 150, 100
 
 def slow_for_kappa(result: Result) -> bool:
     """Whether its first κ would take so long that a `rough_result` should be shown meanwhile."""
-    curves = result._curves
+    curves = result.curves
     return curves.posterior.count > 3 * _DRAWS and not curves.ready_for_kappa(result.times)
 
 
 def rough_result(result: Result) -> Result:
     """The curves of a few of its draws. It cannot be checked or saved."""
-    curves = result._curves
+    curves = result.curves
     draws = _DRAWS // 2 if len(curves.posterior.design.shares) > _MANY_PROFILES else _DRAWS
     return Result(result.trial, curves.thinned(result.times, draws), result.times)
 

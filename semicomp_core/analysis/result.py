@@ -86,8 +86,8 @@ class Result:
         self.times.setflags(write=False)
         self.kappa = NO_DEPARTURE
         # These two are for the package's other modules too, but are no part of the public API.
-        self._curves = curves
-        self._lpml = lpml or Lpml(curves.posterior)
+        self.curves = curves
+        self.scores = lpml or Lpml(curves.posterior)
         self._checks = _Checks()
 
     @property
@@ -95,14 +95,14 @@ class Result:
         """What looks doubtful in the trial or the fit. `diagnostics` judges convergence."""
         return (
             *self.trial.warnings,
-            *fit_warnings(self.trial, self._curves.posterior),
+            *fit_warnings(self.trial, self.curves.posterior),
             *self.fit_checks().problems,
         )
 
     @property
     def nbytes(self) -> int:
         """The memory that the result holds."""
-        return self._curves.nbytes
+        return self.curves.nbytes
 
     def with_kappa(self, kappa: float | Sequence[float]) -> "Result":
         """The same fit with Assumption 4 relaxed. This is semicomp's extension of the paper.
@@ -138,7 +138,7 @@ class Result:
             Columns role, arm, time, mean, lower, upper.
         """
         asked = self._asked(times)
-        control, treatment = self._curves.survival(asked).swapaxes(0, 1)
+        control, treatment = self.curves.survival(asked).swapaxes(0, 1)
         draws = (control, treatment, treatment - control)
         return tables.posterior_by_role(self.trial, asked, draws)
 
@@ -149,7 +149,7 @@ class Result:
             times: When to report. The default is `Result.times`.
         """
         asked = self._asked(times)
-        draws = self._curves.at(asked).alive_after_progression.swapaxes(0, 1)
+        draws = self.curves.at(asked).alive_after_progression.swapaxes(0, 1)
         return tables.posterior_by_role(self.trial, asked, draws)
 
     def tau(self, rho: Rhos = DEFAULT_RHOS, times: Times | None = None) -> pd.DataFrame:
@@ -171,7 +171,7 @@ class Result:
             >>> result.tau(rho=0.5, times=[1, 365])["supported"].tolist()
             [False, True]
         """
-        return self._tau(self.trial, self._curves, rho, times)
+        return self._tau(self.trial, self.curves, rho, times)
 
     def tau_under(self, prior: RhoPrior, times: Times | None = None) -> pd.DataFrame:
         """τ with ρ drawn afresh from a prior for each draw. The columns of `tau`, but for rho.
@@ -201,7 +201,7 @@ class Result:
             "kappa_control": control,
             "kappa_treatment": treatment,
         }
-        integrals = self._curves.by_kappa(horizon, control, treatment)
+        integrals = self.curves.by_kappa(horizon, control, treatment)
         table = tau.tau_by_rho(self.trial, np.full(len(control), horizon), integrals, rhos, False)
         return pd.DataFrame({name: np.tile(pairs[name], len(rhos)) for name in pairs}).join(table)
 
@@ -223,7 +223,7 @@ class Result:
             level), all_patients, and the stratum's mean, lower and upper.
         """
         horizon = check_horizon(self.trial, time)
-        return describe_stratum(self.trial, self._curves.posterior, horizon, self._rho(rho))
+        return describe_stratum(self.trial, self.curves.posterior, horizon, self._rho(rho))
 
     def stratum_risks(
         self, rho: float | RhoPrior = 0.5, times: Times | None = None
@@ -256,7 +256,7 @@ class Result:
         """
         members = subgroups.subgroup_members(self.trial, where)
         table = self._tau(
-            subgroups.subgroup_trial(self.trial, members), self._curves.within(members), rho, times
+            subgroups.subgroup_trial(self.trial, members), self.curves.within(members), rho, times
         )
         return table.assign(patients=sum(int(rows.sum()) for rows in members))
 
@@ -268,7 +268,7 @@ class Result:
             times: When to report. The default is `Result.times`.
         """
         row = subgroups.profile_values(self.trial, profile)
-        table = predict_states(self.trial, self._curves.posterior, row, self._asked(times))
+        table = predict_states(self.trial, self.curves.posterior, row, self._asked(times))
         return Prediction(table, tuple(subgroups.profile_warnings(self.trial, row)))
 
     def survival_contrasts(self, time: float | None = None) -> pd.DataFrame:
@@ -284,7 +284,7 @@ class Result:
             median, lower, upper, model_free.
         """
         return contrasts.survival_contrasts(
-            self.trial, self._curves, check_horizon(self.trial, time)
+            self.trial, self.curves, check_horizon(self.trial, time)
         )
 
     def progression_free_survival(self, times: Times | None = None) -> pd.DataFrame:
@@ -294,7 +294,7 @@ class Result:
             times: When to report. The default is `Result.times`.
         """
         asked = self._asked(times)
-        integrals = self._curves.at(asked)
+        integrals = self.curves.at(asked)
         draws = np.maximum(integrals.survival - integrals.alive_after_progression, 0)
         return tables.beside_model_free(
             self.trial, asked, draws, model_free.progression_free_survival
@@ -307,7 +307,7 @@ class Result:
             times: When to report. The default is `Result.times`.
         """
         asked = self._asked(times)
-        draws = self._curves.at(asked, contrasts.incidence_integrals).alive_after_progression
+        draws = self.curves.at(asked, contrasts.incidence_integrals).alive_after_progression
         return tables.beside_model_free(
             self.trial, asked, np.minimum(draws, 1), model_free.cumulative_incidence
         )
@@ -326,7 +326,7 @@ class Result:
             each arm's own survivors, who are the stratum only if ρ = 0 and no covariate matters.
         """
         horizon = check_horizon(self.trial, time)
-        draws = contrasts.progression_free_time(self._curves, horizon, self._rho(rho), self.kappa)
+        draws = contrasts.progression_free_time(self.curves, horizon, self._rho(rho), self.kappa)
         seen = [model_free.survivors_progression_free_time(arm, horizon) for arm in self.trial.arms]
         table = tables.contrast_rows(self.trial, draws, seen)
         table.insert(0, "time", horizon)
@@ -344,7 +344,7 @@ class Result:
             late in follow-up.
         """
         asked = self._asked(times)
-        return pd.DataFrame({"time": asked, **tau.summarize_bounds(self._curves.at(asked))})
+        return pd.DataFrame({"time": asked, **tau.summarize_bounds(self.curves.at(asked))})
 
     def lpml(self) -> pd.DataFrame:
         """Log pseudo-marginal likelihood, for densities of log time. Higher is better.
@@ -352,7 +352,7 @@ class Result:
         Returns:
             Columns role, arm, joint, survival.
         """
-        joint, survival = np.transpose([arm.sum(axis=1) for arm in self._lpml.ordinates])
+        joint, survival = np.transpose([arm.sum(axis=1) for arm in self.scores.ordinates])
         labels = [arm.label for arm in self.trial.arms]
         return pd.DataFrame({"role": ROLES, "arm": labels, "joint": joint, "survival": survival})
 
@@ -367,9 +367,9 @@ class Result:
         """
         rhos, asked = check_rhos(DEFAULT_RHOS if rho is None else rho), self._asked(times)
         if not (np.array_equal(rhos, DEFAULT_RHOS) and np.array_equal(asked, self.times)):
-            return check_chains(self.trial, self._curves, asked, rhos)
+            return check_chains(self.trial, self.curves, asked, rhos)
         if self._checks.diagnostics is None:
-            self._checks.diagnostics = check_chains(self.trial, self._curves, asked, rhos)
+            self._checks.diagnostics = check_chains(self.trial, self.curves, asked, rhos)
         return self._checks.diagnostics
 
     def fit_checks(self) -> FitChecks:
@@ -378,12 +378,12 @@ class Result:
         They are survival, the share alive after progression, and survival after progression.
         """
         if self._checks.fit is None:
-            self._checks.fit = check_fit(self.trial, self._curves.posterior)
+            self._checks.fit = check_fit(self.trial, self.curves.posterior)
         return self._checks.fit
 
     def traces(self) -> pd.DataFrame:
         """The kept draws of a few quantities: columns quantity, chain, iteration, value."""
-        return trace_table(self.trial, self._curves, self.times, with_unit=False)
+        return trace_table(self.trial, self.curves, self.times, with_unit=False)
 
     def run_on(
         self,
@@ -408,7 +408,7 @@ class Result:
         if longer.iterations <= before.iterations:
             raise InputError(f"To run on, ask for more than {before.iterations:,} iterations.")
         work = Work(progress, cancel, workers)
-        start = self._curves.posterior
+        start = self.curves.posterior
         if not start.chains:
             start = start_posterior(self.trial, longer)
         return sample_result(self.trial, start, longer, self.times, work).with_kappa(self.kappa)
@@ -425,7 +425,7 @@ class Result:
             return self
         on_grid = np.array_equal(self.times, default_times(self.trial))
         times = default_times(trial) if on_grid else self.times
-        return Result(trial, self._curves, times, self._lpml)._asked_as(self)
+        return Result(trial, self.curves, times, self.scores)._asked_as(self)
 
     def _asked_as(self, other: "Result") -> "Result":
         return as_requested(self, other.requested, other.model_choice).with_kappa(other.kappa)
@@ -435,7 +435,7 @@ class Result:
 
     def _rho(self, rho: float | RhoPrior) -> float | Floats:
         if isinstance(rho, RhoPrior):
-            return rho.draw(self._curves.posterior.count, self.settings.seed)
+            return rho.draw(self.curves.posterior.count, self.settings.seed)
         if len(checked := check_rhos(rho)) != 1:
             raise InputError("Give one value of ρ (rho), or a RhoPrior.")
         return float(checked[0])
@@ -445,10 +445,10 @@ class Result:
         return tau.tau_by_rho(trial, asked, curves.at(asked, kappa=self.kappa), rhos)
 
     def _stratum(self, rho: float | RhoPrior, times: Floats) -> Stratum:
-        return tau.stratum_at(self._curves.at(times, kappa=self.kappa), self._rho(rho))
+        return tau.stratum_at(self.curves.at(times, kappa=self.kappa), self._rho(rho))
 
     def _joint_band(self, rhos: Floats, times: Floats, table: pd.DataFrame) -> dict[str, Floats]:
-        return tau.joint_band(self._curves.at(times, kappa=self.kappa), rhos, table)
+        return tau.joint_band(self.curves.at(times, kappa=self.kappa), rhos, table)
 
 
 def sample_result(
@@ -497,11 +497,11 @@ def on_default_grid(result: Result) -> Result:
     times = default_times(result.trial)
     if np.array_equal(result.times, times):
         return result
-    curves = Curves(result._curves.posterior)
+    curves = Curves(result.curves.posterior)
     curves.compute(times, Work())
-    return Result(result.trial, curves, times, result._lpml)._asked_as(result)
+    return Result(result.trial, curves, times, result.scores)._asked_as(result)
 
 
 def rank_results(results: Iterable[Result]) -> pd.DataFrame:
     """`rank_models` of several models' fits of one trial."""
-    return rank_models({one._curves.posterior.model.label: one._lpml.joint() for one in results})
+    return rank_models({one.curves.posterior.model.label: one.scores.joint() for one in results})

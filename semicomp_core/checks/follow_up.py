@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.model_free import Outcomes
+from semicomp_core.estimands.product_limit import product_limit
 
 _MOST_INTERVALS, _CHOICES = 500, 64
 # The gaps between scans at a time are judged from this many intervals on either side.
@@ -104,20 +105,11 @@ class _End:
 
     def __init__(self, time: Floats, ended: Flags) -> None:
         self._time, self._ended = time, ended
-        self._ordered, self._left = product_limit_steps(time, ended)
+        self._curve = product_limit(time, ended)
 
     def draw(self, rng: Generator) -> Floats:
         """From the reverse Kaplan–Meier curve, beyond each patient's own time."""
-        time, ordered, left = self._time, self._ordered, self._left
-        level = left[np.searchsorted(ordered, time)] * rng.random(len(time))
-        drawn = np.append(ordered, np.inf)[np.searchsorted(-left[1:], -level)]
+        time, curve = self._time, self._curve
+        level = curve.at(time, "left") * rng.random(len(time))
+        drawn = np.append(curve.times, np.inf)[np.searchsorted(-curve.survival[1:], -level)]
         return np.where(self._ended, time, drawn)
-
-
-def product_limit_steps(time: Floats, event: Flags) -> tuple[Floats, Floats]:
-    """The ordered times, and Kaplan–Meier before the first and after each.
-
-    SciPy's takes a hundred times as long, and thousands are needed.
-    """
-    order = np.lexsort((~event, time))
-    return time[order], np.cumprod(np.append(1, 1 - event[order] / np.arange(len(time), 0, -1)))

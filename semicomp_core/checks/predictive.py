@@ -17,9 +17,10 @@ import pandas as pd
 from numpy.random import Generator
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.checks.follow_up import Censoring, Scans, product_limit_steps
+from semicomp_core.checks.follow_up import Censoring, Scans
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.estimands.model_free import Outcomes, progression_free_event
+from semicomp_core.estimands.product_limit import product_limit
 from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior
@@ -140,20 +141,13 @@ def _after_progression(seen: Outcomes) -> tuple[Floats, Flags]:
 
 
 def _curves(seen: Outcomes, times: list[Floats]) -> tuple[Floats, Floats, Floats]:
-    both = _product_limit(seen.death_time, seen.died, np.concatenate(times[:2]))
-    survival, alive = np.split(both, [len(times[0])])
-    free = _product_limit(seen.progression_time, progression_free_event(seen), times[1])
+    alive = product_limit(seen.death_time, seen.died)
+    free = product_limit(seen.progression_time, progression_free_event(seen))
     return (
-        survival,
-        np.maximum(alive - free, 0),
-        _product_limit(*_after_progression(seen), times[2]),
+        alive.at(times[0]),
+        np.maximum(alive.at(times[1]) - free.at(times[1]), 0),
+        product_limit(*_after_progression(seen)).at(times[2]),
     )
-
-
-def _product_limit(time: Floats, event: Flags, asked: Floats) -> Floats:
-    ordered, survival = product_limit_steps(time, event)
-    values: Floats = survival[np.searchsorted(ordered, asked, side="right")]
-    return values
 
 
 def _draw_times(rng: Generator, mixtures: Mixtures, profiles: np.ndarray) -> Floats:

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_file_flags(save=args.save, report=args.report)
     settings, reading = settings_from_flags(args), reading_from_flags(args)
-    tell(" ".join(reading.findings.words))
+    tell(" ".join(reading.review.words))
     trial = reading.checked_trial()
     questions = questions_from_flags(args, trial)
     # Imported late, so that --help and a refusal do not wait for numba.

@@ -53,10 +53,10 @@ def _as_json(reading: Reading, asked: _Asked | None) -> dict[str, object]:
     trial = reading.checked_trial()
     content: dict[str, object] = {
         "data": output.data_json(trial),
-        "reading": reading.findings.words,
+        "reading": reading.review.words,
     }
     if asked:
-        # SciPy's statistics take a second to import, so only those who ask for times wait.
+        # SciPy is slow to import, so only those who ask for times wait.
         from semicomp_core.cli.model_free import model_free_json
         from semicomp_core.estimands.model_free import kaplan_meier_json
 
@@ -70,7 +70,7 @@ def _as_text(reading: Reading, asked: _Asked | None) -> str:
     trial = reading.checked_trial()
     parts = [
         output.data_text(trial),
-        for_terminal("\n".join(["How the file was read", *reading.findings.words])),
+        for_terminal("\n".join(["How the file was read", *reading.review.words])),
         f"Censoring patterns\n{output.format_table(trial.censoring_patterns())}",
     ]
     if trial.covariates and reading.baseline is not None:

@@ -94,7 +94,7 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
         longer = diagnostics.suggested_iterations
         flag = f" Try analyze with --iterations {longer}, or --model best." if longer else ""
         if result.requested.open_ended:
-            flag = " Or raise --most-iterations." * (not result.diagnostics().converged)
+            flag = " Or raise --most-iterations." if not result.diagnostics().converged else ""
         warn(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
 
 
@@ -187,8 +187,10 @@ def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> I
         title = f"τ under the prior on ρ, from {prior.lower:g} to {prior.upper:g}{relaxed}"
         yield Section("tau_under_prior", title, result.tau_under(prior, times))
     if (horizon := questions.contrast_time) is not None:
-        detected = " (model_free is about its detection)" * (
-            result.trial.progression_timing == ONSET
+        detected = (
+            (" (model_free is about its detection)")
+            if result.trial.progression_timing == ONSET
+            else ""
         )
         yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
         table = result.progression_free_survival(times)

@@ -6,7 +6,7 @@ import pandas as pd
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import Kappa, follow_up
-from semicomp_core.estimands.model_free import median_time, product_limit, restricted_mean
+from semicomp_core.estimands.model_free import median_time, restricted_mean, survival_curve
 from semicomp_core.estimands.quadrature import (
     Integrals,
     integrate_mixtures,
@@ -29,7 +29,7 @@ def survival_contrasts(trial: Trial, curves: Curves, time: float) -> pd.DataFram
     measures = {
         "survival": (
             survival[..., -1],
-            [product_limit(*arm, np.array([time])).estimate[0] for arm in observed],
+            [survival_curve(*arm, np.array([time])).estimate[0] for arm in observed],
         ),
         "restricted mean survival": (
             survival[..., :-1] @ weights,

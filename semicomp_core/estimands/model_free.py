@@ -1,22 +1,21 @@
 """Estimates that need no model: Kaplan–Meier, and the summaries that are built on it."""
 
-import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
-from scipy.stats import CensoredData, ecdf
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.grids import Times, check_times, default_times
+from semicomp_core.estimands.product_limit import product_limit
 from semicomp_core.estimands.tables import by_role, json_by_role
 from semicomp_core.trial import ROLES, Arm, Trial
 
 _Z = float(ndtri(0.975))
 
 
-class Curve(NamedTuple):
+class SurvivalCurve(NamedTuple):
     estimate: Floats
     lower: Floats
     upper: Floats
@@ -51,7 +50,7 @@ def kaplan_meier(trial: Trial, times: Times | None = None) -> pd.DataFrame:
         [0.526, 0.634, 0.108]
     """
     asked = default_times(trial) if times is None else check_times(times)
-    curves = [product_limit(arm.death_time, arm.died, asked) for arm in trial.arms]
+    curves = [survival_curve(arm.death_time, arm.died, asked) for arm in trial.arms]
     counts = [at_risk(arm, asked) for arm in trial.arms]
     gap = curves[1].estimate - curves[0].estimate
     margin = _Z * np.hypot(curves[0].standard_error, curves[1].standard_error)
@@ -72,7 +71,7 @@ def kaplan_meier_steps(trial: Trial) -> pd.DataFrame:
     tables = []
     for role, arm in zip(ROLES, trial.arms, strict=True):
         times = np.unique(np.concatenate([[0.0, arm.death_time.max()], arm.death_time[arm.died]]))
-        curve = product_limit(arm.death_time, arm.died, times)
+        curve = survival_curve(arm.death_time, arm.died, times)
         tables.append(
             pd.DataFrame({"role": role, "arm": arm.label, "time": times, **curve._asdict()})
         )
@@ -94,8 +93,8 @@ def model_free_alive_after_progression(trial: Trial, times: Times | None = None)
     asked = default_times(trial) if times is None else check_times(times)
     columns = []
     for arm in trial.arms:
-        alive = product_limit(arm.death_time, arm.died, asked).estimate
-        free = product_limit(arm.progression_time, progression_free_event(arm), asked).estimate
+        alive = survival_curve(arm.death_time, arm.died, asked).estimate
+        free = survival_curve(arm.progression_time, progression_free_event(arm), asked).estimate
         columns.append({"estimate": np.maximum(alive - free, 0)})
     return by_role(trial, asked, columns)
 
@@ -111,23 +110,18 @@ def at_risk(arm: Arm, times: Floats) -> np.ndarray:
     return arm.patients - np.searchsorted(np.sort(arm.death_time), times, side="left")
 
 
-def product_limit(time: Floats, event: Flags, asked: Floats) -> Curve:
-    survival = ecdf(CensoredData.right_censored(time, ~event)).sf
-    # NumPy is told too, since another thread may put the filter of warnings back.
-    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
-        # SciPy warns that log-log limits do not exist where the curve is 0 or 1.
-        warnings.simplefilter("ignore", RuntimeWarning)
-        limits: Any = survival.confidence_interval(method="log-log")
-        estimate = survival.evaluate(asked)
-        lower, upper = (
-            np.where(estimate == 1, 1.0, limit.evaluate(asked))
-            for limit in (limits.low, limits.high)
-        )
-        # Greenwood's standard error, recovered from the limit that was built on it.
-        error = -estimate * np.log(estimate) * np.log(np.log(lower) / np.log(estimate)) / _Z
-    error = np.where(estimate == 1, 0.0, error)
+def survival_curve(time: Floats, event: Flags, asked: Floats) -> SurvivalCurve:
+    """With Greenwood's standard error, and log-log limits. These do not exist where it is 0."""
+    steps = product_limit(time, event)
+    followed = len(time) - np.searchsorted(np.sort(time), steps.times)
+    estimate = steps.at(asked)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        terms = (steps.survival[:-1] / steps.survival[1:] - 1) / followed  # d / (n (n − d))
+        spread = np.sqrt(np.append(0, np.cumsum(terms))[steps.times.searchsorted(asked, "right")])
+        power = np.exp(-_Z * spread / np.log(estimate))
+        parts = (estimate, estimate**power, estimate ** (1 / power), estimate * spread)
     known = (asked <= time.max()) | (estimate == 0)
-    return Curve(*(np.where(known, part, np.nan) for part in (estimate, lower, upper, error)))
+    return SurvivalCurve(*(np.where(known, part, np.nan) for part in parts))
 
 
 def restricted_mean(time: Floats, event: Flags, horizon: float) -> float:
@@ -135,19 +129,19 @@ def restricted_mean(time: Floats, event: Flags, horizon: float) -> float:
     if len(time) == 0:
         return np.nan
     edges = np.unique(np.concatenate([[0, horizon], time[time < horizon]]))
-    heights = product_limit(time, event, (edges[:-1] + edges[1:]) / 2).estimate
+    heights = survival_curve(time, event, (edges[:-1] + edges[1:]) / 2).estimate
     return float(heights @ np.diff(edges))
 
 
 def median_time(time: Floats, event: Flags) -> float:
     """The first time at which the curve is at or below a half; infinite if it never is."""
     times = np.unique(time)
-    reached = times[product_limit(time, event, times).estimate <= 0.5 + 1e-12]
+    reached = times[survival_curve(time, event, times).estimate <= 0.5 + 1e-12]
     return float(reached[0]) if len(reached) else np.inf
 
 
 def progression_free_survival(arm: Arm, times: Floats) -> Floats:
-    return product_limit(arm.progression_time, progression_free_event(arm), times).estimate
+    return survival_curve(arm.progression_time, progression_free_event(arm), times).estimate
 
 
 def cumulative_incidence(arm: Arm, times: Floats) -> Floats:

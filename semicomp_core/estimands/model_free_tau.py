@@ -5,13 +5,11 @@ later deaths have a curve of their own, and each counts with the chance of being
 the other arm, given its rank among this arm's deaths. Whoever outlives follow-up has no known rank.
 """
 
-from typing import Literal, NamedTuple
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from semicomp_core.arrays import Flags, Floats
+from semicomp_core.arrays import Floats
 from semicomp_core.estimands.bivariate import both_above
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
@@ -23,6 +21,7 @@ from semicomp_core.estimands.grids import (
     follow_up,
 )
 from semicomp_core.estimands.model_free import progression_free_event
+from semicomp_core.estimands.product_limit import Steps, product_limit
 from semicomp_core.estimands.support import reasons_against_tau
 from semicomp_core.trial import Arm, Trial
 
@@ -31,16 +30,6 @@ _REPLICATES = 1000
 # Patients × replicates: a trial so large has intervals so narrow that fewer replicates will do.
 _MOST_WEIGHTS, _FEWEST_REPLICATES = 2_000_000, 200
 _TINY = 1e-12
-
-
-class _Steps(NamedTuple):
-    """Kaplan–Meier curves, one for each row of weights."""
-
-    times: Floats  # of the events
-    survival: Floats  # (rows, 1 + events): before the first, then after each
-
-    def at(self, times: Floats | float, side: Literal["left", "right"] = "right") -> Floats:
-        return self.survival[:, np.searchsorted(self.times, times, side)]
 
 
 def model_free_tau(
@@ -118,16 +107,16 @@ class _WeightedArm:
         self._progression = np.where(arm.progressed, arm.progression_time, np.inf)[order]
         self._weights = rng.standard_exponential((1 + replicates, arm.patients))
         self._weights[0] = 1
-        self.deaths = _weighted_steps(self._time, self._died, self._weights)
+        self.deaths = product_limit(self._time, self._died, self._weights)
         ends = progression_free_event(arm)[order]
-        self._free = _weighted_steps(arm.progression_time[order], ends, self._weights)
+        self._free = product_limit(arm.progression_time[order], ends, self._weights)
 
-    def later_deaths(self, time: float) -> _Steps | None:
+    def later_deaths(self, time: float) -> Steps | None:
         """The survival of those who were seen to be progressed and alive at a time."""
         alive = (self._time > time) | ((self._time == time) & ~self._died)
         if not (members := alive & (self._progression <= time)).any():
             return None
-        return _weighted_steps(self._time[members], self._died[members], self._weights[:, members])
+        return product_limit(self._time[members], self._died[members], self._weights[:, members])
 
     def progressed_in_stratum(self, time: float, other: Floats, rhos: Floats) -> Floats:
         """N of equation 5, of shape (3, ρ, rows): its estimate, its least and its most.
@@ -150,18 +139,6 @@ class _WeightedArm:
             result[:, place] = seen + unseen * np.array([evenly, *ends])
         share: Floats = np.maximum(self.deaths.at(time) - self._free.at(time), 0)
         return share * result
-
-
-def _weighted_steps(time: Floats, event: Flags, weights: Floats) -> _Steps:
-    order = np.lexsort((~event, time))
-    at_risk = np.cumsum(weights[:, order[::-1]], axis=1)[:, ::-1]
-    events = event[order]
-    survival = np.cumprod(1 - weights[:, order[events]] / at_risk[:, events], axis=1)
-    # Of tied events only the last step is kept.
-    times, counts = np.unique(time[event], return_counts=True)
-    return _Steps(
-        times, np.hstack([np.ones((len(weights), 1)), survival[:, np.cumsum(counts) - 1]])
-    )
 
 
 def _score(survival: Floats) -> Floats:

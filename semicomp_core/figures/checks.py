@@ -77,7 +77,7 @@ def trace_figure(result: Result) -> go.Figure:
     Args:
         result: A fit.
     """
-    table = trace_table(result.trial, result._curves, result.times, with_unit=True)
+    table = trace_table(result.trial, result.curves, result.times, with_unit=True)
     quantities = table.groupby("quantity", sort=False)
     rows = math.ceil(len(quantities) / _TRACES_A_ROW)
     layout: Spec = {"height": 110 + 200 * rows, "margin": {"t": 84}, "annotations": []}

@@ -22,7 +22,7 @@ def fit_name(result: Result, mapping: str | None) -> str:
     if "requested" in about:
         content.update(json.dumps(about["requested"]).encode())
     content.update(result.times.tobytes())
-    for draws in result._curves.posterior.draws:
+    for draws in result.curves.posterior.draws:
         content.update(draws.covariance.tobytes())
     return content.hexdigest()[:32]
 

@@ -90,7 +90,8 @@ def check_numbers(choices: Any) -> None:
             or not limits.lowest <= value <= limits.highest
         ):
             raise InputError(
-                f"{limits.label} must be a {'whole ' * whole}number from {limits.lowest:,} to "
+                f"{limits.label} must be a {'whole ' if whole else ''}number "
+                f"from {limits.lowest:,} to "
                 f"{limits.highest:,}, not {value}."
             )
         object.__setattr__(choices, item.name, int(float(value)) if whole else float(value))

@@ -9,7 +9,7 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading import redcap
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
@@ -29,7 +29,7 @@ _MOST_ARMS = 20
 
 def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
     """The mapping with both arms, and each patient's arm. Other arms leave the roster."""
-    table, mapping, findings = roster.table, roster.mapping, roster.findings
+    table, mapping, review = roster.table, roster.mapping, roster.review
     column = str(mapping.arm)
     values = labels(table, column, mapping)
     if roster.merges and column in redcap.arm_columns(table):
@@ -39,7 +39,7 @@ def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
     sizes = arm.value_counts()
     found = levels(values)
     if not 2 <= len(found) <= _MOST_ARMS:
-        findings.refuse(
+        review.refuse(
             f"{quoted(column)} has {counted(len(found), 'different value')}, and a trial has from "
             f"2 to {_MOST_ARMS} arms. It is likely the wrong column.",
             column,
@@ -50,19 +50,19 @@ def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
     for role, label, other in zip(ROLES, (control, treatment), (treatment, control), strict=True):
         stated = getattr(mapping, role)
         if label is None and (stated or role == "control" or len(found) > 2):
-            _ask(column, role, stated, sizes.reindex([a for a in found if a != other]), findings)
+            _ask(column, role, stated, sizes.reindex([a for a in found if a != other]), review)
     if control is not None and control == treatment:
-        findings.refuse(f"Control and treatment are both {quoted(control)}.", asks="treatment")
+        review.refuse(f"Control and treatment are both {quoted(control)}.", asks="treatment")
         treatment = None
     if control is not None and treatment is not None:
-        findings.words.append(f"Control is {control} and treatment is {treatment}, from {column}.")
+        review.words.append(f"Control is {control} and treatment is {treatment}, from {column}.")
         others = [label for label in found if label not in (control, treatment) and label in sizes]
         if others:
             described = listed(
                 [f"{a} ({counted(sizes[a], 'patient')})" for a in others], _MOST_ARMS
             )
             rows = roster.rows_of(arm.index[arm.isin(others)])
-            findings.note(f"Left out, as they are in neither chosen arm: {described}.", rows)
+            review.note(f"Left out, as they are in neither chosen arm: {described}.", rows)
             roster.keep_only(arm.index[~arm.isin(others)])
     return dataclasses.replace(mapping, control=control, treatment=treatment), arm
 
@@ -108,11 +108,11 @@ def _has_drug_of_its_own(label: str, found: list[str]) -> bool:
     return any(not _NO_DRUG.fullmatch(word) and word[:4] not in others for word in words)
 
 
-def _ask(column: str, role: str, stated: str | None, sizes: pd.Series, findings: Findings) -> None:
+def _ask(column: str, role: str, stated: str | None, sizes: pd.Series, review: Review) -> None:
     lead = f"No cell of {quoted(column)} is {quoted(stated)}. " if stated else ""
     if role == "control" and not lead and any("placebo" in a.casefold() for a in sizes.index):
         lead = "An active arm can have a placebo too, as in a double-dummy trial. "
-    findings.refuse(
+    review.refuse(
         f"{lead}Which arm is the {role}? It could be "
         f"{listed_values(sizes.index, _MOST_ARMS, last='or')}.",
         column,

@@ -44,11 +44,11 @@ class Baseline:
 
 
 def read_covariates(roster: Roster, patients: pd.DataFrame) -> list[Baseline]:
-    table, mapping, findings = roster.table, roster.mapping, roster.findings
+    table, mapping, review = roster.table, roster.mapping, roster.review
     names = dict.fromkeys([*(mapping.covariates or ()), *(mapping.factors or ())])
     limits.require_at_most(len(names), limits.COVARIATES, "covariates")
     factors = {table.find(name) for name in mapping.factors or ()}
-    columns = dict.fromkeys(find_column(table, name, "covariates", findings) for name in names)
+    columns = dict.fromkeys(find_column(table, name, "covariates", review) for name in names)
     baselines = []
     patients = patients[~patients.index.isin(roster.out)]
     roster.keep_only(patients.index)
@@ -71,7 +71,7 @@ def filled_in(
     values = baseline.values.loc[patients]
     known, gaps = values.dropna(), values.index[values.isna()]
     if known.empty:
-        roster.findings.refuse(f"{quoted(baseline.name)} is empty in both arms.", baseline.name)
+        roster.review.refuse(f"{quoted(baseline.name)} is empty in both arms.", baseline.name)
         return Covariate(baseline.name), pd.Series(0.0, index=patients)
     names = tuple(levels(known)) if baseline.is_factor else None
     if names:
@@ -83,13 +83,13 @@ def filled_in(
         filler = float(known.quantile(0.5, interpolation="lower"))
         words = f"the median of both arms, {filler:g}"
     if len(gaps):
-        roster.findings.note(
+        roster.review.note(
             f"{quoted(baseline.name)} is missing and is filled in with {words}: "
             f"{counted(len(gaps), 'patient')}.",
             roster.rows_of(gaps),
         )
     if len(gaps) > len(values) / 5:
-        roster.findings.warnings.append(
+        roster.review.warnings.append(
             f"{quoted(baseline.name)} is missing for {len(gaps) / len(values):.0%} of patients. "
             "Filled in, it says little about them."
         )
@@ -97,13 +97,13 @@ def filled_in(
 
 
 def _refuse(roster: Roster, column: str, reason: str) -> None:
-    roster.findings.refuse(f"{quoted(column)} cannot be a covariate: {reason}.", column)
+    roster.review.refuse(f"{quoted(column)} cannot be a covariate: {reason}.", column)
 
 
 def _read(
     roster: Roster, column: str, declared_factor: bool, patients: pd.DataFrame
 ) -> Baseline | None:
-    table, mapping, findings = roster.table, roster.mapping, roster.findings
+    table, mapping, review = roster.table, roster.mapping, roster.review
     cells = table.cells[column]
     present = cells[~missing_numbers(cells, mapping)]
     is_factor = declared_factor or looks_numeric(present).sum() * 2 <= len(present)
@@ -115,11 +115,11 @@ def _read(
     per_patient, conflicts = roster.per_patient(values)
     if len(conflicts):
         message = f"{quoted(column)} changes between a patient's rows, so it is no baseline value."
-        findings.refuse(message, column, conflicts)
+        review.refuse(message, column, conflicts)
     elif reason := reason_in_values(per_patient, patients):
         _refuse(roster, column, reason)
     elif is_factor and (count := per_patient.nunique()) > limits.FACTOR_LEVELS:
-        findings.refuse(
+        review.refuse(
             f"{quoted(column)} has {count:,} levels, and the limit for a factor is "
             f"{limits.FACTOR_LEVELS}. Pool the rare levels, or leave it out.",
             column,
@@ -130,8 +130,8 @@ def _read(
 
 
 def _numbers(roster: Roster, column: str) -> pd.Series:
-    mapping, findings = roster.mapping, roster.findings
-    parsed = read_numbers(roster.table, column, mapping, findings)
+    mapping, review = roster.mapping, roster.review
+    parsed = read_numbers(roster.table, column, mapping, review)
     if parsed.unreadable.any():
         text = as_text(roster.table.cells[column])[parsed.unreadable]
         odd = text.unique().tolist()
@@ -140,12 +140,12 @@ def _numbers(roster: Roster, column: str) -> pd.Series:
             missing = (*(mapping.missing or ()), *odd)
             remedies.append(Remedy(f"Read {listed_values(odd)} as missing", "missing", missing))
         message = f"{quoted(column)} is mostly numbers, but also holds {listed_values(odd, 5)}."
-        findings.refuse(message, column, text.index, remedies)
+        review.refuse(message, column, text.index, remedies)
     distinct = np.unique(parsed.values.dropna())
     for code in np.intersect1d(distinct, _CODES_FOR_MISSING):
         rest = distinct[distinct != code]
         if len(rest) > 1 and np.abs(rest - code).min() > np.ptp(rest):
-            findings.warnings.append(
+            review.warnings.append(
                 f"{quoted(column)} holds {number_text(float(code))}, far from its other values. "
                 "If that is a code for a missing value, say so (--missing)."
             )

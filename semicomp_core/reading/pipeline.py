@@ -13,7 +13,7 @@ from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in
 from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, SHAPES, Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
-from semicomp_core.reading.problems import Findings, Remedy, TrialRefused
+from semicomp_core.reading.problems import Remedy, Review, TrialRefused
 from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
 from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
@@ -23,8 +23,8 @@ from semicomp_core.reading.rules import apply_rules, note_conventions, with_ties
 from semicomp_core.reading.scans.last_clear import with_last_clear
 from semicomp_core.reading.selection import select_endpoints, select_population
 from semicomp_core.reading.shapes.dated import read_dated
+from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.shapes.events import read_events
-from semicomp_core.reading.shapes.outcomes import Outcomes
 from semicomp_core.reading.shapes.paired import read_paired
 from semicomp_core.reading.shapes.wide import read_wide
 from semicomp_core.reading.table import Table
@@ -48,19 +48,19 @@ class Reading:
 
     Attributes:
         mapping: The user's choices, completed by the proposals.
-        findings: Problems, notes, warnings and the reading in words.
+        review: Problems, notes, warnings and the reading in words.
         trial: None while there is a problem.
         baseline: The covariates by arm, before gaps were filled in.
     """
 
     mapping: Mapping
-    findings: Findings
+    review: Review
     trial: Trial | None = None
     baseline: pd.DataFrame | None = None
 
     def checked_trial(self) -> Trial:
         if self.trial is None:
-            raise TrialRefused(self.findings.problems, self.findings.warnings)
+            raise TrialRefused(self.review.problems, self.review.warnings)
         return self.trial
 
 
@@ -69,7 +69,7 @@ class _Patients:
     """One row a patient, whatever problems stand, and before any covariate is read."""
 
     roster: Roster
-    outcomes: Outcomes
+    outcomes: Endpoints
     rows: pd.DataFrame
 
     def staying(self) -> pd.DataFrame:
@@ -79,9 +79,9 @@ class _Patients:
 def read_table(
     table: Table, mapping: Mapping, name: str = "Trial", assessments: Table | None = None
 ) -> Reading:
-    findings = Findings(notes=list(table.notes), warnings=list(table.warnings))
-    settled, patients = _read_patients(table, mapping, assessments, findings)
-    reading = Reading(settled, findings)
+    review = Review(notes=list(table.notes), warnings=list(table.warnings))
+    settled, patients = _read_patients(table, mapping, assessments, review)
+    reading = Reading(settled, review)
     # Taken before the covariates can leave more patients out.
     before = patients.staying() if patients else None
     if patients:
@@ -93,26 +93,26 @@ def read_table(
     def patients_after(remedy: Remedy) -> pd.DataFrame | None:
         try:
             chosen = mapping.with_choices(**{remedy.name: remedy.value})
-            after = _read_patients(table, chosen, assessments, Findings())[1]
+            after = _read_patients(table, chosen, assessments, Review())[1]
         except InputError:
             return None
         return after.staying() if after else None
 
-    state_effects(findings, before, patients_after)
+    state_effects(review, before, patients_after)
     return reading
 
 
 def _read_patients(
-    table: Table, mapping: Mapping, assessments: Table | None, findings: Findings
+    table: Table, mapping: Mapping, assessments: Table | None, review: Review
 ) -> tuple[Mapping, _Patients | None]:
-    table, mapping = _settle_layout(table, mapping, findings)
-    if findings.problems:
+    table, mapping = _settle_layout(table, mapping, review)
+    if review.problems:
         return mapping, None
-    roster = Roster(table, mapping, findings)
+    roster = Roster(table, mapping, review)
     arms, arm = settle_arms(roster)
     outcomes = _READERS[str(mapping.shape)](roster)
     rows = apply_rules(roster, outcomes).assign(arm=arm)
-    findings.warnings += source_warnings(roster, rows)
+    review.warnings += source_warnings(roster, rows)
     roster.mapping = dataclasses.replace(
         roster.mapping,
         control=arms.control,
@@ -125,46 +125,46 @@ def _read_patients(
 
 def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
     roster, outcomes, patients = read.roster, read.outcomes, read.rows
-    findings = roster.findings
+    review = roster.review
     baselines = read_covariates(roster, patients)
     patients = note_conventions(roster, patients[~patients.index.isin(roster.out)])
-    _put_in_words(mapping, outcomes, patients, findings)
+    _put_in_words(mapping, outcomes, patients, review)
     if patients.isna().any(axis=None):
-        return Reading(mapping, findings)
+        return Reading(mapping, review)
     if mapping.control is None or mapping.treatment is None:
         events = (int(patients[flag].sum()) for flag in ("progressed", "died"))
-        findings.warnings += few_events("The whole file", *events)
-        return Reading(mapping, findings)
+        review.warnings += few_events("The whole file", *events)
+        return Reading(mapping, review)
     arms = {
         label: patients.index[patients["arm"] == label]
         for label in (mapping.control, mapping.treatment)
     }
     if empty := [label for label, members in arms.items() if members.empty]:
-        if not findings.problems:
-            findings.refuse(f"No patient is left in arm {quoted(empty[0])}.", mapping.arm)
-        return Reading(mapping, findings)
+        if not review.problems:
+            review.refuse(f"No patient is left in arm {quoted(empty[0])}.", mapping.arm)
+        return Reading(mapping, review)
     trial = _built(roster, mapping, patients, baselines, arms)
-    _refuse_eventless_arms(trial, mapping, findings)
-    findings.warnings += plausibility_warnings(trial)
-    if findings.problems:
-        return Reading(mapping, findings)
+    _refuse_eventless_arms(trial, mapping, review)
+    review.warnings += plausibility_warnings(trial)
+    if review.problems:
+        return Reading(mapping, review)
     trial = dataclasses.replace(
-        trial, name=name, notes=tuple(findings.notes), warnings=tuple(findings.warnings)
+        trial, name=name, notes=tuple(review.notes), warnings=tuple(review.warnings)
     )
     headed = {f"{a} ({role})": arms[a] for role, a in zip(ROLES, arms, strict=True)}
-    return Reading(mapping, findings, trial, baseline_table(baselines, headed))
+    return Reading(mapping, review, trial, baseline_table(baselines, headed))
 
 
-def _settle_layout(table: Table, mapping: Mapping, findings: Findings) -> tuple[Table, Mapping]:
+def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Table, Mapping]:
     """Settle which columns and rows to read. Nothing else can be judged before that."""
-    mapping = settle_columns(table, mapping, findings)
-    findings.words.append(f"{SHAPES[str(mapping.shape)]}.")
-    if not findings.problems and mapping.shape in CODED_COLUMN:
-        mapping = settle_codes(table, mapping, findings)
-    if not findings.problems and mapping.shape in PAIRED_SHAPES:
-        table = select_endpoints(table, mapping, findings)
-    if not findings.problems:
-        table = select_population(table, mapping, findings)
+    mapping = settle_columns(table, mapping, review)
+    review.words.append(f"{SHAPES[str(mapping.shape)]}.")
+    if not review.problems and mapping.shape in CODED_COLUMN:
+        mapping = settle_codes(table, mapping, review)
+    if not review.problems and mapping.shape in PAIRED_SHAPES:
+        table = select_endpoints(table, mapping, review)
+    if not review.problems:
+        table = select_population(table, mapping, review)
     sources = {
         "progression": mapping.progression_time or mapping.progression_date,
         "death": mapping.death_time or mapping.death_date,
@@ -173,7 +173,7 @@ def _settle_layout(table: Table, mapping: Mapping, findings: Findings) -> tuple[
         flag, codes = getattr(mapping, f"{event}_event"), getattr(mapping, f"{event}_code")
         for source in filter(None, (column, flag, *(codes or ()))):
             if (outcome_named(source) or [event])[0] != event:
-                findings.warnings.append(
+                review.warnings.append(
                     f"{quoted(source)} is read as {event}, against its name. The two endpoints "
                     "may be swapped."
                 )
@@ -183,31 +183,31 @@ def _settle_layout(table: Table, mapping: Mapping, findings: Findings) -> tuple[
 
 
 def _put_in_words(
-    mapping: Mapping, outcomes: Outcomes, patients: pd.DataFrame, findings: Findings
+    mapping: Mapping, outcomes: Endpoints, patients: pd.DataFrame, review: Review
 ) -> None:
     for event, flag, endpoint in zip(
         ("progression", "death"), ("progressed", "died"), outcomes, strict=True
     ):
         if patients[flag].notna().any():
-            findings.words.append(
+            review.words.append(
                 f"{event.capitalize()} means {endpoint.words}: "
                 f"{counted(int(patients[flag].sum()), event)}, timed by {endpoint.column}."
             )
     if mapping.pfs:
-        findings.words.append(
+        review.words.append(
             "The first endpoint counts deaths too, as PFS does: its events at the time of death "
             "are deaths, and the earlier ones are progressions."
         )
     if "last_clear_time" in patients and patients["last_clear_time"].notna().all():
         found = patients[patients["progressed"] == 1]
         exact = int((found["last_clear_time"] == found["progression_time"]).sum())
-        findings.words.append(
+        review.words.append(
             "A progression began after the last clear assessment and by the time it was found"
-            f"{f', but for {exact:,} that are timed exactly' * bool(exact)}. Everyone else is "
+            f"{f', but for {exact:,} that are timed exactly' if exact else ''}. Everyone else is "
             "known to be free of it only up to their last clear assessment."
         )
     unit = mapping.time_unit
-    findings.words.append(f"Times are in {unit}." if unit else "The time unit is not given.")
+    review.words.append(f"Times are in {unit}." if unit else "The time unit is not given.")
 
 
 def _built(
@@ -244,7 +244,7 @@ def _built(
     )
 
 
-def _refuse_eventless_arms(trial: Trial, mapping: Mapping, findings: Findings) -> None:
+def _refuse_eventless_arms(trial: Trial, mapping: Mapping, review: Review) -> None:
     for arm in trial.arms:
         lacks = {
             "deaths, so its survival and τ": arm.deaths,
@@ -253,9 +253,9 @@ def _refuse_eventless_arms(trial: Trial, mapping: Mapping, findings: Findings) -
         for what in (what for what, count in lacks.items() if count == 0):
             message = f"Arm {quoted(arm.label)} has no {what} cannot be estimated."
             if mapping.no_events:
-                findings.warnings.append(message)
+                review.warnings.append(message)
             else:
-                findings.refuse(
+                review.refuse(
                     f"{message} Follow-up may be too short, or a flag or an endpoint is mismapped.",
                     remedies=[Remedy("Describe the trial all the same", "no_events", "keep")],
                 )

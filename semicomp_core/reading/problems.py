@@ -73,7 +73,7 @@ class TrialRefused(InputError):
 
 
 @dataclass
-class Findings:
+class Review:
     """All that one pass over a table has found, so that it can be told at once."""
 
     problems: list[Problem] = field(default_factory=list)

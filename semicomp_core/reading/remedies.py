@@ -10,7 +10,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.problems import Findings, Problem, Remedy
+from semicomp_core.reading.problems import Problem, Remedy, Review
 from semicomp_core.reading.roster import Roster
 from semicomp_core.trial import ROLES
 
@@ -25,7 +25,7 @@ _EVENTS = {
 
 def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
     """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout."""
-    findings, harmful = roster.findings, set()
+    review, harmful = roster.review, set()
     for fault in roster.faults:
         if not (whom := _whole_outcome(patients, fault.patients)):
             continue
@@ -34,24 +34,24 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
             "cut those rows"
         )
         if fault.problem is None:
-            findings.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")
-        elif fault.problem in findings.problems:
+            review.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")
+        elif fault.problem in review.problems:
             harmful.add(fault.choice)
             roster.in_doubt = True
             lead = fault.problem.message.removesuffix(fault.slip).strip()
             told = dataclasses.replace(
                 fault.problem, message=f"{lead} {verdict} would bias the result."
             )
-            findings.problems[findings.problems.index(fault.problem)] = told
+            review.problems[review.problems.index(fault.problem)] = told
     # One flag settles every problem of its kind, so none of them may offer it.
-    findings.problems[:] = [
+    review.problems[:] = [
         _offering(p, [r for r in p.remedies if r.name not in harmful or r.value not in _BLUNT])
-        for p in findings.problems
+        for p in review.problems
     ]
 
 
 def state_effects(
-    findings: Findings,
+    review: Review,
     before: pd.DataFrame | None,
     patients_after: Callable[[Remedy], pd.DataFrame | None],
 ) -> None:
@@ -70,7 +70,7 @@ def state_effects(
             ],
         )
 
-    findings.problems[:] = map(stated, findings.problems)
+    review.problems[:] = map(stated, review.problems)
 
 
 def _offering(problem: Problem, remedies: list[Remedy]) -> Problem:

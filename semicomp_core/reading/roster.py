@@ -9,7 +9,7 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Findings, Problem, Remedy
+from semicomp_core.reading.problems import Problem, Remedy, Review
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, labels
 
@@ -44,8 +44,8 @@ class Roster:
         progression_factor: What brings progression times to the death times' unit, if needed.
     """
 
-    def __init__(self, table: Table, mapping: Mapping, findings: Findings) -> None:
-        self.table, self.mapping, self.findings = table, mapping, findings
+    def __init__(self, table: Table, mapping: Mapping, review: Review) -> None:
+        self.table, self.mapping, self.review = table, mapping, review
         self.patient = table.cells.index.to_series()
         self.out: set[int] = set()
         self.left_out: set[int] = set()
@@ -65,7 +65,7 @@ class Roster:
                 self.patient = first.where(ids != "", ids.index.to_numpy())
                 self.reject(f"{quoted(mapping.id)} is empty.", mapping.id, ids.index[ids == ""])
         if self.merges:
-            findings.words.append(f"Rows with the same {mapping.id} are merged into one patient.")
+            review.words.append(f"Rows with the same {mapping.id} are merged into one patient.")
 
     def keep_only(self, patients: pd.Index) -> None:
         self.patient = self.patient[self.patient.isin(patients)]
@@ -83,7 +83,7 @@ class Roster:
             self.out |= patients
             self.left_out |= patients
             count = counted(len(patients), "patient")
-            self.findings.note(f"{reason} Left out: {count}.", self.rows_of(patients))
+            self.review.note(f"{reason} Left out: {count}.", self.rows_of(patients))
 
     def reject(
         self,
@@ -108,7 +108,7 @@ class Roster:
             self.out |= patients
             remedies = [*remedies, Remedy("Leave out", choice, "drop")]
             message = f"{fault} {cause or slip}".strip()
-            problem = self.findings.refuse(message, column, rows, remedies)
+            problem = self.review.refuse(message, column, rows, remedies)
         self.faults.append(Fault(fault, patients, choice, problem, "" if cause else slip))
 
     def reject_unreadable(self, column: str, parsed: Parsed, kind: str) -> None:

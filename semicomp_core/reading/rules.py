@@ -8,7 +8,7 @@ from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.proposal.names import says_free_of
 from semicomp_core.reading.roster import Fault, Roster
-from semicomp_core.reading.shapes.outcomes import Outcomes
+from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.timing.mismatch import settle_mismatch
 from semicomp_core.reading.values.flags import ask_event_value
 from semicomp_core.reading.values.labels import labels
@@ -17,7 +17,7 @@ from semicomp_core.reading.values.labels import labels
 SAME_TIME = 2e-7
 
 
-def apply_rules(roster: Roster, outcomes: Outcomes) -> pd.DataFrame:
+def apply_rules(roster: Roster, outcomes: Endpoints) -> pd.DataFrame:
     """One row a patient: both times, both flags, and the rows that the times came from."""
     progression, death = outcomes
     patients = pd.DataFrame(
@@ -59,7 +59,7 @@ def note_conventions(roster: Roster, patients: pd.DataFrame) -> pd.DataFrame:
     for convention, applies in conventions.items():
         if applies.any():
             message = f"{convention}: {counted(int(applies.sum()), 'patient')}."
-            roster.findings.note(message, _rows(patients, applies, "progression"))
+            roster.review.note(message, _rows(patients, applies, "progression"))
     return with_ties_as_deaths(patients)
 
 
@@ -90,7 +90,7 @@ def _ask_if_reversed(roster: Roster, patients: pd.DataFrame) -> None:
             "usually be read, it does not fit their times. "
         )
         values = labels(table, column, mapping)
-        ask_event_value(column, values, "progression_event_value", roster.findings, lead)
+        ask_event_value(column, values, "progression_event_value", roster.review, lead)
         patients["progressed"] = np.nan
 
 
@@ -114,7 +114,7 @@ def _settle_late_progression(
     fault = f"The progression time in {source} is later than death or last contact."
     if roster.mapping.late_progression == "cut":
         patients.loc[late, "progression_time"] = last[late]
-        roster.findings.note(f"{fault} Cut to that time: {counted(len(rows), 'patient')}.", rows)
+        roster.review.note(f"{fault} Cut to that time: {counted(len(rows), 'patient')}.", rows)
         roster.faults.append(Fault(fault, roster.patients_of(rows), "late_progression"))
         return
     slip = "The likely cause is a typing error, or a last contact that was not brought up to date."
@@ -140,7 +140,7 @@ def _settle_zeros(roster: Roster, patients: pd.DataFrame, columns: dict[str, str
         for event in columns:
             patients.loc[zero[event], f"{event}_time"] = half
         count = counted(int((zero["progression"] | zero["death"]).sum()), "patient")
-        roster.findings.note(
+        roster.review.note(
             f"{fault} Set to {half:g}, half the smallest positive time: {count}.", rows
         )
         roster.faults.append(Fault(fault, roster.patients_of(rows), "zero_times"))

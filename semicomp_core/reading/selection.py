@@ -7,7 +7,7 @@ import pandas as pd
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Findings
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
@@ -17,26 +17,26 @@ _NOT_MEMBER = {"n", "no", "0", "false", "f", ""}
 _RANDOMIZED_POPULATION = re.compile("(itt|fas|rand)(fl|fn|flag)|itt")
 
 
-def select_population(table: Table, mapping: Mapping, findings: Findings) -> Table:
+def select_population(table: Table, mapping: Mapping, review: Review) -> Table:
     kept = pd.Series(True, index=table.cells.index)
     for condition in mapping.where or ():
-        kept &= _meeting(table, condition, mapping, findings)
+        kept &= _meeting(table, condition, mapping, review)
     if mapping.population:
-        kept &= _members(table, mapping.population, mapping, findings)
+        kept &= _members(table, mapping.population, mapping, review)
     elif mapping.population is None:
-        _warn_of_unused_flag(table.at(kept.index[kept]), mapping, findings)
+        _warn_of_unused_flag(table.at(kept.index[kept]), mapping, review)
     if not kept.any():
-        findings.refuse("No row is left in the chosen population.")
+        review.refuse("No row is left in the chosen population.")
     return table.at(kept.index[kept])
 
 
-def select_endpoints(table: Table, mapping: Mapping, findings: Findings) -> Table:
+def select_endpoints(table: Table, mapping: Mapping, review: Review) -> Table:
     column = str(mapping.endpoint)
     values = labels(table, column, mapping)
     chosen = [*(mapping.progression_code or ()), *(mapping.death_code or ()), ""]
     other = ~values.isin(chosen)
     if other.any():
-        findings.note(
+        review.note(
             f"Left out, as other endpoints ({listed_values(levels(values[other]))}): "
             f"{counted(int(other.sum()), 'row')}.",
             values.index[other],
@@ -44,17 +44,17 @@ def select_endpoints(table: Table, mapping: Mapping, findings: Findings) -> Tabl
     return table.at(values.index[~other])
 
 
-def _meeting(table: Table, condition: str, mapping: Mapping, findings: Findings) -> pd.Series:
+def _meeting(table: Table, condition: str, mapping: Mapping, review: Review) -> pd.Series:
     everything = pd.Series(True, index=table.cells.index)
     name, equals, wanted = (part.strip() for part in condition.partition("="))
     if not (name and equals and wanted):
-        findings.refuse(f"--where takes COLUMN=VALUE, not {quoted(condition)}.")
+        review.refuse(f"--where takes COLUMN=VALUE, not {quoted(condition)}.")
         return everything
-    if (column := find_column(table, name, "where", findings)) is None:
+    if (column := find_column(table, name, "where", review)) is None:
         return everything
     values = _by_patient(table, column, mapping)
     if (label := find_label(table, column, values, wanted)) is None:
-        findings.refuse(
+        review.refuse(
             f"No cell of {quoted(column)} is {quoted(wanted)} (--where). It holds "
             f"{listed_values(levels(values)) or 'nothing'}.",
             column,
@@ -65,23 +65,23 @@ def _meeting(table: Table, condition: str, mapping: Mapping, findings: Findings)
     if mapping.endpoint and mapping.shape in PAIRED_SHAPES:
         unqualified = (values == "").groupby(labels(table, mapping.endpoint, mapping))
         meets |= unqualified.transform("all")
-    _note_left_out(meets, f"{quoted(column)} is not {quoted(label)}", findings)
-    findings.words.append(f"Only rows with {column} = {label} are read.")
+    _note_left_out(meets, f"{quoted(column)} is not {quoted(label)}", review)
+    review.words.append(f"Only rows with {column} = {label} are read.")
     return meets
 
 
-def _members(table: Table, column: str, mapping: Mapping, findings: Findings) -> pd.Series:
+def _members(table: Table, column: str, mapping: Mapping, review: Review) -> pd.Series:
     values = _by_patient(table, column, mapping)
     member = values.str.lower().isin(_MEMBER)
     if (other := ~member & ~values.str.lower().isin(_NOT_MEMBER)).any():
-        findings.refuse(
+        review.refuse(
             f"{quoted(column)} is not a yes/no population flag: it holds "
             f"{listed_values(levels(values[other]))}. To keep one value, use --where COLUMN=VALUE.",
             column,
         )
         return member | True
-    _note_left_out(member, f"they are outside the population {quoted(column)}", findings)
-    findings.words.append(f"Only the population {column} is read.")
+    _note_left_out(member, f"they are outside the population {quoted(column)}", review)
+    review.words.append(f"Only the population {column} is read.")
     return member
 
 
@@ -94,18 +94,18 @@ def _by_patient(table: Table, column: str, mapping: Mapping) -> pd.Series:
     return values.mask(values == "", own.transform("first")).fillna("")
 
 
-def _note_left_out(kept: pd.Series, reason: str, findings: Findings) -> None:
+def _note_left_out(kept: pd.Series, reason: str, review: Review) -> None:
     if not kept.all():
         count = counted(int((~kept).sum()), "row")
-        findings.note(f"Left out, as {reason}: {count}.", kept.index[~kept])
+        review.note(f"Left out, as {reason}: {count}.", kept.index[~kept])
 
 
-def _warn_of_unused_flag(table: Table, mapping: Mapping, findings: Findings) -> None:
+def _warn_of_unused_flag(table: Table, mapping: Mapping, review: Review) -> None:
     for column in table.columns:
         if _RANDOMIZED_POPULATION.fullmatch(name_key(column)):
             outside = int((~_by_patient(table, column, mapping).str.lower().isin(_MEMBER)).sum())
             if 0 < outside < len(table.cells):
-                findings.warnings.append(
+                review.warnings.append(
                     f"{quoted(column)} puts {counted(outside, 'row')} outside its population, "
                     "but they are read. To leave them out, choose it as the population flag "
                     "(--population)."

@@ -100,7 +100,7 @@ def _write(analysis: Analysis, file: IO[bytes]) -> None:
         writer = Writer(archive)
         writer.json(manifest.NAME, manifest.describe(analysis))
         members.write_patients(writer, result.trial)
-        members.write_posterior(writer, result._curves.posterior)
+        members.write_posterior(writer, result.curves.posterior)
         members.write_summaries(writer, result)
     # A file that would be refused next year must be refused now, while the fit still exists.
     try:

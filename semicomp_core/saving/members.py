@@ -183,12 +183,12 @@ class _SavedDraws:
 
 
 def write_summaries(writer: Writer, result: Result) -> None:
-    integrals = result._curves.at(np.unique(result.times))
+    integrals = result.curves.at(np.unique(result.times))
     writer.array("curves/times", result.times, "<f8")
     writer.array("curves/rho", RHO_NODES, "<f8")
     for name in _shapes(0, 0):
         writer.array(f"curves/{name}", getattr(integrals, name), "<f4")
-    for role, ordinates in zip(ROLES, result._lpml.ordinates, strict=True):
+    for role, ordinates in zip(ROLES, result.scores.ordinates, strict=True):
         writer.array(f"lpml/{role}", ordinates, "<f8")
 
 
@@ -204,7 +204,7 @@ def read_result(reader: Reader, trial: Trial, posterior: Posterior) -> Result:
     curves = Curves(posterior)
     curves.computed = [Computed(integrate_mixtures, ordered, Integrals(**parts), {})]
     result = Result(trial, curves, times)
-    result._lpml.ordinates = [
+    result.scores.ordinates = [
         reader.array(f"lpml/{role}", "<f8", (2, arm.patients), _FINITE)
         for role, arm in zip(ROLES, trial.arms, strict=True)
     ]

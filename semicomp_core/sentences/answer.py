@@ -10,7 +10,7 @@ from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.support import enough_at_risk
 from semicomp_core.estimands.tables import DIFFERENCE
-from semicomp_core.sentences.conclusion import AMOUNTS, Finding, findings, periods_in_words
+from semicomp_core.sentences.conclusion import AMOUNTS, Effect, effects, periods_in_words
 from semicomp_core.sentences.estimates import thin_data
 from semicomp_core.sentences.explanation import kappa_in_pairs
 from semicomp_core.sentences.names import arm_name
@@ -48,9 +48,13 @@ def rough_answer(preview: Result, prior: RhoPrior, time: float) -> Answer:
 
 def _departure(result: Result) -> str:
     return (
-        f" All this assumes that later {result.trial.progression_name} on one arm goes with longer "
-        f"life on the other in {kappa_in_pairs(result.trial, result.kappa)}, where 50 is no link."
-    ) * any(result.kappa)
+        (
+            f" All this assumes that later {result.trial.progression_name} on one arm goes with longer "
+            f"life on the other in {kappa_in_pairs(result.trial, result.kappa)}, where 50 is no link."
+        )
+        if any(result.kappa)
+        else ""
+    )
 
 
 def _risks(result: Result, prior: RhoPrior, time: float) -> str:
@@ -72,7 +76,7 @@ def _risks(result: Result, prior: RhoPrior, time: float) -> str:
 
 
 def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
-    trial, found = result.trial, findings(result, prior.lower, prior.upper)
+    trial, found = result.trial, effects(result, prior.lower, prior.upper)
     assumed = "at the one value" if prior.lower == prior.upper else "over the whole range"
     if not found:
         return (
@@ -96,9 +100,9 @@ def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
     return " ".join([unsettled, *claims, *[example] * rows[0]["supported"]])
 
 
-def _claim(trial: Trial, found: Finding, assumed: str) -> str:
+def _claim(trial: Trial, found: Effect, assumed: str) -> str:
     better = (found.side == "below") == (trial.progression_is == "bad")
-    judged = f", {'a benefit' if better else 'a harm'}," * bool(trial.progression_is)
+    judged = f", {'a benefit' if better else 'a harm'}," if trial.progression_is else ""
     when = periods_in_words(found, partial(rounded_time, trial))
     shown = (
         f"The data show {AMOUNTS[found.side]} {trial.progression_name} on "
@@ -117,7 +121,7 @@ def _survival(result: Result, time: float) -> str:
     return (
         f"Of all patients, about {control} in 100 would be alive at {rounded_time(trial, time)} on "
         f"{arm_name(trial.control)} and {treatment} on {arm_name(trial.treatment)}: "
-        f"{_gap(rows, 100)}{', which could be chance' * is_open}."
+        f"{_gap(rows, 100)}{', which could be chance' if is_open else ''}."
         f"{thin_data(trial, time)}{_widest_gap(result, rows[2]['mean'])}"
     )
 

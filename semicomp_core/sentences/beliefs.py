@@ -54,7 +54,7 @@ def belief_caution(analysis: Analysis) -> str | None:
 def belief_source(analysis: Analysis) -> str:
     span = belief_in_words(analysis.rho_prior)
     if analysis.agreed:
-        return f"{span}, as agreed{' for other covariates' * bool(belief_caution(analysis))}"
+        return f"{span}, as agreed{' for other covariates' if belief_caution(analysis) else ''}"
     if analysis.experts:
         return f"{span}, from the experts, with nothing agreed yet"
     return f"{span}, the paper's range, which nobody has chosen for this trial"

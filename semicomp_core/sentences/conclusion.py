@@ -16,7 +16,7 @@ from semicomp_core.trial import Trial, time_in_words
 AMOUNTS = {"below": "less", "above": "more"}
 
 
-class Finding(NamedTuple):
+class Effect(NamedTuple):
     """τ's simultaneous band lies on one `side` of 1, in these periods and for these ρ.
 
     `everywhere` says that those are the whole range that was tried.
@@ -44,7 +44,7 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
         f"{found.side} 1 ({AMOUNTS[found.side]} {trial.progression_name} on "
         f"{arm_name(trial.treatment)} than on {arm_name(trial.control)}) "
         + _where(trial, found, span, several=len(rhos) > 1)
-        for found in _findings(result, rhos, times, table)
+        for found in _effects(result, rhos, times, table)
     ]
     if claims:
         opening = f"{kappa_clause(result, 'With ')}, the" if relaxed else "The"
@@ -57,17 +57,17 @@ def conclusion(result: Result, lower: float, upper: float, times: Floats | None 
     )
 
 
-def findings(result: Result, lower: float, upper: float) -> list[Finding]:
+def effects(result: Result, lower: float, upper: float) -> list[Effect]:
     """What `conclusion` reports, even where it depends on ρ."""
     rhos, times = rhos_within(lower, upper), np.unique(result.times)
-    return _findings(result, rhos, times, result.tau(rhos, times))
+    return _effects(result, rhos, times, result.tau(rhos, times))
 
 
 def claims_effect(result: Result, lower: float, upper: float) -> bool:
-    return bool(findings(result, lower, upper))
+    return bool(effects(result, lower, upper))
 
 
-def _findings(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -> list[Finding]:
+def _effects(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -> list[Effect]:
     """One for each side of 1 that is worth reporting.
 
     A finding at only some ρ was picked from many, so it must also pass a band that allows for that.
@@ -89,7 +89,7 @@ def _sides(band: pd.DataFrame | dict[str, Floats]) -> dict[str, Flags]:
     }
 
 
-def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Finding:
+def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Effect:
     """Name only pairs of ρ and time that are all clear: a rectangle, never its hull."""
     everywhere = bool(clear.all(axis=0).any())
     blocks = [(0, len(rhos) - 1)]
@@ -98,20 +98,20 @@ def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Finding:
     shared = {(first, last): clear[first : last + 1].all(axis=0) for first, last in blocks}
     first, last = max(blocks, key=lambda ends: (ends[1] - ends[0] + 1) * shared[ends].sum())
     periods = [times[run] for run in runs(np.asarray(shared[first, last]))]
-    return Finding(side, periods, (rhos[first], rhos[last]), everywhere)
+    return Effect(side, periods, (rhos[first], rhos[last]), everywhere)
 
 
-def _where(trial: Trial, found: Finding, span: str, several: bool) -> str:
+def _where(trial: Trial, found: Effect, span: str, several: bool) -> str:
     when = periods_in_words(found, partial(time_in_words, trial))
     if found.everywhere:
-        return f"{when} for {'every ' * several}{span}"
+        return f"{when} for {'every ' if several else ''}{span}"
     return (
         f"{when} for {rho_range(*found.rhos)}, but at no time for every {span}, so that finding "
         "depends on ρ"
     )
 
 
-def periods_in_words(found: Finding, named: Callable[[float], str]) -> str:
+def periods_in_words(found: Effect, named: Callable[[float], str]) -> str:
     ends = [(named(times[0]), named(times[-1])) for times in found.periods]
     return " and ".join(
         f"at {first}" if first == last else f"from {first} to {last}" for first, last in ends

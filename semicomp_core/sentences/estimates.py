@@ -168,7 +168,7 @@ def tau_with_interval(row: Mapping[Hashable, Any]) -> str:
     return with_interval(ratio, row["median"], row["lower"], row["upper"])
 
 
-class Question(NamedTuple):
+class Estimand(NamedTuple):
     """`strategy` is how ICH E9(R1) would say that death is handled."""
 
     title: str
@@ -176,26 +176,26 @@ class Question(NamedTuple):
     asks: str
 
 
-def questions(trial: Trial) -> dict[str, Question]:
+def estimands(trial: Trial) -> dict[str, Estimand]:
     """Keyed by the method of `Result` that answers each."""
     event = trial.progression_name
     return {
-        "tau": Question(
+        "tau": Estimand(
             f"Relative risk of {event}, τ",
             "Principal stratum",
             f"Does treatment change {event} in patients who would be alive under either arm?",
         ),
-        "progression_free_time": Question(
+        "progression_free_time": Estimand(
             f"Time free of {event}",
             "Principal stratum",
             f"For how long would those same patients stay free of {event}?",
         ),
-        "progression_free_survival": Question(
+        "progression_free_survival": Estimand(
             f"Alive without {event}",
             "Composite variable",
             f"How many avoid both {event} and death? It mixes the effects on the two.",
         ),
-        "cumulative_incidence": Question(
+        "cumulative_incidence": Estimand(
             f"Cumulative incidence of {event}",
             "While on treatment (here, while alive)",
             f"How many have {event} before they die? Early deaths make an arm look better.",

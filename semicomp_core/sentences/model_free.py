@@ -34,17 +34,17 @@ def about_detection(trial: Trial) -> str | None:
     unlike = f" A fit is about {event} itself, so the two need not agree."
     return (
         f"Estimates with no model are about the detection of {event}, and so depend on when each "
-        f"arm was scanned.{unlike * (trial.progression_timing == ONSET)}"
+        f"arm was scanned.{unlike if trial.progression_timing == ONSET else ''}"
     )
 
 
 def model_free_name(trial: Trial) -> str:
     """For an estimate about progression that stands beside a model's."""
-    return f"Model-free{', as detected' * (trial.progression_timing == ONSET)}"
+    return f"Model-free{', as detected' if trial.progression_timing == ONSET else ''}"
 
 
 def model_free_title(trial: Trial) -> str:
-    return f"τ with no model{', for detection' * timing_in_doubt(trial)}"
+    return f"τ with no model{', for detection' if timing_in_doubt(trial) else ''}"
 
 
 def unseen_deaths(trial: Trial, table: pd.DataFrame) -> str | None:
@@ -53,7 +53,7 @@ def unseen_deaths(trial: Trial, table: pd.DataFrame) -> str | None:
     if wide.empty:
         return None
     row = wide.sort_values("time", kind="stable").to_dict("records")[0]
-    later = " and some later times" * (wide["time"].nunique() > 1)
+    later = " and some later times" if wide["time"].nunique() > 1 else ""
     return (
         f"At {time_in_words(trial, row['time'])}{later}, any model's τ rests on deaths that nobody "
         f"has seen yet. For {rho_in_words(row['rho'])}, the model-free estimate then could "

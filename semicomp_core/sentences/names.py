@@ -50,7 +50,7 @@ def kappa_in_words(trial: Trial, kappa: Kappa) -> str:
 
 def kappa_clause(result: Result, lead: str = ", with ") -> str:
     """What follows any mention of the ρ behind a number. Nothing, under Assumption 4."""
-    return f"{lead}{kappa_in_words(result.trial, result.kappa)}" * any(result.kappa)
+    return f"{lead}{kappa_in_words(result.trial, result.kappa)}" if any(result.kappa) else ""
 
 
 def belief_in_words(rho: float | RhoPrior) -> str:

@@ -36,7 +36,7 @@ def stratum_description(
     return (
         f"{start} As a group they can be described: each patient counts with their chance of "
         "belonging. These averages are no rule for picking anybody out, and do not depend on "
-        f"κ.{left_out * bool(rare.any())}"
+        f"κ.{left_out if rare.any() else ''}"
     ), table[~rare]
 
 

@@ -29,13 +29,17 @@ def timing_in_doubt(trial: Trial) -> bool:
 
 def found_or_not(trial: Trial) -> str:
     """What follows "by then" in a sentence about a risk."""
-    return ", detected yet or not," * (trial.progression_timing == ONSET)
+    return ", detected yet or not," if trial.progression_timing == ONSET else ""
 
 
 def unequal_scans(trial: Trial) -> str:
     """What goes before any finding that different schedules could have made."""
     heaps = find_heaps(trial)
     return (
-        "Take care: the arms seem to have been scanned on different schedules, which alone can "
-        f"make {trial.progression_name} look different. "
-    ) * bool(heaps and heaps.unequal)
+        (
+            "Take care: the arms seem to have been scanned on different schedules, which alone can "
+            f"make {trial.progression_name} look different. "
+        )
+        if heaps and heaps.unequal
+        else ""
+    )

@@ -31,7 +31,7 @@ def tipping_sentence(result: Result, rhos: Span, time: float, kappas: Span | Non
         sides = " for some and ".join(_SIDES[side] for side in sorted(found.sides))
         return f"{start} depends on ρ. Of {span}, it {sides} for others: that takes no κ at all."
     (side,) = found.sides
-    every = f"{'every ' * (rhos[0] < rhos[1])}{span}"
+    every = f"{'every ' if rhos[0] < rhos[1] else ''}{span}"
     if (found.rhos[0], found.rhos[-1]) != (round(rhos[0], 10), round(rhos[1], 10)):
         every += " at which the data support it"
     sentences = [
@@ -48,7 +48,7 @@ def tipping_sentence(result: Result, rhos: Span, time: float, kappas: Span | Non
 
 def _meaning(trial: Trial, side: int) -> str:
     amount = "less" if side == BELOW else "more"
-    return f" ({amount} {trial.progression_name} on {arm_name(trial.treatment)})" * bool(side)
+    return f" ({amount} {trial.progression_name} on {arm_name(trial.treatment)})" if side else ""
 
 
 def _rho_alone(found: Tipping, rhos: Span) -> str:
@@ -85,7 +85,7 @@ def _experts(trial: Trial, kappas: Span, tip: Tip | None) -> str:
 def _point(trial: Trial, tip: Tip) -> str:
     pairs = kappa_in_pairs(trial, tip.kappa)
     place = f"{kappa_in_words(trial, tip.kappa)} ({pairs}) at {rho_range(tip.rho, tip.rho)}"
-    return place + f", where it {_SIDES[tip.side]}" * bool(tip.side)
+    return place + (f", where it {_SIDES[tip.side]}" if tip.side else "")
 
 
 def _band_includes_one(result: Result, found: Tipping, time: float) -> bool:

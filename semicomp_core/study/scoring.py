@@ -55,7 +55,7 @@ class _Choices(NamedTuple):
     converged: float
 
 
-class _Scans(NamedTuple):
+class _ScanScores(NamedTuple):
     used: bool
     tau: float
     tau_se: float
@@ -102,7 +102,7 @@ def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> StudyResults:
         survival_curves=pd.concat(map(pd.DataFrame, rows["survival_curves"]), ignore_index=True),
         tau_curves=pd.concat(map(pd.DataFrame, rows["tau_curves"]), ignore_index=True),
         choices=_table(rows["choices"], _Choices._fields),
-        scans=_table(rows["scans"], _Scans._fields),
+        scans=_table(rows["scans"], _ScanScores._fields),
         refusals=_table(rows["refusals"], _Refusal._fields),
     )
 
@@ -231,7 +231,7 @@ def _scans(used: bool, fits: list[Estimates]) -> Row:
     """At the true ρ, where τ is 1. An undefined interval neither covers nor finds anything."""
     curves = np.array([fit.tau[:, RHOS.index(TRUE_RHO)] for fit in fits]).swapaxes(0, 1)
     _, median, lower, upper, _ = curves[..., AFTER_FIRST_SCANS]
-    return _Scans(
+    return _ScanScores(
         used,
         **over_replicates("tau", median[:, 0]),
         **over_replicates("coverage", ((lower <= 1) & (upper >= 1)).mean(axis=1)),

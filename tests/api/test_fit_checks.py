@@ -9,7 +9,7 @@ from scipy.stats import binom
 from semicomp_core import Settings, fit, read_trial, simulate
 from semicomp_core.checks.follow_up import Censoring
 from semicomp_core.checks.predictive import CURVES
-from semicomp_core.estimands.model_free import Outcomes, product_limit
+from semicomp_core.estimands.model_free import Outcomes, survival_curve
 from semicomp_core.figures.checks import survival_after_progression_figure
 from semicomp_core.sentences.estimates import checks_sentence, hedged
 from tests.support import FALSE_ALARM, SHORT, colon, z_limit
@@ -36,7 +36,7 @@ def test_a_flexible_model_passes_on_colon():
     assert len(checks.table.groupby(["role", "curve"])) == 6
     rows = checks.table.query("role == 'control' and curve == 'survival'")
     arm = colon().control
-    expected = product_limit(arm.death_time, arm.died, rows["time"].to_numpy()).estimate
+    expected = survival_curve(arm.death_time, arm.died, rows["time"].to_numpy()).estimate
     assert rows["observed"].to_numpy() == pytest.approx(expected)
 
 

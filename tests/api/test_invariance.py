@@ -16,7 +16,7 @@ TIMES = np.exp([2.5, 3.5])
 def curves(table, model, times=TIMES, **reading):
     settings = Settings(model=model, chains=2, iterations=4000)
     result = fit_table(table, settings, COVARIATES, times, **reading)
-    return curve_draws(result._curves.at(times), settings.chains)
+    return curve_draws(result.curves.at(times), settings.chains)
 
 
 def assert_same_answer(first, second):

@@ -132,14 +132,14 @@ def test_every_sentence_names_its_kappa(result):
 
 
 def test_the_bounds_intervals_hold_95_in_100_draws_and_every_kappa_lies_between(result):
-    row, integrals = result.tau_bounds(365).iloc[0], result._curves.at(np.array([365.0]))
+    row, integrals = result.tau_bounds(365).iloc[0], result.curves.at(np.array([365.0]))
     least, most = integrals.least[..., 0].astype(float), integrals.most[..., 0].astype(float)
     bounds = {"lower": least[:, 1] / most[:, 0], "upper": most[:, 1] / least[:, 0]}
     for side, draws in bounds.items():
         assert row[f"{side}_from"] <= row[side] < row[f"{side}_to"]
         assert 0.95 <= ((row[f"{side}_from"] <= draws) & (draws <= row[f"{side}_to"])).mean() < 1
     for kappa in [(0.95, -0.95), (-0.95, 0.95)]:
-        tau = stratum_at(result._curves.at(np.array([365.0]), kappa=kappa), 0).tau[:, 0]
+        tau = stratum_at(result.curves.at(np.array([365.0]), kappa=kappa), 0).tau[:, 0]
         assert ((bounds["lower"] <= tau * (1 + 1e-6)) & (tau <= bounds["upper"] * (1 + 1e-6))).all()
     assert "The upper bound has the 95% interval" in bounds_sentence(result, 365)
     assert not result.tau_bounds(2600).isna().any(axis=None)
@@ -159,7 +159,7 @@ def test_the_stratum_is_described_without_a_rare_value():
 
 
 def test_a_preview_has_the_integrals_of_its_own_draws(result):
-    fewer = result._curves.thinned(result.times, 40)
+    fewer = result.curves.thinned(result.times, 40)
     sliced, afresh = (
         one.at(result.times, kappa=(0.5, 0)) for one in (fewer, Curves(fewer.posterior))
     )

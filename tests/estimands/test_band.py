@@ -41,7 +41,7 @@ def test_it_holds_95_percent_of_skewed_curves_and_each_interval():
 
 def test_the_joint_band_holds_95_percent_of_whole_surfaces_where_each_rhos_own_do_not():
     result, rhos = fit(colon(), SHORT, times=TIMES), np.array([-0.9, 0, 0.9])
-    table, integrals = result.tau(rhos), result._curves.at(TIMES)
+    table, integrals = result.tau(rhos), result.curves.at(TIMES)
     draws = np.hstack([stratum_at(integrals, rho).tau for rho in rhos])
 
     def held(band):

@@ -102,7 +102,7 @@ def test_risks_and_free_time_match_patients_who_were_simulated_with_no_formula(r
 
 def test_every_rho_and_kappa_lies_within_the_bounds_and_not_by_their_force(result):
     for time in TIMES:
-        integrals = result._curves.by_kappa(time, KAPPAS, -KAPPAS)
+        integrals = result.curves.by_kappa(time, KAPPAS, -KAPPAS)
         (bounds,) = result.tau_bounds(time).to_dict("records")
         occupied = integrals.stratum[0, 0] > SMALLEST_STRATUM
         for node, rho in zip(np.flatnonzero(occupied), RHO_NODES[occupied], strict=True):

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.stats import CensoredData, ecdf
 
 from semicomp_core import InputError, kaplan_meier, model_free_alive_after_progression
+from semicomp_core.estimands.model_free import survival_curve
 from tests.support import colon, reference
 
 
@@ -47,3 +49,16 @@ def test_the_curve_starts_at_one_and_is_unknown_after_follow_up(trial):
 def test_bad_times_are_refused(trial, times):
     with pytest.raises(InputError, match=r"(?i)time"):
         kaplan_meier(trial, times)
+
+
+@pytest.mark.filterwarnings("ignore:The confidence interval is undefined")
+@pytest.mark.parametrize("share", [0, 0.6, 1])
+def test_the_curve_and_its_limits_match_scipy_with_ties(share):
+    rng = np.random.default_rng(0)
+    time, event, asked = rng.integers(1, 20, 80) * 1.0, rng.random(80) < share, np.arange(20.0)
+    curve = survival_curve(time, event, asked)
+    theirs = ecdf(CensoredData.right_censored(time, ~event)).sf
+    limits, started = theirs.confidence_interval(method="log-log"), curve.estimate < 1
+    assert curve.estimate == pytest.approx(theirs.evaluate(asked))
+    for own, limit in ((curve.lower, limits.low), (curve.upper, limits.high)):
+        assert own == pytest.approx(np.where(started, limit.evaluate(asked), 1), nan_ok=True)

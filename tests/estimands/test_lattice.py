@@ -17,7 +17,7 @@ MOST_ERROR = 0.1
 @pytest.fixture(scope="module", params=["bnp", "adaptive"])
 def curves(request):
     settings = Settings(model=request.param, chains=2, iterations=200, thin=4)
-    return fit(colon("age", "nodes"), settings, times=TIMES)._curves
+    return fit(colon("age", "nodes"), settings, times=TIMES).curves
 
 
 def assert_close(fast, fine):

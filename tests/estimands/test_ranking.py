@@ -39,8 +39,8 @@ def test_every_model_lists_the_patients_alike_even_in_blocks(monkeypatch):
         fit_table(table, replace(SHORT, model=model), ["x1", "x2", "a"], times=[10])
         for model in ("bnp", "naive", "adaptive")
     ]
-    assert len(results[0]._curves.posterior.basis.blocks) > 1
+    assert len(results[0].curves.posterior.basis.blocks) > 1
     for arm in range(2):
-        terms = [result._lpml.joint()[arm] for result in results]
+        terms = [result.scores.joint()[arm] for result in results]
         # Of 80 patients in two unrelated orders, the correlation would be 0 ± 0.11.
         assert np.corrcoef(terms).min() > 0.5

@@ -27,11 +27,11 @@ ADAPTIVE = replace(SHORT, model="adaptive")
 def test_the_process_is_learnt_where_the_effect_is_curved_and_only_there():
     straight, curved = (simulated_trial(scenario, 300, seed=1) for scenario in (1, 5))
     results = [fit(trial, ADAPTIVE, times=[20]) for trial in (straight, curved)]
-    flat, bent = (result._curves.posterior.draws[0].scales[..., 1] for result in results)
+    flat, bent = (result.curves.posterior.draws[0].scales[..., 1] for result in results)
     assert np.quantile(flat, 0.95) < np.quantile(bent, 0.05)
     naive = fit(curved, replace(SHORT, model="naive"), times=[20])
     both = {"adaptive": results[1], "naive": naive}
-    ranking = rank_models({name: one._lpml.joint() for name, one in both.items()})
+    ranking = rank_models({name: one.scores.joint() for name, one in both.items()})
     assert ranking.set_index("model")["beyond_noise"]["naive"]
 
 
@@ -46,7 +46,7 @@ def test_no_trace_is_flat_like_a_stuck_chain(covariates):
 def test_a_wild_time_moves_survival_by_under_a_point(factor):
     settings = Settings(model="adaptive", chains=2, iterations=1500, thin=5)
     clean, wild = (
-        fit(trial, settings, times=DAYS)._curves.survival(DAYS)[:, 0].reshape(2, -1, len(DAYS))
+        fit(trial, settings, times=DAYS).curves.survival(DAYS)[:, 0].reshape(2, -1, len(DAYS))
         for trial in (colon(), with_wild_time(colon(), factor))
     )
     error = np.hypot(standard_error(clean), standard_error(wild))
@@ -68,7 +68,7 @@ def test_no_component_shrinks_onto_a_scheduled_scan():
     trial = with_progression(lambda arm: 182 * np.ceil(arm.progression_time / 182))
     result = fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])
     assert np.isfinite(result.lpml()["joint"]).all()
-    for draws in result._curves.posterior.draws:
+    for draws in result.curves.posterior.draws:
         assert draws.covariance[..., 0, 0].min() > 0.01**2
 
 
@@ -88,7 +88,7 @@ def test_times_that_follow_an_exact_rule_cannot_collapse_a_component():
     trial = with_progression(lambda arm: np.ceil(arm.death_time / 2))
     result = fit(trial, Settings(model="adaptive", chains=2, iterations=1000), times=[400])
     assert_usable(result)
-    for draws in result._curves.posterior.draws:
+    for draws in result.curves.posterior.draws:
         assert np.linalg.eigvalsh(draws.covariance).min() > 0.01**2
 
 

@@ -14,7 +14,7 @@ def test_the_fast_sampler_agrees_with_appendix_a2():
     prior = Prior(components=3, coefficient_variance=0.5, nugget=0.3)
     settings = Settings(chains=2, iterations=3000, thin=4, prior=prior)
     times = np.exp([2.5, 3.5])
-    fast = curve_draws(fit(trial, settings, times=times)._curves.at(times), settings.chains)
+    fast = curve_draws(fit(trial, settings, times=times).curves.at(times), settings.chains)
     slow = baseline_curves(start_posterior(trial, settings), settings, times)
     assert standard_error(slow["survival"]).max() < 0.005, "too noisy to tell anything"
     for name in fast:

@@ -60,7 +60,7 @@ def exported(truth, first=derived(), last=derived(), pfs=True):  # noqa: B008
 
 def after_first_remedy(table, words, **choices):
     """The file is refused for one cause, which its first remedy mends."""
-    (problem,) = read_source(table, choices).findings.problems
+    (problem,) = read_source(table, choices).review.problems
     assert words in problem.message
     remedy = problem.remedies[0]
     return read_source(table, choices | {remedy.name: remedy.value}).checked_trial()

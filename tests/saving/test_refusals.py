@@ -126,7 +126,7 @@ def test_a_header_that_promises_terabytes_gets_no_memory(altered):
 @pytest.mark.parametrize("variance", [2e-12, 9e8])
 def test_the_kernels_bear_the_most_extreme_draws_that_pass(variance):
     analysis = load_analysis(VERSION_1)
-    for draws in analysis.result._curves.posterior.draws:
+    for draws in analysis.result.curves.posterior.draws:
         draws.covariance[::2] = variance * np.eye(2)
         draws.coefficients[:, ::2] = 1e5 * np.sign(draws.coefficients[:, ::2])
     result = analysis_from_bytes(analysis_to_bytes(analysis)).result

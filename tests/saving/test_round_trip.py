@@ -110,7 +110,7 @@ def test_a_save_that_fails_leaves_the_old_file_and_nothing_else(tmp_path, monkey
 
 def test_what_would_not_open_is_not_saved(tmp_path):
     analysis = load_analysis(VERSION_1)
-    analysis.result._curves.posterior.draws[0].coefficients[0] = float("nan")
+    analysis.result.curves.posterior.draws[0].coefficients[0] = float("nan")
     with pytest.raises(InputError, match="Nothing was saved"):
         save_analysis(analysis, tmp_path / "a")
     assert not list(tmp_path.iterdir())

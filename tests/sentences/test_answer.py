@@ -9,7 +9,7 @@ import pytest
 from semicomp_core import RhoPrior, read_trial, simulate
 from semicomp_core.sentences import answer
 from semicomp_core.sentences.answer import plain_answer
-from semicomp_core.sentences.conclusion import Finding
+from semicomp_core.sentences.conclusion import Effect
 from semicomp_core.trial import rounded_time, time_in_words
 from tests.support import colon, fit_table
 
@@ -23,8 +23,8 @@ def result():
 
 
 def found(monkeypatch, side, times, everywhere=True):
-    finding = Finding(side, [np.array(times, dtype=float)], (0.2, 0.8), everywhere)
-    monkeypatch.setattr(answer, "findings", lambda *_: [finding])
+    finding = Effect(side, [np.array(times, dtype=float)], (0.2, 0.8), everywhere)
+    monkeypatch.setattr(answer, "effects", lambda *_: [finding])
 
 
 def test_it_gives_the_risks_and_survival_of_the_tables_with_no_greek(result):

@@ -42,7 +42,7 @@ def make_ready(*results: Result) -> None:
     # A spinner for each, which is where a page that has been superseded stops.
     for result in results:
         with st.spinner(_WAIT):
-            result._curves.prepare_for_kappa(result.times, patient=True)
+            result.curves.prepare_for_kappa(result.times, patient=True)
 
 
 def labelled(result: Result, table: pd.DataFrame) -> pd.DataFrame:

@@ -13,9 +13,9 @@ from semicomp_core.figures.curves import share_figure
 from semicomp_core.number_formats import Form, duration, number, percent
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.estimates import (
-    Question,
+    Estimand,
     duration_sentence,
-    questions,
+    estimands,
     share_sentence,
     tau_sentence,
 )
@@ -32,7 +32,7 @@ def show_progression(result: Result) -> None:
             width="stretch",
         )
         time = choose_reported_time(result)
-    asked, event = questions(trial), trial.progression_name
+    asked, event = estimands(trial), trial.progression_name
     cards = [*st.columns(2, border=True), *st.columns(2, border=True)]
     for card, question in zip(cards, asked.values(), strict=True):
         with card:
@@ -51,7 +51,7 @@ def show_progression(result: Result) -> None:
         _show_share(result, table, time, "cumulative_incidence", f"have had {event}")
 
 
-def _show_question(question: Question) -> None:
+def _show_question(question: Estimand) -> None:
     st.markdown(
         f"**{for_markdown(question.title)}** :gray-badge[{question.strategy}]  \n"
         f"*{for_markdown(question.asks)}*"
@@ -62,7 +62,7 @@ def _show_share(result: Result, table: pd.DataFrame, time: float, name: str, fat
     trial = result.trial
     show_sentence(result, share_sentence(trial, table, time, fate))
     _show_model_free(trial, table[table["time"] == time], percent)
-    start, title = float(name == "progression_free_survival"), questions(trial)[name].title
+    start, title = float(name == "progression_free_survival"), estimands(trial)[name].title
     show_figure(share_figure(trial, table, title, start=start, time=time), name)
     offer_csv(labelled(result.with_kappa(0), table), name)
 

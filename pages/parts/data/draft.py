@@ -9,7 +9,7 @@ from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading.formats import load_table
 from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
 from semicomp_core.reading.pipeline import Reading, read_table
-from semicomp_core.reading.problems import Findings, Problem, TrialRefused
+from semicomp_core.reading.problems import Problem, Review, TrialRefused
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.reading.scans.assessments import load_assessments
 from semicomp_core.reading.subjects import with_subjects
@@ -92,9 +92,9 @@ class Draft:
             table = self._loaded()
             return read_table(table, self.choices, self.upload.name, self._loaded_assessments())
         except TrialRefused as refusal:
-            return Reading(self.choices, Findings(list(refusal.problems)))
+            return Reading(self.choices, Review(list(refusal.problems)))
         except InputError as error:
-            return Reading(self.choices, Findings([Problem(str(error))]))
+            return Reading(self.choices, Review([Problem(str(error))]))
 
     def _loaded(self) -> Table:
         content, adsl = self.upload.content, self.upload.adsl

@@ -80,7 +80,7 @@ def _pick_column(draft: Draft, table: Table) -> None:
 
 def _pick_start(draft: Draft, table: Table) -> None:
     reading = draft.read()
-    asked = any(problem.asks == "clear_start_date" for problem in reading.findings.problems)
+    asked = any(problem.asks == "clear_start_date" for problem in reading.review.problems)
     if asked or reading.mapping.clear_start_date:
         pick_one(draft, "clear_start_date", "Date that the times count from", table.columns)
 

@@ -38,7 +38,7 @@ def show_experts(result: Result | None) -> None:
     if len(experts) > 1:
         st.caption(for_markdown(pool_weights(experts)))
     if result and time is not None:
-        pooled = "Pooled. " * (len(experts) > 1)
+        pooled = "Pooled. " if len(experts) > 1 else ""
         show_sentence(result, pooled + tau_sentence(result, RhoPrior.pool(experts), time))
         show_figure(remembered(result, experts_figure, experts, time), "experts")
     else:

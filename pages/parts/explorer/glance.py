@@ -113,7 +113,7 @@ def _show_status(
     if finished and shown and shown.outdated_by():
         st.markdown(for_markdown(f"These curves are still those of {fit_in_words(finished)}."))
     elif finished and shown:
-        chosen = ", chosen for this trial" * bool(finished.model_choice)
+        chosen = ", chosen for this trial" if finished.model_choice else ""
         words = f"**{for_markdown(fit_in_words(finished))}**{chosen}."
         if finished.diagnostics().converged:
             words += " The chains have converged."
@@ -121,7 +121,7 @@ def _show_status(
         lead_alone = shown._replace(results=(finished,))
         notices.show_convergence(lead_alone, busy=bool(fitting.waiting), reassure=False)
     elif fitting.preview:
-        gap = " A gap to the dashed reference may be no more than that." * bool(reference)
+        gap = " A gap to the dashed reference may be no more than that." if reference else ""
         st.markdown(f"**Preview.** These curves come from few draws, and are noisy.{gap}")
     notices.show_progress(fitting, with_previews=True)
 
@@ -134,7 +134,7 @@ def _movement(trial: Trial, result: Result, reference: Result | None) -> str:
     before, after = map(meeting.at_kappa, (reference, result))
     moved = movement_in_words(before, after, rho_in_view(), time_in_view(result))
     other = set(reference.trial.covariate_names) != set(trial.covariate_names)
-    caution = " Its covariates differ, and so does the meaning of ρ." * other
+    caution = " Its covariates differ, and so does the meaning of ρ." if other else ""
     if reference.trial.progression_timing != trial.progression_timing:
         caution += f" It answers another question: {timing_label(reference.trial)}."
     return f"The dashed reference is {fit_in_words(reference)}.{caution} {moved}"

@@ -39,7 +39,7 @@ def tau_text(
     trial = result.trial
     common = {
         "rho": rho_in_words(row["rho"]),
-        "heading": f"τ at {rounded_time(trial, row['time'])}{' (preview)' * preview}",
+        "heading": f"τ at {rounded_time(trial, row['time'])}{' (preview)' if preview else ''}",
         "stratum": chance(row["stratum"]),
     }
     if not row["supported"]:

@@ -75,7 +75,9 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, numbers.Real | decimal.Decimal):
         text = number_text(float(cell))
         # A fourth decimal keeps a true number from being taken for thousands, as 1.234 can be.
-        return "" if text == "nan" else text + "0" * (text[-4:-3] == "." and "e" not in text)
+        return (
+            "" if text == "nan" else text + ("0" if text[-4:-3] == "." and "e" not in text else "")
+        )
     return str(cell)
 
 

@@ -9,7 +9,7 @@ from semicomp_core.reading.mapping import (
     COLUMN_TITLES,
     Mapping,
 )
-from semicomp_core.reading.problems import Findings
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.names import (
     is_named_as,
     outcome_named,
@@ -96,7 +96,7 @@ def _start_candidates(table: Table, free: list[str], shape: str, mapping: Mappin
         return []
 
     def precedes_the_end(column: str) -> bool:
-        start, stop = (read_numbers(table, c, mapping, Findings()).values for c in (column, end))
+        start, stop = (read_numbers(table, c, mapping, Review()).values for c in (column, end))
         return bool((start > 0).any() and not (start > stop).any())
 
     found = preferred_columns(table, "entry_time", free)
@@ -108,7 +108,7 @@ def _previous_stops(table: Table, free: list[str], mapping: Mapping) -> list[str
     if not (mapping.time and mapping.id):
         return []
     stops = as_text(table.cells[mapping.time])
-    order = read_numbers(table, mapping.time, mapping, Findings()).values.sort_values().index
+    order = read_numbers(table, mapping.time, mapping, Review()).values.sort_values().index
     before = stops.loc[order].groupby(table.cells[mapping.id]).shift().dropna().head(_SAMPLE_ROWS)
     cells = table.cells.loc[before.index]
     return [c for c in free if (as_text(cells[c]) == before).mean() > 0.9]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Findings, Remedy, flag_name
+from semicomp_core.reading.problems import Remedy, Review, flag_name
 from semicomp_core.reading.proposal.names import is_doubtful, outcome_named, preferred_columns
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.flags import named_event
@@ -22,14 +22,14 @@ _TITLE_COLUMNS = ("PARAM", "parameter", "endpoint_label", "label", "description"
 _SIGN_OF_LIFE = "0|cens|baseline|well|healthy|stable(disease)?|sd|cr|pr|(complete|partial)response"
 
 
-def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
+def settle_codes(table: Table, mapping: Mapping, review: Review) -> Mapping:
     """The mapping with the labels of progression, death and, for event rows, censoring."""
     per_event = mapping.shape not in PAIRED_SHAPES
     column = getattr(mapping, CODED_COLUMN[str(mapping.shape)])
     values = labels(table, column, mapping)
     events = ["progression", "death", "censored"][: 3 if per_event else 2]
-    stated = _stated(table, column, values, events, mapping, findings)
-    if findings.problems:
+    stated = _stated(table, column, values, events, mapping, review)
+    if review.problems:
         return mapping
     taken = [label for codes in stated.values() for label in codes]
     free = [label for label in levels(values) if label not in taken]
@@ -50,10 +50,10 @@ def settle_codes(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
         codes[open_events.pop()] = (unused.pop(),)
     for event in open_events:
         if event != "censored":
-            _ask(column, event, unused or levels(values), findings, titles=titles)
-    if per_event and unused and not findings.problems:
-        _ask_meaning(column, unused[0], codes, findings)
-    _refuse_overlap(column, [codes.get(event, ()) for event in events], per_event, findings)
+            _ask(column, event, unused or levels(values), review, titles=titles)
+    if per_event and unused and not review.problems:
+        _ask_meaning(column, unused[0], codes, review)
+    _refuse_overlap(column, [codes.get(event, ()) for event in events], per_event, review)
     settled: dict[str, Any] = {f"{event}_code": codes.get(event) for event in events}
     return dataclasses.replace(mapping, **settled)
 
@@ -64,7 +64,7 @@ def _stated(
     values: pd.Series,
     events: list[str],
     mapping: Mapping,
-    findings: Findings,
+    review: Review,
 ) -> Codes:
     stated: Codes = {}
     for event in events:
@@ -73,7 +73,7 @@ def _stated(
                 stated[event] = (*stated.get(event, ()), label)
             else:
                 lead = f"No cell of {quoted(column)} is {quoted(wanted)}. "
-                _ask(column, event, levels(values), findings, lead)
+                _ask(column, event, levels(values), review, lead)
     return stated
 
 
@@ -107,7 +107,7 @@ def _by_paths(table: Table, targets: pd.Series, mapping: Mapping) -> Codes:
     if not (columns := preferred_columns(table, "origin_state")):
         return {}
     origins = labels(table, columns[0], mapping)
-    time = read_numbers(table, str(mapping.time), mapping, Findings()).values
+    time = read_numbers(table, str(mapping.time), mapping, Review()).values
     first_rows = labels(table, str(mapping.id), mapping).loc[time.sort_values(kind="stable").index]
     first = origins.loc[first_rows.drop_duplicates().index].value_counts().index[0]
     left = set(origins.unique())
@@ -121,7 +121,7 @@ def _by_paths(table: Table, targets: pd.Series, mapping: Mapping) -> Codes:
 
 def _by_order(table: Table, values: pd.Series, mapping: Mapping) -> Codes:
     """Of two numeric codes, death is the one that other rows of the patient do not follow."""
-    time = read_numbers(table, str(mapping.time), mapping, Findings()).values
+    time = read_numbers(table, str(mapping.time), mapping, Review()).values
     alive = "0"
     # With a state at each visit, everybody starts in the same one.
     if len(states := levels(values[time == 0])) == 1 and "0" not in levels(values):
@@ -146,7 +146,7 @@ def _ask(
     column: str,
     event: str,
     found: list[str],
-    findings: Findings,
+    review: Review,
     lead: str = "",
     titles: dict[str, str] | None = None,
 ) -> None:
@@ -154,7 +154,7 @@ def _ask(
     titled = {
         label: f"{label}, {quoted(title)}," for label, title in (titles or {}).items() if title
     }
-    findings.refuse(
+    review.refuse(
         f"{lead}Which value of {quoted(column)} stands for {event}? It could be "
         f"{listed_values(found, 20, last='or') or 'none: the column is empty'}.",
         column,
@@ -165,9 +165,9 @@ def _ask(
     )
 
 
-def _ask_meaning(column: str, label: str, codes: Codes, findings: Findings) -> None:
+def _ask_meaning(column: str, label: str, codes: Codes, review: Review) -> None:
     meanings = {"progression": "progression", "death": "death", "censored": "only a sign of life"}
-    findings.refuse(
+    review.refuse(
         f"What does {quoted(label)} in {quoted(column)} stand for?",
         column,
         remedies=[
@@ -179,13 +179,13 @@ def _ask_meaning(column: str, label: str, codes: Codes, findings: Findings) -> N
 
 
 def _refuse_overlap(
-    column: str, codes: list[tuple[str, ...]], per_event: bool, findings: Findings
+    column: str, codes: list[tuple[str, ...]], per_event: bool, review: Review
 ) -> None:
     used = [label for labels_of_event in codes for label in set(labels_of_event)]
     if len(set(used)) < len(used):
-        findings.refuse(f"One value of {quoted(column)} is chosen for two events.", column)
+        review.refuse(f"One value of {quoted(column)} is chosen for two events.", column)
     for event, chosen in zip(("progression", "death"), codes, strict=False):
         if len(chosen) > 1 and not per_event:
-            findings.refuse(
+            review.refuse(
                 f"Endpoints are never pooled: give {flag_name(f'{event}_code')} one value.", column
             )

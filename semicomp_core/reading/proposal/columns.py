@@ -14,7 +14,7 @@ from semicomp_core.reading.mapping import (
     foreign_choices,
 )
 from semicomp_core.reading.messages import listed, listed_values, quoted
-from semicomp_core.reading.problems import Findings, Remedy, flag_name
+from semicomp_core.reading.problems import Remedy, Review, flag_name
 from semicomp_core.reading.proposal.candidates import candidates, last_contact_times
 from semicomp_core.reading.proposal.names import (
     counts_deaths,
@@ -34,11 +34,11 @@ _MAY_SHARE = (
 )
 
 
-def settle_columns(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
+def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
     """The mapping with its shape, and each column under the name that the table has for it."""
     shape = mapping.shape or _proposed_shape(table, mapping)
     if foreign := [name for name in foreign_choices(shape) if getattr(mapping, name)]:
-        findings.refuse(
+        review.refuse(
             f"The file is read as {quoted(SHAPES[shape])}, a shape that has no use for "
             f"{listed([flag_name(name) for name in foreign])}.",
             asks="shape",
@@ -46,7 +46,7 @@ def settle_columns(table: Table, mapping: Mapping, findings: Findings) -> Mappin
     columns: dict[str, Any] = {}
     for choice in columns_of(shape):
         if wanted := getattr(mapping, choice):
-            columns[choice] = find_column(table, wanted, choice, findings)
+            columns[choice] = find_column(table, wanted, choice, review)
     open_choices = {}
     for choice in columns_of(shape):
         wanted, required = getattr(mapping, choice), choice in REQUIRED_COLUMNS[shape]
@@ -62,16 +62,16 @@ def settle_columns(table: Table, mapping: Mapping, findings: Findings) -> Mappin
                 open_choices[choice] = (found, rivals)
     mapping = dataclasses.replace(mapping, shape=shape, **columns)
     for choice, (found, rivals) in open_choices.items():
-        _ask(table, choice, found, rivals, mapping, findings)
-    _refuse_double_use(columns, findings)
-    return _with_merging(table, mapping, findings)
+        _ask(table, choice, found, rivals, mapping, review)
+    _refuse_double_use(columns, review)
+    return _with_merging(table, mapping, review)
 
 
-def find_column(table: Table, wanted: str, choice: str, findings: Findings) -> str | None:
+def find_column(table: Table, wanted: str, choice: str, review: Review) -> str | None:
     if (column := table.find(wanted)) is None:
         close = difflib.get_close_matches(wanted, table.columns, n=3)
         hint = f"Did you mean {listed_values(close, last='or')}?"
-        findings.refuse(
+        review.refuse(
             f"There is no column {quoted(wanted)} ({flag_name(choice)}). "
             + (hint if close else f"The file has {listed_values(table.columns, 20)}."),
             wanted,
@@ -105,10 +105,10 @@ def _proposed_shape(table: Table, mapping: Mapping) -> str:
     return best if share_found(best) >= 0.5 else shapes[0]
 
 
-def _with_merging(table: Table, mapping: Mapping, findings: Findings) -> Mapping:
+def _with_merging(table: Table, mapping: Mapping, review: Review) -> Mapping:
     """REDCap's longitudinal export has a row for each of a patient's visits or forms."""
     if mapping.repeated_ids == "merge" and not mapping.id:
-        findings.refuse("Which column holds the patient identifier, to merge rows by?", asks="id")
+        review.refuse("Which column holds the patient identifier, to merge rows by?", asks="id")
     if mapping.repeated_ids or mapping.shape not in ("wide", "dates") or not mapping.id:
         return mapping
     if redcap.is_longitudinal(table) and not table.cells[mapping.id].is_unique:
@@ -122,13 +122,13 @@ def _ask(
     found: list[str],
     rivals: Rivals | None,
     mapping: Mapping,
-    findings: Findings,
+    review: Review,
 ) -> None:
     title = COLUMN_TITLES[choice].lower()
     reason = f"It could be {listed_values(found, last='or')}." if found else "No name says so."
     if rivals:
         reason, found = rivals.reason, [*rivals.columns, *found]
-    if not found and not any(problem.asks for problem in findings.problems):
+    if not found and not any(problem.asks for problem in review.problems):
         reason = f"The file has {listed_values(table.columns, 20)}."
     remedies = [Remedy(f"Use {column}", choice, column) for column in found]
     event, _, kind = choice.partition("_")
@@ -137,29 +137,29 @@ def _ask(
         remedies.append(Remedy(f"There is none: a time in {time} means {event}", choice, time))
     elif time and not found and event == "progression":
         reason += f" {quoted(time)} cannot stand in: it also times patients who had no {event}."
-    findings.refuse(f"Which column holds the {title}? {reason}", remedies=remedies, asks=choice)
+    review.refuse(f"Which column holds the {title}? {reason}", remedies=remedies, asks=choice)
 
 
 def _is_empty_without_event(table: Table, column: str, mapping: Mapping) -> bool:
     """A few gaps do not show it: PFS, and any time that is often the death time, censor too."""
-    times = read_numbers(table, column, mapping, Findings())
+    times = read_numbers(table, column, mapping, Review())
     has_event = (~(times.values <= 0)).astype("float64")
     empty = times.missing | placeholder_times(times.values, has_event, mapping)
     if column == mapping.death_time:
         return bool(empty.any() and last_contact_times(table, mapping, empty.index[empty]))
     ends = 0
     if mapping.death_time:
-        last = read_numbers(table, mapping.death_time, mapping, Findings())
+        last = read_numbers(table, mapping.death_time, mapping, Review())
         ends = int((times.values == last.values).sum())
     return not counts_deaths(column) and empty.sum() > ends
 
 
-def _refuse_double_use(columns: dict[str, Any], findings: Findings) -> None:
+def _refuse_double_use(columns: dict[str, Any], review: Review) -> None:
     first_use: dict[str, str] = {}
     for choice, column in columns.items():
         first = first_use.setdefault(column, choice) if column else choice
         if first != choice and {first, choice} not in _MAY_SHARE:
-            findings.refuse(
+            review.refuse(
                 f"{quoted(column)} is chosen twice, as the {COLUMN_TITLES[first].lower()} and as "
                 f"the {COLUMN_TITLES[choice].lower()}. Each needs a column of its own.",
                 column,

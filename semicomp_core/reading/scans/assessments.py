@@ -11,7 +11,7 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading.formats import Source, load_table
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted, row_list, with_fewer_rows
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns
 from semicomp_core.reading.roster import Roster
@@ -44,34 +44,32 @@ def load_assessments(source: Source, mapping: Mapping) -> Table:
 
 def from_visits(roster: Roster, patients: pd.DataFrame) -> pd.Series | None:
     """The trial's own rows are the visits."""
-    table, mapping, findings = roster.table, roster.mapping, roster.findings
+    table, mapping, review = roster.table, roster.mapping, roster.review
     column = str(mapping.status)
     states = labels(table, column, mapping)
-    codes = _stated_codes(table, column, states, mapping, findings)
+    codes = _stated_codes(table, column, states, mapping, review)
     if events := [code for code in codes if code not in (mapping.censored_code or ())]:
-        findings.refuse(
+        review.refuse(
             f"{listed_values(events)} in {quoted(column)} is read as progression or death, so it "
             "cannot mean a clear assessment (--clear-code)."
         )
     if events or not codes:
         return None
-    findings.words.append(
-        f"A clear assessment is a row with {column} = {listed(codes, last='or')}."
-    )
-    times = read_numbers(table, str(mapping.time), mapping, Findings())
-    return _latest(roster, patients, Clock(times), roster.patient, states.isin(codes), findings)
+    review.words.append(f"A clear assessment is a row with {column} = {listed(codes, last='or')}.")
+    times = read_numbers(table, str(mapping.time), mapping, Review())
+    return _latest(roster, patients, Clock(times), roster.patient, states.isin(codes), review)
 
 
 def from_table(roster: Roster, patients: pd.DataFrame, table: Table) -> pd.Series | None:
     """The assessments are in a second file, so whatever names a row says that it is of that one."""
-    found = Findings(notes=list(table.notes), warnings=list(table.warnings))
+    found = Review(notes=list(table.notes), warnings=list(table.warnings))
     clear = _read_table(roster, patients, table, found)
     lead = "In the assessments: "
     for problem in found.problems:
         message = with_fewer_rows(f"{lead}{problem.message} {_rows(problem.rows)}".strip(), 30)
-        roster.findings.refuse(message, remedies=problem.remedies, asks=problem.asks)
-    roster.findings.notes += [lead + note for note in found.notes]
-    roster.findings.warnings += [lead + warning for warning in found.warnings]
+        roster.review.refuse(message, remedies=problem.remedies, asks=problem.asks)
+    roster.review.notes += [lead + note for note in found.notes]
+    roster.review.warnings += [lead + warning for warning in found.warnings]
     return None if found.problems else clear
 
 
@@ -80,7 +78,7 @@ def _rows(rows: Iterable[int]) -> str:
 
 
 def _read_table(
-    roster: Roster, patients: pd.DataFrame, table: Table, found: Findings
+    roster: Roster, patients: pd.DataFrame, table: Table, found: Review
 ) -> pd.Series | None:
     table, conditions = _one_kind(table, roster.mapping, found)
     owner = _owners(roster, table, found)
@@ -116,10 +114,10 @@ def _read_table(
         found.refuse(f"{quoted(time)} is empty.", asks="assessment_time")
     if found.problems or clock.times.values.isna().all():
         return None
-    where = f" where {listed(conditions)}" * bool(conditions)
+    where = f" where {listed(conditions)}" if conditions else ""
     others = [label for label in levels(results) if label not in codes]
-    not_these = f" (not {listed(others, last='or')})" * bool(others)
-    roster.findings.words.append(
+    not_these = f" (not {listed(others, last='or')})" if others else ""
+    roster.review.words.append(
         f"In the assessments{where}, a clear one has {result} = {listed(codes, last='or')}"
         f"{not_these}, and is timed by {time}."
     )
@@ -127,7 +125,7 @@ def _read_table(
     return _latest(roster, patients, clock, owner, is_clear, found)
 
 
-def _one_kind(table: Table, mapping: Mapping, found: Findings) -> tuple[Table, tuple[str, ...]]:
+def _one_kind(table: Table, mapping: Mapping, found: Review) -> tuple[Table, tuple[str, ...]]:
     """A best response repeats a visit's, and assessors disagree, so kinds are never pooled."""
     conditions = mapping.assessment_where or ()
     for name in (None, *_PARAMETERS, *_ASSESSORS):
@@ -148,14 +146,14 @@ def _one_kind(table: Table, mapping: Mapping, found: Findings) -> tuple[Table, t
                 )
                 break
             conditions = (*conditions, f"{column}={overall[0]}")
-        selected = Findings()
+        selected = Review()
         table = select_population(table, Mapping(where=conditions, population=""), selected)
         for problem in selected.problems:
             found.refuse(problem.message.replace("--where", "--assessment-where"))
     return table, conditions
 
 
-def _owners(roster: Roster, table: Table, found: Findings) -> pd.Series:
+def _owners(roster: Roster, table: Table, found: Review) -> pd.Series:
     """For each row about a patient who is being read, that patient."""
     own = roster.mapping.id
     named = (table.find(own), *preferred_columns(table, "id")) if own else ()
@@ -173,9 +171,7 @@ def _owners(roster: Roster, table: Table, found: Findings) -> pd.Series:
     return owner
 
 
-def _column(
-    table: Table, choice: str, mapping: Mapping, found: Findings, dated: bool
-) -> str | None:
+def _column(table: Table, choice: str, mapping: Mapping, found: Review, dated: bool) -> str | None:
     if wanted := getattr(mapping, choice):
         return find_column(table, wanted, choice, found)
     named = preferred_columns(table, choice)
@@ -194,7 +190,7 @@ def _column(
 
 
 def _clear_codes(
-    table: Table, column: str, results: pd.Series, mapping: Mapping, found: Findings
+    table: Table, column: str, results: pd.Series, mapping: Mapping, found: Review
 ) -> list[str]:
     """A proposal is not kept in the mapping, since the next cut may have more kinds of response."""
     if mapping.clear_code:
@@ -215,7 +211,7 @@ def _named(values: list[str], pattern: str) -> list[str]:
 
 
 def _stated_codes(
-    table: Table, column: str, values: pd.Series, mapping: Mapping, found: Findings
+    table: Table, column: str, values: pd.Series, mapping: Mapping, found: Review
 ) -> list[str]:
     labelled = {code: find_label(table, column, values, code) for code in mapping.clear_code or ()}
     codes = list(dict.fromkeys(filter(None, labelled.values())))
@@ -237,7 +233,7 @@ def _compare(
     clock: Clock,
     owner: pd.Series,
     shows_progression: pd.Series,
-    found: Findings,
+    found: Review,
 ) -> None:
     """The two files should tell one story."""
     if (earlier := shows_progression & clock.before(owner.map(patients["progression_time"]))).any():
@@ -252,9 +248,9 @@ def _compare(
             "No row among the assessments, so only the baseline is known to be clear: "
             f"{counted(len(absent), 'patient')}."
         )
-        roster.findings.note(message, roster.rows_of(absent))
+        roster.review.note(message, roster.rows_of(absent))
         if len(absent) > len(staying) / 5:
-            roster.findings.warnings.append(f"{message} Check that the file is complete.")
+            roster.review.warnings.append(f"{message} Check that the file is complete.")
 
 
 def _latest(
@@ -263,7 +259,7 @@ def _latest(
     clock: Clock,
     owner: pd.Series,
     is_clear: pd.Series,
-    found: Findings,
+    found: Review,
 ) -> pd.Series:
     """Each patient's last clear assessment within their follow-up for progression."""
     own = patients.reindex(owner).set_axis(owner.index)

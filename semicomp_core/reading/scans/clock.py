@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns, unit_named
@@ -50,7 +50,7 @@ def read_clock(
     column: str,
     owner: pd.Series,
     recorded: pd.Series,
-    found: Findings,
+    found: Review,
 ) -> Clock:
     """`owner` is each row's patient, and `recorded` their progression times.
 
@@ -78,7 +78,7 @@ def read_clock(
     # CDISC's study days are ADY, RSDY and so on.
     own = "days" if re.fullmatch("(a|rs|tu|tr)dy", name_key(column)) else unit_named(column)
     if own and unit and own != unit:
-        roster.findings.words.append(f"{column} is converted from {own} to {unit}.")
+        roster.review.words.append(f"{column} is converted from {own} to {unit}.")
         factor = DAYS_PER_UNIT[own] / DAYS_PER_UNIT[unit]
         rounding = _rounding(recorded) + factor * _rounding(times.values)
         times = dataclasses.replace(times, values=factor * times.values)
@@ -95,7 +95,7 @@ def start_columns(roster: Roster) -> list[str]:
     """Those that may hold the date from which the trial's times count."""
     table, mapping = roster.table, roster.mapping
     if named := mapping.start_date or mapping.clear_start_date:
-        return list(filter(None, [find_column(table, named, "clear_start_date", roster.findings)]))
+        return list(filter(None, [find_column(table, named, "clear_start_date", roster.review)]))
     # ADTTE says itself where its times start.
     found = [own] if (own := table.find("STARTDT")) else preferred_columns(table, "start_date")
     return [column for column in found if holds_dates(table, column)]
@@ -107,17 +107,17 @@ def _holds_day_numbers(roster: Roster, table: Table, column: str) -> bool:
     start = roster.table.find(mapping.start_date or mapping.clear_start_date or "")
     if start is None or holds_dates(roster.table, start):
         return False
-    numbers = read_numbers(table, column, mapping, Findings()).values.dropna()
+    numbers = read_numbers(table, column, mapping, Review()).values.dropna()
     return len(numbers) > 0 and numbers.median() > SMALLEST_DAY_NUMBER
 
 
 def _days_since_start(
-    roster: Roster, table: Table, column: str, owner: pd.Series, found: Findings
+    roster: Roster, table: Table, column: str, owner: pd.Series, found: Review
 ) -> Parsed:
     mapping, starts = roster.mapping, start_columns(roster)
     if len(starts) != 1:
         if not mapping.clear_start_date:
-            roster.findings.refuse(
+            roster.review.refuse(
                 f"{quoted(column)} holds dates. Which column of the trial's file holds the date "
                 "from which its times count?",
                 remedies=[Remedy(f"Use {name}", "clear_start_date", name) for name in starts],
@@ -128,7 +128,7 @@ def _days_since_start(
     start, cells = starts[0], roster.table.cells[starts[0]]
     if mapping.shape != "dates":
         roster.mapping = dataclasses.replace(mapping, clear_start_date=start)
-        roster.findings.words.append(f"The dates in {column} count from {start}.")
+        roster.review.words.append(f"The dates in {column} count from {start}.")
     own = as_text(cells).mask(missing_numbers(cells, mapping)).groupby(roster.patient).first()
     lacking = own.isna() & own.index.isin(owner) & ~own.index.isin(roster.out)
     roster.reject_missing(start, lacking)

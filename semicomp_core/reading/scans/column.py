@@ -19,7 +19,7 @@ _EMPTY = {
 
 def from_column(roster: Roster, patients: pd.DataFrame) -> pd.Series:
     column, recorded = str(roster.mapping.last_clear_time), patients["progression_time"]
-    clock = read_clock(roster, roster.table, column, roster.patient, recorded, roster.findings)
+    clock = read_clock(roster, roster.table, column, roster.patient, recorded, roster.review)
     roster.reject_unreadable(column, clock.times, "a time or a date")
     rows = _row_of_each(roster, patients, clock.times)
     parts = (part.loc[rows].set_axis(rows.index) for part in vars(clock.times).values())
@@ -34,7 +34,7 @@ def from_column(roster: Roster, patients: pd.DataFrame) -> pd.Series:
         fault = f"The last clear assessment in {quoted(column)} is later than {than}."
         roster.reject(fault, column, rows[late & chosen], slip=slip)
     if (cut := clock.after(recorded) & still_in & ~late).any():
-        roster.findings.note(
+        roster.review.note(
             f"Follow-up for progression ends before the last clear assessment in {quoted(column)}, "
             f"and it is that end which counts: {counted(int(cut.sum()), 'patient')}.",
             rows[cut],
@@ -46,7 +46,7 @@ def from_column(roster: Roster, patients: pd.DataFrame) -> pd.Series:
         clear = clear.mask(
             unknown & chosen, _filled(roster, choice, recorded, rows[unknown & chosen])
         )
-    roster.findings.words.append(f"The last clear assessment is in {column}.")
+    roster.review.words.append(f"The last clear assessment is in {column}.")
     return clear
 
 
@@ -70,5 +70,5 @@ def _filled(roster: Roster, choice: str, recorded: pd.Series, rows: pd.Series) -
         remedies = [Remedy(label, choice, value) for value, label in meanings.items()]
         roster.reject(fault, column, rows, remedies=remedies)
     elif len(rows):
-        roster.findings.note(f"{fault} {meanings[chosen]}: {counted(len(rows), 'patient')}.", rows)
+        roster.review.note(f"{fault} {meanings[chosen]}: {counted(len(rows), 'patient')}.", rows)
     return recorded * {"baseline": 0, "recorded": 1}.get(chosen, float("nan"))

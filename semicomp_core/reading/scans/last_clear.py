@@ -22,7 +22,7 @@ def with_last_clear(
     roster: Roster, patients: pd.DataFrame, assessments: Table | None
 ) -> pd.DataFrame:
     """Add the column last_clear_time, only if it was asked for. It is NaN where it is in doubt."""
-    mapping, findings = roster.mapping, roster.findings
+    mapping, review = roster.mapping, roster.review
     sources: dict[str, Callable[[Roster, pd.DataFrame], pd.Series | None]] = {}
     if mapping.last_clear_time:
         sources["a column (--last-clear-time)"] = from_column
@@ -33,7 +33,7 @@ def with_last_clear(
     elif any(getattr(mapping, choice) for choice in ASSESSMENT_CHOICES) or (
         mapping.clear_code and mapping.shape != "events"
     ):
-        findings.refuse(
+        review.refuse(
             "These choices take the last clear assessment from a file of assessments, but none is "
             "given (--assessments). A saved mapping does not hold that file."
         )
@@ -42,13 +42,13 @@ def with_last_clear(
     if not sources:
         _mention_unused(roster)
         return patients
-    clear, asked = None, len(findings.problems)
+    clear, asked = None, len(review.problems)
     if len(sources) > 1:
-        findings.refuse(f"The last clear assessment is given as {listed([*sources])}. Keep one.")
+        review.refuse(f"The last clear assessment is given as {listed([*sources])}. Keep one.")
     elif not roster.in_doubt:
         clear = next(iter(sources.values()))(roster, patients)
     patients = patients.assign(last_clear_time=np.nan if clear is None else clear)
-    if clear is not None and len(findings.problems) == asked:
+    if clear is not None and len(review.problems) == asked:
         _warn_if_implausible(roster, patients)
     return patients
 
@@ -56,7 +56,7 @@ def with_last_clear(
 def _mention_unused(roster: Roster) -> None:
     named = preferred_columns(roster.table, "last_clear_time")
     if named and roster.mapping.last_clear_time is None:
-        roster.findings.warnings.append(
+        roster.review.warnings.append(
             f"{quoted(named[0])} looks like the last clear assessment, but is not used unasked. To "
             "estimate when progression began, and not when it was found, choose it "
             "(--last-clear-time)."
@@ -68,17 +68,17 @@ def _warn_if_implausible(roster: Roster, patients: pd.DataFrame) -> None:
     shares = patients["last_clear_time"] / patients["progression_time"]
     progressed, later = patients["progressed"] == 1, shares[shares > 0]
     if len(later) >= _ENOUGH_TO_JUDGE and later.max() < 1 / 3:
-        roster.findings.warnings.append(
+        roster.review.warnings.append(
             "Every last clear assessment falls in the first third of its patient's time to "
             "progression or censoring. Check that the two are in the same unit."
         )
     if progressed.sum() >= _ENOUGH_TO_JUDGE and (shares[progressed] == 1).mean() > 0.5:
-        roster.findings.warnings.append(
+        roster.review.warnings.append(
             "For most progressions the last clear assessment is at the same time, so they are "
             "taken as exact. Check that it is the assessment before the one that found them."
         )
     if len(shares) >= _ENOUGH_TO_JUDGE and len(later) < len(shares) / 10:
-        roster.findings.warnings.append(
+        roster.review.warnings.append(
             "Next to nobody has a clear assessment after the baseline, so the data say little of "
             "when progression began. Check where the assessments are taken from."
         )

@@ -42,9 +42,7 @@ def from_schedule(roster: Roster, patients: pd.DataFrame) -> pd.Series | None:
         # Follow-up for progression that ends before that for death ends at a real assessment.
         clear[own.index] = np.where(~found & (recorded < own["death_time"]), recorded, last)
         _check(roster, arm, scans, own, position[found])
-        roster.findings.words.append(
-            f"Arm {arm} is taken to be scanned {_in_words(roster, scans)}."
-        )
+        roster.review.words.append(f"Arm {arm} is taken to be scanned {_in_words(roster, scans)}.")
     return clear if schedules else None
 
 
@@ -63,7 +61,7 @@ def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
         remedies = [Remedy("One schedule for both arms", "scans", (",".join(shared),))]
         if len(shared) == 2:
             remedies.insert(0, Remedy(f"One for each arm: {listed(apart)}", "scans", apart))
-        roster.findings.refuse(
+        roster.review.refuse(
             f"Are {listed_values(shared)} the schedules of the arms, or the scans of one schedule?",
             remedies=remedies,
             asks="scans",
@@ -81,7 +79,7 @@ def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
     else:
         return texts
     example = listed_values([f"{arms[0]}=6 weeks", f"{arms[1]}=12 weeks"])
-    roster.findings.refuse(f"{fault} Give each arm one (--scans), such as {example}.")
+    roster.review.refuse(f"{fault} Give each arm one (--scans), such as {example}.")
     return {}
 
 
@@ -91,7 +89,7 @@ def _scan_times(roster: Roster, text: str) -> Floats | None:
     units = [unit for unit in DAYS_PER_UNIT if parsed and parsed[2] and unit.startswith(parsed[2])]
     times: Floats = np.array([0, *map(float, re.findall(_NUMBER, parsed[1] if parsed else ""))])
     if not parsed or (parsed[2] and not units) or (np.diff(times) < 1e-6).any():
-        roster.findings.refuse(
+        roster.review.refuse(
             f"{quoted(text)} is not a schedule (--scans). Give the times of the first scans in "
             'rising order, such as "6 weeks" or "6,12,24 weeks". The last gap repeats.'
         )
@@ -128,7 +126,7 @@ def _check(roster: Roster, arm: str, scans: Floats, own: pd.DataFrame, found: Fl
         seen = f"the progressions heap about every {spacing:.3g}, less often than the scans"
     else:
         return
-    roster.findings.warnings.append(
+    roster.review.warnings.append(
         f"In arm {arm}, {seen}. Check the schedule and its unit. If scans were often off "
         "schedule, give each patient's last clear assessment in its place."
     )

@@ -15,7 +15,7 @@ from semicomp_core.reading.values.placeholders import placeholder_times
 
 def checked_times(roster: Roster, column: str) -> Parsed:
     if holds_dates(roster.table, column):
-        roster.findings.refuse(
+        roster.review.refuse(
             f"{quoted(column)} holds dates, not durations. Choose the shape with dates "
             "(--start-date, --progression-date, --death-date, --last-contact-date).",
             column,
@@ -23,7 +23,7 @@ def checked_times(roster: Roster, column: str) -> Parsed:
         )
         nothing = pd.Series(False, index=roster.patient.index)
         return Parsed(pd.Series(float("nan"), index=nothing.index), nothing, nothing)
-    times = read_numbers(roster.table, column, roster.mapping, roster.findings)
+    times = read_numbers(roster.table, column, roster.mapping, roster.review)
     roster.reject_unreadable(column, times, "a duration")
     return times
 
@@ -46,10 +46,10 @@ def without_placeholders(
     rows, empty = found.index[found], choice == "empty"
     fault = f"{quoted(column)} seems to hold a placeholder in place of a time."
     if choice == "keep":
-        roster.findings.warnings.append(f"{fault} It is taken as written. {row_list(rows)}")
+        roster.review.warnings.append(f"{fault} It is taken as written. {row_list(rows)}")
         return parsed
     if empty:
-        roster.findings.note(f"{fault} Read as empty: {counted(len(rows), 'cell')}.", rows)
+        roster.review.note(f"{fault} Read as empty: {counted(len(rows), 'cell')}.", rows)
     else:
         cells = listed_values(as_text(roster.table.cells.loc[rows, column]).unique().tolist(), 3)
         cause = f"It is {cells}, {cause or 'likely a code for none or unknown'}."
@@ -67,7 +67,7 @@ def without_placeholders(
 
 def checked_flag(roster: Roster, column: str, event: str, rows: pd.Index | None = None) -> Flag:
     table = roster.table if rows is None else roster.table.at(rows)
-    flag = read_flag(table, column, f"{event}_event_value", roster.mapping, roster.findings)
+    flag = read_flag(table, column, f"{event}_event_value", roster.mapping, roster.review)
     roster.reject_unreadable(column, flag.parsed, "an event flag")
     flag = Flag(roster.merged(column, flag.parsed, "max"), flag.event_labels)
     values, missing = flag.parsed.values, flag.parsed.missing
@@ -75,7 +75,7 @@ def checked_flag(roster: Roster, column: str, event: str, rows: pd.Index | None 
     if not (missing.any() and (values == 1).any() and (values != 0).all()):
         roster.reject_missing(column, missing)
     elif roster.mapping.empty_flags:
-        roster.findings.note(
+        roster.review.note(
             f"{quoted(column)} is empty, which is read as no {event}: "
             f"{counted(int(missing.sum()), 'row')}.",
             missing.index[missing],
@@ -105,7 +105,7 @@ def merged_times(roster: Roster, event: str, column: str, times: Parsed) -> Pars
     mapping = roster.mapping
     if (flag := getattr(mapping, f"{event}_event")) in (None, "", column):
         return roster.merged(column, times, "only" if event == "death" else "min")
-    marks = read_flag(roster.table, flag, f"{event}_event_value", mapping, roster.findings)
+    marks = read_flag(roster.table, flag, f"{event}_event_value", mapping, roster.review)
     first = times.values.where(marks.parsed.values == 1).groupby(roster.patient).min()
     latest = roster.merged(column, times, "max")
     return Parsed(first.fillna(latest.values), latest.missing, latest.unreadable)
@@ -118,7 +118,7 @@ def follow_to_the_end(
     empty = times.missing & (event == 0)
     roster.reject_missing(column, times.missing & (event == 1))
     if empty.any():
-        roster.findings.note(
+        roster.review.note(
             "No progression and no time for it, so it is censored at death or last contact: "
             f"{counted(int(empty.sum()), 'patient')}.",
             empty.index[empty],
@@ -131,7 +131,7 @@ def refuse_late_entry(roster: Roster, starts: pd.Series) -> None:
     entry = starts.groupby(roster.patient).transform("min")
     if (late := (entry > 0) & (starts == entry)).any() and not (entry.dropna() == 1).all():
         column, single_rows = str(roster.mapping.start_time), roster.mapping.shape == "wide"
-        roster.findings.refuse(
+        roster.review.refuse(
             f"{quoted(column)} starts after 0 for "
             f"{counted(len(roster.patients_of(late.index[late])), 'patient')}. That is late entry "
             "(left truncation), which semicomp does not support: every patient must be followed "

@@ -12,21 +12,21 @@ from semicomp_core.reading.shapes.checks import (
     merged_times,
     without_placeholders,
 )
-from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
+from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
 from semicomp_core.reading.values.dates import read_dates
 from semicomp_core.reading.values.labels import Parsed, as_text
 from semicomp_core.reading.values.placeholders import placeholder_dates, today
 from semicomp_core.trial import DAYS_PER_UNIT
 
 
-def read_dated(roster: Roster) -> Outcomes:
+def read_dated(roster: Roster) -> Endpoints:
     mapping = roster.mapping
     start, first, last = map(
         str, (mapping.start_date, mapping.progression_date, mapping.death_date)
     )
     contact, assessment = mapping.last_contact_date, mapping.last_assessment_date
     columns = list(dict.fromkeys(filter(None, (start, first, last, contact, assessment))))
-    dates = read_dates(roster.table, columns, mapping, roster.findings)
+    dates = read_dates(roster.table, columns, mapping, roster.review)
     texts = {column: as_text(roster.table.cells[column]) for column in columns}
     for column, found in placeholder_dates(dates, texts, start).items():
         dates[column] = _observed(roster, column, dates[column], found)
@@ -44,7 +44,7 @@ def read_dated(roster: Roster) -> Outcomes:
         seen = seen.fillna(dates[assessment].values.where(progressed == 0))
     seen = seen.fillna(end.where(progressed == 0))
     unit = mapping.time_unit or "days"
-    roster.findings.words.append(
+    roster.review.words.append(
         f"Times run from {start}. Without progression, follow-up for it ends at "
         f"{f'{assessment}, or else at ' if assessment else ''}death or last contact."
     )
@@ -67,7 +67,7 @@ def _observed(roster: Roster, column: str, dates: Parsed, placeholders: pd.Serie
     dates = without_placeholders(roster, column, dates, placeholders, cause)
     if (future := dates.values > today()).any():
         rows = row_list(future.index[future])
-        roster.findings.warnings.append(f"{quoted(column)} holds dates in the future. {rows}")
+        roster.review.warnings.append(f"{quoted(column)} holds dates in the future. {rows}")
     return dates
 
 
@@ -86,7 +86,7 @@ def _event(roster: Roster, event: str, column: str, dates: Parsed) -> tuple[pd.S
         roster.reject_missing(column, dates.missing & (flag.parsed.values == 1))
         return flag.parsed.values, flag.in_words(flag_column)
     if dates.values.notna().all():
-        roster.findings.warnings.append(
+        roster.review.warnings.append(
             f"Every patient has a date in {quoted(column)}, so every patient counts as having "
             f"{event}. If some are dates of censoring, choose the {event} flag (--{event}-event)."
         )
@@ -98,7 +98,7 @@ def _end_of_follow_up(roster: Roster, dates: dict[str, Parsed], died: pd.Series)
     death = dates[column]
     if not contact:
         if (unknown := death.missing & (died == 0)).any():
-            roster.findings.refuse(
+            roster.review.refuse(
                 f"Which column holds the last-contact date? {quoted(column)} is empty for "
                 f"{counted(int(unknown.sum()), 'patient')}.",
                 asks="last_contact_date",
@@ -113,7 +113,7 @@ def _end_of_follow_up(roster: Roster, dates: dict[str, Parsed], died: pd.Series)
     differences = {"later": death.values > last_seen, "earlier": death.values < last_seen}
     for word, differs in differences.items():
         if (differs := differs & (died == 1)).any():
-            roster.findings.note(
+            roster.review.note(
                 f"The death date is {word} than {quoted(contact)}, and it is the death date that "
                 f"counts: {counted(int(differs.sum()), 'patient')}.",
                 differs.index[differs],

@@ -18,7 +18,7 @@ from semicomp_core.reading.shapes.checks import (
     observed,
     refuse_late_entry,
 )
-from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
+from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
 from semicomp_core.reading.values.labels import labels
 
 _FEWEST_TO_JUDGE = 3
@@ -32,7 +32,7 @@ class _Marks:
     words: str
 
 
-def read_events(roster: Roster) -> Outcomes:
+def read_events(roster: Roster) -> Endpoints:
     mapping, patient = roster.mapping, roster.patient
     column = str(mapping.time)
     times = observed(roster, column, checked_times(roster, column))
@@ -107,7 +107,7 @@ def _at_onset(roster: Roster, mark: _Marks, time: pd.Series) -> _Marks:
     if (own.size() == 1 + progressed).all():
         onset = own.shift(-1).fillna(0).loc[mark.rows.index]
         return _Marks(onset, f"the start of the interval with {mark.words}")
-    roster.findings.warnings.append(
+    roster.review.warnings.append(
         f"{quoted(str(roster.mapping.progression_event))} is never set in a patient's first "
         "interval and never goes back. Progression is timed at the end of the first interval that "
         "has it. If the column is a time-dependent covariate, that is one interval too late."
@@ -134,7 +134,7 @@ def _check_starts(roster: Roster, column: str, time: pd.Series) -> None:
     wrong = spans.index[(spans["start"] < earlier) | (spans["stop"] < spans["start"])]
     if len(wrong):
         stop = str(roster.mapping.time)
-        roster.findings.refuse(
+        roster.review.refuse(
             f"A patient's intervals from {quoted(column)} to {quoted(stop)} overlap or run "
             "backwards. Both must count from randomization, not from the event before.",
             stop,
@@ -157,7 +157,7 @@ def _check_other_rows(
     roster.reject(f"{quoted(column)} is negative.", column, time.index[time < 0])
     repeats = time.index[~after & is_progression.loc[time.index]]
     if len(repeats):
-        roster.findings.note(
+        roster.review.note(
             "Only a patient's first non-terminal event counts. Left out: "
             f"{counted(len(repeats), 'later event')}.",
             repeats,
@@ -175,4 +175,4 @@ def _note_open_ends(roster: Roster, closing: pd.Series, end: pd.Series, rows: pd
         if applies.any():
             count = counted(int(applies.sum()), "patient")
             message = f"{reason}, so follow-up ends at the last event: {count}."
-            roster.findings.note(message, rows[applies])
+            roster.review.note(message, rows[applies])

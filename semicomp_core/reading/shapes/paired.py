@@ -14,14 +14,14 @@ from semicomp_core.reading.shapes.checks import (
     follow_to_the_end,
     observed,
 )
-from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
+from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
 from semicomp_core.reading.values.flags import Flag
 from semicomp_core.reading.values.labels import labels, levels
 
 _MOST_QUALIFIERS = 4
 
 
-def read_paired(roster: Roster) -> Outcomes:
+def read_paired(roster: Roster) -> Endpoints:
     mapping = roster.mapping
     kind, time, status = str(mapping.endpoint), str(mapping.time), str(mapping.status)
     endpoint = labels(roster.table, kind, mapping)

@@ -18,11 +18,11 @@ from semicomp_core.reading.shapes.checks import (
     observed,
     refuse_late_entry,
 )
-from semicomp_core.reading.shapes.outcomes import Endpoint, Outcomes
+from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
 from semicomp_core.reading.values.labels import Parsed
 
 
-def read_wide(roster: Roster) -> Outcomes:
+def read_wide(roster: Roster) -> Endpoints:
     mapping = roster.mapping
     first_column, last_column = str(mapping.progression_time), str(mapping.death_time)
     first, progressed, progression_words = _endpoint(roster, "progression")
@@ -59,7 +59,7 @@ def _endpoint(roster: Roster, event: str) -> tuple[Parsed, pd.Series, str]:
     times = observed(roster, column, times, (~no_event).astype("float64"))
     times = merged_times(roster, event, column, times)
     if times.values.notna().all():
-        roster.findings.refuse(
+        roster.review.refuse(
             f"{quoted(column)} is chosen as both the {event} time and its flag, but it is never "
             f"empty, so it cannot say who {'died' if event == 'death' else 'progressed'}.",
             column,

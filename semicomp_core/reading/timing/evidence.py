@@ -6,7 +6,7 @@ import pandas as pd
 
 from semicomp_core.reading.mapping import PAIRED_SHAPES
 from semicomp_core.reading.messages import listed_values
-from semicomp_core.reading.problems import Findings
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.names import outcome_named, outcome_word, preferred_columns
 from semicomp_core.reading.roster import Roster
@@ -51,14 +51,14 @@ def time_between(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Series
     first, last, start = _date_columns(roster)
     if not (first and last):
         return None
-    findings = Findings()
+    review = Review()
     columns = list(dict.fromkeys(filter(None, (first, last, start))))
-    dates = read_dates(roster.table, columns, roster.mapping, findings)
+    dates = read_dates(roster.table, columns, roster.mapping, review)
     end = patients["death_row"].map(dates[last].values)
     days = end - patients["progression_row"].map(dates[first].values)
     # Dates that give only the month, or one cut-off for all, do not show who died first.
     day_of_month = pd.to_datetime(end.dropna() - _UNIX_DAY_0, unit="D").dt.day
-    if findings.problems or not (days > 0).any() or day_of_month.nunique() < 3:
+    if review.problems or not (days > 0).any() or day_of_month.nunique() < 3:
         return None
     unit = next(iter(units_said(roster, "death")), roster.mapping.time_unit)
     if start:

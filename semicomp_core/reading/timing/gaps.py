@@ -21,7 +21,7 @@ def ask_about_gaps(roster: Roster, patients: pd.DataFrame, names: str) -> bool:
     ):
         return False
     add = Remedy("Add the time of progression to the time after it", "mismatched_times", "add")
-    roster.findings.refuse(
+    roster.review.refuse(
         f"{names} seem to have been derived differently. For {count:,} of {progressed.sum():,} "
         "patients who progressed, the second is the shorter. The likely cause is that it is a "
         "gap: it counts from progression, not from randomization.",
@@ -40,8 +40,8 @@ def add_gaps(roster: Roster, patients: pd.DataFrame, timed: pd.Series) -> None:
         died_first &= False
     gaps = timed & ((progressed & ~died_first) | (last == 0)) & (last >= 0)
     patients.loc[gaps, "death_time"] = (first + last)[gaps]
-    roster.findings.words.append("After progression, the death time counts from progression.")
-    roster.findings.note(
+    roster.review.words.append("After progression, the death time counts from progression.")
+    roster.review.note(
         "The death time counts from progression, so the progression time is added to it: "
         f"{counted(int(gaps.sum()), 'patient')}.",
         patients.loc[gaps, "death_row"],

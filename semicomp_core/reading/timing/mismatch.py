@@ -13,7 +13,7 @@ from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.shapes.outcomes import Outcomes
+from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.timing.evidence import described_deaths, time_between
 from semicomp_core.reading.timing.gaps import add_gaps, ask_about_gaps
 from semicomp_core.reading.timing.relation import (
@@ -33,7 +33,7 @@ _CHOICE = "mismatched_times"
 _KEEP = Remedy("The times are right as they are", _CHOICE, "keep")
 
 
-def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) -> bool:
+def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Endpoints) -> bool:
     """Change the times in `patients` as needed. False while a question about them is open."""
     progression, death = outcomes
     if progression.own_time is None:
@@ -50,7 +50,7 @@ def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) 
     names = f"{quoted(progression.column)} and {quoted(death.column)}"
     if progression.column == death.column:
         names = f"The two endpoints' times in {quoted(death.column)}"
-    asked = len(roster.findings.problems)
+    asked = len(roster.review.problems)
     # Whatever its name, a flag that marks nearly every death counts deaths as PFS does.
     unmarked = patients.loc[patients["died"] == 1, "progressed"] == 0
     counts_deaths = bool(roster.mapping.pfs or unmarked.sum() <= len(unmarked) / 10)
@@ -58,18 +58,18 @@ def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Outcomes) 
     if mended is not None:
         patients.loc[usable, "progression_time"] = mended
         return True
-    if roster.mapping.mismatched_times != "keep" and len(roster.findings.problems) == asked:
+    if roster.mapping.mismatched_times != "keep" and len(roster.review.problems) == asked:
         is_gap = ask_about_gaps(roster, patients[usable], names)
         if not is_gap:
             _ask_about_missing_ties(roster, patients, names)
-    return len(roster.findings.problems) == asked
+    return len(roster.review.problems) == asked
 
 
 def _settle(
     roster: Roster, patients: pd.DataFrame, names: str, counts_deaths: bool
 ) -> pd.Series | None:
     """The mended progression times, if they are to be used."""
-    findings, choice = roster.findings, roster.mapping.mismatched_times
+    review, choice = roster.review, roster.mapping.mismatched_times
     first, last = patients["progression_time"], patients["death_time"]
     pairs = _pairs(patients, counts_deaths)
     relation, named_units = _relation(roster, pairs)
@@ -102,9 +102,9 @@ def _settle(
         roster.progression_factor = _unit_factor(relation, first, mended)
         align = Remedy("Bring the progression times into line", _CHOICE, "align")
         rows = patients.loc[(mended == last) & (first != last), "progression_row"]
-        findings.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
+        review.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
     else:
-        findings.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
+        review.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
     return None
 
 
@@ -243,18 +243,20 @@ def _note(
     changed = ~np.isclose(mended, patients["progression_time"], 1e-9, 0)
     line = f" Where they should agree, the second is {_formula(relation)}." if relation else ""
     turned = counted(int(_turned(patients, mended).sum()), "progression")
-    roster.findings.note(
+    roster.review.note(
         f"{lead}{line} The progression times are brought into line with the death times, which "
         f"turns {turned} into death without progression: {counted(int(changed.sum()), 'patient')}.",
         patients.loc[changed, "progression_row"],
     )
-    roster.findings.words.append(
-        "The progression times are brought into line with the death times."
-    )
+    roster.review.words.append("The progression times are brought into line with the death times.")
     shift = abs(relation.shift) - relation.tolerance if relation else 0
     if relation and (relation.rough or shift > patients["death_time"].median() / 50):
-        roughly = ", and only roughly, since the shift differs between patients" * relation.rough
-        roster.findings.warnings.append(
+        roughly = (
+            (", and only roughly, since the shift differs between patients")
+            if relation.rough
+            else ""
+        )
+        roster.review.warnings.append(
             "The two times seem to count from different origins. Both now count from that of the "
             f"death times{roughly}. Check that it is randomization."
         )
@@ -274,6 +276,6 @@ def _ask_about_missing_ties(roster: Roster, patients: pd.DataFrame, names: str) 
     eventless = ~died & ~event
     if eventless.any() and agree[eventless].mean() < 0.1:
         message = f"{seen}, and the two times differ even for patients with no event. {advice}"
-        roster.findings.refuse(message, remedies=[_KEEP])
+        roster.review.refuse(message, remedies=[_KEEP])
     elif roster.mapping.pfs:
-        roster.findings.warnings.append(f"{seen}. {advice}")
+        roster.review.warnings.append(f"{seen}. {advice}")

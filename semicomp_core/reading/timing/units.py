@@ -15,7 +15,7 @@ _UNIT_COLUMNS = ("AVALU", "time_unit", "PARAM")
 
 
 def settle_unit(roster: Roster) -> str | None:
-    mapping, findings = roster.mapping, roster.findings
+    mapping, review = roster.mapping, roster.review
     if mapping.shape == "dates":
         return mapping.time_unit or "days"
     first, last = (units_said(roster, event) for event in ("progression", "death"))
@@ -26,14 +26,14 @@ def settle_unit(roster: Roster) -> str | None:
         first = {converted: source} if converted and not last else {}
     said = first | last
     if len(said) > 1:
-        findings.refuse(
+        review.refuse(
             f"{different_units(said)} Convert them to one unit, from the original dates if you "
             "can, since rounding would break same-day ties.",
             mapping.time or mapping.progression_time,
         )
     for unit, source in said.items():
         if len(said) == 1 and mapping.time_unit not in (None, unit):
-            findings.refuse(
+            review.refuse(
                 f"The time unit is given as {mapping.time_unit}, but {source} says {unit}. The "
                 "unit names the times in the file and does not convert them.",
                 remedies=[Remedy(f"The times are in {unit}", "time_unit", unit)],
@@ -73,7 +73,7 @@ def units_said(roster: Roster, event: str) -> dict[str, str]:
 
 def ask_unit(roster: Roster, what: str) -> None:
     """`what` must be converted to the trial's unit, which nobody has said."""
-    roster.findings.refuse(
+    roster.review.refuse(
         f"What unit are the trial's times in? {what} must be brought to it.",
         remedies=[Remedy(name.capitalize(), "time_unit", name) for name in DAYS_PER_UNIT],
         asks="time_unit",

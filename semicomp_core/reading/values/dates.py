@@ -9,7 +9,7 @@ import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
 
@@ -36,7 +36,7 @@ def is_date(text: str) -> bool:
 
 
 def read_dates(
-    table: Table, columns: Sequence[str], mapping: Mapping, findings: Findings
+    table: Table, columns: Sequence[str], mapping: Mapping, review: Review
 ) -> dict[str, Parsed]:
     """Read columns together, since a 13th in one of them settles the order for all."""
     missing = {name: missing_numbers(table.cells[name], mapping) for name in columns}
@@ -46,8 +46,8 @@ def read_dates(
     # Excel and SAS show a date that has lost its format as a count of days.
     if all(re.fullmatch(r"[0-9]{4,5}(\.[0-9]+)?", cell) for cell in distinct):
         readings = {cell: dict.fromkeys(_ORDERS, int(float(cell))) for cell in distinct}
-    readings = _unswapped(readings, texts, mapping, findings)
-    order = mapping.date_order or _order(readings, texts, findings)
+    readings = _unswapped(readings, texts, mapping, review)
+    order = mapping.date_order or _order(readings, texts, review)
     parsed = {}
     for name, text in texts.items():
         if order is None:
@@ -65,7 +65,7 @@ def _unswapped(
     readings: dict[str, dict[str, int]],
     texts: dict[str, pd.Series],
     mapping: Mapping,
-    findings: Findings,
+    review: Review,
 ) -> dict[str, dict[str, int]]:
     """Excel in another locale converts the dates that it can read the wrong way round.
 
@@ -85,9 +85,9 @@ def _unswapped(
     swapped = [cell for cell in converted if cell[5:7] != cell[8:10]]
     rows = [row for text in texts.values() for row in text.index[text.isin(swapped)]]
     if swapped and mapping.swapped_dates == "restore":
-        findings.note("Day and month are swapped back in the dates that Excel converted.", rows)
+        review.note("Day and month are swapped back in the dates that Excel converted.", rows)
     elif swapped:
-        findings.refuse(
+        review.refuse(
             "Excel seems to have swapped day and month in some dates. Every cell that it made "
             "into a date has a day of 12 or less, and every cell that it left as text has a later "
             "day. That happens when Excel opens a file that has the other order of day and month.",
@@ -102,7 +102,7 @@ def _unswapped(
 
 
 def _order(
-    readings: dict[str, dict[str, int]], texts: dict[str, pd.Series], findings: Findings
+    readings: dict[str, dict[str, int]], texts: dict[str, pd.Series], review: Review
 ) -> str | None:
     dates = {cell: found for cell, found in readings.items() if found}
     failures = {order: sum(order not in found for found in dates.values()) for order in _ORDERS}
@@ -123,7 +123,7 @@ def _order(
         day = dates[example].get(order)
         shown = f" ({datetime.date.fromordinal(day):%d %B %Y})" if day else ""
         remedies.append(Remedy(_ORDERS[order] + shown, "date_order", order))
-    findings.refuse(
+    review.refuse(
         f"In {quoted(column)}, is the day or the month first in {quoted(example)}? "
         f"{cause.capitalize()}.",
         column,

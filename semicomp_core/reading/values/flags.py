@@ -8,7 +8,7 @@ import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import (
     Parsed,
@@ -63,7 +63,7 @@ def named_event(label: str) -> str | None:
     return "progression" if re.fullmatch(_PROGRESSION, word) else None
 
 
-def read_flag(table: Table, column: str, choice: str, mapping: Mapping, findings: Findings) -> Flag:
+def read_flag(table: Table, column: str, choice: str, mapping: Mapping, review: Review) -> Flag:
     """Read a flag. `choice` names the choice by which the user can say what means the event."""
     cells = table.cells[column]
     stated: tuple[str, ...] | None = getattr(mapping, choice)
@@ -74,7 +74,7 @@ def read_flag(table: Table, column: str, choice: str, mapping: Mapping, findings
     found = levels(text)
     meaning: dict[str, bool] | None
     if stated:
-        meaning = _stated_meaning(table, column, text, choice, stated, findings)
+        meaning = _stated_meaning(table, column, text, choice, stated, review)
     else:
         meaning = _usual_meaning(column, found)
         if column in table.codes and len(meaning or ()) < len(found):
@@ -83,7 +83,7 @@ def read_flag(table: Table, column: str, choice: str, mapping: Mapping, findings
             meaning = None
         strays = ~missing & ~text.isin(list(meaning or ()))
         if meaning is None or strays.sum() > max(_STRAY_SHARE * len(text), 1):
-            ask_event_value(column, text, choice, findings)
+            ask_event_value(column, text, choice, review)
             meaning = None
     if meaning is None:
         unknown = pd.Series(np.nan, index=text.index)
@@ -156,22 +156,20 @@ def _stated_meaning(
     text: pd.Series,
     choice: str,
     stated: tuple[str, ...],
-    findings: Findings,
+    review: Review,
 ) -> dict[str, bool] | None:
     events = [find_label(table, column, text, value) for value in stated]
     if None in events:
         absent = listed_values([stated[events.index(None)]])
-        ask_event_value(
-            column, text, choice, findings, f"No cell of {quoted(column)} is {absent}. "
-        )
+        ask_event_value(column, text, choice, review, f"No cell of {quoted(column)} is {absent}. ")
         return None
     others = [label for label in levels(text) if label not in events]
     if len(others) > _MOST_VALUES:
-        ask_event_value(column, text, choice, findings)
+        ask_event_value(column, text, choice, review)
         return None
     if len(others) > 1:
         event = choice.removesuffix("_event_value")
-        findings.warnings.append(
+        review.warnings.append(
             f"In {quoted(column)}, all of {listed_values(others, _MOST_VALUES)} are read as "
             f"no {event}."
         )
@@ -179,7 +177,7 @@ def _stated_meaning(
 
 
 def ask_event_value(
-    column: str, text: pd.Series, choice: str, findings: Findings, lead: str = ""
+    column: str, text: pd.Series, choice: str, review: Review, lead: str = ""
 ) -> None:
     found = levels(text)
     event = choice.removesuffix("_event_value")
@@ -188,10 +186,10 @@ def ask_event_value(
             f"{lead}{quoted(column)} has {len(found):,} different values, too many for a {event} "
             "flag. It is likely the wrong column."
         )
-        findings.refuse(message, column)
+        review.refuse(message, column)
         return
     counts = text.value_counts()
-    findings.refuse(
+    review.refuse(
         f"{lead}Which value of {quoted(column)} means {event}? It holds {listed_values(found)}, "
         "and conventions differ.",
         column,

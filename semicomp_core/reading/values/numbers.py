@@ -5,7 +5,7 @@ import pandas as pd
 
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Findings, Remedy
+from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.table import Table, is_text
 from semicomp_core.reading.values.labels import Parsed, missing_numbers
 
@@ -28,7 +28,7 @@ def looks_numeric(column: pd.Series) -> pd.Series:
     return text.str.fullmatch("|".join(f"({grammar})" for grammar in _GRAMMAR.values()))
 
 
-def read_numbers(table: Table, column: str, mapping: Mapping, findings: Findings) -> Parsed:
+def read_numbers(table: Table, column: str, mapping: Mapping, review: Review) -> Parsed:
     cells = table.cells[column]
     if column in table.codes and not looks_numeric(cells).any():
         cells = table.codes[column]
@@ -37,7 +37,7 @@ def read_numbers(table: Table, column: str, mapping: Mapping, findings: Findings
         text = _with_plain_minus(cells).mask(missing, "")
         style = mapping.decimal or _style(table, text)
         if style is None:
-            _ask_style(column, text, findings)
+            _ask_style(column, text, review)
             unknown = pd.Series(np.nan, index=cells.index)
             return Parsed(unknown, missing, ~missing & ~looks_numeric(text))
         mark, group = _SIGNS[style]
@@ -78,7 +78,7 @@ def _style(table: Table, text: pd.Series) -> str | None:
     return None if hints_of_comma or beside_hundreds else "point"
 
 
-def _ask_style(column: str, text: pd.Series, findings: Findings) -> None:
+def _ask_style(column: str, text: pd.Series, review: Review) -> None:
     either = _evidence(text)[2]
     example = either.iloc[0]
     remedies = [
@@ -89,7 +89,7 @@ def _ask_style(column: str, text: pd.Series, findings: Findings) -> None:
         )
         for style, (mark, group) in _SIGNS.items()
     ]
-    findings.refuse(
+    review.refuse(
         f"In {quoted(column)}, {quoted(example)} could have a thousands separator or a decimal "
         "mark, and nothing else in the file says which.",
         column,

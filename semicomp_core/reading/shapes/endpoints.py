@@ -27,4 +27,4 @@ class Endpoint:
     own_time: pd.Series | None = None
 
 
-Outcomes = tuple[Endpoint, Endpoint]
+Endpoints = tuple[Endpoint, Endpoint]
