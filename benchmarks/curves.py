@@ -11,6 +11,7 @@ from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Settings, Trial
 from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.arrays import Floats
+from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.estimands.quadrature import Integrals, integrate_mixtures
@@ -69,7 +70,9 @@ def departures(trials: dict[str, Trial]) -> None:
                 max(
                     largest_move(trial, some, fine, fast, rho)
                     for kappa in ((size, size), (size, -size), (-size, size), (-size, -size))
-                    for fine, fast in [[one.at(some, kappa=kappa) for one in both]]
+                    for fine, fast in [
+                        [one.at(some, assumptions=Assumptions(kappa=kappa)) for one in both]
+                    ]
                     for rho in RHOS["−0.5 to 0.9"]
                 )
                 for size in KAPPAS

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from semicomp_core.analysis.beliefs import Expert as Expert
-    from semicomp_core.analysis.beliefs import RhoPrior as RhoPrior
     from semicomp_core.analysis.fitting import fit as fit
     from semicomp_core.analysis.record import Analysis as Analysis
     from semicomp_core.analysis.result import Result as Result
     from semicomp_core.errors import FitCancelled as FitCancelled
     from semicomp_core.errors import InputError as InputError
+    from semicomp_core.estimands.beliefs import Expert as Expert
+    from semicomp_core.estimands.beliefs import RhoPrior as RhoPrior
     from semicomp_core.estimands.model_free import kaplan_meier as kaplan_meier
     from semicomp_core.estimands.model_free import (
         model_free_alive_after_progression as model_free_alive_after_progression,
@@ -31,12 +31,12 @@ if TYPE_CHECKING:
 # Each name is imported when first used, so that reading a file does not wait for numba.
 _MODULES = {
     "Analysis": "analysis.record",
-    "Expert": "analysis.beliefs",
+    "Expert": "estimands.beliefs",
     "FitCancelled": "errors",
     "InputError": "errors",
     "Prior": "models.prior",
     "Result": "analysis.result",
-    "RhoPrior": "analysis.beliefs",
+    "RhoPrior": "estimands.beliefs",
     "Settings": "models.settings",
     "Trial": "trial",
     "fit": "analysis.fitting",

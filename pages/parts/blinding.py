@@ -2,56 +2,48 @@
 
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.navigation import link_to
-
-# The host hides them from everybody. A guest can also hide them from their own tab.
-_KEY = "results_hidden"
-
-
-def results_hidden() -> bool:
-    return meeting.is_blinded() or meeting.awaits_own_range() or bool(st.session_state.get(_KEY))
+from semicomp_core.workspace.tabs import Tab
 
 
 def show_hiding_switch() -> None:
-    st.session_state["hiding_switch"] = results_hidden()
-    st.toggle(
+    session.show(
+        st.toggle,
         "Hide the trial's results",
-        key="hiding_switch",
+        "hiding",
+        session.tab().results_hidden,
+        _hide,
         disabled=_hidden_by_host(),
-        on_change=lambda: _hide(st.session_state["hiding_switch"]),
         help="On every page, so that they cannot sway the answers.",
     )
 
 
 def stop_if_hidden() -> None:
-    if meeting.awaits_own_range():
+    if session.tab().awaits_own_range:
         st.info("The results are hidden until you have given your own range, so as not to sway it.")
         link_to("meeting", "Answer the question")
         st.stop()
-    if results_hidden():
+    if session.tab().results_hidden:
         st.info(
             "The trial's results are hidden while experts choose ρ.",
             icon=":material/visibility_off:",
         )
         if not _hidden_by_host():
-            st.button("Show the results", on_click=_hide, args=(False,))
+            st.button("Show the results", on_click=session.on(_hide, False))
         st.stop()
 
 
 def withheld() -> bool:
-    """Whether to leave out a figure or table of results. If so, this says why in its place."""
-    if results_hidden():
+    """Whether to leave out what may give the results away. If so, this says why in its place."""
+    if hidden := session.tab().results_hidden:
         st.caption("Hidden while experts choose ρ.")
-    return results_hidden()
+    return hidden
 
 
 def _hidden_by_host() -> bool:
-    return meeting.is_guest() and (meeting.is_blinded() or meeting.awaits_own_range())
+    return session.is_guest() and session.workspace().meeting.blinded
 
 
-def _hide(hidden: bool) -> None:
-    if meeting.is_guest():
-        st.session_state[_KEY] = hidden
-    else:
-        meeting.set_blinded(hidden)
+def _hide(tab: Tab, hidden: bool) -> None:
+    tab.hide(hidden)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +16,9 @@ from streamlit.components.v1 import declare_component
 from streamlit.components.v2 import component
 
 from pages.parts.blinding import withheld
+from pages.parts.session import workspace
 from semicomp_core import Result
+from semicomp_core.estimands.tables import stacked
 from semicomp_core.figures import browser
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.sentences.estimates import hedged
@@ -43,7 +45,7 @@ def show_figure(figure: go.Figure, name: str, *, of_results: bool = True) -> Non
 
 
 def figure_stem(name: str) -> str:
-    trial = st.session_state.get("trial")
+    trial = workspace().trial
     return browser.file_stem(trial.name if trial else "semicomp", name)
 
 
@@ -91,11 +93,6 @@ def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> No
 def by_model(results: Sequence[Result], table: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
     """One table from each result, stacked, with the model's name in a first column."""
     return stacked({model_name(result): table(result) for result in results}, "model")
-
-
-def stacked(tables: Mapping[str, pd.DataFrame], column: str) -> pd.DataFrame:
-    """One under the other, with their names in a first column."""
-    return pd.concat(tables, names=[column]).reset_index(level=column).reset_index(drop=True)
 
 
 def _cell(value: object) -> str:

@@ -13,3 +13,29 @@ window.cellNamer ??= new MutationObserver(() => {
   }
 });
 window.cellNamer.observe(document.body, { childList: true, characterData: true, subtree: true });
+
+// The page may move on between the two clicks of a double click, and the second would then press
+// whatever had come to lie there, such as the next row's Remove.
+function ignoreSecondClicks() {
+  let last = { timeStamp: -Infinity };
+  const guard = (click) => {
+    if (!click.detail || !click.target.closest("[data-testid=stButton]")) return;
+    const near = Math.hypot(click.x - last.x, click.y - last.y) < (click.pointerType === "touch" ? 24 : 5);
+    if (near && click.timeStamp - last.timeStamp < 500) click.stopPropagation();
+    last = click;
+  };
+  addEventListener("click", guard, true);
+}
+
+// A file on offer lacks the notes that are still being typed. The click only saves them.
+function ignoreStaleDownloads() {
+  let typedIn, stale;
+  const fields = "[class*=st-key-notes_] textarea, [class*=st-key-title_] input";
+  addEventListener("input", ({ target }) => (typedIn = target.closest(fields)), true);
+  addEventListener("keydown", (key) => key.key === "Enter" && key.target.matches("input") && (typedIn = null), true);
+  addEventListener("pointerdown", () => ([stale, typedIn] = [typedIn === document.activeElement, null]), true);
+  const guard = (click) => stale && click.target.closest("[data-testid=stDownloadButton]") && click.stopPropagation();
+  addEventListener("click", guard, true);
+}
+
+window.clicksAreGuarded ??= [ignoreSecondClicks(), ignoreStaleDownloads()];

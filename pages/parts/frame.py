@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.sharing.visitor import is_guest
+from pages.parts.session import is_guest
 from semicomp_core.errors import InputError, explain_failure
 from semicomp_core.runtime.escaping import for_markdown
 

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 import streamlit as st
 
-from pages.parts.blinding import results_hidden, stop_if_hidden
-from pages.parts.data.draft import current_draft
+from pages.parts import session
+from pages.parts.blinding import stop_if_hidden
 from pages.parts.data.questions import ask_questions, open_questions
+from pages.parts.data.source import offer_way_back
 from pages.parts.fitting import notices
-from pages.parts.fitting.shown import catch_up
 from pages.parts.navigation import link_to, pick_view
-from pages.parts.sharing.visitor import is_guest
 from semicomp_core import Result, Trial
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
@@ -42,7 +41,7 @@ def begin_with_trial(place: str, views: dict[str, str]) -> Heading:
     name_place(place.capitalize())
     row = st.container(horizontal=True, vertical_alignment="center", key="title_row")
     stop_if_hidden()
-    if (trial := st.session_state.get("trial")) is None:
+    if (trial := session.workspace().trial) is None:
         _send_back()
     with row:
         view = pick_view(place, views)
@@ -55,7 +54,7 @@ def finished_results(heading: Heading, *, in_full: bool = False) -> Sequence[Res
 
     `in_full` spells out the warnings, and the verdict on fits that have converged too.
     """
-    results = _results(heading.trial, None if in_full else heading.row)
+    results = _results(None if in_full else heading.row)
     if not results:
         st.caption("The results will appear here.")
         st.stop()
@@ -64,30 +63,29 @@ def finished_results(heading: Heading, *, in_full: bool = False) -> Sequence[Res
 
 def any_results() -> Sequence[Result]:
     """For a page that is of use with no results too."""
-    if results_hidden():
+    if session.tab().results_hidden:
         st.caption("The results are hidden while experts choose ρ, and so is the report.")
-    elif trial := st.session_state.get("trial"):
+    elif trial := session.workspace().trial:
         row = st.container(horizontal=True, vertical_alignment="center", key="title_row")
         with row:
             _show_trial(trial)
-        return _results(trial, row)
+        return _results(row)
     else:
         st.caption("Once a trial is fitted, its report is here.")
     return ()
 
 
-def _results(trial: Trial, row: DeltaGenerator | None) -> Sequence[Result]:
+def _results(row: DeltaGenerator | None) -> Sequence[Result]:
     """The warnings are folded into `row`, if there is one."""
-    fitting = catch_up(trial)
     # One container whatever it holds: if what follows moved, the browser would rebuild it.
     with st.container(key="notices"):
-        notices.show_progress(fitting)
-        if shown := fitting.shown:
-            notices.show_outdated(shown)
-            notices.show_convergence(shown, busy=bool(fitting.waiting), reassure=row is None)
+        notices.show_progress()
+        if results := session.results():
+            notices.show_outdated()
+            notices.show_convergence(results, reassure=row is None)
             with row or st.container():
-                notices.show_warnings(shown.results, folded=row is not None)
-    return shown.results if shown else ()
+                notices.show_warnings(results, folded=row is not None)
+    return results
 
 
 def _show_trial(trial: Trial) -> None:
@@ -95,20 +93,22 @@ def _show_trial(trial: Trial) -> None:
         trial.name,
         f"{arm_name(trial.treatment)} against {arm_name(trial.control)}",
         counted(sum(arm.patients for arm in trial.arms), "patient"),
-        *[counted(len(trial.covariates), "covariate")] * bool(trial.covariates),
+        *([counted(len(trial.covariates), "covariate")] if trial.covariates else []),
         timing_label(trial),
     ]
     st.caption(for_markdown(" · ".join(facts)), width="stretch")
     if trial.notes:
         notes = st.popover(f"{counted(len(trial.notes), 'note')} on the data", type="tertiary")
         notes.markdown("\n".join(f"- {for_markdown(note)}" for note in trial.notes))
-    if (draft := current_draft()) and (questions := open_questions(trial)):
+    if (source := session.tab().source) and (questions := open_questions(trial)):
         with st.popover(counted(len(questions), "question"), key="questions"):
-            ask_questions(draft, trial)
+            ask_questions(trial)
+    if source and source.upload.sample:
+        offer_way_back(most=1)
 
 
 def _send_back() -> NoReturn:
-    if is_guest():
+    if session.is_guest():
         st.info("The host has no results to show yet.")
         link_to("meeting", "Give your range of ρ meanwhile")
     else:

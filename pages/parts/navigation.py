@@ -4,10 +4,13 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.sharing.current import address_keys
-from pages.parts.sharing.visitor import is_guest
+from pages.parts.session import host, is_guest, tab
+from semicomp_core.meetings.access import LINK
 from semicomp_core.runtime.files import resource_root
+from semicomp_core.workspace.tabs import Guest
 
+# The part of the host's address that brings the meeting back. It is in released addresses.
+ANALYSIS = "analysis"
 _PLACES = {
     "data": "Data",
     "explore": "Explore",
@@ -56,6 +59,14 @@ def show_bar(address: str) -> None:
     with st.popover("Help", type="tertiary", key=f"help_from_{address}"):
         for name in filter(_permitted().__contains__, _HELP):
             st.page_link(_page(name), label=_HELP[name], query_params=address_keys())
+
+
+def address_keys() -> dict[str, str]:
+    """What an address must hold for a refresh to find this tab's work again."""
+    if isinstance(guest := tab(), Guest):
+        return {LINK: guest.token} if guest.token else {}
+    desk = host().desk
+    return {ANALYSIS: desk.id} if desk.row or desk.workspace.trial or desk.workspace.source else {}
 
 
 def link_to(name: str, label: str) -> None:

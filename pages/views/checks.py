@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.comparison.prior_sensitivity import show_variants
 from pages.parts.comparison.two_fits import show_two_fits
 from pages.parts.display import by_model, offer_csv, show_figure, show_table
@@ -23,12 +23,12 @@ from semicomp_core.trial import ONSET, as_recorded
 VIEWS = {"chains": "Convergence", "data": "Match to the data", "models": "Which model?"}
 HOSTS_VIEWS = {"priors": "Does the prior matter?", "two_fits": "Any two fits"}
 
-heading = begin_with_trial("checks", VIEWS | ({} if meeting.is_guest() else HOSTS_VIEWS))
+heading = begin_with_trial("checks", VIEWS | ({} if session.is_guest() else HOSTS_VIEWS))
 results = finished_results(heading, in_full=heading.view in VIEWS)
 trial = heading.trial
 progression, scanned = for_markdown(as_recorded(trial)), trial.progression_timing == ONSET
 with st.container(key="kappa_notice"):
-    if any(meeting.focus().kappa):
+    if session.workspace().assumptions.relaxed:
         st.caption("The checks are of the fit itself, so any τ on this page is for κ = 0.")
 
 
@@ -110,8 +110,7 @@ def show_ranking() -> None:
 def show_lpml() -> None:
     if choice := results[0].model_choice:
         st.markdown(for_markdown(choice.reason))
-    if not meeting.is_guest():
-        offer_other_models()
+    offer_other_models()
     if len(results) > 1:
         show_ranking()
     st.markdown(

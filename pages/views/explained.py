@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts import session
 from pages.parts.answers.kappa import show_kappa_meaning
 from pages.parts.display import show_figure
 from pages.parts.navigation import link_to
@@ -10,7 +11,7 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
 from semicomp_core.sentences.names import trial_names
 
-control, treatment, event = trial_names(st.session_state.get("trial"))
+control, treatment, event = trial_names(session.workspace().trial)
 
 st.title("The method, explained")
 with st.container(key="answer"):

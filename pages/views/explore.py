@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts.answers.conclusion import show_conclusion
 from pages.parts.answers.covariates import show_prediction, show_subgroup
 from pages.parts.answers.kappa import relaxed
+from pages.parts.answers.plain import findings
 from pages.parts.answers.progression import show_progression
 from pages.parts.answers.survival import show_survival, show_survival_contrasts
 from pages.parts.answers.tau import show_tau
@@ -41,7 +42,8 @@ match heading.view:
     case "glance":
         show_glance(heading)
     case "conclusion":
-        show_conclusion(finished_results(heading)[0])
+        relaxed(finished_results(heading)[:1])
+        show_conclusion(findings())
     case "survival":
         show_survival(finished_results(heading))
     case "tau":

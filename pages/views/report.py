@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import relaxed, show_tipping_sentence
-from pages.parts.answers.plain import show_plain_answer
+from pages.parts.answers.plain import findings, show_plain_answer
 from pages.parts.blinding import stop_if_hidden
-from pages.parts.focus import time_in_view
 from pages.parts.heading import any_results, name_place
 from pages.parts.navigation import link_to
 from pages.parts.sharing.downloads import show_downloads
@@ -14,19 +13,19 @@ from pages.parts.sharing.notes import show_notes
 from pages.parts.sharing.stored_meetings import show_stored
 
 name_place("Report")
-if meeting.awaits_own_range():
-    stop_if_hidden()  # The notes may give the results away.
+if session.tab().awaits_own_range:
+    stop_if_hidden()
 results = any_results()
 with st.container():
     if results:
-        (result,), time = relaxed(results[:1]), meeting.focus().time or time_in_view(results[0])
-        show_plain_answer(result, time)
+        (result,), found = relaxed(results[:1]), findings()
+        show_plain_answer(result, found.time)
         tipping = st.container(key="tipping")
-        show_downloads(results[0])
+        show_downloads(found.analysis)
         with tipping:
-            show_tipping_sentence(results[0], time)
+            show_tipping_sentence(found.time)
 
-if meeting.is_guest():
+if session.is_guest():
     show_notes()
     st.stop()
 

@@ -1,6 +1,7 @@
 """How far an estimate moved from one fit to another, beside the noise of the two runs."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ def tau_movement(before: Result, after: Result, rho: float, time: float) -> Move
     """Of the posterior median. Both fits must support τ at this ρ and time."""
     estimates = []
     for fit in (before, after):
-        draws = fit._stratum(rho, np.array([time])).tau[:, 0]
+        draws = fit.curves.stratum(np.array([time]), replace(fit.assumptions, rho=rho)).tau[:, 0]
         error = monte_carlo_error(np.nan_to_num(draws, nan=1.0), fit.settings.chains, "median")
         estimates.append((float(np.nanmedian(draws)), error))
     return _movement(*estimates)

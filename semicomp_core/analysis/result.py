@@ -4,13 +4,13 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.estimates import Estimates, regardless, under
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import Diagnostics, check_chains, trace_table
 from semicomp_core.checks.lpml import Lpml, rank_models
@@ -18,23 +18,21 @@ from semicomp_core.checks.predictive import FitChecks, check_fit
 from semicomp_core.checks.warnings import fit_warnings
 from semicomp_core.errors import InputError
 from semicomp_core.estimands import contrasts, model_free, subgroups, tables, tau
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
     KAPPAS,
-    NO_DEPARTURE,
     Rhos,
     Times,
     check_horizon,
     check_kappa,
     check_rhos,
-    check_times,
     default_times,
 )
 from semicomp_core.estimands.prediction import Prediction, predict_states
 from semicomp_core.estimands.stratum_covariates import describe_stratum
 from semicomp_core.estimands.subgroups import Condition, Value
-from semicomp_core.estimands.tau import Stratum
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
 from semicomp_core.models.settings import Settings, for_model
 from semicomp_core.runtime.threads import Progress, Work
@@ -50,15 +48,7 @@ class ModelChoice(NamedTuple):
     reason: str
 
 
-@dataclass
-class _Checks:
-    """Worked out once for a result and all its copies, whatever their κ."""
-
-    diagnostics: Diagnostics | None = None
-    fit: FitChecks | None = None
-
-
-class Result:
+class Result(Estimates):
     """The posterior of a trial, as tidy tables. `fit` makes one, and nothing changes it.
 
     Times are in the trial's own unit, and default to `times`. Intervals are pointwise 95%, with
@@ -79,16 +69,10 @@ class Result:
     def __init__(
         self, trial: Trial, curves: Curves, times: Floats, lpml: Lpml | None = None
     ) -> None:
-        self.trial = trial
-        self.settings = self.requested = curves.posterior.settings
+        super().__init__(trial, curves, times)
+        self.requested = self.settings
         self.model_choice: ModelChoice | None = None
-        self.times = times
-        self.times.setflags(write=False)
-        self.kappa = NO_DEPARTURE
-        # These two are for the package's other modules too, but are no part of the public API.
-        self.curves = curves
         self.scores = lpml or Lpml(curves.posterior)
-        self._checks = _Checks()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -122,25 +106,7 @@ class Result:
             >>> (relaxed["median"] < paper["median"]).item()
             True
         """
-        if (checked := check_kappa(kappa)) == self.kappa:
-            return self
-        relaxed = copy(self)
-        relaxed.kappa = checked
-        return relaxed
-
-    def survival(self, times: Times | None = None) -> pd.DataFrame:
-        """Marginal survival of each arm, and treatment minus control.
-
-        Args:
-            times: When to report. The default is `Result.times`.
-
-        Returns:
-            Columns role, arm, time, mean, lower, upper.
-        """
-        asked = self._asked(times)
-        control, treatment = self.curves.survival(asked).swapaxes(0, 1)
-        draws = (control, treatment, treatment - control)
-        return tables.posterior_by_role(self.trial, asked, draws)
+        return under(self, replace(self.assumptions, kappa=check_kappa(kappa)))
 
     def alive_after_progression(self, times: Times | None = None) -> pd.DataFrame:
         """Pr[progressed before each time, and alive at it], in the columns of `survival`.
@@ -151,37 +117,6 @@ class Result:
         asked = self._asked(times)
         draws = self.curves.at(asked).alive_after_progression.swapaxes(0, 1)
         return tables.posterior_by_role(self.trial, asked, draws)
-
-    def tau(self, rho: Rhos = DEFAULT_RHOS, times: Times | None = None) -> pd.DataFrame:
-        """τ(u; ρ) of equation 5: treatment's risk of progression by u over control's, among
-        patients who would be alive at u under either arm. Below 1 favours treatment.
-
-        Args:
-            rho: One value of ρ or several, from −1 to 1.
-            times: When to report. The default is `Result.times`.
-
-        Returns:
-            Columns rho, time, mean, median, lower, upper, prob_below_one, stratum (the share
-            alive under either arm), supported, and the reason where it is not. Then band_lower and
-            band_upper: a 95% band that holds at all the supported ones of these times at once.
-
-        Example:
-            >>> from semicomp_core import Settings, fit, load_sample
-            >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500))
-            >>> result.tau(rho=0.5, times=[1, 365])["supported"].tolist()
-            [False, True]
-        """
-        return self._tau(self.trial, self.curves, rho, times)
-
-    def tau_under(self, prior: RhoPrior, times: Times | None = None) -> pd.DataFrame:
-        """τ with ρ drawn afresh from a prior for each draw. The columns of `tau`, but for rho.
-
-        Args:
-            prior: What is believed about ρ.
-            times: When to report. The default is `Result.times`.
-        """
-        asked = self._asked(times)
-        return tau.tau_table(self.trial, asked, self._stratum(prior, asked))
 
     def tau_by_kappa(self, rho: Rhos = DEFAULT_RHOS, time: float | None = None) -> pd.DataFrame:
         """τ at one time, for κ from −0.95 to 0.95 in steps of 0.05, whatever this result's own.
@@ -223,22 +158,8 @@ class Result:
             level), all_patients, and the stratum's mean, lower and upper.
         """
         horizon = check_horizon(self.trial, time)
-        return describe_stratum(self.trial, self.curves.posterior, horizon, self._rho(rho))
-
-    def stratum_risks(
-        self, rho: float | RhoPrior = 0.5, times: Times | None = None
-    ) -> pd.DataFrame:
-        """The two risks whose ratio is τ, and treatment's minus control's.
-
-        Args:
-            rho: One value of ρ, or a prior on it.
-            times: When to report. The default is `Result.times`.
-
-        Returns:
-            The columns of `survival`, then stratum, supported and reason as in `tau`.
-        """
-        asked = self._asked(times)
-        return tau.risk_table(self.trial, asked, self._stratum(rho, asked))
+        rhos = self.curves.rhos(self._at(rho))
+        return describe_stratum(self.trial, self.curves.posterior, horizon, rhos)
 
     def subgroup_tau(
         self, where: Mapping[str, Condition], rho: Rhos = DEFAULT_RHOS, times: Times | None = None
@@ -326,7 +247,7 @@ class Result:
             each arm's own survivors, who are the stratum only if ρ = 0 and no covariate matters.
         """
         horizon = check_horizon(self.trial, time)
-        draws = contrasts.progression_free_time(self.curves, horizon, self._rho(rho), self.kappa)
+        draws = contrasts.progression_free_time(self.curves, horizon, self._at(rho))
         seen = [model_free.survivors_progression_free_time(arm, horizon) for arm in self.trial.arms]
         table = tables.contrast_rows(self.trial, draws, seen)
         table.insert(0, "time", horizon)
@@ -366,20 +287,14 @@ class Result:
             times: When to judge. If the data support none of them, the default grid is judged.
         """
         rhos, asked = check_rhos(DEFAULT_RHOS if rho is None else rho), self._asked(times)
-        if not (np.array_equal(rhos, DEFAULT_RHOS) and np.array_equal(asked, self.times)):
-            return check_chains(self.trial, self.curves, asked, rhos)
-        if self._checks.diagnostics is None:
-            self._checks.diagnostics = check_chains(self.trial, self.curves, asked, rhos)
-        return self._checks.diagnostics
+        return regardless(self, _check_chains, tuple(rhos), tuple(asked))
 
     def fit_checks(self) -> FitChecks:
         """Whether trials simulated from this fit reproduce three model-free curves in each arm.
 
         They are survival, the share alive after progression, and survival after progression.
         """
-        if self._checks.fit is None:
-            self._checks.fit = check_fit(self.trial, self.curves.posterior)
-        return self._checks.fit
+        return regardless(self, _check_fit)
 
     def traces(self) -> pd.DataFrame:
         """The kept draws of a few quantities: columns quantity, chain, iteration, value."""
@@ -407,11 +322,10 @@ class Result:
         longer = replace(before.spelt_out(), iterations=iterations, until_converged=False)
         if longer.iterations <= before.iterations:
             raise InputError(f"To run on, ask for more than {before.iterations:,} iterations.")
-        work = Work(progress, cancel, workers)
         start = self.curves.posterior
-        if not start.chains:
-            start = start_posterior(self.trial, longer)
-        return sample_result(self.trial, start, longer, self.times, work).with_kappa(self.kappa)
+        start = start if start.chains else start_posterior(self.trial, longer)
+        work = Work(progress, cancel, workers)
+        return under(sample_result(self.trial, start, longer, self.times, work), self.assumptions)
 
     def for_trial(self, trial: Trial) -> "Result":
         """The same draws under other names.
@@ -425,30 +339,20 @@ class Result:
             return self
         on_grid = np.array_equal(self.times, default_times(self.trial))
         times = default_times(trial) if on_grid else self.times
-        return Result(trial, self.curves, times, self.scores)._asked_as(self)
+        return _remade(self, trial, self.curves, times)
 
-    def _asked_as(self, other: "Result") -> "Result":
-        return as_requested(self, other.requested, other.model_choice).with_kappa(other.kappa)
 
-    def _asked(self, times: Times | None) -> Floats:
-        return self.times if times is None else check_times(times)
+def _check_chains(result: Result, rhos: Sequence[float], times: Sequence[float]) -> Diagnostics:
+    return check_chains(result.trial, result.curves, np.array(times), np.array(rhos))
 
-    def _rho(self, rho: float | RhoPrior) -> float | Floats:
-        if isinstance(rho, RhoPrior):
-            return rho.draw(self.curves.posterior.count, self.settings.seed)
-        if len(checked := check_rhos(rho)) != 1:
-            raise InputError("Give one value of ρ (rho), or a RhoPrior.")
-        return float(checked[0])
 
-    def _tau(self, trial: Trial, curves: Curves, rho: Rhos, times: Times | None) -> pd.DataFrame:
-        rhos, asked = check_rhos(rho), self._asked(times)
-        return tau.tau_by_rho(trial, asked, curves.at(asked, kappa=self.kappa), rhos)
+def _check_fit(result: Result) -> FitChecks:
+    return check_fit(result.trial, result.curves.posterior)
 
-    def _stratum(self, rho: float | RhoPrior, times: Floats) -> Stratum:
-        return tau.stratum_at(self.curves.at(times, kappa=self.kappa), self._rho(rho))
 
-    def _joint_band(self, rhos: Floats, times: Floats, table: pd.DataFrame) -> dict[str, Floats]:
-        return tau.joint_band(self.curves.at(times, kappa=self.kappa), rhos, table)
+def _remade(result: Result, trial: Trial, curves: Curves, times: Floats) -> Result:
+    other = Result(trial, curves, times, result.scores)
+    return under(as_requested(other, result.requested, result.model_choice), result.assumptions)
 
 
 def sample_result(
@@ -492,14 +396,14 @@ def own_settings(result: Result) -> Settings:
     return for_model(asked, result.settings.model)
 
 
-def on_default_grid(result: Result) -> Result:
-    """The pages draw whole curves, but a fit may have been saved with a few times only."""
-    times = default_times(result.trial)
+def at_times(result: Result, times: Floats | None = None) -> Result:
+    """The same draws, reported at these times, or else on the default grid."""
+    times = default_times(result.trial) if times is None else times
     if np.array_equal(result.times, times):
         return result
-    curves = Curves(result.curves.posterior)
-    curves.compute(times, Work())
-    return Result(result.trial, curves, times, result.scores)._asked_as(result)
+    curves = result.curves if result.curves.knows(times) else Curves(result.curves.posterior)
+    curves.at(times)
+    return _remade(result, result.trial, curves, times)
 
 
 def rank_results(results: Iterable[Result]) -> pd.DataFrame:

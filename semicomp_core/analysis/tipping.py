@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
+from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.grids import MAP_RHOS, Kappa, rhos_within
 
 BELOW, ACROSS, ABOVE = -1, 0, 1
@@ -43,7 +45,7 @@ class Tipping(NamedTuple):
 
 
 def find_tipping(result: Result, lower: float, upper: float, time: float) -> Tipping:
-    paper = result.with_kappa(0)
+    paper = under(result, PAPER)
     start = _judged(paper.tau(rhos_within(lower, upper), [time]))
     rhos, sides = start["rho"].to_numpy(), frozenset(start["side"])
     if len(sides) != 1:

@@ -1,18 +1,22 @@
 """`semicomp analyze`: read a trial, fit it and report."""
 
 import argparse
+import json
+from dataclasses import replace
 from typing import Any
 
 from tqdm import tqdm
 
+from semicomp_core.analysis.record import Analysis, Record, check_time
 from semicomp_core.cli.output import tell
 from semicomp_core.cli.question_flags import (
     add_asking_flags,
     add_file_flags,
+    asked_by_flags,
     check_file_flags,
-    questions_from_flags,
 )
 from semicomp_core.cli.reading_flags import add_reading_flags, reading_from_flags
+from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import BEST, on_offer
 from semicomp_core.models.settings import Settings
@@ -25,6 +29,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_fitting_flags(parser)
     add_asking_flags(parser)
     add_file_flags(parser, save=True)
+    parser.add_argument(
+        "--planned-time",
+        type=float,
+        metavar="T",
+        help="declare that this time of main interest was fixed before any result was seen",
+    )
+    parser.add_argument(
+        "--record",
+        default="{}",
+        metavar="JSON",
+        help="what was said and agreed, as a report's command gives it",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -32,41 +48,38 @@ def run(args: argparse.Namespace) -> None:
     settings, reading = settings_from_flags(args), reading_from_flags(args)
     tell(" ".join(reading.review.words))
     trial = reading.checked_trial()
-    questions = questions_from_flags(args, trial)
     # Imported late, so that --help and a refusal do not wait for numba.
     from semicomp_core.analysis.fitting import fit
-    from semicomp_core.analysis.record import Analysis, check_title
-    from semicomp_core.cli.results import print_analysis, write_files
+    from semicomp_core.cli.results import give_results
+    from semicomp_core.saving.manifest import check_record, record_in, settings_in
 
-    check_title(args.title or "")
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    record = check_record(_parsed(args.record))
+    if args.planned_time is not None:
+        record |= {"time": args.planned_time, "time_fixed": True}
+    timing = {name: record[name] for name in ("time", "time_fixed") if name in record}
+    check_time(timing.get("time"))
+    trial = replace(trial, name=record["name"]) if "name" in record else trial
+    asked = asked_by_flags(args, trial, Record(**record_in(record)))
+    layout, results = "{desc} {percentage:3.0f}%|{bar}| {elapsed}", []
     with tqdm(total=1000, bar_format=layout, leave=False, disable=None, miniters=0) as bar:
 
         def show(fraction: float, stage: str) -> None:
             bar.set_description_str(stage, refresh=False)
             bar.update(int(1000 * fraction) - bar.n)
 
-        result = fit(
-            trial,
-            settings,
-            times=questions.times,
-            rho=questions.rhos,
-            progress=show,
-            workers=args.workers,
-        )
-    analysis = Analysis(
-        result=result.with_kappa(questions.kappa or 0),
-        mapping=reading.mapping.to_json(),
-        experts=questions.experts,
-        agreed=questions.rho_prior,
-        agreed_covariates=trial.covariate_names if questions.rho_prior else None,
-        title=args.title or "",
-    )
+        how = {"times": asked.times, "rho": asked.questions.rhos, "workers": args.workers}
+        for each in [settings, *map(settings_in, record.get("other_priors", ()))]:
+            results.append(fit(trial, each, progress=show, **how))
+    analysis = Analysis(result=results[0], mapping=reading.mapping.to_json(), **timing)
+    files = {"save": args.save, "report": args.report}
+    give_results(analysis, asked, results[1:], as_json=args.json, **files)
+
+
+def _parsed(record: str) -> object:
     try:
-        write_files(analysis, questions.rhos, save=args.save, report=args.report)
-    finally:
-        # A full disk must not cost the results too.
-        print_analysis(analysis, questions)
+        return json.loads(record)
+    except (ValueError, RecursionError):
+        raise InputError("--record takes JSON, as a report's command has it.") from None
 
 
 def add_fitting_flags(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 
 from semicomp_core.errors import InputError
 from semicomp_core.runtime.escaping import for_terminal
+from semicomp_core.runtime.release import VERSION
 
 # Each is a module beside this one, with `add_arguments(parser)` and `run(args)`.
 COMMANDS = {
@@ -46,19 +46,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+class _LastCounts(argparse.Action):
+    """argparse's usual action, but it says when a repeated flag drops what was given before."""
+
+    given: object = None
+
+    def __call__(self, _: object, args: object, values: object, flag: str | None = None) -> None:
+        if self.given not in (None, values):
+            print(f"Warning: {flag} is given twice. Only the last counts.", file=sys.stderr)
+        self.given = values
+        setattr(args, self.dest, values)
+
+
 def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="semicomp",
         description="Treatment effects on progression in trials where death can come first.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=version("semicomp"))
+    parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, purpose in COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         # Only the chosen command is imported, so that the others' libraries cost no time.
         if name == chosen:
             module = import_module(f"semicomp_core.cli.{name}")
+            command.register("action", None, _LastCounts)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

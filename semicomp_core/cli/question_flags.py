@@ -2,18 +2,20 @@
 
 import argparse
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial, reduce
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from semicomp_core.analysis.beliefs import Expert, RhoPrior, name_key, revised
+from semicomp_core.analysis.questions import Questions
+from semicomp_core.analysis.record import Record
 from semicomp_core.arrays import Floats
 from semicomp_core.cli.output import add_json_flag, add_times_flag, warn
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.beliefs import ANALYST, Agreement, Expert, RhoPrior, name_key, revised
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
     MOST_KAPPA,
-    Kappa,
     check_horizon,
     check_kappa,
     check_rhos,
@@ -25,19 +27,13 @@ from semicomp_core.saving.container import check_analysis_target
 from semicomp_core.trial import Trial
 
 
-@dataclass(frozen=True)
-class Questions:
-    """What was asked of a fit. None: not asked."""
+class Asked(NamedTuple):
+    """All that the flags ask. `departures` are only those that they name."""
 
-    rhos: Floats
-    kappa: Kappa | None
+    questions: Questions
+    record: Record
     times: Floats | None
-    rho_prior: RhoPrior | None
-    experts: tuple[Expert, ...]
-    contrast_time: float | None
-    profile: dict[str, Value] | None
-    subgroup: dict[str, Condition] | None
-    as_json: bool
+    departures: dict[str, Any]
 
 
 def add_asking_flags(parser: argparse.ArgumentParser) -> None:
@@ -92,41 +88,55 @@ def add_asking_flags(parser: argparse.ArgumentParser) -> None:
         help="add the other usual summaries of survival and progression, up to T (one year)",
     )
     group.add_argument(
-        "--profile", nargs="*", metavar="COL=VALUE", help="predict for a patient like this"
+        "--profile",
+        nargs="*",
+        action="append",
+        default=[],
+        metavar="COL=VALUE",
+        help="predict for a patient like this; repeat it for another",
     )
     group.add_argument(
         "--subgroup",
         nargs="+",
+        action="append",
+        default=[],
         metavar="COL=VALUE",
-        help="add tau in a subgroup, such as sex=1 age=60: or site=a site=b",
+        help="add tau in a subgroup, such as sex=1 age=60: or site=a site=b; repeat it for another",
     )
 
 
-def questions_from_flags(
-    args: argparse.Namespace, trial: Trial, saved: tuple[Expert, ...] = ()
-) -> Questions:
-    """The experts are the `saved` ones, as the flags revise them."""
-    profile = subgroup = None
-    if args.profile is not None:
-        profile = dict[str, Value](_pair(word, "--profile") for word in args.profile)
-        profile_values(trial, profile)
-    if args.subgroup:
-        subgroup = _conditions(args.subgroup, trial)
-        subgroup_members(trial, subgroup)
-    if args.contrasts and len(args.contrasts) > 1:
-        raise InputError("--contrasts takes one time, or none.")
-    horizon = args.contrasts[0] if args.contrasts else None
-    return Questions(
-        rhos=check_rhos(args.rho),
-        kappa=None if args.kappa is None else check_kappa(args.kappa),
-        times=None if args.times is None else check_times(args.times),
-        rho_prior=None if args.rho_prior is None else _prior(args.rho_prior),
-        experts=_with_kappas(_experts(args.expert, trial, saved), args.expert_kappa),
-        contrast_time=None if args.contrasts is None else check_horizon(trial, horizon),
-        profile=profile,
-        subgroup=subgroup,
-        as_json=args.json,
-    )
+def asked_by_flags(args: argparse.Namespace, trial: Trial, saved: Record) -> Asked:
+    """The flags revise the `saved` record."""
+    experts = _with_kappas(_experts(args.expert, trial, saved.experts), args.expert_kappa)
+    record = replace(saved, experts=experts, title=args.title or saved.title)
+    if args.rho_prior is not None:
+        agreement = Agreement(prior := _prior(args.rho_prior), ANALYST)
+        record = replace(
+            record, agreed=prior, agreement=agreement, agreed_covariates=trial.covariate_names
+        )
+    times = None if args.times is None else check_times(args.times)
+    departures = {} if args.kappa is None else {"kappa": check_kappa(args.kappa)}
+    return Asked(_questions(args, trial), record, times, departures)
+
+
+def _questions(args: argparse.Namespace, trial: Trial) -> Questions:
+    horizon, flags = None, []
+    if args.contrasts is not None:
+        if len(args.contrasts) > 1:
+            raise InputError("--contrasts takes one time, or none.")
+        horizon = check_horizon(trial, args.contrasts[0] if args.contrasts else None)
+        flags += ["--contrasts", repr(horizon)]
+    profiles, subgroups = [], []
+    for words in args.profile:
+        profiles.append(dict[str, Value](_pair(word, "--profile") for word in words))
+        profile_values(trial, profiles[-1])
+        flags += ["--profile", *words]
+    for words in args.subgroup:
+        subgroups.append(_conditions(words, trial))
+        subgroup_members(trial, subgroups[-1])
+        flags += ["--subgroup", *words]
+    rhos = tuple(check_rhos(args.rho).tolist())
+    return Questions(rhos, horizon, tuple(profiles), tuple(subgroups), tuple(flags))
 
 
 def _experts(given: list[list[str]], trial: Trial, saved: tuple[Expert, ...]) -> tuple[Expert, ...]:

@@ -1,18 +1,17 @@
 """A result as the command line gives it: one JSON object or tables, and the files asked for."""
 
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior, kappa_span
-from semicomp_core.analysis.record import Analysis, starting_time
+from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
-from semicomp_core.arrays import Floats
-from semicomp_core.checks.convergence import Diagnostics
 from semicomp_core.cli.model_free import model_free_json, model_free_text
 from semicomp_core.cli.output import (
     data_json,
@@ -23,71 +22,79 @@ from semicomp_core.cli.output import (
     tell,
     warn,
 )
-from semicomp_core.cli.question_flags import Questions
+from semicomp_core.cli.question_flags import Asked
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
-from semicomp_core.estimands.tables import json_by_rho, json_by_role
+from semicomp_core.estimands.tables import json_by_rho, json_by_role, stacked
 from semicomp_core.runtime.escaping import for_terminal
 from semicomp_core.runtime.files import replacing
 from semicomp_core.saving.api import save_analysis
-from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.explanation import EXTENSION
+from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import kappa_clause, model_name
-from semicomp_core.sentences.timing import timing_sentence, unequal_scans
-from semicomp_core.sentences.tipping import tipping_sentence
-from semicomp_core.trial import ONSET
+from semicomp_core.sentences.sections import Section, asked_sections
+from semicomp_core.sentences.timing import timing_sentence
 
 _INTERVAL = ["mean", "lower", "upper"]
 _MOST_CHOSEN_TIMES = 5
 _KAPPA_IS = f"--kappa sets κ, the departure from Assumption 4. {EXTENSION}"
 
 
-class Section(NamedTuple):
-    key: str
-    title: str
-    table: pd.DataFrame
-
-
-def write_files(
-    analysis: Analysis, rhos: Floats, *, save: Path | None = None, report: Path | None = None
+def give_results(
+    analysis: Analysis,
+    asked: Asked,
+    other_priors: Sequence[Result] = (),
+    *,
+    as_json: bool,
+    save: Path | None = None,
+    report: Path | None = None,
 ) -> None:
-    if save:
-        save_analysis(analysis, save)
-        tell(f"Saved the analysis to {save}. It contains patient data.")
-    if report:
-        from semicomp_core.report import report_html  # Plotly is slow to import.
+    result = under(analysis.result, replace(analysis.result.assumptions, **asked.departures))
+    findings = Findings(replace(analysis, result=result, **said_in(asked.record)), asked.questions)
+    try:
+        if save:
+            save_analysis(findings.analysis, save)
+            tell(f"Saved the analysis to {save}. It contains patient data.")
+        if report:
+            from semicomp_core.report.document import render_report  # Plotly is slow to import.
 
-        with replacing(report) as file:
-            file.write(report_html(analysis, rhos=rhos).encode(errors="replace"))
-        tell(f"Wrote the report to {report}.")
+            with replacing(report) as file:
+                file.write(render_report(findings, other_priors).encode(errors="replace"))
+            tell(f"Wrote the report to {report}.")
+    finally:
+        # A full disk must not cost the results too.
+        _print(findings, _tipping_times(findings, asked), as_json)
 
 
-def print_analysis(analysis: Analysis, questions: Questions) -> None:
-    result, rhos = analysis.result, questions.rhos
-    times = result.times if questions.times is None else questions.times
-    diagnostics = result.diagnostics(rhos, times)
-    further = list(further_tables(analysis, questions, times))
-    ends = [analysis.rho_prior.lower, analysis.rho_prior.upper]
-    span = ends if analysis.agreed or analysis.experts else rhos.tolist()
-    sentence = conclusion(result, min(span), max(span), times)
-    tipping = {
-        time: tipping_sentence(result, (min(span), max(span)), time, kappa_span(analysis.experts))
-        for time in _chosen_times(analysis, questions)
-    }
-    if questions.as_json:
-        rows = {section.key: section.table.to_dict("records") for section in further}
-        said = {
-            "conclusion": sentence,
+def _tipping_times(findings: Findings, asked: Asked) -> list[float]:
+    """The result's own, if they are few and none was singled out. Otherwise the report's."""
+    times = findings.result.times
+    if len(times) > _MOST_CHOSEN_TIMES or (asked.times is None and findings.analysis.time):
+        return [findings.time]
+    return [time for time in np.unique(times).tolist() if time > 0]
+
+
+def _print(findings: Findings, tipping_times: list[float], as_json: bool) -> None:
+    result, diagnostics = findings.result, findings.diagnostics
+    further = [*_belief_sections(findings), *asked_sections(result, findings.questions)]
+    tipping = {time: findings.tipping(time) for time in tipping_times}
+    if as_json:
+        content: dict[str, Any] = _result_json(findings) | {
+            "conclusion": findings.conclusion,
+            "belief": findings.belief,
+            "cautions": findings.cautions,
             "tipping": [{"time": time, "sentence": words} for time, words in tipping.items()],
         }
-        print_json(_result_json(result, rhos, times, diagnostics) | said | rows)
+        for section in further:
+            content.setdefault(section.key, []).extend(section.table.to_dict("records"))
+        print_json(content)
     else:
-        print(_result_text(result, rhos, times, diagnostics, further))
-        print(
-            for_terminal(
-                "\n\n".join([unequal_scans(result.trial) + sentence, *tipping.values(), _KAPPA_IS])
-            )
-        )
+        claims = [findings.conclusion, " ".join([findings.belief, *findings.cautions])]
+        print(_result_text(findings, further))
+        print(for_terminal("\n\n".join([*claims, *tipping.values(), _KAPPA_IS])))
+    for warning in chain(findings.cautions, *(section.warnings for section in further)):
+        warn(warning)
     for warning in result.warnings:
         warn(warning)
     if not diagnostics.converged:
@@ -98,20 +105,9 @@ def print_analysis(analysis: Analysis, questions: Questions) -> None:
         warn(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
 
 
-def _chosen_times(analysis: Analysis, questions: Questions) -> list[float]:
-    """Those that were asked for, if they are few. Otherwise the one that a report is about."""
-    if (times := questions.times) is None:
-        chosen = [analysis.time or starting_time(analysis.result)]
-    elif len(times) > _MOST_CHOSEN_TIMES:
-        chosen = [starting_time(analysis.result, times)]
-    else:
-        chosen = np.unique(times).tolist()
-    return [time for time in chosen if time > 0]
-
-
-def _result_json(
-    result: Result, rhos: Floats, times: Floats, diagnostics: Diagnostics
-) -> dict[str, object]:
+def _result_json(findings: Findings) -> dict[str, Any]:
+    result, diagnostics = findings.result, findings.diagnostics
+    rhos, times = np.array(findings.questions.rhos), result.times
     checks, choice = result.fit_checks(), result.model_choice
     return {
         "data": data_json(result.trial),
@@ -119,9 +115,9 @@ def _result_json(
         "kaplan_meier": kaplan_meier_json(result.trial, times),
         "survival": json_by_role(result.survival(times), _INTERVAL),
         "alive_after_progression": json_by_role(result.alive_after_progression(times), _INTERVAL),
-        "kappa": list(result.kappa),
+        **result.assumptions.departures(),
         "tau": json_by_rho(result.tau(rhos, times), rhos),
-        **model_free_json(result.trial, rhos, times, result.kappa),
+        **model_free_json(result.trial, rhos, times, result.assumptions.relaxed),
         "tau_bounds": result.tau_bounds(times).drop(columns="time").to_dict("list"),
         "lpml": result.lpml().set_index("role").drop(columns="arm").to_dict("index"),
         "diagnostics": {
@@ -136,9 +132,9 @@ def _result_json(
     }
 
 
-def _result_text(
-    result: Result, rhos: Floats, times: Floats, diagnostics: Diagnostics, further: list[Section]
-) -> str:
+def _result_text(findings: Findings, further: list[Section]) -> str:
+    result, diagnostics = findings.result, findings.diagnostics
+    rhos, times = np.array(findings.questions.rhos), result.times
     trial, settings = result.trial, result.settings
     tau = result.tau(rhos, times)
     tables = {
@@ -163,66 +159,28 @@ def _result_text(
     ]
     if result.model_choice:
         run += f"\n{result.model_choice.reason}"
-    free = model_free_text(trial, rhos, times, result.kappa)
+    free = model_free_text(trial, rhos, times, result.assumptions.relaxed)
     verdicts = f"{diagnostics.verdict} {for_terminal(checks_sentence(result))}"
     return "\n\n".join([data_text(trial), for_terminal(run), *sections, free, verdicts])
 
 
-def further_tables(analysis: Analysis, questions: Questions, times: Floats) -> Iterator[Section]:
-    result, event = analysis.result, analysis.result.trial.progression_name
-    relaxed = kappa_clause(result)
-    if analysis.experts:
+def _belief_sections(findings: Findings) -> Iterator[Section]:
+    result, experts, relaxed = (
+        findings.result,
+        findings.analysis.experts,
+        kappa_clause(findings.result),
+    )
+    if experts:
         tables = [
-            result.tau_under(RhoPrior.pool([expert]), times).assign(expert=expert.name)
-            for expert in analysis.experts
+            stacked({one.name: result.tau_under(RhoPrior.pool([one]))}, "expert") for one in experts
         ]
         title = f"τ under each expert's range of ρ{relaxed}"
-        yield Section("tau_by_expert", title, _stack(tables, "expert"))
-        pooled = result.tau_under(RhoPrior.pool(analysis.experts), times)
+        yield Section("tau_by_expert", title, pd.concat(tables))
+        pooled = result.tau_under(RhoPrior.pool(experts))
         yield Section("tau_pooled", f"τ under the pool of the experts' ranges{relaxed}", pooled)
-    if ranges := [(one.name, *one.kappa) for one in analysis.experts if one.kappa]:
+    if ranges := [(one.name, *one.kappa) for one in experts if one.kappa]:
         table = pd.DataFrame(ranges, columns=["expert", "lower", "upper"])
         yield Section("kappa_by_expert", "Each expert's range of κ", table)
-    if (prior := analysis.agreed) is not None:
+    if (prior := findings.analysis.agreed) is not None:
         title = f"τ under the prior on ρ, from {prior.lower:g} to {prior.upper:g}{relaxed}"
-        yield Section("tau_under_prior", title, result.tau_under(prior, times))
-    if (horizon := questions.contrast_time) is not None:
-        detected = (
-            (" (model_free is about its detection)")
-            if result.trial.progression_timing == ONSET
-            else ""
-        )
-        yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
-        table = result.progression_free_survival(times)
-        yield Section("progression_free_survival", f"Alive without {event}{detected}", table)
-        table = result.cumulative_incidence(times)
-        yield Section("cumulative_incidence", f"Cumulative incidence of {event}{detected}", table)
-        tables = [result.stratum_risks(rho, times).assign(rho=rho) for rho in questions.rhos]
-        title = f"Risk of {event} among patients who would be alive under either arm"
-        title += relaxed
-        yield Section("stratum_risks", title, _stack(tables, "rho"))
-        tables = [
-            result.progression_free_time(rho, horizon).assign(rho=rho) for rho in questions.rhos
-        ]
-        title = f"Mean time without {event} among patients who would be alive under either arm"
-        title += relaxed + detected
-        yield Section("progression_free_time", title, _stack(tables, "rho"))
-        if result.trial.covariates:
-            tables = [result.stratum_covariates(r, horizon).assign(rho=r) for r in questions.rhos]
-            title = (
-                f"Baseline covariates of all patients, and of those alive at {horizon:g} under "
-                "either arm, who cannot be picked out"
-            )
-            yield Section("stratum_covariates", title, _stack(tables, "rho"))
-    if questions.profile is not None:
-        table, warnings = result.predict(questions.profile, times)
-        for warning in warnings:
-            warn(warning)
-        yield Section("prediction", "Prediction for the profile", table)
-    if questions.subgroup is not None:
-        table = result.subgroup_tau(questions.subgroup, questions.rhos, times)
-        yield Section("subgroup_tau", f"τ in the subgroup{relaxed}", table)
-
-
-def _stack(tables: list[pd.DataFrame], first: str) -> pd.DataFrame:
-    return pd.concat(tables).set_index(first).reset_index()
+        yield Section("tau_under_prior", title, result.tau_under(prior))

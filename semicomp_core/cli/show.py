@@ -6,8 +6,8 @@ from dataclasses import replace
 from semicomp_core.cli.question_flags import (
     add_asking_flags,
     add_file_flags,
+    asked_by_flags,
     check_file_flags,
-    questions_from_flags,
 )
 
 
@@ -20,19 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_file_flags(report=args.report)
     # Imported late, so that --help does not wait for numba.
-    from semicomp_core.cli.results import print_analysis, write_files
+    from semicomp_core.analysis.result import at_times
+    from semicomp_core.cli.results import give_results
     from semicomp_core.saving.api import load_analysis
 
     saved = load_analysis(args.file)
-    questions = questions_from_flags(args, saved.result.trial, saved.experts)
-    analysis = replace(
-        saved,
-        result=saved.result.with_kappa(questions.kappa or saved.result.kappa),
-        experts=questions.experts,
-        title=args.title or saved.title,
-    )
-    if questions.rho_prior:
-        covariates = saved.result.trial.covariate_names
-        analysis = replace(analysis, agreed=questions.rho_prior, agreed_covariates=covariates)
-    write_files(analysis, questions.rhos, report=args.report)
-    print_analysis(analysis, questions)
+    asked = asked_by_flags(args, saved.result.trial, saved)
+    if asked.times is not None:
+        saved = replace(saved, result=at_times(saved.result, asked.times))
+        if saved.time not in asked.times.tolist():
+            saved = replace(saved, time=None, time_fixed=False)
+    give_results(saved, asked, as_json=args.json, report=args.report)

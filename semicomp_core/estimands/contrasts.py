@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.curves import Curves
-from semicomp_core.estimands.grids import Kappa, follow_up
+from semicomp_core.estimands.grids import follow_up
 from semicomp_core.estimands.model_free import median_time, restricted_mean, survival_curve
 from semicomp_core.estimands.quadrature import (
     Integrals,
@@ -13,7 +14,7 @@ from semicomp_core.estimands.quadrature import (
     integrate_until_the_last,
 )
 from semicomp_core.estimands.tables import contrast_rows
-from semicomp_core.estimands.tau import LEAST_PROBABILITY, stratum_at
+from semicomp_core.estimands.tau import LEAST_PROBABILITY
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.trial import Trial
 
@@ -77,10 +78,10 @@ def incidence_integrals(
     return integrate_mixtures(one, other, shares, log_times, patients, alive_at_last=True)
 
 
-def progression_free_time(curves: Curves, time: float, rho: float | Floats, kappa: Kappa) -> Floats:
+def progression_free_time(curves: Curves, time: float, assumptions: Assumptions) -> Floats:
     """E[min(T_P, u) | alive at u under either arm] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
     nodes, weights = _nodes_up_to(time, _PROGRESSION_NODES)
-    stratum = stratum_at(curves.at(np.append(nodes, time), integrate_until_the_last, kappa), rho)
+    stratum = curves.stratum(np.append(nodes, time), assumptions, integrate_until_the_last)
     lost = np.column_stack([arm[:, :-1] @ weights for arm in (stratum.control, stratum.treatment)])
     size = stratum.size[:, -1:]
     return time - lost / np.where(size > 1e3 * LEAST_PROBABILITY, size, np.nan)

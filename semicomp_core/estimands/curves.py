@@ -8,13 +8,13 @@ import numpy as np
 
 from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.assumptions import PAPER, Assumptions
 from semicomp_core.estimands.departures import (
     CLOSENESS,
     LogRatios,
     factors,
     log_ratios,
 )
-from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.estimands.quadrature import (
     RHO_NODES,
     Integrals,
@@ -23,6 +23,7 @@ from semicomp_core.estimands.quadrature import (
     integrate_until_the_last,
     marginal_survival,
 )
+from semicomp_core.estimands.tau import Stratum, stratum_at
 from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior, restrict_posterior, thinned
@@ -69,17 +70,28 @@ class Curves:
         self.computed = [*self.computed[:1], *self.computed[1:][1 - _REMEMBERED :], latest]
 
     def at(
-        self, times: Floats, how: Integrator = integrate_mixtures, kappa: Kappa = NO_DEPARTURE
+        self, times: Floats, how: Integrator = integrate_mixtures, assumptions: Assumptions = PAPER
     ) -> Integrals:
         known = self._known(times, how)
         integrals, positions = known.integrals, np.searchsorted(known.times, times)
         if not np.array_equal(times, known.times):
             integrals = select_times(integrals, positions)
-        if not any(kappa):
+        if not any(kappa := assumptions.kappa):
             return integrals
         ratios = self._departures(known, positions)
         change = [factors(ratios, arm, np.array([value])) for arm, value in enumerate(kappa)]
         return integrals._replace(progressed=integrals.progressed * np.stack(change, axis=1))
+
+    def stratum(
+        self, times: Floats, assumptions: Assumptions, how: Integrator = integrate_mixtures
+    ) -> Stratum:
+        return stratum_at(self.at(times, how, assumptions), self.rhos(assumptions))
+
+    def rhos(self, assumptions: Assumptions) -> float | Floats:
+        return assumptions.rho_by_draw(self.posterior.count, self.posterior.settings.seed)
+
+    def knows(self, times: Floats) -> bool:
+        return self._recall(times, integrate_mixtures) is not None
 
     def by_kappa(self, time: float, control: Floats, treatment: Floats) -> Integrals:
         """At one time, with pairs of κ along the axis of the times."""

@@ -8,7 +8,7 @@ import pandas as pd
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.quadrature import integrate_mixtures
-from semicomp_core.estimands.tables import posterior_by_role
+from semicomp_core.estimands.tables import posterior_by_role, stacked
 from semicomp_core.models.design import design_rows
 from semicomp_core.models.posterior import Posterior, mixtures_at
 from semicomp_core.runtime.threads import serial_algebra
@@ -44,4 +44,4 @@ def predict_states(trial: Trial, posterior: Posterior, row: Floats, times: Float
         posterior_by_role(trial, times, draws.swapaxes(0, 1))
         for draws in (alive - after, after, 1 - alive)
     ]
-    return pd.concat(tables, keys=STATES, names=["state"]).reset_index(0).reset_index(drop=True)
+    return stacked(dict(zip(STATES, tables, strict=True)), "state")

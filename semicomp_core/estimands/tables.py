@@ -1,6 +1,7 @@
 """The tidy form that all curves share, and its form in JSON."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,12 @@ def by_role(
         for role, label, values in zip((*ROLES, DIFFERENCE), labels, columns, strict=False)
     ]
     return pd.concat(tables, ignore_index=True)
+
+
+def stacked(tables: Mapping[Any, pd.DataFrame], column: str) -> pd.DataFrame:
+    """One under the other, with their names in a first column."""
+    whole: pd.DataFrame = pd.concat(tables, names=[column])
+    return whole.reset_index(level=column).reset_index(drop=True)
 
 
 def posterior_interval(draws: np.ndarray) -> dict[str, Floats]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from semicomp_core.analysis.beliefs import Expert, RhoPrior
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.beliefs import Expert, RhoPrior
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.style import CONTRAST, INK, MUTED, Spec

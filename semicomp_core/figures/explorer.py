@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.result import Result
+from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
 from semicomp_core.figures.axes import Panel, timing_note
@@ -48,7 +48,7 @@ def survival_plot(
 
 
 def tau_frames(
-    result: Result, table: pd.DataFrame, reference: pd.DataFrame | None, preview: bool
+    result: Estimates, table: pd.DataFrame, reference: pd.DataFrame | None, preview: bool
 ) -> TauFrames:
     """A frame for each ρ of `table`, which is from `Result.tau`, as `reference` is."""
     trial = result.trial
@@ -72,7 +72,7 @@ def _by_rho(table: pd.DataFrame) -> dict[float, Columns]:
 
 
 def _frame(
-    result: Result, rho: float, curve: Columns, earlier: Columns | None, across: Spec
+    result: Estimates, rho: float, curve: Columns, earlier: Columns | None, across: Spec
 ) -> Spec:
     trial = result.trial
     name = f"τ at {rho_in_words(rho)}{for_plot(kappa_clause(result, ' and '))}, with 95% band"

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import Panel, above, below, side_by_side, with_notes
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec

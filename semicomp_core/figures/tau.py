@@ -62,7 +62,7 @@ def tau_figure(
     """
     results = (result, *others)
     trial = common_trial(results)
-    if any(other.kappa != result.kappa for other in others):
+    if any(other.assumptions.departures() != result.assumptions.departures() for other in others):
         raise InputError("Results drawn side by side must have the same κ (kappa).")
     tables = [_in_order(fitted.tau(rho)) for fitted in results]
     together = pd.concat(tables, ignore_index=True)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import KAPPAS, MAP_RHOS, check_kappa
 from semicomp_core.figures import maps, style
 from semicomp_core.figures.axes import Panel, side_by_side

@@ -1,18 +1,10 @@
-"""Finished fits, kept by their data and settings within a bound in bytes."""
+"""Finished fits, kept within a bound in bytes."""
 
-from collections import OrderedDict
+from collections.abc import Container
 from threading import Lock
 
 from semicomp_core.analysis.result import Result
-from semicomp_core.models.settings import Settings
-from semicomp_core.trial import Trial
-
-FitKey = tuple[str, Settings, str | None]
-
-
-def fit_key(trial: Trial, settings: Settings) -> FitKey:
-    # The unit decides the times at which a run is judged, and so where an open-ended one stops.
-    return trial.digest, settings.spelt_out(), trial.time_unit if settings.open_ended else None
+from semicomp_core.jobs.job import Job
 
 
 class ResultCache:
@@ -24,28 +16,25 @@ class ResultCache:
 
     def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes
-        self._results: OrderedDict[FitKey, Result] = OrderedDict()
+        self._results: list[Result] = []
         self._lock = Lock()
 
-    def get(self, key: FitKey) -> Result | None:
-        with self._lock:
-            result = self._results.get(key)
-            if result is not None:
-                self._results.move_to_end(key)
-            self._trim()
-            return result
+    def get(self, job: Job) -> Result | None:
+        """It may carry another visitor's labels: use `for_trial`."""
+        result = next(filter(job.is_done_by, self._results), None)
+        self.put(result)
+        return result
 
-    def put(self, result: Result) -> None:
-        key = fit_key(result.trial, result.requested)
+    def put(self, result: Result | None) -> None:
         with self._lock:
-            self._results[key] = result
-            self._results.move_to_end(key)
-            self._trim()
+            kept = [one for one in self._results if one is not result]
+            kept += [result] if result else []
+            # One that can never fit goes first, so that it does not take all others with it.
+            kept = [one for one in kept if one.nbytes <= self._most_bytes]
+            while sum(one.nbytes for one in kept) > self._most_bytes:
+                del kept[0]
+            self._results = kept
 
-    def _trim(self) -> None:
-        sizes = {key: result.nbytes for key, result in self._results.items()}
-        # One that can never fit goes first, so that it does not take all others with it.
-        for key in sorted(sizes, key=lambda key: sizes[key] <= self._most_bytes):
-            if sum(sizes.values()) <= self._most_bytes:
-                break
-            del self._results[key], sizes[key]
+    def forget(self, digests: Container[str]) -> None:
+        with self._lock:
+            self._results = [one for one in self._results if one.trial.digest not in digests]

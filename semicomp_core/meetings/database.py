@@ -13,7 +13,7 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME, _LOCK = "meetings.sqlite", "files.lock"
-VERSION = 3
+VERSION = 4
 _VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
@@ -44,6 +44,13 @@ _MIGRATIONS = {
     3: (
         "ALTER TABLE meetings ADD COLUMN kappa_control REAL NOT NULL DEFAULT 0",
         "ALTER TABLE meetings ADD COLUMN kappa_treatment REAL NOT NULL DEFAULT 0",
+    ),
+    4: (
+        "ALTER TABLE meetings ADD COLUMN earlier TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE meetings ADD COLUMN file TEXT",
+        "ALTER TABLE meetings ADD COLUMN controls TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE meetings ADD COLUMN results_seen INTEGER NOT NULL DEFAULT 0",
+        "UPDATE meetings SET results_seen = fits != '' OR question != 'null'",
     ),
 }
 
@@ -92,6 +99,7 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         with self._explained(), closing(_connect(self._path)) as connection:
+            connection.row_factory = sqlite3.Row
             yield connection
 
     @contextmanager

@@ -33,22 +33,25 @@ class FitFiles:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._held: WeakValueDictionary[str, Analysis] = WeakValueDictionary()
+        self._sound: set[str] = set()
         self._lock = Lock()
 
     def put(self, fit: Analysis) -> str:
         name = fit_name(fit.result, fit.mapping)
         # A file that this server has neither read nor written may be damaged.
-        if name not in self._held or not self._path(name).exists():
+        if name not in self._sound or not self._path(name).exists():
             with suppress(OSError):  # Saving gives the cause.
                 self._folder.mkdir(0o700, exist_ok=True)
-            save_analysis(Analysis(result=fit.result, mapping=fit.mapping), self._path(name))
+            save_analysis(fit, self._path(name))
         self._held.setdefault(name, fit)
+        self._sound.add(name)
         return name
 
     def get(self, name: str) -> Analysis:
         with self._lock:
             if (fit := self._held.get(name)) is None:
                 fit = self._held[name] = load_analysis(self._path(name))
+                self._sound.add(name)
             return fit
 
     def size(self, name: str) -> int:

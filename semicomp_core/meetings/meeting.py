@@ -6,18 +6,16 @@ import sqlite3
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
+from semicomp_core.estimands.assumptions import PAPER, Assumptions
 from semicomp_core.meetings.database import Database
 from semicomp_core.meetings.minutes import Minutes
 
-_COLUMNS = (
-    "id, browser, changed, title, fits, minutes, rho, time, blinded, open_to_guests, question, "
-    "kappa_control, kappa_treatment"
-)
-_SELECT = f"SELECT {_COLUMNS} FROM meetings"
+_SELECT = "SELECT * FROM meetings"
+_PLAIN = ("id", "browser", "changed", "title", "file")
 
 
 class Question(NamedTuple):
@@ -27,18 +25,19 @@ class Question(NamedTuple):
     treatment: str
     covariates: tuple[str, ...]
     event: str = "progression"
+    time_unit: str | None = None
+    digest: str | None = None
 
 
 class Focus(NamedTuple):
-    """`time` is in the trial's unit. It is None until somebody chooses one for this trial."""
+    """`time` is in the trial's unit. It is None until somebody chooses one for this trial.
+
+    `rho` is the slider's. The belief about ρ is in the minutes, and not in `assumptions`.
+    """
 
     rho: float = 0.5
     time: float | None = None
-    kappa: Kappa = NO_DEPARTURE
-
-
-def new_id() -> str:
-    return secrets.token_hex(16)
+    assumptions: Assumptions = PAPER
 
 
 @dataclass(frozen=True)
@@ -52,9 +51,13 @@ class Meeting:
         blinded: Whether the results are hidden from everybody.
         open_to_guests: Whether guests see results and ranges before they give their own.
         question: None until the host has a trial.
+        earlier: Names of the fits that were on show when something was said, and are no longer.
+        file: What the trial's file is known by when it is chosen again. None: not recorded.
+        controls: Where the controls of the fit stand, by name.
+        results_seen: Whether anybody has been shown a τ, from a model or without one.
     """
 
-    id: str = field(default_factory=new_id)
+    id: str = field(default_factory=lambda: secrets.token_hex(16))
     browser: str = ""
     changed: float = field(default=0.0, compare=False)
     title: str = "Not fitted yet"
@@ -64,6 +67,10 @@ class Meeting:
     blinded: bool = False
     open_to_guests: bool = False
     question: Question | None = None
+    earlier: tuple[str, ...] = ()
+    file: str | None = None
+    controls: dict[str, Any] = field(default_factory=dict)
+    results_seen: bool = False
 
 
 class Meetings:
@@ -91,6 +98,13 @@ class Meetings:
             changed = change(meeting)
             return meeting if changed == meeting else _put(connection, changed)
 
+    def with_copies(self, meeting_id: str) -> set[str]:
+        """Until version 4 an earlier fit was kept in a copy, named for its origin and minutes."""
+        with self._database.reading() as connection:
+            rows = connection.execute("SELECT id, minutes FROM meetings").fetchall()
+        digests = {own: sha256((meeting_id + said).encode()).hexdigest()[:32] for own, said in rows}
+        return {meeting_id, *(own for own, digest in digests.items() if own == digest)}
+
     def remove(self, meeting_id: str) -> None:
         """Its links go with it."""
         with self._database.writing() as connection:
@@ -102,32 +116,37 @@ def _find(connection: sqlite3.Connection, meeting_id: str) -> Meeting | None:
     return None if row is None else _from_row(row)
 
 
-def _from_row(row: tuple[Any, ...]) -> Meeting:
-    meeting_id, browser, changed, title, fits, minutes, rho, when, blinded, is_open = row[:10]
-    question, control, treatment = row[10:]
-    asked = json.loads(question)
+def _from_row(row: sqlite3.Row) -> Meeting:
+    asked, kappa = json.loads(row["question"]), (row["kappa_control"], row["kappa_treatment"])
     return Meeting(
-        *(meeting_id, browser, changed, title, tuple(fits.split())),
-        minutes=Minutes.from_json(minutes),
-        focus=Focus(rho, when, (control, treatment)),
-        blinded=bool(blinded),
-        open_to_guests=bool(is_open),
+        **{name: row[name] for name in _PLAIN},
+        fits=tuple(row["fits"].split()),
+        earlier=tuple(row["earlier"].split()),
+        minutes=Minutes.from_json(row["minutes"]),
+        focus=Focus(row["rho"], row["time"], Assumptions(kappa=kappa)),
+        controls=json.loads(row["controls"]),
         question=asked and Question(asked[0], asked[1], tuple(asked[2]), *asked[3:]),
+        blinded=bool(row["blinded"]),
+        open_to_guests=bool(row["open_to_guests"]),
+        results_seen=bool(row["results_seen"]),
     )
 
 
 def _put(connection: sqlite3.Connection, meeting: Meeting) -> Meeting:
     meeting = replace(meeting, changed=time.time())
-    rho, when, kappa = meeting.focus
-    row = (
-        *(meeting.id, meeting.browser, meeting.changed, meeting.title, " ".join(meeting.fits)),
-        *(meeting.minutes.to_json(), rho, when, meeting.blinded, meeting.open_to_guests),
-        *(json.dumps(meeting.question), *kappa),
-    )
-    marks = ", ".join("?" * len(row))
+    row: dict[str, Any] = vars(meeting) | {
+        "fits": " ".join(meeting.fits),
+        "earlier": " ".join(meeting.earlier),
+        "minutes": meeting.minutes.to_json(),
+        "controls": json.dumps(meeting.controls),
+        "question": json.dumps(meeting.question),
+    }
+    row["rho"], row["time"], assumptions = row.pop("focus")
+    row["kappa_control"], row["kappa_treatment"] = assumptions.kappa
+    names, marks = ", ".join(row), ", ".join(f":{name}" for name in row)
     connection.execute(
-        f"INSERT INTO meetings VALUES ({marks}) ON CONFLICT (id) DO UPDATE "
-        f"SET ({_COLUMNS}) = ({marks})",
-        row * 2,
+        f"INSERT INTO meetings ({names}) VALUES ({marks}) ON CONFLICT (id) DO UPDATE "
+        f"SET ({names}) = ({marks})",
+        row,
     )
     return meeting

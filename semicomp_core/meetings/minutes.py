@@ -3,18 +3,17 @@
 import json
 from dataclasses import dataclass, replace
 
-from semicomp_core.analysis.beliefs import (
+from semicomp_core.analysis.record import MOST_NOTES_LENGTH, Record
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.beliefs import (
     MOST_NAME_LENGTH,
-    MOST_RANGES,
+    Agreement,
     Expert,
-    RhoPrior,
-    checked_names,
     name_key,
     revised,
 )
-from semicomp_core.analysis.record import MOST_NOTES_LENGTH, check_title
-from semicomp_core.errors import InputError
-from semicomp_core.saving.manifest import beliefs_in, describe_beliefs
+from semicomp_core.saving.manifest import describe_record, record_in
+from semicomp_core.sentences.beliefs import Names
 
 MOST_REMARK_LENGTH = 2000
 
@@ -33,30 +32,21 @@ class Remark:
             raise InputError(f"A note is text of 1 to {MOST_REMARK_LENGTH:,} characters.")
 
 
-@dataclass(frozen=True)
-class Minutes:
+@dataclass(frozen=True, kw_only=True)
+class Minutes(Record):
     """The record from which a report and a saved analysis are made.
 
     Attributes:
         planned_time: The time of main interest, if it was entered before any result was shown.
-        agreed_covariates: Those of the question when ρ was agreed, if that is known.
-        title: The report's.
         owners: For each guest who has a range, their key and the range's name.
     """
 
-    experts: tuple[Expert, ...] = ()
-    agreed: RhoPrior | None = None
-    notes: str = ""
     remarks: tuple[Remark, ...] = ()
     planned_time: float | None = None
-    agreed_covariates: tuple[str, ...] | None = None
-    title: str = ""
     owners: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
-        check_title(self.title)
-        if len(self.experts) > MOST_RANGES:
-            raise InputError(f"A meeting holds at most {MOST_RANGES} experts' ranges.")
+        super().__post_init__()
         if len(self.all_notes) > MOST_NOTES_LENGTH:
             raise InputError(f"All notes together are limited to {MOST_NOTES_LENGTH:,} characters.")
 
@@ -92,26 +82,41 @@ class Minutes:
         names = {name_key(one.name) for one in experts}
         return replace(self, experts=experts, owners=tuple(o for o in self.owners if o[1] in names))
 
+    def with_agreement(self, agreement: Agreement | None, covariates: Names = None) -> "Minutes":
+        prior = agreement.prior if agreement else None
+        return replace(self, agreed=prior, agreement=agreement, agreed_covariates=covariates)
+
+    def with_remark(self, remark: Remark) -> "Minutes":
+        """Once, however often it is sent."""
+        return self if remark in self.remarks else replace(self, remarks=(*self.remarks, remark))
+
+    def without_remark(self, remark: Remark) -> "Minutes":
+        return replace(self, remarks=tuple(one for one in self.remarks if one != remark))
+
+    def with_notes(self, before: str, typed: str) -> "Minutes":
+        """`typed` began as `before`. If the notes have changed since, both are kept."""
+        if self.notes in (before, typed):
+            return replace(self, notes=typed)
+        parts = (self.notes, typed.removeprefix(before).strip())
+        return replace(self, notes="\n\n".join(filter(None, parts)))
+
+    def with_title(self, title: str) -> "Minutes":
+        return replace(self, title=title.strip())
+
     def to_json(self) -> str:
         content = {
-            "notes": self.notes,
             "remarks": [{"name": remark.name, "text": remark.text} for remark in self.remarks],
             "planned_time": self.planned_time,
-            "agreed_covariates": self.agreed_covariates,
-            "title": self.title,
             "owners": dict(self.owners),
         }
-        return json.dumps(describe_beliefs(self.experts, self.agreed) | content, default=float)
+        return json.dumps(describe_record(self) | content, default=float)
 
     @classmethod
     def from_json(cls, text: str) -> "Minutes":
         content = json.loads(text)
         return cls(
-            *beliefs_in(content),
-            notes=content["notes"],
+            **record_in(content),
             remarks=tuple(Remark(**remark) for remark in content["remarks"]),
             planned_time=content.get("planned_time"),
-            agreed_covariates=checked_names(content.get("agreed_covariates")),
-            title=content.get("title", ""),
             owners=tuple(content.get("owners", {}).items()),
         )

@@ -1,13 +1,10 @@
-"""A meeting's trial file and its mapping: in memory for a refresh, and on disk only if asked."""
+"""A meeting's trial file and its mapping, which go to disk only if the host asks."""
 
 import json
-import time
 import zipfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from threading import Lock
-from typing import NamedTuple
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
@@ -15,55 +12,23 @@ from semicomp_core.runtime.files import replacing
 
 # Version 2 adds the file of assessments, and is written only if there is one.
 VERSION = 2
-MOST_HELD, HELD_SECONDS = 8, 12 * 3600
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A sample has its key in place of `content`. `on_disk` says that the user asked for that."""
+    """A sample has its key in place of `content`."""
 
     name: str
     content: bytes | None
     sample: str | None
     choices: Mapping
     adsl: tuple[str, bytes] | None = None
-    on_disk: bool = False
     assessments: tuple[str, bytes] | None = None
-
-
-class _Held(NamedTuple):
-    browser: str
-    upload: Upload
-    used: float
 
 
 class Uploads:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._held: dict[str, _Held] = {}
-        self._lock = Lock()
-
-    def hold(self, meeting_id: str, browser: str, upload: Upload) -> None:
-        with self._lock:
-            self._held.pop(meeting_id, None)
-            self._held[meeting_id] = _Held(browser, upload, time.time())
-            self._held = dict(list(self._fresh().items())[-MOST_HELD:])
-
-    def held(self, meeting_id: str, browser: str) -> Upload | None:
-        """Only for the browser that brought it, since the file may hold identifiers."""
-        with self._lock:
-            found = self._fresh().get(meeting_id)
-        return found.upload if found and found.browser == browser else None
-
-    def release(self, meeting_id: str) -> None:
-        with self._lock:
-            self._held.pop(meeting_id, None)
-
-    def latest_of(self, browser: str) -> str | None:
-        """The meeting of the file that this browser used last."""
-        with self._lock:
-            own = [key for key, found in self._fresh().items() if found.browser == browser != ""]
-        return own[-1] if own else None
 
     def write(self, meeting_id: str, upload: Upload) -> None:
         adsl_name, adsl = upload.adsl or (None, None)
@@ -97,7 +62,7 @@ class Uploads:
                     for member in ("adsl", "assessments")
                 )
                 content = archive.read("trial")
-                return Upload(about["name"], content, None, choices, adsl, True, assessments)
+                return Upload(about["name"], content, None, choices, adsl, assessments)
         except (OSError, KeyError, ValueError, zipfile.BadZipFile):
             raise InputError(
                 "The file kept with this meeting is damaged. Upload it again."
@@ -107,12 +72,10 @@ class Uploads:
         return self._path(meeting_id).exists()
 
     def erase(self, meeting_id: str) -> None:
-        self._path(meeting_id).unlink(missing_ok=True)
-
-    def _fresh(self) -> dict[str, _Held]:
-        oldest = time.time() - HELD_SECONDS
-        self._held = {key: found for key, found in self._held.items() if found.used > oldest}
-        return self._held
+        try:
+            self._path(meeting_id).unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot delete {error.filename}: {error.strerror}.") from None
 
     def _path(self, meeting_id: str) -> Path:
         return self._folder / f"{meeting_id}.zip"

@@ -1,24 +1,27 @@
 """How an analysis was made: a paragraph for a paper, the command that repeats it, and versions."""
 
+import json
 import platform
 import shlex
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
+from pathlib import PurePath
 
 import numpy as np
 
-from semicomp_core.analysis.beliefs import name_key
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result
-from semicomp_core.arrays import Floats
+from semicomp_core.analysis.result import Result, own_settings
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
+from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.grids import MOST_KAPPA, default_times
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import MODELS
+from semicomp_core.models.settings import Settings
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.runtime.release import release
+from semicomp_core.saving.manifest import describe_record, describe_settings
+from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import kappa_in_words
 from semicomp_core.trial import ONSET, Trial
 
@@ -71,32 +74,37 @@ def _stopping_rule(result: Result) -> str:
     )
 
 
-def command(analysis: Analysis, rhos: Floats) -> str:
-    """The command line that gives this analysis again, from the same FILE."""
-    result, settings = analysis.result, analysis.result.requested.spelt_out()
+def command(findings: Findings, other_priors: Sequence[Result] = ()) -> str:
+    """The command line that gives this report again, from the same FILE."""
+    analysis, result = findings.analysis, findings.result
+    settings = result.requested.spelt_out()
     choices = Mapping.from_json(analysis.mapping.encode()).choices() if analysis.mapping else {}
     choices |= {name: value for name, value in vars(settings).items() if name != "prior"}
-    if not settings.open_ended:
+    if settings.most_iterations == Settings().most_iterations and not settings.open_ended:
         del choices["most_iterations"]
-    elif not np.array_equal(result.times, default_times(result.trial)):
-        # The run's length depends on where convergence is judged.
+    if not np.array_equal(result.times, default_times(result.trial)):
         choices["times"] = tuple(result.times.tolist())
     choices |= dict(sorted(vars(settings.prior).items() - vars(Prior()).items()))
     words = [word for name, value in choices.items() for word in _flag(flag_name(name), value)]
-    words += ["--rho", *(f"{rho:.10g}" for rho in rhos)]
-    if any(result.kappa):
-        words += ["--kappa", *map(_plain, result.kappa)]
-    if analysis.agreed is not None and len(analysis.agreed.parts) == 1:
-        words += ["--rho-prior", *(f"{number:.10g}" for number in analysis.agreed.parts[0])]
-    seen: Counter[str] = Counter()
-    for expert in analysis.experts:
-        # The command line would take a repeated name for a revised range.
-        seen[key := name_key(expert.name)] += 1
-        name = expert.name if seen[key] == 1 else f"{expert.name[:90]} ({seen[key]})"
-        words += ["--expert", name, f"{expert.lower:.10g}", f"{expert.upper:.10g}", ""]
-        if expert.kappa:
-            words += ["--expert-kappa", name, *map(_plain, expert.kappa)]
-    return shlex.join(["semicomp", "analyze", "FILE", *words])
+    words += ["--rho", *map(_plain, findings.questions.rhos), *findings.questions.flags]
+    usual = PAPER.departures()
+    for name, pair in result.assumptions.departures().items():
+        words += [] if pair == usual[name] else [flag_name(name), *map(_plain, pair)]
+    if record := _record(analysis, other_priors):
+        words += ["--record", json.dumps(record, ensure_ascii=False, default=float)]
+    return shlex.join(["semicomp", "analyze", "FILE", *words, "--report", "repeated.html"])
+
+
+def _record(analysis: Analysis, other_priors: Sequence[Result]) -> dict[str, object]:
+    name = analysis.result.trial.name
+    record = describe_record(analysis) | {
+        "time": analysis.time,
+        "time_fixed": analysis.time_fixed,
+        "name": None if PurePath(name).suffix else name,  # FILE brings its own.
+        "other_priors": [describe_settings(own_settings(other)) for other in other_priors],
+    }
+    # An empty list of covariates says that there were none.
+    return {key: v for key, v in record.items() if v or (key, v) == ("agreed_covariates", ())}
 
 
 def versions() -> str:
@@ -111,7 +119,7 @@ def _plain(number: float) -> str:
 
 def _flag(flag: str, value: object) -> Iterator[str]:
     if isinstance(value, bool):
-        yield from [flag] * value
+        yield from [flag] if value else []
         return
     values = [str(item) for item in (value if isinstance(value, tuple) else [value])]
     if any(item.startswith("-") for item in values):

@@ -1,19 +1,30 @@
 """The report's tables, as rows of text."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.number_formats import chance, percent, points, ratio, with_interval
 from semicomp_core.sentences.beliefs import covariates_in_words, kappa_range_in_words, pool_weights
+from semicomp_core.sentences.estimates import tau_with_interval
+from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
+from semicomp_core.sentences.sections import (
+    FEW_ALIKE,
+    PICKED_SUBGROUP,
+    asked_sections,
+    contrast_cells,
+)
+from semicomp_core.sentences.stratum import stratum_description, stratum_rows
 from semicomp_core.trial import ONSET, Trial, time_in_words
 
 Rows = list[list[str]]
@@ -53,7 +64,7 @@ def survival_rows(result: Result, times: Floats) -> Rows:
     return rows
 
 
-def tau_rows(result: Result, rhos: Floats, times: Floats) -> Rows:
+def tau_rows(result: Result, rhos: Sequence[float], times: Floats) -> Rows:
     rows = [["Time", "ρ", *_TAU_HEADINGS]]
     for time in times:
         for rho in rhos:
@@ -74,6 +85,46 @@ def expert_rows(analysis: Analysis, time: float) -> Rows:
     for name, prior, *words in beliefs:
         cells = _tau_cells(analysis.result, prior, time)[:2]
         rows.append([name, belief_in_words(prior), *words, *cells])
+    return rows
+
+
+def agreed_rows(analysis: Analysis) -> Rows:
+    """The ranges that were at hand when ρ was agreed. An earlier pool has kept no names."""
+    if analysis.agreement:
+        given = [(one.name, one.lower, one.upper) for one in analysis.agreement.ranges]
+    else:
+        parts = analysis.agreed.parts if analysis.agreed else ()
+        given = [("Not recorded", *part[:2]) for part in parts if len(parts) > 1]
+    return [["Expert", "Range at the time"], *([n, rho_range(a, b)] for n, a, b in given)]
+
+
+def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str, Rows]]:
+    """Each table that was asked for, after its title and what a reader must know of it."""
+    result, horizon = findings.result, findings.questions.contrast_time
+    for key, title, table, warnings in asked_sections(result, findings.questions):
+        if key == "stratum_covariates" and horizon:  # without the values of a few patients
+            words, members = stratum_description(result, findings.prior, horizon)
+            yield title, words, stratum_rows(members)
+            continue
+        words = FEW_ALIKE if warnings else ""
+        if key == "subgroup_tau":
+            words = f"It has {table['patients'].iloc[0]:,} patients. {PICKED_SUBGROUP}"
+        if table["time"].nunique() > len(times):
+            table = table[table["time"].isin(times)]
+        yield title, findings.hedged(words), _section_rows(result.trial, table)
+
+
+def _section_rows(trial: Trial, table: pd.DataFrame) -> Rows:
+    labels = [name for name in ("measure", "state", "rho", "time", "arm") if name in table]
+    rows = [["ρ" if name == "rho" else name.capitalize() for name in labels]]
+    rows[0] += ["Estimate (95% interval)", "With no model"][: 1 + ("model_free" in table)]
+    for row in table.to_dict("records"):
+        cells = contrast_cells(row) if "role" in row else (tau_with_interval(row), "")
+        if not row.get("supported", True):
+            cells = (f"Not supported. {row['reason']}.", "")
+        row["time"] = "–" if math.isnan(row["time"]) else time_in_words(trial, row["time"])
+        row["rho"] = rho_range(*[row.get("rho", 0)] * 2)
+        rows.append([*(row[name] for name in labels), *cells][: len(rows[0])])
     return rows
 
 

@@ -1,14 +1,16 @@
 """Name the code that is running: by its version, and by a digest of its source."""
 
 import hashlib
-from importlib.metadata import version
 
 from semicomp_core.runtime.files import PACKAGE
+
+# Here, since a copy that was never installed has no metadata to ask.
+VERSION = "0.2.0"
 
 
 def release() -> str:
     """The digest tells apart copies of the repository that share a version."""
-    return f"{version('semicomp')} (code {source_digest('*.py')})"
+    return f"{VERSION} (code {source_digest('*.py')})"
 
 
 def source_digest(*patterns: str) -> str:

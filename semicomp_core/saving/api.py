@@ -137,18 +137,13 @@ def _read(file: IO[bytes]) -> Analysis:
 def _unpack(reader: Reader) -> Analysis:
     about = manifest.check(reader.json(manifest.NAME))
     trial = members.read_patients(reader, about["trial"])
-    posterior = members.read_posterior(reader, trial, manifest.settings_in(about))
-    experts, agreed = manifest.beliefs_in(about)
+    posterior = members.read_posterior(reader, trial, manifest.settings_in(about["settings"]))
     result = members.read_result(reader, trial, posterior).with_kappa(about.get("kappa", 0))
-    requested = manifest.settings_in(about, "requested")
+    requested = manifest.settings_in(about.get("requested") or about["settings"])
     return Analysis(
         result=as_requested(result, requested, manifest.choice_in(about)),
         mapping=about["mapping"],
-        experts=experts,
-        agreed=agreed,
         time=about["time"],
         time_fixed=about.get("time_fixed", False),
-        notes=about["notes"],
-        agreed_covariates=about.get("agreed_covariates"),
-        title=about.get("title", ""),
+        **manifest.record_in(about),
     )

@@ -3,23 +3,30 @@
 Every name is spelt out here, so that renaming a field elsewhere cannot change the format.
 """
 
-from importlib.metadata import version
-from typing import Any
+from typing import Any, cast
 
 from jsonschema import Draft202012Validator
 
-from semicomp_core.analysis.beliefs import Expert, RhoPrior
-from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.record import Analysis, Record
 from semicomp_core.analysis.result import ModelChoice
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.beliefs import (
+    ANALYST,
+    MEETING,
+    Agreement,
+    Expert,
+    RhoPrior,
+    checked_names,
+)
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import BEST, MODELS
 from semicomp_core.models.settings import Settings
+from semicomp_core.runtime import release
 from semicomp_core.saving.container import Damaged
 from semicomp_core.trial import DETECTION, ONSET, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 6
+FORMAT, VERSION = "semicomp analysis", 7
 
 Json = dict[str, Any]
 
@@ -98,12 +105,16 @@ _SINCE_VERSION_4 = {
     "agreed_covariates": _optional(_list(_TEXT)),
     "title": _TEXT,
 }
-_SINCE_VERSION_5 = {
-    "experts": _list(_object(**_CONDITIONAL_EXPERT, kappa=_optional(_list(_NUMBER, 2, 2)))),
-    "kappa": _list(_NUMBER, 2, 2),
-}
+_DOUBTING_EXPERT = _CONDITIONAL_EXPERT | {"kappa": _optional(_list(_NUMBER, 2, 2))}
+_SINCE_VERSION_5 = {"experts": _list(_object(**_DOUBTING_EXPERT)), "kappa": _list(_NUMBER, 2, 2)}
 _SINCE_VERSION_6 = {
     "trial": _object(**_JUDGED_TRIAL, progression_timing={"enum": [ONSET, DETECTION]}),
+}
+_ARMS = _optional(_list(_TEXT, 2, 2))
+_RANGES = _list(_object(**_DOUBTING_EXPERT, arms=_ARMS))
+_SINCE_VERSION_7 = {
+    "experts": _RANGES,
+    "agreement": _optional(_object(by={"enum": [MEETING, ANALYST]}, ranges=_RANGES, arms=_ARMS)),
 }
 _CHANGES = {
     1: _SINCE_VERSION_1,
@@ -111,6 +122,7 @@ _CHANGES = {
     4: _SINCE_VERSION_4,
     5: _SINCE_VERSION_5,
     6: _SINCE_VERSION_6,
+    7: _SINCE_VERSION_7,
 }
 
 
@@ -119,19 +131,16 @@ def describe(analysis: Analysis) -> Json:
     whole = {
         "format": FORMAT,
         "version": number,
-        "written_by": version("semicomp"),
+        "written_by": release.VERSION,
         "trial": _describe_trial(result.trial),
         "mapping": analysis.mapping,
-        "settings": _describe_settings(result.settings),
-        **describe_beliefs(analysis.experts, analysis.agreed),
+        "settings": describe_settings(result.settings),
+        **describe_record(analysis),
         "time": analysis.time,
-        "notes": analysis.notes,
-        "requested": _describe_settings(result.requested),
+        "requested": describe_settings(result.requested),
         "model_choice": result.model_choice and result.model_choice._asdict(),
         "time_fixed": analysis.time_fixed,
-        "agreed_covariates": analysis.agreed_covariates,
-        "title": analysis.title,
-        "kappa": result.kappa,
+        **result.assumptions.departures(),
     }
     about: Json = _within(_schema(number), whole)
     return about
@@ -140,6 +149,8 @@ def describe(analysis: Analysis) -> Json:
 def _lowest_version(analysis: Analysis) -> int:
     """The lowest that will do, so that older releases can open all that they know."""
     result = analysis.result
+    if analysis.agreement or any(one.arms for one in analysis.experts):
+        return 7
     if result.trial.progression_timing == ONSET:
         return 6
     if any(result.kappa) or any(one.kappa for one in analysis.experts):
@@ -168,22 +179,51 @@ def _within(schema: Json, content: Any) -> Any:
     return content
 
 
-def describe_beliefs(experts: tuple[Expert, ...], agreed: RhoPrior | None) -> Json:
-    names = (*_CONDITIONAL_EXPERT, "kappa")
+def describe_record(record: Record) -> Json:
+    def ranges(experts: tuple[Expert, ...]) -> list[Json]:
+        return [
+            {name: getattr(one, name) for name in _RANGES["items"]["required"]} for one in experts
+        ]
+
+    how = record.agreement
     return {
-        "experts": [{name: getattr(one, name) for name in names} for one in experts],
-        "agreed": None if agreed is None else agreed.parts,
+        "experts": ranges(record.experts),
+        "agreed": record.agreed and record.agreed.parts,
+        "agreed_covariates": record.agreed_covariates,
+        "agreement": how and {"by": how.by, "ranges": ranges(how.ranges), "arms": how.arms},
+        "notes": record.notes,
+        "title": record.title,
     }
 
 
-def beliefs_in(content: Json) -> tuple[tuple[Expert, ...], RhoPrior | None]:
-    parts = content["agreed"]
-    agreed = None if parts is None else RhoPrior(tuple(map(tuple, parts)))
-    return tuple(Expert(**expert) for expert in content["experts"]), agreed
+def record_in(content: Json) -> Json:
+    """The keywords of a `Record`. What an earlier version lacks is not recorded."""
+
+    def ranges(experts: list[Json]) -> tuple[Expert, ...]:
+        return tuple(Expert(**expert) for expert in experts)
+
+    said = {name: content[name] for name in describe_record(Record()) if name in content}
+    said["experts"], how = ranges(said.get("experts", [])), said.pop("agreement", None)
+    if said.get("agreed") is not None:
+        said["agreed"] = RhoPrior(tuple(map(tuple, said["agreed"])))
+        if how:
+            arms = checked_names(how["arms"])
+            said["agreement"] = Agreement(said["agreed"], how["by"], ranges(how["ranges"]), arms)
+    return said
 
 
-def settings_in(manifest: Json, key: str = "settings") -> Settings:
-    given: Json = manifest[key if key in manifest else "settings"]
+def check_record(content: object) -> Json:
+    """What `--record` takes: any of the keys that no other flag gives."""
+    parts = _schema(VERSION)["properties"]
+    own = {name: parts[name] for name in (*describe_record(Record()), "time", "time_fixed")}
+    schema = _object(**own, name=_TEXT, other_priors=_list(_OPEN_ENDED, 0, 100))
+    del schema["required"]
+    for error in Draft202012Validator(schema).iter_errors(content):
+        raise InputError(f"--record has a missing or wrong entry at {error.json_path}.")
+    return cast(Json, content)
+
+
+def settings_in(given: Json) -> Settings:
     settings: Json = {"most_iterations": _USUAL_BUDGET, **given, "prior": Prior(**given["prior"])}
     return Settings(**settings)
 
@@ -233,7 +273,7 @@ def _describe_trial(trial: Trial) -> Json:
     }
 
 
-def _describe_settings(settings: Settings) -> Json:
+def describe_settings(settings: Settings) -> Json:
     return {
         "model": settings.model,
         "chains": settings.chains,

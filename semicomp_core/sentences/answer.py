@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.estimates import Estimates
+from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.support import enough_at_risk
 from semicomp_core.estimands.tables import DIFFERENCE
 from semicomp_core.sentences.conclusion import AMOUNTS, Effect, effects, periods_in_words
@@ -39,25 +41,23 @@ def plain_answer(result: Result, prior: RhoPrior, time: float) -> Answer:
     return Answer(_risks(result, prior, time), robustness, _survival(result, time))
 
 
-def rough_answer(preview: Result, prior: RhoPrior, time: float) -> Answer:
+def rough_answer(preview: Preview, prior: RhoPrior, time: float) -> Answer:
     """A preview has too few draws to support any finding."""
     later = "These numbers are still rough. Whether they hold is judged when the work has finished."
     risks = f"Preview. {_risks(preview, prior, time)}"
     return Answer(risks, later + _departure(preview), _survival(preview, time))
 
 
-def _departure(result: Result) -> str:
+def _departure(result: Estimates) -> str:
+    if not any(result.kappa):
+        return ""
     return (
-        (
-            f" All this assumes that later {result.trial.progression_name} on one arm goes with longer "
-            f"life on the other in {kappa_in_pairs(result.trial, result.kappa)}, where 50 is no link."
-        )
-        if any(result.kappa)
-        else ""
+        f" All this assumes that later {result.trial.progression_name} on one arm goes with longer "
+        f"life on the other in {kappa_in_pairs(result.trial, result.kappa)}, where 50 is no link."
     )
 
 
-def _risks(result: Result, prior: RhoPrior, time: float) -> str:
+def _risks(result: Estimates, prior: RhoPrior, time: float) -> str:
     trial, when = result.trial, rounded_time(result.trial, time)
     rows = result.stratum_risks(prior, [time]).to_dict("records")
     if not rows[0]["supported"]:
@@ -87,7 +87,10 @@ def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
     periods = [times for one in found for times in one.periods]
     if any(times[0] <= time <= times[-1] for times in periods):
         return " ".join(
-            [*claims, *["Other assumptions are not varied here."] * (not any(result.kappa))]
+            [
+                *claims,
+                *([] if result.assumptions.relaxed else ["Other assumptions are not varied here."]),
+            ]
         )
     longest = max(periods, key=len)
     inside = float(longest[len(longest) // 2])
@@ -113,7 +116,7 @@ def _claim(trial: Trial, found: Effect, assumed: str) -> str:
     return f"{shown}, but only for part of the range assumed for {_LINK}."
 
 
-def _survival(result: Result, time: float) -> str:
+def _survival(result: Estimates, time: float) -> str:
     trial = result.trial
     rows = result.survival([time]).to_dict("records")
     control, treatment = _counts(rows, 100)
@@ -126,7 +129,7 @@ def _survival(result: Result, time: float) -> str:
     )
 
 
-def _widest_gap(result: Result, here: float) -> str:
+def _widest_gap(result: Estimates, here: float) -> str:
     """The time in view may be one at which survival happens to look alike."""
     trial, table = result.trial, result.survival()
     # Few deaths in one arm are no reason for silence: they may be the finding.

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from semicomp_core.analysis.beliefs import Expert, name_key
-from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.record import Record
+from semicomp_core.estimands.assumptions import PAPER_RANGE
+from semicomp_core.estimands.beliefs import MEETING, Expert, RhoPrior, name_key
 from semicomp_core.sentences.explanation import pairs_in_words
 from semicomp_core.sentences.names import belief_in_words, rho_range
 
@@ -21,43 +22,61 @@ def kappa_range_in_words(span: tuple[float, float] | None) -> str:
     return f"{pairs_in_words(*span)}, {rho_range(*span, 'κ')}" if span else "not given"
 
 
-def differ(then: Names, now: Names) -> bool:
+def belief_cautions(record: Record, covariates: Names, arms: Names) -> list[str]:
+    """Why the prior or the ranges may not answer the question that is now asked."""
+    agreement = record.agreement
+    ranges = (*record.experts, *(agreement.ranges if agreement else ()))
+    cautions = []
+    for what, now, then, words in (
+        ("covariates", covariates, record.agreed_covariates, _analysis_with),
+        ("arms", arms, agreement.arms if agreement else None, _comparison_of),
+    ):
+        said = []
+        if record.agreed and _differ(then, now):
+            said.append(f"ρ was agreed for {words(then)}")
+        if names := dict.fromkeys(one.name for one in ranges if _differ(getattr(one, what), now)):
+            said.append(f"{', '.join(names)} answered for other {what}")
+        if said:
+            cautions.append(
+                f"{', and '.join(said)}, but this is {words(now)}. ρ now means something else."
+            )
+    if _ranges_have_changed(record):
+        cautions.append("The experts' ranges have changed since the prior on ρ was agreed.")
+    return cautions
+
+
+def _differ(then: Names, now: Names) -> bool:
     return then is not None and now is not None and set(then) != set(now)
 
 
-def outdated_agreement(then: Names, now: Names) -> str | None:
-    if not differ(then, now):
-        return None
-    return (
-        f"ρ was agreed for {_analysis_with(then)}, but this is {_analysis_with(now)}. ρ compares "
-        "patients who are alike in the covariates, so it now means something else."
+def _ranges_have_changed(record: Record) -> bool:
+    if agreement := record.agreement:
+        then, now = (
+            {(name_key(one.name), one.lower, one.upper) for one in ranges}
+            for ranges in (agreement.ranges, record.experts)
+        )
+        return agreement.by == MEETING and then != now
+    # With no record of the ranges at hand, only a pool shows what they were.
+    pooled = record.agreed.parts if record.agreed else ()
+    return len(pooled) > 1 and not (
+        record.experts and record.agreed == RhoPrior.pool(record.experts)
     )
 
 
-def outdated_ranges(experts: Sequence[Expert], now: Names) -> str | None:
-    if not (names := [one.name for one in experts if differ(one.covariates, now)]):
-        return None
-    return (
-        f"{', '.join(names)} answered for other covariates, but this is {_analysis_with(now)}. "
-        "ρ now means something else."
-    )
-
-
-def belief_caution(analysis: Analysis) -> str | None:
-    """About whichever of the agreement and the ranges gave the prior that is in use."""
-    now = analysis.result.trial.covariate_names
-    if analysis.agreed:
-        return outdated_agreement(analysis.agreed_covariates, now)
-    return outdated_ranges(analysis.experts, now)
-
-
-def belief_source(analysis: Analysis) -> str:
-    span = belief_in_words(analysis.rho_prior)
-    if analysis.agreed:
-        return f"{span}, as agreed{' for other covariates' if belief_caution(analysis) else ''}"
-    if analysis.experts:
-        return f"{span}, from the experts, with nothing agreed yet"
-    return f"{span}, the paper's range, which nobody has chosen for this trial"
+def belief_source(record: Record, prior: RhoPrior) -> str:
+    """Who gave the prior that is in use, as far as that is recorded."""
+    span, agreement = belief_in_words(prior), record.agreement
+    if agreement and agreement.by == MEETING:
+        return f"The meeting agreed on {span}."
+    if agreement:
+        return f"The analyst gave {span} as the prior, on the command line."
+    if record.agreed:
+        return f"The prior on record is {span}. Who chose it is not recorded."
+    if record.experts:
+        return f"No range was recorded as agreed, so the experts' own are used: {span}."
+    if prior == PAPER_RANGE:
+        return f"The paper's range is used, which nobody has chosen for this trial: {span}."
+    return f"No prior was given, so the values that the analyst asked for are spanned: {span}."
 
 
 def pool_weights(experts: Sequence[Expert]) -> str:
@@ -72,3 +91,7 @@ def pool_weights(experts: Sequence[Expert]) -> str:
 def _analysis_with(covariates: Names) -> str:
     named = f"the covariates {', '.join(covariates)}" if covariates else "no covariates"
     return f"an analysis with {named}"
+
+
+def _comparison_of(arms: Names) -> str:
+    return f"a comparison of {' with '.join(arms or ())}"

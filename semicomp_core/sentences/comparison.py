@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.movement import Movement, survival_movement, tau_movement
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.settings import Settings
 from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
@@ -87,9 +88,9 @@ def _moved(movement: Movement, form: Form, unit: str = "") -> str:
     return f"went from {first} to {last}{unit}, which is within Monte Carlo error"
 
 
-def fit_in_words(result: Result) -> str:
+def fit_in_words(result: Estimates) -> str:
     """A fit by its model and by what departs from the defaults: "BNP, Scale of Ψ 2"."""
-    asked, usual = result.requested, Settings()
+    asked, usual = result.settings, Settings()
     covariates = len(result.trial.covariates)
     parts = [model_name(result), *([counted(covariates, "covariate")] if covariates else [])]
     parts += ["scans used"] * (result.trial.progression_timing == ONSET)

@@ -10,6 +10,7 @@ import pandas as pd
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Flags, Floats, runs
 from semicomp_core.estimands.grids import rhos_within
+from semicomp_core.estimands.tau import joint_band
 from semicomp_core.sentences.names import arm_name, kappa_clause, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
@@ -28,13 +29,13 @@ class Effect(NamedTuple):
     everywhere: bool
 
 
-def conclusion(result: Result, lower: float, upper: float, times: Floats | None = None) -> str:
+def conclusion(result: Result, lower: float, upper: float) -> str:
     """From which time to which, and for which ρ in the range, τ's simultaneous band excludes 1.
 
     Only times that the data support count. ρ is tried at both ends and in steps of 0.05.
     """
     rhos, span = rhos_within(lower, upper), rho_range(lower, upper)
-    trial, times = result.trial, np.unique(result.times if times is None else times)
+    trial, times = result.trial, np.unique(result.times)
     table, relaxed = result.tau(rhos, times), kappa_clause(result)
     if not table["supported"].any():
         return f"For {span}{relaxed}, the data support τ at no time, so they allow no conclusion."
@@ -72,11 +73,11 @@ def _effects(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -
 
     A finding at only some ρ was picked from many, so it must also pass a band that allows for that.
     """
-    found = []
+    found, integrals = [], result.curves.at(times, assumptions=result.assumptions)
     for side, excludes in _sides(table).items():
         clear = excludes.reshape(len(rhos), len(times))
         if clear.all(axis=0).any() or (
-            clear.any() and _sides(result._joint_band(rhos, times, table))[side].any()
+            clear.any() and _sides(joint_band(integrals, rhos, table))[side].any()
         ):
             found.append(_largest(side, rhos, times, clear))
     return found

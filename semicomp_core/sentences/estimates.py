@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.result import Result
+from semicomp_core.checks.convergence import Diagnostics
+from semicomp_core.estimands.assumptions import PAPER
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.estimands.subgroups import Condition, Value
 from semicomp_core.estimands.support import FEWEST_AT_RISK, enough_at_risk
@@ -89,7 +92,7 @@ def bounds_sentence(result: Result, time: float) -> str:
         "With no assumption about how a patient's outcomes under the two arms are linked, τ at "
         f"{time_in_words(trial, time)}"
     )
-    (tau,) = result.with_kappa(0).tau(DEFAULT_RHOS[1], [time]).to_dict("records")
+    (tau,) = under(result, PAPER).tau(DEFAULT_RHOS[1], [time]).to_dict("records")
     if np.isnan(row["lower"]):
         return f"{start} is not defined: next to nobody alive has had {trial.progression_name}."
     if not tau["supported"]:
@@ -125,10 +128,10 @@ def _span(lower: float, upper: float) -> str:
     return f"anywhere from {interval(ratio, lower, upper)}"
 
 
-def hedged(result: Result, sentence: str) -> str:
+def hedged(result: Result, sentence: str, diagnostics: Diagnostics | None = None) -> str:
     """A sentence that cannot be taken for a firm one unless the fit has passed its checks."""
     scans = unequal_scans(result.trial)
-    if not result.diagnostics().converged:
+    if not (diagnostics or result.diagnostics()).converged:
         return f"Provisional, since the chains have not converged. {scans}{sentence}"
     if not result.fit_checks().passed:
         misfit = "model misses part of the data, as the warnings say."

@@ -1,6 +1,6 @@
 """For a clinician: the question, its four assumptions, and ρ and κ as questions about pairs."""
 
-from semicomp_core.analysis.beliefs import concordance, rho_from_concordance
+from semicomp_core.estimands.beliefs import concordance, rho_from_concordance
 from semicomp_core.estimands.grids import MOST_KAPPA, Kappa
 from semicomp_core.sentences.names import trial_names
 from semicomp_core.trial import Trial

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from semicomp_core.estimands.grids import NO_DEPARTURE, Kappa
 from semicomp_core.number_formats import interval, ratio, with_interval
 from semicomp_core.sentences.names import rho_in_words
 from semicomp_core.sentences.timing import timing_in_doubt
@@ -12,17 +11,15 @@ from semicomp_core.trial import ONSET, Trial, time_in_words
 _WIDE = 1.25
 
 
-def model_free_cautions(
-    trial: Trial, table: pd.DataFrame, kappa: Kappa = NO_DEPARTURE
-) -> list[str]:
-    """`table` is from `model_free_tau`. `kappa` is that of the model's τ beside it."""
+def model_free_cautions(trial: Trial, table: pd.DataFrame, relaxed: bool = False) -> list[str]:
+    """`table` is from `model_free_tau`. `relaxed` is about the model's τ beside it."""
     cautions = [about_detection(trial), unseen_deaths(trial, table)]
     if trial.covariates:
         cautions.append(
             "The model-free τ ignores the covariates. In a model that uses them ρ is conditional "
             "on them, so the two need not agree."
         )
-    if any(kappa):
+    if relaxed:
         cautions.append("The model-free τ is for κ = 0, unlike the model's here.")
     return list(filter(None, cautions))
 

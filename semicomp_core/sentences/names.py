@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import Kappa
 from semicomp_core.models.registry import MODELS
 from semicomp_core.trial import Arm, Trial
 
 if TYPE_CHECKING:  # `semicomp check` names things too, and must not wait for numba.
-    from semicomp_core.analysis.result import Result
+    from semicomp_core.analysis.estimates import Estimates
 
 
-def model_name(result: Result) -> str:
+def model_name(result: Estimates) -> str:
     return MODELS[result.settings.model].label
 
 
@@ -48,7 +48,7 @@ def kappa_in_words(trial: Trial, kappa: Kappa) -> str:
     return f"κ = {first} on {arm_name(trial.control)} and {second} on {arm_name(trial.treatment)}"
 
 
-def kappa_clause(result: Result, lead: str = ", with ") -> str:
+def kappa_clause(result: Estimates, lead: str = ", with ") -> str:
     """What follows any mention of the ρ behind a number. Nothing, under Assumption 4."""
     return f"{lead}{kappa_in_words(result.trial, result.kappa)}" if any(result.kappa) else ""
 

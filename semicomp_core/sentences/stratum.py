@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.beliefs import RhoPrior
+from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.assumptions import PAPER
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.disclosure import FEWEST_PATIENTS
 from semicomp_core.number_formats import Form, chance, percent, with_interval
 from semicomp_core.sentences.names import belief_in_words
@@ -19,7 +21,7 @@ def stratum_description(
 ) -> tuple[str, pd.DataFrame]:
     """A paragraph, and those rows of `Result.stratum_covariates` that anybody may be shown."""
     trial, when = result.trial, time_in_words(result.trial, time)
-    row = result.with_kappa(0).stratum_risks(rho, [time]).iloc[0]
+    row = under(result, PAPER).stratum_risks(rho, [time]).iloc[0]
     if not row["supported"]:
         return f"The data cannot support τ at {when}. {row['reason']}.", pd.DataFrame()
     start = (

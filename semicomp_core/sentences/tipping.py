@@ -1,5 +1,6 @@
 """How far ρ and κ must go before the conclusion at one time changes."""
 
+from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.result import Result
 from semicomp_core.analysis.tipping import (
     ABOVE,
@@ -10,6 +11,7 @@ from semicomp_core.analysis.tipping import (
     find_tipping,
     tip_within,
 )
+from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.grids import MOST_KAPPA
 from semicomp_core.sentences.explanation import kappa_in_pairs
 from semicomp_core.sentences.names import arm_name, kappa_in_words, rho_range
@@ -90,6 +92,6 @@ def _point(trial: Trial, tip: Tip) -> str:
 
 def _band_includes_one(result: Result, found: Tipping, time: float) -> bool:
     """The conclusion over all times is the stricter, and this one must not seem to overrule it."""
-    table = result.with_kappa(0).tau(found.rhos)
+    table = under(result, PAPER).tau(found.rhos)
     rows = table[table["time"] == time]
     return bool(((rows["band_lower"] <= 1) & (rows["band_upper"] >= 1)).any())

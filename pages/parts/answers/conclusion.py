@@ -3,27 +3,26 @@
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import (
     labelled,
-    relaxed,
     show_kappa_meaning,
     show_tipping_map,
     show_tipping_sentence,
 )
-from pages.parts.display import offer_csv, show_answer, show_figure, show_sentence, show_table
+from pages.parts.display import offer_csv, show_figure, show_sentence, show_table
 from pages.parts.focus import choose_reported_time, choose_rho
-from pages.parts.memoization import remembered
 from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior, model_free_tau
+from semicomp_core.analysis.estimates import regardless
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import people_figure, tau_bounds_figure
 from semicomp_core.figures.conclusion_map import draw_map, map_table
 from semicomp_core.number_formats import interval, number, percent, points, ratio
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.beliefs import belief_caution, belief_source
-from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
+from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.model_free import unseen_deaths
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
@@ -32,13 +31,14 @@ from semicomp_core.trial import rounded_time
 
 def show_risks(result: Result, prior: RhoPrior, time: float) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        one = st.segmented_control(
+        one = session.drafted(
+            st.segmented_control,
             "Belief about ρ",
-            [False, True],
-            default=False,
+            "one_value_of_rho",
+            False,
+            options=[False, True],
             required=True,
             format_func=lambda one: "One value" if one else belief_in_words(prior),
-            key="one_value_of_rho",
         )
         rho = choose_rho() if one else prior
     show_sentence(result, risks_sentence(result, rho, time))
@@ -66,7 +66,7 @@ def show_risks(result: Result, prior: RhoPrior, time: float) -> None:
 
 def show_stratum(result: Result, prior: RhoPrior, time: float) -> None:
     with st.spinner("Working it out…"):
-        paragraph, table = remembered(result, stratum_description, prior, time)
+        paragraph, table = regardless(result, stratum_description, prior, time)
     show_sentence(result, paragraph)
     if not table.empty:
         headings, *rows = stratum_rows(table)
@@ -86,19 +86,16 @@ def show_bounds(result: Result, time: float) -> None:
     offer_csv(result.tau_bounds().join(support), "tau_bounds")
 
 
-def show_conclusion(paper: Result) -> None:
-    """`paper` is the fit at κ = 0."""
-    (result,) = relaxed([paper])
-    analysis = meeting.analysis_of(result)
-    prior = analysis.rho_prior
-    span = (prior.lower, prior.upper)
-    show_answer(result, remembered(result, conclusion, *span))
-    if caution := belief_caution(analysis):
+def show_conclusion(found: Findings) -> None:
+    result, prior = found.result, found.prior
+    with st.container(key="answer"):
+        st.markdown(for_markdown(found.conclusion))
+    for caution in found.cautions:
         st.warning(for_markdown(caution))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"{model_name(result)} model, for {belief_source(analysis)}.")
+        st.caption(for_markdown(f"{model_name(result)} model. {found.belief}"))
         link_to("meeting", "Choose ρ")
-    if unseen := remembered(result, _unseen_deaths):
+    if unseen := regardless(result, _unseen_deaths):
         st.caption(for_markdown(unseen))
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -108,19 +105,19 @@ def show_conclusion(paper: Result) -> None:
     st.subheader(f"What that means for 100 patients, at {rounded_time(result.trial, time)}")
     show_risks(result, prior, time)
     st.subheader("At which times, and for which ρ")
-    show_map(result, span)
+    show_map(result, found.span)
     st.subheader("Who would be alive under either arm")
     stratum = st.container()
     st.subheader("The bounds that hold without Assumptions 3 and 4")
     show_bounds(result, time)
     # These two take a pass over the draws, so the rest is there to read meanwhile.
     with tipping:
-        show_tipping_sentence(paper, time)
+        show_tipping_sentence(time)
         with st.expander("What is κ?", key="kappa_meaning"):
             show_kappa_meaning(result.trial.progression_name)
-        show_tipping_map(paper, time)
+        show_tipping_map(found, time)
     with stratum:
-        show_stratum(paper, prior, time)
+        show_stratum(result, prior, time)
 
 
 def show_map(result: Result, span: tuple[float, float]) -> None:

@@ -7,22 +7,24 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import labelled
 from pages.parts.answers.tau import for_display
-from pages.parts.display import show_answer, show_figure, show_table, stacked
+from pages.parts.display import show_answer, show_figure, show_table
 from pages.parts.focus import choose_reported_time, choose_rho
-from pages.parts.memoization import remembered
 from pages.parts.navigation import link_to
+from pages.parts.session import drafted
 from semicomp_core import Result, Trial
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
 from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.estimands.tables import stacked
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.curves import prediction_figure
 from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.number_formats import counted, percent, with_interval
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import (
     conditions_in_words,
     prediction_sentence,
@@ -30,12 +32,11 @@ from semicomp_core.sentences.estimates import (
     value_in_words,
 )
 from semicomp_core.sentences.names import state_names
+from semicomp_core.sentences.sections import FEW_ALIKE, PICKED_SUBGROUP
 from semicomp_core.trial import Covariate, time_in_words
 
-# The full warning gives a covariate's extremes, which are single patients' values.
-_GUESTS_WARNING = "Few patients in the trial are like this, so the prediction rests on the model."
-
 _OWN = "Another subgroup…"
+_NUMBER = {"step": 1.0, "format": "%.10g", "width": 150}
 
 
 def show_subgroup(result: Result) -> None:
@@ -60,8 +61,7 @@ def show_subgroup(result: Result) -> None:
     show_figure(with_notes(result, tau_overlay(trial, tables, time)), "subgroup")
     st.caption(
         "The band is the subgroup's 95% interval, and the thin lines are that of all patients. "
-        "A subgroup chosen after seeing the results suggests a question; it does not answer one. "
-        "A gap between the curves is no test of whether the effect differs."
+        f"{PICKED_SUBGROUP} A gap between the curves is no test of whether the effect differs."
     )
     both = labelled(result, stacked(tables, "group"))
     show_table(both, "subgroup_tau", shown=for_display(trial, both[both["time"] == time]))
@@ -81,7 +81,7 @@ def show_prediction(result: Result) -> None:
     with st.spinner("Predicting…"):
         table, warnings = remembered(result, Result.predict, profile)
     with st.container(key="extrapolation"):
-        for warning in [_GUESTS_WARNING] if warnings and meeting.is_guest() else warnings:
+        for warning in [FEW_ALIKE] if warnings and session.is_guest() else warnings:
             st.warning(for_markdown(warning))
     show_answer(result, prediction_sentence(trial, table, time))
     show_figure(prediction_figure(trial, table, time), "prediction")
@@ -102,7 +102,7 @@ def show_prediction(result: Result) -> None:
 
 def explain_no_covariates(purpose: str) -> None:
     st.info(f"This fit has no covariates, so it cannot {purpose}.")
-    if not meeting.is_guest():
+    if not session.is_guest():
         link_to("data", "Choose baseline covariates")
 
 
@@ -110,56 +110,57 @@ def choose_profile(trial: Trial) -> dict[str, Value] | None:
     """It starts at a typical patient. None if the trial is too small to offer a guest any."""
     profile: dict[str, Value] = {}
     for covariate, column in zip(trial.covariates, trial.covariate_values.T, strict=True):
-        label, key = for_markdown(covariate.name), _key("profile", trial, covariate)
+        label, name = for_markdown(covariate.name), _name("profile", covariate)
         options, every = common_values(covariate, column), all_values(covariate, column)
-        if not meeting.is_guest() and every is None:
+        if not session.is_guest() and every is None:
             start = float(options[0] if options else np.median(column))
-            profile[covariate.name] = st.number_input(
-                label, value=start, step=1.0, format="%.10g", key=f"{key}_free", width=150
+            profile[covariate.name] = drafted(
+                st.number_input, label, f"{name}_free", start, **_NUMBER
             )
             continue
-        if not meeting.is_guest():
+        if not session.is_guest():
             options = list(dict.fromkeys([*options, *(every or [])]))
         if not options:
             return None
-        profile[covariate.name] = st.selectbox(
-            label, options, format_func=value_in_words, key=key, width=150
-        )
+        more = {"options": options, "format_func": value_in_words, "width": 150}
+        profile[covariate.name] = drafted(st.selectbox, label, name, options[0], **more)
     return profile
 
 
 def choose_subgroup(trial: Trial) -> dict[str, Condition]:
     """Empty until a subgroup has been described."""
     groups = {conditions_in_words(where): where for where in broad_groups(trial)}
-    options = [*groups, *[_OWN] * (not meeting.is_guest())]
-    name = st.selectbox("Subgroup", options, key=f"subgroup_{trial.digest}", width=280)
-    if name != _OWN or meeting.is_guest():
+    options = [*groups] if session.is_guest() else [*groups, _OWN]
+    first = next(iter(options), None)
+    if (
+        name := drafted(st.selectbox, "Subgroup", "subgroup", first, options=options, width=280)
+    ) != _OWN:
         return groups.get(name, {})
     columns = dict(zip(trial.covariates, trial.covariate_values.T, strict=True))
     by_name = {covariate.name: covariate for covariate in trial.covariates}
-    names = st.multiselect("Defined by", list(by_name), key=f"defined_by_{trial.digest}", width=280)
-    conditions = {name: _condition(trial, by_name[name], columns[by_name[name]]) for name in names}
+    names = drafted(st.multiselect, "Defined by", "defined_by", [], options=[*by_name], width=280)
+    conditions = {name: _condition(by_name[name], columns[by_name[name]]) for name in names}
     return {name: given for name, given in conditions.items() if given not in ([], (None, None))}
 
 
-def _condition(trial: Trial, covariate: Covariate, column: Floats) -> Condition:
-    label, key = for_markdown(covariate.name), _key("subgroup", trial, covariate)
+def _condition(covariate: Covariate, column: Floats) -> Condition:
+    label, name = for_markdown(covariate.name), _name("subgroup", covariate)
     if (values := all_values(covariate, column)) is not None:
-        return st.multiselect(label, values, format_func=value_in_words, key=key, width=220)
+        more = {"options": values, "format_func": value_in_words, "width": 220}
+        return list(drafted(st.multiselect, label, name, [], **more))
     lowest, highest = (
-        st.number_input(
+        drafted(
+            st.number_input,
             f"{label}, {end}",
-            value=None,
-            step=1.0,
-            format="%.10g",
+            f"{end}_{name}",
+            None,
             placeholder="No limit",
-            key=f"{end}_{key}",
-            width=150,
+            **_NUMBER,
         )
         for end in ("from", "to")
     )
     return lowest, highest
 
 
-def _key(purpose: str, trial: Trial, covariate: Covariate) -> str:
-    return f"{purpose}_{trial.covariates.index(covariate)}_{trial.digest}"
+def _name(purpose: str, covariate: Covariate) -> str:
+    return f"{purpose}_{hash(covariate)}"

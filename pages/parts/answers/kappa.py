@@ -5,58 +5,62 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.display import offer_csv, show_figure, show_sentence
+from pages.parts import session
+from pages.parts.answers.plain import findings
+from pages.parts.display import offer_csv, show_figure
 from pages.parts.focus import slide_kappa
-from pages.parts.memoization import remembered
 from semicomp_core import Result, Trial
-from semicomp_core.analysis.beliefs import kappa_span
-from semicomp_core.estimands.grids import NO_DEPARTURE
+from semicomp_core.analysis.estimates import Estimates, regardless, under
+from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.figures.tipping_map import draw_tipping_map, tipping_table
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
+from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import kappa_in_words
 from semicomp_core.sentences.timing import timing_in_doubt
-from semicomp_core.sentences.tipping import tipping_sentence
+from semicomp_core.trial import ROLES
 
 _WAIT = "Working out every κ…"
 
 
 def relaxed(results: Sequence[Result]) -> list[Result]:
-    """The fits at the κ in view, under a notice that says so unless it is 0."""
+    """The fits under what is assumed, below a notice that says so unless the paper does too."""
+    assumptions = session.workspace().assumptions
     with st.container(key="kappa_notice"):
-        if results and any(kappa := meeting.focus().kappa):
-            _show_notice(results[0].trial, kappa)
+        if results and assumptions.relaxed:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                kappa = kappa_in_words(results[0].trial, assumptions.kappa)
+                words = for_markdown(f"The risks and τ here are for {kappa}.")
+                st.info(f"**Assumption 4 is relaxed.** {words}", width="stretch")
+                back = session.on(lambda tab: tab.look(assumptions=PAPER))
+                st.button("Return to κ = 0", on_click=back)
             make_ready(*results)
-    return [meeting.at_kappa(result) for result in results]
+    return [under(result, assumptions) for result in results]
 
 
-def _show_notice(trial: Trial, kappa: tuple[float, float]) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        words = f"The risks and τ here are for {kappa_in_words(trial, kappa)}."
-        st.info(f"**Assumption 4 is relaxed.** {for_markdown(words)}", width="stretch")
-        st.button("Return to κ = 0", on_click=meeting.set_focus, kwargs={"kappa": NO_DEPARTURE})
-
-
-def make_ready(*results: Result) -> None:
+def make_ready(*results: Estimates) -> None:
     # A spinner for each, which is where a page that has been superseded stops.
     for result in results:
         with st.spinner(_WAIT):
             result.curves.prepare_for_kappa(result.times, patient=True)
 
 
-def labelled(result: Result, table: pd.DataFrame) -> pd.DataFrame:
+def labelled(result: Result, table: pd.DataFrame, *, assumed: bool = True) -> pd.DataFrame:
     """A download must say what it assumes, unless that is what the paper does."""
     if timing_in_doubt(result.trial):
         table = table.assign(progression_timing=result.trial.progression_timing)
-    if not any(result.kappa):
-        return table
-    return table.assign(kappa_control=result.kappa[0], kappa_treatment=result.kappa[1])
+    usual = PAPER.departures()
+    for name, pair in result.assumptions.departures().items():
+        if assumed and pair != usual[name]:
+            table = table.assign(
+                **{f"{name}_{role}": v for role, v in zip(ROLES, pair, strict=True)}
+            )
+    return table
 
 
 def show_kappa_control(trial: Trial) -> None:
     slide_kappa(trial)
-    pairs = explanation.kappa_in_pairs(trial, meeting.focus().kappa)
+    pairs = explanation.kappa_in_pairs(trial, session.workspace().assumptions.kappa)
     st.caption(
         for_markdown(
             f"Does later {trial.progression_name} on one arm go with longer life on the other? "
@@ -65,17 +69,15 @@ def show_kappa_control(trial: Trial) -> None:
     )
 
 
-def show_tipping_sentence(result: Result, time: float) -> None:
-    """`result` is at κ = 0, so that the sentence is kept while κ moves."""
+def show_tipping_sentence(time: float) -> None:
     with st.spinner(_WAIT):
-        rhos, kappas = _ranges(result)
-        sentence = remembered(result, tipping_sentence, rhos, time, kappas)
-    show_sentence(result, sentence)
+        sentence = findings().tipping(time)
+    st.markdown(for_markdown(sentence))
 
 
-def show_tipping_map(result: Result, time: float) -> None:
-    table = remembered(result, tipping_table, time)
-    show_figure(draw_tipping_map(result.trial, table, *_ranges(result)), "tipping")
+def show_tipping_map(found: Findings, time: float) -> None:
+    table = regardless(found.result, tipping_table, time)
+    show_figure(draw_tipping_map(found.result.trial, table, found.span, found.kappas), "tipping")
     st.caption(
         "An outline is the tipping contour: inside it, τ's 95% interval at this time excludes 1. "
         "The thin line at κ = 0 is the paper's assumption. Opposite values on the two arms are "
@@ -86,8 +88,3 @@ def show_tipping_map(result: Result, time: float) -> None:
 
 def show_kappa_meaning(event: str) -> None:
     st.markdown("\n\n".join(map(for_markdown, explanation.kappa_meaning(event))))
-
-
-def _ranges(result: Result) -> tuple[tuple[float, float], tuple[float, float] | None]:
-    analysis = meeting.analysis_of(result)
-    return (analysis.rho_prior.lower, analysis.rho_prior.upper), kappa_span(analysis.experts)

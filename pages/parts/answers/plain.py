@@ -1,25 +1,27 @@
-"""The plain answer, as Explore and the report open with it."""
+"""The findings of the fit on show, and the plain answer with which Explore and the report open."""
 
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.memoization import remembered
-from semicomp_core import Result
+from pages.parts import session
+from semicomp_core.analysis.estimates import Estimates
+from semicomp_core.analysis.previews import Preview
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.answer import plain_answer, rough_answer
-from semicomp_core.sentences.beliefs import belief_caution
-from semicomp_core.sentences.estimates import hedged
+from semicomp_core.runtime.memo import remembered
+from semicomp_core.sentences.answer import rough_answer
+from semicomp_core.sentences.findings import Findings
 
 
-def show_plain_answer(result: Result, time: float, *, preview: bool = False) -> None:
-    analysis = meeting.analysis_of(result)
-    answer = remembered(result, rough_answer if preview else plain_answer, analysis.rho_prior, time)
-    paragraphs = [
-        for_markdown(answer.risks if preview else hedged(result, answer.risks)),
-        for_markdown(answer.robustness),
-        f"**Survival.** {for_markdown(answer.survival)}",
-    ]
-    if belief_caution(analysis):
-        paragraphs[1] += " **That range was given for other covariates: see Meeting.**"
+def findings() -> Findings:
+    return Findings(session.workspace().analysis)
+
+
+def show_plain_answer(fit: Estimates, time: float) -> None:
+    if isinstance(fit, Preview):
+        answer = remembered(fit, rough_answer, session.workspace().minutes.rho_prior, time)
+        cautions = []
+    else:
+        answer, cautions = findings().answer(time), findings().cautions
+    risks, robustness, survival = map(for_markdown, answer)
+    robustness += "".join(f" **{for_markdown(caution)}**" for caution in cautions)
     with st.container(key="plain_answer"):
-        st.markdown("\n\n".join(paragraphs))
+        st.markdown(f"{risks}\n\n{robustness}\n\n**Survival.** {survival}")

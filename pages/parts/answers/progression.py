@@ -3,15 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import labelled
 from pages.parts.display import offer_csv, show_figure, show_sentence
 from pages.parts.focus import choose_reported_time
-from pages.parts.memoization import remembered
 from semicomp_core import Result, RhoPrior, Trial
+from semicomp_core.analysis.estimates import regardless
 from semicomp_core.figures.curves import share_figure
 from semicomp_core.number_formats import Form, duration, number, percent
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import (
     Estimand,
     duration_sentence,
@@ -24,7 +25,7 @@ from semicomp_core.sentences.names import arm_name, belief_in_words
 
 
 def show_progression(result: Result) -> None:
-    trial, prior = result.trial, meeting.analysis_of(result).rho_prior
+    trial, prior = result.trial, session.workspace().minutes.rho_prior
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown(
             "These can disagree, because they answer different questions. Each is marked with "
@@ -42,12 +43,12 @@ def show_progression(result: Result) -> None:
         show_sentence(result, tau_sentence(result, prior, time))
         st.caption("τ depends on ρ. The Data page estimates it with no model.")
     with cards[2]:
-        table = remembered(result, Result.progression_free_survival)
+        table = regardless(result, Result.progression_free_survival)
         _show_share(result, table, time, "progression_free_survival", f"are alive without {event}")
     with cards[1], st.spinner("Working it out…"):
         _show_free_time(result, prior, time)
     with cards[3], st.spinner("Working it out…"):
-        table = remembered(result, Result.cumulative_incidence)
+        table = regardless(result, Result.cumulative_incidence)
         _show_share(result, table, time, "cumulative_incidence", f"have had {event}")
 
 
@@ -64,7 +65,7 @@ def _show_share(result: Result, table: pd.DataFrame, time: float, name: str, fat
     _show_model_free(trial, table[table["time"] == time], percent)
     start, title = float(name == "progression_free_survival"), estimands(trial)[name].title
     show_figure(share_figure(trial, table, title, start=start, time=time), name)
-    offer_csv(labelled(result.with_kappa(0), table), name)
+    offer_csv(labelled(result, table, assumed=False), name)
 
 
 def _show_free_time(result: Result, prior: RhoPrior, time: float) -> None:

@@ -1,33 +1,26 @@
 """Survival against Kaplan–Meier (the paper's Figure 3), and its restricted mean and median."""
 
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.display import show_answer, show_figure, show_table, stacked
+from pages.parts.display import show_answer, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import choose_any_time
-from pages.parts.memoization import remembered
 from semicomp_core import Result, kaplan_meier
-from semicomp_core.estimands.tables import DIFFERENCE
+from semicomp_core.estimands.tables import DIFFERENCE, stacked
 from semicomp_core.figures import survival_difference_figure, survival_figure
 from semicomp_core.number_formats import (
-    Form,
-    change,
-    duration,
-    number,
     percent,
     points,
-    points_in_full,
-    ratio,
     with_interval,
 )
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import duration_sentence, survival_sentence, thin_data
 from semicomp_core.sentences.names import model_name
+from semicomp_core.sentences.sections import contrast_cells
 from semicomp_core.trial import time_in_words
 
 
@@ -36,8 +29,7 @@ def show_survival(results: Sequence[Result]) -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         time = choose_any_time(lead.trial)
-        if not meeting.is_guest():
-            offer_other_models()
+        offer_other_models()
     with answer:
         show_answer(lead, survival_sentence(lead, time) + thin_data(lead.trial, time))
     show_figure(survival_figure(*results, time=time), "survival")
@@ -74,7 +66,7 @@ def show_survival_contrasts(result: Result) -> None:
     }
     shown = []
     for measure, rows in table.groupby("measure", sort=False):
-        cells = {_heading(row): _cells(row) for row in rows.to_dict("records")}
+        cells = {_heading(row): contrast_cells(row) for row in rows.to_dict("records")}
         methods = {model_name(result): labels[str(measure)], "Kaplan–Meier": ""}
         for place, (method, label) in enumerate(methods.items()):
             row = {heading: pair[place] for heading, pair in cells.items()}
@@ -90,26 +82,6 @@ def show_survival_contrasts(result: Result) -> None:
 def _heading(row: Mapping[Hashable, Any]) -> str:
     role = str(row["role"])
     return role.capitalize() if role in ("difference", "ratio") else f"{row['arm']} ({role})"
-
-
-def _cells(row: Mapping[Hashable, Any]) -> tuple[str, str]:
-    """The model's estimate, and the model-free one."""
-    is_share = row["measure"] == "survival"
-    forms: dict[str, Form] = {
-        "difference": points_in_full if is_share else change,
-        "ratio": ratio,
-    }
-    form = forms.get(row["role"], percent if is_share else duration)
-    is_median = row["measure"] == "median survival" and row["role"] not in forms
-
-    def text(value: float, form: Form = form) -> str:
-        return "not reached" if is_median and math.isnan(value) else number(form, value)
-
-    # A share is given by its mean, as in `show_survival`.
-    centre = row["mean" if is_share and row["role"] != "ratio" else "median"]
-    short = points if form is points_in_full else form
-    limits = f" ({text(row['lower'], short)} to {text(row['upper'], short)})"
-    return text(centre) + limits * (not math.isnan(row["lower"])), text(row["model_free"])
 
 
 def survival_by_method(results: Sequence[Result], times: Sequence[float]) -> pd.DataFrame:

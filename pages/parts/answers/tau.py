@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import labelled
 from pages.parts.display import by_model, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
@@ -30,8 +30,7 @@ def show_tau(results: Sequence[Result]) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         rhos, time = _choose_overlaid_rhos(), choose_reported_time(lead)
-        if not meeting.is_guest():
-            offer_other_models()
+        offer_other_models()
     show_figure(tau_figure(*results, rho=rhos), "tau_by_rho")
     st.subheader(f"τ at {time_in_words(trial, time)}")
     at_time = by_model(results, lambda fitted: fitted.tau(rhos, time))
@@ -48,15 +47,17 @@ def show_tau(results: Sequence[Result]) -> None:
 
 def _choose_overlaid_rhos() -> list[float]:
     """The paper's three unless others are chosen. A typed value that is no ρ is named."""
-    typed = st.multiselect(
+    start = [f"{rho:g}" for rho in DEFAULT_RHOS]
+    own = session.tab().drafts.get("overlaid_rhos", [])
+    typed = session.drafted(
+        st.multiselect,
         "Values of ρ to overlay (any from −1 to 1 can be typed)",
-        [f"{rho:g}" for rho in RHOS[::2]],
-        [f"{rho:g}" for rho in DEFAULT_RHOS],
+        "overlaid_rhos",
+        start,
+        options=list(dict.fromkeys([*(f"{rho:g}" for rho in RHOS[::2]), *own])),
         max_selections=len(SERIES_COLOURS),
         accept_new_options=True,
         placeholder="The paper's three",
-        key="overlaid_rhos",
-        persist_state="session",
         width=520,
     )
     rhos = set()

@@ -9,10 +9,10 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts.answers.tau import for_display
-from pages.parts.display import offer_csv, show_figure, show_table, stacked
+from pages.parts.display import offer_csv, show_figure, show_table
 from pages.parts.focus import choose_reported_time, choose_rho
 from semicomp_core import Result
-from semicomp_core.estimands.tables import DIFFERENCE
+from semicomp_core.estimands.tables import DIFFERENCE, stacked
 from semicomp_core.figures.overlay import difference_overlay, tau_overlay
 from semicomp_core.number_formats import points, with_interval
 from semicomp_core.runtime.escaping import for_markdown

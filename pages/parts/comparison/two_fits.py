@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from pages.parts import session
 from pages.parts.comparison.overlay import show_overlay
-from pages.parts.comparison.prior_sensitivity import refits_of
 from pages.parts.display import show_table
-from pages.parts.fitting.history import named_fits, position
 from semicomp_core import Result
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import description, incomparable
@@ -16,22 +15,18 @@ from semicomp_core.sentences.names import model_name
 
 
 def show_two_fits(results: Sequence[Result]) -> None:
-    lead, *others = results
+    (lead, *others), workspace = results, session.workspace()
     fits = {f"{model_name(lead)}, as shown": lead}
-    fits |= {
-        f"Earlier: {name}": one.result
-        for name, one in named_fits(lead.trial).items()
-        if one.key != position(lead)
-    }
+    fits |= {f"Earlier: {name}": fit for name, fit in workspace.earlier.items() if fit is not lead}
     fits |= {f"{model_name(result)}, as shown": result for result in others}
-    fits |= refits_of(lead).collect(lead)
+    fits |= {name: fit for name, fit in workspace.variants.items() if fit}
     if len(fits) < 2:
         st.info("There is only one fit so far. Change a setting or a covariate, and come back.")
         return
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
-        first = st.selectbox("Compare", list(fits), width=280)
-        second = st.selectbox("With", [name for name in fits if name != first], width=280)
+        first = _choose("Compare", list(fits))
+        second = _choose("With", [name for name in fits if name != first])
     pair = {name: fits[name] for name in (first, second)}
     one, other = (result.trial for result in pair.values())
     if reason := incomparable(one, other):
@@ -41,6 +36,10 @@ def show_two_fits(results: Sequence[Result]) -> None:
         if one.covariates != other.covariates:
             st.caption("ρ is conditional on the covariates, so its meaning differs in these fits.")
     _show_differences(pair)
+
+
+def _choose(label: str, names: list[str]) -> str:
+    return str(session.drafted(st.selectbox, label, label, names[0], options=names, width=280))
 
 
 def _show_differences(pair: dict[str, Result]) -> None:

@@ -5,9 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.data.draft import Draft
-from pages.parts.data.source import MOST_UPLOAD_MB, taken_upload, upload_key
-from semicomp_core.errors import InputError
+from pages.parts import session
+from pages.parts.data.source import rereading, take_second_file
 from semicomp_core.reading import limits
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.reading.mapping import (
@@ -25,6 +24,8 @@ from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
+from semicomp_core.workspace.source import File, Source
+from semicomp_core.workspace.tabs import Host
 
 _DROP = {"drop": "Leave the patient out"}
 _KEEP = {"keep": "Take as written"}
@@ -60,28 +61,28 @@ _NOTATION = {
 _MOST_VALUES = 200
 
 
-def show_mapping_form(draft: Draft, table: Table) -> None:
-    mapping = draft.read().mapping
+def show_mapping_form(source: Source, table: Table) -> None:
+    mapping = source.reading.mapping
     if len(table.sheets) > 1:
-        pick_one(draft, "sheet", "Sheet", table.sheets)
+        pick_one(source, "sheet", "Sheet", table.sheets)
     left, right = st.columns(2)
     with left:
-        pick_one(draft, "shape", "Shape", SHAPES)
-        pick_one(draft, "control", "Control", values_of(draft, mapping.arm))
+        pick_one(source, "shape", "Shape", SHAPES)
+        pick_one(source, "control", "Control", values_of(source, mapping.arm))
     with right:
-        pick_one(draft, "arm", COLUMN_TITLES["arm"], table.columns)
-        pick_one(draft, "treatment", "Treatment", values_of(draft, mapping.arm))
+        pick_one(source, "arm", COLUMN_TITLES["arm"], table.columns)
+        pick_one(source, "treatment", "Treatment", values_of(source, mapping.arm))
     shape = mapping.shape or "wide"
     choices = [*REQUIRED_COLUMNS[shape][1:], *_shown_at_once(mapping)]
     for position, choice in enumerate(choices):
         with (left, right)[position % 2]:
             empty = None if choice in REQUIRED_COLUMNS[shape] else "None"
-            pick_one(draft, choice, COLUMN_TITLES[choice], table.columns, empty=empty)
-    _pick_codes(draft, shape)
+            pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty=empty)
+    _pick_codes(source, shape)
     units = {unit: unit for unit in DAYS_PER_UNIT}
     with right if len(choices) % 2 else st.columns(2)[0]:
-        pick_one(draft, "time_unit", "Time unit", units, empty="Not given")
-    _pick_covariates(draft, table)
+        pick_one(source, "time_unit", "Time unit", units, empty="Not given")
+    _pick_covariates(source, table)
 
 
 def _shown_at_once(mapping: Mapping) -> list[str]:
@@ -91,25 +92,25 @@ def _shown_at_once(mapping: Mapping) -> list[str]:
     return ["last_contact_time"] if mapping.shape == "wide" and mapping.last_contact_time else []
 
 
-def _pick_codes(draft: Draft, shape: str) -> None:
-    mapping = draft.read().mapping
+def _pick_codes(source: Source, shape: str) -> None:
+    mapping = source.reading.mapping
     if shape in PAIRED_SHAPES:
-        endpoints = values_of(draft, mapping.endpoint)
+        endpoints = values_of(source, mapping.endpoint)
         for place, event in zip(st.columns(2), ("progression", "death"), strict=True):
             with place:
-                pick_one(draft, f"{event}_code", f"Endpoint of {event}", endpoints)
+                pick_one(source, f"{event}_code", f"Endpoint of {event}", endpoints)
     elif shape in CODED_COLUMN:
-        statuses = values_of(draft, getattr(mapping, CODED_COLUMN[shape]))
+        statuses = values_of(source, getattr(mapping, CODED_COLUMN[shape]))
         for place, event in zip(st.columns(3), ("progression", "death", "censored"), strict=True):
             with place:
-                pick_many(draft, f"{event}_code", event.title(), statuses, "Status")
+                pick_many(source, f"{event}_code", event.title(), statuses, "Status")
 
 
-def _pick_covariates(draft: Draft, table: Table) -> None:
-    mapping = draft.read().mapping
+def _pick_covariates(source: Source, table: Table) -> None:
+    mapping = source.reading.mapping
     mapped = {getattr(mapping, choice) for choice in COLUMN_TITLES}
     pick_many(
-        draft,
+        source,
         "covariates",
         "Baseline covariates",
         [column for column in table.columns if column not in mapped],
@@ -118,7 +119,7 @@ def _pick_covariates(draft: Draft, table: Table) -> None:
     )
     if mapping.covariates or mapping.factors:
         pick_many(
-            draft,
+            source,
             "factors",
             "Covariates whose numbers are codes",
             mapping.covariates or (),
@@ -127,84 +128,69 @@ def _pick_covariates(draft: Draft, table: Table) -> None:
         )
 
 
-def show_event_choices(draft: Draft) -> None:
-    mapping = draft.read().mapping
+def show_event_choices(source: Source) -> None:
+    mapping = source.reading.mapping
     with st.expander("Events: flags, PFS and names"):
         for event in ("progression", "death"):
             column = getattr(mapping, f"{event}_event") or mapping.status
             if column and f"{event}_event_value" in VALUE_CHOICES[mapping.shape or "wide"]:
-                label, values = f"Values that mean {event}", values_of(draft, column)
-                pick_many(draft, f"{event}_event_value", label, values, "By convention")
-        st.checkbox(
-            "The first endpoint is PFS: its events include deaths",
-            **bound(draft, "pfs", bool(mapping.pfs)),
-        )
+                label, values = f"Values that mean {event}", values_of(source, column)
+                pick_many(source, f"{event}_event_value", label, values, "By convention")
+        label = "The first endpoint is PFS: its events include deaths"
+        show_choice(st.checkbox, label, "pfs", bool(mapping.pfs))
         kinds = {kind: f"{kind.capitalize()} for the patient" for kind in EVENT_KINDS}
-        pick_one(draft, "progression_is", "The first event is", kinds, empty="Not given")
+        pick_one(source, "progression_is", "The first event is", kinds, empty="Not given")
         for place, event in zip(st.columns(2), ("progression", "death"), strict=True):
-            name = f"{event}_name"
+            name, label = f"{event}_name", f"Your word for {event}"
             value = getattr(mapping, name) or ""
-            place.text_input(
-                f"Your word for {event}",
-                max_chars=40,
-                placeholder=event,
-                **bound(draft, name, value),
-            )
+            show_choice(place.text_input, label, name, value, max_chars=40, placeholder=event)
 
 
-def show_population_choices(draft: Draft, table: Table) -> None:
-    shape = draft.read().mapping.shape or "wide"
+def show_population_choices(source: Source, table: Table) -> None:
+    shape = source.reading.mapping.shape or "wide"
     with st.expander("Population, ADSL and other columns"):
         for choice in OPTIONAL_COLUMNS[shape]:
-            if choice not in _shown_at_once(draft.read().mapping):
-                pick_one(draft, choice, COLUMN_TITLES[choice], table.columns, empty="None")
-        pick_many(draft, "where", "Keep only rows where", (), "Type COLUMN=VALUE", typed=True)
-        st.file_uploader(
-            "ADSL, or another file with one row a patient",
-            key=upload_key("adsl"),
-            on_change=lambda: draft.join(taken_upload("adsl")),
-            max_upload_size=MOST_UPLOAD_MB,
-        )
-        if draft.upload.adsl:
-            label = f"Remove {for_markdown(draft.upload.adsl[0])}"
-            st.button(label, key="data_remove_adsl", on_click=draft.join, args=(None,))
+            if choice not in _shown_at_once(source.reading.mapping):
+                pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty="None")
+        pick_many(source, "where", "Keep only rows where", (), "Type COLUMN=VALUE", typed=True)
+        take_second_file("ADSL, or another file with one row a patient", "adsl", Source.joining)
+        if source.upload.adsl:
+            label = f"Remove {for_markdown(source.upload.adsl[0])}"
+            st.button(label, key="data_remove_adsl", on_click=rereading(Source.joining, None))
 
 
-def show_rule_choices(draft: Draft) -> None:
+def show_rule_choices(source: Source) -> None:
     with st.expander("Rows with a problem"):
         for choice, (label, options) in _RULES.items():
-            pick_one(draft, choice, label, options, empty="Ask me")
+            pick_one(source, choice, label, options, empty="Ask me")
         options = {"drop": "Leave the patient out (complete cases)"}
         fill = "Fill in from both arms"
-        pick_one(draft, "missing_covariates", "A missing covariate value", options, empty=fill)
+        pick_one(source, "missing_covariates", "A missing covariate value", options, empty=fill)
 
 
-def show_file_choices(draft: Draft) -> None:
-    mapping = draft.read().mapping
+def show_file_choices(source: Source) -> None:
+    mapping = source.reading.mapping
     with st.expander("How the file is written"):
-        if draft.table is None and mapping.sheet:
-            st.button("Choose another sheet", on_click=draft.choose, args=("sheet", None))
+        if source.table is None and mapping.sheet:
+            st.button("Choose another sheet", on_click=rereading(Source.choosing, "sheet", None))
         for choice, (label, options) in _NOTATION.items():
-            pick_one(draft, choice, label, options, empty="From the file")
-        st.number_input(
-            "Row of the column names",
-            min_value=1,
-            max_value=limits.ROWS,
-            value=None,
-            placeholder="From the file",
-            **bound(draft, "header_row", mapping.header_row),
+            pick_one(source, choice, label, options, empty="From the file")
+        rows: dict[str, Any] = {
+            "min_value": 1,
+            "max_value": limits.ROWS,
+            "placeholder": "From the file",
+        }
+        show_choice(
+            st.number_input, "Row of the column names", "header_row", mapping.header_row, **rows
         )
-        st.text_input(
-            "Encoding",
-            placeholder="From the file, or a name such as cp1250",
-            **bound(draft, "encoding", mapping.encoding or "", lambda name: name or None),
-        )
-        pick_many(draft, "missing", "Also means missing", (), "Type one, such as 999", typed=True)
-        pick_many(draft, "not_missing", "Is not missing", (), "Type one, such as NA", typed=True)
+        hint, encoding = "From the file, or a name such as cp1250", mapping.encoding or ""
+        show_choice(st.text_input, "Encoding", "encoding", encoding, reopens=True, placeholder=hint)
+        pick_many(source, "missing", "Also means missing", (), "Type one, such as 999", typed=True)
+        pick_many(source, "not_missing", "Is not missing", (), "Type one, such as NA", typed=True)
 
 
-def show_saved_mapping(draft: Draft) -> None:
-    reading = draft.read()
+def show_saved_mapping(source: Source) -> None:
+    reading = source.reading
     with st.expander("Save or reuse this mapping"):
         st.download_button(
             "Save the mapping",
@@ -219,27 +205,16 @@ def show_saved_mapping(draft: Draft) -> None:
             "It holds your choices and no patient's data. Use it here on the next data cut, or "
             "with `semicomp analyze FILE --mapping mapping.json`."
         )
-        st.file_uploader(
-            "Use a saved mapping",
-            key=upload_key("mapping"),
-            on_change=_take,
-            args=(draft,),
-            max_upload_size=1,
-        )
-        if complaint := st.session_state.pop("data_mapping_complaint", None):
-            st.error(for_markdown(complaint))
+        session.take_file("Use a saved mapping", "mapping", _take, "mapping", max_upload_size=1)
+        session.show_refusal("mapping")
 
 
-def _take(draft: Draft) -> None:
-    if upload := taken_upload("mapping"):
-        try:
-            draft.use(load_mapping(upload[1]))
-        except InputError as error:
-            st.session_state["data_mapping_complaint"] = str(error)
+def _take(host: Host, file: File) -> None:
+    host.reread(Source.using, load_mapping(file[1]))
 
 
 def pick_one(
-    draft: Draft,
+    source: Source,
     choice: str,
     label: str,
     options: Sequence[str] | dict[str, str],
@@ -249,27 +224,28 @@ def pick_one(
 ) -> None:
     """`empty` names the option that leaves the choice open."""
     titles = dict(options) if isinstance(options, dict) else {name: name for name in options}
-    value = getattr(draft.read().mapping, choice)
+    value = getattr(source.reading.mapping, choice)
     value = (value[0] if value else None) if isinstance(value, tuple) else value
     if empty is not None:
         titles, value = {"": empty} | titles, value or ""
     if value is not None:
         titles.setdefault(value, value)
     # For a column, an empty text says that there is none. For anything else it reopens.
-    keep = (lambda chosen: chosen or None) if isinstance(options, dict) else (lambda chosen: chosen)
-    st.selectbox(
+    show_choice(
+        st.selectbox,
         label,
-        list(titles),
-        index=None if value is None else 0,
+        choice,
+        value,
+        reopens=isinstance(options, dict),
+        options=list(titles),
         format_func=lambda option: titles[option],
         placeholder="Choose",
         help=tip,
-        **bound(draft, choice, value, keep),
     )
 
 
 def pick_many(
-    draft: Draft,
+    source: Source,
     choice: str,
     label: str,
     options: Sequence[str],
@@ -278,30 +254,37 @@ def pick_many(
     typed: bool = False,
     tip: str | None = None,
 ) -> None:
-    chosen = list(getattr(draft.read().mapping, choice) or ())
-    st.multiselect(
+    chosen = list(getattr(source.reading.mapping, choice) or ())
+    show_choice(
+        st.multiselect,
         label,
-        list(dict.fromkeys([*options, *chosen])),
+        choice,
+        chosen,
+        options=list(dict.fromkeys([*options, *chosen])),
         placeholder=placeholder,
         accept_new_options=typed,
         select_all=False,
         help=tip,
-        **bound(draft, choice, chosen),
     )
 
 
-def bound(
-    draft: Draft, choice: str, value: object, keep: Callable[[Any], object] = lambda given: given
-) -> dict[str, Any]:
-    """The keywords that tie a widget to a choice."""
-    key = f"data_{choice}"
-    # Sending back a value that the widget has would undo a click made in the meantime.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: draft.choose(choice, keep(st.session_state[key]))}
+def show_choice(
+    widget: Callable[..., Any],
+    label: str,
+    choice: str,
+    value: object,
+    reopens: bool = False,
+    **more: Any,
+) -> None:
+    """If it `reopens`, an empty text leaves the choice to be proposed."""
+
+    def choose(host: Host, given: object) -> None:
+        host.reread(Source.choosing, choice, (given or None) if reopens else given)
+
+    session.show(widget, label, f"data_{choice}", value, choose, **more)
 
 
-def values_of(draft: Draft, column: str | None) -> list[str]:
-    if draft.table is None or column is None or column not in draft.table.cells:
+def values_of(source: Source, column: str | None) -> list[str]:
+    if source.table is None or column is None or column not in source.table.cells:
         return []
-    return levels(labels(draft.table, column, draft.read().mapping))[:_MOST_VALUES]
+    return levels(labels(source.table, column, source.reading.mapping))[:_MOST_VALUES]

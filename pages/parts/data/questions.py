@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.parts.data.draft import Draft
+from pages.parts.data.source import rereading
 from semicomp_core import Trial
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.trial import DAYS_PER_UNIT
+from semicomp_core.workspace.source import Source
 
 _KINDS = {"bad": "Bad, like a relapse", "good": "Good, like a recovery"}
 
@@ -25,10 +26,10 @@ def open_questions(trial: Trial) -> dict[str, tuple[str, dict[str, str]]]:
     return {choice: asked for choice, asked in questions.items() if getattr(trial, choice) is None}
 
 
-def ask_questions(draft: Draft, trial: Trial) -> None:
+def ask_questions(trial: Trial) -> None:
     for choice, (question, answers) in open_questions(trial).items():
         with st.container(key=f"question_{choice}", gap="xsmall"):
             st.info(for_markdown(question), icon=":material/help:")
             with st.container(horizontal=True):
                 for value, label in answers.items():
-                    st.button(label, on_click=draft.choose, args=(choice, value))
+                    st.button(label, on_click=rereading(Source.choosing, choice, value))

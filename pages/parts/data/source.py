@@ -1,59 +1,89 @@
-"""Where the trial comes from: an upload or a sample."""
+"""Where the trial comes from: an upload, a sample, or one that was left."""
+
+from collections.abc import Callable
 
 import streamlit as st
 
-from pages.parts.data.draft import Draft, current_draft, start_draft
+from pages.parts import session
+from pages.parts.navigation import go_to
 from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.workspace.source import File, Source, sample_upload
+from semicomp_core.workspace.tabs import Host
 
-MOST_UPLOAD_MB = limits.FILE_BYTES // 10**6
+_MOST_UPLOAD_MB = limits.FILE_BYTES // 10**6
 
 
 def choose_source(*, side_by_side: bool) -> None:
-    draft = current_draft()
-    upload, samples = st.columns([2, 3], gap="large") if side_by_side else (st, st)
-    upload.file_uploader(
-        f"Upload a trial: {READ_FORMATS}",
-        key=upload_key("trial"),
-        on_change=_take_upload,
-        max_upload_size=MOST_UPLOAD_MB,
+    source = session.tab().source
+    upload, samples = st.columns([2, 3], gap="large") if side_by_side else (st.container(),) * 2
+    with upload:
+        label = f"Upload a trial: {READ_FORMATS}"
+        session.take_file(label, "trial", _take_upload, max_upload_size=_MOST_UPLOAD_MB)
+    with samples:
+        session.show(
+            st.pills,
+            "Or pick a sample",
+            "sample",
+            source.upload.sample if source else None,
+            _take_sample,
+            options=list(SAMPLES),
+            format_func=lambda key: SAMPLES[key].name,
+            wrap=True,
+        )
+        with st.container(horizontal=True):
+            offer_way_back(most=3)
+
+
+def offer_way_back(most: int) -> None:
+    """To the files that this browser has left. A sample is one press away in any case."""
+    left = [(desk.id, desk.workspace.source) for desk in session.host().other_files]
+    files = [(key, one.upload.name) for key, one in left if one and not one.upload.sample]
+    for key, name in files[:most]:
+        label, icon = for_markdown(f"Back to {name}"), ":material/undo:"
+        st.button(
+            label, f"back_{key}", on_click=session.on(_go_back, key), type="tertiary", icon=icon
+        )
+
+
+def offer_keeping() -> None:
+    session.show(
+        st.checkbox,
+        "Keep this file on this computer",
+        "keep_file",
+        session.host().keeps_file,
+        Host.keep_file,
+        help="A refresh keeps it anyway, in memory. Tick this to keep it through a restart too. "
+        "The whole file is then stored, with any identifiers, until you untick this or delete "
+        "the meeting.",
     )
-    st.session_state["data_sample"] = draft.upload.sample if draft else None
-    samples.pills(
-        "Or pick a sample",
-        list(SAMPLES),
-        format_func=lambda key: SAMPLES[key].name,
-        wrap=True,
-        key="data_sample",
-        on_change=_take_sample,
-    )
 
 
-def upload_key(purpose: str) -> str:
-    return f"data_upload_{purpose}_{st.session_state.get('data_uploads', 0)}"
+def rereading(change: Callable[..., Source], *arguments: object) -> Callable[[], None]:
+    return session.on(Host.reread, change, *arguments)
 
 
-def taken_upload(purpose: str) -> tuple[str, bytes] | None:
-    """Copy an upload out and empty its widget, which would forget it at a change of page."""
-    upload = st.session_state.get(upload_key(purpose))
-    if upload is None:
-        return None
-    st.session_state["data_uploads"] = st.session_state.get("data_uploads", 0) + 1
-    return upload.name, upload.getvalue()
+def take_second_file(label: str, name: str, change: Callable[[Source, File], Source]) -> None:
+    def take(host: Host, file: File) -> None:
+        host.reread(change, file)
+
+    session.take_file(label, name, take, max_upload_size=_MOST_UPLOAD_MB)
 
 
-def _take_upload() -> None:
-    if upload := taken_upload("trial"):
-        start_draft(Draft(Upload(*upload, None, Mapping())))
+def _take_upload(host: Host, file: File) -> None:
+    host.choose(Upload(*file, None, Mapping()))
 
 
-def _take_sample() -> None:
-    if key := st.session_state["data_sample"]:
-        sample = SAMPLES[key]
-        words = {"progression_name": sample.event, "progression_is": "bad"}
-        choices = Mapping().with_choices(**sample.choices | words)
-        start_draft(Draft(Upload(sample.name, None, key, choices)))
-        st.session_state["sample_picked"] = True
+def _take_sample(host: Host, key: str | None) -> None:
+    if key:
+        host.choose(sample_upload(key))
+        go_to("explore")  # A sample's reading needs no checking.
+
+
+def _go_back(host: Host, meeting_id: str) -> None:
+    host.open(meeting_id)
+    go_to("data")

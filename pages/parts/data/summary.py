@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from pages.parts import session
 from pages.parts.blinding import withheld
-from pages.parts.data.draft import Draft
+from pages.parts.data.source import rereading
 from pages.parts.display import show_figure, show_table
-from pages.parts.memoization import remembered
 from semicomp_core import Trial, model_free_tau
 from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
 from semicomp_core.figures import kaplan_meier_figure
@@ -19,9 +19,12 @@ from semicomp_core.reading.problems import Problem
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import as_text
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows
 from semicomp_core.sentences.names import arm_name
 from semicomp_core.trial import as_recorded
+from semicomp_core.workspace.source import Source
+from semicomp_core.workspace.tabs import Tab
 
 _MOST_ROWS = 200
 _MOST_COLUMNS = 100
@@ -58,6 +61,10 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
 def _show_model_free_tau(trial: Trial) -> None:
     st.subheader(f"Risk of {for_markdown(as_recorded(trial))}, with no model")
     if withheld():
+        return
+    if not session.workspace().meeting.results_seen:
+        st.button("Show τ with no model", on_click=session.on(Tab.see_results))
+        st.caption("This is a result. If there is a time of main interest, fix it above first.")
         return
     table = remembered(trial, model_free_tau, DEFAULT_RHOS[1], None)
     if (supported := table[table["supported"]]).empty:
@@ -107,7 +114,7 @@ def _bullets(lines: Sequence[str]) -> str:
     return "\n".join(f"- {for_markdown(line)}" for line in lines)
 
 
-def show_problems(draft: Draft, problems: list[Problem]) -> None:
+def show_problems(source: Source, problems: list[Problem]) -> None:
     st.subheader(f"{counted(len(problems), 'thing')} to settle")
     for number, problem in enumerate(problems):
         with st.container(key=f"problem_{number}", gap="xsmall"):
@@ -118,12 +125,11 @@ def show_problems(draft: Draft, problems: list[Problem]) -> None:
                         for_markdown(remedy.label),
                         key=f"remedy_{number}_{position}_{remedy.flag}",
                         wrap=True,
-                        on_click=draft.choose,
-                        args=(remedy.name, remedy.value),
+                        on_click=rereading(Source.choosing, remedy.name, remedy.value),
                     )
-                if problem.rows and draft.table is not None:
+                if problem.rows and source.table is not None:
                     with st.popover("Show the rows", type="tertiary", key=f"rows_{number}"):
-                        show_rows(draft.table, problem.rows)
+                        show_rows(source.table, problem.rows)
 
 
 def show_rows(table: Table, rows: tuple[int, ...] | None = None) -> None:

@@ -1,111 +1,138 @@
 """The prior on ρ that the meeting settles on."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.display import show_figure, show_sentence
+from pages.parts import session
+from pages.parts.answers.plain import findings
+from pages.parts.display import show_figure
 from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior
-from semicomp_core.estimands.grids import DEFAULT_RHOS
+from semicomp_core.estimands.beliefs import MEETING, Agreement
 from semicomp_core.figures.beliefs import rho_prior_figure
+from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.beliefs import outdated_agreement, pool_weights
-from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.beliefs import belief_source, pool_weights
 from semicomp_core.sentences.explanation import pairs_in_words
 from semicomp_core.sentences.names import belief_in_words
+from semicomp_core.workspace.tabs import Tab
 
 _POOL, _UNIFORM, _BETA = "The experts' pool", "Uniform", "Scaled beta"
+
+
+class _Draft(NamedTuple):
+    """Once the host has touched any part of it, no part follows the experts' ranges."""
+
+    kind: str
+    ends: tuple[float, float]
+    a: float
+    b: float
+
+    def prior(self, minutes: Minutes) -> RhoPrior:
+        if self.kind == _POOL:
+            return RhoPrior.pool(minutes.experts)
+        return RhoPrior.beta(*self.ends, *((self.a, self.b) if self.kind == _BETA else (1.0, 1.0)))
 
 
 def show_agreement(result: Result | None) -> None:
     """It shows no result for a prior until that is agreed, so that nobody shops for one."""
     st.subheader("The agreed prior on ρ")
-    agreed = meeting.minutes().agreed
+    minutes = session.workspace().minutes
     with st.container(key="agreed"):
-        if agreed:
-            _show_agreed(agreed, result)
+        if minutes.agreed:
+            _show_agreed(minutes, minutes.agreed)
         else:
             st.caption(
                 "Nothing is agreed yet. Until then the results use the experts' pool or, with "
                 "no experts, the paper's range."
             )
-    if not meeting.is_guest():
-        _offer_priors(agreed)
-    elif agreed:
-        show_figure(rho_prior_figure(agreed), "rho_prior", of_results=False)
+        for caution in session.workspace().cautions:
+            st.warning(for_markdown(caution))
+        if minutes.agreed and result:
+            st.markdown(for_markdown(findings().conclusion))
+            link_to("explore", "See the answer")
+    if not session.is_guest():
+        _offer_priors(minutes)
+    elif minutes.agreed:
+        show_figure(rho_prior_figure(minutes.agreed), "rho_prior", of_results=False)
 
 
-def _show_agreed(agreed: RhoPrior, result: Result | None) -> None:
-    pairs = pairs_in_words(agreed.lower, agreed.upper)
-    words = f"{belief_in_words(agreed)}, or {pairs} in 100."
-    if outdated := _outdated():
-        st.warning(for_markdown(f"No longer agreed: {words} {outdated} Agree on it again."))
+def _show_agreed(minutes: Minutes, agreed: RhoPrior) -> None:
+    pairs = f"{pairs_in_words(agreed.lower, agreed.upper)} in 100"
+    stands = minutes.agreement == _agreement(minutes, agreed)
+    if stands and minutes.agreed_covariates == _covariates():
+        st.success(f"Agreed: {belief_in_words(agreed)}, or {pairs}.", icon=":material/done:")
     else:
-        st.success(f"Agreed: {words}", icon=":material/done:")
-    if meeting.minutes().agreed_covariates is None:
-        st.caption("It is not recorded for which covariates this was agreed.")
-    experts = meeting.minutes().experts
-    if len(agreed.parts) > 1 and not (experts and agreed == RhoPrior.pool(experts)):
-        st.warning("The experts' ranges have changed since this pool was agreed.")
-    if result:
-        show_sentence(result, conclusion(result, agreed.lower, agreed.upper))
-        link_to("explore", "See the answer")
+        st.info(f"{belief_source(minutes, agreed)} That is {pairs}.")
 
 
-def _outdated() -> str | None:
-    return outdated_agreement(meeting.minutes().agreed_covariates, meeting.covariates())
-
-
-def _offer_priors(agreed: RhoPrior | None) -> None:
-    minutes = meeting.minutes()
+def _offer_priors(minutes: Minutes) -> None:
     controls, picture = st.columns(2, gap="large")
     with controls:
-        prior = _choose_prior(agreed)
+        prior = _choose_prior(minutes)
+        now = minutes.with_agreement(_agreement(minutes, prior), _covariates())
         with st.container(horizontal=True):
+            agree = session.on(_agree, minutes, _agreement(minutes, prior), _covariates())
             st.button(
-                "Agree on this prior",
-                type="primary",
-                disabled=(prior, meeting.covariates()) == (agreed, minutes.agreed_covariates),
-                on_click=st.session_state.update,
-                kwargs={"agreeing": True},
+                "Agree on this prior", type="primary", disabled=now == minutes, on_click=agree
             )
-            if agreed:
-                st.button("Withdraw the agreement", on_click=meeting.set_agreed, args=(None,))
-    # Not in the callback: a click can arrive together with a change to the controls.
-    if st.session_state.pop("agreeing", False):
-        meeting.set_agreed(prior)
-        st.rerun()
+            if minutes.agreed:
+                withdraw = session.on(Tab.record, Minutes.with_agreement, None)
+                st.button("Withdraw the agreement", on_click=withdraw)
     with picture:
         show_figure(rho_prior_figure(prior), "rho_prior", of_results=False)
 
 
-def _choose_prior(agreed: RhoPrior | None) -> RhoPrior:
-    """The controls have no keys, so they start afresh whenever their starting point changes."""
-    pool = RhoPrior.pool(meeting.minutes().experts) if meeting.minutes().experts else None
-    start = agreed or pool or RhoPrior.uniform(min(DEFAULT_RHOS), max(DEFAULT_RHOS))
-    is_beta = start.parts[0][2:] != (1, 1)
-    kind = st.segmented_control(
-        "Shape",
-        [_POOL, _UNIFORM, _BETA] if pool else [_UNIFORM, _BETA],
-        default=_POOL if start == pool else _BETA if is_beta else _UNIFORM,
-        required=True,
-    )
-    if pool and kind == _POOL:
-        weights = pool_weights(meeting.minutes().experts)
+def _agreement(minutes: Minutes, prior: RhoPrior) -> Agreement:
+    question = session.workspace().meeting.question
+    return Agreement(prior, MEETING, minutes.experts, question and question[:2])
+
+
+def _covariates() -> tuple[str, ...] | None:
+    question = session.workspace().meeting.question
+    return question and question.covariates
+
+
+def _agree(tab: Tab, seen: Minutes, shown: Agreement, covariates: tuple[str, ...] | None) -> None:
+    """On the ranges that were `seen`. The click may come with a change to the draft."""
+    agreement = replace(shown, prior=_draft(tab, seen).prior(seen))
+    tab.record(Minutes.with_agreement, agreement, covariates)
+
+
+def _draft(tab: Tab, minutes: Minutes) -> _Draft:
+    start = minutes.rho_prior
+    shapes, ends = start.parts[0][2:], (round(float(start.lower), 2), round(float(start.upper), 2))
+    ranges = minutes.agreement.ranges if minutes.agreement else minutes.experts
+    is_pool = len(start.parts) > 1 or (ranges and start == RhoPrior.pool(ranges))
+    kind = _POOL if is_pool else _UNIFORM if shapes == (1, 1) else _BETA
+    a, b = map(float, shapes if kind == _BETA else (2, 2))
+    draft: _Draft = tab.drafts.get("prior", _Draft(kind, ends, a, b))
+    return draft._replace(kind=_UNIFORM) if draft.kind == _POOL and not minutes.experts else draft
+
+
+def _choose_prior(minutes: Minutes) -> RhoPrior:
+    draft = _draft(session.tab(), minutes)
+
+    def show(widget: Callable[..., Any], label: str, part: str, **more: Any) -> None:
+        def keep(tab: Tab, value: Any) -> None:
+            tab.draft("prior", _draft(tab, minutes)._replace(**{part: value}))
+
+        session.show(widget, label, f"prior_{part}", getattr(draft, part), keep, **more)
+
+    kinds = [_POOL, _UNIFORM, _BETA] if minutes.experts else [_UNIFORM, _BETA]
+    show(st.segmented_control, "Shape", "kind", options=kinds, required=True)
+    if draft.kind == _POOL:
+        weights = pool_weights(minutes.experts)
         st.caption(for_markdown(f"{weights} Each weight is spread evenly over its range."))
-        return pool
-    ends = (round(float(start.lower), 2), round(float(start.upper), 2))
-    lower, upper = st.slider("Range of ρ", -1.0, 1.0, ends, 0.01)
-    st.caption(f"That is {pairs_in_words(lower, upper)} in 100.")
-    if kind == _UNIFORM:
-        return RhoPrior.uniform(lower, upper)
-    with st.container(horizontal=True):
-        a, b = (
-            st.number_input(label, 0.1, 1000.0, float(shape), 0.5, "%g")
-            for label, shape in zip(
-                ("Shape a (pulls ρ up)", "Shape b (pulls ρ down)"),
-                start.parts[0][2:] if is_beta else (2, 2),
-                strict=True,
-            )
-        )
-    return RhoPrior.beta(lower, upper, a, b)
+    else:
+        show(st.slider, "Range of ρ", "ends", min_value=-1.0, max_value=1.0, step=0.01)
+        st.caption(f"That is {pairs_in_words(*draft.ends)} in 100.")
+    if draft.kind == _BETA:
+        scale = {"min_value": 0.1, "max_value": 1000.0, "step": 0.5, "format": "%g"}
+        with st.container(horizontal=True):
+            show(st.number_input, "Shape a (pulls ρ up)", "a", **scale)
+            show(st.number_input, "Shape b (pulls ρ down)", "b", **scale)
+    return draft.prior(minutes)

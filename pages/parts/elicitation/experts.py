@@ -5,36 +5,35 @@ import math
 import pandas as pd
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.display import show_figure, show_sentence, show_table
 from pages.parts.focus import choose_reported_time
-from pages.parts.memoization import remembered
 from semicomp_core import Expert, Result, RhoPrior
-from semicomp_core.analysis.beliefs import kappa_span
+from semicomp_core.estimands.beliefs import kappa_span
 from semicomp_core.figures.beliefs import beliefs, experts_figure, ranges_figure
+from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.beliefs import (
     covariates_in_words,
     kappa_range_in_words,
-    outdated_ranges,
     pool_weights,
 )
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import hedged, tau_sentence
 from semicomp_core.sentences.explanation import pairs_in_words
 from semicomp_core.sentences.names import rho_range
+from semicomp_core.workspace.tabs import Tab
 
 
 def show_experts(result: Result | None) -> None:
     """With no result, it shows the ranges alone."""
-    experts = meeting.minutes().experts
+    experts = session.workspace().minutes.experts
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("The experts' ranges")
-        if not meeting.is_guest():
+        if not session.is_guest():
             _offer_removal(experts)
         time = choose_reported_time(result) if result else None
-    if outdated := outdated_ranges(experts, meeting.covariates()):
-        st.warning(for_markdown(f"{outdated} Ask for those ranges again."))
     if len(experts) > 1:
         st.caption(for_markdown(pool_weights(experts)))
     if result and time is not None:
@@ -79,12 +78,11 @@ def _conclusions(result: Result, experts: tuple[Expert, ...]) -> list[str]:
 
 def _offer_removal(experts: tuple[Expert, ...]) -> None:
     with st.popover("Remove a range", icon=":material/delete:"):
-        for place, expert in enumerate(experts):
+        for expert in dict.fromkeys(experts):
             st.button(
                 for_markdown(f"{expert.name}, {pairs_in_words(expert.lower, expert.upper)}"),
-                key=f"remove_expert_{place}",
-                on_click=meeting.remove_expert,
-                args=(expert,),
+                key=f"remove_expert_{hash(expert)}",
+                on_click=session.on(Tab.record, Minutes.without_range, expert),
                 type="tertiary",
                 icon=":material/close:",
             )

@@ -1,25 +1,27 @@
 """The clinical questions about ρ and κ, their sliders with scatters, and the form for an answer."""
 
 from collections.abc import Callable
-from functools import cache, partial
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import show_kappa_meaning
 from pages.parts.display import scripted
 from pages.parts.navigation import link_to
-from semicomp_core import Expert, InputError
-from semicomp_core.analysis.beliefs import (
+from semicomp_core import Expert
+from semicomp_core.estimands.beliefs import (
     MOST_NAME_LENGTH,
     MOST_REASON_LENGTH,
     concordance,
     paired_survival,
 )
+from semicomp_core.meetings.meeting import Question
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
 from semicomp_core.sentences.names import rho_range, trial_names
+from semicomp_core.workspace.tabs import Tab
 
 _PATIENTS = 150
 
@@ -39,8 +41,8 @@ _KAPPA = _Scale("kappa_pairs", "κ", (10, 90), (10, 90), explanation.kappa_of_pa
 
 
 def ask_expert() -> None:
-    asked = meeting.question()
-    control, treatment = asked[:2] if asked else trial_names(None)[:2]
+    asked = session.workspace().meeting.question
+    control, treatment, event = (*asked[:2], asked.event) if asked else trial_names(None)
     with st.container(key="answer", gap="xxsmall"):
         st.markdown(f"**{for_markdown(explanation.pairs_question(control, treatment))}**")
         similar = (
@@ -54,9 +56,9 @@ def ask_expert() -> None:
         _show_pairs(_RHO, f"Longer life on {control}", f"Longer life on {treatment}")
         st.caption("Each dot is a simulated patient, ranked among similar ones under each arm.")
         between = st.container()
-        asked_twice = _ask_about_kappa()
+        asked_twice = _ask_about_kappa(event)
     with form:
-        _show_form()
+        _show_form(asked)
     # They are about ρ, and must not seem to answer the second question.
     with between if asked_twice else st.container():
         _show_examples()
@@ -69,12 +71,10 @@ def _show_examples() -> None:
     st.caption("Both examples are the paper's. It expects more than 50 in most settings.")
 
 
-def _ask_about_kappa() -> bool:
-    own = meeting.own_range()
-    st.session_state.setdefault("answers_kappa", bool(own and own.kappa))
-    if not st.toggle("Answer a second question, about κ", key="answers_kappa"):
+def _ask_about_kappa(event: str) -> bool:
+    start = _start(session.tab().own_range)["answers_kappa"]
+    if not session.drafted(st.toggle, "Answer a second question, about κ", "answers_kappa", start):
         return False
-    event = asked.event if (asked := meeting.question()) else trial_names(None)[2]
     st.markdown(f"**{for_markdown(explanation.kappa_question(event))}**")
     _show_pairs(_KAPPA, f"Later {event}", "Longer life, other arm")
     st.caption(
@@ -86,44 +86,61 @@ def _ask_about_kappa() -> bool:
     return True
 
 
-def _show_form() -> None:
-    own = meeting.own_range()
-    if own and "expert_name" not in st.session_state:
-        st.session_state.update(expert_name=own.name, expert_reason=own.reason)
-    with st.form("expert", enter_to_submit=False):
-        st.text_input(
-            "Name or role", key="expert_name", max_chars=MOST_NAME_LENGTH, placeholder="Oncologist"
+def _show_form(asked: Question | None) -> None:
+    own = session.tab().own_range
+    start = _start(own)
+    with st.container(border=True):
+        more = {"max_chars": MOST_NAME_LENGTH, "placeholder": "Oncologist"}
+        session.drafted(st.text_input, "Name or role", "expert_name", start["expert_name"], **more)
+        reason, most = start["expert_reason"], MOST_REASON_LENGTH
+        session.drafted(st.text_area, "Why this range?", "expert_reason", reason, max_chars=most)
+        label, add = (
+            "Change my range" if own else "Add this range",
+            session.on(_add, asked, place="expert"),
         )
-        st.text_area("Why this range?", key="expert_reason", max_chars=MOST_REASON_LENGTH)
-        label = "Change my range" if own else "Add this range"
-        st.form_submit_button(label, type="primary", on_click=_add, args=(meeting.covariates(),))
-        if refusal := st.session_state.pop("expert_refusal", None):
-            st.error(for_markdown(refusal))
+        st.button(label, type="primary", on_click=add)
+        session.show_refusal("expert")
     if own:
         st.success(f"Your range is {_in_words(own)}.")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Withdraw my range", on_click=meeting.withdraw_own_range)
+            st.button("Withdraw my range", on_click=session.on(Tab.withdraw_range))
             link_to("explore", "See the results")
-    elif not meeting.is_guest():
+    elif not session.is_guest():
         st.caption("A name that is given again replaces its earlier range.")
 
 
-def _add(covariates: tuple[str, ...] | None) -> None:
-    """`covariates` are those that the question named. What was typed stays if it is refused."""
-    state = st.session_state
-    lower, upper = _values(_RHO)
-    kappa = _values(_KAPPA) if state.get("answers_kappa") else None
-    name, reason = state["expert_name"].strip(), state["expert_reason"].strip()
-    before = len(meeting.minutes().experts)
-    try:
-        meeting.give_range(expert := Expert(name, lower, upper, reason, covariates, kappa))
-    except InputError as error:
-        state["expert_refusal"] = str(error)
-        return
-    if not meeting.is_guest():
-        state["expert_name"] = state["expert_reason"] = ""
-    verb = "Added" if len(meeting.minutes().experts) > before else "Replaced the range of"
-    st.toast(for_markdown(f"{verb} {name}: {_in_words(expert)}."))
+def _start(own: Expert | None) -> dict[str, Any]:
+    """Where each field stands until it has a draft."""
+    ranges = {_RHO: own and (own.lower, own.upper), _KAPPA: own and own.kappa}
+    return {
+        "expert_name": own.name if own else "",
+        "expert_reason": own.reason if own else "",
+        "answers_kappa": bool(own and own.kappa),
+    } | {
+        scale.key: [round(100 * concordance(end)) for end in ends] if ends else list(scale.start)
+        for scale, ends in ranges.items()
+    }
+
+
+def _add(tab: Tab, asked: Question | None) -> None:
+    """The range is for the question as it was `asked`. What was typed stays if it is refused."""
+    given = _start(tab.own_range) | tab.drafts
+    rho, kappa = (tuple(map(scale.value_of, given[scale.key])) for scale in (_RHO, _KAPPA))
+    expert = Expert(
+        given["expert_name"].strip(),
+        rho[0],
+        rho[1],
+        given["expert_reason"].strip(),
+        covariates=asked and asked.covariates,
+        kappa=(kappa[0], kappa[1]) if given["answers_kappa"] else None,
+        arms=asked and asked[:2],
+    )
+    before = len(tab.workspace.minutes.experts)
+    tab.give_range(expert)
+    for name in () if tab.guest else ("expert_name", "expert_reason"):
+        tab.draft(name, "")
+    verb = "Added" if len(tab.workspace.minutes.experts) > before else "Replaced the range of"
+    st.toast(for_markdown(f"{verb} {expert.name}: {_in_words(expert)}."))
 
 
 def _in_words(expert: Expert) -> str:
@@ -134,32 +151,18 @@ def _in_words(expert: Expert) -> str:
 
 
 def _show_pairs(scale: _Scale, across: str, upward: str) -> None:
+    answer = (_start(session.tab().own_range) | session.tab().drafts)[scale.key]
+    key = session.bind(scale.key, answer).key
+    report = session.reporter(scale.key, lambda tab, ends: tab.draft(scale.key, ends))
+
+    def keep() -> None:
+        ends = st.session_state[key].get("answer")
+        if isinstance(ends, list) and len(ends) == 2 and all(end in range(101) for end in ends):
+            report(sorted(map(int, ends)))
+
     labels = {"symbol": scale.symbol, "limits": scale.limits, "titles": [across, upward]}
-    scripted("pairs", __file__)(
-        key=scale.key,
-        data={"answer": _answer(scale), **labels, **_scatters(scale)},
-        on_answer_change=partial(_keep_answer, scale),
-    )
-
-
-def _answer(scale: _Scale) -> tuple[int, int]:
-    """The fewest and the most pairs in 100, where the sliders were last released."""
-    own = meeting.own_range()
-    given = own and (own.kappa if scale is _KAPPA else (own.lower, own.upper))
-    start = [round(100 * concordance(end)) for end in given] if given else scale.start
-    fewest, most = st.session_state.get(f"{scale.key}_answer", start)
-    return fewest, most
-
-
-def _values(scale: _Scale) -> tuple[float, float]:
-    lower, upper = map(scale.value_of, _answer(scale))
-    return lower, upper
-
-
-def _keep_answer(scale: _Scale) -> None:
-    ends = st.session_state[scale.key].get("answer")
-    if isinstance(ends, list) and len(ends) == 2 and all(end in range(101) for end in ends):
-        st.session_state[f"{scale.key}_answer"] = tuple(sorted(map(int, ends)))
+    data = {"answer": answer, **labels, **_scatters(scale)}
+    scripted("pairs", __file__)(key=key, data=data, on_answer_change=keep)
 
 
 @cache

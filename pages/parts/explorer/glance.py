@@ -1,25 +1,25 @@
 """The answer, the two plots and the sliders, in one window."""
 
 from pathlib import Path
+from time import monotonic
 
 import streamlit as st
 
-from pages.parts import meeting
+from pages.parts import session
 from pages.parts.answers.kappa import make_ready, show_kappa_control, show_tipping_sentence
 from pages.parts.answers.plain import show_plain_answer
 from pages.parts.explorer.earlier import offer_earlier_fits
 from pages.parts.explorer.plots import show_plots, tau_at_every_rho
 from pages.parts.explorer.rho_card import show_rho_card
-from pages.parts.fitting import controls, history, notices
-from pages.parts.fitting.request import LEAD, wanted_fits
-from pages.parts.fitting.shown import Fitting, catch_up
+from pages.parts.fitting import controls, notices
 from pages.parts.focus import rho_in_view, slide_time, time_in_view
 from pages.parts.heading import Heading
-from pages.parts.memoization import remembered
 from semicomp_core import Result, Trial
-from semicomp_core.analysis.previews import rough_result, slow_for_kappa
+from semicomp_core.analysis.estimates import Estimates, under
+from semicomp_core.analysis.previews import Preview, preview_of, slow_for_kappa
 from semicomp_core.models.registry import models_behind
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.runtime.threads import RIGHT_OF_WAY
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
 from semicomp_core.sentences.timing import timing_label
@@ -30,12 +30,13 @@ _SECONDS_TO_DRAW = 1.0
 
 
 def show_glance(heading: Heading) -> None:
-    trial, fitting = heading.trial, catch_up(heading.trial, _PATIENCE)
-    preview = fitting.preview and fitting.preview.for_trial(trial)
-    finished = fitting.shown.results[0] if fitting.shown and not preview else None
-    if preview:
-        history.note_preview(preview, wanted_fits(trial)[LEAD])
-    reference = None if meeting.is_guest() else _reference(trial, finished)
+    trial, latest = heading.trial, _latest_preview()
+    workspace, preview = session.workspace(), latest and latest.for_trial(trial)
+    assumptions = workspace.assumptions
+    finished = None if preview else next(iter(workspace.results), None)
+    reference = workspace.reference_for(finished) or workspace.rough_reference
+    if preview or finished:
+        session.tab().see_results(preview)
     st.html(Path(__file__).with_suffix(".css"))
     with st.container(horizontal=True, key="glance", gap="medium"):
         stage = st.container(key="stage", gap="xsmall")
@@ -46,20 +47,24 @@ def show_glance(heading: Heading) -> None:
         with fold:
             show_kappa_control(trial)
         timing = st.container()
-        if not meeting.is_guest():
+        if not session.is_guest():
             _show_fit_controls(trial, preview or finished)
     fits = [fit for fit in (preview or finished, reference) if fit]
-    slow = [fit for fit in fits if any(meeting.focus().kappa) and slow_for_kappa(fit)]
+    slow = [fit for fit in fits if any(assumptions.kappa) and slow_for_kappa(fit)]
     if slow:
         RIGHT_OF_WAY.claim(_SECONDS_TO_DRAW)
+
+    def drawn(fit: Estimates) -> Estimates:
+        """From a few of its draws, if all of them would take long."""
+        return under(remembered(fit, preview_of) if fit in slow else fit, assumptions)
+
     with stage:
         if fit := preview or finished:
-            time, rough = time_in_view(fit), bool(preview) or fit in slow
-            result = _drawn(fit, slow)
-            show_plain_answer(result, time, preview=rough)
-            show_plots(result, reference and _drawn(reference, slow), time, preview=rough)
+            time, curves = time_in_view(fit), drawn(fit)
+            show_plain_answer(curves, time)
+            show_plots(curves, reference and drawn(reference), time)
             with card:
-                show_rho_card(result, tau_at_every_rho(result), time, preview=rough)
+                show_rho_card(curves, tau_at_every_rho(curves), time)
             with timing:
                 slide_time(fit)
         else:
@@ -67,8 +72,9 @@ def show_glance(heading: Heading) -> None:
         with st.container(key="status", horizontal=True, vertical_alignment="center"):
             status = st.container(gap="xxsmall")
             with status:
-                _show_status(trial, fitting, finished, None if slow else reference)
-            if not meeting.is_guest():
+                _show_status(preview or finished, None if slow else reference)
+                notices.show_progress(previews=[latest] if session.tab().lead_run else [])
+            if not session.is_guest():
                 offer_earlier_fits(trial, finished)
     if finished:
         with heading.row:
@@ -76,65 +82,57 @@ def show_glance(heading: Heading) -> None:
     # Last, so that the page is drawn and can be used meanwhile.
     if finished and (fold.open or slow):
         with status:
-            previews = [remembered(fit, rough_result) for fit in fits if slow_for_kappa(fit)]
-            make_ready(*previews, *fits)
+            make_ready(*(remembered(fit, preview_of) for fit in fits if slow_for_kappa(fit)), *fits)
             if not slow:
-                show_tipping_sentence(finished, time)
+                show_tipping_sentence(time)
         if slow:
             st.rerun()
 
 
-def _drawn(fit: Result, slow: list[Result]) -> Result:
-    """At the κ in view, from a few of its draws if all of them would take long."""
-    return meeting.at_kappa(remembered(fit, rough_result) if fit in slow else fit)
+def _latest_preview() -> Preview | None:
+    """Drawing a page before a new fit's first curves would only take the cores from them."""
+    if (run := session.tab().lead_run) is None:
+        return None
+    while not (run.preview or run.finished.wait(0.01)) and monotonic() < run.asked + _PATIENCE:
+        pass
+    return run.preview
 
 
-def _reference(trial: Trial, finished: Result | None) -> Result | None:
-    first = history.unfinished(trial)
-    rough = first.preview if first and first.asked != wanted_fits(trial).get(LEAD) else None
-    return history.reference_for(trial, finished) or rough
-
-
-def _show_fit_controls(trial: Trial, on_show: Result | None) -> None:
+def _show_fit_controls(trial: Trial, on_show: Estimates | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         controls.show_model_choice()
         with st.popover("Sampler", key="sampler"):
             controls.show_run_fields()
-    candidates = models_behind(controls.choice("model"))
+    candidates = models_behind(session.workspace().controls["model"])
     model = on_show.settings.model if on_show else None
     with st.container(key="sliders", gap="xxsmall"):
         controls.show_prior_sliders(trial, model if model in candidates else candidates[0])
 
 
-def _show_status(
-    trial: Trial, fitting: Fitting, finished: Result | None, reference: Result | None
-) -> None:
-    shown = fitting.shown if finished else None
-    if finished and shown and shown.outdated_by():
-        st.markdown(for_markdown(f"These curves are still those of {fit_in_words(finished)}."))
-    elif finished and shown:
-        chosen = ", chosen for this trial" if finished.model_choice else ""
-        words = f"**{for_markdown(fit_in_words(finished))}**{chosen}."
-        if finished.diagnostics().converged:
+def _show_status(fit: Estimates | None, reference: Estimates | None) -> None:
+    if isinstance(fit, Result) and session.workspace().outdated_by:
+        st.markdown(for_markdown(f"These curves are still those of {fit_in_words(fit)}."))
+    elif isinstance(fit, Result):
+        chosen = ", chosen for this trial" if fit.model_choice else ""
+        words = f"**{for_markdown(fit_in_words(fit))}**{chosen}."
+        if fit.diagnostics().converged:
             words += " The chains have converged."
-        st.markdown(f"{words} {for_markdown(_movement(trial, finished, reference))}")
-        lead_alone = shown._replace(results=(finished,))
-        notices.show_convergence(lead_alone, busy=bool(fitting.waiting), reassure=False)
-    elif fitting.preview:
+        st.markdown(f"{words} {for_markdown(_movement(fit, reference))}")
+        notices.show_convergence([fit], reassure=False)
+    elif fit:
         gap = " A gap to the dashed reference may be no more than that." if reference else ""
         st.markdown(f"**Preview.** These curves come from few draws, and are noisy.{gap}")
-    notices.show_progress(fitting, with_previews=True)
 
 
-def _movement(trial: Trial, result: Result, reference: Result | None) -> str:
-    if reference is None:
-        return ""
-    if (first := history.unfinished(trial)) and first.preview is reference:
-        return "The dashed reference is still a preview, so a gap to it may be noise."
-    before, after = map(meeting.at_kappa, (reference, result))
+def _movement(result: Result, reference: Estimates | None) -> str:
+    if not isinstance(reference, Result):
+        rough = "The dashed reference is still a preview, so a gap to it may be noise."
+        return rough if reference else ""
+    trial, caution = result.trial, ""
+    before, after = (under(fit, session.workspace().assumptions) for fit in (reference, result))
     moved = movement_in_words(before, after, rho_in_view(), time_in_view(result))
-    other = set(reference.trial.covariate_names) != set(trial.covariate_names)
-    caution = " Its covariates differ, and so does the meaning of ρ." if other else ""
+    if set(reference.trial.covariate_names) != set(trial.covariate_names):
+        caution = " Its covariates differ, and so does the meaning of ρ."
     if reference.trial.progression_timing != trial.progression_timing:
         caution += f" It answers another question: {timing_label(reference.trial)}."
     return f"The dashed reference is {fit_in_words(reference)}.{caution} {moved}"

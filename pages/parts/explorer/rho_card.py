@@ -10,36 +10,38 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.parts import session
 from pages.parts.display import scripted
-from pages.parts.focus import RHOS, move_focus, moves_from_elsewhere, rho_in_view, set_rho
-from semicomp_core import Result
+from pages.parts.focus import RHOS, rho_in_view, set_rho
+from semicomp_core.analysis.estimates import Estimates
+from semicomp_core.analysis.previews import Preview
 from semicomp_core.number_formats import chance, interval, ratio
 from semicomp_core.sentences.names import arm_name, kappa_clause, rho_in_words
 from semicomp_core.trial import rounded_time
 
 
-def show_rho_card(result: Result, table: pd.DataFrame, time: float, *, preview: bool) -> None:
+def show_rho_card(result: Estimates, table: pd.DataFrame, time: float) -> None:
     """`table` is from `Result.tau`, at every ρ of the slider."""
     rho, rows = rho_in_view(), table[table["time"] == time].to_dict("records")
-    scripted("rho_card", __file__)(
-        key="rho_card",
-        data={
-            "position": RHOS.index(rho),
-            "moves": moves_from_elsewhere("rho_card", rho),
-            "frames": [tau_text(result, row, preview=preview) for row in rows],
-        },
-        on_release_change=_keep_rho,
-    )
+    binding, report = session.bind("rho_card", rho), session.reporter("rho_card", set_rho)
+
+    def keep() -> None:
+        release = st.session_state["rho_card"].get("release")
+        if isinstance(release, dict) and release.get("position") in range(len(RHOS)):
+            report(RHOS[int(release["position"])])
+
+    frames = [tau_text(result, row) for row in rows]
+    data = {"position": RHOS.index(rho), "moves": binding.key, "frames": frames}
+    scripted("rho_card", __file__)(key="rho_card", data=data, on_release_change=keep)
 
 
-def tau_text(
-    result: Result, row: Mapping[Hashable, Any], *, preview: bool = False
-) -> dict[str, str]:
+def tau_text(result: Estimates, row: Mapping[Hashable, Any]) -> dict[str, str]:
     """Plain text for one row of `Result.tau`. Where τ is not supported it gives no number."""
+    rough = " (preview)" if isinstance(result, Preview) else ""
     trial = result.trial
     common = {
         "rho": rho_in_words(row["rho"]),
-        "heading": f"τ at {rounded_time(trial, row['time'])}{' (preview)' if preview else ''}",
+        "heading": f"τ at {rounded_time(trial, row['time'])}{rough}",
         "stratum": chance(row["stratum"]),
     }
     if not row["supported"]:
@@ -52,9 +54,3 @@ def tau_text(
         "sentence": f"The risk of {trial.progression_name} on {arm_name(trial.treatment)} over "
         f"that on {arm_name(trial.control)}{kappa_clause(result)}.",
     }
-
-
-def _keep_rho() -> None:
-    release = st.session_state["rho_card"].get("release")
-    if isinstance(release, dict) and release.get("position") in range(len(RHOS)):
-        move_focus("rho_card", RHOS[int(release["position"])], set_rho)

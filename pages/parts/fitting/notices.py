@@ -1,28 +1,25 @@
 """What a reader must know of the fits on a page: progress, convergence, warnings and ranking."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 import streamlit as st
 
-from pages.parts.fitting.controls import chosen_settings
-from pages.parts.fitting.request import REFERENCE, Request, ask_again, request_run_on
-from pages.parts.fitting.shown import Fitting, Shown, stop
-from pages.parts.memoization import remembered
-from pages.parts.sharing.visitor import is_guest
+from pages.parts import session
 from semicomp_core import InputError, Result
+from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.result import rank_results
-from semicomp_core.jobs.fit_queue import shared_queue
-from semicomp_core.models.registry import on_offer
+from semicomp_core.jobs.fit_queue import Run, shared_queue
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.comparison import ranking_in_words
 from semicomp_core.sentences.names import model_name
+from semicomp_core.workspace.workspace import CANCELLED, Workspace
 
 
-def show_outdated(shown: Shown) -> None:
-    if changes := shown.outdated_by():
+def show_outdated() -> None:
+    if changes := session.workspace().outdated_by:
         st.warning(
             "**These results no longer match the settings.** "
             + for_markdown(f"They were fitted with {', '.join(changes)}."),
@@ -30,10 +27,10 @@ def show_outdated(shown: Shown) -> None:
         )
 
 
-def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
+def show_convergence(results: Sequence[Result], *, reassure: bool) -> None:
     """Warn of fits that have not converged, and offer to run on. `reassure` names the rest too."""
     with st.spinner("Checking the chains…"):
-        checks = {model_name(result): result.diagnostics() for result in shown.results}
+        checks = {model_name(result): result.diagnostics() for result in results}
     verdicts = {
         name: f"**{name}.** {for_markdown(check.verdict)}" for name, check in checks.items()
     }
@@ -48,19 +45,19 @@ def show_convergence(shown: Shown, *, busy: bool, reassure: bool) -> None:
         for name, check in checks.items()
         if not check.converged
     ]
-    if shown.settings.open_ended:
-        longer, spent = 0, not shown.results[0].diagnostics().converged
-        unconverged += ["To run on, raise the budget under Sampler on Explore."] * spent
+    if results[0].requested.open_ended:
+        longer = 0
+        if not (results[0].diagnostics().converged or session.is_guest()):
+            unconverged.append("To run on, raise the budget under Sampler on Explore.")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("  \n".join(unconverged), icon=":material/warning:")
-        if longer and not is_guest():
+        if longer and not session.is_guest():
             st.button(
                 f"Run on to {longer:,} iterations",
                 help="The chains go on from where they stopped. Those of a reopened analysis "
                 "start again.",
-                disabled=busy or bool(shown.outdated_by()),
-                on_click=request_run_on,
-                args=(shown.results, longer),
+                disabled=bool(session.tab().runs or session.workspace().outdated_by),
+                on_click=session.act(Workspace.running_on, results[0].settings, longer),
             )
 
 
@@ -87,50 +84,47 @@ def _warnings(result: Result) -> tuple[str, ...]:
     return tuple(dict.fromkeys(result.warnings))
 
 
-def show_progress(fitting: Fitting, *, with_previews: bool = False) -> None:
-    """The bar, and whatever keeps the fit from arriving. `with_previews` redraws for each."""
-    request = fitting.request
-    if fitting.waiting:
-        seen = id(fitting.preview) if with_previews else None
-        follow(request, fitting.waiting, partial(stop, st.session_state["trial"]), seen)
+def show_progress(*, previews: Sequence[Preview | None] = ()) -> None:
+    """The bar, and whatever keeps a fit from arriving."""
+    workspace = session.workspace()
+    cancel = session.act(Workspace.cancelling, workspace.fitted_with)
+    follow(session.tab().runs, cancel, previews)
     try:
-        chosen_settings()
+        workspace.controls.checked()
     except InputError as error:
         st.error(for_markdown(str(error)))
-    jobs = [ticket.job for ticket in request.tickets.values()]
-    for failure in dict.fromkeys(job.failure for job in jobs if job.failure):
-        names = " and ".join(on_offer()[job.model].label for job in jobs if job.failure == failure)
-        st.error(for_markdown(failure), title=f"{names} could not be fitted")
-    if setback := _setback(request):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(for_markdown(setback))
-            st.button("Fit again", on_click=ask_again)
+    for cause in dict.fromkeys(workspace.setbacks.values()):
+        names = [
+            name
+            for name, job in workspace.lacking.items()
+            if workspace.setbacks.get(job.key) == cause
+        ]
+        if cause == CANCELLED:
+            st.info(cause)
+        else:
+            st.error(for_markdown(cause), title=f"{' and '.join(names)} could not be fitted")
+    if workspace.setbacks:
+        st.button("Fit again", on_click=session.act(Workspace.retrying))
+
+
+def follow(
+    runs: Mapping[str, Run], cancel: Callable[[], None], previews: Sequence[Preview | None] = ()
+) -> None:
+    """The first run, until it ends or, if `previews` has the one that is drawn, gives another."""
+    for name, run in list(runs.items())[:1]:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
+            more = f" (and {len(runs) - 1} more)" if len(runs) > 1 else ""
+            _show_bar(f"{name}{more}", run, list(previews))
+            st.button("Cancel", icon=":material/close:", type="tertiary", on_click=cancel)
 
 
 @st.fragment(run_every=0.5)
-def follow(
-    request: Request, waiting: list[str], cancel: Callable[[], None], seen: int | None = None
-) -> None:
-    if list(request.waiting()) != waiting or seen not in (None, id(request.preview())):
+def _show_bar(name: str, run: Run, drawn: list[Preview | None]) -> None:
+    if run.finished.is_set() or drawn not in ([], [run.preview]):
         st.rerun()
-    ticket = request.tickets[waiting[0]]
-    ahead = shared_queue().ahead_of(ticket)
-    stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else ticket.job.stage
-    name = "The reference" if waiting[0] == REFERENCE else on_offer()[ticket.job.model].label
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
-        st.progress(ticket.job.fraction, for_markdown(f"{name} · {stage}"))
-        st.button("Cancel", icon=":material/close:", type="tertiary", on_click=cancel)
-
-
-def _setback(request: Request) -> str | None:
-    if request.refusal:
-        return f"The server is busy. {request.refusal}"
-    if request.cancelled:
-        return "The fit was cancelled."
-    jobs = [ticket.job for ticket in request.tickets.values()]
-    if any(job.cancel.is_set() and not job.result for job in jobs):
-        return "The fit gave way to another while this browser was disconnected."
-    return None
+    ahead = shared_queue().ahead_of(run)
+    stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else run.stage
+    st.progress(run.fraction, for_markdown(f"{name} · {stage}"))
 
 
 def show_best_model(results: Sequence[Result]) -> pd.DataFrame:

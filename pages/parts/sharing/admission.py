@@ -1,91 +1,79 @@
 """What happens before every page: admit the visitor, and catch up with the meeting."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.data.draft import current_draft, publish
-from pages.parts.data.retention import retain
-from pages.parts.sharing.autosave import follow_trial, show_autosave_failure
-from pages.parts.sharing.current import ANALYSIS, current, is_stored, join, latest
-from pages.parts.sharing.stored_meetings import close, open_for_guest, open_stored
-from pages.parts.sharing.visitor import browser, is_guest
+from pages.parts import session
+from pages.parts.frame import shown_errors
+from pages.parts.navigation import ANALYSIS, address_keys
 from semicomp_core import InputError
-from semicomp_core.meetings.meeting import Meeting
-from semicomp_core.meetings.store import shared_store
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.workspace.tabs import Guest, Host
 
 
-def is_admitted() -> bool:
+def enter(address: str) -> bool:
     """Whether the visitor may see anything at all."""
-    if not is_guest():
-        return True
-    if (now := latest()) is None:
-        for key in ("trial", "shown", "guest_fits", "prepared"):
-            st.session_state.pop(key, None)
-        return False
-    join(now)
+    tab = session.tab()
+    # One container whatever it holds: if the page below moved, the browser would rebuild it.
+    with st.container(key="meeting_bar"):
+        if isinstance(tab, Host) and "address" not in st.session_state:
+            _reopen(tab, address)
+        with st.spinner("One moment…"):
+            session.catch_up()
+        if isinstance(tab, Guest) and not tab.is_admitted:
+            return False
+        if (keys := address_keys()) != st.query_params.to_dict():
+            st.query_params.from_dict(keys)
+        session.show_refusal()
+        if isinstance(tab, Host) and tab.notice:
+            st.info(tab.notice)
+            tab.notice = None
+        if tab.failure:
+            st.warning(
+                for_markdown(f"{tab.failure} Download the analysis from the Report page."),
+                title="Not all of this could be stored, so a restart would lose it",
+            )
+    with st.container(key="watching"):
+        _watch(_in_view())
     return True
 
 
-def enter(address: str) -> None:
-    # One container whatever it holds: if the page below moved, the browser would rebuild it.
-    with st.container(key="meeting_bar"):
-        if is_guest():
-            open_for_guest(current())
-        else:
-            _enter_as_host(address)
-    with st.container(key="watching"):
-        if is_guest() or (is_stored() and shared_store().keys.links_to(current().id)):
-            _watch()
-
-
 def show_guests_switch() -> None:
-    if not is_guest():
-        return
-    st.space("stretch")
-    with st.container(horizontal=True, vertical_alignment="center", width="content"):
-        st.badge("You are a guest", icon=":material/group:", color="violet")
-        st.session_state["following_switch"] = meeting.is_following()
-        st.toggle(
-            "Follow the host",
-            key="following_switch",
-            help="See the ρ, the κ and the time that the host has in view.",
-            on_change=lambda: meeting.set_following(st.session_state["following_switch"]),
-        )
+    if isinstance(guest := session.tab(), Guest):
+        st.space("stretch")
+        with st.container(horizontal=True, vertical_alignment="center", width="content"):
+            st.badge("You are a guest", icon=":material/group:", color="violet")
+            tip, follows = (
+                "See the ρ, the κ and the time that the host has in view.",
+                not guest.own_focus,
+            )
+            session.show(st.toggle, "Follow the host", "following", follows, Guest.follow, help=tip)
 
 
-def _enter_as_host(address: str) -> None:
-    if "meeting" not in st.session_state:
-        # An address such as /explore, typed by hand, is about the trial that was chosen last.
-        recent = shared_store().uploads.latest_of(browser()) if address else None
-        try:
-            if meeting_id := st.query_params.get(ANALYSIS, recent):
-                open_stored(meeting_id)
-        except InputError as error:
-            st.error(for_markdown(str(error)))
-    if (now := latest()) is None:
-        close()
-        st.info("The meeting that was open here has been deleted.")
-    join(now or current())
-    if draft := current_draft():
-        with st.spinner("Reading the file"):
-            publish(draft)
-    if trial := st.session_state.get("trial"):
-        follow_trial(trial)
-        meeting.put_question(trial)
-    if draft:
-        retain(draft)
-    show_autosave_failure()
+def _reopen(host: Host, address: str) -> None:
+    # An address such as /explore, typed by hand, is about the trial that was chosen last.
+    recent = [desk.id for desk in host.other_files if address and host.browser]
+    try:
+        if meeting_id := st.query_params.get(ANALYSIS, next(iter(recent), None)):
+            host.open(meeting_id)
+    except InputError as error:
+        st.error(for_markdown(str(error)))
 
 
 @st.fragment(run_every=1)
-def _watch() -> None:
-    now = latest()
-    if now is None or _in_view(now) != _in_view(current()):
+def _watch(drawn: tuple[object, ...]) -> None:
+    """Guests, other tabs and the disk can all change what this page should show."""
+    with shown_errors():
+        session.tab().catch_up()
+    if _in_view() != drawn:
         st.rerun()
 
 
-def _in_view(state: Meeting) -> tuple[object, ...]:
-    focus = state.focus if meeting.is_following() else None
-    shown = (state.fits, state.question) if is_guest() else None
-    return state.minutes, state.blinded, state.open_to_guests, focus, shown
+def _in_view() -> tuple[object, ...]:
+    tab = session.tab()
+    now = tab.workspace
+    meeting = replace(now.meeting, title="", fits=(), earlier=(), results_seen=False)
+    # The host's fits are left to the progress bar, on the pages that show them.
+    own = tab.keeps_file if isinstance(tab, Host) else now.results
+    return meeting, now.source, own, now.reference, now.setbacks, tab.failure

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 
 import streamlit as st
@@ -38,6 +38,18 @@ def prepare_streamlit(options: dict[str, object]) -> dict[str, object]:
             raise _refusal("streamlit", f"has no option {name}", purpose)
     if not (hasattr(st, "App") and "middleware" in inspect.signature(st.App).parameters):
         raise _refusal("streamlit", "takes no middleware", "check who visits")
+    keep_uploads_in_memory()
+    # Else a tab that returns after a restart is told that its page is not among `pages/*.py`.
+    with suppress(ImportError):
+        from streamlit.runtime.pages_manager import PagesManager
+
+        PagesManager.uses_pages_directory = False
+    return {name: value for name, value in options.items() if _has_option(name)}
+
+
+@cache
+def keep_uploads_in_memory() -> None:
+    """Under `streamlit run`, the first page calls it before there is anywhere to upload."""
     # Else an upload of over a megabyte, which may hold identifiers, passes through the disk.
     with suppress(AttributeError):
         formparsers.MultiPartParser.spool_max_size = sys.maxsize
@@ -45,12 +57,6 @@ def prepare_streamlit(options: dict[str, object]) -> dict[str, object]:
         stays = thread.submit(asyncio.run, _upload_stays_in_memory()).result()
     if not stays:
         raise _refusal("starlette", "writes uploads to temporary files", "keep them off the disk")
-    # Else a tab that returns after a restart is told that its page is not among `pages/*.py`.
-    with suppress(ImportError):
-        from streamlit.runtime.pages_manager import PagesManager
-
-        PagesManager.uses_pages_directory = False
-    return {name: value for name, value in options.items() if _has_option(name)}
 
 
 def presence() -> Callable[[], bool]:

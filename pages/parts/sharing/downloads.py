@@ -9,33 +9,33 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.comparison.prior_sensitivity import other_priors
+from pages.parts import session
 from semicomp_core import Analysis, Result
 from semicomp_core.analysis.record import MOST_TITLE_LENGTH
 from semicomp_core.figures.browser import file_stem
 from semicomp_core.meetings.fits import SUFFIX
+from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.number_formats import counted
 from semicomp_core.report import report_html
 from semicomp_core.saving.api import analysis_to_bytes
 
 
-def show_downloads(result: Result) -> None:
-    analysis = meeting.analysis_of(result)
-    stem, others = file_stem(result.trial.name) or "trial", other_priors(result)
+def show_downloads(analysis: Analysis) -> None:
+    name = analysis.result.trial.name
+    stem, others = file_stem(name) or "trial", session.workspace().other_priors
     report, saved = st.columns(2)
     with report.container(border=True, height="stretch"):
         st.markdown(
             "**The report** is one page to read offline or print, with the figures, the ranges "
             "of ρ and κ, and the notes. It holds no patient's row."
         )
-        if not meeting.is_guest():
-            _ask_title(result)
+        if not session.is_guest():
+            _ask_title(name)
         if others:
             st.caption(f"It compares the fit with {counted(len(others), 'other prior')}.")
         make, content = partial(_report_bytes, analysis, others), (vars(analysis), others)
         _offer("report", content, make, f"{stem}_report.html", "text/html")
-    if meeting.is_guest():
+    if session.is_guest():
         return
     with saved.container(border=True, height="stretch"):
         st.markdown(
@@ -46,16 +46,15 @@ def show_downloads(result: Result) -> None:
         _offer("analysis", vars(analysis), make, stem + SUFFIX, "application/octet-stream")
 
 
-def _ask_title(result: Result) -> None:
-    # The key changes with the stored title alone, so that nothing else wipes any typing.
-    key = f"title_{hash(meeting.minutes().title)}"
-    st.text_input(
+def _ask_title(name: str) -> None:
+    session.show(
+        st.text_input,
         "Title of the report",
-        meeting.minutes().title,
+        "title",
+        session.workspace().minutes.title,
+        lambda tab, title: tab.record(Minutes.with_title, title),
         max_chars=MOST_TITLE_LENGTH,
-        placeholder=result.trial.name,
-        key=key,
-        on_change=lambda: meeting.set_title(st.session_state[key]),
+        placeholder=name,
     )
 
 
@@ -63,17 +62,15 @@ def _offer(
     name: str, content: object, make: Callable[[], bytes], file_name: str, mime: str
 ) -> None:
     """A file is on offer only while the `content` that it was made from is the meeting's."""
-    prepared: dict[str, tuple[object, bytes]] = st.session_state.setdefault("prepared", {})
-    place = st.empty()
-    if name not in prepared or prepared[name][0] != content:
-        prepared.pop(name, None)
+    place, prepared = st.empty(), session.bind(f"prepared_{name}", content)
+    if prepared.file is None:
         if not place.button(f"Prepare the {name}", icon=":material/description:"):
             return
         with place, st.spinner(f"Preparing the {name}"):
-            prepared[name] = (content, make())
+            prepared.file = make()
     place.download_button(
         f"Download the {name}",
-        prepared[name][1],
+        prepared.file,
         file_name=file_name,
         mime=mime,
         on_click="ignore",

@@ -5,18 +5,18 @@ from urllib.parse import urlsplit
 import segno
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.sharing.current import current, stored
-from semicomp_core.analysis.beliefs import MOST_NAME_LENGTH
+from pages.parts import session
+from semicomp_core.estimands.beliefs import MOST_NAME_LENGTH
 from semicomp_core.meetings import access
 from semicomp_core.meetings.store import shared_store
+from semicomp_core.workspace.tabs import Host
 
 _QR_PIXELS = 260
 
 
 def show_invitations() -> None:
-    keys = shared_store().keys
-    links = keys.links_to(current().id)
+    keys, meeting = shared_store().keys, session.workspace().meeting
+    links = keys.links_to(meeting.id)
     making, made = st.columns([2, 3], gap="large")
     with making:
         st.markdown(
@@ -24,14 +24,12 @@ def show_invitations() -> None:
             "results and the other ranges. They get no patient's row, and cannot refit or upload."
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input("Who is it for? (optional)", max_chars=MOST_NAME_LENGTH, key="link_label")
-            st.button("Make a link", icon=":material/qr_code:", type="primary", on_click=_make_link)
-        st.session_state["open_to_guests"] = current().open_to_guests
-        st.toggle(
-            "Show guests results and ranges before they answer",
-            key="open_to_guests",
-            on_change=lambda: meeting.set_open_to_guests(st.session_state["open_to_guests"]),
-        )
+            label = "Who is it for? (optional)"
+            session.drafted(st.text_input, label, "link_label", "", max_chars=MOST_NAME_LENGTH)
+            make = session.on(_make_link)
+            st.button("Make a link", icon=":material/qr_code:", type="primary", on_click=make)
+        label = "Show guests results and ranges before they answer"
+        session.show(st.toggle, label, "open_to_guests", meeting.open_to_guests, _open_to_guests)
     for number, link in reversed(list(enumerate(links, 1))):
         address = f"{_url()}/?{access.LINK}={link.token}"
         with made.container(border=True, horizontal=True, vertical_alignment="center"):
@@ -39,9 +37,8 @@ def show_invitations() -> None:
             with st.container(gap="xsmall"):
                 st.text(link.label or f"Link {number}")
                 st.code(address, language=None, wrap_lines=True)
-                st.button(
-                    "Revoke", key=f"revoke_{link.token}", on_click=keys.revoke, args=(link.token,)
-                )
+                revoke = session.on(lambda _, token: keys.revoke(token), link.token)
+                st.button("Revoke", key=f"revoke_{link.token}", on_click=revoke)
     if links and not (access.serving and access.serving.guarded):
         st.info(
             "These links open on this computer only. To reach other computers, start with "
@@ -49,9 +46,13 @@ def show_invitations() -> None:
         )
 
 
-def _make_link() -> None:
-    shared_store().keys.make_link(stored().id, st.session_state["link_label"].strip())
-    st.session_state["link_label"] = ""
+def _make_link(host: Host) -> None:
+    host.make_link(host.drafts.get("link_label", ""))
+    host.draft("link_label", "")
+
+
+def _open_to_guests(host: Host, is_open: bool) -> None:
+    host.apply(lambda workspace: workspace.amending(open_to_guests=is_open))
 
 
 def _url() -> str:

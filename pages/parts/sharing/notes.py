@@ -2,68 +2,82 @@
 
 import streamlit as st
 
-from pages.parts import meeting
-from pages.parts.sharing.current import current
-from semicomp_core import InputError
-from semicomp_core.analysis.beliefs import MOST_NAME_LENGTH
+from pages.parts import session
+from pages.parts.blinding import withheld
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH
-from semicomp_core.meetings.minutes import MOST_REMARK_LENGTH, Remark
-from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.estimands.beliefs import MOST_NAME_LENGTH
+from semicomp_core.meetings.minutes import MOST_REMARK_LENGTH, Minutes, Remark
+from semicomp_core.workspace.tabs import Tab
 
 
 def show_notes() -> None:
     st.subheader("Notes")
-    if not meeting.is_guest():
-        _show_hosts_field()
-    elif meeting.minutes().notes:
-        st.text(meeting.minutes().notes)
-    for place, remark in enumerate(meeting.minutes().remarks):
+    with st.container(key="meeting_notes"):
+        if not withheld():  # They may give the results away.
+            _show_written(session.workspace().minutes)
+    if session.is_guest():
+        with st.container(border=True):
+            session.drafted(
+                st.text_input, "Your name", "remark_name", "", max_chars=MOST_NAME_LENGTH
+            )
+            session.drafted(
+                st.text_area, "Your note", "remark_text", "", max_chars=MOST_REMARK_LENGTH
+            )
+            st.button("Add the note", on_click=session.on(_add_remark, place="notes"))
+    session.show_refusal("notes")
+
+
+def _show_written(minutes: Minutes) -> None:
+    if not session.is_guest():
+        _show_hosts_field(minutes.notes)
+    elif minutes.notes:
+        st.text(minutes.notes)
+    for remark in dict.fromkeys(minutes.remarks):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.text(f"{remark.name}: {remark.text}", width="stretch")
-            if not meeting.is_guest():
+            if not session.is_guest():
+                remove = session.on(Tab.record, Minutes.without_remark, remark)
                 st.button(
-                    "Remove",
-                    key=f"remove_remark_{place}",
-                    type="tertiary",
-                    on_click=meeting.remove_remark,
-                    args=(remark,),
+                    "Remove", f"remove_remark_{hash(remark)}", on_click=remove, type="tertiary"
                 )
-    if meeting.is_guest():
-        with st.form("remark", enter_to_submit=False):
-            st.text_input("Your name", max_chars=MOST_NAME_LENGTH, key="remark_name")
-            st.text_area("Your note", max_chars=MOST_REMARK_LENGTH, key="remark_text")
-            st.form_submit_button("Add the note", on_click=_add_remark)
-    if complaint := st.session_state.pop("notes_complaint", None):
-        st.error(for_markdown(complaint))
 
 
-def _show_hosts_field() -> None:
-    """Only the button writes: a field can report itself empty during a change of page."""
-    # The key changes with the stored notes alone, so a guest's note does not wipe any typing.
-    key = f"notes_{current().id}_{hash(meeting.minutes().notes)}"
-    with st.form("notes", border=False):
-        st.text_area(
-            "What was decided, and why. Guests and the report show this, so name no patient.",
-            meeting.minutes().notes,
-            height=150,
-            max_chars=MOST_NOTES_LENGTH,
-            key=key,
-        )
-        st.form_submit_button("Save the notes", on_click=_save_notes, args=(key,))
+def _show_hosts_field(notes: str) -> None:
+    """They are saved as the field is left. Until then, another tab's notes must not wipe it."""
+    field = session.bind("notes", notes, follows=False)
+    before = field.value
+
+    def save(tab: Tab, typed: str) -> None:
+        nonlocal before
+        tab.record(Minutes.with_notes, before, typed)
+        before = typed
+        if tab.workspace.minutes.notes != typed:
+            session.bind("notes", tab.workspace.minutes.notes)
+            st.toast("Another tab had changed the notes. Both texts are kept.")
+
+    report = session.reporter("notes", save, "notes")
+    st.text_area(
+        "What was decided, and why. Guests and the report show this, so name no patient.",
+        before,
+        height=150,
+        max_chars=MOST_NOTES_LENGTH,
+        key=field.key,
+        on_change=lambda: report(st.session_state[field.key]),
+    )
+    st.button("Save the notes", on_click=session.on(_confirm))
+    if notes != before:
+        st.caption("Another tab has changed the notes to these. What you type here is added.")
+        st.text(notes)
 
 
-def _save_notes(key: str) -> None:
-    try:
-        meeting.set_notes(st.session_state[key])
+def _confirm(tab: Tab) -> None:
+    if not tab.failure:
         st.toast("The notes are saved.")
-    except InputError as error:
-        st.session_state["notes_complaint"] = str(error)
 
 
-def _add_remark() -> None:
-    try:
-        name, text = (st.session_state[key].strip() for key in ("remark_name", "remark_text"))
-        meeting.add_remark(Remark(name, text))
-        st.session_state["remark_text"] = ""
-    except InputError as error:
-        st.session_state["notes_complaint"] = str(error)
+def _add_remark(tab: Tab) -> None:
+    name, text = (tab.drafts.get(part, "").strip() for part in ("remark_name", "remark_text"))
+    # The second tap of two finds the field emptied by the first.
+    if text or not any(remark.name == name for remark in tab.workspace.minutes.remarks):
+        tab.add_remark(Remark(name, text))
+        tab.draft("remark_text", "")

@@ -4,50 +4,43 @@ import hashlib
 
 import streamlit as st
 
+from pages.parts.sharing.compatibility import presence
+from semicomp_core import InputError
 from semicomp_core.meetings import access
 from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.store import shared_store
+from semicomp_core.workspace.desks import shared_desks
+from semicomp_core.workspace.tabs import Guest, Host, Tab
 
-_LOOPBACK = (None, "127.0.0.1", "localhost", "::1")
-
-
-def link_token() -> str | None:
-    """A guest's key, which may not be valid. None for the host."""
-    if "link_token" not in st.session_state:
-        token = st.query_params.get(access.LINK)
-        if token is None and not _may_host():
-            token = _key(access.LINK_KEY)
-        st.session_state["link_token"] = token
-    known: str | None = st.session_state["link_token"]
-    return known
+# With no address, Streamlit listens on every interface.
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_OPEN = (
+    "This server listens to the whole network with no check on who visits, so it shows nothing. "
+    "Start it with the .streamlit folder beside app.py, with --server.address 127.0.0.1, or as "
+    "semicomp app."
+)
 
 
-def is_guest() -> bool:
-    return link_token() is not None
-
-
-def browser() -> str:
-    return _key(access.BROWSER_KEY)
-
-
-def guest_key() -> str | None:
-    """What tells one guest from another, since many may scan one link. None for the host."""
-    if not is_guest():
-        return None
-    own = browser() or st.session_state.setdefault("tab_key", access.new_token())
-    return hashlib.sha256(own.encode()).hexdigest()
+def new_tab() -> Tab:
+    serving, browser = access.serving, _key(access.BROWSER_KEY)
+    if serving is None and st.get_option("server.address") not in _LOOPBACK:
+        raise InputError(_OPEN)
+    token = st.query_params.get(access.LINK)
+    if token is None and serving and serving.guarded and not _has_pass():
+        token = _key(access.LINK_KEY)
+    if token is None:
+        return Host(shared_desks(), browser, presence())
+    key = hashlib.sha256((browser or access.new_token()).encode()).hexdigest()
+    return Guest(shared_store(), token, key)
 
 
 def may_list(meeting: Meeting) -> bool:
     """Every user of a computer can reach its loopback, and must not find the others' trials."""
-    if access.serving is None or access.serving.is_pass(_key(access.PASS_KEY)):
-        return True
-    return meeting.browser == browser() != ""
+    return not access.serving or _has_pass() or meeting.browser == _key(access.BROWSER_KEY) != ""
 
 
-def _may_host() -> bool:
-    if access.serving is None:
-        return st.get_option("server.address") in _LOOPBACK
-    return not access.serving.guarded or access.serving.is_pass(_key(access.PASS_KEY))
+def _has_pass() -> bool:
+    return bool(access.serving and access.serving.is_pass(_key(access.PASS_KEY)))
 
 
 def _key(name: str) -> str:

@@ -1,15 +1,17 @@
 """This visitor's simulated trial and its fits, kept apart from the trial under analysis."""
 
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import streamlit as st
 
+from pages.parts import session
 from pages.parts.display import show_figure
 from pages.parts.fitting.notices import follow, show_best_model
-from pages.parts.fitting.request import Request
-from semicomp_core import InputError, Result, Settings, Trial
+from pages.parts.sharing.compatibility import presence
+from semicomp_core import Result, Settings
 from semicomp_core.jobs.fit_queue import shared_queue
+from semicomp_core.jobs.job import Job
 from semicomp_core.models.registry import MODELS
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.names import model_name
@@ -17,6 +19,8 @@ from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
 from semicomp_core.simulation.truth import true_mixtures
 from semicomp_core.study.figures import survival_against_truth, tau_against_truth
 from semicomp_core.study.replicate import simulated_trial
+from semicomp_core.workspace.tabs import Tab
+from semicomp_core.workspace.workspace import CANCELLED
 
 _true_mixtures = cache(true_mixtures)
 
@@ -27,72 +31,77 @@ class Simulation(NamedTuple):
     seed: int
 
 
-class Experiment(NamedTuple):
-    simulation: Simulation
-    trial: Trial
-    request: Request
+_START = Simulation(1, 500, 1)
 
 
-def last_experiment() -> Experiment | None:
-    experiment: Experiment | None = st.session_state.get("experiment")
-    return experiment
+class Experiment:
+    """One simulated trial, and a run of each model."""
 
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation, self.trial = simulation, simulated_trial(*simulation)
+        self._is_open, self.is_cancelled = presence(), False
+        jobs = {
+            model.label: Job(self.trial, Settings(model=model.name)) for model in MODELS.values()
+        }
+        self.runs = {name: shared_queue().submit(job, self) for name, job in jobs.items()}
 
-def start_experiment(simulation: Simulation) -> None:
-    previous = last_experiment()
-    try:
-        trial = simulated_trial(*simulation)
-    except InputError as error:
-        st.toast(f"This simulated trial cannot be used. {for_markdown(str(error))}")
-        return
-    request, submit = Request(), shared_queue().submit
-    st.session_state["experiment"] = Experiment(simulation, trial, request)
-    asks = {model: partial(submit, trial, Settings(model=model)) for model in MODELS}
-    request.ask(asks, previous.request if previous else None)
+    def is_present(self) -> bool:
+        return self._is_open()
+
+    def catch_up(self) -> None:
+        """The page looks at the runs for itself."""
+
+    def cancel(self) -> None:
+        self.is_cancelled = True
+        for run in reversed(self.runs.values()):
+            shared_queue().withdraw(run, self)
 
 
 def show_one_trial() -> None:
     _show_controls()
-    experiment = last_experiment()
+    experiment: Experiment | None = session.tab().drafts.get("experiment")
     if experiment is None:
         st.caption("All models are fitted with their defaults. Your own trial is left as it is.")
         return
     # Read before the results, so that a fit which ends in between is not missed.
-    waiting, request = list(experiment.request.waiting()), experiment.request
+    waiting = {name: run for name, run in experiment.runs.items() if not run.finished.is_set()}
+    runs = experiment.runs.values()
     with st.container(key="notices"):
-        if waiting:
-            follow(request, waiting, request.cancel)
-        elif request.cancelled:
-            st.info("The fit was cancelled.")
-        failures = [request.refusal, *(ticket.job.failure for ticket in request.tickets.values())]
-        for failure in dict.fromkeys(filter(None, failures)):
+        if experiment.is_cancelled:
+            st.info(CANCELLED)
+        else:
+            follow(waiting, experiment.cancel)
+        for failure in dict.fromkeys(run.failure for run in runs if run.failure):
             st.error(for_markdown(failure))
-    if results := [one.for_trial(experiment.trial) for one in request.results().values()]:
+    if results := [run.result.for_trial(experiment.trial) for run in runs if run.result]:
         _show_fits(experiment, results)
 
 
 def _show_controls() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.selectbox(
+        session.drafted(
+            st.selectbox,
             "Scenario",
-            SCENARIOS,
+            "study_scenario",
+            _START.scenario,
+            options=list(SCENARIOS),
             format_func=lambda number: f"{number}. {SCENARIOS[number]}",
             width=340,
-            key="study_scenario",
-            persist_state="session",
         )
-        for name, limits in {"patients": (50, 2000, 500, 50), "seed": (0, 10**9, 1, 1)}.items():
-            st.number_input(
-                name.capitalize(), *limits, width=150, key=f"study_{name}", persist_state="session"
-            )
-        st.button("Simulate and fit", type="primary", icon=":material/play_arrow:", on_click=_start)
+        for name, (low, high, step) in {"patients": (50, 2000, 50), "seed": (0, 10**9, 1)}.items():
+            scale = {"min_value": low, "max_value": high, "step": step, "width": 150}
+            start = getattr(_START, name)
+            session.drafted(st.number_input, name.capitalize(), f"study_{name}", start, **scale)
+        icon = ":material/play_arrow:"
+        st.button("Simulate and fit", type="primary", icon=icon, on_click=session.on(_start))
 
 
-def _start() -> None:
-    # Read now: a click can arrive together with a change to a control.
-    start_experiment(
-        Simulation._make(st.session_state[f"study_{name}"] for name in Simulation._fields)
-    )
+def _start(tab: Tab) -> None:
+    given = (tab.drafts.get(f"study_{name}", start) for name, start in _START._asdict().items())
+    before, experiment = tab.drafts.get("experiment"), Experiment(Simulation._make(given))
+    tab.drafts["experiment"] = experiment  # It is this tab's alone.
+    if before:
+        before.cancel()  # Not sooner, so that a fit which both want does not start again.
 
 
 def _show_fits(experiment: Experiment, results: list[Result]) -> None:

@@ -115,6 +115,7 @@ class Expert:
             recorded.
         kappa: The ends of their range of κ, within −0.95 to 0.95. It holds for each arm. None: not
             given.
+        arms: The names of the two arms that they were asked about. None: not recorded.
     """
 
     name: str
@@ -123,9 +124,11 @@ class Expert:
     reason: str = ""
     covariates: tuple[str, ...] | None = None
     kappa: tuple[float, float] | None = None
+    arms: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", checked_names(self.covariates))
+        object.__setattr__(self, "arms", checked_names(self.arms))
         _check_range(self.lower, self.upper)
         if self.kappa is not None:
             object.__setattr__(self, "kappa", _checked_kappa_range(self.kappa))
@@ -133,6 +136,19 @@ class Expert:
             raise InputError(f"An expert needs a name of 1 to {MOST_NAME_LENGTH} characters.")
         if not (isinstance(self.reason, str) and len(self.reason) <= MOST_REASON_LENGTH):
             raise InputError(f"A reason is text of at most {MOST_REASON_LENGTH:,} characters.")
+
+
+MEETING, ANALYST = "meeting", "analyst"
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """How a prior on ρ was settled: by whom, with which ranges at hand, and for which arms."""
+
+    prior: RhoPrior
+    by: str
+    ranges: tuple[Expert, ...] = ()
+    arms: tuple[str, ...] | None = None
 
 
 def kappa_span(experts: Iterable[Expert]) -> tuple[float, float] | None:
@@ -155,7 +171,7 @@ def checked_names(covariates: Iterable[str] | None) -> tuple[str, ...] | None:
         return None
     names = tuple(covariates)
     if isinstance(covariates, str) or not all(isinstance(name, str) for name in names):
-        raise InputError("Give the covariates as a list of their names.")
+        raise InputError("Give covariates or arms as a list of their names.")
     return names
 
 

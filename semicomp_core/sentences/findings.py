@@ -1,0 +1,91 @@
+"""What an analysis finds. The pages, the terminal, the JSON and the report only lay it out."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from semicomp_core.analysis.estimates import regardless, starting_time, under
+from semicomp_core.analysis.questions import Questions
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.result import Result
+from semicomp_core.checks.convergence import Diagnostics
+from semicomp_core.estimands.beliefs import RhoPrior, kappa_span
+from semicomp_core.runtime.memo import remembered
+from semicomp_core.sentences.answer import Answer, plain_answer
+from semicomp_core.sentences.beliefs import belief_cautions, belief_source
+from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.estimates import hedged
+from semicomp_core.sentences.names import trial_names
+from semicomp_core.sentences.tipping import Span, tipping_sentence
+from semicomp_core.trial import time_in_words
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Each part is worked out when it is first read. Every claim comes with its hedge."""
+
+    analysis: Analysis
+    questions: Questions = field(default_factory=Questions)
+
+    @cached_property
+    def prior(self) -> RhoPrior:
+        """The belief about ρ behind every claim. Failing one on record, the values asked for."""
+        analysis, rhos = self.analysis, self.questions.rhos
+        on_record = analysis.agreed or analysis.experts
+        return analysis.rho_prior if on_record else RhoPrior.uniform(min(rhos), max(rhos))
+
+    @cached_property
+    def result(self) -> Result:
+        fitted = self.analysis.result
+        return under(fitted, replace(fitted.assumptions, rho=self.prior))
+
+    @property
+    def span(self) -> Span:
+        return self.prior.lower, self.prior.upper
+
+    @property
+    def kappas(self) -> Span | None:
+        return kappa_span(self.analysis.experts)
+
+    @property
+    def time(self) -> float:
+        return self.analysis.time or starting_time(self.result)
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return self.result.diagnostics(self.questions.rhos)
+
+    def hedged(self, sentence: str) -> str:
+        return hedged(self.result, sentence, self.diagnostics)
+
+    def answer(self, time: float) -> Answer:
+        answer = remembered(self.result, plain_answer, self.prior, time)
+        return answer._replace(risks=self.hedged(answer.risks))
+
+    @property
+    def conclusion(self) -> str:
+        return self.hedged(remembered(self.result, conclusion, *self.span))
+
+    def tipping(self, time: float) -> str:
+        return self.hedged(regardless(self.result, tipping_sentence, self.span, time, self.kappas))
+
+    @property
+    def cautions(self) -> list[str]:
+        trial = self.result.trial
+        return belief_cautions(self.analysis, trial.covariate_names, trial_names(trial)[:2])
+
+    @property
+    def belief(self) -> str:
+        return belief_source(self.analysis, self.prior)
+
+    @property
+    def timing(self) -> str:
+        """A pointwise interval means what it says only if the results did not suggest the time."""
+        when = time_in_words(self.result.trial, self.time)
+        start = f"The statements at {when} use pointwise intervals."
+        if self.analysis.time and self.analysis.time_fixed:
+            declared = "that time was fixed before the results were shown"
+            return f"{start} As the analyst declared, {declared}."
+        return (
+            f"{start} That time is not on record as fixed before the results were shown, so read "
+            "them as exploratory."
+        )

@@ -1,0 +1,174 @@
+"""The one holder of a workspace, which keeps the queue and the disk in step with it."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from itertools import takewhile
+from threading import RLock
+from typing import NamedTuple, Protocol
+
+from semicomp_core.errors import InputError, explain_failure
+from semicomp_core.jobs.fit_queue import FitQueue, Run
+from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.minutes import Minutes
+from semicomp_core.meetings.store import Store
+from semicomp_core.workspace.workspace import Workspace
+
+Action = Callable[[Workspace], Workspace]
+
+
+class Seat(Protocol):
+    def is_at(self, desk: "Desk") -> bool: ...
+
+
+class State(NamedTuple):
+    """A desk at one moment. `runs` are by name, and `failure` says why the disk lags behind."""
+
+    workspace: Workspace
+    runs: dict[str, Run]
+    failure: str | None = None
+
+
+class Desk:
+    """All the tabs of a meeting's host work at one desk, so that none can undo another's work.
+
+    Attributes:
+        row: The meeting as the database has it. None until there is something to keep.
+        browsers: Those that brought the file, which may hold identifiers.
+        tabs: Those that have sat down here. Some may have left.
+        failures: What could not be written, and why.
+    """
+
+    def __init__(
+        self, workspace: Workspace, row: Meeting | None, store: Store, queue: FitQueue
+    ) -> None:
+        self.workspace, self.row, self._store, self._queue = workspace, row, store, queue
+        self.id, self.is_deleted = workspace.meeting.id, False
+        self.browsers: set[str] = set()
+        self.tabs: tuple[Seat, ...] = ()
+        self.failures: dict[str, str] = {}
+        self._runs: dict[str, Run] = {}
+        self._written: dict[str, object] = {"file": workspace.source and workspace.source.upload}
+        self._writing: Future[None] | None = None
+        self._lock = RLock()
+
+    def is_present(self) -> bool:
+        return any(tab.is_at(self) for tab in self.tabs)
+
+    def catch_up(self) -> None:
+        self.apply(lambda workspace: workspace)
+
+    def apply(self, action: Action) -> State:
+        with self._lock:
+            # A guest may write in between, and the action is then taken afresh.
+            while self._refresh() and not self._commit(action(self.workspace).settled()):
+                pass
+            while not self.is_deleted and self._ask():
+                self._refresh()
+            if not self.is_deleted:
+                self._commit(self.workspace)
+                self._write_files()
+            return State(self.workspace, self._runs, next(iter(self.failures.values()), None))
+
+    def store(self) -> None:
+        with self._lock:
+            if not (self.row or self.is_deleted):
+                self.row = self._store.meetings.add(self.workspace.meeting)
+
+    def keep_file(self, keep: bool) -> None:
+        """Whether the file is kept is recorded nowhere else than by its being on disk."""
+        with self._lock:
+            source = self.workspace.source
+            if keep and source and not source.upload.sample:
+                self.store()
+                self._store.keep_upload(self.id, source.upload)
+                self._written["file"] = source.upload
+            elif not keep:
+                self._store.uploads.erase(self.id)
+            self.failures.pop("file", None)
+
+    def close(self) -> None:
+        """Nothing that arrives later is kept."""
+        with self._lock:
+            self.is_deleted = True
+            for run in reversed(self._runs.values()):
+                self._queue.withdraw(run, self)
+            self._queue.cache.forget({fit.result.trial.digest for fit in self.workspace.fits})
+            self.workspace, self._runs = Workspace(Meeting(self.id)), {}
+
+    def _refresh(self) -> bool:
+        """Take in what others have written, and the fits that have ended. False if deleted."""
+        if self.row and not self.is_deleted:
+            if (row := self._store.meetings.find(self.id)) is None:
+                self.close()
+            elif row != self.row:
+                self.row, self.workspace = row, self.workspace.with_meeting(row)
+        ended = {name: run for name, run in self._runs.items() if run.finished.is_set()}
+        self._runs = {name: run for name, run in self._runs.items() if name not in ended}
+        for run in ended.values():
+            if run.result:
+                self.workspace = self.workspace.receiving(run.result).settled()
+            elif run.failure:
+                self.workspace = self.workspace.failing(run.job, run.failure)
+        return not self.is_deleted
+
+    def _commit(self, workspace: Workspace) -> bool:
+        """False if the meeting has changed meanwhile. A full disk must not stop the work."""
+        meeting, before = workspace.meeting, self.row
+        said = meeting.minutes != Minutes() or meeting.blinded or meeting.open_to_guests
+        try:
+            if before and meeting != before:
+                row = self._store.meetings.amend(
+                    self.id, lambda now: meeting if now == before else now
+                )
+                if row != meeting:
+                    return False
+                self.row = row
+            elif not before and (said or workspace.on_show):
+                self.row = self._store.meetings.add(meeting)
+            self.failures.pop("meeting", None)
+        except InputError as error:
+            self.failures["meeting"] = str(error)
+        self.workspace = workspace
+        return True
+
+    def _ask(self) -> bool:
+        """Have the queue run what is lacking, in its order. True if some has ended already."""
+        workspace = self.workspace
+        jobs = {
+            name: job
+            for name, job in workspace.lacking.items()
+            if job.key not in workspace.setbacks
+        }
+        keys = [job.key for job in jobs.values()]
+        queued = [run for run in self._runs.values() if run.job.key in keys]
+        # Nothing may run on ahead of a fit that is more urgent.
+        kept = list(takewhile(lambda run: keys.index(run.job.key) == queued.index(run), queued))
+        for run in reversed(self._runs.values()):
+            if run not in kept:
+                self._queue.withdraw(run, self)
+        if self.is_present():
+            kept += [self._queue.submit(job, self) for job in list(jobs.values())[len(kept) :]]
+        self._runs = dict(zip(jobs, kept, strict=False))
+        return any(run.finished.is_set() for run in kept)
+
+    def _write_files(self) -> None:
+        workspace, source = self.workspace, self.workspace.source
+        shown = [fit.stored for fit in workspace.on_show]
+        earlier = [
+            fit.stored for fit in workspace.fits if fit.discussed and fit.stored not in shown
+        ]
+        if self.row and shown and self._written.get("fits") != (shown, earlier):
+            if self._writing:
+                self._writing.cancel()  # It is replaced before its turn.
+            self._writing = self._store.show(self.id, shown, earlier)
+            self._written["fits"] = (shown, earlier)
+        if self._writing and self._writing.done():
+            cause, self._writing = self._writing.exception(), None
+            self.failures.pop("fits", None)
+            self.failures |= {"fits": explain_failure(cause)} if cause else {}
+        if source and source.upload is not self._written["file"]:
+            self._written["file"] = source.upload
+            try:
+                self.keep_file(self._store.uploads.is_on_disk(self.id))
+            except InputError as error:
+                self.failures["file"] = str(error)

@@ -1,0 +1,113 @@
+"""The workspaces that a server holds: begun, found again, reopened from the disk and deleted."""
+
+import time
+from dataclasses import replace
+from functools import cache
+from threading import Lock, RLock
+
+from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.record import Analysis, said_in
+from semicomp_core.analysis.result import at_times
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.assumptions import PAPER
+from semicomp_core.jobs.fit_queue import FitQueue, shared_queue
+from semicomp_core.meetings.meeting import Focus, Meeting
+from semicomp_core.meetings.minutes import Minutes
+from semicomp_core.meetings.store import Store, shared_store
+from semicomp_core.reading.api import load_mapping
+from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.workspace.desk import Desk
+from semicomp_core.workspace.source import read, sample_upload
+from semicomp_core.workspace.workspace import Workspace
+
+# Of those with no open tab.
+MOST_HELD, HELD_SECONDS = 8, 12 * 3600
+_LOCK = Lock()
+
+
+class Desks:
+    def __init__(self, store: Store, queue: FitQueue) -> None:
+        self.store, self.queue = store, queue
+        self._used: dict[Desk, float] = {}
+        self._lock = RLock()
+
+    def start(self, workspace: Workspace, row: Meeting | None = None) -> Desk:
+        desk = Desk(workspace, row, self.store, self.queue)
+        with self._lock:
+            # The one that was left last keeps its earlier fits, for a refresh or a way back.
+            resting = [one for one in self.held() if not one.is_present()][1:]
+            self._used[desk] = time.time()
+        for one in resting:
+            one.apply(Workspace.resting)
+        return desk
+
+    def find(self, meeting_id: str) -> Desk | None:
+        """From memory, or else from the disk."""
+        with self._lock:
+            if desk := next((one for one in self.held() if one.id == meeting_id), None):
+                self._used[desk] = time.time()
+                return desk
+            self.store.settle()
+            row = self.store.meetings.find(meeting_id)
+            return self._reopen(row) if row else None
+
+    def held(self) -> list[Desk]:
+        """The one used last comes first. Those that have been idle too long are forgotten."""
+        with self._lock:
+            desks = sorted(self._used, key=self._used.__getitem__, reverse=True)
+            idle = [one for one in desks if not one.is_present() and not one.is_deleted]
+            oldest = time.time() - HELD_SECONDS
+            # A desk is new for a moment before its tab sits down.
+            worth = [one for one in idle if one.workspace.source or one.row or not one.tabs]
+            kept = [one for one in worth if self._used[one] > oldest][:MOST_HELD]
+            desks = [one for one in desks if one in kept or not (one in idle or one.is_deleted)]
+            self._used = {one: self._used[one] for one in desks}
+            return desks
+
+    def take_in(self, saved: Analysis, browser: str) -> Desk:
+        """A saved analysis never enters the cache, where it could pass for somebody else's fit."""
+        planned = saved.time if saved.time_fixed else None
+        meeting = Meeting(
+            browser=browser,
+            minutes=Minutes(**said_in(saved), planned_time=planned),
+            focus=Focus(time=saved.time, assumptions=saved.result.assumptions),
+            results_seen=True,
+        )
+        fit = Analysis(result=under(at_times(saved.result), PAPER), mapping=saved.mapping)
+        return self.start(Workspace.reopening(meeting, [fit]))
+
+    def delete(self, meeting_id: str) -> None:
+        with self._lock:
+            for desk in self.held():
+                if desk.id == meeting_id:
+                    desk.close()
+            self.store.delete(meeting_id)
+
+    def _reopen(self, row: Meeting) -> Desk:
+        shown, earlier = (stored_fits(self.store, names) for names in (row.fits, row.earlier))
+        workspace, failures = Workspace.reopening(row, shown, earlier), {}
+        try:
+            upload = self.store.uploads.read(row.id)
+        except InputError as error:
+            upload, failures = None, {"file": str(error)}
+        if row.file in SAMPLES:
+            upload = sample_upload(row.file)
+            if shown and shown[0].mapping:
+                upload = replace(upload, choices=load_mapping(shown[0].mapping.encode()))
+        desk = self.start(replace(workspace, source=read(upload)) if upload else workspace, row)
+        desk.failures |= failures
+        return desk
+
+
+def stored_fits(store: Store, names: tuple[str, ...]) -> list[Analysis]:
+    """The pages draw whole curves, but a fit may have been saved with a few times only."""
+    fits = [(fit, at_times(fit.result)) for fit in map(store.fits.get, names)]
+    return [fit if whole is fit.result else replace(fit, result=whole) for fit, whole in fits]
+
+
+def shared_desks() -> Desks:
+    with _LOCK:
+        return _desks(shared_store(), shared_queue())
+
+
+_desks = cache(Desks)

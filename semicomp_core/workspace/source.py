@@ -1,0 +1,104 @@
+"""A trial's file with the user's choices, and what they read as."""
+
+from dataclasses import dataclass, replace
+from hashlib import sha256
+
+from semicomp_core.errors import InputError
+from semicomp_core.meetings.uploads import Upload
+from semicomp_core.reading.formats import load_table
+from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
+from semicomp_core.reading.pipeline import Reading, read_table
+from semicomp_core.reading.problems import Problem, Review, TrialRefused
+from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.reading.scans.assessments import load_assessments
+from semicomp_core.reading.subjects import with_subjects
+from semicomp_core.reading.table import Table
+
+File = tuple[str, bytes]
+
+_CODES = ("progression_code", "death_code", "censored_code")
+_EVENT_VALUES = ("progression_event_value", "death_event_value")
+# A value chosen in one column means nothing in another.
+_REOPENS = {
+    "arm": ("control", "treatment"),
+    "progression_time": ("pfs", "mismatched_times"),
+    "progression_code": ("pfs", "mismatched_times"),
+    "death_time": ("mismatched_times",),
+    "death_code": ("mismatched_times",),
+    "progression_event": ("progression_event_value",),
+    "death_event": ("death_event_value",),
+    "endpoint": _CODES,
+    "status": (*_CODES, *_EVENT_VALUES, "clear_code"),
+    "assessment_result": ("clear_code",),
+    "shape": (*_CODES, "endpoint", "status", "mismatched_times", "clear_code"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The upload's `choices` hold only what the user has said. The reading adds the proposals."""
+
+    upload: Upload
+    reading: Reading
+    table: Table | None = None
+    assessments: Table | None = None
+    loaded: bool = False
+
+    def choosing(self, choice: str, value: object) -> "Source":
+        changes: dict[str, object] = dict.fromkeys(_REOPENS.get(choice, ()))
+        shown = self.reading.mapping
+        if choice == "shape":
+            changes |= dict.fromkeys(foreign_choices(str(value)))
+        for role, other in (("control", "treatment"), ("treatment", "control")):
+            if choice == role and value == getattr(shown, other):
+                changes[other] = getattr(shown, role)
+        if choice == "covariates" and isinstance(value, list):
+            changes["factors"] = [name for name in shown.factors or () if name in value]
+        return self.using(self.upload.choices.with_choices(**changes | {choice: value}))
+
+    def using(self, choices: Mapping) -> "Source":
+        return read(replace(self.upload, choices=choices), self)
+
+    def joining(self, adsl: File | None) -> "Source":
+        return read(replace(self.upload, adsl=adsl), self)
+
+    def assessed_in(self, file: File) -> "Source":
+        return read(replace(self.upload, assessments=file), self)
+
+    def without_scans(self) -> "Source":
+        choices = self.upload.choices.with_choices(**dict.fromkeys(SCAN_CHOICES))
+        return read(replace(self.upload, assessments=None, choices=choices), self)
+
+
+def read(upload: Upload, before: Source | None = None) -> Source:
+    """The tables of `before` serve again if they would be loaded in the same way."""
+    choices, table, visits = upload.choices, None, None
+    try:
+        if before and before.table and before.loaded and _files(before.upload) == _files(upload):
+            table, visits = before.table, before.assessments
+        else:
+            file = SAMPLES[str(upload.sample)].path if upload.content is None else upload.content
+            # The table stays if the join fails, so that the page can offer to undo it.
+            table = load_table(file, choices)
+            table = with_subjects(table, upload.adsl[1], choices) if upload.adsl else table
+            visits = upload.assessments and load_assessments(upload.assessments[1], choices)
+        return Source(upload, read_table(table, choices, upload.name, visits), table, visits, True)
+    except InputError as error:
+        problems = error.problems if isinstance(error, TrialRefused) else [Problem(str(error))]
+        return Source(upload, Reading(choices, Review(list(problems))), table, visits)
+
+
+def _files(upload: Upload) -> list[object]:
+    how = [getattr(upload.choices, choice) for choice in FILE_CHOICES]
+    return [upload.content, upload.adsl, upload.adsl and upload.choices.id, upload.assessments, how]
+
+
+def sample_upload(key: str) -> Upload:
+    sample = SAMPLES[key]
+    words = {"progression_name": sample.event, "progression_is": "bad"}
+    return Upload(sample.name, None, key, Mapping().with_choices(**sample.choices | words))
+
+
+def fingerprint(upload: Upload) -> str:
+    """A sample's key, or a digest, which gives nothing of the file away."""
+    return upload.sample or sha256(upload.content or b"").hexdigest()

@@ -1,0 +1,309 @@
+"""One browser tab: the host's, which works at a desk, or a guest's, which only follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from semicomp_core.analysis.previews import Preview
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.beliefs import Expert
+from semicomp_core.jobs.fit_queue import Run
+from semicomp_core.meetings.gate import REFUSAL
+from semicomp_core.meetings.meeting import Focus, Meeting
+from semicomp_core.meetings.minutes import Minutes, Remark
+from semicomp_core.meetings.store import Store
+from semicomp_core.meetings.uploads import Upload
+from semicomp_core.reading.api import load_mapping
+from semicomp_core.reading.messages import without_patients
+from semicomp_core.reading.samples import SAMPLES
+from semicomp_core.trial import patients_digest
+from semicomp_core.workspace.desk import Desk
+from semicomp_core.workspace.desks import Desks, stored_fits
+from semicomp_core.workspace.source import Source, fingerprint, read
+from semicomp_core.workspace.workspace import Workspace
+
+
+class Tab(ABC):
+    """It shows things as they stood at its last action or `catch_up`.
+
+    Attributes:
+        guest: What tells one guest from another, since many may scan one link. None for the host.
+        runs: The fits that are on their way, by name.
+        failure: Why the disk lags behind the workspace.
+        drafts: What has been typed or picked here.
+    """
+
+    guest: str | None = None
+
+    def __init__(self) -> None:
+        self.workspace = Workspace(Meeting())
+        self.runs: dict[str, Run] = {}
+        self.failure: str | None = None
+        self.drafts: dict[str, Any] = {}
+
+    @abstractmethod
+    def catch_up(self) -> None: ...
+
+    @abstractmethod
+    def look(self, **focus: Any) -> None:
+        """Move these parts of the `Focus`."""
+
+    @abstractmethod
+    def hide(self, hidden: bool) -> None: ...
+
+    @abstractmethod
+    def _amend(self, change: Callable[[Meeting], Meeting]) -> None: ...
+
+    def apply(self, action: Callable[..., Workspace], *arguments: object) -> None:
+        raise InputError("Only the host can change this.")
+
+    def record(self, change: Callable[..., Minutes], *arguments: object) -> None:
+        self.apply(Workspace.recording, change, *arguments)
+
+    def draft(self, name: str, value: object) -> None:
+        self.drafts[name] = value
+
+    def give_range(self, expert: Expert) -> None:
+        self._say(lambda now: now.with_range(expert, self.guest))
+
+    def withdraw_range(self) -> None:
+        self._say(lambda now: now.without_range(now.range_of(self.guest or "")))
+
+    def add_remark(self, remark: Remark) -> None:
+        self._say(lambda now: now.with_remark(remark))
+
+    def see_results(self, preview: Preview | None = None) -> None:
+        """A page calls it as it draws, so it leaves what this tab shows as it is."""
+        shown = self.workspace, self.runs
+        if not self.workspace.meeting.results_seen:
+            self._amend(partial(replace, results_seen=True))
+        if preview:
+            self.apply(Workspace.seeing, preview)
+        self.workspace, self.runs = shown
+
+    @property
+    def lead_run(self) -> Run | None:
+        """That of the chosen model's fit, if it is on its way."""
+        return next(iter(self.runs.values()), None) if self.workspace.awaits_fit else None
+
+    @property
+    def source(self) -> Source | None:
+        return None
+
+    @property
+    def own_range(self) -> Expert | None:
+        return self.workspace.minutes.range_of(self.guest or "")
+
+    @property
+    def awaits_own_range(self) -> bool:
+        """Whether this is a guest who must answer before they see what might sway them."""
+        return bool(self.guest) and not (self.workspace.meeting.open_to_guests or self.own_range)
+
+    @property
+    def results_hidden(self) -> bool:
+        return self.workspace.meeting.blinded or self.awaits_own_range
+
+    def _say(self, change: Callable[[Minutes], Minutes]) -> None:
+        self._amend(lambda now: replace(now, minutes=change(now.minutes)))
+
+
+class Host(Tab):
+    """`is_open` tells any thread whether the tab is. `notice` waits until it has been shown."""
+
+    def __init__(self, desks: Desks, browser: str, is_open: Callable[[], bool]) -> None:
+        super().__init__()
+        self.desks, self.browser, self.is_open = desks, browser, is_open
+        self.notice: str | None = None
+        self._visited: list[str] = []
+        self.desk: Desk
+        self._begin()
+
+    def catch_up(self) -> None:
+        self.apply(lambda workspace: workspace)
+
+    def apply(self, action: Callable[..., Workspace], *arguments: object) -> None:
+        if (desk := self.desks.find(self.desk.id)) and desk is not self.desk:
+            self.desk = desk  # The server forgot it while this tab was disconnected.
+        if desk:
+            self._stay()
+            state = desk.apply(lambda workspace: action(workspace, *arguments))
+            self.workspace, self.runs, self.failure = state
+        if not desk or desk.is_deleted:
+            if self.desk.is_deleted or self.desk.row:
+                self.notice = "The meeting that was open here has been deleted."
+            self._begin()
+
+    def look(self, **focus: Any) -> None:
+        self._amend(lambda now: replace(now, focus=now.focus._replace(**focus)))
+
+    def hide(self, hidden: bool) -> None:
+        self._amend(partial(replace, blinded=hidden))
+
+    def draft(self, name: str, value: object) -> None:
+        """The workspace has it too, so that a refresh or a return finds it."""
+        super().draft(name, value)
+        self.apply(lambda now: replace(now, drafts={**now.drafts, name: value}))
+
+    @property
+    def source(self) -> Source | None:
+        """A file that is only in memory is shown to no browser but those that brought it."""
+        source = self.workspace.source
+        is_ours = self.browser in self.desk.browsers or self.keeps_file
+        return source if source and (is_ours or source.upload.sample) else None
+
+    @property
+    def keeps_file(self) -> bool:
+        return self.desks.store.uploads.is_on_disk(self.desk.id)
+
+    @property
+    def other_files(self) -> list[Desk]:
+        """Where this browser has left a trial, the latest first."""
+        own = [one for one in self.desks.held() if self.browser in one.browsers]
+        return [one for one in own if one is not self.desk and one.workspace.source]
+
+    def keep_file(self, keep: bool) -> None:
+        self.desk.browsers.add(self.browser)
+        self.desk.keep_file(keep)
+        self.catch_up()
+
+    def make_link(self, label: str) -> None:
+        self.desk.store()
+        self.desks.store.keys.make_link(self.desk.id, label.strip())
+
+    def reread(self, change: Callable[..., Source], *arguments: object) -> None:
+        """However it is then read, it is the same trial, and so the same meeting."""
+        self.apply(lambda now: replace(now, source=now.source and change(now.source, *arguments)))
+
+    def choose(self, upload: Upload) -> None:
+        """Another trial starts a new workspace. One that this tab has had leads back to its own."""
+        self.catch_up()
+        mark, here = fingerprint(upload), self.workspace
+        held = {one.id: one for one in self.desks.held() if one.workspace.meeting.file == mark}
+        if known := next((held[one] for one in reversed(self._visited) if one in held), None):
+            self._sit(known)
+        source = _as_before(self.workspace, upload) if known else _same_patients(here, upload)
+        if source is None:
+            source = read(upload)
+            # People may have been invited, or have spoken, before there was any trial.
+            if here.meeting.question or (here.source and not self.desk.row):
+                self._begin()
+            elif here.source:
+                self.desk.keep_file(False)
+                aside = Meeting(browser=self.browser, file=here.meeting.file)
+                self.desks.start(Workspace(aside, here.source)).browsers.add(self.browser)
+        self.desk.browsers.add(self.browser)
+        self.apply(lambda now: replace(now, source=source, opened=None).amending(file=mark))
+
+    def open(self, meeting_id: str) -> None:
+        desk = self.desks.find(meeting_id)
+        if not (desk and (desk.row or self.browser in desk.browsers)):
+            raise InputError("That meeting is no longer stored here.")
+        self._sit(desk)
+
+    def open_saved(self, saved: Analysis) -> None:
+        self._sit(self.desks.take_in(saved, self.browser))
+
+    def delete(self, meeting_id: str) -> None:
+        try:
+            self.desks.delete(meeting_id)
+        finally:
+            if self.desk.is_deleted:
+                self._begin()
+
+    def _amend(self, change: Callable[[Meeting], Meeting]) -> None:
+        self.apply(lambda now: now.with_meeting(change(now.meeting)))
+
+    def _begin(self) -> None:
+        self._sit(self.desks.start(Workspace(Meeting(browser=self.browser))))
+
+    def _sit(self, desk: Desk) -> None:
+        self.desk, self.drafts = desk, dict(desk.workspace.drafts)
+        self._visited.append(desk.id)
+        self._stay()
+        self.workspace, self.runs, self.failure = desk.apply(lambda workspace: workspace)
+
+    def _stay(self) -> None:
+        desk = self.desk
+        if self not in desk.tabs:
+            desk.tabs = (*(tab for tab in desk.tabs if tab.is_at(desk)), self)
+
+    def is_at(self, desk: Desk) -> bool:
+        return self.desk is desk and self.is_open()
+
+
+def _as_before(workspace: Workspace, upload: Upload) -> Source:
+    """The file, read as this workspace's trial was."""
+    if workspace.source:
+        before = workspace.source.upload
+        upload = replace(before, name=upload.name, content=upload.content, sample=upload.sample)
+    elif workspace.opened and workspace.opened.mapping:
+        upload = replace(upload, choices=load_mapping(workspace.opened.mapping.encode()))
+    return read(upload)
+
+
+def _same_patients(workspace: Workspace, upload: Upload) -> Source | None:
+    """As in an export with one more column. A sample is never the user's own trial."""
+    if not (before := workspace.trial) or upload.sample or workspace.meeting.file in SAMPLES:
+        return None
+    source = _as_before(workspace, upload)
+    after = source.reading.trial
+    return source if after and patients_digest(before) == patients_digest(after) else None
+
+
+class Guest(Tab):
+    """It may give, change or withdraw its own range, and add a note.
+
+    Attributes:
+        is_admitted: Whether the link still opens a meeting.
+        own_focus: None while the guest follows the host.
+    """
+
+    def __init__(self, store: Store, token: str, key: str) -> None:
+        super().__init__()
+        self._store, self.token, self.guest = store, token, key
+        self.is_admitted = self._hides = False
+        self.own_focus: Focus | None = None
+        # The stored fits are held too, so that the next guest shares them.
+        self._fits: tuple[tuple[str, ...], list[Analysis], list[Analysis]] = ((), [], [])
+
+    def catch_up(self) -> None:
+        found = self._store.meetings.find(self._store.keys.meeting_of(self.token) or "")
+        self.is_admitted, meeting = found is not None, found or Meeting("")
+        meeting = replace(meeting, focus=self.own_focus or meeting.focus, controls={})
+        self.workspace = Workspace(meeting)
+        if meeting.fits != self._fits[0]:
+            stored = stored_fits(self._store, meeting.fits)
+            trials = [without_patients(fit.result.trial) for fit in stored[:1]]
+            shown = [Analysis(result=fit.result.for_trial(trials[0])) for fit in stored]
+            self._fits = (meeting.fits, stored, shown)
+        # While the trial is being fitted again, the stored fit answers an earlier question.
+        digest = meeting.question.digest if meeting.question else None
+        shown = [fit for fit in self._fits[2] if digest in (None, fit.result.trial.digest)]
+        if not self.results_hidden:
+            self.workspace = Workspace.reopening(meeting, shown)
+
+    def look(self, **focus: Any) -> None:
+        self.own_focus = self.workspace.meeting.focus._replace(**focus)
+        self.catch_up()
+
+    def follow(self, following: bool) -> None:
+        self.own_focus = None if following else self.workspace.meeting.focus
+        self.catch_up()
+
+    def hide(self, hidden: bool) -> None:
+        """From this tab alone."""
+        self._hides = hidden
+        self.catch_up()
+
+    @property
+    def results_hidden(self) -> bool:
+        return super().results_hidden or self._hides
+
+    def _amend(self, change: Callable[[Meeting], Meeting]) -> None:
+        if (meeting_id := self._store.keys.meeting_of(self.token)) is None:
+            raise InputError(REFUSAL)
+        self._store.meetings.amend(meeting_id, change)
+        self.catch_up()

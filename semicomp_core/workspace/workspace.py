@@ -1,0 +1,372 @@
+"""What one meeting's host is working on. An action is a function from one workspace to the next."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.previews import Preview
+from semicomp_core.analysis.record import Analysis, said_in
+from semicomp_core.analysis.result import Result, own_settings
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.jobs.job import FitKey, Job, key_of
+from semicomp_core.meetings.meeting import Meeting, Question
+from semicomp_core.meetings.minutes import Minutes
+from semicomp_core.models.registry import on_offer
+from semicomp_core.models.settings import Settings, for_model, prior_variants
+from semicomp_core.reading.api import load_mapping
+from semicomp_core.sentences.beliefs import belief_cautions
+from semicomp_core.sentences.comparison import fit_in_words, incomparable
+from semicomp_core.sentences.names import trial_names
+from semicomp_core.trial import Trial, patients_digest
+from semicomp_core.workspace.controls import DEFAULTS, Controls
+from semicomp_core.workspace.source import Source
+
+# Each holds its draws in memory, outside the bound of the fit cache.
+MOST_EARLIER = 8
+CANCELLED = "The fit was cancelled."
+
+
+class Fit(NamedTuple):
+    """A result with its mapping, and the `source` that it was read from, if that is at hand.
+
+    One that is `listed` has been on show. One that is `discussed` stays stored, since what was
+    said meanwhile may speak of its numbers.
+    """
+
+    stored: Analysis
+    source: Source | None = None
+    listed: bool = False
+    discussed: bool = False
+
+    @property
+    def result(self) -> Result:
+        return self.stored.result
+
+
+class Unfinished(NamedTuple):
+    """The first curves seen of a trial. They are the reference if the user moves on at once."""
+
+    preview: Preview
+    asked: Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """What is on show is never kept: it follows from the trial, the controls and the fits.
+
+    Attributes:
+        meeting: All that outlives the server, but for the files.
+        source: The trial's file, while it is at hand.
+        opened: The fit that supplies the trial when it is not.
+        fits: The one that was on show last comes last.
+        fitted_with: The controls whose fit was on show last.
+        reference: The fit chosen to compare with. None: the one that was on show before.
+        varied: The fit whose prior is being varied.
+        setbacks: Why a fit that is wanted is not on its way.
+        drafts: What has been typed or picked, and is not part of the minutes.
+    """
+
+    meeting: Meeting
+    source: Source | None = None
+    opened: Analysis | None = None
+    fits: tuple[Fit, ...] = ()
+    fitted_with: Controls | None = None
+    reference: FitKey | None = None
+    unfinished: Unfinished | None = None
+    varied: FitKey | None = None
+    setbacks: Mapping[FitKey, str] = field(default_factory=dict)
+    drafts: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def reopening(
+        cls, meeting: Meeting, shown: Sequence[Analysis], earlier: Sequence[Analysis] = ()
+    ) -> "Workspace":
+        """A fit from the disk is kept as discussed, since this release might not give it again."""
+        if not shown:
+            return cls(meeting)
+        controls = Controls.behind([one.result for one in shown])
+        fits = [Fit(one, None, True, True) for one in (*earlier, shown[0])]
+        meeting = replace(meeting, controls=meeting.controls or controls.values)
+        return cls(meeting, None, shown[0], (*map(Fit, shown[1:]), *fits), controls)
+
+    # What follows from it.
+
+    @property
+    def trial(self) -> Trial | None:
+        if self.source:
+            return self.source.reading.trial
+        return self.opened.result.trial if self.opened else None
+
+    @property
+    def minutes(self) -> Minutes:
+        return self.meeting.minutes
+
+    @cached_property
+    def controls(self) -> Controls:
+        return Controls(DEFAULTS | self.meeting.controls)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return replace(self.meeting.focus.assumptions, rho=self.minutes.rho_prior)
+
+    @property
+    def cautions(self) -> list[str]:
+        """Those of the findings, which the meeting needs before there is a fit."""
+        asked = self.meeting.question
+        return belief_cautions(self.minutes, asked and asked.covariates, asked and asked[:2])
+
+    @cached_property
+    def on_show(self) -> list[Fit]:
+        """The chosen model's fit and then any others: of the controls, or else of those before."""
+        for controls in filter(None, (self.controls, self.fitted_with)):
+            found = [self._find(settings) for settings in controls.settings]
+            if found and (lead := found[0]):
+                model = lead.result.settings.model
+                return [lead, *(one for one in found if one and one.result.settings.model != model)]
+        return []
+
+    @property
+    def results(self) -> list[Result]:
+        return [fit.result for fit in self.on_show]
+
+    @property
+    def outdated_by(self) -> list[str]:
+        """How the controls have moved since they gave the results."""
+        before = self.fitted_with if self.on_show else None
+        return self.controls.changes_from(before) if before else []
+
+    @property
+    def analysis(self) -> Analysis:
+        """The fit on show, under what is assumed and with all that has been said."""
+        stored, time = self.on_show[0].stored, self.meeting.focus.time
+        said: dict[str, Any] = said_in(self.minutes) | {"notes": self.minutes.all_notes}
+        fixed = time is not None and time == self.minutes.planned_time
+        result = under(stored.result, self.assumptions)
+        return replace(stored, result=result, time=time, time_fixed=fixed, **said)
+
+    @property
+    def earlier(self) -> dict[str, Result]:
+        """Those that have been on show, the latest first, under names that differ."""
+        named: dict[str, Result] = {}
+        for result in [fit.result for fit in reversed(self.fits) if fit.listed]:
+            name = fit_in_words(result)
+            named[f"{name} ({len(named) + 1})" if name in named else name] = result
+        return named
+
+    def reference_for(self, on_show: Result | None) -> Result | None:
+        """`on_show` is None while the curves are a preview."""
+        if (trial := self.trial) is None:
+            return None
+        others = [one for one in self.earlier.values() if one is not on_show]
+        others = [one for one in others if not incomparable(trial, one.trial)]
+        chosen = [one for one in others if key_of(one) == self.reference]
+        alike = [one for one in others if patients_digest(one.trial) == patients_digest(trial)]
+        return next(iter(chosen + alike), None)
+
+    @property
+    def rough_reference(self) -> Preview | None:
+        return self.unfinished.preview if self.unfinished and self._unfinished_reference() else None
+
+    @property
+    def awaits_fit(self) -> bool:
+        """Whether the chosen model's fit is still to come, and is the first of those lacking."""
+        wanted = self.controls.settings[:1]
+        first = [job for job in self.lacking.values() if job.key not in self.setbacks][:1]
+        return [job.settings for job in first] == wanted != []
+
+    @cached_property
+    def variants(self) -> dict[str, Result | None]:
+        """The fit on show under each of a few other priors, if that is at hand."""
+        found = {name: self._find(settings) for name, settings in self._varying().items()}
+        return {name: fit.result if fit else None for name, fit in found.items()}
+
+    @property
+    def other_priors(self) -> list[Result]:
+        """All fits that differ from the one on show in their prior alone."""
+        lead, *_ = self.results
+        digest, own, unit = key_of(lead)
+        keys = {key_of(fit.result): fit.result for fit in self.fits if fit.result is not lead}
+        return [
+            result
+            for (data, run, its_unit), result in keys.items()
+            if (data, replace(run, prior=own.prior), its_unit) == (digest, own, unit)
+        ]
+
+    @cached_property
+    def lacking(self) -> dict[str, Job]:
+        """The fits that are wanted and not at hand, by name, the most urgent first."""
+        if (trial := self.trial) is None:
+            return {}
+        wanted = [
+            (on_offer()[settings.model].label, settings) for settings in self.controls.settings
+        ]
+        if reference := self._unfinished_reference():
+            wanted.insert(1, ("The reference", reference))
+        if self.on_show and self.varied == key_of(self.results[0]) and not self.outdated_by:
+            wanted += self._varying().items()
+        jobs = {name: Job(trial, settings) for name, settings in wanted if not self._find(settings)}
+        for result in self.results:
+            jobs = {name: job.going_on_from(result) for name, job in jobs.items()}
+        return jobs
+
+    def _find(self, settings: Settings) -> Fit | None:
+        if (trial := self.trial) is None:
+            return None
+        job = Job(trial, settings)
+        return next((fit for fit in self.fits if job.is_done_by(fit.result)), None)
+
+    def _varying(self) -> dict[str, Settings]:
+        return prior_variants(own_settings(self.results[0])) if self.on_show else {}
+
+    def _unfinished_reference(self) -> Settings | None:
+        first, wanted = self.unfinished, self.controls.settings
+        if not (first and wanted and first.asked != wanted[0]):
+            return None
+        own = replace(first.asked, until_converged=first.asked.open_ended)
+        return for_model(own, first.preview.settings.model)
+
+    # Actions.
+
+    def with_meeting(self, meeting: Meeting) -> "Workspace":
+        now = replace(self, meeting=meeting)
+        if self.on_show and meeting.minutes != self.minutes:
+            return now._with_fit(self.on_show[0]._replace(discussed=True))
+        return now
+
+    def amending(self, **parts: Any) -> "Workspace":
+        return self.with_meeting(replace(self.meeting, **parts))
+
+    def recording(self, change: Callable[..., Minutes], *arguments: object) -> "Workspace":
+        return self.amending(minutes=change(self.minutes, *arguments))
+
+    def planning(self, time: float | None) -> "Workspace":
+        """It becomes the time in view."""
+        if self.meeting.results_seen:
+            raise InputError("A result has been shown, so no time can now be fixed beforehand.")
+        return self._timed(time)
+
+    def moving(self, changes: dict[str, Any], on_show: str | None = None) -> "Workspace":
+        return self.amending(controls=self.controls.moved(changes, on_show).values)
+
+    def running_on(self, reached: Settings, iterations: int) -> "Workspace":
+        run = {"iterations": iterations, "burn_in": reached.discarded, "thin": reached.stride}
+        return self.moving(run)
+
+    def cancelling(self, back_to: Controls | None) -> "Workspace":
+        """Stop all that is on its way, and put the controls back where the results were."""
+        now = replace(self, unfinished=None, varied=None)
+        now = now.amending(controls=back_to.values) if back_to else now
+        now = now.moving({"with_others": False}) if now.lacking else now
+        return replace(now, setbacks={job.key: CANCELLED for job in now.lacking.values()})
+
+    def retrying(self) -> "Workspace":
+        return replace(self, setbacks={})
+
+    def varying(self, key: FitKey) -> "Workspace":
+        return replace(self, varied=key)
+
+    def comparing_with(self, key: FitKey | None) -> "Workspace":
+        return replace(self, reference=key)
+
+    def bringing_back(self, key: FitKey) -> "Workspace":
+        """With the reading that it came from."""
+        if (fit := next((one for one in self.fits if key_of(one.result) == key), None)) is None:
+            raise InputError("That fit is no longer among the earlier ones.")
+        source, controls = fit.source or self.source, Controls.behind([fit.result])
+        if source and not fit.source and fit.stored.mapping:
+            source = source.using(load_mapping(fit.stored.mapping.encode()))
+        # A model that a slider held stays so, and one that the user named stays named.
+        held = (self.controls["held"] or self.controls.chooses_model) and controls[
+            "until_converged"
+        ]
+        kept = {
+            "with_others": self.controls["with_others"],
+            "held": held and not controls.chooses_model,
+        }
+        now = replace(self, source=source, opened=None if source else fit.stored)
+        return now.amending(controls=controls.values | kept)
+
+    def seeing(self, preview: Preview) -> "Workspace":
+        first, wanted = self.unfinished, self.controls.settings
+        if wanted and not self.reference_for(None) and (not first or first.asked == wanted[0]):
+            return replace(self, unfinished=Unfinished(preview, wanted[0]))
+        return self
+
+    def receiving(self, result: Result) -> "Workspace":
+        """One that comes too late, for another reading, is dropped."""
+        if self.trial is None or not Job(self.trial, result.requested).is_done_by(result):
+            return self
+        stored = Analysis(result=result)
+        same = (fit for fit in self.fits if key_of(fit.result) == key_of(result))
+        return self._with_fit(next(same, Fit(stored))._replace(stored=stored))
+
+    def failing(self, job: Job, cause: str) -> "Workspace":
+        return replace(self, setbacks={**self.setbacks, job.key: cause})
+
+    def resting(self) -> "Workspace":
+        """Without the fits that only an open tab needs."""
+        return replace(
+            self, fits=(*(fit for fit in self.fits if fit.discussed or fit in self.on_show),)
+        )
+
+    # What must hold after every action.
+
+    def settled(self) -> "Workspace":
+        if (trial := self.trial) is None:
+            return self
+        now = replace(self, fits=tuple(self._as_read(fit, trial) for fit in self.fits))._asking(
+            trial
+        )
+        if now.unfinished and now.unfinished.preview.trial is not trial:
+            now = replace(now, unfinished=None)
+        if (asked := now._unfinished_reference()) and (reference := now._find(asked)):
+            now = replace(now, unfinished=None)._with_fit(reference._replace(listed=True))
+        if now.controls.settings and now._find(now.controls.settings[0]):
+            first = now.unfinished if now._unfinished_reference() else None
+            now = replace(now, fitted_with=now.controls, unfinished=first)
+        if now.on_show:
+            now = now._with_fit(now.on_show[0]._replace(listed=True))
+        return now._trimmed()
+
+    def _as_read(self, fit: Fit, trial: Trial) -> Fit:
+        """A fit of these data takes their names and their mapping as they now stand."""
+        mapping = self.opened.mapping if self.opened else None
+        mapping = self.source.reading.mapping.to_json() if self.source else mapping
+        is_current = (fit.result.trial, fit.stored.mapping) == (trial, mapping)
+        if is_current or not Job(trial, fit.result.requested).is_done_by(fit.result):
+            return fit._replace(source=self.source) if is_current else fit
+        stored = Analysis(result=fit.result.for_trial(trial), mapping=mapping)
+        return fit._replace(stored=stored, source=self.source)
+
+    def _asking(self, trial: Trial) -> "Workspace":
+        control, treatment, event = trial_names(trial)
+        names = (control, treatment, trial.covariate_names, event)
+        now, before = self, self.meeting.question
+        if before and before.time_unit not in (None, trial.time_unit):
+            now = self._timed(None)  # A time that was chosen in days was not chosen in months.
+        title = now.meeting.title if now.meeting.fits else f"{trial.name} · not fitted yet"
+        return now.amending(question=Question(*names, trial.time_unit, trial.digest), title=title)
+
+    def _timed(self, time: float | None) -> "Workspace":
+        minutes = replace(self.minutes, planned_time=time)
+        return self.amending(minutes=minutes, focus=self.meeting.focus._replace(time=time))
+
+    def _with_fit(self, fit: Fit) -> "Workspace":
+        others = [one for one in self.fits if key_of(one.result) != key_of(fit.result)]
+        return replace(self, fits=(*others, fit))
+
+    def _trimmed(self) -> "Workspace":
+        needed = [fit.result for fit in self.fits if fit.listed][-MOST_EARLIER:]
+        needed += [*self.results, *filter(None, self.variants.values())]
+        needed += [fit.result for fit in map(self._find, self.controls.settings) if fit]
+        fits = [
+            fit
+            for fit in self.fits
+            if fit.result in needed or fit.discussed or key_of(fit.result) == self.reference
+        ]
+        wanted = {job.key for job in self.lacking.values()}
+        setbacks = {key: cause for key, cause in self.setbacks.items() if key in wanted}
+        return replace(self, fits=tuple(fits), setbacks=setbacks)
