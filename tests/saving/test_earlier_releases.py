@@ -3,12 +3,15 @@
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from shutil import copy
 
 import pytest
 
 from semicomp_core import Expert, RhoPrior, load_analysis, read_trial
 from semicomp_core.cli.main import main
+from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.estimands.beliefs import Agreement
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
@@ -21,6 +24,7 @@ ASKING = {
     "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_4": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
     "version_5": ["--profile", "x2=1", "--subgroup", "x2=0"],
+    "version_7": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_6": ["--profile", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
@@ -103,6 +107,14 @@ def test_it_keeps_which_question_it_answers():
     assert load_analysis(VERSION_1).result.trial.progression_timing == "detection"
 
 
+def test_it_keeps_who_agreed_on_what_from_which_ranges():
+    analysis = load_analysis(FIXTURES / "version_7.semicomp")
+    nurse = Expert("Nurse", 0.1, 0.5, "Frailty", ("x2",), None, ("Placebo", "Drug"))
+    assert analysis.agreement == Agreement(RhoPrior.pool([nurse]), "meeting", (nurse,), nurse.arms)
+    assert analysis.experts == (replace(nurse, upper=0.7),)
+    assert load_analysis(VERSION_1).agreement is None
+
+
 def test_an_analysis_from_before_kappa_takes_one():
     result = load_analysis(VERSION_1).result
     paper, relaxed = (
@@ -124,10 +136,13 @@ def test_its_data_folder_opens(tmp_path):
     store = Store(tmp_path)
     meeting = store.meetings.find(store.keys.meeting_of("example"))
     remarks = (Remark("Surgeon", "Too wide"),)
-    assert meeting.minutes == Minutes(EXPERTS, RhoPrior.beta(0.1, 0.8, 2, 3), "Agreed", remarks)
-    assert (meeting.focus, meeting.blinded) == ((0.35, 20, (0, 0)), True)
+    assert meeting.minutes == Minutes(
+        experts=EXPERTS, agreed=RhoPrior.beta(0.1, 0.8, 2, 3), notes="Agreed", remarks=remarks
+    )
+    assert (meeting.focus, meeting.blinded) == ((0.35, 20, Assumptions()), True)
     assert store.fits.get(*meeting.fits).result.trial.name == "Simulated"
     assert meeting.open_to_guests
+    assert meeting.results_seen
     assert not store.meetings.find(store.meetings.add(Meeting()).id).open_to_guests
 
 
@@ -157,5 +172,14 @@ def test_its_kept_assessments_open(tmp_path):
 def test_its_kappa_in_view_and_its_ranges_of_kappa_open(tmp_path):
     restore_database(tmp_path, 3)
     meeting = Store(tmp_path).meetings.find("third")
-    assert meeting.focus == (0.35, 20, (0.3, -0.2))
+    assert meeting.focus == (0.35, 20, Assumptions(kappa=(0.3, -0.2)))
     assert meeting.minutes.experts == (Expert("Nurse", 0, 0.5, kappa=(0, 0.6)),)
+
+
+def test_its_controls_its_earlier_fits_and_what_was_seen_open(tmp_path):
+    restore_database(tmp_path, 4)
+    meeting = Store(tmp_path).meetings.find("fourth")
+    assert (meeting.fits, meeting.earlier, meeting.file) == (("last",), ("first",), "colon")
+    assert (meeting.controls["held"], meeting.controls["covariance_scale"]) == (True, 2)
+    assert (meeting.results_seen, meeting.question.time_unit) == (True, "days")
+    assert meeting.minutes.agreement.ranges[0].arms == ("Placebo", "Drug")
