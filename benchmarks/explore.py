@@ -49,7 +49,7 @@ def open_colon(app: Dashboard, covariates: tuple[str, ...] = ()) -> None:
     app.page.locator(".plots[data-state]").wait_for()
     if covariates:
         app.open("Data")
-        field = app.page.locator(".st-key-data_covariates input")
+        field = app.page.locator("[class*=st-key-data_covariates] input")
         # Any later scrolling would close its list.
         field.evaluate("field => field.scrollIntoView({block: 'center'})")
         for name in covariates:
@@ -59,7 +59,7 @@ def open_colon(app: Dashboard, covariates: tuple[str, ...] = ()) -> None:
             app.page.keyboard.press("Escape")
             app.settle()
         app.open("Explore")
-    app.wait_for_final_curves()
+    app.expect_fitted()
 
 
 def releases(covariates: tuple[str, ...]) -> None:
@@ -71,14 +71,14 @@ def releases(covariates: tuple[str, ...]) -> None:
         for place in _PLACES[:4]:
             laps["just after a fit"].append(move(app, place))
             began = time.perf_counter()
-            app.wait_for_final_curves()
+            app.expect_fitted()
             whole.append(laps["just after a fit"][-1] + time.perf_counter() - began)
         for place in _PLACES[4:]:
             laps["during a fit"].append(move(app, place))
             app.page.wait_for_timeout(1000)
         for place in _PLACES[:4]:
             laps["visited"].append(move(app, place))
-            app.wait_for_final_curves()
+            app.expect_fitted()
         full = statistics.median(whole)
         print(f"Colon, {len(covariates)} covariates ({model}). To the final curves: {full:.1f} s")
         for name, seconds in laps.items():
@@ -121,19 +121,13 @@ def many_moves() -> None:
         app.page.locator("table").wait_for()
         app.open("Explore")
         # Short chains that keep as many draws as the default's, and so take as much room.
-        app.page.get_by_role("button", name="Sampler").click()
-        for name in ("iterations", "most_iterations"):
-            field = app.page.locator(f".st-key-setting_{name} input")
-            field.fill("400")
-            field.press("Enter")
-            app.settle()
-        app.page.keyboard.press("Escape")
-        app.wait_for_final_curves()
+        app.set(iterations=400, most_iterations=400)
+        app.expect_fitted()
         server = psutil.Process(app.process_id)
         for count in range(1, 51):
             slider = (_SLIDER, "Coefficient variance")[count % 10 == 0]
             move(app, _PLACES[count // 10 + 1] if count % 10 == 0 else _PLACES[count % 10], slider)
-            app.wait_for_final_curves()
+            app.expect_fitted()
             if count == 1 or count % 10 == 0:
                 disk = sum(path.stat().st_size for path in app.folder.rglob("*") if path.is_file())
                 memory = server.memory_info().rss

@@ -10,10 +10,10 @@ TARGET = Path(__file__).with_name("dashboard.png")
 def main() -> None:
     with dashboard(scale=1.5) as app:
         app.page.get_by_text("Colon cancer trial", exact=True).click()
-        app.wait_for_final_curves()
+        app.expect_fitted()
         app.page.get_by_role("slider", name="Scale of Ψ").press("End")
         app.page.locator(".plots[data-state*=Scale]").wait_for()
-        app.wait_for_final_curves()
+        app.expect_fitted()
         app.page.mouse.move(0, 0)
         app.page.screenshot(path=TARGET, animations="disabled")
 

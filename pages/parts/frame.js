@@ -39,3 +39,10 @@ function ignoreStaleDownloads() {
 }
 
 window.clicksAreGuarded ??= [ignoreSecondClicks(), ignoreStaleDownloads()];
+
+// The link may be drawn a moment after the script that asks for it.
+window.followLink = (selector, tries = 100) => {
+  const link = document.querySelector(selector);
+  if (link) link.click();
+  else if (tries) setTimeout(followLink, 50, selector, tries - 1);
+};

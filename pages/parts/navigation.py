@@ -79,7 +79,20 @@ def link_to(name: str, label: str) -> None:
 
 
 def go_to(name: str) -> None:
-    st.switch_page(_page(name), query_params=address_keys())
+    st.session_state["destination"] = name
+
+
+def is_leaving(address: str) -> bool:
+    """Have the browser follow its link to where `go_to` said.
+
+    After `st.switch_page`, a poll that the page before had sent can blank the tab for good.
+    """
+    if (name := st.session_state.get("destination")) in (None, address or _first()):
+        st.session_state.pop("destination", None)
+        return False
+    link = f".st-key-place_{name} a[href*='{host().desk.id}']"
+    st.html(f'<script>followLink("{link}")</script>', unsafe_allow_javascript=True)
+    return True
 
 
 def pick_view(place: str, views: dict[str, str]) -> str:

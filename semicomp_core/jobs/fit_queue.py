@@ -106,21 +106,25 @@ class FitQueue:
             self._runs.remove(_ended(run))
 
     def _work(self) -> None:
-        while True:
-            with self._lock:
-                if not self._runs:
-                    self._working = False
-                    return
-                run = self._runs[0]
-            self._run(run)
-            with self._lock:
-                self._runs.remove(_ended(run))
-                askers, run.askers = run.askers, []
-            for asker in askers:
-                try:
-                    asker.catch_up()
-                except Exception as error:  # Its page meets the same error, and can show it.
-                    explain_failure(error)
+        while self._run_the_first():
+            pass
+
+    def _run_the_first(self) -> bool:
+        with self._lock:
+            if not self._runs:
+                self._working = False
+                return False
+            run = self._runs[0]
+        self._run(run)
+        with self._lock:
+            self._runs.remove(_ended(run))
+            askers, run.askers = run.askers, []
+        for asker in askers:
+            try:
+                asker.catch_up()
+            except Exception as error:  # Its page meets the same error, and can show it.
+                explain_failure(error)
+        return True
 
     def _run(self, run: Run) -> None:
         def report(fraction: float, stage: str) -> None:

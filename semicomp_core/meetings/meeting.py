@@ -13,6 +13,8 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER, Assumptions
 from semicomp_core.meetings.database import Database
 from semicomp_core.meetings.minutes import Minutes
+from semicomp_core.sentences.names import trial_names
+from semicomp_core.trial import Trial
 
 _SELECT = "SELECT * FROM meetings"
 _PLAIN = ("id", "browser", "changed", "title", "file")
@@ -27,6 +29,11 @@ class Question(NamedTuple):
     event: str = "progression"
     time_unit: str | None = None
     digest: str | None = None
+
+    @classmethod
+    def about(cls, trial: Trial) -> "Question":
+        control, treatment, event = trial_names(trial)
+        return cls(control, treatment, trial.covariate_names, event, trial.time_unit, trial.digest)
 
 
 class Focus(NamedTuple):

@@ -73,14 +73,20 @@ def _effects(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -
 
     A finding at only some ρ was picked from many, so it must also pass a band that allows for that.
     """
-    found, integrals = [], result.curves.at(times, assumptions=result.assumptions)
+    found = []
     for side, excludes in _sides(table).items():
         clear = excludes.reshape(len(rhos), len(times))
         if clear.all(axis=0).any() or (
-            clear.any() and _sides(joint_band(integrals, rhos, table))[side].any()
+            clear.any() and _sides(_joint_band(result, rhos, times, table))[side].any()
         ):
             found.append(_largest(side, rhos, times, clear))
     return found
+
+
+def _joint_band(
+    result: Result, rhos: Floats, times: Floats, table: pd.DataFrame
+) -> dict[str, Floats]:
+    return joint_band(result.curves.at(times, assumptions=result.assumptions), rhos, table)
 
 
 def _sides(band: pd.DataFrame | dict[str, Floats]) -> dict[str, Flags]:

@@ -12,7 +12,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.beliefs import Expert
 from semicomp_core.jobs.fit_queue import Run
 from semicomp_core.meetings.gate import REFUSAL
-from semicomp_core.meetings.meeting import Focus, Meeting
+from semicomp_core.meetings.meeting import Focus, Meeting, Question
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.meetings.uploads import Upload
@@ -273,16 +273,17 @@ class Guest(Tab):
         found = self._store.meetings.find(self._store.keys.meeting_of(self.token) or "")
         self.is_admitted, meeting = found is not None, found or Meeting("")
         meeting = replace(meeting, focus=self.own_focus or meeting.focus, controls={})
-        self.workspace = Workspace(meeting)
         if meeting.fits != self._fits[0]:
             stored = stored_fits(self._store, meeting.fits)
             trials = [without_patients(fit.result.trial) for fit in stored[:1]]
             shown = [Analysis(result=fit.result.for_trial(trials[0])) for fit in stored]
             self._fits = (meeting.fits, stored, shown)
+        if (shown := self._fits[2]) and not meeting.question:
+            meeting = replace(meeting, question=Question.about(shown[0].result.trial))
+        self.workspace = Workspace(meeting)
         # While the trial is being fitted again, the stored fit answers an earlier question.
-        digest = meeting.question.digest if meeting.question else None
-        shown = [fit for fit in self._fits[2] if digest in (None, fit.result.trial.digest)]
-        if not self.results_hidden:
+        digest = meeting.question and meeting.question.digest
+        if shown and digest in (None, shown[0].result.trial.digest) and not self.results_hidden:
             self.workspace = Workspace.reopening(meeting, shown)
 
     def look(self, **focus: Any) -> None:

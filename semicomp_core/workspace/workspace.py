@@ -19,7 +19,6 @@ from semicomp_core.models.settings import Settings, for_model, prior_variants
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.sentences.beliefs import belief_cautions
 from semicomp_core.sentences.comparison import fit_in_words, incomparable
-from semicomp_core.sentences.names import trial_names
 from semicomp_core.trial import Trial, patients_digest
 from semicomp_core.workspace.controls import DEFAULTS, Controls
 from semicomp_core.workspace.source import Source
@@ -342,13 +341,11 @@ class Workspace:
         return fit._replace(stored=stored, source=self.source)
 
     def _asking(self, trial: Trial) -> "Workspace":
-        control, treatment, event = trial_names(trial)
-        names = (control, treatment, trial.covariate_names, event)
         now, before = self, self.meeting.question
         if before and before.time_unit not in (None, trial.time_unit):
             now = self._timed(None)  # A time that was chosen in days was not chosen in months.
         title = now.meeting.title if now.meeting.fits else f"{trial.name} · not fitted yet"
-        return now.amending(question=Question(*names, trial.time_unit, trial.digest), title=title)
+        return now.amending(question=Question.about(trial), title=title)
 
     def _timed(self, time: float | None) -> "Workspace":
         minutes = replace(self.minutes, planned_time=time)

@@ -16,6 +16,7 @@ from semicomp_core.models.posterior import start_posterior
 from semicomp_core.report import report_html
 from semicomp_core.report.methods import command
 from semicomp_core.runtime.threads import Work
+from semicomp_core.sentences.findings import Findings
 from tests.support import colon
 
 BEST = Settings(model="best")
@@ -47,7 +48,7 @@ def test_the_rule_and_what_it_runs(monkeypatch, pilot, full, converging, chosen,
         return SimpleNamespace(
             settings=settings,
             diagnostics=lambda: SimpleNamespace(converged=settings.model in converging.split()),
-            _lpml=SimpleNamespace(joint=lambda: terms(full * (settings.model == "adaptive"))),
+            scores=SimpleNamespace(joint=lambda: terms(full * (settings.model == "adaptive"))),
         )
 
     def attempt(settings):
@@ -105,15 +106,15 @@ def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path,
     analysis = load_analysis(saved)
     assert analysis.result.requested == BEST.spelt_out()
     assert first["model_choice"]["reason"] in report_html(analysis).replace("&#39;", "'")
-    again = shlex.split(command(analysis, np.array([0.2, 0.5, 0.8])))
-    assert printed("analyze", file, *again[3:]) == first
+    again = shlex.split(command(Findings(analysis)))
+    assert printed("analyze", file, *again[3:-2]) == first
     assert "model_choice" not in printed("analyze", file, "--iterations", 50, "--times", 20)
 
 
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({}, "was fixed before the results were shown: it is"),
+        ({}, "is not on record as fixed"),
         ({"time": 20, "time_fixed": True}, "was fixed before the results were shown."),
         ({"time": 20}, "is not on record as fixed"),
     ],

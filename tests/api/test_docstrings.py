@@ -17,7 +17,9 @@ def public_callables():
             found = getattr(package, name)
             yield found
             if inspect.isclass(found):
-                members = [getattr(found, own) for own in vars(found) if not own.startswith("_")]
+                ours = [one for one in found.__mro__ if one.__module__.startswith("semicomp")]
+                names = [name for one in ours for name in vars(one)]
+                members = [getattr(found, own) for own in names if not own.startswith("_")]
                 yield from filter(callable, members)
 
 
@@ -43,7 +45,7 @@ def test_every_argument_is_documented(name):
 
 
 def test_the_main_ones_have_an_example():
-    assert {"read_trial", "fit", "Result.tau", "save_analysis"} <= set(WITH_EXAMPLES)
+    assert {"read_trial", "fit", "Estimates.tau", "save_analysis"} <= set(WITH_EXAMPLES)
 
 
 @pytest.mark.parametrize("name", long_except(WITH_EXAMPLES, *set(WITH_EXAMPLES) - {"fit"}))

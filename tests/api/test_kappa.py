@@ -7,6 +7,7 @@ import pytest
 
 from semicomp_core import Expert, InputError, RhoPrior, Settings, fit
 from semicomp_core.analysis.tipping import ABOVE, ACROSS, BELOW, find_tipping
+from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import rhos_within
 from semicomp_core.estimands.tau import stratum_at
@@ -139,7 +140,9 @@ def test_the_bounds_intervals_hold_95_in_100_draws_and_every_kappa_lies_between(
         assert row[f"{side}_from"] <= row[side] < row[f"{side}_to"]
         assert 0.95 <= ((row[f"{side}_from"] <= draws) & (draws <= row[f"{side}_to"])).mean() < 1
     for kappa in [(0.95, -0.95), (-0.95, 0.95)]:
-        tau = stratum_at(result.curves.at(np.array([365.0]), kappa=kappa), 0).tau[:, 0]
+        tau = stratum_at(
+            result.curves.at(np.array([365.0]), assumptions=Assumptions(kappa=kappa)), 0
+        ).tau[:, 0]
         assert ((bounds["lower"] <= tau * (1 + 1e-6)) & (tau <= bounds["upper"] * (1 + 1e-6))).all()
     assert "The upper bound has the 95% interval" in bounds_sentence(result, 365)
     assert not result.tau_bounds(2600).isna().any(axis=None)
@@ -161,7 +164,8 @@ def test_the_stratum_is_described_without_a_rare_value():
 def test_a_preview_has_the_integrals_of_its_own_draws(result):
     fewer = result.curves.thinned(result.times, 40)
     sliced, afresh = (
-        one.at(result.times, kappa=(0.5, 0)) for one in (fewer, Curves(fewer.posterior))
+        one.at(result.times, assumptions=Assumptions(kappa=(0.5, 0)))
+        for one in (fewer, Curves(fewer.posterior))
     )
     assert len(sliced.progressed) == 40
     # The nodes differ, and the quadrature is good to about four decimals.

@@ -1,5 +1,6 @@
 """Previews leave a fit as it is, and a change of seed does not pass for an effect of the prior."""
 
+import pickle
 from dataclasses import replace
 from threading import Event
 
@@ -9,7 +10,8 @@ from scipy.stats import chi2
 
 from semicomp_core import FitCancelled, Prior, Settings, fit, read_trial, simulate
 from semicomp_core.analysis.movement import survival_movement, tau_movement
-from semicomp_core.analysis.previews import fit_with_previews
+from semicomp_core.analysis.previews import Preview
+from semicomp_core.jobs.job import Job, run_job
 from semicomp_core.sentences.comparison import movement_in_words
 from tests.support import FALSE_ALARM
 
@@ -23,8 +25,8 @@ def trial():
 
 
 def previewed(trial, settings, preview, cancel=None):
-    quiet = {"progress": lambda share, stage: None, "cancel": cancel or Event(), "pause": 0}
-    return fit_with_previews(trial, settings, preview=preview, **quiet)
+    job = pickle.loads(pickle.dumps(Job(trial, settings)))
+    return run_job(job, lambda share, stage: None, cancel or Event(), preview, pause=0)
 
 
 @pytest.mark.parametrize("change", [{}, {"until_converged": True}, {"model": "best"}])
@@ -35,7 +37,16 @@ def test_the_result_is_exactly_that_of_a_fit_with_no_previews(trial, change):
     assert result.tau().equals(plain.tau())
     assert result.survival().equals(plain.survival())
     assert len(previews) > 1
+    assert {type(one) for one in previews} == {Preview}
     assert all(list(one.times) == list(result.times) for one in previews)
+
+
+def test_a_job_that_goes_on_from_shorter_chains_gives_what_a_fresh_one_does(trial):
+    longer = replace(RUN, iterations=300)
+    job = pickle.loads(pickle.dumps(Job(trial, longer).going_on_from(shorter := fit(trial, RUN))))
+    assert job.start
+    assert run_job(job, lambda *_: None, Event(), print).tau().equals(fit(trial, longer).tau())
+    assert not Job(trial, replace(longer, seed=2)).going_on_from(shorter).start
 
 
 def test_a_fit_can_be_cancelled_at_its_first_preview(trial):

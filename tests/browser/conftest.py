@@ -1,76 +1,28 @@
 """A real server on loopback, and a real browser to drive it."""
 
 import os
-import shutil
-import socket
 import subprocess
-import sys
-import time
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
+from benchmarks.browser import PATIENCE_MS, Analyst, app_command, launch, serving
 from semicomp_core import simulate
-from tests.browser.analyst import Analyst
 
-# Generous, since a first fit compiles. No test waits this long unless it is about to fail.
-PATIENCE_MS = 120_000
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 # Every trial that is read gets fitted, so the controls start at short chains.
-_MAIN = """
-from pages.parts.fitting.controls import DEFAULTS
-from semicomp_core.cli.main import main
+_SHORT = """
+from semicomp_core.workspace.controls import DEFAULTS
 DEFAULTS.update(model="bnp", until_converged=False, chains=2, iterations=50)
-raise SystemExit(main())
 """
-
-
-def _launch(chromium):
-    """A browser that is already there, else Playwright's own. Returns it, or None and why."""
-    on_path = [{"executable_path": path} for path in map(shutil.which, _BROWSERS) if path]
-    for choice in [*on_path, {"channel": "chrome"}, {}]:
-        try:
-            return chromium.launch(args=_OFFLINE, **choice), ""
-        except Error:
-            continue
-    command = [sys.executable, "-m", "playwright", "install", "chromium"]
-    try:
-        subprocess.run(command, capture_output=True, timeout=600, check=True)
-        return chromium.launch(args=_OFFLINE), ""
-    except (subprocess.SubprocessError, Error) as error:
-        return None, f"No Chromium or Chrome would start, and installing one failed: {error}"
 
 
 @contextmanager
 def _running_server(folder, prelude="", flags=(), port=0):
     """Yields the address. The server runs `prelude` first, and writes `folder`/server.log."""
-    with socket.create_server(("127.0.0.1", port)) as probe:
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-c", f"{prelude}\n{_MAIN}", "app", "--no-browser", f"--port={port}"]
-    command += flags
-    log = folder / "server.log"
-    with log.open("wb") as output:
-        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
-    try:
-        deadline = time.monotonic() + 120
-        while not _listening(port):
-            assert process.poll() is None, log.read_text()
-            assert time.monotonic() < deadline, log.read_text()
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        process.terminate()
-        try:
-            process.wait(30)
-        finally:
-            process.kill()
-
-
-def _listening(port):
-    with socket.socket() as client:
-        return client.connect_ex(("127.0.0.1", port)) == 0
+    *command, port_flag = app_command(_SHORT + prelude)
+    with serving([*command, *flags, port_flag], folder, port) as server:
+        yield server.address
 
 
 @pytest.fixture(scope="session")
@@ -80,10 +32,11 @@ def running_server():
 
 @pytest.fixture(scope="session")
 def browser():
-    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        launched, reason = _launch(playwright.chromium)
-        if launched is None:
+        try:
+            launched = launch(playwright.chromium)
+        except (subprocess.SubprocessError, Error) as error:
+            reason = f"No Chromium or Chrome would start, and installing one failed: {error}"
             (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
         yield launched
         launched.close()

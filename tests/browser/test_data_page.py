@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.analyst import Analyst
+from benchmarks.browser import Analyst
 from tests.reading.trials import as_adtte, random_trial, small_trial
 from tests.reading.writers import written
 
@@ -28,7 +28,7 @@ def click(page, name):
 
 
 def pick(page, choice, option):
-    Analyst(page).choose(page.locator(f".st-key-data_{choice} input"), option)
+    Analyst(page).choose(page.locator(f"[class*=st-key-data_{choice}_] input"), option)
 
 
 def expect_counts(page, row, *cells):

@@ -14,7 +14,8 @@ def note(event, settings):
     with open("fits.txt", "a") as journal:
         print(event, settings.seed, file=journal)
 
-def watched_fit(trial, settings, progress, cancel, preview):
+def watched_fit(job, progress, cancel, show):
+    trial, settings = job.trial, job.settings
     if settings.seed == {BROKEN_SEED}:
         raise RuntimeError("row of patient " + str(4700 + 11))
     note("start", settings)
@@ -28,7 +29,7 @@ def watched_fit(trial, settings, progress, cancel, preview):
     note("end", settings)
     return result
 
-fit_queue.fit_with_previews = watched_fit
+fit_queue.run_job = watched_fit
 """
 
 

@@ -97,7 +97,7 @@ def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analy
     page.get_by_role("slider", name="Scale of Ψ").press("End")
     analyst.expect_fitted("Scale of Ψ 20")
     parts = [".st-key-plain_answer", ".survival-plot", ".rho-plot", ".rho-panel"]
-    for part in [*parts, "[class*=st-key-time_slider]", ".st-key-setting_covariance_scale"]:
+    for part in [*parts, "[class*=st-key-time_slider]", "[class*=st-key-setting_covariance_scale]"]:
         assert page.locator(part).evaluate(IN_VIEW), part
     assert not page.get_by_test_id("stMain").evaluate(SCROLLS)
 

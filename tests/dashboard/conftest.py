@@ -7,17 +7,22 @@ from threading import Event
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import meeting
-from pages.parts.data.draft import Draft
 from pages.parts.explorer import glance
 from semicomp_core import FitCancelled, Settings, fit, read_trial, simulate
+from semicomp_core.analysis.previews import preview_of
 from semicomp_core.jobs import fit_queue
-from semicomp_core.jobs.cache import ResultCache, fit_key
+from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
 from semicomp_core.meetings.uploads import Upload
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.pipeline import Reading
+from semicomp_core.reading.problems import Review
 from semicomp_core.runtime.files import resource_root
+from semicomp_core.workspace.controls import DEFAULTS
+from semicomp_core.workspace.source import Source
+from semicomp_core.workspace.tabs import Guest
+from semicomp_core.workspace.workspace import Workspace
 
 PATIENCE = 300
 SHORT = {"chains": 2, "iterations": 50}
@@ -70,28 +75,40 @@ def renamed(trial):
 class Dashboard:
     """The real pages on a queue of their own. `fitted` lists the fits that they started."""
 
-    def __init__(self, trial, cache_bytes=2**30):
+    def __init__(self, trial):
         self.fitted = []
         self._tab = {}
         self.gate = Event()
         self.gate.set()
         # While this is set, a fit stays at its preview.
         self.previewing = Event()
-        self.queue = FitQueue(self._fit, ResultCache(cache_bytes), dict.fromkeys(MODELS, self.gate))
-        self.app = AppTest.from_file(resource_root() / "app.py", default_timeout=PATIENCE).run()
-        self.app.session_state["trial"] = trial
-        self.set(**SHORT | ALL_MODELS)
+        self.queue = FitQueue(self._fit, ResultCache(2**30), dict.fromkeys(MODELS, self.gate))
+        self._trial = trial
 
-    def _fit(self, trial, settings, progress, cancel, preview):
-        self.fitted.append(settings)
-        if (key := fit_key(trial, settings)) not in _FITS:
-            _FITS[key] = fit(trial, settings, progress=progress, cancel=cancel)
+    def start(self):
+        self.app = AppTest.from_file(resource_root() / "app.py", default_timeout=PATIENCE).run()
+        self.use(self._trial)
+
+    def _fit(self, job, progress, cancel, show):
+        self.fitted.append(job.settings)
+        if job.key not in _FITS:
+            _FITS[job.key] = fit(job.trial, job.settings, progress=progress, cancel=cancel)
         if self.previewing.is_set():
-            preview(_FITS[key])
+            show(preview_of(_FITS[job.key]))
         while self.previewing.is_set():
             if cancel.wait(0.01):
                 raise FitCancelled
-        return _FITS[key]
+        return _FITS[job.key]
+
+    @property
+    def tab(self):
+        return self.app.session_state["session"].tab
+
+    def use(self, trial):
+        """As if its file had been read. Nothing is fitted until a page is opened."""
+        upload = Upload("simulated.csv", b"", None, Mapping())
+        source = trial and Source(upload, Reading(Mapping(), Review(), trial))
+        self.tab.desk.workspace = replace(self.tab.desk.workspace, source=source)
 
     def open(self, address):
         """A place, or a view in it, such as explore/survival."""
@@ -132,8 +149,8 @@ class Dashboard:
         self._run_in_tab()
 
     def finish(self):
-        for ticket in self.app.session_state["request"].tickets.values():
-            assert ticket.job.finished.wait(PATIENCE)
+        while self.tab.catch_up() or self.tab.runs:
+            assert all(run.finished.wait(PATIENCE) for run in self.tab.runs.values())
         return self.app.run()
 
     def fit(self):
@@ -142,20 +159,21 @@ class Dashboard:
 
     def see_preview(self):
         self.open("explore")
-        job = self.app.session_state["request"].tickets["lead"].job
+        run = self.tab.lead_run
         for _ in range(100 * PATIENCE):
-            if job.preview:
+            if run.preview:
                 return self.app.run()
-            assert not job.finished.wait(0.01)
+            assert not run.finished.wait(0.01)
         pytest.fail("No preview came.")
 
     def upload(self, table):
-        upload = Upload("simulated.csv", table.to_csv(index=False).encode(), None, Mapping())
-        self.app.session_state["data_draft"] = Draft(upload)
+        self.use(None)
+        self.tab.choose(
+            Upload("simulated.csv", table.to_csv(index=False).encode(), None, Mapping())
+        )
 
     def set(self, **controls):
-        for name, value in controls.items():
-            self.app.session_state[f"setting_{name}"] = value
+        self.tab.desk.workspace = self.tab.desk.workspace.moving(controls)
 
     def components(self, name):
         drawn = [item.proto for item in self.app.get("bidi_component")]
@@ -172,14 +190,17 @@ class Dashboard:
 
     @property
     def results(self):
-        return self.app.session_state["shown"].results
+        return self.tab.workspace.results
 
 
 @pytest.fixture
-def dashboard(trial, monkeypatch, request):
-    made = Dashboard(trial, *getattr(request, "param", ()))
+def dashboard(trial, monkeypatch, store):
+    made = Dashboard(trial)
     monkeypatch.setattr(fit_queue, "_queue", lambda: made.queue)
     monkeypatch.setattr(glance, "_PATIENCE", 0)
+    for name, value in (SHORT | ALL_MODELS).items():
+        monkeypatch.setitem(DEFAULTS, name, value)
+    made.start()
     yield made
     made.queue.stop_all()
 
@@ -198,9 +219,13 @@ def fitted(dashboard):
 
 
 @pytest.fixture
-def become_guest(monkeypatch):
+def become_guest(dashboard, store):
     def become():
-        monkeypatch.setattr(meeting, "is_guest", lambda: True)
-        monkeypatch.setattr(meeting, "awaits_own_range", lambda: False)
+        host = dashboard.tab
+        host.make_link("")
+        host.apply(Workspace.with_meeting, replace(host.workspace.meeting, open_to_guests=True))
+        store.settle()
+        guest = Guest(store, store.keys.links_to(host.desk.id)[0].token, "guest")
+        dashboard.app.session_state["session"].tab = guest
 
     return become

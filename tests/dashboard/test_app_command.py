@@ -22,7 +22,7 @@ def test_a_port_that_cannot_exist_is_refused(capsys, port):
 
 def test_the_figures_the_queue_and_the_command_need_no_streamlit():
     code = (
-        "import sys, semicomp_core.figures, semicomp_core.jobs.fit_queue, semicomp_core.cli.app\n"
+        "import sys, semicomp_core.figures, semicomp_core.workspace.tabs, semicomp_core.cli.app\n"
         "sys.exit('streamlit' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

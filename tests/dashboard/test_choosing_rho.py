@@ -5,14 +5,14 @@ from semicomp_core.sentences.conclusion import conclusion
 
 
 def add(dashboard, name, pairs, reason=""):
-    dashboard.app.session_state["pairs_answer"] = pairs
+    dashboard.tab.draft("pairs", list(pairs))
     dashboard.widget("text_input", "Name or role").set_value(name)
     dashboard.widget("text_area", "Why this range?").set_value(reason)
     dashboard.press("Add this range")
 
 
 def test_ranges_are_given_and_removed_with_no_trial(dashboard):
-    del dashboard.app.session_state["trial"]
+    dashboard.use(None)
     dashboard.open("meeting")
     add(dashboard, "Oncologist", (50, 75), "**Frailty**")
     add(dashboard, "Surgeon", (25, 100))
@@ -116,12 +116,12 @@ def test_an_agreement_does_not_outlive_its_covariates(fitted, trial_with_x1):
     add(fitted, "Oncologist", (50, 75))
     fitted.press("Agree on this prior")
     assert fitted.says("Agreed: ρ from 0 to 0.71")
-    fitted.app.session_state["trial"] = trial_with_x1
+    fitted.use(trial_with_x1)
     fitted.fit()
     assert fitted.says("given for other covariates")
     fitted.open("report")
     fitted.press("Prepare the report")
-    report = fitted.app.session_state["prepared"]["report"][1].decode()
+    report = fitted.app.session_state["session"].bindings["prepared_report"].file.decode()
     fitted.open("meeting")
     assert not fitted.says("Agreed: ")
     for words in ("agreed for an analysis with the covariates x2", "Oncologist answered for other"):

@@ -2,23 +2,18 @@ from dataclasses import replace
 
 import pytest
 
+from semicomp_core import fit
 from semicomp_core.models.settings import prior_variants
-
-
-def finish_refits(dashboard):
-    for ticket in dashboard.app.session_state["refits"].tickets.values():
-        assert ticket.job.finished.wait(300)
-    dashboard.app.run()
 
 
 def test_one_click_refits_each_prior_once_and_leaves_the_shown_fit(fitted, result, supported_time):
     fitted.open("checks/priors")
     fitted.press("Refit under 4 other priors")
-    finish_refits(fitted)
+    fitted.finish()
     variants = prior_variants(result.settings)
     assert fitted.fitted[3:] == list(variants.values())
     fitted.choose("selectbox", "Time", supported_time)
-    fits = [result, *(fitted.queue.cached(result.trial, each) for each in variants.values())]
+    fits = [result, *(fit(result.trial, each) for each in variants.values())]
     table = fitted.table()
     assert list(table["Fit"]) == ["The fit shown", *variants]
     assert list(table["Median τ"].astype(float)) == pytest.approx(
@@ -43,14 +38,14 @@ def test_refits_can_be_cancelled(fitted):
     app = fitted.open("checks/priors")
     fitted.gate.clear()
     fitted.press("Refit")
-    jobs = [ticket.job for ticket in app.session_state["refits"].tickets.values()]
+    jobs = list(fitted.tab.runs.values())
     fitted.press("Cancel")
     assert all(job.finished.wait(300) for job in jobs)
     assert len(fitted.fitted) == 3
     assert any(button.label.startswith("Refit") for button in app.button)
 
 
-def test_an_earlier_fit_is_compared_and_the_differences_are_listed(fitted, result, trial):
+def test_an_earlier_fit_is_compared_and_the_differences_are_listed(fitted, result, trial_with_x1):
     fitted.set(seed=2)
     fitted.fit()
     fitted.open("checks/two_fits")
@@ -65,7 +60,8 @@ def test_an_earlier_fit_is_compared_and_the_differences_are_listed(fitted, resul
         }
     ]
 
-    fitted.app.session_state["trial"] = replace(trial, time_unit="weeks")
+    fitted.use(replace(trial_with_x1, time_unit="weeks"))
+    fitted.fit()
     fitted.open("checks/two_fits")
     assert not fitted.figures
     assert fitted.says("different units")

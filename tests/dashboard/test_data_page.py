@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from semicomp_core.workspace.source import Source
 from tests.reading.exports import MONTH, cancer_trial, derived, exported, true_counts
 from tests.reading.trials import EXPORTS, counts
 from tests.scanning import scanned_trial
@@ -16,11 +17,11 @@ def truth():
 def test_one_click_mends_two_times_derived_differently(dashboard, truth):
     dashboard.upload(exported(truth, derived(MONTH, 2)))
     dashboard.open("data")
-    assert "trial" not in dashboard.app.session_state
+    assert dashboard.tab.workspace.trial is None
     (mend,) = [button for button in dashboard.app.button if "into line" in button.label]
     mend.click().run()
-    assert counts(dashboard.app.session_state["trial"]) == true_counts(truth)
-    assert dashboard.app.selectbox(key="data_mismatched_times").value == "align"
+    assert counts(dashboard.tab.workspace.trial) == true_counts(truth)
+    assert dashboard.widget("selectbox", "Two times derived").value == "align"
 
 
 @pytest.mark.parametrize(
@@ -34,24 +35,26 @@ def test_one_click_mends_two_times_derived_differently(dashboard, truth):
 def test_the_form_shows_the_columns_of_each_layout(dashboard, truth, layout, choice, column):
     dashboard.upload(EXPORTS[layout](truth))
     dashboard.open("data")
-    assert counts(dashboard.app.session_state["trial"]) == true_counts(truth)
-    assert dashboard.app.selectbox(key=f"data_{choice}").value == column
+    assert counts(dashboard.tab.workspace.trial) == true_counts(truth)
+    assert [
+        box.value for box in dashboard.app.selectbox if box.key.startswith(f"data_{choice}_")
+    ] == [column]
 
 
 def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard):
     table, visits = scanned_trial(0, 120)
     dashboard.upload(table)
-    app = dashboard.open("data")
+    dashboard.open("data")
 
     def timing():
-        return app.session_state["trial"].progression_timing
+        return dashboard.tab.workspace.trial.progression_timing
 
     assert (timing(), dashboard.says("different schedules")) == ("detection", True)
     dashboard.choose("radio", "Where is the last clear", "column")
     assert timing() == "detection"
     dashboard.choose("selectbox", "Last clear assessment", "clear")
     assert (timing(), dashboard.says("different schedules")) == ("onset", False)
-    from_column = app.session_state["trial"].digest
+    from_column = dashboard.tab.workspace.trial.digest
 
     dashboard.choose("radio", "Where is the last clear", "schedule")
     assert timing() == "detection"
@@ -62,9 +65,9 @@ def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard
 
     dashboard.choose("radio", "Where is the last clear", "file")
     file = ("visits.csv", visits.to_csv(index=False).encode())
-    app.session_state["data_draft"].use_assessments(file)
+    dashboard.tab.reread(Source.assessed_in, file)
     dashboard.open("data")
-    assert app.session_state["trial"].digest == from_column
+    assert dashboard.tab.workspace.trial.digest == from_column
     dashboard.set(with_others=False)
     dashboard.fit()
     assert dashboard.says("progression as it began")

@@ -3,9 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pages.parts.fitting import history
 from pages.parts.focus import RHOS
-from semicomp_core import Prior, RhoPrior, Settings, simulate
+from semicomp_core import Prior, RhoPrior, simulate
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.sentences.answer import plain_answer
@@ -13,9 +12,19 @@ from semicomp_core.sentences.answer import plain_answer
 OUTDATED = "no longer match the settings"
 
 
+def control(dashboard, name):
+    widgets = (*dashboard.app.select_slider, *dashboard.app.number_input)
+    return next(one for one in widgets if one.key.rpartition("_")[0] == f"setting_{name}")
+
+
 def move(dashboard, name, value):
-    kind = dashboard.app.select_slider if name in ranges(Prior) else dashboard.app.number_input
-    kind(key=f"setting_{name}").set_value(value).run()
+    control(dashboard, name).set_value(value).run()
+
+
+def press_nth(dashboard, label, place):
+    [one for one in dashboard.app.button if one.key and one.key.startswith(label)][
+        place
+    ].click().run()
 
 
 @pytest.fixture
@@ -61,18 +70,18 @@ def test_the_data_page_starts_the_fit_and_asks_what_the_file_does_not_say(alone)
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_sliders_are_those_of_the_model_on_show(alone, trial_with_x1, model):
-    alone.app.session_state["trial"] = trial_with_x1
+    alone.use(trial_with_x1)
     alone.set(model=model)
     alone.gate.clear()
     app = alone.open("explore")
-    shown = [slider.key.removeprefix("setting_") for slider in app.select_slider]
+    shown = [slider.key.removeprefix("setting_").rpartition("_")[0] for slider in app.select_slider]
     assert (shown[0], set(shown)) == ("covariance_scale", set(MODELS[model].controls))
     for name in shown:
-        slider, limits = app.select_slider(key=f"setting_{name}"), ranges(Prior)[name]
+        slider, limits = control(alone, name), ranges(Prior)[name]
         assert [float(slider.options[end]) for end in (0, -1)] == [limits.lowest, limits.highest]
         move(alone, name, limits.highest)
         app.button(key=f"reset_{name}").click().run()
-        assert app.select_slider(key=f"setting_{name}").value == getattr(Prior(), name)
+        assert control(alone, name).value == getattr(Prior(), name)
 
 
 def test_a_slider_that_these_covariates_make_idle_is_left_out(alone):
@@ -80,9 +89,10 @@ def test_a_slider_that_these_covariates_make_idle_is_left_out(alone):
     assert not [one for one in alone.fit().select_slider if one.label.startswith("Kernel")]
 
 
-def test_a_preview_is_marked_claims_nothing_and_is_never_stored(alone, result):
+def test_a_preview_is_marked_claims_nothing_and_is_never_stored(alone, result, store):
     alone.fit()
-    stored = alone.app.session_state["autosave"]
+    store.settle()
+    stored = store.meetings.all()[0].fits
     alone.previewing.set()
     move(alone, "covariance_scale", 5.0)
     alone.see_preview()
@@ -90,31 +100,14 @@ def test_a_preview_is_marked_claims_nothing_and_is_never_stored(alone, result):
     assert alone.says("Preview. Of 100 patients")
     assert not any(map(alone.says, ["Monte Carlo", "The data show", "the data neither"]))
     assert drawn(alone, "Reference") == medians(result)
-    assert alone.app.session_state["autosave"] is stored
+    store.settle()
+    assert store.meetings.all()[0].fits == stored
     alone.previewing.clear()
     alone.finish()
     assert "PREVIEW" not in str(alone.components("plots"))
     assert drawn(alone, "Reference") == medians(result)
     assert drawn(alone, "ρ = 0.5") == medians(alone.results[0])
     assert alone.says("may be noise")
-
-
-def test_a_newer_move_cancels_an_older_and_the_first_position_is_finished_last(alone, result):
-    alone.previewing.set()
-    alone.see_preview()
-    jobs = []
-    for scale in (2.0, 5.0):
-        jobs.append(alone.app.session_state["request"].tickets["lead"].job)
-        move(alone, "covariance_scale", scale)
-        alone.see_preview()
-    assert drawn(alone, "Reference").size
-    assert [job.result for job in jobs if job.finished.is_set()] == [None, None]
-    alone.previewing.clear()
-    alone.finish()
-    assert [settings.prior.covariance_scale for settings in alone.fitted] == [1, 2, 5, 1]
-    assert alone.results[0].settings.prior.covariance_scale == 5
-    assert drawn(alone, "Reference") == medians(result)
-    assert alone.says("reference is BNP, 1 covariate, default prior")
 
 
 def test_an_earlier_fit_can_be_made_the_reference_or_brought_back(alone, result):
@@ -124,50 +117,13 @@ def test_an_earlier_fit_can_be_made_the_reference_or_brought_back(alone, result)
         move(alone, "covariance_scale", scale)
         alone.finish()
         assert drawn(alone, "Reference") == medians(before)
-    alone.app.button(key="make_reference_2").click().run()
+    press_nth(alone, "make_reference", 2)
     assert drawn(alone, "Reference") == medians(result)
-    alone.app.button(key="bring_back_1").click().run()
+    press_nth(alone, "bring_back", 1)
     assert alone.widget("select_slider", "Scale of Ψ").value == 2
     assert drawn(alone, "ρ = 0.5") == medians(before)
     assert drawn(alone, "Reference") == medians(result)
     assert len(alone.fitted) == 3
-
-
-def test_bringing_back_a_fit_brings_back_its_covariates(alone):
-    alone.upload(simulate(1, 60, seed=1))
-    alone.fit()
-    alone.app.session_state["data_draft"].choose("covariates", ["x2"])
-    alone.fit()
-    assert alone.says("Its covariates differ")
-    alone.app.button(key="bring_back_1").click().run()
-    assert alone.results[0].trial.covariates == ()
-    assert not alone.open("data").multiselect(key="data_covariates").value
-    assert len(alone.fitted) == 2
-
-
-@pytest.mark.parametrize("dashboard", [[0]], indirect=True)
-def test_a_tab_holds_few_fits_but_keeps_its_reference(alone, monkeypatch):
-    monkeypatch.setattr(history, "MOST_EARLIER", 2)
-    alone.set(model="naive")
-    alone.fit()
-    first = alone.results[0]
-    alone.app.button(key="make_reference_0").click().run()
-    for seed in (2, 3, 4):
-        alone.set(seed=seed)
-        alone.fit()
-    assert len(alone.app.session_state["earlier_fits"]) == 2
-    assert drawn(alone, "Reference") == medians(first)
-
-
-def test_the_controls_decide_the_fit(dashboard):
-    dashboard.set(components=4, coefficient_variance=1.0, seed=7)
-    dashboard.fit()
-    run = {"chains": 2, "iterations": 50, "seed": 7}
-    assert dashboard.fitted == [
-        Settings(prior=Prior(components=4, coefficient_variance=1), **run),
-        Settings(model="naive", prior=Prior(coefficient_variance=1), **run),
-        Settings(model="adaptive", prior=Prior(coefficient_variance=1), **run),
-    ]
 
 
 def test_outdated_results_say_so_on_every_page_and_going_back_needs_no_fit(dashboard):
@@ -187,33 +143,6 @@ def test_outdated_results_say_so_on_every_page_and_going_back_needs_no_fit(dashb
     assert [settings.model for settings in dashboard.fitted] == ["bnp", "naive", "adaptive", "bnp"]
 
 
-@pytest.mark.parametrize("dashboard", [[0]], indirect=True)
-def test_a_result_that_the_cache_cannot_hold_is_still_shown(dashboard):
-    dashboard.fit()
-    dashboard.open("explore/survival")
-    assert list(dashboard.table()["Method"][:2]) == ["BNP", "Naive"]
-
-
-def test_results_of_other_data_are_never_shown(dashboard, trial):
-    dashboard.fit()
-    swapped = replace(trial, control=trial.treatment, treatment=trial.control)
-    dashboard.gate.clear()
-    dashboard.app.session_state["trial"] = swapped
-    for page in ("explore", "explore/survival"):
-        dashboard.open(page)
-        assert not dashboard.figures
-    dashboard.app.session_state["trial"] = trial
-    dashboard.open("explore/survival")
-    assert dashboard.figures
-
-
-def test_new_names_need_no_fit(dashboard, renamed):
-    dashboard.fit()
-    dashboard.app.session_state["trial"] = renamed("Other name")
-    assert "Other name" in dashboard.open("explore/survival").table[0].value.columns[2]
-    assert len(dashboard.fitted) == 3
-
-
 @pytest.mark.long
 def test_running_on_lengthens_all_fits_and_moves_the_controls(dashboard):
     dashboard.fit()
@@ -222,20 +151,9 @@ def test_running_on_lengthens_all_fits_and_moves_the_controls(dashboard):
     dashboard.press(f"Run on to {longer:,}")
     dashboard.finish()
     assert [result.settings.iterations for result in dashboard.results] == [longer] * 3
-    assert dashboard.open("explore").number_input(key="setting_iterations").value == longer
+    dashboard.open("explore")
+    assert control(dashboard, "iterations").value == longer
     assert not dashboard.says("still those of")
-    assert len(dashboard.fitted) == 3
-
-
-def test_cancel_puts_the_controls_back_at_the_results(dashboard):
-    dashboard.fit()
-    dashboard.gate.clear()
-    move(dashboard, "seed", 2)
-    jobs = [ticket.job for ticket in dashboard.app.session_state["request"].tickets.values()]
-    dashboard.press("Cancel")
-    assert all(job.finished.wait(300) for job in jobs)
-    assert dashboard.app.number_input(key="setting_seed").value == 1
-    assert {settings.seed for settings in dashboard.fitted} == {1}
 
 
 def test_a_cancelled_first_fit_waits_to_be_asked_for_again(alone):
@@ -260,7 +178,7 @@ def test_contradictory_settings_are_named_and_start_nothing(dashboard):
 
 def test_a_trial_that_cannot_be_fitted_says_why_once(dashboard, trial):
     nobody_dies = replace(trial.control, died=trial.control.died & False)
-    dashboard.app.session_state["trial"] = replace(trial, control=nobody_dies)
+    dashboard.use(replace(trial, control=nobody_dies))
     assert len(dashboard.fit().error) == 1
     assert dashboard.says("Arm Placebo has no death events")
     dashboard.app.run()

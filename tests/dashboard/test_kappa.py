@@ -3,7 +3,8 @@
 import pytest
 
 from pages.parts.explorer import glance
-from pages.parts.sharing import stored_meetings
+from semicomp_core import load_analysis
+from semicomp_core.analysis.previews import Preview
 from semicomp_core.number_formats import ratio
 from semicomp_core.sentences.conclusion import conclusion
 from tests.saving.files import FIXTURES
@@ -39,32 +40,29 @@ def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result)
 def test_a_slow_first_kappa_is_a_preview_until_it_is_ready(fitted, monkeypatch):
     waits, states = iter([True]), []
     monkeypatch.setattr(glance, "slow_for_kappa", lambda _: next(waits, False))
-    monkeypatch.setattr(glance, "show_plots", lambda *_, preview: states.append(preview))
+    monkeypatch.setattr(
+        glance, "show_plots", lambda curves, *_: states.append(isinstance(curves, Preview))
+    )
     fitted.choose("slider", "κ", 0.4)
     assert states == [True, False]
 
 
 def test_an_expert_can_answer_the_second_question_or_leave_it(dashboard):
-    del dashboard.app.session_state["trial"]
-    app = dashboard.open("meeting")
+    dashboard.use(None)
+    dashboard.open("meeting")
     for name, answers in (("Oncologist", True), ("Surgeon", False)):
         dashboard.choose("toggle", "Answer a second question", answers)
-        app.session_state["kappa_pairs_answer"] = (50, 70)
+        dashboard.tab.draft("kappa_pairs", [50, 70])
         dashboard.widget("text_input", "Name or role").set_value(name)
         dashboard.press("Add this range")
-    first, second = app.session_state["meeting"].minutes.experts
+    first, second = dashboard.tab.workspace.minutes.experts
     assert (first.kappa, second.kappa) == (pytest.approx((0, 0.5878)), None)
     given = "50 to 70 pairs, κ from 0 to 0.59"
     assert dashboard.table()["Range of κ"].tolist() == [given, "not given", given]
 
 
-def test_a_saved_analysis_opens_at_its_kappa(dashboard, monkeypatch):
-    files = [(FIXTURES / "version_5.semicomp").read_bytes()]
-    monkeypatch.setattr(
-        stored_meetings, "show_stored", lambda: files and stored_meetings.open_saved(files.pop())
-    )
-    del dashboard.app.session_state["trial"]
-    dashboard.open("report")
+def test_a_saved_analysis_opens_at_its_kappa(dashboard):
+    dashboard.tab.open_saved(load_analysis(FIXTURES / "version_5.semicomp"))
     dashboard.open("report")
     assert dashboard.says("The risks and τ here are for κ = 0.3 on")
     assert dashboard.says("the experts' range, κ from 0 to 0.6")

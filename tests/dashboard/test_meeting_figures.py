@@ -86,7 +86,7 @@ def test_a_missing_bound_is_an_arrow_and_never_a_line(result):
     bounds = pd.DataFrame({"time": times, "lower": [0.4, 0.2, 0], "upper": [1.5, np.inf, np.inf]})
     for side in ("lower", "upper"):
         bounds[[f"{side}_from", f"{side}_to"]] = np.outer(bounds[side], [0.5, 1.5])
-    given = {"times": times, "tau_bounds": lambda _: bounds}
+    given = {"times": times, "tau_bounds": lambda _: bounds, "kappa": result.kappa}
     figure = figures.tau_bounds_figure(SimpleNamespace(**vars(result) | given, tau=result.tau))
     assert named(figure, "Upper bound").text[0] == "0.75 to 2.25"
     assert named(figure, "Upper bound").y == (1.5, None, None)

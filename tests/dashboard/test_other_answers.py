@@ -63,7 +63,7 @@ def test_the_host_may_leave_the_data_but_a_guest_has_only_broad_choices(
     dashboard, trial_with_x1, become_guest
 ):
     app = dashboard.app
-    app.session_state["trial"] = trial_with_x1
+    dashboard.use(trial_with_x1)
     dashboard.fit()
     dashboard.open_tab("explore/other_answers", "other_answer", "One kind of patient")
     assert not dashboard.says("extrapolation")

@@ -12,7 +12,7 @@ def cells(table):
 
 @pytest.mark.parametrize("page", ["explore", "checks"])
 def test_a_page_without_a_trial_points_back(dashboard, page):
-    del dashboard.app.session_state["trial"]
+    dashboard.use(None)
     assert not dashboard.open(page).error
     assert dashboard.says("No trial has been chosen")
 
@@ -20,7 +20,7 @@ def test_a_page_without_a_trial_points_back(dashboard, page):
 def test_the_explanation_uses_the_trials_names_but_needs_no_trial(dashboard):
     dashboard.open("explained")
     assert dashboard.says("Does Drug change the risk of progression, compared with Placebo?")
-    del dashboard.app.session_state["trial"]
+    dashboard.use(None)
     dashboard.open("explained")
     assert dashboard.figures
     assert dashboard.says("Does treatment change")
@@ -34,7 +34,7 @@ def test_every_reading_is_provisional_unless_the_chains_converged(
     fitted, monkeypatch, page, converged
 ):
     checks = replace(fitted.results[0].diagnostics(), converged=converged)
-    monkeypatch.setattr(Result, "diagnostics", lambda _: checks)
+    monkeypatch.setattr(Result, "diagnostics", lambda *_: checks)
     readings = [text.value for text in fitted.open(page).markdown if " interval" in text.value]
     assert {text.startswith("Provisional") for text in readings} == {not converged}
 

@@ -13,8 +13,8 @@ ONE_TRIAL = ("study", "study", "Simulate one trial")
 def quick(dashboard, monkeypatch):
     """The page asks for default fits, and gets short ones."""
 
-    def shortened(trial, settings, preview, **watchers):
-        return fit(trial, replace(settings, **SHORT), **watchers)
+    def shortened(job, progress, cancel, show):
+        return fit(job.trial, replace(job.settings, **SHORT), progress=progress, cancel=cancel)
 
     monkeypatch.setattr(dashboard.queue, "_fit", shortened)
     dashboard.open_tab(*ONE_TRIAL)
@@ -23,13 +23,13 @@ def quick(dashboard, monkeypatch):
 
 
 def finish(dashboard):
-    for ticket in dashboard.app.session_state["experiment"].request.tickets.values():
-        assert ticket.job.finished.wait(PATIENCE)
+    for run in dashboard.tab.drafts["experiment"].runs.values():
+        assert run.finished.wait(PATIENCE)
     return dashboard.open_tab(*ONE_TRIAL)
 
 
 def test_the_results_need_no_trial(dashboard):
-    dashboard.app.session_state["trial"] = None
+    dashboard.use(None)
     dashboard.open("study")
     row = shipped_results().tau.query(
         "scenario == 2 and model == 'naive' and rho == 0.5 and grid == '1 to 4.5'"
@@ -42,12 +42,11 @@ def test_the_results_need_no_trial(dashboard):
 def test_one_trial_is_fitted_by_every_model_and_leaves_the_users_own_alone(quick, trial):
     quick.choose("selectbox", "Scenario", 5)
     quick.press("Simulate and fit")
-    app = finish(quick)
+    finish(quick)
     assert len(quick.figures) == 2
     assert quick.says("Simulated: Scenario 5, 100 patients, seed 1")
     assert quick.says("predicts this trial's patients best")
-    assert app.session_state["trial"] is trial
-    assert "request" not in app.session_state
+    assert quick.tab.workspace.trial is trial
 
 
 def test_its_fits_can_be_cancelled(quick):

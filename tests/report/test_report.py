@@ -34,7 +34,7 @@ def test_it_records_the_meeting(analysis, body):
     text = html.unescape(body)
     for part in (
         conclusion(analysis.result, 0.1, 0.6),
-        "agreed on <strong>ρ from 0.1 to 0.6",
+        "The prior on record is ρ from 0.1 to 0.6",
         f"Targeted {MARKUP}",
         analysis.notes,
         analysis.result.trial.digest,
@@ -89,7 +89,7 @@ def test_the_users_text_stays_text(body):
 def test_its_command_gives_the_same_numbers(analysis, body, file, capsys):
     words = shlex.split(html.unescape(re.search('id="command">(.*?)</pre>', body)[1]))
     assert words[:3] == ["semicomp", "analyze", "FILE"]
-    assert main(["analyze", str(file), *words[3:], "--json"]) == 0
+    assert main(["analyze", str(file), *words[3:-2], "--json"]) == 0
     again = json.loads(capsys.readouterr().out)
     assert again["tau"][1]["median"][-10] == analysis.result.tau(0.5)["median"].iloc[-10]
     pooled = analysis.result.tau_under(analysis.agreed)["median"].iloc[-10]

@@ -1,4 +1,5 @@
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -36,14 +37,13 @@ def concluded(result, centre, supported=lambda rho, time: True):
         table.loc[~table["supported"], ["band_lower", "band_upper"]] = np.nan
         return table
 
-    def joint_band(rhos, times, table):
+    def joint_band(result, rhos, times, table):
         return table[["band_lower", "band_upper"]].add([-0.1, 0.1])
 
     times = np.arange(1, 6)
-    stand_in = SimpleNamespace(
-        trial=result.trial, times=times, kappa=(0, 0), tau=tau, _joint_band=joint_band
-    )
-    return conclusion(stand_in, 0, 1)
+    stand_in = SimpleNamespace(trial=result.trial, times=times, kappa=(0, 0), tau=tau)
+    with patch("semicomp_core.sentences.conclusion._joint_band", joint_band):
+        return conclusion(stand_in, 0, 1)
 
 
 def test_a_finding_that_holds_throughout_names_its_supported_times(result):

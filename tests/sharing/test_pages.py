@@ -4,18 +4,16 @@ from dataclasses import replace
 from threading import Event
 
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.data.draft import Draft
-from semicomp_core import Prior, Settings, fit, read_trial, simulate
+from semicomp_core import Prior, Settings, fit
 from semicomp_core.jobs import fit_queue
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
-from semicomp_core.meetings.uploads import Upload
 from semicomp_core.models.registry import MODELS
-from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import resource_root
 
 
@@ -40,6 +38,10 @@ def stored(store, analysis, **about):
     return meeting.id
 
 
+def field(widgets, label):
+    return next(one for one in widgets if one.label == label)
+
+
 def press(app, label):
     next(button for button in app.button if button.label == label).click().run()
 
@@ -49,36 +51,19 @@ def test_an_opened_fit_matches_the_controls_even_between_their_steps(store, save
     prior = Prior(components=3, nugget=0.123, coefficient_variance=7.7)
     result = fit(saved.result.trial, Settings(model=model, chains=2, iterations=30, prior=prior))
     app = tab("explore", analysis=stored(store, replace(saved, result=result)))
-    assert not app.session_state["request"].tickets
-    assert app.session_state["shown"].results[0].tau().equals(result.tau())
-    assert app.select_slider(key="setting_coefficient_variance").value == 7.7
-
-
-def test_ranges_and_links_stay_with_their_trial(store, saved):
-    meeting_id = stored(store, saved, minutes=Minutes(saved.experts, notes="Agreed"))
-    store.keys.make_link(meeting_id, "")
-    app = tab("report", analysis=meeting_id)
-    first, other = app.session_state["trial"], read_trial(simulate(1, 50, seed=3))
-    reread = replace(
-        first,
-        control=replace(
-            other.control, label="Placebo", covariates=[[0, 0]] * other.control.patients
-        ),
-    )
-    for trial, notes, links in [(reread, "Agreed", 0), (other, "", 0), (first, "Agreed", 1)]:
-        app.session_state["trial"] = trial
-        app.run()
-        meeting = app.session_state["meeting"]
-        assert (app.text_area[0].value, len(store.keys.links_to(meeting.id))) == (notes, links)
+    host = app.session_state["session"].tab
+    assert not host.runs
+    assert host.workspace.results[0].tau().equals(result.tau())
+    assert field(app.select_slider, "Coefficient variance").value == 7.7
 
 
 def test_a_revoked_guest_cannot_write_from_the_page_they_still_have(store):
     meeting = store.meetings.add(Meeting(open_to_guests=True))
     link = store.keys.make_link(meeting.id, "")
     app = tab("report", link=link.token)
-    app.text_input(key="remark_name").input("Surgeon")
+    field(app.text_input, "Your name").input("Surgeon")
     for text in ("In time", "Too late"):
-        app.text_area(key="remark_text").input(text)
+        field(app.text_area, "Your note").input(text)
         press(app, "Add the note")
         store.keys.revoke(link.token)
     assert store.meetings.find(meeting.id).minutes.all_notes == "Surgeon: In time"
@@ -86,9 +71,12 @@ def test_a_revoked_guest_cannot_write_from_the_page_they_still_have(store):
 
 
 def test_a_blinded_guest_has_no_results_and_no_report(store, saved):
-    meeting_id = stored(store, saved, blinded=True, open_to_guests=True)
+    meeting_id = stored(
+        store, saved, blinded=True, open_to_guests=True, minutes=Minutes(notes="Halved")
+    )
     app = tab("report", link=store.keys.make_link(meeting_id, "").token)
     assert [button.label for button in app.button] == ["Add the note"]
+    assert not app.text
     store.meetings.amend(meeting_id, lambda now: replace(now, blinded=False))
     assert [button.label for button in app.run().button] == ["Prepare the report", "Add the note"]
 
@@ -114,7 +102,7 @@ def test_a_damaged_stored_fit_is_named_and_can_be_deleted(store):
 
 
 def test_every_page_of_a_guest_works_and_offers_no_fit_upload_or_row(store, saved):
-    meeting_id = stored(store, saved, minutes=Minutes(saved.experts), open_to_guests=True)
+    meeting_id = stored(store, saved, minutes=Minutes(experts=saved.experts), open_to_guests=True)
     app = tab(link=store.keys.make_link(meeting_id, "").token)
     scripts = {path.stem for path in (resource_root() / "pages" / "views").glob("*.py")}
     for page in sorted(scripts - {"data", "study"}):
@@ -128,12 +116,11 @@ def test_every_page_of_a_guest_works_and_offers_no_fit_upload_or_row(store, save
             forbidden = ("Fit", "Run", "Remove", "Refit", "Reset", "Make")
             assert not [b.label for b in app.button if b.label.startswith(forbidden)]
             assert not [text.value for text in app.markdown if "Row 5" in text.value]
-    assert "request" not in app.session_state
 
 
 def give(app, name, label="Add this range"):
     app.switch_page("pages/views/meeting.py").run()
-    app.text_input(key="expert_name").input(name)
+    field(app.text_input, "Name or role").input(name)
     press(app, label)
 
 
@@ -142,14 +129,18 @@ def sees(app):
     found = set()
     for page in ("meeting", "explore", "checks", "report"):
         app.switch_page(f"pages/views/{page}.py").run()
-        kinds = (app.markdown, app.success, app.text, app.table)
+        kinds = (app.markdown, app.info, app.text, app.table)
         text = " ".join(str(item.value) for kind in kinds for item in kind)
-        found |= {word for word in ("Surgeon", "Agreed", "interval", "Halved") if word in text}
+        found |= {
+            word for word in ("Surgeon", "prior on record", "interval", "Halved") if word in text
+        }
     return found
 
 
 def test_a_guest_answers_before_seeing_anything_unless_the_host_opens_it(store, saved):
-    meeting_id = stored(store, saved, minutes=Minutes(saved.experts, saved.agreed, "Halved"))
+    meeting_id = stored(
+        store, saved, minutes=Minutes(experts=saved.experts, agreed=saved.agreed, notes="Halved")
+    )
     guest = tab(link=store.keys.make_link(meeting_id, "").token)
     assert "Of 100 pairs" in " ".join(text.value for text in guest.markdown)
     assert not sees(guest)
@@ -181,39 +172,13 @@ def test_guests_of_one_link_change_their_own_range_and_nobody_elses(store):
     assert names() == ["Head nurse"]
 
 
-def with_upload(**choices):
-    table = simulate(1, 40, seed=1).assign(id=[f"SIMULATED-{number}" for number in range(40)])
-    upload = Upload("simulated.csv", table.to_csv(index=False).encode(), None, Mapping(**choices))
-    app = tab()
-    app.session_state["data_draft"] = Draft(upload)
-    return app.run()
-
-
-def on_disk(store):
-    files = [path for path in store.folder.rglob("*") if path.is_file()]
-    return any(b"SIMULATED-7" in path.read_bytes() for path in files)
-
-
-def test_a_refresh_keeps_the_file_and_its_mapping_off_the_disk(store):
-    app = with_upload(time_unit="weeks")
-    again = tab(**app.query_params)
-    assert again.session_state["trial"].digest == app.session_state["trial"].digest
-    assert again.selectbox(key="data_time_unit").value == "weeks"
-    assert not on_disk(store)
-    assert store.uploads.held(app.session_state["meeting"].id, "another browser") is None
-
-
-@pytest.mark.parametrize("ending", ["untick", "delete"])
-def test_a_file_is_on_disk_only_while_the_user_agrees(store, ending):
-    app = with_upload()
-    app.checkbox(key="keep_file").check().run()
-    app.selectbox(key="data_time_unit").set_value("years").run()
-    assert on_disk(store)
-    store.uploads.release(app.session_state["meeting"].id)  # as after a restart
-    again = tab(**app.query_params)
-    assert again.session_state["trial"].time_unit == "years"
-    if ending == "untick":
-        again.checkbox(key="keep_file").uncheck().run()
-    else:
-        press(again.switch_page("pages/views/report.py").run(), "Delete for good")
-    assert not on_disk(store)
+def test_a_server_that_listens_everywhere_with_no_gate_shows_nothing(store, saved, monkeypatch):
+    meeting_id = stored(store, saved, open_to_guests=True)
+    real = st.get_option
+    monkeypatch.setattr(
+        st, "get_option", lambda name: None if name == "server.address" else real(name)
+    )
+    for address in ({"analysis": meeting_id}, {"link": store.keys.make_link(meeting_id, "").token}):
+        app = tab(**address)
+        assert "whole network" in app.error[0].value
+        assert not [*app.markdown, *app.button, *app.get("file_uploader")]

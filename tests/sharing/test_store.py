@@ -11,7 +11,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from semicomp_core import Expert, InputError, read_trial, simulate
-from semicomp_core.analysis.result import on_default_grid
+from semicomp_core.analysis.result import at_times
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.meetings import database, fits
 from semicomp_core.meetings.meeting import Meeting
@@ -31,7 +31,9 @@ def files(store):
 
 
 def test_a_new_server_finds_the_meeting_its_fit_its_links_and_the_secret(store, saved):
-    meeting = shown(store, saved, minutes=Minutes(saved.experts, saved.agreed, "ρ ≥ 0"))
+    meeting = shown(
+        store, saved, minutes=Minutes(experts=saved.experts, agreed=saved.agreed, notes="ρ ≥ 0")
+    )
     link, secret = store.keys.make_link(meeting.id, "Surgeon"), store.keys.host_secret()
     again = Store(store.folder)
     assert again.meetings.find(again.keys.meeting_of(link.token)) == meeting
@@ -137,21 +139,13 @@ def test_a_folder_may_have_any_name(tmp_path):
     assert Store(folder).keys.host_secret() == Store(folder).keys.host_secret()
 
 
-@pytest.mark.parametrize(("notes", "keep"), [("", False), ("τ is 0.7", False), ("", True)])
-def test_a_new_fit_replaces_only_one_that_nobody_needs(store, saved, notes, keep):
-    meeting = shown(store, saved, minutes=Minutes(notes=notes))
-    store.show(meeting.id, [renamed(saved, "New")], keep_earlier=keep).result()
-    assert store.meetings.find(meeting.id).title.startswith("New")
-    earlier = [one.minutes for one in store.meetings.all() if one.fits == meeting.fits]
-    assert earlier == [meeting.minutes] * bool(notes or keep)
-    assert len(files(store)) == 1 + len(earlier)
-
-
-def test_many_moves_keep_only_the_last_fit_and_the_one_that_the_notes_speak_of(store, saved):
-    meeting = shown(store, saved, minutes=Minutes(notes="τ is 0.7"))
-    for move in range(6):
-        store.show(meeting.id, [renamed(saved, f"Move {move}")]).result()
-    assert files(store) == {*meeting.fits, *store.meetings.find(meeting.id).fits}
+def test_a_new_fit_replaces_all_but_those_that_are_to_stay(store, saved):
+    meeting = shown(store, saved)
+    for move in range(3):
+        store.show(meeting.id, [renamed(saved, f"Move {move}")], [saved]).result()
+    now = store.meetings.find(meeting.id)
+    assert (now.title[:6], now.earlier) == ("Move 2", meeting.fits)
+    assert files(store) == {*now.fits, *now.earlier}
 
 
 def test_ranges_given_at_once_are_all_kept(store):
@@ -160,7 +154,7 @@ def test_ranges_given_at_once_are_all_kept(store):
     def add(number):
         expert = Expert(f"Expert {number}", 0, 1)
         store.meetings.amend(
-            meeting.id, lambda now: replace(now, minutes=Minutes((*now.minutes.experts, expert)))
+            meeting.id, lambda now: replace(now, minutes=now.minutes.with_range(expert, None))
         )
 
     with ThreadPoolExecutor(8) as pool:
@@ -172,13 +166,13 @@ def test_minutes_never_outgrow_a_saved_analysis():
     with pytest.raises(InputError, match="All notes together"):
         Minutes(notes="x" * 99_999, remarks=(Remark("Surgeon", "More"),))
     with pytest.raises(InputError, match="at most 100"):
-        Minutes((Expert("Surgeon", 0, 1),) * 101)
+        Minutes(experts=(Expert("Surgeon", 0, 1),) * 101)
 
 
 def test_a_newer_or_damaged_database_is_refused_and_left_alone(store):
     path = store.folder / "meetings.sqlite"
     with closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 4")
+        connection.execute("PRAGMA user_version = 5")
     with pytest.raises(InputError, match="newer semicomp"):
         Store(store.folder)
     path.write_bytes(b"damaged" * 100)
@@ -199,6 +193,6 @@ def test_guests_notes_name_no_row_and_quote_no_cell():
 
 
 def test_a_fit_saved_at_a_few_times_gets_whole_curves(saved):
-    whole = on_default_grid(saved.result)
+    whole = at_times(saved.result)
     assert list(whole.times) == list(default_times(whole.trial)) != list(saved.result.times)
     assert whole.lpml().equals(saved.result.lpml())

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from importlib.metadata import version
 
 import streamlit as st
@@ -47,7 +47,6 @@ def prepare_streamlit(options: dict[str, object]) -> dict[str, object]:
     return {name: value for name, value in options.items() if _has_option(name)}
 
 
-@cache
 def keep_uploads_in_memory() -> None:
     """Under `streamlit run`, the first page calls it before there is anywhere to upload."""
     # Else an upload of over a megabyte, which may hold identifiers, passes through the disk.

@@ -1,0 +1,209 @@
+"""Which meeting a trial belongs to, and what is kept of it."""
+
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from hashlib import sha256
+
+import pytest
+
+from semicomp_core import Expert, InputError, RhoPrior, load_analysis
+from semicomp_core.estimands.beliefs import MEETING, Agreement
+from semicomp_core.meetings import fits
+from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.minutes import Minutes, Remark
+from semicomp_core.sentences.findings import Findings
+from semicomp_core.workspace import desks
+from semicomp_core.workspace.controls import DEFAULTS
+from semicomp_core.workspace.source import Source, sample_upload
+from semicomp_core.workspace.workspace import Workspace
+from tests.saving.files import FIXTURES
+from tests.workspace.server import table, upload
+
+
+def test_another_trial_is_stored_as_itself_and_takes_nothing_over(server):
+    host = server.host()
+    host.choose(upload("A", time_unit="days"))
+    host.keep_file(True)
+    host.apply(Workspace.planning, 74.0)
+    host.apply(Workspace.moving, {"covariance_scale": 5.0}, "bnp")
+    host.choose(upload("B", time_unit="months"))
+    server.finish()
+    again = server.restart().host(host.desk.id).workspace
+    assert (again.results[0].trial.name, again.controls.values) == ("B.csv", DEFAULTS)
+    assert (again.analysis.time, again.analysis.time_fixed) == (None, False)
+    assert [server.disk().count(b"SIMULATED-%s-70" % name) for name in (b"A", b"B")] == [1, 0]
+
+
+def test_a_time_is_fixed_only_before_a_result_is_seen_and_only_in_its_own_unit(host):
+    host.apply(Workspace.planning, 30.0)
+    host.see_results()
+    with pytest.raises(InputError, match="has been shown"):
+        host.apply(Workspace.planning, 60.0)
+    assert (host.workspace.analysis.time, host.workspace.analysis.time_fixed) == (30, True)
+    host.reread(Source.choosing, "time_unit", "weeks")
+    assert (host.workspace.minutes.planned_time, host.workspace.meeting.focus.time) == (None, None)
+
+
+def test_choosing_the_file_again_does_not_undo_what_was_seen(host):
+    host.see_results()
+    first = host.desk.id
+    for given in (sample_upload("colon"), upload("A")):
+        host.choose(given)
+    assert (host.desk.id, host.workspace.meeting.results_seen) == (first, True)
+    assert host.workspace.trial.time_unit == "days"
+
+
+@pytest.mark.parametrize("wider", [False, True])
+def test_after_a_restart_the_same_patients_file_rejoins_its_meeting(server, host, wider):
+    again = server.restart().host(host.desk.id)
+    assert again.source is None
+    again.choose(upload("A", table("A").assign(site=1) if wider else None))
+    assert (again.desk.id, again.runs) == (host.desk.id, {})
+    assert again.source.reading.trial is again.workspace.results[0].trial
+
+
+def test_guests_who_came_before_any_trial_stay_when_a_wrong_file_is_replaced(server):
+    host = server.host()
+    guest = server.guest(host)
+    guest.give_range(Expert("Nurse", 0, 1))
+    host.choose(replace(upload("B"), content=b"not a trial"))
+    host.keep_file(True)
+    host.choose(upload("A"))
+    server.finish(guest)
+    assert guest.workspace.results[0].trial.name == "A.csv"
+    assert not host.keeps_file
+    assert [desk.workspace.source.upload.name for desk in host.other_files] == ["B.csv"]
+
+
+def test_a_file_in_memory_is_for_the_browser_that_brought_it(server, host):
+    other = server.host(host.desk.id, browser="another")
+    assert (other.source, other.other_files) == (None, [])
+    assert other.workspace.results == host.workspace.results
+    host.choose(upload("B"))
+    with pytest.raises(InputError, match="no longer stored"):
+        other.open(host.desk.id)
+
+
+def test_files_that_no_tab_has_open_are_forgotten_by_number_and_by_age(server, monkeypatch):
+    monkeypatch.setattr(desks, "MOST_HELD", 2)
+    host = server.host()
+    for name in "ABCD":
+        host.choose(upload(name))
+    assert [desk.workspace.trial.name for desk in host.other_files] == ["C.csv", "B.csv"]
+    monkeypatch.setattr(desks, "HELD_SECONDS", -1)
+    host.catch_up()
+    assert (host.other_files, host.workspace.trial.name) == ([], "D.csv")
+
+
+def test_only_the_last_fit_and_the_one_that_the_notes_speak_of_are_stored(server, host):
+    host.record(Minutes.with_notes, "", "Confidential")
+    for seed in (2, 3, 4):
+        host.apply(Workspace.moving, {"seed": seed})
+        server.finish(host)
+    assert (len(server.files()), len(server.store.meetings.all())) == (2, 1)
+    again = (server := server.restart()).host(host.desk.id)
+    assert [one.settings.seed for one in again.workspace.earlier.values()] == [4, 1]
+    again.delete(again.desk.id)
+    assert not server.files()
+    assert b"Confidential" not in server.disk()
+
+
+def test_a_deleted_meeting_empties_every_tab_and_takes_no_late_fit(server, host):
+    second, guest = server.host(host.desk.id), server.guest(host)
+    host.apply(Workspace.moving, {"seed": 2})
+    late = next(iter(host.runs.values()))
+    host.delete(host.desk.id)
+    late.cancel.clear()  # as if it had passed its last look at the flag
+    server.queue.step()
+    second.record(Minutes.with_notes, "", "Too late")
+    guest.catch_up()
+    assert (second.workspace.trial, guest.is_admitted) == (None, False)
+    assert "deleted" in second.notice
+    assert b"Too late" not in server.disk()
+    assert not server.files()
+
+
+def test_delete_takes_the_copies_that_earlier_releases_made(server, host):
+    host.record(Minutes.with_notes, "", "Confidential")
+    row = server.store.meetings.find(host.desk.id)
+    name = sha256((row.id + row.minutes.to_json()).encode()).hexdigest()[:32]
+    server.store.meetings.add(replace(row, id=name, title="earlier fit"))
+    unrelated = server.store.meetings.add(Meeting(minutes=Minutes(notes="Another")))
+    host.delete(row.id)
+    assert (server.store.meetings.all(), server.files()) == ([unrelated], [])
+
+
+def test_a_fit_that_cannot_be_stored_is_shown_with_the_cause(server, host, monkeypatch):
+    def full(*_):
+        raise InputError("No space left on device.")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(fits, "save_analysis", full)
+        host.apply(Workspace.moving, {"seed": 2})
+        server.finish(host)
+    assert (host.workspace.results[0].settings.seed, host.failure) == (
+        2,
+        "No space left on device.",
+    )
+    host.apply(Workspace.moving, {"seed": 3})
+    server.finish(host)
+    assert host.failure is None
+
+
+def test_notes_that_cannot_be_stored_stay_and_are_stored_later(server, host):
+    with closing(sqlite3.connect(server.store.folder / "meetings.sqlite")) as connection:
+        connection.execute(
+            "CREATE TRIGGER full BEFORE UPDATE ON meetings BEGIN SELECT RAISE(FAIL, 'full'); END"
+        )
+        host.record(Minutes.with_notes, "", "Kept")
+        assert (host.workspace.minutes.notes, "full" in host.failure) == ("Kept", True)
+        connection.execute("DROP TRIGGER full")
+    host.catch_up()
+    assert (server.store.meetings.find(host.desk.id).minutes.notes, host.failure) == ("Kept", None)
+
+
+def test_what_a_guest_says_during_the_hosts_action_is_kept(server, host):
+    guest = server.guest(host)
+
+    def interrupted(workspace):
+        guest.add_remark(Remark("Nurse", "Meanwhile"))
+        return workspace.recording(Minutes.with_title, "Third cut")
+
+    host.apply(interrupted)
+    minutes = server.store.meetings.find(host.desk.id).minutes
+    assert (minutes.title, minutes.all_notes) == ("Third cut", "Nurse: Meanwhile")
+
+
+def test_a_guest_can_change_nothing_of_the_hosts(server, host):
+    with pytest.raises(InputError, match="Only the host"):
+        server.guest(host).record(Minutes.with_title, "Mine")
+
+
+@pytest.mark.parametrize(
+    ("choice", "words"),
+    [(("covariates", ["x2"]), "other covariates"), (("treatment", "2"), "other arms")],
+)
+def test_agreeing_again_on_old_ranges_keeps_the_caution(server, host, choice, words):
+    asked = host.workspace.meeting.question
+    host.give_range(nurse := Expert("Nurse", 0, 0.5, covariates=(), arms=asked[:2]))
+    host.reread(Source.choosing, *choice)
+    server.finish(host)
+    asked = host.workspace.meeting.question
+    agreement = Agreement(RhoPrior.pool([nurse]), MEETING, (nurse,), asked[:2])
+    host.record(Minutes.with_agreement, agreement, asked.covariates)
+    (caution,) = Findings(host.workspace.analysis).cautions
+    assert caution.startswith(f"Nurse answered for {words}")
+    assert host.workspace.cautions == [caution]
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.semicomp")), ids=lambda path: path.stem)
+def test_a_saved_analysis_opens_whole_with_no_fit(server, path):
+    saved, host = load_analysis(path), server.host()
+    host.open_saved(saved)
+    server.finish(host)
+    for tab in (host, server.restart().host(host.desk.id)):
+        opened = tab.workspace.analysis
+        assert vars(opened) | {"result": None} == vars(saved) | {"result": None}
+        assert (opened.result.kappa, tab.runs) == (saved.result.kappa, {})
+    assert not server.queue.started

@@ -1,0 +1,314 @@
+"""Whatever people do, in whatever order, the workspace and the disk stay true."""
+
+import shutil
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import count
+from pathlib import Path
+from tempfile import mkdtemp
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+
+from semicomp_core import Expert, InputError
+from semicomp_core.jobs.job import Job, key_of
+from semicomp_core.meetings.minutes import Minutes, Remark
+from semicomp_core.workspace.controls import DEFAULTS
+from semicomp_core.workspace.desk import Desk
+from semicomp_core.workspace.source import Source, read, sample_upload
+from semicomp_core.workspace.tabs import Guest
+from semicomp_core.workspace.workspace import Workspace
+from tests.workspace.server import Server, upload
+
+TABS = st.sampled_from([0, 1])
+CHOICES = [
+    ("covariates", ["x1"]),
+    ("covariates", []),
+    ("treatment", "2"),
+    ("treatment", "1"),
+    ("missing_covariates", "drop"),
+    ("time_unit", "weeks"),
+    ("time_unit", "days"),
+    ("where", ["absent=1"]),  # It gives no trial.
+    ("where", []),
+]
+MOVES = [{"seed": 2}, {"seed": 1}, {"model": "naive"}, {"burn_in": 20}, {"burn_in": None}]
+MOVES += [{"with_others": True}, {"covariance_scale": 2.0}, {"covariance_scale": 1.0}]
+digest_of = cache(lambda given: getattr(read(given).reading.trial, "digest", None))
+
+
+@dataclass
+class Expected:
+    """What the users of one meeting have done, noted apart from the code under test."""
+
+    name: str | None = None
+    kept: bool = False
+    words: list[str] = field(default_factory=list)
+
+
+def in_brief(workspace):
+    meeting = workspace.meeting
+    return meeting.minutes, meeting.focus, meeting.blinded, workspace.controls
+
+
+def numbers(results):
+    return [
+        (one.trial.name, one.trial.digest, one.curves.survival(one.times).sum()) for one in results
+    ]
+
+
+class Sequences(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.folder = Path(mkdtemp())
+        self.server = Server(self.folder / "data")
+        self.hosts, self.guests = [self.server.host(), self.server.host()], []
+        self.meetings, self.erased, self.serials = {}, [], count()
+
+    def teardown(self):
+        self.server.store.settle()
+        shutil.rmtree(self.folder)
+
+    def expected(self, tab):
+        return self.meetings.setdefault(tab.workspace.meeting.id, Expected())
+
+    def new_word(self, tab):
+        self.expected(tab).words.append(word := f"said-{next(self.serials)}-here")
+        return word
+
+    @initialize(together=st.booleans(), fit=st.booleans())
+    def begin(self, together, fit):
+        self.choose(0, "A")
+        if together:
+            self.open_in_the_other_tab(1)
+        if fit:
+            self.server.finish()
+
+    @rule(tab=TABS, name=st.sampled_from(["A", "B", "scenario1"]))
+    def choose(self, tab, name):
+        host = self.hosts[tab]
+        host.choose(upload(name) if len(name) == 1 else sample_upload(name))
+        expected, workspace = self.expected(host), host.workspace
+        assert expected.name in (None, host.source.upload.name)
+        if expected.name is None:
+            assert (workspace.controls.values, workspace.meeting.focus.time) == (DEFAULTS, None)
+        expected.name = host.source.upload.name
+
+    @rule(tab=TABS, choice=st.sampled_from(CHOICES))
+    def refine(self, tab, choice):
+        host = self.hosts[tab]
+        before = host.desk.id
+        host.reread(Source.choosing, *choice)
+        assert host.desk.id == before
+
+    @rule(tab=TABS, changes=st.sampled_from(MOVES))
+    def move(self, tab, changes):
+        host = self.hosts[tab]
+        if host.workspace.trial:
+            slider = "bnp" if "covariance_scale" in changes else None
+            host.apply(Workspace.moving, changes, slider)
+
+    @rule(tab=TABS, time=st.sampled_from([10.0, 74.0]))
+    def look(self, tab, time):
+        if self.hosts[tab].workspace.trial:
+            self.hosts[tab].look(time=time)
+
+    @rule(tab=TABS)
+    def see_a_preview(self, tab):
+        if self.hosts[tab].lead_run:
+            self.server.preview(self.hosts[tab])
+
+    @rule(all_of_them=st.booleans())
+    def let_a_fit_end(self, all_of_them):
+        self.server.finish() if all_of_them else self.server.queue.step()
+
+    @rule(tab=TABS)
+    def cancel(self, tab):
+        host = self.hosts[tab]
+        before = numbers(host.workspace.results[:1])
+        host.apply(Workspace.cancelling, host.workspace.fitted_with)
+        self.server.finish(host)
+        assert (host.runs, numbers(host.workspace.results[:1])) == ({}, before)
+
+    @rule(tab=TABS)
+    def fit_again(self, tab):
+        self.hosts[tab].apply(Workspace.retrying)
+
+    @rule(tab=TABS)
+    def bring_back(self, tab):
+        host = self.hosts[tab]
+        for oldest in list(host.workspace.earlier.values())[-1:]:
+            host.apply(Workspace.bringing_back, key_of(oldest))
+            assert key_of(host.workspace.results[0]) == key_of(oldest)
+            assert not host.workspace.outdated_by
+
+    @rule(tab=TABS, keep=st.booleans())
+    def keep(self, tab, keep):
+        host = self.hosts[tab]
+        if host.source and not host.source.upload.sample:
+            host.keep_file(keep)
+            self.expected(host).kept = keep
+
+    @rule(tab=TABS)
+    def write_notes(self, tab):
+        """From a field that was drawn empty."""
+        self.hosts[tab].record(Minutes.with_notes, "", self.new_word(self.hosts[tab]))
+
+    @rule(tab=TABS, hidden=st.booleans())
+    def hide(self, tab, hidden):
+        self.hosts[tab].hide(hidden)
+
+    @precondition(lambda self: len(self.guests) < 2)
+    @rule(tab=TABS)
+    def invite(self, tab):
+        guest = self.server.guest(self.hosts[tab], key=f"guest {next(self.serials)}")
+        guest.give_range(Expert(guest.guest, 0.1, 0.5))
+        self.guests.append((guest, self.hosts[tab].desk.id))
+
+    @precondition(lambda self: self.guests)
+    @rule()
+    def a_guest_speaks_twice(self):
+        guest, _ = self.guests[-1]
+        remark = Remark("Nurse", self.new_word(guest))
+        if guest.is_admitted:
+            guest.add_remark(remark)
+            guest.add_remark(remark)
+        else:
+            with pytest.raises(InputError, match="revoked"):
+                guest.add_remark(remark)
+
+    @rule(tab=TABS)
+    def open_in_the_other_tab(self, tab):
+        """It is also what a refresh does."""
+        other = self.hosts[1 - tab]
+        if other.desk.row or other.source:
+            self.hosts[tab].close()
+            self.hosts[tab] = self.server.host(other.desk.id)
+
+    @rule(tab=TABS)
+    def go_back(self, tab):
+        for desk in self.hosts[tab].other_files[:1]:
+            self.hosts[tab].open(desk.id)
+
+    @rule(tab=TABS, whose=TABS)
+    def delete(self, tab, whose):
+        meeting_id = self.hosts[whose].desk.id
+        self.hosts[tab].delete(meeting_id)
+        self.erased += self.meetings.pop(meeting_id, Expected()).words
+
+    @rule()
+    def restart(self):
+        stored = [host.desk.id if host.desk.row else None for host in self.hosts]
+        self.server = self.server.restart()
+        self.hosts = [self.server.host(meeting_id) for meeting_id in stored]
+        store = self.server.store
+        self.guests = [(Guest(store, old.token, old.guest), own) for old, own in self.guests]
+
+    @invariant()
+    def all_is_true(self):
+        self.server.store.settle()
+        for tab in (*self.hosts, *(guest for guest, _ in self.guests)):
+            tab.catch_up()
+        self.what_is_on_show_belongs_to_the_trial()
+        self.guests_stay_with_their_meeting()
+        self.the_disk_holds_only_what_is_wanted()
+        self.a_restart_brings_back_the_same()
+
+    def what_is_on_show_belongs_to_the_trial(self):
+        for host in self.hosts:
+            workspace, expected = host.workspace, self.expected(host)
+            assert host.failure is None
+            assert all(workspace.minutes.all_notes.count(word) == 1 for word in expected.words)
+            assert workspace.minutes.all_notes.count("said-") == len(expected.words)
+            assert all(fit.result.trial.name == expected.name for fit in workspace.fits)
+            assert all(result.trial is workspace.trial for result in workspace.results)
+            if workspace.source and workspace.trial:
+                assert workspace.trial.digest == digest_of(workspace.source.upload)
+            if workspace.results and not workspace.outdated_by:
+                job = Job(workspace.trial, workspace.controls.checked())
+                assert job.is_done_by(workspace.results[0])
+            assert bool(host.runs or workspace.setbacks) == bool(workspace.lacking)
+
+    def guests_stay_with_their_meeting(self):
+        for guest, meeting_id in self.guests:
+            assert guest.is_admitted == bool(self.server.store.meetings.find(meeting_id))
+            for host in self.hosts:
+                if host.desk.id == meeting_id and host.workspace.trial:
+                    shown = [] if host.results_hidden else host.workspace.results
+                    assert guest.workspace.minutes == host.workspace.minutes
+                    if shown or host.results_hidden:
+                        assert numbers(guest.workspace.results) == numbers(shown)
+                    digests = {result.trial.digest for result in guest.workspace.results}
+                    assert digests <= {host.workspace.trial.digest}
+
+    def the_disk_holds_only_what_is_wanted(self):
+        disk, store = self.server.disk(), self.server.store
+        assert not [word for word in self.erased if word.encode() in disk]
+        for name in "AB":
+            kept = [one for one in self.meetings.values() if one.kept and one.name[0] == name]
+            assert disk.count(f"SIMULATED-{name}-70".encode()) == len(kept)
+        rows = store.meetings.all()
+        assert {row.id for row in rows} <= set(self.meetings)
+        names = {name: row.id for row in rows for name in (*row.fits, *row.earlier)}
+        assert {path.stem for path in store.folder.glob("fits/*")} == set(names)
+        for name, meeting_id in names.items():
+            assert store.fits.get(name).result.trial.name == self.meetings[meeting_id].name
+
+    def a_restart_brings_back_the_same(self):
+        copy = shutil.copytree(self.server.store.folder, self.folder / "copy")
+        again = Server(copy)
+        for host in self.hosts:
+            before = host.workspace
+            if before.results or before.minutes != Minutes() or self.expected(host).kept:
+                after = again.host(host.desk.id).workspace
+                assert in_brief(after) == in_brief(before) or not before.results
+                assert after.minutes == before.minutes
+                if before.results:
+                    assert numbers(after.results) == numbers(before.results)
+                if self.expected(host).kept:
+                    assert after.source.upload == before.source.upload
+        again.store.settle()
+        shutil.rmtree(copy)
+
+
+def run(examples, **more):
+    chosen = settings(
+        max_examples=examples,
+        stateful_step_count=30,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+        **more,
+    )
+    run_state_machine_as_test(Sequences, settings=chosen)
+
+
+@pytest.mark.parametrize("examples", [15, pytest.param(150, marks=pytest.mark.long)])
+def test_any_sequence_of_actions(examples):
+    run(examples, phases=[Phase.generate])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("owner", "name", "planted"),
+    [
+        (Desk, "_write_files", lambda desk: None),
+        (Desk, "keep_file", lambda desk, keep, real=Desk.keep_file: keep and real(desk, keep)),
+        (Workspace, "cancelling", lambda workspace, back_to: workspace),
+        (Minutes, "with_notes", lambda minutes, before, typed: Minutes(notes=typed)),
+    ],
+)
+def test_a_planted_fault_is_found(monkeypatch, owner, name, planted):
+    monkeypatch.setattr(owner, name, planted)
+    with pytest.raises(AssertionError):
+        run(150, phases=[Phase.generate], report_multiple_bugs=False)
