@@ -51,10 +51,7 @@ def _asked(args: argparse.Namespace, trial: Trial) -> _Asked | None:
 
 def _as_json(reading: Reading, asked: _Asked | None) -> dict[str, object]:
     trial = reading.checked_trial()
-    content: dict[str, object] = {
-        "data": output.data_json(trial),
-        "reading": reading.review.words,
-    }
+    content: dict[str, object] = {"data": output.data_json(trial), "reading": reading.review.words}
     if asked:
         # SciPy is slow to import, so only those who ask for times wait.
         from semicomp_core.cli.model_free import model_free_json

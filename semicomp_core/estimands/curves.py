@@ -9,12 +9,7 @@ import numpy as np
 from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER, Assumptions
-from semicomp_core.estimands.departures import (
-    CLOSENESS,
-    LogRatios,
-    factors,
-    log_ratios,
-)
+from semicomp_core.estimands.departures import CLOSENESS, LogRatios, factors, log_ratios
 from semicomp_core.estimands.quadrature import (
     RHO_NODES,
     Integrals,

@@ -5,13 +5,7 @@ from dataclasses import dataclass, replace
 
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH, Record
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.beliefs import (
-    MOST_NAME_LENGTH,
-    Agreement,
-    Expert,
-    name_key,
-    revised,
-)
+from semicomp_core.estimands.beliefs import MOST_NAME_LENGTH, Agreement, Expert, name_key, revised
 from semicomp_core.saving.manifest import describe_record, record_in
 from semicomp_core.sentences.beliefs import Names
 

@@ -17,10 +17,7 @@ from semicomp_core.trial import ROLES
 _NEARLY_ALL = 0.9
 _FEWEST_IN_OUTCOME, _FEWEST_IN_PATTERN = 3, 5
 _BLUNT = ("drop", "cut", "shift")
-_EVENTS = {
-    "progression": ["progressed", "progression_time"],
-    "death": ["died", "death_time"],
-}
+_EVENTS = {"progression": ["progressed", "progression_time"], "death": ["died", "death_time"]}
 
 
 def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:

@@ -1,6 +1,5 @@
-"""`streamlit run app.py`, in a copy of the repository that was never installed."""
+"""`streamlit run app.py`, as if semicomp had never been installed."""
 
-import shutil
 import sys
 
 import pytest
@@ -20,16 +19,14 @@ tempfile.SpooledTemporaryFile.rollover = lambda _: pathlib.Path("spooled").touch
 from streamlit.web.cli import main
 main()
 """
-COMMAND = [sys.executable, "-c", MAIN, "run", "app.py", "--server.headless=true", "--server.port"]
+SCRIPT = str(resource_root() / "app.py")
+COMMAND = [sys.executable, "-c", MAIN, "run", SCRIPT, "--server.headless=true", "--server.port"]
 
 
 @pytest.mark.long
 def test_it_fits_saves_and_reports_and_keeps_a_large_upload_in_memory(
     visit, store, tmp_path, table
 ):
-    for name in ("semicomp_core", "pages", "sample_data", ".streamlit"):
-        shutil.copytree(resource_root() / name, tmp_path / name)
-    shutil.copy(resource_root() / "app.py", tmp_path)
     with serving(COMMAND, tmp_path) as server:
         host = visit(server.address)
         host.upload(table.assign(remark="x" * 20_000))

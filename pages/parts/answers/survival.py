@@ -12,11 +12,7 @@ from pages.parts.focus import choose_any_time
 from semicomp_core import Result, kaplan_meier
 from semicomp_core.estimands.tables import DIFFERENCE, stacked
 from semicomp_core.figures import survival_difference_figure, survival_figure
-from semicomp_core.number_formats import (
-    percent,
-    points,
-    with_interval,
-)
+from semicomp_core.number_formats import percent, points, with_interval
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import duration_sentence, survival_sentence, thin_data
 from semicomp_core.sentences.names import model_name

@@ -14,11 +14,7 @@ from semicomp_core.figures.beliefs import beliefs, experts_figure, ranges_figure
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.beliefs import (
-    covariates_in_words,
-    kappa_range_in_words,
-    pool_weights,
-)
+from semicomp_core.sentences.beliefs import covariates_in_words, kappa_range_in_words, pool_weights
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.estimates import hedged, tau_sentence
 from semicomp_core.sentences.explanation import pairs_in_words

@@ -16,8 +16,7 @@ from semicomp_core.workspace.tabs import Guest, Host, Tab
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _OPEN = (
     "This server listens to the whole network with no check on who visits, so it shows nothing. "
-    "Start it with the .streamlit folder beside app.py, with --server.address 127.0.0.1, or as "
-    "semicomp app."
+    "Start it as semicomp app, or with the hidden .streamlit folder beside app.py."
 )
 
 

@@ -5,10 +5,7 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from semicomp_core.reading import redcap
-from semicomp_core.reading.mapping import (
-    COLUMN_TITLES,
-    Mapping,
-)
+from semicomp_core.reading.mapping import COLUMN_TITLES, Mapping
 from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.names import (
     is_named_as,

@@ -16,10 +16,7 @@ from semicomp_core.reading.mapping import (
 from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Remedy, Review, flag_name
 from semicomp_core.reading.proposal.candidates import candidates, last_contact_times
-from semicomp_core.reading.proposal.names import (
-    counts_deaths,
-    preferred_columns,
-)
+from semicomp_core.reading.proposal.names import counts_deaths, preferred_columns
 from semicomp_core.reading.proposal.rivals import Rivals, rival_columns
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.numbers import read_numbers

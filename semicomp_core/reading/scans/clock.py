@@ -45,12 +45,7 @@ class Clock(NamedTuple):
 
 
 def read_clock(
-    roster: Roster,
-    table: Table,
-    column: str,
-    owner: pd.Series,
-    recorded: pd.Series,
-    found: Review,
+    roster: Roster, table: Table, column: str, owner: pd.Series, recorded: pd.Series, found: Review
 ) -> Clock:
     """`owner` is each row's patient, and `recorded` their progression times.
 

@@ -151,12 +151,7 @@ def _meaning_of_codes(column: str, text: pd.Series, codes: pd.Series) -> dict[st
 
 
 def _stated_meaning(
-    table: Table,
-    column: str,
-    text: pd.Series,
-    choice: str,
-    stated: tuple[str, ...],
-    review: Review,
+    table: Table, column: str, text: pd.Series, choice: str, stated: tuple[str, ...], review: Review
 ) -> dict[str, bool] | None:
     events = [find_label(table, column, text, value) for value in stated]
     if None in events:
