@@ -26,7 +26,7 @@ def body_of(page):
 def analyze(tmp_path, capsys, monkeypatch):
     """Gives what was printed, and the report."""
     monkeypatch.chdir(tmp_path)
-    simulate(1, 150, seed=1).to_csv("simulated.csv", index=False)
+    simulate(1, 600, seed=1).to_csv("simulated.csv", index=False)
 
     def run(*flags, command=("analyze", "simulated.csv", *RUN)):
         capsys.readouterr()
@@ -95,9 +95,10 @@ def test_all_that_was_asked_is_printed_reported_and_repeated(analyze):
     assert repeated(body, "simulated.csv") == body
     rows = json.loads(analyze(*asking, "--times", "30", "--rho", "0.5", "--json")[0].out)
     assert [row["subgroup"] for row in rows["subgroup_tau"]] == ["x2 = 0", "x2 = 1"]
-    assert all(
-        f"{row['median']:.2f} ({row['lower']:.2f} to" in body for row in rows["subgroup_tau"]
-    )
+    assert any(row["supported"] for row in rows["subgroup_tau"])
+    for row in rows["subgroup_tau"]:
+        interval = f"{row['median']:.2f} ({row['lower']:.2f} to"
+        assert (interval if row["supported"] else f"Not supported. {row['reason']}") in body
 
 
 @pytest.mark.parametrize("flags", [[], ["--times", "30"], ["--planned-time", "30"]])
