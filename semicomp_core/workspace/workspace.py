@@ -315,7 +315,7 @@ class Workspace:
 
     def settled(self) -> "Workspace":
         if (trial := self.trial) is None:
-            return self
+            return replace(self, setbacks={})
         now = replace(self, fits=tuple(self._as_read(fit, trial) for fit in self.fits))._asking(
             trial
         )

@@ -117,14 +117,19 @@ def test_an_agreement_does_not_outlive_its_covariates(fitted, trial_with_x1):
     fitted.press("Agree on this prior")
     assert fitted.says("Agreed: ρ from 0 to 0.71")
     fitted.use(trial_with_x1)
+    cautions = ("agreed for an analysis with the covariates x2", "Oncologist answered for other")
+    fitted.previewing.set()
+    fitted.see_preview()
+    assert all(map(fitted.says, cautions))
+    fitted.previewing.clear()
     fitted.fit()
-    assert fitted.says("given for other covariates")
+    assert all(map(fitted.says, cautions))
     fitted.open("report")
     fitted.press("Prepare the report")
     report = fitted.app.session_state["session"].bindings["prepared_report"].file.decode()
     fitted.open("meeting")
     assert not fitted.says("Agreed: ")
-    for words in ("agreed for an analysis with the covariates x2", "Oncologist answered for other"):
+    for words in cautions:
         assert fitted.says(words)
         assert words in report
     fitted.press("Agree on this prior")

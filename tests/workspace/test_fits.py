@@ -124,6 +124,14 @@ def test_a_cancelled_first_fit_waits_to_be_asked_for_again_even_after_a_refresh(
     assert again.workspace.results
 
 
+def test_a_reading_that_gives_no_trial_has_no_cancelled_fit(server):
+    host = server.host()
+    host.choose(upload("A"))
+    host.apply(Workspace.cancelling, None)
+    host.reread(Source.choosing, "where", ["absent=1"])
+    assert (host.workspace.trial, host.workspace.setbacks) == (None, {})
+
+
 def test_running_on_continues_every_models_chains(server, host):
     host.apply(Workspace.moving, FIXED | {"with_others": True})
     server.finish(host)

@@ -18,7 +18,7 @@ def findings() -> Findings:
 def show_plain_answer(fit: Estimates, time: float) -> None:
     if isinstance(fit, Preview):
         answer = remembered(fit, rough_answer, session.workspace().minutes.rho_prior, time)
-        cautions = []
+        cautions = session.workspace().cautions
     else:
         answer, cautions = findings().answer(time), findings().cautions
     risks, robustness, survival = map(for_markdown, answer)
