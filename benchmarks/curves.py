@@ -71,7 +71,7 @@ def departures(trials: dict[str, Trial]) -> None:
                     largest_move(trial, some, fine, fast, rho)
                     for kappa in ((size, size), (size, -size), (-size, size), (-size, -size))
                     for fine, fast in [
-                        [one.at(some, assumptions=Assumptions(kappa=kappa)) for one in both]
+                        [one.assuming(trial, some, Assumptions(kappa=kappa)) for one in both]
                     ]
                     for rho in RHOS["−0.5 to 0.9"]
                 )

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from benchmarks.browser import Dashboard, dashboard
 from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
+from semicomp_core.reading.samples import SAMPLES
 
 _SLIDER = "Scale of Ψ"
 # Shares of the slider's length, each at another value.
@@ -111,6 +112,27 @@ def kappa_releases(covariates: tuple[str, ...]) -> None:
         )
 
 
+def delta_releases() -> None:
+    """Each release is to a new δ, beside the time that the sample's fit took."""
+    with dashboard() as app:
+        began = time.perf_counter()
+        app.page.get_by_text(SAMPLES["phase3"].name, exact=True).click()
+        app.expect_fitted()
+        whole = time.perf_counter() - began
+        app.page.get_by_text("Doubt the censoring").click()
+        app.page.get_by_role("slider", name="δ on Drug X").wait_for()
+        app.page.wait_for_timeout(500)  # for the fold to stop moving
+        laps = []
+        for place in _PLACES:
+            app.settle()
+            laps.append(move(app, place, "δ on Drug X"))
+        middle = statistics.median(laps)
+        print(
+            f"The simulated export, fitted in {whole:.0f} s. A new δ: median {middle:.2f} s "
+            f"({middle / whole:.3f} of that), slowest of {len(laps)} {max(laps):.2f} s"
+        )
+
+
 def many_moves() -> None:
     """Each fit is left to finish, with a range on record: the case that stores the most."""
     with dashboard() as app:
@@ -142,6 +164,7 @@ def main() -> None:
         "covariates": lambda: releases(tuple(NINE_COVARIATES)),
         "kappa": lambda: kappa_releases(()),
         "kappa-covariates": lambda: kappa_releases(tuple(NINE_COVARIATES)),
+        "delta": delta_releases,
         "moves": many_moves,
     }
     parser = parser_of(__doc__, parts)

@@ -25,11 +25,12 @@ from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work
 from semicomp_core.sentences.conclusion import claims_effect
-from semicomp_core.simulation.scenarios import NO_EFFECT, SCANNED, SCENARIOS
+from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.replicate import simulated_trial, subset_start
 
 _COMMAND = "import sys; from semicomp_core.cli.main import main; sys.exit(main())"
 # Other seeds than any that the models were designed on.
+_NO_EFFECT = 6
 _FIRST_SEED = 5001
 
 
@@ -76,7 +77,7 @@ def real_trials(files: list[Path], shiva: Path | None) -> None:
 
 def convergence(trials: int = 100) -> None:
     """The adaptive model on simulated trials of each scenario with exact times in turn."""
-    exact = [scenario for scenario in SCENARIOS if scenario != SCANNED]
+    exact = [number for number, scenario in SCENARIOS.items() if not scenario.scanned]
     lengths, converged, passed = Counter[int](), 0, 0
     for seed, scenario in zip(range(_FIRST_SEED, _FIRST_SEED + trials), cycle(exact)):
         settings = Settings(model="adaptive", until_converged=True, seed=seed)
@@ -93,7 +94,7 @@ def _without_effect(trials: int) -> Iterator[tuple[Trial, Settings]]:
     """Naive is the true model of these trials, and nothing differs between their arms."""
     for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
         settings = Settings(model="naive", chains=2, iterations=1000, thin=2, seed=seed)
-        yield simulated_trial(NO_EFFECT, 500, seed), settings
+        yield simulated_trial(_NO_EFFECT, 500, seed), settings
 
 
 def false_alarms(trials: int = 400) -> None:

@@ -4,7 +4,9 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
+from typing import cast
 
 import numpy as np
 
@@ -17,10 +19,11 @@ from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.runtime.threads import Work
-from semicomp_core.simulation.scenarios import SCANNED, SCENARIOS, simulate, simulate_exact
+from semicomp_core.simulation.log_normal import LogNormal
+from semicomp_core.simulation.scenarios import SCENARIOS, simulate
 from semicomp_core.study.replicate import simulated_trial
 
-_PATIENTS, _REPEATS = 500, 3
+_SCANNED, _PATIENTS, _REPEATS = 7, 500, 3
 # Other seeds than any that the warning or the checks were designed on.
 _FIRST_SEED = 5001
 
@@ -48,7 +51,11 @@ def cost() -> None:
 
     The scans' own days would be an easier rival, since their heaps slow the samplers.
     """
-    exact, scanned = (make(SCANNED, _PATIENTS, 1) for make in (simulate_exact, simulate))
+    design = cast(LogNormal, SCENARIOS[_SCANNED].design)
+    exact, scanned = (
+        one.simulate(np.random.default_rng(1), _PATIENTS)
+        for one in (replace(design, scan_gaps=None), design)
+    )
     print("| Covariates | Model | Exact fit | Sampler | Fit | With its checks |")
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(2, get_context("spawn"), _share_one_core) as pool:
@@ -66,11 +73,11 @@ def cost() -> None:
 
 def warning(trials: int = 100) -> None:
     seeds = range(_FIRST_SEED, _FIRST_SEED + trials)
-    exact = [(scenario, seed) for scenario in SCENARIOS if scenario != SCANNED for seed in seeds]
+    exact = [(key, seed) for key, one in SCENARIOS.items() if not one.scanned for seed in seeds]
     warned = sum(bool(find_heaps(read_trial(simulate(one, 300, seed)))) for one, seed in exact)
     print(f"Of {len(exact)} simulated trials of 300 with exact times, {warned} were warned of.")
     for patients in (60, 100, 300):
-        found = [find_heaps(read_trial(simulate(SCANNED, patients, seed))) for seed in seeds]
+        found = [find_heaps(read_trial(simulate(_SCANNED, patients, seed))) for seed in seeds]
         unequal = sum(heaps.unequal for heaps in found if heaps)
         print(
             f"Of {trials} of {patients} with unequal scans, {sum(map(bool, found))} were warned "
@@ -83,7 +90,7 @@ def alarms(trials: int = 100) -> None:
     failed = 0
     for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
         settings = Settings(model="naive", chains=2, iterations=1000, thin=2, seed=seed)
-        result = fit(simulated_trial(SCANNED, _PATIENTS, seed), settings, times=20)
+        result = fit(simulated_trial(_SCANNED, _PATIENTS, seed), settings, times=20)
         failed += not result.fit_checks().passed
     print(
         f"Of {trials} simulated trials with scans, {failed} failed a check under their true model."

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from semicomp_core.simulation.scenarios import PAPER_SCENARIOS, observe, simulate
+from semicomp_core.simulation.log_normal import observe
+from semicomp_core.simulation.scenarios import PAPER_SCENARIOS, simulate
 
 BRAIN_PATIENTS = 219
 # Invented shares of the two-valued covariates, and their effects on log time.

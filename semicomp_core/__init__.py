@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from semicomp_core.models.prior import Prior as Prior
     from semicomp_core.models.settings import Settings as Settings
     from semicomp_core.reading import read_trial as read_trial
+    from semicomp_core.reading.dropout import censoring_reasons as censoring_reasons
     from semicomp_core.reading.samples import load_sample as load_sample
     from semicomp_core.saving.api import load_analysis as load_analysis
     from semicomp_core.saving.api import save_analysis as save_analysis
@@ -39,6 +40,7 @@ _MODULES = {
     "RhoPrior": "estimands.beliefs",
     "Settings": "models.settings",
     "Trial": "trial",
+    "censoring_reasons": "reading.dropout",
     "fit": "analysis.fitting",
     "kaplan_meier": "estimands.model_free",
     "load_analysis": "saving.api",

@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from semicomp_core.arrays import Flags, Floats
+from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.errors import InputError
 
 DAYS_PER_UNIT = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 ROLES = ("control", "treatment")
 EVENT_KINDS = ("bad", "good")
 ONSET, DETECTION = "onset", "detection"
+NOT_CENSORED = -1
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,14 @@ class Covariate:
 
     name: str
     levels: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why follow-up for progression ended. If `dropout` is None, a rule judges each patient."""
+
+    text: str
+    dropout: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +46,8 @@ class Arm:
         covariates: Shape (patients, covariates), with no missing value.
         last_clear_time: L, the last assessment that found no progression, where 0 is the
             baseline. A progression with L = T₁ is timed exactly. None if it is not known.
+        censoring_reason: A position among the trial's reasons, or −1 for a patient who is not
+            censored for progression. None if the trial has no reasons.
     """
 
     label: str
@@ -46,6 +57,7 @@ class Arm:
     died: Flags
     covariates: Floats
     last_clear_time: Floats | None = None
+    censoring_reason: Ints | None = None
 
     def __post_init__(self) -> None:
         for name, given in self.columns.items():
@@ -73,6 +85,11 @@ class Arm:
                 f"Arm {self.label} has a last clear assessment that is missing, negative or later "
                 "than its progression time."
             )
+        if (
+            self.censoring_reason is not None
+            and (self.censoring_reason[self.progressed] >= 0).any()
+        ):
+            raise InputError(f"Arm {self.label} has a reason for censoring a progression.")
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
@@ -83,6 +100,11 @@ class Arm:
     def clear_until(self) -> Floats:
         """Up to when each patient is known to be free of progression: L, or failing that T₁."""
         return self.progression_time if self.last_clear_time is None else self.last_clear_time
+
+    @property
+    def died_unwatched(self) -> Flags:
+        """Who died after their follow-up for progression had ended, with none seen."""
+        return self.died & ~self.progressed & (self.progression_time < self.death_time)
 
     @property
     def patients(self) -> int:
@@ -104,6 +126,7 @@ _ARM_ARRAYS = {
     "died": np.bool_,
     "covariates": np.float64,
     "last_clear_time": np.float64,
+    "censoring_reason": np.int64,
 }
 
 
@@ -122,6 +145,7 @@ class Trial:
         progression_name: The user's word for the non-terminal event.
         death_name: The user's word for the terminal event.
         progression_is: "bad" or "good" for the patient, or None when nobody has said.
+        reasons: What each arm's `censoring_reason` refers to.
     """
 
     control: Arm
@@ -134,6 +158,7 @@ class Trial:
     progression_name: str = "progression"
     death_name: str = "death"
     progression_is: str | None = None
+    reasons: tuple[Reason, ...] = ()
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and self.time_unit not in DAYS_PER_UNIT:
@@ -144,6 +169,14 @@ class Trial:
             raise InputError("Each arm needs one covariate column for each named covariate.")
         if (self.control.last_clear_time is None) != (self.treatment.last_clear_time is None):
             raise InputError("Give the last clear assessment for both arms, or for neither.")
+        known = range(NOT_CENSORED, len(self.reasons))
+        for codes in (arm.censoring_reason for arm in self.arms):
+            if (
+                self.reasons
+                if codes is None
+                else not (self.reasons and np.isin(codes, known).all())
+            ):
+                raise InputError("The arms' reasons for censoring must be among the trial's.")
 
     @property
     def progression_timing(self) -> str:
@@ -167,29 +200,36 @@ class Trial:
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of everything that a fit depends on. Labels and notes are left out."""
+        """SHA-256 of everything that a fit depends on. Labels, notes and reasons are left out."""
         content = hashlib.sha256()
         content.update(bytes(covariate.levels is not None for covariate in self.covariates))
         for arm in self.arms:
             content.update(arm.patients.to_bytes(8, "little"))
-            for values in arm.columns.values():
-                content.update(values.tobytes())
+            for name, values in arm.columns.items():
+                content.update(b"" if name == "censoring_reason" else values.tobytes())
         return content.hexdigest()
 
     def censoring_patterns(self) -> pd.DataFrame:
-        """Patients in each of the four patterns of Section 4.2, a row for each arm and pattern."""
+        """Patients in each of the four patterns of Section 4.2, a row for each arm and pattern.
+
+        If any died after their follow-up for progression had ended, they make a fifth.
+        """
         first, last = self.progression_name, self.death_name
-        patterns = {
-            f"{first}, then {last}": (True, True),
-            f"{first} only": (True, False),
-            f"{last} without {first}": (False, True),
-            "neither": (False, False),
-        }
-        rows = [
-            (role, arm.label, name, int(((arm.progressed == delta) & (arm.died == xi)).sum()))
-            for role, arm in zip(ROLES, self.arms, strict=True)
-            for name, (delta, xi) in patterns.items()
-        ]
+        apart = any(arm.died_unwatched.any() for arm in self.arms)
+        rows = []
+        for role, arm in zip(ROLES, self.arms, strict=True):
+            patterns = {
+                f"{first}, then {last}": arm.progressed & arm.died,
+                f"{first} only": arm.progressed & ~arm.died,
+                f"{last} without {first}": ~arm.progressed & arm.died & ~arm.died_unwatched,
+                **(
+                    {f"{last} after follow-up for {first} ended": arm.died_unwatched}
+                    if apart
+                    else {}
+                ),
+                "neither": ~arm.progressed & ~arm.died,
+            }
+            rows += [(role, arm.label, name, int(flags.sum())) for name, flags in patterns.items()]
         return pd.DataFrame(rows, columns=["role", "arm", "pattern", "patients"])
 
 

@@ -1,9 +1,9 @@
-"""Widgets for the time, ρ and κ in view. They are the meeting's, so guests can follow them."""
+"""Widgets for the time, ρ, κ and δ in view. They are the meeting's, so guests can follow."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -11,17 +11,18 @@ from pages.parts import session
 from semicomp_core import Trial
 from semicomp_core.analysis.estimates import Estimates, starting_time
 from semicomp_core.estimands.grids import (
+    DELTAS,
     MAP_RHOS,
     MOST_KAPPA,
-    check_kappa,
     default_times,
     follow_up,
     landmark,
 )
 from semicomp_core.meetings.meeting import Focus
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.dropout import delta_label
 from semicomp_core.sentences.names import arm_name, rho_in_words
-from semicomp_core.trial import rounded_time, time_in_words
+from semicomp_core.trial import ROLES, rounded_time, time_in_words
 from semicomp_core.workspace.tabs import Tab
 from semicomp_core.workspace.workspace import Workspace
 
@@ -100,20 +101,33 @@ def choose_rho() -> float:
 
 
 def slide_kappa(trial: Trial) -> None:
-    """One slider, or one for each arm."""
-    kappa = focus().assumptions.kappa
-    sliders = st.container(horizontal=True, wrap=False, gap="small")
-    apart = kappa[0] != kappa[1] or session.tab().drafts.get("kappas_apart", False)
-    session.show(st.toggle, "Each arm has its own κ", "kappa_switch", apart, _set_apart)
-    shown = {"kappa": ("κ", [0, 1])}
-    if apart:
-        labels = [for_markdown(f"κ on {arm_name(arm)}") for arm in trial.arms]
-        shown = {"kappa_control": (labels[0], [0]), "kappa_treatment": (labels[1], [1])}
     scale = {"min_value": -MOST_KAPPA, "max_value": MOST_KAPPA, "step": 0.05, "format": "%.2f"}
-    for name, (label, arms) in shown.items():
-        session.show(
-            sliders.slider, label, name, kappa[arms[0]], partial(_set_kappa, arms), **scale
-        )
+    _slide_departure(trial, "kappa", "κ", "slider", scale, apart=False)
+
+
+def slide_delta(trial: Trial) -> None:
+    """Apart at first, since the doubt is mostly about one arm's dropouts."""
+    options = sorted({*DELTAS.tolist(), *focus().assumptions.delta})
+    scale = {"options": options, "format_func": delta_label}
+    _slide_departure(trial, "delta", "δ", "select_slider", scale, apart=True)
+
+
+def _slide_departure(
+    trial: Trial, name: str, symbol: str, widget: str, scale: dict[str, Any], apart: bool
+) -> None:
+    """One slider, or one for each arm."""
+    pair = focus().assumptions.departures()[name]
+    sliders = st.container(horizontal=True, wrap=False, gap="small")
+    apart = pair[0] != pair[1] or session.tab().drafts.get(f"{name}s_apart", apart)
+    switch = partial(_set_apart, name)
+    session.show(st.toggle, f"Each arm has its own {symbol}", f"{name}_switch", apart, switch)
+    shown = {name: (symbol, [0, 1])}
+    if apart:
+        labels = [for_markdown(f"{symbol} on {arm_name(arm)}") for arm in trial.arms]
+        shown = {f"{name}_{role}": (labels[arm], [arm]) for arm, role in enumerate(ROLES)}
+    for key, (label, arms) in shown.items():
+        move = partial(_set_departure, name, arms)
+        session.show(getattr(sliders, widget), label, key, pair[arms[0]], move, **scale)
 
 
 def _set_time(tab: Tab, time: float) -> None:
@@ -124,15 +138,16 @@ def set_rho(tab: Tab, rho: float) -> None:
     tab.look(rho=float(rho))
 
 
-def _set_kappa(arms: list[int], tab: Tab, value: float) -> None:
+def _set_departure(name: str, arms: list[int], tab: Tab, value: float) -> None:
     before = tab.workspace.meeting.focus.assumptions
-    kappa = check_kappa([value if arm in arms else own for arm, own in enumerate(before.kappa)])
-    tab.draft("kappas_apart", len(arms) == 1)
-    tab.look(assumptions=replace(before, kappa=kappa))
+    pair = [value if arm in arms else own for arm, own in enumerate(before.departures()[name])]
+    tab.draft(f"{name}s_apart", len(arms) == 1)
+    tab.look(assumptions=before.moving(name, pair))
 
 
-def _set_apart(tab: Tab, apart: bool) -> None:
-    _set_kappa([0] if apart else [0, 1], tab, tab.workspace.meeting.focus.assumptions.kappa[0])
+def _set_apart(name: str, tab: Tab, apart: bool) -> None:
+    control = tab.workspace.meeting.focus.assumptions.departures()[name][0]
+    _set_departure(name, [0] if apart else [0, 1], tab, control)
 
 
 def _nearest(values: Iterable[float], target: float) -> float:

@@ -4,6 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
+from pages.parts.answers.departures import papers_value
+from pages.parts.answers.plain import findings
 from pages.parts.comparison.prior_sensitivity import show_variants
 from pages.parts.comparison.two_fits import show_two_fits
 from pages.parts.display import by_model, offer_csv, show_figure, show_table
@@ -29,7 +31,9 @@ trial = heading.trial
 progression, scanned = for_markdown(as_recorded(trial)), trial.progression_timing == ONSET
 with st.container(key="kappa_notice"):
     if session.workspace().assumptions.relaxed:
-        st.caption("The checks are of the fit itself, so any τ on this page is for κ = 0.")
+        st.caption(
+            f"The checks are of the fit itself, so any τ on this page is for {papers_value()}."
+        )
 
 
 def show_chains() -> None:
@@ -66,6 +70,8 @@ def show_chains() -> None:
 def show_match() -> None:
     for result in results:
         st.markdown(f"**{model_name(result)}.** {for_markdown(checks_sentence(result))}")
+    if misfit := findings().misfit(findings().time):
+        st.markdown(for_markdown(misfit))
     st.subheader(f"Survival after {progression}")
     st.caption(
         "Dots are the trial's own Kaplan–Meier estimates. The line is the average of trials "

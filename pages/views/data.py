@@ -41,6 +41,7 @@ with choices:
     with st.container(key="more_choices", gap="xsmall"):
         if source.table is not None:
             show_scan_choices(source, source.table)
+            mapping_form.show_censoring_choices(source, source.table)
             mapping_form.show_event_choices(source)
             mapping_form.show_population_choices(source, source.table)
             mapping_form.show_rule_choices(source)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts.answers.conclusion import show_conclusion
 from pages.parts.answers.covariates import show_prediction, show_subgroup
-from pages.parts.answers.kappa import relaxed
+from pages.parts.answers.departures import relaxed
 from pages.parts.answers.plain import findings
 from pages.parts.answers.progression import show_progression
 from pages.parts.answers.survival import show_survival, show_survival_contrasts

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import relaxed
+from pages.parts.answers.departures import relaxed
 from pages.parts.blinding import show_hiding_switch
 from pages.parts.elicitation.agreement import show_agreement
 from pages.parts.elicitation.experts import show_experts

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import relaxed, show_tipping_sentence
+from pages.parts.answers.departures import relaxed, show_tipping_sentence
 from pages.parts.answers.plain import findings, show_plain_answer
 from pages.parts.blinding import stop_if_hidden
 from pages.parts.heading import any_results, name_place

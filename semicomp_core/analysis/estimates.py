@@ -14,6 +14,7 @@ from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
+    Delta,
     Kappa,
     Rhos,
     Times,
@@ -39,6 +40,10 @@ class Estimates:
     @property
     def kappa(self) -> Kappa:
         return self.assumptions.kappa
+
+    @property
+    def delta(self) -> Delta:
+        return self.assumptions.delta
 
     def survival(self, times: Times | None = None) -> pd.DataFrame:
         """Marginal survival of each arm, and treatment minus control.
@@ -83,7 +88,9 @@ class Estimates:
             times: When to report. The default is `Result.times`.
         """
         asked = self._asked(times)
-        return tau.tau_table(self.trial, asked, self.curves.stratum(asked, self._at(prior)))
+        return tau.tau_table(
+            self.trial, asked, self.curves.stratum(self.trial, asked, self._at(prior))
+        )
 
     def stratum_risks(
         self, rho: float | RhoPrior = 0.5, times: Times | None = None
@@ -98,7 +105,9 @@ class Estimates:
             The columns of `survival`, then stratum, supported and reason as in `tau`.
         """
         asked = self._asked(times)
-        return tau.risk_table(self.trial, asked, self.curves.stratum(asked, self._at(rho)))
+        return tau.risk_table(
+            self.trial, asked, self.curves.stratum(self.trial, asked, self._at(rho))
+        )
 
     def _asked(self, times: Times | None) -> Floats:
         return self.times if times is None else check_times(times)
@@ -108,7 +117,7 @@ class Estimates:
 
     def _tau(self, trial: Trial, curves: Curves, rho: Rhos, times: Times | None) -> pd.DataFrame:
         rhos, asked = check_rhos(rho), self._asked(times)
-        return tau.tau_by_rho(trial, asked, curves.at(asked, assumptions=self.assumptions), rhos)
+        return tau.tau_by_rho(trial, asked, curves.assuming(trial, asked, self.assumptions), rhos)
 
 
 Fitted = TypeVar("Fitted", bound=Estimates)

@@ -12,6 +12,7 @@ from semicomp_core.analysis.running import Watch, first_look, run_until_converge
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.dropout import ready_dropouts
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
     Rhos,
@@ -112,5 +113,6 @@ def warm_up(model: str = Settings.model) -> None:
         result = fit(Trial(arm, arm), Settings(model=name, chains=1, iterations=20), workers=1)
         result.survival(1.234)
         result.with_kappa(0.5).tau(times=result.times[0])
-    # A trial without covariates does not reach the lattice.
+    # A trial without covariates or dropouts does not reach these.
     ready_lattice()
+    ready_dropouts()

@@ -32,7 +32,8 @@ def tau_movement(before: Result, after: Result, rho: float, time: float) -> Move
     """Of the posterior median. Both fits must support τ at this ρ and time."""
     estimates = []
     for fit in (before, after):
-        draws = fit.curves.stratum(np.array([time]), replace(fit.assumptions, rho=rho)).tau[:, 0]
+        assumed = replace(fit.assumptions, rho=rho)
+        draws = fit.curves.stratum(fit.trial, np.array([time]), assumed).tau[:, 0]
         error = monte_carlo_error(np.nan_to_num(draws, nan=1.0), fit.settings.chains, "median")
         estimates.append((float(np.nanmedian(draws)), error))
     return _movement(*estimates)

@@ -22,15 +22,18 @@ from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
+    DELTAS,
     KAPPAS,
     Rhos,
     Times,
+    check_delta,
     check_horizon,
     check_kappa,
     check_rhos,
     default_times,
 )
 from semicomp_core.estimands.prediction import Prediction, predict_states
+from semicomp_core.estimands.quadrature import Integrals
 from semicomp_core.estimands.stratum_covariates import describe_stratum
 from semicomp_core.estimands.subgroups import Condition, Value
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
@@ -64,6 +67,7 @@ class Result(Estimates):
         times: The times that are reported by default.
         kappa: Control's and treatment's departure from Assumption 4. It is (0, 0) unless the
             result came from `with_kappa`.
+        delta: Their departure from Assumption 2. It is (1, 1) unless it came from `with_delta`.
     """
 
     def __init__(
@@ -108,6 +112,26 @@ class Result(Estimates):
         """
         return under(self, replace(self.assumptions, kappa=check_kappa(kappa)))
 
+    def with_delta(self, delta: float | Sequence[float]) -> "Result":
+        """The same fit with Assumption 2 relaxed. This is semicomp's extension of the paper.
+
+        After they leave, dropouts have δ times the hazard of progression of patients who stayed and
+        have the same covariates and time of death. `censoring_reasons` says who they are. δ reaches
+        what κ does, and cannot be combined with it. Survival is left as it is.
+
+        Args:
+            delta: From 0, which is never, to infinity, which is at once: one value for both arms,
+                or control's and then treatment's. 1 is the paper's assumption.
+
+        Example:
+            >>> from semicomp_core import Settings, fit, load_sample
+            >>> result = fit(load_sample("phase3"), Settings(chains=2, iterations=500), times=365)
+            >>> paper, relaxed = (result.with_delta([1, delta]).tau(0.5) for delta in (1, 3))
+            >>> (relaxed["median"] > paper["median"]).item()
+            True
+        """
+        return under(self, replace(self.assumptions, delta=check_delta(delta)))
+
     def alive_after_progression(self, times: Times | None = None) -> pd.DataFrame:
         """Pr[progressed before each time, and alive at it], in the columns of `survival`.
 
@@ -119,7 +143,7 @@ class Result(Estimates):
         return tables.posterior_by_role(self.trial, asked, draws)
 
     def tau_by_kappa(self, rho: Rhos = DEFAULT_RHOS, time: float | None = None) -> pd.DataFrame:
-        """τ at one time, for κ from −0.95 to 0.95 in steps of 0.05, whatever this result's own.
+        """τ at one time, for κ from −0.95 to 0.95 in steps of 0.05 and δ = 1, whatever its own.
 
         Args:
             rho: One value of ρ or several, from −1 to 1.
@@ -136,8 +160,38 @@ class Result(Estimates):
             "kappa_control": control,
             "kappa_treatment": treatment,
         }
-        integrals = self.curves.by_kappa(horizon, control, treatment)
-        table = tau.tau_by_rho(self.trial, np.full(len(control), horizon), integrals, rhos, False)
+        return self._by_pair(
+            pairs, horizon, self.curves.by_kappa(horizon, control, treatment), rhos
+        )
+
+    def tau_by_delta(self, rho: Rhos = DEFAULT_RHOS, time: float | None = None) -> pd.DataFrame:
+        """τ at one time, for 32 values of δ from 0 to infinity and κ = 0, whatever its own.
+
+        Args:
+            rho: One value of ρ or several, from −1 to 1.
+            time: When τ is read. The default is one year, if follow-up lasts that long.
+
+        Returns:
+            Columns arms (whose δ is varied: "control", "treatment" or "both"), delta_control and
+            delta_treatment, then those of `tau` but for the band.
+        """
+        rhos, horizon = check_rhos(rho), check_horizon(self.trial, time)
+        ones = np.ones(len(DELTAS))
+        control, treatment = np.r_[DELTAS, ones, DELTAS], np.r_[ones, DELTAS, DELTAS]
+        pairs = {
+            "arms": np.repeat([*ROLES, "both"], len(DELTAS)),
+            "delta_control": control,
+            "delta_treatment": treatment,
+        }
+        integrals = self.curves.by_delta(self.trial, horizon, control, treatment)
+        return self._by_pair(pairs, horizon, integrals, rhos)
+
+    def _by_pair(
+        self, pairs: Mapping[str, np.ndarray], time: float, integrals: Integrals, rhos: Floats
+    ) -> pd.DataFrame:
+        table = tau.tau_by_rho(
+            self.trial, np.full(len(pairs["arms"]), time), integrals, rhos, False
+        )
         return pd.DataFrame({name: np.tile(pairs[name], len(rhos)) for name in pairs}).join(table)
 
     def stratum_covariates(
@@ -247,7 +301,7 @@ class Result(Estimates):
             each arm's own survivors, who are the stratum only if ρ = 0 and no covariate matters.
         """
         horizon = check_horizon(self.trial, time)
-        draws = contrasts.progression_free_time(self.curves, horizon, self._at(rho))
+        draws = contrasts.progression_free_time(self.trial, self.curves, horizon, self._at(rho))
         seen = [model_free.survivors_progression_free_time(arm, horizon) for arm in self.trial.arms]
         table = tables.contrast_rows(self.trial, draws, seen)
         table.insert(0, "time", horizon)
@@ -255,6 +309,8 @@ class Result(Estimates):
 
     def tau_bounds(self, times: Times | None = None) -> pd.DataFrame:
         """The bounds on τ that hold without Assumptions 3 and 4, and so for every ρ and κ.
+
+        They keep Assumption 2, whatever this result's δ.
 
         Args:
             times: When to report. The default is `Result.times`.
@@ -280,7 +336,7 @@ class Result(Estimates):
     def diagnostics(self, rho: Rhos | None = None, times: Times | None = None) -> Diagnostics:
         """R-hat and effective sample size of survival and τ, where the data support them.
 
-        τ is judged at κ = 0.
+        τ is judged at κ = 0 and δ = 1.
 
         Args:
             rho: The values of ρ at which τ is judged. The default is 0.2, 0.5 and 0.8.
@@ -331,7 +387,7 @@ class Result(Estimates):
         """The same draws under other names.
 
         Args:
-            trial: One that differs from the fitted trial only in its names, unit or notes.
+            trial: One that differs from the fitted trial only in names, unit, notes or reasons.
         """
         if trial.digest != self.trial.digest:
             raise InputError("This trial's data differ from those that were fitted.")

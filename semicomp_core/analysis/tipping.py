@@ -1,4 +1,4 @@
-"""How far ρ and κ must go before τ's 95% interval at one time changes its side of 1.
+"""How far ρ, κ and δ must go before τ's 95% interval at one time changes its side of 1.
 
 A larger κ lowers its own arm's risk in every draw, by Slepian's inequality. So of all departures
 up to a size, those that move τ most have that size in both arms, with opposite signs.
@@ -13,16 +13,18 @@ from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.assumptions import PAPER
-from semicomp_core.estimands.grids import MAP_RHOS, Kappa, rhos_within
+from semicomp_core.estimands.grids import MAP_RHOS, rhos_within
+from semicomp_core.reading.dropout import dropouts
+from semicomp_core.trial import ROLES
 
 BELOW, ACROSS, ABOVE = -1, 0, 1
 
 
 class Tip(NamedTuple):
-    """A point at which the interval is on another `side` of 1."""
+    """A point at which the interval is on another `side` of 1. `pair` is the arms' κ or δ."""
 
     rho: float
-    kappa: Kappa
+    pair: tuple[float, float]
     side: int
 
 
@@ -63,6 +65,35 @@ def find_tipping(result: Result, lower: float, upper: float, time: float) -> Tip
     )
 
 
+class DropoutTipping(NamedTuple):
+    """The `side` at δ = 1, and by whose δ is varied, the nearest tip or None. The nearest leads."""
+
+    side: int
+    tips: dict[str, Tip | None]
+
+
+def find_dropout_tips(
+    result: Result, lower: float, upper: float, time: float
+) -> DropoutTipping | None:
+    """None if the data do not support τ, or if its side depends on ρ."""
+    start = _judged(under(result, PAPER).tau(rhos_within(lower, upper), [time]))
+    if len(sides := set(start["side"])) != 1:
+        return None
+    (side,), table = sides, _judged(result.tau_by_delta(start["rho"].to_numpy(), time))
+    table["distance"] = _distance(table[["delta_control", "delta_treatment"]].to_numpy())
+    left = [role for role, own in zip(ROLES, dropouts(result.trial), strict=True) if own.any()]
+    varied = [*left[::-1], "both"] if len(left) > 1 else left
+    tips = {arms: _nearest(table[table["arms"] == arms], side, "delta") for arms in varied}
+    far = {arms: _distance(np.array(tip.pair)) if tip else np.inf for arms, tip in tips.items()}
+    return DropoutTipping(side, {arms: tips[arms] for arms in sorted(far, key=far.__getitem__)})
+
+
+def _distance(pairs: Floats) -> Floats:
+    """Half as fast is as far from 1 as twice as fast, and never is as far as at once."""
+    distance: Floats = np.abs(np.log(np.clip(pairs, 1e-9, 1e9))).max(axis=-1)
+    return distance
+
+
 def tip_within(
     result: Result, tipping: Tipping, span: tuple[float, float], time: float
 ) -> Tip | None:
@@ -73,7 +104,8 @@ def tip_within(
         )
         for kappa in (span, span[::-1])
     ]
-    return _nearest(pd.concat(corners), *tipping.sides)
+    (side,) = tipping.sides
+    return _nearest(pd.concat(corners), side)
 
 
 def _judged(table: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +113,7 @@ def _judged(table: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(side=ABOVE * (rows["lower"] > 1) + BELOW * (rows["upper"] < 1))
 
 
-def _nearest(rows: pd.DataFrame, side: int) -> Tip | None:
+def _nearest(rows: pd.DataFrame, side: int, name: str = "kappa") -> Tip | None:
     """Of points as near as each other, the one whose limit has gone farthest past 1."""
     changed = rows[rows["side"] != side]
     if changed.empty:
@@ -89,5 +121,5 @@ def _nearest(rows: pd.DataFrame, side: int) -> Tip | None:
     limits = np.log(changed[["lower", "upper"]].to_numpy())
     past = side * limits[:, int(side == BELOW)] if side else -np.abs(limits).min(axis=1)
     row = changed.iloc[np.lexsort([past, changed["distance"].round(10)])[0]]
-    kappa = (float(row["kappa_control"]), float(row["kappa_treatment"]))
-    return Tip(float(row["rho"]), kappa, int(row["side"]))
+    pair = (float(row[f"{name}_control"]), float(row[f"{name}_treatment"]))
+    return Tip(float(row["rho"]), pair, int(row["side"]))

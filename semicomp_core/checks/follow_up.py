@@ -16,26 +16,53 @@ _NEIGHBOURS = 10
 class Censoring:
     """When follow-up ended, or would have had no event come first. Progression is seen at once.
 
+    Follow-up for progression ends in one of two ways. A patient may drop out, whatever becomes of
+    them later. Or it ends within `lag` before their death or last contact, at the last scan.
+    `gap` is that between scans, if the times of progression heap.
+
     Attributes:
         seen: The trial's own outcomes, in the terms in which `observe` gives simulated ones.
     """
 
-    def __init__(self, seen: Outcomes) -> None:
-        self.seen = seen
-        early = ~seen.progressed & (seen.progression_time < seen.death_time)
-        self._last_scan = _End(seen.progression_time, early)
-        self._last_contact = _End(seen.death_time, ~seen.died)
+    def __init__(self, seen: Outcomes, lag: float, gap: float | None = None) -> None:
+        self.seen, self._lag, self._gap = seen, lag, gap
+        first, progressed, last, died = seen
+        left = ~progressed & (last - first > lag)
+        self._dropout = _End(np.minimum(first, last - lag), left)
+        self._last_contact = _End(last, ~died)
+        stayed = ~progressed & ~left
+        self._last_scans = [_LastScan(seen, stayed & (died == dead)) for dead in (False, True)]
 
     def observe(self, rng: Generator, times: Floats) -> Outcomes:
         """`times` are those of progression and of death, of shape (2, patients)."""
-        last_scan, last_contact = self._last_scan.draw(rng), self._last_contact.draw(rng)
-        death_time = np.minimum(times[1], last_contact)
-        watched = np.minimum(death_time, last_scan)
-        progressed, died = times[0] < watched, times[1] <= last_contact
-        return Outcomes(np.minimum(times[0], watched), progressed, death_time, died)
+        dropout, last_contact = self._dropout.draw(rng), self._last_contact.draw(rng)
+        last, died = np.minimum(times[1], last_contact), times[1] <= last_contact
+        alive, dead = (scans.before(last) for scans in self._last_scans)
+        watched = np.where(last - dropout > self._lag, dropout, np.where(died, dead, alive))
+        # Heaped times that were fitted as exact are spread to both sides of their scan.
+        progressed = times[0] < np.minimum(watched + (self._gap or 0) / 2, last)
+        return Outcomes(np.minimum(times[0], watched), progressed, last, died)
 
 
-class Scans(Censoring):
+class _LastScan:
+    """Borrowed from the patient whose death or last contact is the nearest in time."""
+
+    def __init__(self, seen: Outcomes, lenders: Flags) -> None:
+        order = np.argsort(seen.death_time[lenders], kind="stable")
+        self._scan, self._last = (
+            seen.progression_time[lenders][order],
+            seen.death_time[lenders][order],
+        )
+
+    def before(self, last: Floats) -> Floats:
+        if not len(self._last):
+            return last
+        nearest = np.searchsorted((self._last[1:] + self._last[:-1]) / 2, last)
+        scan, lag = self._scan[nearest], (self._last - self._scan)[nearest]
+        return np.maximum(last - lag, np.minimum(scan, last))
+
+
+class Scans:
     """Progression is seen at the next scan, which is borrowed from the trial's own intervals.
 
     A progression that began at t is found at the end of an interval that holds t, since that is
@@ -61,7 +88,8 @@ class Scans(Censoring):
         scanned = np.where(progressed, recorded, clear)
         known_to = np.minimum(scanned, last - self._longest_gap[self._place(scanned)])
         ends_at = np.where(progressed, recorded, np.where(stopped, stop, last))
-        super().__init__(seen._replace(progression_time=ends_at))
+        self.seen = seen._replace(progression_time=ends_at)
+        self._last_contact = _End(last, ~seen.died)
         self._last_scan = _End(np.where(stopped, stop, known_to), stopped)
 
     def observe(self, rng: Generator, times: Floats) -> Outcomes:

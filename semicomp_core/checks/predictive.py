@@ -19,13 +19,19 @@ from numpy.random import Generator
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.checks.follow_up import Censoring, Scans
 from semicomp_core.estimands.grids import default_times
-from semicomp_core.estimands.model_free import Outcomes, progression_free_event
+from semicomp_core.estimands.model_free import (
+    Outcomes,
+    free_among_survivors,
+    progression_free_event,
+)
 from semicomp_core.estimands.product_limit import product_limit
-from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS
+from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS, followed_for_progression
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior
+from semicomp_core.reading.dropout import longest_lag
+from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.runtime.threads import Work
-from semicomp_core.trial import ROLES, Arm, Trial, as_recorded, time_in_words
+from semicomp_core.trial import ROLES, Trial, as_recorded, time_in_words
 
 CURVES = ("survival", "alive after progression", "survival after progression")
 # A curve fails if chance alone would so seldom stray as far anywhere, and the gap is this large.
@@ -53,32 +59,37 @@ class FitChecks:
 
 
 def check_fit(trial: Trial, posterior: Posterior) -> FitChecks:
-    grid = default_times(trial)
-    tables = Work().map(lambda index: _check_arm(trial.arms[index], posterior, index, grid), (0, 1))
+    heaps = find_heaps(trial)
+    gaps = heaps.spacings if heaps else (None, None)
+    tables = Work().map(lambda index: _check_arm(trial, posterior, index, gaps[index]), (0, 1))
     table = pd.concat(tables, ignore_index=True)
     failures = table[table["failed"]].groupby(["role", "curve"], sort=False)
     problems = tuple(_in_words(trial, rows) for _, rows in failures)
     return FitChecks(not problems, problems, table)
 
 
-def _check_arm(arm: Arm, posterior: Posterior, index: int, grid: Floats) -> pd.DataFrame:
+def _check_arm(trial: Trial, posterior: Posterior, index: int, gap: float | None) -> pd.DataFrame:
+    """`gap` is that between scans, if the times of progression heap and are fitted as exact."""
+    arm = trial.arms[index]
     parts = (arm.progression_time, arm.progressed, arm.death_time, arm.died)
     clear = arm.clear_until
     order = np.lexsort((clear, *parts))  # so that the order of rows cannot matter
     recorded = Outcomes._make(part[order] for part in parts)
     rng = np.random.default_rng([posterior.settings.seed, 3])
     simulate = partial(_simulate, rng, posterior, index)
-    follow_up = Censoring(recorded)
+    follow_up: Censoring | Scans = Censoring(recorded, longest_lag(trial), gap)
     if (arm.progressed & (clear < arm.progression_time)).any():
         likely = np.hstack(list(simulate(-(-_LIKELY_PATIENTS // (2 * arm.patients)))))
         follow_up = Scans(recorded, clear[order], likely)
     seen = follow_up.seen
-    times = _judged_times(seen, grid)
-    replicates = [_curves(follow_up.observe(rng, true), times) for true in simulate(_PAIRS)]
+    times = _judged_times(seen, default_times(trial), gap)
+    unwatched = bool((seen.died & ~progression_free_event(seen)).any())
+    curves = partial(_curves, times=times, unwatched=unwatched)
+    replicates = [curves(follow_up.observe(rng, true)) for true in simulate(_PAIRS)]
     tables = [
         pd.DataFrame({"curve": name, "time": at, **_compare(observed, np.array(simulated))})
         for name, at, observed, simulated in zip(
-            CURVES, times, _curves(seen, times), zip(*replicates, strict=True), strict=True
+            CURVES, times, curves(seen), zip(*replicates, strict=True), strict=True
         )
     ]
     table = pd.concat(tables, ignore_index=True)
@@ -114,7 +125,7 @@ def _compare(observed: Floats, simulated: Floats) -> dict[str, np.ndarray]:
     return {"observed": observed, **band, "failed": (observed < lower) | (observed > upper)}
 
 
-def _judged_times(seen: Outcomes, grid: Floats) -> list[Floats]:
+def _judged_times(seen: Outcomes, grid: Floats, gap: float | None) -> list[Floats]:
     """For each curve, the times with enough events before them and enough patients at risk."""
 
     def supported(times: Floats, events: Floats, followed: Floats) -> Floats:
@@ -129,9 +140,12 @@ def _judged_times(seen: Outcomes, grid: Floats) -> list[Floats]:
     middles = (distinct[1:] + distinct[:-1]) / 2
     if len(middles):
         middles = np.unique(np.quantile(middles, _AFTER_QUANTILES, method="lower"))
+    # Likewise halfway between scans, where a smooth curve crosses the steps of heaped times.
+    between = grid if gap is None else gap * (np.unique(grid // gap) + 0.5)
+    between = between[followed_for_progression(seen, seen.progression_time, between)]
     return [
         supported(grid, seen.death_time[seen.died], seen.death_time),
-        supported(grid, seen.progression_time[seen.progressed], seen.death_time),
+        supported(between, seen.progression_time[seen.progressed], seen.death_time),
         supported(middles, after[died], after),
     ]
 
@@ -140,12 +154,16 @@ def _after_progression(seen: Outcomes) -> tuple[Floats, Flags]:
     return (seen.death_time - seen.progression_time)[seen.progressed], seen.died[seen.progressed]
 
 
-def _curves(seen: Outcomes, times: list[Floats]) -> tuple[Floats, Floats, Floats]:
+def _curves(seen: Outcomes, times: list[Floats], unwatched: bool) -> tuple[Floats, Floats, Floats]:
+    """`unwatched` says that the trial has deaths after the end of follow-up for progression."""
     alive = product_limit(seen.death_time, seen.died)
-    free = product_limit(seen.progression_time, progression_free_event(seen))
+    if unwatched:
+        free = alive.at(times[1]) * free_among_survivors(seen, times[1])
+    else:
+        free = product_limit(seen.progression_time, progression_free_event(seen)).at(times[1])
     return (
         alive.at(times[0]),
-        np.maximum(alive.at(times[1]) - free.at(times[1]), 0),
+        np.maximum(alive.at(times[1]) - free, 0),
         product_limit(*_after_progression(seen)).at(times[2]),
     )
 

@@ -69,6 +69,7 @@ def _as_text(reading: Reading, asked: _Asked | None) -> str:
         output.data_text(trial),
         for_terminal("\n".join(["How the file was read", *reading.review.words])),
         f"Censoring patterns\n{output.format_table(trial.censoring_patterns())}",
+        output.censoring_text(trial),
     ]
     if trial.covariates and reading.baseline is not None:
         parts.append(f"Baseline\n{output.format_table(reading.baseline)}")

@@ -6,6 +6,7 @@ import sys
 
 import pandas as pd
 
+from semicomp_core.reading.dropout import censoring_reasons, dropout_rule, has_dropouts
 from semicomp_core.reading.messages import with_fewer_rows
 from semicomp_core.runtime.escaping import for_terminal
 from semicomp_core.runtime.strict_json import to_json
@@ -69,6 +70,8 @@ def data_json(trial: Trial) -> dict[str, object]:
         "time_unit": trial.time_unit,
         "covariates": [covariate.name for covariate in trial.covariates],
         "progression_timing": trial.progression_timing,
+        "censoring": censoring_reasons(trial).drop(columns="arm").to_dict("records"),
+        "dropout_rule": dropout_rule(trial),
     }
 
 
@@ -81,6 +84,14 @@ def data_text(trial: Trial) -> str:
     if any(with_fewer_rows(note) != note for note in trial.notes):
         lines.append("With --json, the notes list every row.")
     return for_terminal("\n".join(lines))
+
+
+def censoring_text(trial: Trial) -> str:
+    """With no reasons and no dropouts, a table would tell nothing."""
+    lines = ["Censoring by reason"]
+    if trial.reasons or has_dropouts(trial):
+        lines.append(format_table(censoring_reasons(trial)))
+    return "\n".join([*lines, for_terminal(dropout_rule(trial))])
 
 
 def _counts(arm: Arm) -> dict[str, object]:

@@ -12,12 +12,12 @@ from semicomp_core.analysis.record import Record
 from semicomp_core.arrays import Floats
 from semicomp_core.cli.output import add_json_flag, add_times_flag, warn
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.assumptions import checked_departures
 from semicomp_core.estimands.beliefs import ANALYST, Agreement, Expert, RhoPrior, name_key, revised
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
     MOST_KAPPA,
     check_horizon,
-    check_kappa,
     check_rhos,
     check_times,
 )
@@ -56,6 +56,15 @@ def add_asking_flags(parser: argparse.ArgumentParser) -> None:
         metavar="K",
         help=f"relax Assumption 4, from -{MOST_KAPPA} to {MOST_KAPPA}: one value for both arms, or "
         "control's and then treatment's; default: 0, as in the paper, or the value that was saved",
+    )
+    group.add_argument(
+        "--delta",
+        type=float,
+        nargs="+",
+        metavar="D",
+        help="relax Assumption 2: the multiple of the dropouts' hazard of progression, from 0 "
+        "(never) to inf (at once), for both arms or for control and then treatment; default: 1, as "
+        "in the paper, or the value that was saved",
     )
     group.add_argument(
         "--rho-prior",
@@ -115,7 +124,7 @@ def asked_by_flags(args: argparse.Namespace, trial: Trial, saved: Record) -> Ask
             record, agreed=prior, agreement=agreement, agreed_covariates=trial.covariate_names
         )
     times = None if args.times is None else check_times(args.times)
-    departures = {} if args.kappa is None else {"kappa": check_kappa(args.kappa)}
+    departures = checked_departures({"kappa": args.kappa, "delta": args.delta})
     return Asked(_questions(args, trial), record, times, departures)
 
 

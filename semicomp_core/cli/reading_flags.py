@@ -67,6 +67,10 @@ _FLAGS = {
         ("empty_clear_censored", "", "an empty last clear assessment, with no progression"),
         ("late_assessments", "", "leave out clear assessments after progression or last contact"),
     ],
+    "reading: why follow-up for progression ended": [
+        ("censoring_reason", "COL", "the reason (default: ADTTE's EVNTDESC or CNSDTDSC)"),
+        ("dropout", "VALUE", "the reasons that count as dropping out (default: proposed)"),
+    ],
     "reading: the file": [
         ("sheet", "NAME", "the sheet of a workbook, or the data frame of an R file"),
         ("header_row", "N", "the row of the column names"),

@@ -14,6 +14,7 @@ from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
 from semicomp_core.cli.model_free import model_free_json, model_free_text
 from semicomp_core.cli.output import (
+    censoring_text,
     data_json,
     data_text,
     for_display,
@@ -25,20 +26,24 @@ from semicomp_core.cli.output import (
 from semicomp_core.cli.question_flags import Asked
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
+from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import json_by_rho, json_by_role, stacked
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_terminal
 from semicomp_core.runtime.files import replacing
 from semicomp_core.saving.api import save_analysis
+from semicomp_core.sentences import dropout
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.explanation import EXTENSION
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import kappa_clause, model_name
+from semicomp_core.sentences.names import delta_left_out, departure_clause, model_name
 from semicomp_core.sentences.sections import Section, asked_sections
 from semicomp_core.sentences.timing import timing_sentence
 
 _INTERVAL = ["mean", "lower", "upper"]
 _MOST_CHOSEN_TIMES = 5
 _KAPPA_IS = f"--kappa sets κ, the departure from Assumption 4. {EXTENSION}"
+_DELTA_IS = f"--delta sets δ, the multiple of the dropouts' hazard. {dropout.EXTENSION}"
 
 
 def give_results(
@@ -79,6 +84,7 @@ def _print(findings: Findings, tipping_times: list[float], as_json: bool) -> Non
     result, diagnostics = findings.result, findings.diagnostics
     further = [*_belief_sections(findings), *asked_sections(result, findings.questions)]
     tipping = {time: findings.tipping(time) for time in tipping_times}
+    misfits = {time: words for time in tipping_times if (words := findings.misfit(time))}
     if as_json:
         content: dict[str, Any] = _result_json(findings) | {
             "conclusion": findings.conclusion,
@@ -86,16 +92,20 @@ def _print(findings: Findings, tipping_times: list[float], as_json: bool) -> Non
             "cautions": findings.cautions,
             "tipping": [{"time": time, "sentence": words} for time, words in tipping.items()],
         }
+        if misfits:
+            sentences = [{"time": time, "sentence": words} for time, words in misfits.items()]
+            content["fit_checks"]["agreement"] = sentences
         for section in further:
             content.setdefault(section.key, []).extend(section.table.to_dict("records"))
         print_json(content)
     else:
         claims = [findings.conclusion, " ".join([findings.belief, *findings.cautions])]
         print(_result_text(findings, further))
-        print(for_terminal("\n\n".join([*claims, *tipping.values(), _KAPPA_IS])))
+        flags = [_KAPPA_IS, _DELTA_IS] if has_dropouts(result.trial) else [_KAPPA_IS]
+        print(for_terminal("\n\n".join([*claims, *tipping.values(), *flags])))
     for warning in chain(findings.cautions, *(section.warnings for section in further)):
         warn(warning)
-    for warning in result.warnings:
+    for warning in (*result.warnings, *misfits.values()):
         warn(warning)
     if not diagnostics.converged:
         longer = diagnostics.suggested_iterations
@@ -136,15 +146,16 @@ def _result_text(findings: Findings, further: list[Section]) -> str:
     result, diagnostics = findings.result, findings.diagnostics
     rhos, times = np.array(findings.questions.rhos), result.times
     trial, settings = result.trial, result.settings
-    tau = result.tau(rhos, times)
+    tau, unmoved = result.tau(rhos, times), delta_left_out(result)
+    after = with_support(trial, result.alive_after_progression(times))
     tables = {
         "Kaplan–Meier survival, with 95% limits": kaplan_meier(trial, times),
         "Posterior survival, with 95% intervals": result.survival(times),
-        f"Alive after {trial.progression_name}": result.alive_after_progression(times),
+        f"Alive after {trial.progression_name}{unmoved}": after,
         f"τ: the risk of {trial.progression_name} under {trial.treatment.label} over that under "
         f"{trial.control.label}, among patients who would be alive under either arm"
-        f"{kappa_clause(result)}": tau,
-        "Bounds on τ for any dependence between the arms, each with its 95% interval "
+        f"{departure_clause(result)}": tau,
+        f"Bounds on τ for any dependence between the arms{unmoved}, each with its 95% interval "
         "(inf: unbounded)": result.tau_bounds(times),
         "LPML, on log time (higher is better)": result.lpml(),
     } | {section.title: section.table for section in further}
@@ -161,14 +172,16 @@ def _result_text(findings: Findings, further: list[Section]) -> str:
         run += f"\n{result.model_choice.reason}"
     free = model_free_text(trial, rhos, times, result.assumptions.relaxed)
     verdicts = f"{diagnostics.verdict} {for_terminal(checks_sentence(result))}"
-    return "\n\n".join([data_text(trial), for_terminal(run), *sections, free, verdicts])
+    return "\n\n".join(
+        [data_text(trial), censoring_text(trial), for_terminal(run), *sections, free, verdicts]
+    )
 
 
 def _belief_sections(findings: Findings) -> Iterator[Section]:
     result, experts, relaxed = (
         findings.result,
         findings.analysis.experts,
-        kappa_clause(findings.result),
+        departure_clause(findings.result),
     )
     if experts:
         tables = [

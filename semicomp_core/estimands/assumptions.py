@@ -1,11 +1,22 @@
 """All that no data can check and no refit needs, as one value."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.beliefs import RhoPrior
-from semicomp_core.estimands.grids import DEFAULT_RHOS, NO_DEPARTURE, Kappa, check_rhos
+from semicomp_core.estimands.grids import (
+    AS_STAYERS,
+    DEFAULT_RHOS,
+    NO_DEPARTURE,
+    Delta,
+    Kappa,
+    check_delta,
+    check_kappa,
+    check_rhos,
+)
 
 PAPER_RANGE = RhoPrior.uniform(min(DEFAULT_RHOS), max(DEFAULT_RHOS))
 
@@ -16,6 +27,18 @@ class Assumptions:
 
     rho: float | RhoPrior = PAPER_RANGE
     kappa: Kappa = NO_DEPARTURE
+    delta: Delta = AS_STAYERS
+
+    def __post_init__(self) -> None:
+        if any(self.kappa) and self.doubts_dropout:
+            raise InputError(
+                "δ (delta) and κ (kappa) cannot be combined. Set κ to 0 to vary δ, or δ to 1 to "
+                "vary κ."
+            )
+
+    @property
+    def doubts_dropout(self) -> bool:
+        return self.delta != AS_STAYERS
 
     @property
     def relaxed(self) -> bool:
@@ -24,6 +47,12 @@ class Assumptions:
     def departures(self) -> dict[str, tuple[float, float]]:
         """Control's value and treatment's, under the name that each has in flags and files."""
         return {name: pair for name, pair in vars(self).items() if name != "rho"}
+
+    def moving(self, name: str, values: Sequence[float]) -> "Assumptions":
+        """For a control. κ and δ cannot be combined, so a departure in one ends the other's."""
+        change = checked_departures({name: values})
+        alone = Assumptions(self.rho, **change)
+        return alone if alone.relaxed else replace(self, **change)
 
     def rho_by_draw(self, count: int, seed: int) -> float | Floats:
         """The data say nothing of ρ, so each draw takes its own from a prior."""
@@ -35,3 +64,11 @@ class Assumptions:
 
 
 PAPER = Assumptions()
+
+
+def checked_departures(given: Mapping[str, Sequence[float] | None]) -> dict[str, Any]:
+    """Those that are given, as keywords for `Assumptions`, if they can be combined."""
+    checks = {"kappa": check_kappa, "delta": check_delta}
+    departures: dict[str, Any] = {name: checks[name](own) for name, own in given.items() if own}
+    Assumptions(**departures)
+    return departures

@@ -78,10 +78,12 @@ def incidence_integrals(
     return integrate_mixtures(one, other, shares, log_times, patients, alive_at_last=True)
 
 
-def progression_free_time(curves: Curves, time: float, assumptions: Assumptions) -> Floats:
+def progression_free_time(
+    trial: Trial, curves: Curves, time: float, assumptions: Assumptions
+) -> Floats:
     """E[min(T_P, u) | alive at u under either arm] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
     nodes, weights = _nodes_up_to(time, _PROGRESSION_NODES)
-    stratum = curves.stratum(np.append(nodes, time), assumptions, integrate_until_the_last)
+    stratum = curves.stratum(trial, np.append(nodes, time), assumptions, integrate_until_the_last)
     lost = np.column_stack([arm[:, :-1] @ weights for arm in (stratum.control, stratum.treatment)])
     size = stratum.size[:, -1:]
     return time - lost / np.where(size > 1e3 * LEAST_PROBABILITY, size, np.nan)

@@ -8,8 +8,11 @@ import numpy as np
 
 from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import PAPER, Assumptions
+from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.departures import CLOSENESS, LogRatios, factors, log_ratios
+from semicomp_core.estimands.dropout import added_progression, leavers_of
+from semicomp_core.estimands.grids import DELTAS
+from semicomp_core.estimands.kernels.dropout import Leavers
 from semicomp_core.estimands.quadrature import (
     RHO_NODES,
     Integrals,
@@ -22,12 +25,16 @@ from semicomp_core.estimands.tau import Stratum, stratum_at
 from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior, restrict_posterior, thinned
+from semicomp_core.reading.dropout import dropouts
 from semicomp_core.runtime.threads import RIGHT_OF_WAY, Work
+from semicomp_core.trial import Trial
 
 MOST_DRAW_TIMES = 1_000_000
 # Profile-draws in one task. It must not depend on the cores: a task's draws share their nodes.
 _TASK_SIZE = 10_000
 _REMEMBERED = 3
+# Each arm's curve under one δ, and its values at one time under every δ.
+_ADDITIONS = 4
 
 
 Integrator = Callable[[Mixtures, Mixtures, Floats, Floats, int], Integrals]
@@ -48,14 +55,15 @@ class Curves:
     def __init__(self, posterior: Posterior) -> None:
         self.posterior = posterior
         self.computed: list[Computed] = []
-        self._lock, self._departing = threading.Lock(), threading.Lock()
+        self._lock, self._departing, self._adding = (threading.Lock() for _ in range(3))
+        self._additions: dict[tuple[int, bytes], Singles] = {}
         self._subgroup: tuple[bytes, Curves] | None = None
 
     @property
     def nbytes(self) -> int:
         # A subgroup shares the draws, and has integrals of its own.
         others = self._subgroup[1].computed if self._subgroup else []
-        return count_bytes((self.posterior, self.computed, others))
+        return count_bytes((self.posterior, self.computed, others, self._additions))
 
     def compute(
         self, times: Floats, work: Work, share: float = 1.0, how: Integrator = integrate_mixtures
@@ -64,13 +72,31 @@ class Curves:
         latest = Computed(how, ordered, _integrate(self.posterior, ordered, how, work, share), {})
         self.computed = [*self.computed[:1], *self.computed[1:][1 - _REMEMBERED :], latest]
 
-    def at(
-        self, times: Floats, how: Integrator = integrate_mixtures, assumptions: Assumptions = PAPER
-    ) -> Integrals:
+    def at(self, times: Floats, how: Integrator = integrate_mixtures) -> Integrals:
+        """Under the paper's assumptions."""
         known = self._known(times, how)
-        integrals, positions = known.integrals, np.searchsorted(known.times, times)
-        if not np.array_equal(times, known.times):
-            integrals = select_times(integrals, positions)
+        if np.array_equal(times, known.times):
+            return known.integrals
+        return select_times(known.integrals, np.searchsorted(known.times, times))
+
+    def assuming(
+        self,
+        trial: Trial,
+        times: Floats,
+        assumptions: Assumptions,
+        how: Integrator = integrate_mixtures,
+    ) -> Integrals:
+        """Only N moves. The `trial` says who dropped out, on which no draw depends."""
+        integrals, known = self.at(times, how), self._known(times, how)
+        positions = np.searchsorted(known.times, times)
+        if assumptions.doubts_dropout:
+            at_last = how is integrate_until_the_last
+            alive_at = np.full_like(known.times, known.times[-1]) if at_last else known.times
+            added = [
+                self._added(trial, arm, known.times, alive_at, np.full(len(alive_at), delta))
+                for arm, delta in enumerate(assumptions.delta)
+            ]
+            return _with_added(integrals, np.stack([arm[:, positions] for arm in added], axis=1))
         if not any(kappa := assumptions.kappa):
             return integrals
         ratios = self._departures(known, positions)
@@ -78,9 +104,13 @@ class Curves:
         return integrals._replace(progressed=integrals.progressed * np.stack(change, axis=1))
 
     def stratum(
-        self, times: Floats, assumptions: Assumptions, how: Integrator = integrate_mixtures
+        self,
+        trial: Trial,
+        times: Floats,
+        assumptions: Assumptions,
+        how: Integrator = integrate_mixtures,
     ) -> Stratum:
-        return stratum_at(self.at(times, how, assumptions), self.rhos(assumptions))
+        return stratum_at(self.assuming(trial, times, assumptions, how), self.rhos(assumptions))
 
     def rhos(self, assumptions: Assumptions) -> float | Floats:
         return assumptions.rho_by_draw(self.posterior.count, self.posterior.settings.seed)
@@ -97,6 +127,15 @@ class Curves:
         for arm, kappas in enumerate((control, treatment)):
             integrals.progressed[:, arm] *= factors(ratios, arm, kappas)
         return integrals
+
+    def by_delta(self, trial: Trial, time: float, control: Floats, treatment: Floats) -> Integrals:
+        """At one time, with pairs of δ from `DELTAS` along the axis of the times."""
+        times = np.full(len(DELTAS), time)
+        added = [
+            self._added(trial, arm, times, times, DELTAS)[:, np.searchsorted(DELTAS, deltas)]
+            for arm, deltas in enumerate((control, treatment))
+        ]
+        return _with_added(self.at(np.full(len(control), time)), np.stack(added, axis=1))
 
     def prepare_for_kappa(self, times: Floats, patient: bool = False) -> None:
         """Do now what the first κ would wait for. If `patient`, any preview has right of way."""
@@ -147,6 +186,25 @@ class Curves:
             if known.how is how and comparable and np.isin(times, known.times).all():
                 return known
         return None
+
+    def _added(
+        self, trial: Trial, arm: int, times: Floats, alive_at: Floats, deltas: Floats
+    ) -> Singles:
+        """What δ adds to one arm's N: (draws, times, ρ). The latest few are remembered."""
+        dropped = dropouts(trial)[arm]
+        if not dropped.any() or (deltas == 1).all():
+            return np.zeros((self.posterior.count, len(times), len(RHO_NODES)), np.float32)
+        key = (arm, b"".join(part.tobytes() for part in (dropped, times, alive_at, deltas)))
+        with self._adding:
+            if (added := self._additions.pop(key, None)) is None:
+                leavers = leavers_of(
+                    trial.arms[arm], dropped, self.posterior.design.profile_of[arm]
+                )
+                added = _add(self.posterior, arm, leavers, times, alive_at, deltas)
+                added /= len(dropped)
+                added[:, deltas == 1] = 0
+            self._additions = dict([*self._additions.items(), (key, added)][-_ADDITIONS:])
+        return added
 
     def _departures(
         self, known: Computed, positions: Ints, patient: bool = False
@@ -213,6 +271,31 @@ def _depart(posterior: Posterior, known: Computed, wanted: Ints, patient: bool) 
 
     Work().map(run, draw_tasks(posterior) if started.any() else [])
     return whole
+
+
+def _add(
+    posterior: Posterior,
+    arm: int,
+    leavers: Leavers,
+    times: Floats,
+    alive_at: Floats,
+    deltas: Floats,
+) -> Singles:
+    def run(draws: slice) -> Singles:
+        own, other = (posterior.draws[z].mixtures(posterior.basis, draws) for z in (arm, 1 - arm))
+        return added_progression((own, other), leavers, times, alive_at, deltas, draws.start)
+
+    return np.concatenate(Work().map(run, draw_tasks(posterior)))
+
+
+def _with_added(integrals: Integrals, added: Singles) -> Integrals:
+    """The bounds are for δ = 1. Where δ adds something, N is only known to be a probability."""
+    moved = added.any(axis=-1)
+    return integrals._replace(
+        progressed=integrals.progressed + added,
+        least=np.where(moved, 0, integrals.least),
+        most=np.where(moved, 1, integrals.most),
+    )
 
 
 def _survival_alone(posterior: Posterior, times: Floats) -> Singles:

@@ -18,7 +18,7 @@ from semicomp_core.estimands.grids import MOST_KAPPA
 from semicomp_core.estimands.kernels.death import profile_survival
 from semicomp_core.estimands.kernels.departure import SCORES, Asked, Lookup, gather_departures
 from semicomp_core.estimands.quadrature import RHO_NODES, Layout
-from semicomp_core.estimands.tau import cubic_weights
+from semicomp_core.estimands.tau import interpolation_matrix
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
 
 # Of shape (κ, draws, arms, ρ), for one time. Half precision keeps three or four digits.
@@ -68,7 +68,7 @@ def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
 
 def factors(by_time: list[LogRatios], arm: int, kappas: Floats) -> Singles:
     """What one arm's N is multiplied by: (draws, times × kappas, ρ), with ρ along `RHO_NODES`."""
-    weights = _spread(_ZS, np.arctanh(kappas))
+    weights = interpolation_matrix(_ZS, np.arctanh(kappas))
     used = np.flatnonzero(weights.any(axis=0))
     logs = np.concatenate(
         [np.tensordot(weights[:, used], one[used, :, arm].astype(np.float32), 1) for one in by_time]
@@ -77,18 +77,10 @@ def factors(by_time: list[LogRatios], arm: int, kappas: Floats) -> Singles:
     return result
 
 
-def _spread(nodes: Floats, points: Floats) -> Singles:
-    """The matrix that interpolates from the nodes to the points."""
-    matrix = np.zeros((len(points), len(nodes)), np.float32)
-    for near, weights in cubic_weights(nodes, points):
-        matrix[np.arange(len(points)), near] = weights
-    return matrix
-
-
 @cache
 def _to_rho_nodes() -> Singles:
     """At ρ = ±1 one death time fixes the other, so that κ changes nothing."""
-    return _spread(np.arcsin([-1, *_RHOS, 1]), np.arcsin(RHO_NODES))[:, 1:-1].T
+    return interpolation_matrix(np.arcsin([-1, *_RHOS, 1]), np.arcsin(RHO_NODES))[:, 1:-1].T
 
 
 @cache

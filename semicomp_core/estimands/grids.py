@@ -1,4 +1,4 @@
-"""The times, in the trial's own unit, and the values of ρ and κ at which results are reported."""
+"""The times, in the trial's own unit, and the values of ρ, κ and δ that are reported."""
 
 from collections.abc import Sequence
 
@@ -22,6 +22,13 @@ Kappa = tuple[float, float]
 NO_DEPARTURE: Kappa = (0.0, 0.0)
 MOST_KAPPA = 0.95
 KAPPAS = np.arange(-19, 20) / 20
+
+Delta = tuple[float, float]
+AS_STAYERS: Delta = (1.0, 1.0)
+DELTAS = np.array(
+    [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 1,
+     1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10, 20, 50, np.inf]
+)  # fmt: skip
 
 
 def check_times(times: Times) -> Floats:
@@ -98,6 +105,15 @@ def check_kappa(kappa: float | Sequence[float]) -> Kappa:
         raise InputError(f"κ (kappa) is a correlation, {limits}, not {value:g}.")
     # So that a slider's or a loop's rounding error does not pass for a departure.
     return round(float(values[0]), 12) + 0.0, round(float(values[-1]), 12) + 0.0
+
+
+def check_delta(delta: float | Sequence[float]) -> Delta:
+    """One value for both arms, or control's and then treatment's."""
+    kind = "values of δ (delta): one for both arms, or control's and then treatment's"
+    values = _as_array(delta, 2, kind, "δ (delta) must be a number of 0 or more, or inf.")
+    for value in values[~(values >= 0)]:
+        raise InputError(f"δ (delta) multiplies a hazard, so it is 0 or more, not {value:g}.")
+    return float(values[0]) + 0.0, float(values[-1]) + 0.0
 
 
 def _as_array(values: Times | Rhos, most: int, plural: str, not_numbers: str) -> Floats:

@@ -13,6 +13,7 @@ from semicomp_core.estimands.tables import by_role, json_by_role
 from semicomp_core.trial import ROLES, Arm, Trial
 
 _Z = float(ndtri(0.975))
+_MOST_WEIGHTS, _MOST_LANDMARKS = 1_000_000, 200
 
 
 class SurvivalCurve(NamedTuple):
@@ -81,6 +82,8 @@ def kaplan_meier_steps(trial: Trial) -> pd.DataFrame:
 def model_free_alive_after_progression(trial: Trial, times: Times | None = None) -> pd.DataFrame:
     """Pr[progressed and alive]: Kaplan–Meier survival less progression-free survival.
 
+    In an arm with a death after the end of follow-up for progression, the latter is survival
+    times the Kaplan–Meier chance of no progression among the patients alive at that time.
     It is about progression as it was detected, even if the trial has last clear assessments.
 
     Args:
@@ -94,8 +97,7 @@ def model_free_alive_after_progression(trial: Trial, times: Times | None = None)
     columns = []
     for arm in trial.arms:
         alive = survival_curve(arm.death_time, arm.died, asked).estimate
-        free = survival_curve(arm.progression_time, progression_free_event(arm), asked).estimate
-        columns.append({"estimate": np.maximum(alive - free, 0)})
+        columns.append({"estimate": np.maximum(alive - progression_free_survival(arm, asked), 0)})
     return by_role(trial, asked, columns)
 
 
@@ -140,18 +142,49 @@ def median_time(time: Floats, event: Flags) -> float:
     return float(reached[0]) if len(reached) else np.inf
 
 
+def known_alive(arm: Arm | Outcomes, time: float | Floats) -> Flags:
+    alive: Flags = (arm.death_time > time) | ((arm.death_time == time) & ~arm.died)
+    return alive
+
+
+def free_among_survivors(arm: Arm | Outcomes, times: Floats) -> Floats:
+    """At each time, the Kaplan–Meier chance of no progression, of those known to be alive then.
+
+    Progression-free survival would censor a death that follows the last scan, and come out too
+    high. Among survivors no such death can hide.
+    """
+    shares, size = np.ones(len(times)), max(1, _MOST_WEIGHTS // len(arm.died))
+    for start in range(0, len(times), size):
+        some = times[start : start + size]
+        steps = product_limit(
+            arm.progression_time, arm.progressed, known_alive(arm, some[:, None]).astype(float)
+        )
+        shares[start : start + size] = steps.at(some).diagonal()
+    return shares
+
+
 def progression_free_survival(arm: Arm, times: Floats) -> Floats:
-    return survival_curve(arm.progression_time, progression_free_event(arm), times).estimate
+    """NaN once nobody is followed for progression, unless it has reached zero."""
+    if not arm.died_unwatched.any():
+        return survival_curve(arm.progression_time, progression_free_event(arm), times).estimate
+    alive = survival_curve(arm.death_time, arm.died, times).estimate
+    free = alive * free_among_survivors(arm, times)
+    return np.where((times <= arm.progression_time.max()) | (free == 0), free, np.nan)
 
 
 def cumulative_incidence(arm: Arm, times: Floats) -> Floats:
-    """Aalen and Johansen's estimate of progression, with death as the competing risk."""
-    steps, position = np.unique(arm.progression_time, return_inverse=True)
-    ended = np.bincount(position, progression_free_event(arm))
-    drops = -np.diff(progression_free_survival(arm, steps), prepend=1)
-    gains = drops * np.bincount(position, arm.progressed) / np.maximum(ended, 1)
-    incidence = np.append(0, np.cumsum(gains))[np.searchsorted(steps, times, side="right")]
-    return np.where(np.isnan(progression_free_survival(arm, times)), np.nan, incidence)
+    """Aalen and Johansen's Σ PFS(s−) dΛ(s), for progression with death as the competing risk."""
+    steps, counts = np.unique(arm.progression_time[arm.progressed], return_counts=True)
+    before = product_limit(arm.progression_time, progression_free_event(arm)).at(steps, "left")
+    if arm.died_unwatched.any() and len(steps):
+        # The one PFS over the other changes slowly, so some of the steps will do for all.
+        some = np.unique(np.linspace(0, len(steps) - 1, _MOST_LANDMARKS).round().astype(int))
+        sound = progression_free_survival(arm, np.nextafter(steps[some], 0))
+        before = before * np.interp(steps, steps[some], sound / before[some])
+    followed = arm.patients - np.searchsorted(np.sort(arm.progression_time), steps)
+    incidence = np.append(0, np.cumsum(before * counts / followed))
+    so_far = np.minimum(incidence[np.searchsorted(steps, times, side="right")], 1)
+    return np.where(np.isnan(progression_free_survival(arm, times)), np.nan, so_far)
 
 
 def survivors_progression_free_time(arm: Arm, horizon: float) -> float:
@@ -159,5 +192,5 @@ def survivors_progression_free_time(arm: Arm, horizon: float) -> float:
 
     They are the stratum only if ρ = 0 and no covariate matters.
     """
-    alive = (arm.death_time > horizon) | ((arm.death_time == horizon) & ~arm.died)
+    alive = known_alive(arm, horizon)
     return restricted_mean(arm.progression_time[alive], arm.progressed[alive], horizon)

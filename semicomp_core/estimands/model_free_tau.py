@@ -3,6 +3,10 @@
 The share progressed and alive at u is survival less progression-free survival. Those patients'
 later deaths have a curve of their own, and each counts with the chance of being alive at u under
 the other arm, given its rank among this arm's deaths. Whoever outlives follow-up has no known rank.
+
+A death after the end of follow-up for progression is missing from progression-free survival. In an
+arm that has one, the risk of progression is estimated among those known to be alive at u, and each
+later death is weighted by its patient's jump in that curve. That is noisier, and so not the rule.
 """
 
 import numpy as np
@@ -20,8 +24,8 @@ from semicomp_core.estimands.grids import (
     default_times,
     follow_up,
 )
-from semicomp_core.estimands.model_free import progression_free_event
-from semicomp_core.estimands.product_limit import Steps, product_limit
+from semicomp_core.estimands.model_free import Outcomes, known_alive, progression_free_event
+from semicomp_core.estimands.product_limit import Steps, jumps, product_limit
 from semicomp_core.estimands.support import reasons_against_tau
 from semicomp_core.trial import Arm, Trial
 
@@ -103,20 +107,28 @@ class _WeightedArm:
     def __init__(self, arm: Arm, replicates: int, rng: np.random.Generator) -> None:
         # Sorted, so that the order of the file's rows cannot matter.
         order = np.lexsort((arm.progressed, arm.progression_time, arm.died, arm.death_time))
-        self._time, self._died = arm.death_time[order], arm.died[order]
-        self._progression = np.where(arm.progressed, arm.progression_time, np.inf)[order]
+        self._seen = seen = Outcomes._make(getattr(arm, name)[order] for name in Outcomes._fields)
         self._weights = rng.standard_exponential((1 + replicates, arm.patients))
         self._weights[0] = 1
-        self.deaths = product_limit(self._time, self._died, self._weights)
-        ends = progression_free_event(arm)[order]
-        self._free = product_limit(arm.progression_time[order], ends, self._weights)
+        self.deaths = product_limit(seen.death_time, seen.died, self._weights)
+        self._free = None
+        if not arm.died_unwatched.any():
+            ends = progression_free_event(seen)
+            self._free = product_limit(seen.progression_time, ends, self._weights)
 
-    def later_deaths(self, time: float) -> Steps | None:
-        """The survival of those who were seen to be progressed and alive at a time."""
-        alive = (self._time > time) | ((self._time == time) & ~self._died)
-        if not (members := alive & (self._progression <= time)).any():
+    def progressed_and_alive(self, time: float) -> tuple[Floats, Steps] | None:
+        """That share at a time, and its later survival. None if nobody was seen to be so."""
+        seen, alive = self._seen, known_alive(self._seen, time)
+        if not (members := alive & seen.progressed & (seen.progression_time <= time)).any():
             return None
-        return product_limit(self._time[members], self._died[members], self._weights[:, members])
+        if self._free is None:
+            falls = jumps(seen.progression_time[alive], members[alive], self._weights[:, alive])
+            weights = falls[:, members[alive]]
+            share = self.deaths.at(time) * weights.sum(axis=1)
+        else:
+            weights = self._weights[:, members]
+            share = np.maximum(self.deaths.at(time) - self._free.at(time), 0)
+        return share, product_limit(seen.death_time[members], seen.died[members], weights)
 
     def progressed_in_stratum(self, time: float, other: Floats, rhos: Floats) -> Floats:
         """N of equation 5, of shape (3, ρ, rows): its estimate, its least and its most.
@@ -124,8 +136,9 @@ class _WeightedArm:
         `other` is the normal score of death by that time under the other arm.
         """
         result = np.zeros((3, len(rhos), len(other)))
-        if (later := self.later_deaths(time)) is None:
+        if (progressed := self.progressed_and_alive(time)) is None:
             return result
+        share, later = progressed
         ranks = _score((self.deaths.at(later.times, "left") + self.deaths.at(later.times)) / 2)
         drops, unseen = -np.diff(later.survival), later.survival[:, -1]
         last = _score(self.deaths.survival[:, -1])
@@ -137,7 +150,6 @@ class _WeightedArm:
             ends = np.minimum(soonest, latest), np.maximum(soonest, latest)
             evenly = np.clip(both_above(last, other, rho) / ndtr(-last), *ends)
             result[:, place] = seen + unseen * np.array([evenly, *ends])
-        share: Floats = np.maximum(self.deaths.at(time) - self._free.at(time), 0)
         return share * result
 
 

@@ -82,7 +82,7 @@ class Layout:
         self.shares, self.times = shares.astype(np.float32), _padded_times(log_times)
         self.patients = patients
         self.alive_at = np.full_like(self.times, self.times[-1]) if alive_at_last else self.times
-        self._arms = [_prepare(mixtures, log_times[0]) for mixtures in arms]
+        self._arms = [for_kernels(mixtures, log_times[0]) for mixtures in arms]
         self._spacing = _lattice_spacing(shares, patients)
         asked = self.alive_at[: len(log_times)]
         # Near ρ = ±1 the integrand has a step. Its place differs between profiles, so their errors
@@ -91,7 +91,7 @@ class Layout:
         self._rules = [] if self._spacing else [_rule(arm, asked, closeness) for arm in self._arms]
 
     def mixtures(self, draw: int) -> list[_OneDraw]:
-        return [_one_draw(arm, draw) for arm in self._arms]
+        return [one_draw(arm, draw) for arm in self._arms]
 
     def rule(self, arm: int, mixture: _OneDraw) -> Rule:
         if not self._spacing:
@@ -111,11 +111,11 @@ class Layout:
 
 def marginal_survival(mixtures: Mixtures, shares: Floats, log_times: Floats) -> Singles:
     """Survival averaged over profiles, of shape (draws, times)."""
-    times, arm = _padded_times(log_times), _prepare(mixtures, log_times[0])
+    times, arm = _padded_times(log_times), for_kernels(mixtures, log_times[0])
     survival, keys = np.empty((2, len(shares), len(times)), np.float32)
     result = np.empty((len(arm.means), len(times)), np.float32)
     for draw, row in enumerate(result):
-        profile_survival(times, *_one_draw(arm, draw), survival, keys)
+        profile_survival(times, *one_draw(arm, draw), survival, keys)
         row[:] = shares @ survival
     return np.minimum(result[:, : len(log_times)], 1)
 
@@ -202,7 +202,7 @@ def _padded_times(log_times: Floats) -> Singles:
     return np.pad(log_times - log_times[0], (0, -len(log_times) % WIDTH), "edge").astype(np.float32)
 
 
-def _prepare(mixtures: Mixtures, origin: float) -> _Kernelled:
+def for_kernels(mixtures: Mixtures, origin: float) -> _Kernelled:
     covariances = mixtures.covariances
     slope = covariances[..., 0, 1] / covariances[..., 1, 1]
     unexplained = covariances[..., 0, 0] - slope * covariances[..., 0, 1]
@@ -228,7 +228,7 @@ def _rule(arm: _Kernelled, times: Singles, closeness: float) -> progression.Rule
     return lay_nodes(times, stretches, closeness)
 
 
-def _one_draw(arm: _Kernelled, draw: int) -> _OneDraw:
+def one_draw(arm: _Kernelled, draw: int) -> _OneDraw:
     """Weights, means and shapes, without the components that carry no weight."""
     used = np.flatnonzero(arm.weights[draw].max(axis=0) > LEAST_WEIGHT)
     return arm.weights[draw].take(used, 1), arm.means[draw].take(used, 1), arm.shapes[draw, used]

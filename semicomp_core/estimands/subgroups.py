@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.errors import InputError
 from semicomp_core.models.design import design_rows
+from semicomp_core.reading.dropout import with_rule_applied
 from semicomp_core.trial import Arm, Covariate, Trial
 
 Value = float | str
@@ -75,6 +76,7 @@ def subgroup_members(trial: Trial, where: Mapping[str, Condition]) -> list[Flags
 
 
 def subgroup_trial(trial: Trial, members: list[Flags]) -> Trial:
+    trial = with_rule_applied(trial)  # A subgroup's own scans might give another rule.
     control, treatment = (
         Arm(arm.label, **{name: values[rows] for name, values in arm.columns.items()})
         for arm, rows in zip(trial.arms, members, strict=True)

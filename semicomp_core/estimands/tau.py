@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.arrays import Floats, Ints
+from semicomp_core.arrays import Floats, Ints, Singles
 from semicomp_core.estimands.quadrature import RHO_NODES, Integrals
 from semicomp_core.estimands.support import reasons_against_tau
 from semicomp_core.estimands.tables import by_role, posterior_interval
@@ -58,6 +58,14 @@ def cubic_weights(nodes: Floats, points: Floats) -> Iterator[tuple[Ints, Floats]
         # Most points that are asked for are nodes themselves.
         if weights.any():
             yield own, weights
+
+
+def interpolation_matrix(nodes: Floats, points: Floats) -> Singles:
+    """Of shape (points, nodes)."""
+    matrix = np.zeros((len(points), len(nodes)), np.float32)
+    for near, weights in cubic_weights(nodes, points):
+        matrix[np.arange(len(points)), near] = weights
+    return matrix
 
 
 def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:

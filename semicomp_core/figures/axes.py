@@ -12,7 +12,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.figures import style
 from semicomp_core.figures.style import Spec
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import kappa_in_words
+from semicomp_core.sentences.names import departure_clause
 from semicomp_core.sentences.timing import timing_in_doubt, timing_label
 from semicomp_core.trial import DAYS_PER_UNIT, Trial, calendar_unit
 
@@ -39,8 +39,8 @@ def common_trial(results: Sequence[Result]) -> Trial:
 def with_notes(result: Result, figure: go.Figure) -> go.Figure:
     """In the legend, so that a picture which is copied out still says what it assumes."""
     keys = timing_note(result.trial)
-    if any(result.kappa):
-        keys.append(_note(f"For {kappa_in_words(result.trial, result.kappa)}"))
+    if assumed := departure_clause(result, "For "):
+        keys.append(_note(assumed))
     return figure.add_traces(keys).update_layout(showlegend=True) if keys else figure
 
 

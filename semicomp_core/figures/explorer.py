@@ -12,7 +12,7 @@ from semicomp_core.figures.axes import Panel, timing_note
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
 from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import kappa_clause, rho_in_words
+from semicomp_core.sentences.names import departure_clause, rho_in_words
 from semicomp_core.trial import Trial
 
 _REFERENCE = "Reference"
@@ -75,7 +75,7 @@ def _frame(
     result: Estimates, rho: float, curve: Columns, earlier: Columns | None, across: Spec
 ) -> Spec:
     trial = result.trial
-    name = f"τ at {rho_in_words(rho)}{for_plot(kappa_clause(result, ' and '))}, with 95% band"
+    name = f"τ at {rho_in_words(rho)}{for_plot(departure_clause(result, ' and '))}, with 95% band"
     traces = style.grouped(
         "tau",
         *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),

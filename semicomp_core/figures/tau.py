@@ -35,7 +35,7 @@ from semicomp_core.figures.style import (
 )
 from semicomp_core.number_formats import interval, ratio
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import arm_name, kappa_clause, model_name, rho_in_words
+from semicomp_core.sentences.names import arm_name, departure_clause, model_name, rho_in_words
 from semicomp_core.trial import Trial, rounded_time
 
 _AXIS_PIXELS, _LINE_PIXELS = 62, 18
@@ -63,7 +63,7 @@ def tau_figure(
     results = (result, *others)
     trial = common_trial(results)
     if any(other.assumptions.departures() != result.assumptions.departures() for other in others):
-        raise InputError("Results drawn side by side must have the same κ (kappa).")
+        raise InputError("Results drawn side by side must have the same κ (kappa) and δ (delta).")
     tables = [_in_order(fitted.tau(rho)) for fitted in results]
     together = pd.concat(tables, ignore_index=True)
     across = tau_time_axis(trial, together)
@@ -130,6 +130,7 @@ def tau_bounds_figure(result: Result) -> go.Figure:
         result: A fit.
     """
     trial, times = result.trial, np.unique(result.times)
+    result = result.with_delta(1)  # The bounds keep Assumption 2.
     curve = result.tau(DEFAULT_RHOS[1], times)
     bounds = result.tau_bounds(times).drop(columns="time").where(curve["supported"], axis=0)
     limits = bounds[["lower", "upper"]]
@@ -163,7 +164,7 @@ def tau_bounds_figure(result: Result) -> go.Figure:
                 | {"mode": "markers", "marker": {"symbol": arrow, "size": 10, "color": _BOUNDS}}
                 | {"name": name, "showlegend": True, "cliponaxis": False, "hoverinfo": "x+name"}
             )
-    assumed = for_plot(rho_in_words(DEFAULT_RHOS[1]) + kappa_clause(result, " and "))
+    assumed = for_plot(rho_in_words(DEFAULT_RHOS[1]) + departure_clause(result, " and "))
     name, pale = f"τ with the assumptions, at {assumed}", style.translucent(_BOUNDS, 0.15)
     traces += [
         style.legend_key("Bounds on τ", _BOUNDS, width=2) | {"legendrank": 1},

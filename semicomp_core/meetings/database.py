@@ -13,7 +13,7 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME, _LOCK = "meetings.sqlite", "files.lock"
-VERSION = 4
+VERSION = 5
 _VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
@@ -51,6 +51,10 @@ _MIGRATIONS = {
         "ALTER TABLE meetings ADD COLUMN controls TEXT NOT NULL DEFAULT '{}'",
         "ALTER TABLE meetings ADD COLUMN results_seen INTEGER NOT NULL DEFAULT 0",
         "UPDATE meetings SET results_seen = fits != '' OR question != 'null'",
+    ),
+    5: (
+        "ALTER TABLE meetings ADD COLUMN delta_control REAL NOT NULL DEFAULT 1",
+        "ALTER TABLE meetings ADD COLUMN delta_treatment REAL NOT NULL DEFAULT 1",
     ),
 }
 

@@ -124,13 +124,16 @@ def _find(connection: sqlite3.Connection, meeting_id: str) -> Meeting | None:
 
 
 def _from_row(row: sqlite3.Row) -> Meeting:
-    asked, kappa = json.loads(row["question"]), (row["kappa_control"], row["kappa_treatment"])
+    asked = json.loads(row["question"])
+    pairs: dict[str, Any] = {
+        name: (row[f"{name}_control"], row[f"{name}_treatment"]) for name in PAPER.departures()
+    }
     return Meeting(
         **{name: row[name] for name in _PLAIN},
         fits=tuple(row["fits"].split()),
         earlier=tuple(row["earlier"].split()),
         minutes=Minutes.from_json(row["minutes"]),
-        focus=Focus(row["rho"], row["time"], Assumptions(kappa=kappa)),
+        focus=Focus(row["rho"], row["time"], Assumptions(**pairs)),
         controls=json.loads(row["controls"]),
         question=asked and Question(asked[0], asked[1], tuple(asked[2]), *asked[3:]),
         blinded=bool(row["blinded"]),
@@ -149,7 +152,8 @@ def _put(connection: sqlite3.Connection, meeting: Meeting) -> Meeting:
         "question": json.dumps(meeting.question),
     }
     row["rho"], row["time"], assumptions = row.pop("focus")
-    row["kappa_control"], row["kappa_treatment"] = assumptions.kappa
+    for name, pair in assumptions.departures().items():
+        row[f"{name}_control"], row[f"{name}_treatment"] = pair
     names, marks = ", ".join(row), ", ".join(f":{name}" for name in row)
     connection.execute(
         f"INSERT INTO meetings ({names}) VALUES ({marks}) ON CONFLICT (id) DO UPDATE "

@@ -26,6 +26,8 @@ def read_trial(
     death_time: str | None = None,
     death_event: str | None = None,
     last_clear_time: str | None = None,
+    censoring_reason: str | None = None,
+    dropout: Iterable[str] | None = None,
     covariates: Iterable[str] | None = None,
     time_unit: str | None = None,
     adsl: str | os.PathLike[str] | pd.DataFrame | None = None,
@@ -53,6 +55,9 @@ def read_trial(
         last_clear_time: The column of the last assessment that found no progression, as times
             or dates. 0 is the baseline. A fit is then about when progression began, and not when
             it was found. So it is with `assessments`, or with a schedule such as `scans="6 weeks"`.
+        censoring_reason: The column that says why follow-up for progression ended. ADTTE's
+            EVNTDESC or CNSDTDSC is proposed. An empty text says that there is none.
+        dropout: The reasons that count as dropping out. They are proposed from their words.
         covariates: The baseline columns to use.
         time_unit: "days", "weeks", "months" or "years".
         adsl: A second table with one row a patient, whose columns are joined to the first.
@@ -82,6 +87,8 @@ def read_trial(
         "death_time": death_time,
         "death_event": death_event,
         "last_clear_time": last_clear_time,
+        "censoring_reason": censoring_reason,
+        "dropout": dropout,
         "covariates": covariates,
         "time_unit": time_unit,
     }

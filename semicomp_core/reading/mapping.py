@@ -16,7 +16,7 @@ from semicomp_core.reading.table import name_key
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 4
+VERSION = 5
 
 SHAPES = {
     "wide": "One row a patient",
@@ -61,6 +61,7 @@ SCAN_CHOICES = {
     *("last_clear_time", "clear_start_date", "clear_code", "scans", *ASSESSMENT_CHOICES),
     *("empty_clear_progressed", "empty_clear_censored", "late_assessments"),
 }
+_SINCE_VERSION_5 = {"censoring_reason", "dropout"}
 
 Values = tuple[str, ...] | None
 
@@ -117,6 +118,9 @@ class Mapping:
     assessment_where: Values = None
     scans: Values = None
 
+    censoring_reason: str | None = None
+    dropout: Values = None
+
     covariates: Values = None
     factors: Values = None
     time_unit: str | None = None
@@ -157,6 +161,8 @@ class Mapping:
 
     def lowest_version(self) -> int:
         """The lowest that will do, so that older releases open all that they know."""
+        if self.choices().keys() & _SINCE_VERSION_5:
+            return 5
         if any(getattr(self, name) for name in SCAN_CHOICES):
             return 4
         if (

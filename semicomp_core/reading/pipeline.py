@@ -10,6 +10,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.arms import settle_arms
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
+from semicomp_core.reading.dropout import dropout_warning
 from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, SHAPES, Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
@@ -17,6 +18,7 @@ from semicomp_core.reading.problems import Remedy, Review, TrialRefused
 from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
 from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
+from semicomp_core.reading.reasons import with_reasons
 from semicomp_core.reading.remedies import state_effects, withdraw_harmful
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import apply_rules, note_conventions, with_ties_as_deaths
@@ -29,7 +31,7 @@ from semicomp_core.reading.shapes.paired import read_paired
 from semicomp_core.reading.shapes.wide import read_wide
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.timing.units import settle_unit
-from semicomp_core.trial import ROLES, Arm, Trial
+from semicomp_core.trial import ROLES, Arm, Reason, Trial
 
 _READERS = {
     "wide": read_wide,
@@ -143,9 +145,11 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
         if not review.problems:
             review.refuse(f"No patient is left in arm {quoted(empty[0])}.", mapping.arm)
         return Reading(mapping, review)
-    trial = _built(roster, mapping, patients, baselines, arms)
+    patients, reasons = with_reasons(roster, patients)
+    mapping = dataclasses.replace(mapping, censoring_reason=roster.mapping.censoring_reason)
+    trial = _built(roster, mapping, patients, baselines, arms, reasons)
     _refuse_eventless_arms(trial, mapping, review)
-    review.warnings += plausibility_warnings(trial)
+    review.warnings += filter(None, [*plausibility_warnings(trial), dropout_warning(trial)])
     if review.problems:
         return Reading(mapping, review)
     trial = dataclasses.replace(
@@ -216,6 +220,7 @@ def _built(
     patients: pd.DataFrame,
     baselines: list[Baseline],
     arms: dict[str, pd.Index],
+    reasons: tuple[Reason, ...],
 ) -> Trial:
     filled = [filled_in(roster, baseline, patients.index) for baseline in baselines]
     values = pd.DataFrame({i: column for i, (_, column) in enumerate(filled)}, patients.index)
@@ -229,6 +234,7 @@ def _built(
             patients.loc[members, "died"].to_numpy() == 1,
             values.loc[members].to_numpy(np.float64),
             None if clear is None else clear.loc[members].to_numpy(np.float64),
+            patients.loc[members, "reason"].to_numpy(np.int64) if reasons else None,
         )
         for label, members in arms.items()
     )
@@ -241,6 +247,7 @@ def _built(
         or ("improvement" if mapping.progression_is == "good" else "progression"),
         death_name=mapping.death_name or "death",
         progression_is=mapping.progression_is,
+        reasons=reasons,
     )
 
 

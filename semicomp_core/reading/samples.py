@@ -24,7 +24,7 @@ _PATTERNS = {
 class Sample:
     """A file in `sample_data/` and the keywords of `read_trial` that go with it.
 
-    `event` is the dashboard's word for its progression.
+    `event` is the dashboard's word for its progression. `adsl` and `assessments` are files too.
     """
 
     name: str
@@ -32,10 +32,18 @@ class Sample:
     file: str
     choices: dict[str, object]
     event: str | None = None
+    adsl: str | None = None
+    assessments: str | None = None
 
     @property
     def path(self) -> Path:
         return resource_root() / "sample_data" / self.file
+
+    @property
+    def other_paths(self) -> list[Path | None]:
+        return [
+            self.path.with_name(name) if name else None for name in (self.adsl, self.assessments)
+        ]
 
 
 def _scenario(number: int) -> Sample:
@@ -55,6 +63,15 @@ SAMPLES = {
         "colon.csv",
         {"control": "Obs", "treatment": "Lev+5FU", "time_unit": "days"},
         "recurrence",
+    ),
+    "phase3": Sample(
+        "Phase III export (simulated)",
+        "A simulated ADTTE with its ADSL and ADRS. Scans are every 8 weeks, and patients who start "
+        "a new therapy are censored. It says nothing about any drug.",
+        "adtte_simulated.csv",
+        {"control": "Chemotherapy", "treatment": "Drug X"},
+        adsl="adsl_simulated.csv",
+        assessments="adrs_simulated.csv",
     ),
     "scenario1": _scenario(1),
     "scenario2": _scenario(2),
@@ -82,12 +99,13 @@ def load_sample(key: str) -> Trial:
     """Read one of the trials that come with semicomp.
 
     Args:
-        key: "colon", or the simulated "scenario1", "scenario2", "scenario3" or "brain".
+        key: "colon", or the simulated "phase3", "scenario1", "scenario2", "scenario3" or "brain".
     """
     if key not in SAMPLES:
         raise InputError(f"There is no sample {key!r}. Choose from {', '.join(SAMPLES)}.")
     sample = SAMPLES[key]
-    return read_source(sample.path, sample.choices, name=sample.name).checked_trial()
+    adsl, visits = sample.other_paths
+    return read_source(sample.path, sample.choices, adsl, None, sample.name, visits).checked_trial()
 
 
 def template_csv() -> bytes:

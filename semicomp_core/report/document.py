@@ -20,10 +20,11 @@ from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.figures import browser
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.overlay import tau_overlay
+from semicomp_core.reading.dropout import dropout_rule
 from semicomp_core.reading.messages import without_rows
 from semicomp_core.report import tables
 from semicomp_core.report.methods import command, methods, versions
-from semicomp_core.sentences import beliefs, estimates, explanation
+from semicomp_core.sentences import beliefs, dropout, estimates, explanation
 from semicomp_core.sentences.comparison import agreement, fit_in_words, tau_rows
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.findings import Findings
@@ -33,7 +34,12 @@ from semicomp_core.sentences.model_free import (
     model_free_title,
     unseen_deaths,
 )
-from semicomp_core.sentences.names import belief_in_words, kappa_clause
+from semicomp_core.sentences.names import (
+    belief_in_words,
+    delta_left_out,
+    departure_clause,
+    relaxed_assumption,
+)
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
 from semicomp_core.sentences.timing import timing_sentence
 from semicomp_core.trial import ONSET, time_in_words
@@ -99,7 +105,11 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         question=explanation.question(trial),
         assumptions=explanation.assumptions(trial.progression_name),
         citation=explanation.CITATION,
-        relaxed=kappa_clause(result, ""),
+        relaxed=departure_clause(result, ""),
+        relaxed_assumption=relaxed_assumption(result),
+        delta_left_out=delta_left_out(result),
+        delta_meaning=dropout.delta_meaning(trial.progression_name),
+        dropout_rule=dropout_rule(trial),
         kappa_question=explanation.kappa_question(trial.progression_name),
         kappa_meaning=explanation.kappa_meaning(trial.progression_name),
         extension=explanation.EXTENSION,
@@ -127,6 +137,8 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
             "prior": tables.prior_rows(result),
             "other_priors": tables.other_prior_rows(priors, prior, time),
             "counts": tables.count_rows(trial),
+            "censoring": dropout.censoring_rows(trial),
+            "delta": tables.delta_rows(findings),
             "survival": tables.survival_rows(result, times),
             "tau": tables.tau_rows(result, rhos, times),
             "experts": tables.expert_rows(analysis, time),

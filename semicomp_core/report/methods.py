@@ -17,12 +17,13 @@ from semicomp_core.estimands.grids import MOST_KAPPA, default_times
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import MODELS
 from semicomp_core.models.settings import Settings
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.runtime.release import release
 from semicomp_core.saving.manifest import describe_record, describe_settings
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import kappa_in_words
+from semicomp_core.sentences.names import departure_clause, kappa_in_words
 from semicomp_core.trial import ONSET, Trial
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "arviz-stats")
@@ -45,7 +46,7 @@ def methods(result: Result) -> str:
         "potential survival times. In an extension of the published method, the normal scores of "
         "progression under one arm and of survival under the other, given survival under the "
         f"first, had the correlation κ. The estimates are for {kappa}, and κ was varied from "
-        f"−{MOST_KAPPA} to {MOST_KAPPA} to find where the conclusion changes. "
+        f"−{MOST_KAPPA} to {MOST_KAPPA} to find where the conclusion changes. {_dropouts(result)}"
         "Intervals are pointwise 95% credible intervals; those of "
         "Kaplan–Meier are log-log confidence intervals. A statement about a period of time uses a "
         "simultaneous 95% band, over the times that the data support."
@@ -61,6 +62,18 @@ def _censoring(trial: Trial) -> str:
         "that found it, and imputed there. Patients in whom none was found, those who died "
         "included, were censored for it at their last clear assessment. The timing of assessments "
         "was assumed to be uninformative."
+    )
+
+
+def _dropouts(result: Result) -> str:
+    if not has_dropouts(result.trial):
+        return ""
+    assumed = departure_clause(result, "") if result.assumptions.doubts_dropout else "δ = 1"
+    return (
+        f"In a second extension, the dropouts' hazard of {result.trial.progression_name} after "
+        "they left was δ times that of patients who stayed, given the covariates and the time of "
+        f"{result.trial.death_name}. The estimates are for {assumed}, and δ was varied from 0 to "
+        "infinity at κ = 0. It leaves survival as it is. "
     )
 
 

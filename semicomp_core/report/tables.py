@@ -11,10 +11,13 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier
+from semicomp_core.estimands.tau import stratum_at, tau_table
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.number_formats import chance, percent, points, ratio, with_interval
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.beliefs import covariates_in_words, kappa_range_in_words, pool_weights
+from semicomp_core.sentences.dropout import delta_in_patients, delta_label
 from semicomp_core.sentences.estimates import tau_with_interval
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
@@ -29,6 +32,7 @@ from semicomp_core.trial import ONSET, Trial, time_in_words
 
 Rows = list[list[str]]
 _TIMES_SHOWN = 5
+_DELTAS_SHOWN = (0, 0.5, 1, 1.5, 2, 4, math.inf)
 _TAU_HEADINGS = ["τ (95% interval)", "Pr[τ\u00a0<\u00a01]", "Alive under either arm"]
 
 
@@ -46,6 +50,19 @@ def count_rows(trial: Trial) -> Rows:
         ["All", *(f"{arm.patients:,}" for arm in trial.arms)],
         *([f"With {name}", *(f"{n:,}" for n in counts)] for name, counts in patterns),
     ]
+
+
+def delta_rows(findings: Findings) -> Rows:
+    """Each cell varies δ by itself, with ρ drawn from the prior."""
+    curves, trial = findings.result.curves, findings.result.trial
+    rows = [["δ", *(f"On {arm_name(arm)} alone" for arm in trial.arms), "On both"]]
+    for delta in _DELTAS_SHOWN if has_dropouts(trial) else ():
+        pairs = (np.array([delta, 1, delta]), np.array([1, delta, delta]))
+        integrals = curves.by_delta(trial, findings.time, *pairs)
+        stratum = stratum_at(integrals, curves.rhos(findings.result.assumptions))
+        cells = tau_table(trial, np.full(3, findings.time), stratum).to_dict("records")
+        rows.append([delta_label(delta), *map(tau_with_interval, cells)])
+    return rows
 
 
 def survival_rows(result: Result, times: Floats) -> Rows:
@@ -140,6 +157,9 @@ def estimand_rows(analysis: Analysis, time: float) -> Rows:
     control, treatment = map(arm_name, trial.arms)
     patients = sum(arm.patients for arm in trial.arms)
     onset = trial.progression_timing == ONSET
+    censoring = "uninformative censoring"
+    if analysis.result.assumptions.doubts_dropout:
+        censoring = f"censoring, after which {delta_in_patients(trial, analysis.result.delta)}"
     happened = "has begun, detected yet or not," if onset else "has been detected"
     return [
         ["Attribute", "In this analysis"],
@@ -155,7 +175,7 @@ def estimand_rows(analysis: Analysis, time: float) -> Rows:
             f"{trial.death_name[:1].upper()}{trial.death_name[1:]} is handled by the principal "
             "stratum strategy. No other is modelled. Switching or stopping treatment is thus "
             "handled by treatment policy if follow-up went on, and is otherwise taken as "
-            "uninformative censoring.",
+            f"{censoring}.",
         ],
         [
             "Population-level summary",

@@ -3,6 +3,7 @@
 Every name is spelt out here, so that renaming a field elsewhere cannot change the format.
 """
 
+import math
 from typing import Any, cast
 
 from jsonschema import Draft202012Validator
@@ -26,7 +27,7 @@ from semicomp_core.saving.container import Damaged
 from semicomp_core.trial import DETECTION, ONSET, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 7
+FORMAT, VERSION = "semicomp analysis", 8
 
 Json = dict[str, Any]
 
@@ -107,14 +108,17 @@ _SINCE_VERSION_4 = {
 }
 _DOUBTING_EXPERT = _CONDITIONAL_EXPERT | {"kappa": _optional(_list(_NUMBER, 2, 2))}
 _SINCE_VERSION_5 = {"experts": _list(_object(**_DOUBTING_EXPERT)), "kappa": _list(_NUMBER, 2, 2)}
-_SINCE_VERSION_6 = {
-    "trial": _object(**_JUDGED_TRIAL, progression_timing={"enum": [ONSET, DETECTION]}),
-}
+_TIMED_TRIAL = _JUDGED_TRIAL | {"progression_timing": {"enum": [ONSET, DETECTION]}}
+_SINCE_VERSION_6 = {"trial": _object(**_TIMED_TRIAL)}
 _ARMS = _optional(_list(_TEXT, 2, 2))
 _RANGES = _list(_object(**_DOUBTING_EXPERT, arms=_ARMS))
 _SINCE_VERSION_7 = {
     "experts": _RANGES,
     "agreement": _optional(_object(by={"enum": [MEETING, ANALYST]}, ranges=_RANGES, arms=_ARMS)),
+}
+_SINCE_VERSION_8 = {
+    "trial": _object(**_TIMED_TRIAL, reasons=_list(_object(text=_TEXT, dropout=_optional(_FLAG)))),
+    "delta": _list(_optional(_NUMBER), 2, 2),  # JSON has no infinity, so null stands for it.
 }
 _CHANGES = {
     1: _SINCE_VERSION_1,
@@ -123,6 +127,7 @@ _CHANGES = {
     5: _SINCE_VERSION_5,
     6: _SINCE_VERSION_6,
     7: _SINCE_VERSION_7,
+    8: _SINCE_VERSION_8,
 }
 
 
@@ -140,7 +145,8 @@ def describe(analysis: Analysis) -> Json:
         "requested": describe_settings(result.requested),
         "model_choice": result.model_choice and result.model_choice._asdict(),
         "time_fixed": analysis.time_fixed,
-        **result.assumptions.departures(),
+        "kappa": result.kappa,
+        "delta": [None if math.isinf(value) else value for value in result.delta],
     }
     about: Json = _within(_schema(number), whole)
     return about
@@ -149,6 +155,8 @@ def describe(analysis: Analysis) -> Json:
 def _lowest_version(analysis: Analysis) -> int:
     """The lowest that will do, so that older releases can open all that they know."""
     result = analysis.result
+    if result.trial.reasons or result.assumptions.doubts_dropout:
+        return 8
     if analysis.agreement or any(one.arms for one in analysis.experts):
         return 7
     if result.trial.progression_timing == ONSET:
@@ -228,6 +236,10 @@ def settings_in(given: Json) -> Settings:
     return Settings(**settings)
 
 
+def delta_in(manifest: Json) -> list[float]:
+    return [math.inf if value is None else value for value in manifest.get("delta", [1])]
+
+
 def choice_in(manifest: Json) -> ModelChoice | None:
     choice = manifest.get("model_choice")
     return ModelChoice(**choice) if choice else None
@@ -270,6 +282,7 @@ def _describe_trial(trial: Trial) -> Json:
         "warnings": trial.warnings,
         "progression_is": trial.progression_is,
         "progression_timing": trial.progression_timing,
+        "reasons": [{"text": one.text, "dropout": one.dropout} for one in trial.reasons],
     }
 
 

@@ -20,7 +20,7 @@ from semicomp_core.models.settings import Settings
 from semicomp_core.reading import limits
 from semicomp_core.saving.container import Damaged, Reader, Shape, Writer
 from semicomp_core.saving.manifest import Json
-from semicomp_core.trial import ONSET, ROLES, Arm, Covariate, Trial
+from semicomp_core.trial import NOT_CENSORED, ONSET, ROLES, Arm, Covariate, Reason, Trial
 
 _FINITE = (-sys.float_info.max, sys.float_info.max)
 
@@ -41,6 +41,8 @@ def write_patients(writer: Writer, trial: Trial) -> None:
         writer.array(f"data/{role}/covariates", arm.covariates, "<f8")
         if arm.last_clear_time is not None:
             writer.array(f"data/{role}/last_clear_time", arm.last_clear_time, "<f8")
+        if arm.censoring_reason is not None:
+            writer.array(f"data/{role}/censoring_reason", arm.censoring_reason, "<i8")
 
 
 def read_patients(reader: Reader, about: Json) -> Trial:
@@ -49,8 +51,10 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         for one in about["covariates"]
     )
     scanned = about.get("progression_timing") == ONSET
+    reasons = tuple(Reason(**one) for one in about.get("reasons", ()))
     control, treatment = (
-        _read_arm(reader, role, about[role], len(covariates), scanned) for role in ROLES
+        _read_arm(reader, role, about[role], len(covariates), scanned, len(reasons))
+        for role in ROLES
     )
     trial = Trial(
         control,
@@ -63,6 +67,7 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         progression_name=about["progression_name"],
         death_name=about["death_name"],
         progression_is=about.get("progression_is"),
+        reasons=reasons,
     )
     if trial.digest != about["digest"]:
         raise Damaged("the patients' data are not those that were fitted")
@@ -72,11 +77,15 @@ def read_patients(reader: Reader, about: Json) -> Trial:
     return trial
 
 
-def _read_arm(reader: Reader, role: str, label: str, columns: int, scanned: bool) -> Arm:
+def _read_arm(
+    reader: Reader, role: str, label: str, columns: int, scanned: bool, reasons: int
+) -> Arm:
     folder, any_count = f"data/{role}", range(1, limits.PATIENTS + 1)
     death_time = reader.array(f"{folder}/death_time", "<f8", (any_count,), _FINITE)
     shape = death_time.shape
     clear = reader.array(f"{folder}/last_clear_time", "<f8", shape, _FINITE) if scanned else None
+    known = (NOT_CENSORED, reasons - 1)
+    codes = reader.array(f"{folder}/censoring_reason", "<i8", shape, known) if reasons else None
     return Arm(
         label,
         progression_time=reader.array(f"{folder}/progression_time", "<f8", shape, _FINITE),
@@ -85,6 +94,7 @@ def _read_arm(reader: Reader, role: str, label: str, columns: int, scanned: bool
         died=reader.array(f"{folder}/died", "|b1", shape, (0, 1)),
         covariates=reader.array(f"{folder}/covariates", "<f8", (*shape, columns), _FINITE),
         last_clear_time=clear,
+        censoring_reason=codes,
     )
 
 

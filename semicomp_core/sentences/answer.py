@@ -12,7 +12,14 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.support import enough_at_risk
 from semicomp_core.estimands.tables import DIFFERENCE
-from semicomp_core.sentences.conclusion import AMOUNTS, Effect, effects, periods_in_words
+from semicomp_core.sentences.conclusion import (
+    AMOUNTS,
+    Effect,
+    clear_time,
+    effects,
+    periods_in_words,
+)
+from semicomp_core.sentences.dropout import delta_in_patients, dropout_caution
 from semicomp_core.sentences.estimates import thin_data
 from semicomp_core.sentences.explanation import kappa_in_pairs
 from semicomp_core.sentences.names import arm_name
@@ -37,7 +44,10 @@ class Answer(NamedTuple):
 
 def plain_answer(result: Result, prior: RhoPrior, time: float) -> Answer:
     """The risks are averaged over `prior`, and the finding is tried over its whole range."""
-    robustness = _robustness(result, prior, time) + _departure(result)
+    found = effects(result, prior.lower, prior.upper)
+    caution = dropout_caution(result, (prior.lower, prior.upper), clear_time(found, time))
+    parts = [_robustness(result, prior, time, found), caution or _unvaried(result, found, time)]
+    robustness = " ".join(filter(None, parts)) + _departure(result)
     return Answer(_risks(result, prior, time), robustness, _survival(result, time))
 
 
@@ -49,6 +59,8 @@ def rough_answer(preview: Preview, prior: RhoPrior, time: float) -> Answer:
 
 
 def _departure(result: Estimates) -> str:
+    if result.assumptions.doubts_dropout:
+        return f" This assumes that {delta_in_patients(result.trial, result.delta)}."
     if not any(result.kappa):
         return ""
     return (
@@ -75,25 +87,17 @@ def _risks(result: Estimates, prior: RhoPrior, time: float) -> str:
     )
 
 
-def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
-    trial, found = result.trial, effects(result, prior.lower, prior.upper)
+def _robustness(result: Result, prior: RhoPrior, time: float, found: list[Effect]) -> str:
+    trial = result.trial
     assumed = "at the one value" if prior.lower == prior.upper else "over the whole range"
-    if not found:
+    if (inside := clear_time(found, time)) is None:
         return (
             "Allowing for the many times looked at, the data neither show nor rule out a "
             f"difference in {trial.progression_name}. That is so {assumed} assumed for {_LINK}."
         )
     claims = [_claim(trial, one, assumed) for one in found]
-    periods = [times for one in found for times in one.periods]
-    if any(times[0] <= time <= times[-1] for times in periods):
-        return " ".join(
-            [
-                *claims,
-                *([] if result.assumptions.relaxed else ["Other assumptions are not varied here."]),
-            ]
-        )
-    longest = max(periods, key=len)
-    inside = float(longest[len(longest) // 2])
+    if inside == time:
+        return " ".join(claims)
     rows = result.stratum_risks(prior, [inside]).to_dict("records")
     example = (
         f"By {rounded_time(trial, inside)}, inside that period, the gap is "
@@ -101,6 +105,11 @@ def _robustness(result: Result, prior: RhoPrior, time: float) -> str:
     )
     unsettled = "At this time the data do not settle it, given the many times looked at."
     return " ".join([unsettled, *claims, *[example] * rows[0]["supported"]])
+
+
+def _unvaried(result: Result, found: list[Effect], time: float) -> str:
+    is_open = clear_time(found, time) == time and not result.assumptions.relaxed
+    return "Other assumptions are not varied here." if is_open else ""
 
 
 def _claim(trial: Trial, found: Effect, assumed: str) -> str:

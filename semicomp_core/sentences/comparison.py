@@ -13,7 +13,7 @@ from semicomp_core.models.settings import Settings
 from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
 from semicomp_core.sentences.names import (
     arm_name,
-    kappa_clause,
+    departure_clause,
     model_name,
     rho_in_words,
     trial_names,
@@ -73,7 +73,7 @@ def movement_in_words(before: Result, after: Result, rho: float, time: float) ->
         tau = "τ " + _moved(tau_movement(before, after, rho, time), ratio)
     gap = _moved(survival_movement(before, after, time), points, " points")
     return (
-        f"At {rounded_time(after.trial, time)} and {rho_in_words(rho)}{kappa_clause(after)}, "
+        f"At {rounded_time(after.trial, time)} and {rho_in_words(rho)}{departure_clause(after)}, "
         f"{tau}. The difference in survival {gap}."
     )
 

@@ -11,7 +11,7 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Flags, Floats, runs
 from semicomp_core.estimands.grids import rhos_within
 from semicomp_core.estimands.tau import joint_band
-from semicomp_core.sentences.names import arm_name, kappa_clause, rho_range
+from semicomp_core.sentences.names import arm_name, departure_clause, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
 AMOUNTS = {"below": "less", "above": "more"}
@@ -36,7 +36,7 @@ def conclusion(result: Result, lower: float, upper: float) -> str:
     """
     rhos, span = rhos_within(lower, upper), rho_range(lower, upper)
     trial, times = result.trial, np.unique(result.times)
-    table, relaxed = result.tau(rhos, times), kappa_clause(result)
+    table, relaxed = result.tau(rhos, times), departure_clause(result)
     if not table["supported"].any():
         return f"For {span}{relaxed}, the data support τ at no time, so they allow no conclusion."
     # Over one time, the band is that time's interval.
@@ -48,7 +48,7 @@ def conclusion(result: Result, lower: float, upper: float) -> str:
         for found in _effects(result, rhos, times, table)
     ]
     if claims:
-        opening = f"{kappa_clause(result, 'With ')}, the" if relaxed else "The"
+        opening = f"{departure_clause(result, 'With ')}, the" if relaxed else "The"
         return f"{opening} {band} of τ lies {'; and '.join(claims)}."
     by_chance = any(clear.any() for clear in _sides(table).values())
     allowing = ", once it allows for trying many values of ρ" if by_chance else ""
@@ -62,6 +62,15 @@ def effects(result: Result, lower: float, upper: float) -> list[Effect]:
     """What `conclusion` reports, even where it depends on ρ."""
     rhos, times = rhos_within(lower, upper), np.unique(result.times)
     return _effects(result, rhos, times, result.tau(rhos, times))
+
+
+def clear_time(found: list[Effect], time: float) -> float | None:
+    """This time if an effect is clear then, or else the middle of the longest clear period."""
+    periods = [times for one in found for times in one.periods]
+    if any(times[0] <= time <= times[-1] for times in periods):
+        return time
+    longest = max(periods, key=len, default=None)
+    return None if longest is None else float(longest[len(longest) // 2])
 
 
 def claims_effect(result: Result, lower: float, upper: float) -> bool:
@@ -86,7 +95,7 @@ def _effects(result: Result, rhos: Floats, times: Floats, table: pd.DataFrame) -
 def _joint_band(
     result: Result, rhos: Floats, times: Floats, table: pd.DataFrame
 ) -> dict[str, Floats]:
-    return joint_band(result.curves.at(times, assumptions=result.assumptions), rhos, table)
+    return joint_band(result.curves.assuming(result.trial, times, result.assumptions), rhos, table)
 
 
 def _sides(band: pd.DataFrame | dict[str, Floats]) -> dict[str, Flags]:

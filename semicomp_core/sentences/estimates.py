@@ -13,8 +13,13 @@ from semicomp_core.checks.convergence import Diagnostics
 from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import DEFAULT_RHOS
+from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.estimands.subgroups import Condition, Value
-from semicomp_core.estimands.support import FEWEST_AT_RISK, enough_at_risk
+from semicomp_core.estimands.support import (
+    FEWEST_AT_RISK,
+    enough_at_risk,
+    reasons_against_progression,
+)
 from semicomp_core.number_formats import (
     change,
     duration,
@@ -25,9 +30,10 @@ from semicomp_core.number_formats import (
     ratio,
     with_interval,
 )
-from semicomp_core.sentences.names import arm_name, belief_in_words, kappa_clause
+from semicomp_core.reading.dropout import has_dropouts
+from semicomp_core.sentences.names import arm_name, belief_in_words, departure_clause, rho_in_words
 from semicomp_core.sentences.timing import found_or_not, unequal_scans
-from semicomp_core.trial import Trial, as_recorded, time_in_words
+from semicomp_core.trial import ONSET, Trial, as_recorded, time_in_words
 
 
 def survival_sentence(result: Result, time: float) -> str:
@@ -64,7 +70,7 @@ def tau_row_sentence(result: Result, row: Mapping[Hashable, Any], rho: float | R
         "is an estimated "
         f"{ratio(row['median'])} times that on {arm_name(trial.control)} (95% interval "
         f"{interval(ratio, row['lower'], row['upper'])}), for "
-        f"{belief_in_words(rho)}{kappa_clause(result)}. "
+        f"{belief_in_words(rho)}{departure_clause(result)}. "
         + verdict(trial, "risk", row["lower"], row["upper"], 1)
     )
 
@@ -81,7 +87,7 @@ def risks_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
         f"{found_or_not(trial)} on {arm_name(trial.control)}, and "
         f"{100 * treatment['mean']:.0f} on {arm_name(trial.treatment)} (95% interval of the "
         f"difference {interval(points, gap['lower'], gap['upper'])}). This is for "
-        f"{belief_in_words(rho)}{kappa_clause(result)}."
+        f"{belief_in_words(rho)}{departure_clause(result)}."
     )
 
 
@@ -104,6 +110,8 @@ def bounds_sentence(result: Result, time: float) -> str:
         if (first := row[f"{side}_from"]) < (last := row[f"{side}_to"])
     ]
     sentences.append(_bounds_verdict(trial, row["lower_from"], row["upper_to"]))
+    if has_dropouts(trial):
+        sentences.append("The bounds still take dropouts to fare like those who stayed (δ = 1).")
     # The first of the run of unbounded times that reaches the end of follow-up.
     unbounded = table["time"][np.isinf(table["upper"])[::-1].cummin()[::-1]]
     if len(unbounded):
@@ -152,6 +160,38 @@ def checks_sentence(result: Result) -> str:
         "The model passes its predictive checks: trials simulated from it match this one's curves "
         f"({', '.join(judged)}), wherever there are enough data to judge."
     )
+
+
+def misfit_sentence(result: Result, rho: float, time: float) -> str:
+    """Empty if the fit passes its checks.
+
+    To agree is to be within the model-free τ's standard error. The two share their data, and so
+    should be nearer to each other than either is to the truth.
+    """
+    if result.fit_checks().passed:
+        return ""
+    trial, when = result.trial, time_in_words(result.trial, time)
+    (own,) = result.tau(rho, time).to_dict("records")
+    (free,) = model_free_tau(trial, rho, time).to_dict("records")
+    if not (own["supported"] and free["supported"]):
+        return f"At {when}, the data cannot tell whether the failed check matters for τ."
+    limit = free["upper" if own["median"] > free["estimate"] else "lower"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gap, reach = np.abs(np.log(np.array([own["median"], limit]) / free["estimate"]))
+    agrees = bool(gap <= reach / 2)
+    excuses = [
+        *(["is about detection"] if trial.progression_timing == ONSET else []),
+        *(["ignores the covariates"] if trial.covariates else []),
+    ]
+    excuse = f" That one {' and '.join(excuses)}, which may explain it." if excuses else ""
+    numbers = (
+        f"{ratio(own['median'])} against "
+        f"{with_interval(ratio, free['estimate'], free['lower'], free['upper'])}, for "
+        f"{rho_in_words(rho)} and the paper's other assumptions."
+    )
+    if agrees:
+        return f"Though a check fails, τ at {when} still agrees with the model-free τ: {numbers}"
+    return f"A check fails, and τ at {when} does not agree with the model-free τ: {numbers}{excuse}"
 
 
 def verdict(trial: Trial, quantity: str, lower: float, upper: float, no_effect: float) -> str:
@@ -208,6 +248,8 @@ def estimands(trial: Trial) -> dict[str, Estimand]:
 
 def share_sentence(trial: Trial, table: pd.DataFrame, time: float, fate: str) -> str:
     """`table` has the columns of `Result.survival`. `fate` follows "of patients"."""
+    if refusal := _unfollowed(trial, time):
+        return refusal
     control, treatment, gap = table[table["time"] == time].to_dict("records")
     return (
         f"At {time_in_words(trial, time)}, an estimated {percent(treatment['mean'])} of "
@@ -242,11 +284,20 @@ def prediction_sentence(trial: Trial, table: pd.DataFrame, time: float) -> str:
         )
         for _, rows in table[table["time"] == time].groupby("state", sort=False)
     )
+    if refusal := _unfollowed(trial, time):
+        died = f"For a patient like this, the chance of having died is {dead}."
+        return f"{refusal} {died}{thin_data(trial, time)}"
     return (
         f"For a patient like this, the estimated chance of being alive without "
         f"{trial.progression_name} at {time_in_words(trial, time)}, with its 95% interval, is "
         f"{free}. The chance of having died is {dead}.{thin_data(trial, time)}"
     )
+
+
+def _unfollowed(trial: Trial, time: float) -> str:
+    (reason,) = reasons_against_progression(trial, np.array([time]))
+    about = f"{trial.progression_name} at {time_in_words(trial, time)}"
+    return reason and f"The data cannot support an estimate of {about}. {reason}."
 
 
 def conditions_in_words(where: Mapping[str, Condition]) -> str:

@@ -9,11 +9,13 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.checks.convergence import Diagnostics
 from semicomp_core.estimands.beliefs import RhoPrior, kappa_span
+from semicomp_core.reading.dropout import dropout_doubt, has_dropouts
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.answer import Answer, plain_answer
 from semicomp_core.sentences.beliefs import belief_cautions, belief_source
-from semicomp_core.sentences.conclusion import conclusion
-from semicomp_core.sentences.estimates import hedged
+from semicomp_core.sentences.conclusion import clear_time, conclusion, effects
+from semicomp_core.sentences.dropout import NO_DROPOUTS, dropout_caution, dropout_tipping
+from semicomp_core.sentences.estimates import hedged, misfit_sentence
 from semicomp_core.sentences.names import trial_names
 from semicomp_core.sentences.tipping import Span, tipping_sentence
 from semicomp_core.trial import time_in_words
@@ -59,19 +61,38 @@ class Findings:
 
     def answer(self, time: float) -> Answer:
         answer = remembered(self.result, plain_answer, self.prior, time)
-        return answer._replace(risks=self.hedged(answer.risks))
+        robustness = f"{answer.robustness} {self.misfit(time)}".strip()
+        return answer._replace(risks=self.hedged(answer.risks), robustness=robustness)
+
+    def misfit(self, time: float) -> str:
+        """If the fit fails a check, whether τ still agrees with the model-free τ."""
+        return regardless(self.result, misfit_sentence, round(sum(self.span) / 2, 2), time)
 
     @property
     def conclusion(self) -> str:
-        return self.hedged(remembered(self.result, conclusion, *self.span))
+        words = self.hedged(remembered(self.result, conclusion, *self.span))
+        if dropout_doubt(self.result.trial) is None:
+            return words
+        time = clear_time(remembered(self.result, effects, *self.span), self.time)
+        return f"{words} {dropout_caution(self.result, self.span, time)}".strip()
 
     def tipping(self, time: float) -> str:
-        return self.hedged(regardless(self.result, tipping_sentence, self.span, time, self.kappas))
+        """A paragraph on ρ and κ, and one on δ."""
+        words = regardless(self.result, tipping_sentence, self.span, time, self.kappas)
+        dropout = dropout_tipping(self.result, self.span, time)
+        return self.hedged("\n\n".join(filter(None, [words, dropout])))
+
+    def dropout_tipping(self, time: float) -> str:
+        """That part of `tipping` which need not wait for κ."""
+        words = dropout_tipping(self.result, self.span, time)
+        return words and self.hedged(words)
 
     @property
     def cautions(self) -> list[str]:
         trial = self.result.trial
-        return belief_cautions(self.analysis, trial.covariate_names, trial_names(trial)[:2])
+        cautions = belief_cautions(self.analysis, trial.covariate_names, trial_names(trial)[:2])
+        idle = self.result.assumptions.doubts_dropout and not has_dropouts(trial)
+        return [*cautions, NO_DROPOUTS] if idle else cautions
 
     @property
     def belief(self) -> str:

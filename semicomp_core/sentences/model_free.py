@@ -20,7 +20,7 @@ def model_free_cautions(trial: Trial, table: pd.DataFrame, relaxed: bool = False
             "on them, so the two need not agree."
         )
     if relaxed:
-        cautions.append("The model-free τ is for κ = 0, unlike the model's here.")
+        cautions.append("The model-free τ is for κ = 0 and δ = 1, unlike the model's here.")
     return list(filter(None, cautions))
 
 

@@ -1,4 +1,4 @@
-"""What to call a model, an arm and a belief about ρ or κ in a sentence."""
+"""What to call a model, an arm and what is assumed in a sentence."""
 
 from __future__ import annotations
 
@@ -42,15 +42,34 @@ def rho_range(lower: float, upper: float, symbol: str = "ρ") -> str:
 
 def kappa_in_words(trial: Trial, kappa: Kappa) -> str:
     """Such as "κ = 0.3", or "κ = 0.3 on Placebo and −0.3 on Drug"."""
-    first, second = (f"{value + 0.0:g}".replace("-", "−") for value in kappa)
+    return _by_arm(trial, "κ", *(f"{value + 0.0:g}".replace("-", "−") for value in kappa))
+
+
+def multiple(delta: float) -> str:
+    return f"{delta:g}".replace("inf", "∞")
+
+
+def _by_arm(trial: Trial, symbol: str, first: str, second: str) -> str:
     if first == second:
-        return f"κ = {first}"
-    return f"κ = {first} on {arm_name(trial.control)} and {second} on {arm_name(trial.treatment)}"
+        return f"{symbol} = {first}"
+    control, treatment = map(arm_name, trial.arms)
+    return f"{symbol} = {first} on {control} and {second} on {treatment}"
 
 
-def kappa_clause(result: Estimates, lead: str = ", with ") -> str:
-    """What follows any mention of the ρ behind a number. Nothing, under Assumption 4."""
+def departure_clause(result: Estimates, lead: str = ", with ") -> str:
+    """What follows any mention of the ρ behind a number. Nothing, under the paper's assumptions."""
+    if result.assumptions.doubts_dropout:
+        return lead + _by_arm(result.trial, "δ", *map(multiple, result.delta))
     return f"{lead}{kappa_in_words(result.trial, result.kappa)}" if any(result.kappa) else ""
+
+
+def relaxed_assumption(result: Estimates) -> str:
+    return f"Assumption {2 if result.assumptions.doubts_dropout else 4} is relaxed."
+
+
+def delta_left_out(result: Estimates) -> str:
+    """What follows the name of an estimate about progression that δ does not reach."""
+    return ", for δ = 1" if result.assumptions.doubts_dropout else ""
 
 
 def belief_in_words(rho: float | RhoPrior) -> str:

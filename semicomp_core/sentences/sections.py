@@ -8,6 +8,7 @@ import pandas as pd
 
 from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import stacked
 from semicomp_core.number_formats import (
     Form,
@@ -20,7 +21,7 @@ from semicomp_core.number_formats import (
     ratio,
 )
 from semicomp_core.sentences.estimates import conditions_in_words
-from semicomp_core.sentences.names import kappa_clause
+from semicomp_core.sentences.names import delta_left_out, departure_clause
 from semicomp_core.trial import ONSET
 
 # The full warning gives a covariate's extremes, which are single patients' values.
@@ -44,11 +45,12 @@ def asked_sections(result: Result, questions: Questions) -> Iterator[Section]:
         yield from _contrasts(result, questions.rhos, horizon)
     for profile in questions.profiles:
         name, (table, warnings) = conditions_in_words(profile), result.predict(profile)
-        title = f"Prediction for the profile {name}".strip()
+        title = f"Prediction for the profile {name}".strip() + delta_left_out(result)
+        table = with_support(result.trial, table)
         yield Section("prediction", title, table.assign(profile=name), warnings)
     for where in questions.subgroups:
         name, table = conditions_in_words(where), result.subgroup_tau(where, questions.rhos)
-        title = f"τ in the subgroup with {name}{kappa_clause(result)}"
+        title = f"τ in the subgroup with {name}{departure_clause(result)}"
         yield Section("subgroup_tau", title, table.assign(subgroup=name))
 
 
@@ -56,15 +58,17 @@ def _contrasts(result: Result, rhos: Iterable[float], horizon: float) -> Iterato
     trial, event = result.trial, result.trial.progression_name
     detected = " (the model-free estimate is about its detection)"
     detected = detected if trial.progression_timing == ONSET else ""
-    among = f"among patients who would be alive under either arm{kappa_clause(result)}"
+    among = f"among patients who would be alive under either arm{departure_clause(result)}"
     yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
-    table = result.progression_free_survival()
-    yield Section("progression_free_survival", f"Alive without {event}{detected}", table)
-    table = result.cumulative_incidence()
-    yield Section("cumulative_incidence", f"Cumulative incidence of {event}{detected}", table)
+    table, more = with_support(trial, result.progression_free_survival()), delta_left_out(result)
+    yield Section("progression_free_survival", f"Alive without {event}{more}{detected}", table)
+    table = with_support(trial, result.cumulative_incidence())
+    yield Section("cumulative_incidence", f"Cumulative incidence of {event}{more}{detected}", table)
     table = stacked({rho: result.stratum_risks(rho) for rho in rhos}, "rho")
     yield Section("stratum_risks", f"Risk of {event} {among}", table)
     table = stacked({rho: result.progression_free_time(rho, horizon) for rho in rhos}, "rho")
+    support = result.tau(table["rho"].unique(), horizon)[["rho", "supported", "reason"]]
+    table = table.merge(support, on="rho")
     yield Section("progression_free_time", f"Mean time without {event} {among}{detected}", table)
     if trial.covariates:
         table = stacked({rho: result.stratum_covariates(rho, horizon) for rho in rhos}, "rho")

@@ -13,6 +13,7 @@ from semicomp_core.analysis.tipping import (
 )
 from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.grids import MOST_KAPPA
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.explanation import kappa_in_pairs
 from semicomp_core.sentences.names import arm_name, kappa_in_words, rho_range
 from semicomp_core.trial import Trial, time_in_words
@@ -28,7 +29,9 @@ def tipping_sentence(result: Result, rhos: Span, time: float, kappas: Span | Non
     when, span = time_in_words(trial, time), rho_range(*rhos)
     if not found.sides:
         return f"The data cannot support τ at {when}, so there is no conclusion then to overturn."
-    start = f"At {when}, with κ = 0, the 95% interval of τ"
+    start = (
+        f"At {when}, with κ = 0{' and δ = 1' if has_dropouts(trial) else ''}, the 95% interval of τ"
+    )
     if len(found.sides) > 1:
         sides = " for some and ".join(_SIDES[side] for side in sorted(found.sides))
         return f"{start} depends on ρ. Of {span}, it {sides} for others: that takes no κ at all."
@@ -80,13 +83,13 @@ def _experts(trial: Trial, kappas: Span, tip: Tip | None) -> str:
     span = f"the experts' range, {rho_range(*kappas, 'κ')} on each arm"
     if tip is None:
         return f"It holds throughout {span}."
-    kappa = kappa_in_words(trial, (round(tip.kappa[0], 2), round(tip.kappa[1], 2)))
+    kappa = kappa_in_words(trial, (round(tip.pair[0], 2), round(tip.pair[1], 2)))
     return f"It does not hold throughout {span}: it changes at {kappa}."
 
 
 def _point(trial: Trial, tip: Tip) -> str:
-    pairs = kappa_in_pairs(trial, tip.kappa)
-    place = f"{kappa_in_words(trial, tip.kappa)} ({pairs}) at {rho_range(tip.rho, tip.rho)}"
+    pairs = kappa_in_pairs(trial, tip.pair)
+    place = f"{kappa_in_words(trial, tip.pair)} ({pairs}) at {rho_range(tip.rho, tip.rho)}"
     return place + (f", where it {_SIDES[tip.side]}" if tip.side else "")
 
 

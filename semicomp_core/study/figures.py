@@ -12,7 +12,7 @@ from semicomp_core.figures.axes import Panel, side_by_side
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, SERIES_COLOURS, Spec
 from semicomp_core.figures.tau import grey_areas, tau_axis, tau_curve, tau_time_axis
 from semicomp_core.sentences.names import model_name, rho_in_words
-from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO, time_unit
+from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
 from semicomp_core.simulation.truth import Truth
 from semicomp_core.study.plan import SURVIVAL_LOG_TIMES
 from semicomp_core.study.results import StudyResults
@@ -82,12 +82,12 @@ def _estimate(rows: pd.DataFrame, column: str, colour: str, name: str, form: str
 
 
 def _in_days(rows: pd.DataFrame) -> pd.DataFrame:
-    days = rows["scenario"].map(time_unit).map(DAYS_PER_UNIT)
+    days = rows["scenario"].map(lambda scenario: DAYS_PER_UNIT[SCENARIOS[scenario].unit])
     return rows.assign(time=days * np.exp(rows["log_time"]))
 
 
 def _title(scenario: int) -> str:
-    return f"{scenario}. {SCENARIOS[scenario]}"
+    return f"{scenario}. {SCENARIOS[scenario].title}"
 
 
 def _grid(panels: Sequence[Panel], upward: Spec) -> go.Figure:

@@ -23,6 +23,7 @@ from semicomp_core.study.tables import about, study_tables
 
 FORMAT, VERSION = "semicomp study", 1
 _PLAN = "plan.json"
+_OTHER_ANALYSES = ("ignoring_scans", "ignoring_dropout")
 
 PAGE = "study.html"
 _TERMS = (
@@ -85,11 +86,12 @@ class Folder:
 
 
 def _as_json(estimates: Estimates) -> dict[str, object]:
-    ignoring = estimates.ignoring_scans
-    return estimates._asdict() | {"ignoring_scans": ignoring and _as_json(ignoring)}
+    others = {name: getattr(estimates, name) for name in _OTHER_ANALYSES}
+    return estimates._asdict() | {name: one and _as_json(one) for name, one in others.items()}
 
 
 def _from_json(kept: dict[str, Any]) -> Estimates:
+    free = kept.get("model_free")
     return Estimates(
         np.array(kept["survival"], float).reshape(SURVIVAL_SHAPE),
         np.array(kept["tau"], float).reshape(TAU_SHAPE),
@@ -97,7 +99,10 @@ def _from_json(kept: dict[str, Any]) -> Estimates:
         kept.get("claimed"),
         kept.get("chosen"),
         kept.get("converged"),
-        _from_json(ignoring) if (ignoring := kept.get("ignoring_scans")) else None,
+        _from_json(kept["ignoring_scans"]) if kept.get("ignoring_scans") else None,
+        _from_json(kept["ignoring_dropout"]) if kept.get("ignoring_dropout") else None,
+        kept.get("passed"),
+        free and np.array(free, float).reshape(3, TAU_SHAPE[-1]),
     )
 
 
@@ -143,7 +148,7 @@ def _page(results: StudyResults) -> str:
     )
     return environment.get_template(PAGE).render(
         about=about(results),
-        scenarios={number: SCENARIOS[number] for number in results.scenarios},
+        scenarios={number: SCENARIOS[number].title for number in results.scenarios},
         tables=study_tables(results),
         figures=figures,
         plotly=Markup(get_plotlyjs()),

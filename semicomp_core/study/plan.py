@@ -16,7 +16,7 @@ TAU_GRIDS = {
     "0 to 6": np.ones(len(TAU_LOG_TIMES), bool),
     "1 to 4.5": (TAU_LOG_TIMES >= 1) & (TAU_LOG_TIMES <= 4.5),
 }
-# Scenario 7's weeks 20 to 90: once both arms have been scanned, and while most are followed.
+# Weeks 20 to 90, with scans: once both arms have been scanned, and while most are followed.
 AFTER_FIRST_SCANS = (TAU_LOG_TIMES >= 3) & (TAU_LOG_TIMES <= 4.5)
 RHOS = (0.2, 0.5, 0.8)
 FEWEST_PATIENTS, MOST_PATIENTS = 20, 50_000

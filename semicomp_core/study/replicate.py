@@ -14,6 +14,7 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats, Ints
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.models.design import Design
 from semicomp_core.models.posterior import Posterior, averaged_over, start_posterior
 from semicomp_core.models.registry import BEST
@@ -21,7 +22,7 @@ from semicomp_core.models.settings import Settings
 from semicomp_core.reading.api import read_trial
 from semicomp_core.runtime.threads import Work, serial_algebra
 from semicomp_core.sentences.conclusion import claims_effect
-from semicomp_core.simulation.scenarios import HEAVY_TAILED, SCANNED, simulate, time_unit
+from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO, simulate
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
 from semicomp_core.trial import Trial
 
@@ -32,7 +33,7 @@ TAU_SHAPE = (len(TAU_COLUMNS), len(RHOS), len(TAU_LOG_TIMES))
 
 
 class Estimates(NamedTuple):
-    """One fit's curves. All are NaN if the trial could not be fitted, and `refusal` says why.
+    """One fit's curves, at the true δ. They are NaN if there is a `refusal` to fit the trial.
 
     A fit that an earlier release kept has nothing after `refusal`.
     """
@@ -44,42 +45,54 @@ class Estimates(NamedTuple):
     chosen: str | None = None  # the model, if the fit chose it
     converged: bool | None = None  # if the fit ran until it had
     ignoring_scans: "Estimates | None" = None  # the same model's, were they taken as exact times
+    ignoring_dropout: "Estimates | None" = None  # the same fit's, at δ = 1
+    passed: bool | None = None  # its predictive checks, if the scenario scores them
+    model_free: Floats | None = None  # τ at the true ρ, as (estimate and limits, times)
 
 
 def simulated_trial(
     scenario: int, patients: int, seed: int, unit_scale: bool = False, *, use_scans: bool = True
 ) -> Trial:
-    table = simulated_table(scenario, patients, seed, unit_scale)
-    clear = "last_clear_time" if use_scans and scenario == SCANNED else ""
+    table, kind = simulated_table(scenario, patients, seed, unit_scale), SCENARIOS[scenario]
+    clear = "last_clear_time" if use_scans and kind.scanned else ""
     return read_trial(
-        table, last_clear_time=clear, covariates=("x1", "x2"), time_unit=time_unit(scenario)
+        table, last_clear_time=clear, covariates=kind.design.covariates, time_unit=kind.unit
     )
 
 
 def simulated_table(scenario: int, patients: int, seed: int, unit_scale: bool) -> pd.DataFrame:
-    return simulate(scenario, patients, seed, unit_scale=unit_scale and scenario == HEAVY_TAILED)
+    has_reading = SCENARIOS[scenario].unit_scale is not None
+    return simulate(scenario, patients, seed, unit_scale=unit_scale and has_reading)
 
 
 def fit_replicate(plan: Plan, task: Task, cancel: Event | None = None) -> Estimates:
     estimates = _fit(plan, task, cancel, use_scans=True)
     # `best` ends as one of the other models, and would take many times as long to show the same.
-    if task.scenario != SCANNED or task.model == BEST.name:
+    if SCENARIOS[task.scenario].also != "ignoring_scans" or task.model == BEST.name:
         return estimates
     return estimates._replace(ignoring_scans=_fit(plan, task, cancel, use_scans=False))
 
 
 def _fit(plan: Plan, task: Task, cancel: Event | None, use_scans: bool) -> Estimates:
     trial_seed, chain_seed = plan.seeds(task.scenario, task.replicate)
-    settings = plan.settings(task.model, chain_seed)
+    settings, kind = plan.settings(task.model, chain_seed), SCENARIOS[task.scenario]
+    times, work = np.exp(TAU_LOG_TIMES), Work(cancel=cancel, workers=1)
     try:
         trial = simulated_trial(
             task.scenario, plan.patients, trial_seed, plan.unit_scale, use_scans=use_scans
         )
         check_estimable(trial)
-        start, times = partial(subset_start, trial), np.exp(TAU_LOG_TIMES)
-        return estimates_of(fit_from(start, trial, settings, times, Work(cancel=cancel, workers=1)))
+        start = partial(subset_start if trial.covariates else start_posterior, trial)
+        result = fit_from(start, trial, settings, times, work)
     except InputError as error:
         return Estimates(np.full(SURVIVAL_SHAPE, np.nan), np.full(TAU_SHAPE, np.nan), str(error))
+    estimates = estimates_of(result.with_delta(kind.delta))
+    if kind.also == "ignoring_dropout":
+        estimates = estimates._replace(ignoring_dropout=estimates_of(result))
+    if kind.table != "exports":
+        return estimates
+    free = model_free_tau(trial, TRUE_RHO, times)[["estimate", "lower", "upper"]].to_numpy().T
+    return estimates._replace(passed=result.fit_checks().passed, model_free=free)
 
 
 def subset_start(trial: Trial, settings: Settings) -> Posterior:

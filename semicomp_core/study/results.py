@@ -28,6 +28,7 @@ class StudyResults:
         refusals: The replicates that could not be fitted.
         choices: How often "best" kept the paper's model, and how often it converged.
         scans: Coverage and false findings under unequal scans, with and without using them.
+        exports: The same and the predictive checks, for trials laid out as real exports are.
     """
 
     plan: Plan
@@ -41,6 +42,7 @@ class StudyResults:
     refusals: pd.DataFrame
     choices: pd.DataFrame
     scans: pd.DataFrame
+    exports: pd.DataFrame
 
     @property
     def scenarios(self) -> list[int]:

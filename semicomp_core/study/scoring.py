@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ import pandas as pd
 
 from semicomp_core.arrays import Floats
 from semicomp_core.models.registry import BEST, DEFAULT_MODEL
-from semicomp_core.simulation.scenarios import NO_EFFECT, SCANNED, TRUE_RHO, log_censoring_range
-from semicomp_core.simulation.truth import true_mixtures, truth_at
+from semicomp_core.simulation.log_normal import LogNormal
+from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
+from semicomp_core.simulation.truth import truth_at, truth_of
 from semicomp_core.study.plan import (
     AFTER_FIRST_SCANS,
     RHOS,
@@ -71,6 +72,16 @@ class _ScanScores(NamedTuple):
     concluded_median: float
 
 
+_EXPORT_COLUMNS = (
+    "analysis",
+    *(
+        f"{measure}{part}"
+        for measure in ("bias", "coverage", "concluded", "failed_checks")
+        for part in ("", "_se", "_median")
+    ),
+)
+
+
 class _Refusal(NamedTuple):
     replicate: int
     cause: str
@@ -103,6 +114,7 @@ def score_study(plan: Plan, fits: Mapping[Task, Estimates]) -> StudyResults:
         tau_curves=pd.concat(map(pd.DataFrame, rows["tau_curves"]), ignore_index=True),
         choices=_table(rows["choices"], _Choices._fields),
         scans=_table(rows["scans"], _ScanScores._fields),
+        exports=_table(rows["exports"], _EXPORT_COLUMNS),
         refusals=_table(rows["refusals"], _Refusal._fields),
     )
 
@@ -115,9 +127,9 @@ def _table(rows: list[Row], columns: tuple[str, ...]) -> pd.DataFrame:
 def _score_scenario(
     plan: Plan, scenario: int, by_model: Mapping[str, list[Estimates]]
 ) -> Iterator[tuple[str, Row]]:
-    truth = true_mixtures(scenario, plan.unit_scale)
+    kind, truth = SCENARIOS[scenario], truth_of(scenario, plan.unit_scale)
     true_survival, true_tau = truth.survival(SURVIVAL_LOG_TIMES), truth.tau(TAU_LOG_TIMES)
-    followed = log_censoring_range(scenario)[1] > SURVIVAL_LOG_TIMES
+    followed = kind.design.last_log_time > SURVIVAL_LOG_TIMES
     errors, replicates = {}, len(next(iter(by_model.values())))
     own_survival = _survival_of_own_patients(plan, scenario, replicates)
     for model, fits in by_model.items():
@@ -134,16 +146,9 @@ def _score_scenario(
         for rho, curves in zip(RHOS, tau, strict=True):
             for name, row in _score_tau(true_tau, *curves[:4]):
                 yield name, {"model": model, "rho": rho, **row}
-            if scenario == NO_EFFECT:
-                claimed = np.array([fit.claimed for fit in fits], float)
-                yield (
-                    "false_findings",
-                    {"model": model, **_false_findings(rho, claimed, *curves[2:])},
-                )
-        if scenario == SCANNED:
-            yield "scans", {"model": model, **_scans(True, fits)}
-            if ignoring := [fit.ignoring_scans for fit in fits if fit.ignoring_scans]:
-                yield "scans", {"model": model, **_scans(False, ignoring)}
+        if kind.table:
+            for row in _OWN_TABLES[kind.table](true_tau, fits):
+                yield kind.table, {"model": model, **row}
         if model == BEST.name:
             kept = np.mean([fit.chosen == DEFAULT_MODEL for fit in fits])
             choices = _Choices(float(kept), float(np.mean([bool(fit.converged) for fit in fits])))
@@ -157,13 +162,15 @@ def _score_scenario(
 
 def _survival_of_own_patients(plan: Plan, scenario: int, replicates: int) -> Floats:
     """The truth averaged over each trial's own covariates, of shape (replicates, arms, times)."""
-    curves = []
+    design, curves = SCENARIOS[scenario].read_as(plan.unit_scale), []
+    if not isinstance(design, LogNormal):  # It has no covariates.
+        return np.tile(truth_of(scenario).survival(SURVIVAL_LOG_TIMES), (replicates, 1, 1))
     for replicate in range(1, replicates + 1):
         table = simulated_table(
             scenario, plan.patients, plan.seeds(scenario, replicate)[0], plan.unit_scale
         )
         x1, x2 = table[["x1", "x2"]].to_numpy(float).T
-        truth = truth_at(scenario, x1, x2, np.full(len(x1), 1 / len(x1)), plan.unit_scale)
+        truth = truth_at(design, x1, x2, np.full(len(x1), 1 / len(x1)))
         curves.append(truth.survival(SURVIVAL_LOG_TIMES))
     return np.array(curves)
 
@@ -215,29 +222,70 @@ def _intervals(truth: Floats, lower: Floats, upper: Floats) -> Row:
     return over_replicates("coverage", covered) | over_replicates("width", width)
 
 
-def _false_findings(
-    rho: float, claimed: Floats, lower: Floats, upper: Floats, supported: Floats
-) -> Row:
-    found = (lower > 1) | (upper < 1)
-    return _FalseFindings(
-        rho,
-        **over_replicates("at_one_time", found[:, TAU_GRIDS["1 to 4.5"]].mean(axis=1)),
-        **over_replicates("at_any_time", (found & (supported == 1)).any(axis=1).astype(float)),
-        **over_replicates("concluded", claimed),
-    )._asdict()
+def _false_findings(_: Floats, fits: list[Estimates]) -> Iterator[Row]:
+    for rho, curves in zip(
+        RHOS, np.array([fit.tau for fit in fits]).transpose(2, 1, 0, 3), strict=True
+    ):
+        lower, upper, supported = curves[2:]
+        found = (lower > 1) | (upper < 1)
+        yield _FalseFindings(
+            rho,
+            **over_replicates("at_one_time", found[:, TAU_GRIDS["1 to 4.5"]].mean(axis=1)),
+            **over_replicates("at_any_time", (found & (supported == 1)).any(axis=1).astype(float)),
+            **_concluded(fits),
+        )._asdict()
 
 
-def _scans(used: bool, fits: list[Estimates]) -> Row:
+def _scans(_: Floats, fits: list[Estimates]) -> Iterator[Row]:
     """At the true ρ, where τ is 1. An undefined interval neither covers nor finds anything."""
-    curves = np.array([fit.tau[:, RHOS.index(TRUE_RHO)] for fit in fits]).swapaxes(0, 1)
-    _, median, lower, upper, _ = curves[..., AFTER_FIRST_SCANS]
-    return _ScanScores(
-        used,
-        **over_replicates("tau", median[:, 0]),
-        **over_replicates("coverage", ((lower <= 1) & (upper >= 1)).mean(axis=1)),
-        **over_replicates("at_one_time", ((lower > 1) | (upper < 1))[:, 0].astype(float)),
-        **over_replicates("concluded", np.array([fit.claimed for fit in fits], float)),
-    )._asdict()
+    ignoring = [fit.ignoring_scans for fit in fits if fit.ignoring_scans]
+    for used, own in ((True, fits), (False, ignoring))[: 1 + bool(ignoring)]:
+        median, lower, upper = _at_true_rho(own)[..., AFTER_FIRST_SCANS]
+        yield _ScanScores(
+            used,
+            **over_replicates("tau", median[:, 0]),
+            **over_replicates("coverage", ((lower <= 1) & (upper >= 1)).mean(axis=1)),
+            **over_replicates("at_one_time", ((lower > 1) | (upper < 1))[:, 0].astype(float)),
+            **_concluded(own),
+        )._asdict()
+
+
+def _exports(true_tau: Floats, fits: list[Estimates]) -> Iterator[Row]:
+    """The model-free τ is the same under every model, and concludes and checks nothing."""
+    truth = true_tau[AFTER_FIRST_SCANS]
+
+    def scores(analysis: str, curves: Floats) -> Row:
+        median, lower, upper = curves[..., AFTER_FIRST_SCANS]
+        bias = over_replicates("bias", np.nanmean(np.log(median / truth), axis=1))
+        return {"analysis": analysis, **bias, **_intervals(truth, lower, upper)}
+
+    analyses = {
+        "as simulated": fits,
+        "scans ignored": [fit.ignoring_scans for fit in fits if fit.ignoring_scans],
+        "dropout ignored": [fit.ignoring_dropout for fit in fits if fit.ignoring_dropout],
+    }
+    for analysis, own in analyses.items():
+        if own:
+            failed = over_replicates("failed_checks", 1 - np.array([f.passed for f in own], float))
+            yield scores(analysis, _at_true_rho(own)) | _concluded(own) | failed
+    if free := [fit.model_free for fit in fits if fit.model_free is not None]:
+        yield scores("no model", np.stack(free, axis=1))
+
+
+_OWN_TABLES: dict[str, Callable[[Floats, list[Estimates]], Iterator[Row]]] = {
+    "false_findings": _false_findings,
+    "scans": _scans,
+    "exports": _exports,
+}
+
+
+def _at_true_rho(fits: list[Estimates]) -> Floats:
+    """The median and the limits, of shape (3, replicates, times)."""
+    return np.stack([fit.tau[1:4, RHOS.index(TRUE_RHO)] for fit in fits], axis=1)
+
+
+def _concluded(fits: list[Estimates]) -> Row:
+    return over_replicates("concluded", np.array([fit.claimed for fit in fits], float))
 
 
 def _against_best(grid: str, errors: Mapping[str, Floats], model: str, rivals: list[str]) -> Row:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.number_formats import counted
-from semicomp_core.simulation.scenarios import SCANNED, SCENARIOS, TRUE_RHO
+from semicomp_core.reading.messages import listed
+from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
 from semicomp_core.study import paper_tables
 from semicomp_core.study.plan import TAU_GRIDS, rivals_of
 from semicomp_core.study.results import StudyResults
@@ -29,8 +30,9 @@ class Table(NamedTuple):
 def about(results: StudyResults) -> str:
     plan = results.plan
     reading = " Scenario 2's t errors have scale 1." if plan.unit_scale else ""
-    if SCANNED in results.scenarios:
-        reading += f" Scenario {SCANNED} counts time in weeks, and the others in days."
+    if weekly := [str(one) for one in results.scenarios if SCENARIOS[one].unit == "weeks"]:
+        plural = "s" if len(weekly) > 1 else ""
+        reading += f" Time is in days, but in weeks in Scenario{plural} {listed(weekly)}."
     if BEST.name in results.models:
         reading += f" {BEST.label} alone starts from the default run, and goes on until converged."
     return (
@@ -47,12 +49,12 @@ def summary_table(results: StudyResults) -> Table:
     for measure, column, form in (("Error", "rmse", "{:.3f}"), ("Coverage", "coverage", "{:.0%}")):
         for row in rows.to_dict("records"):
             number = row["scenario"]
-            line = lines.setdefault(number, {"Scenario": f"{number}. {SCENARIOS[number]}"})
+            line = lines.setdefault(number, {"Scenario": f"{number}. {SCENARIOS[number].title}"})
             line[f"{measure}, {on_offer()[row['model']].label}"] = form.format(row[column])
     note = (
         f"Each model was fitted to {counted(results.replicates, 'simulated trial')} of each kind, "
         "where the true τ is known. Error is the typical distance of its estimate from the truth "
-        "(RMSE of the posterior median, from day 3 to day 90, or those weeks in Scenario 7). "
+        "(RMSE of the posterior median, from day 3 to day 90, or those weeks from Scenario 7 on). "
         "Coverage is how often its 95% interval held the truth, and should be near 95%."
     )
     return Table("In short", note, pd.DataFrame(lines.values()), "tau")
@@ -69,6 +71,8 @@ def study_tables(results: StudyResults) -> list[Table]:
         tables.append(_false_findings_table(results))
     if len(results.scans):
         tables.append(_scans_table(results))
+    if len(results.exports):
+        tables.append(_exports_table(results))
     if len(results.refusals):
         counts = results.refusals.value_counts(["scenario", "model", "cause"], sort=False)
         cells = counts.reset_index().astype(str).rename(columns=str.capitalize)
@@ -228,6 +232,29 @@ def _scans_table(results: StudyResults) -> Table:
     return Table("Unequal scans, used and ignored", note, pd.DataFrame(lines), "scans")
 
 
+def _exports_table(results: StudyResults) -> Table:
+    free = results.exports["analysis"] == "no model"
+    rows = pd.concat([results.exports[~free], results.exports[free].drop_duplicates("scenario")])
+    lines = [
+        {
+            **_heads(row),
+            **({"Model": "None"} if row["analysis"] == "no model" else {}),
+            "Analysis": row["analysis"].capitalize(),
+            "Bias of log τ": _cell(row, "bias"),
+            "Coverage": _share(row, "coverage"),
+            "The conclusion": _share(row, "concluded"),
+            "Checks fail": _share(row, "failed_checks"),
+        }
+        for row in rows.sort_values("scenario", kind="stable").to_dict("records")
+    ]
+    note = (
+        f"τ is for ρ = {TRUE_RHO}, at weeks 20 to 90. An analysis as simulated has the last clear "
+        "scans and the true δ. The model-free τ has neither. The conclusion is how often it "
+        f"reports a difference, which in Scenario 9 is false. {_CELLS}"
+    )
+    return Table("Trials laid out as real exports", note, pd.DataFrame(lines), "exports")
+
+
 def _heads(row: dict[Any, Any]) -> dict[str, str]:
     return {"Scenario": str(row["scenario"]), "Model": on_offer()[row["model"]].label}
 
@@ -238,6 +265,8 @@ def _cell(row: dict[Any, Any], name: str, digits: int = 3) -> str:
 
 
 def _share(row: dict[Any, Any], name: str) -> str:
+    if pd.isna(row[name]):
+        return "–"
     return f"{_number(100 * row[name], 1)}% ± {_number(100 * row[f'{name}_se'], 1)}"
 
 

@@ -22,7 +22,7 @@ _EVENT_VALUES = ("progression_event_value", "death_event_value")
 _REOPENS = {
     "arm": ("control", "treatment"),
     "progression_time": ("pfs", "mismatched_times"),
-    "progression_code": ("pfs", "mismatched_times"),
+    "progression_code": ("pfs", "mismatched_times", "dropout"),
     "death_time": ("mismatched_times",),
     "death_code": ("mismatched_times",),
     "progression_event": ("progression_event_value",),
@@ -30,6 +30,7 @@ _REOPENS = {
     "endpoint": _CODES,
     "status": (*_CODES, *_EVENT_VALUES, "clear_code"),
     "assessment_result": ("clear_code",),
+    "censoring_reason": ("dropout",),
     "shape": (*_CODES, "endpoint", "status", "mismatched_times", "clear_code"),
 }
 
@@ -96,7 +97,10 @@ def _files(upload: Upload) -> list[object]:
 def sample_upload(key: str) -> Upload:
     sample = SAMPLES[key]
     words = {"progression_name": sample.event, "progression_is": "bad"}
-    return Upload(sample.name, None, key, Mapping().with_choices(**sample.choices | words))
+    adsl, visits = ((path.name, path.read_bytes()) if path else None for path in sample.other_paths)
+    return Upload(
+        sample.name, None, key, Mapping().with_choices(**sample.choices | words), adsl, visits
+    )
 
 
 def fingerprint(upload: Upload) -> str:

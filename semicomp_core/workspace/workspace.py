@@ -11,12 +11,14 @@ from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result, own_settings
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.estimands.grids import AS_STAYERS
 from semicomp_core.jobs.job import FitKey, Job, key_of
 from semicomp_core.meetings.meeting import Meeting, Question
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.models.registry import on_offer
 from semicomp_core.models.settings import Settings, for_model, prior_variants
 from semicomp_core.reading.api import load_mapping
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.beliefs import belief_cautions
 from semicomp_core.sentences.comparison import fit_in_words, incomparable
 from semicomp_core.trial import Trial, patients_digest
@@ -107,9 +109,12 @@ class Workspace:
     def controls(self) -> Controls:
         return Controls(DEFAULTS | self.meeting.controls)
 
-    @property
+    @cached_property
     def assumptions(self) -> Assumptions:
-        return replace(self.meeting.focus.assumptions, rho=self.minutes.rho_prior)
+        """A δ is set aside while the trial has no dropouts, since no control then shows it."""
+        assumed = replace(self.meeting.focus.assumptions, rho=self.minutes.rho_prior)
+        idle = assumed.doubts_dropout and not (self.trial and has_dropouts(self.trial))
+        return replace(assumed, delta=AS_STAYERS) if idle else assumed
 
     @property
     def cautions(self) -> list[str]:

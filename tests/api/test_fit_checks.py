@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from semicomp_core import Settings, fit, read_trial, simulate
+from semicomp_core import Analysis, Result, Settings, fit, model_free_tau, read_trial, simulate
 from semicomp_core.checks.follow_up import Censoring
 from semicomp_core.checks.predictive import CURVES
 from semicomp_core.estimands.model_free import Outcomes, survival_curve
 from semicomp_core.figures.checks import survival_after_progression_figure
-from semicomp_core.sentences.estimates import checks_sentence, hedged
+from semicomp_core.sentences.estimates import checks_sentence, hedged, misfit_sentence
+from semicomp_core.sentences.findings import Findings
+from semicomp_core.simulation.scenarios import SCENARIOS
 from tests.support import FALSE_ALARM, SHORT, colon, z_limit
 
 NAIVE = replace(SHORT, model="naive")
@@ -75,7 +77,52 @@ def test_simulated_trials_are_censored_as_the_trial_was():
         np.minimum(death, last),
         death < last,
     )
-    again = Censoring(seen).observe(rng, true_times())
+    again = Censoring(seen, lag=0).observe(rng, true_times())
     for share in (lambda one: one.died, lambda one: one.progressed, lambda one: one.death_time > 1):
         error = np.sqrt(2 * 0.25 / patients)
         assert share(again).mean() == pytest.approx(share(seen).mean(), abs=z_limit(3) * error)
+
+
+@pytest.mark.parametrize("layout", [{}, {"deaths_are_events": True}, {"withdrawal": 0.005}])
+def test_so_they_are_where_follow_up_for_progression_ends_at_the_last_scan(layout):
+    design, rng = replace(SCENARIOS[8].design, **layout), np.random.default_rng(0)
+    columns = design.follow(rng, 1, 20_000).columns
+    first, progressed, last, died = (columns[name] for name in list(columns)[:4])
+    seen = Outcomes(first, progressed == 1, last, died == 1)
+    onset, death = design.arms[1].draw(rng, 20_000)
+    # As a fit sees heaped times: to either side of the scan that found them.
+    again = Censoring(seen, 18, 8).observe(rng, np.array([onset + 4, death]))
+    for share in (
+        lambda one: one.progressed,
+        lambda one: one.died & ~one.progressed & (one.progression_time < one.death_time),
+        lambda one: one.death_time - one.progression_time > 18,
+    ):
+        error = np.sqrt(2 * 0.25 / 20_000)
+        assert share(again).mean() == pytest.approx(share(seen).mean(), abs=z_limit(9) * error)
+
+
+@pytest.mark.long
+def test_right_fits_seldom_fail_where_follow_up_ends_at_the_last_scan():
+    tables = [simulate(8, 450, seed) for seed in range(200, 220)]
+    trials = [read_trial(table, last_clear_time="", time_unit="weeks") for table in tables]
+    failures = sum(not fit(trial, SHORT, times=20).fit_checks().passed for trial in trials)
+    assert failures <= binom.isf(FALSE_ALARM, len(trials), 0.1)
+
+
+def test_a_failed_check_says_whether_tau_still_agrees_with_the_model_free_one():
+    result = fit(colon(), NAIVE, times=[1, 365, 1826])
+    findings = Findings(Analysis(result=result))
+    for time in (365, 1826):
+        (own,), (free,) = (
+            table.to_dict("records")
+            for table in (result.tau(0.5, time), model_free_tau(colon(), 0.5, time))
+        )
+        assert f"{own['median']:.2f} against {free['estimate']:.2f}" in findings.misfit(time)
+        assert findings.answer(time).robustness.endswith(findings.misfit(time))
+    assert "cannot tell" in findings.misfit(1)
+    # The same draws, held against a trial whose arms are swapped.
+    swapped = replace(colon(), control=colon().treatment, treatment=colon().control)
+    wrong = Result(swapped, result.curves, result.times)
+    wrong.fit_checks = result.fit_checks
+    assert "does not agree" in misfit_sentence(wrong, 0.5, 365)
+    assert "still agrees" in misfit_sentence(result, 0.5, 365)

@@ -8,7 +8,7 @@ import pytest
 from semicomp_core import InputError, Prior, Settings, fit, read_trial, simulate
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
-from semicomp_core.simulation.scenarios import observe
+from semicomp_core.simulation.log_normal import observe
 from tests.support import SHORT, assert_usable, fit_table, long_except
 
 TABLE = simulate(1, 120, seed=1)

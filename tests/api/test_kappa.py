@@ -141,7 +141,7 @@ def test_the_bounds_intervals_hold_95_in_100_draws_and_every_kappa_lies_between(
         assert 0.95 <= ((row[f"{side}_from"] <= draws) & (draws <= row[f"{side}_to"])).mean() < 1
     for kappa in [(0.95, -0.95), (-0.95, 0.95)]:
         tau = stratum_at(
-            result.curves.at(np.array([365.0]), assumptions=Assumptions(kappa=kappa)), 0
+            result.curves.assuming(result.trial, np.array([365.0]), Assumptions(kappa=kappa)), 0
         ).tau[:, 0]
         assert ((bounds["lower"] <= tau * (1 + 1e-6)) & (tau <= bounds["upper"] * (1 + 1e-6))).all()
     assert "The upper bound has the 95% interval" in bounds_sentence(result, 365)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from semicomp_core import InputError, Settings, simulate
-from semicomp_core.simulation.scenarios import ERROR_COVARIANCE, X1, mean_log_times
+from semicomp_core.simulation.log_normal import ERROR_COVARIANCE, X1
+from semicomp_core.simulation.scenarios import SCENARIOS
 from tests.support import fit_table, z_limit
 
 TIME, PATIENTS = 25.0, 400_000
@@ -22,7 +23,7 @@ def true_times(x1, x2, rho=0.5):
     rng, slope = np.random.default_rng(0), ERROR_COVARIANCE[0, 1]
     death = rng.multivariate_normal([0, 0], [[1, rho], [rho, 1]], PATIENTS).T
     progression = slope * death + np.sqrt(1 - slope**2) * rng.standard_normal(death.shape)
-    means = [mean_log_times(1, arm, x1, np.full(PATIENTS, x2)) for arm in (0, 1)]
+    means = [SCENARIOS[1].design.means(arm, x1, np.full(PATIENTS, x2)) for arm in (0, 1)]
     return np.exp(means + np.stack([progression, death], axis=-1))
 
 

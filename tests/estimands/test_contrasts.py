@@ -6,7 +6,7 @@ import pytest
 
 from semicomp_core import RhoPrior, read_trial
 from semicomp_core.estimands import model_free
-from semicomp_core.simulation.scenarios import observe
+from semicomp_core.simulation.log_normal import observe
 from tests.estimands.potential_outcomes import DRAWS, known_result, mixture, potential_outcomes
 from tests.support import z_limit
 

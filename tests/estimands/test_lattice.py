@@ -54,6 +54,6 @@ def test_times_far_outside_the_data_give_probabilities(curves):
 
 @pytest.mark.long
 def test_so_it_is_with_kappa_where_nodes_are_only_sampled(curves):
-    fast = curves.at(TIMES, assumptions=Assumptions(kappa=(0.6, -0.6)))
-    fine = without_shortcuts(curves).at(TIMES, assumptions=Assumptions(kappa=(0.6, -0.6)))
+    fast = curves.assuming(colon(), TIMES, Assumptions(kappa=(0.6, -0.6)))
+    fine = without_shortcuts(curves).assuming(colon(), TIMES, Assumptions(kappa=(0.6, -0.6)))
     assert_close(*(np.log(stratum_at(one, 0.5).tau) for one in (fast, fine)))

@@ -12,7 +12,7 @@ from semicomp_core import Trial, model_free_tau, read_trial
 from semicomp_core.estimands.model_free_tau import _WeightedArm
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.sentences.model_free import model_free_cautions, unseen_deaths
-from semicomp_core.simulation.scenarios import observe
+from semicomp_core.simulation.log_normal import observe
 from semicomp_core.trial import Arm
 from tests.support import FALSE_ALARM, colon, z_limit
 
@@ -80,7 +80,7 @@ def test_later_deaths_match_the_published_landmark_curve():
     names = ("progression_time", "progressed", "death_time", "died", "covariates")
     arms = [*colon().arms, third]
     everyone = Arm("", *(np.concatenate([getattr(arm, name) for arm in arms]) for name in names))
-    later = _WeightedArm(everyone, 0, np.random.default_rng(0)).later_deaths(365)
+    _, later = _WeightedArm(everyone, 0, np.random.default_rng(0)).progressed_and_alive(365)
     assert later.at(365.0 * np.arange(2, 7))[0] == pytest.approx(published, abs=5e-6)
 
 

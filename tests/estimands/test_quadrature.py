@@ -5,7 +5,7 @@ from scipy.stats import multivariate_normal
 from semicomp_core.estimands.bivariate import both_above
 from semicomp_core.estimands.quadrature import integrate_mixtures, marginal_survival
 from semicomp_core.estimands.tau import stratum_at, summarize_bounds
-from semicomp_core.simulation.truth import true_mixtures
+from semicomp_core.simulation.truth import truth_of
 from tests.estimands.potential_outcomes import SHARES, mixture, potential_outcomes, share_and_error
 from tests.support import reference, z_limit
 
@@ -15,13 +15,13 @@ LOG_TIMES = np.array([0.0, 1.0, 1.7, 2.5, 3.5])
 @pytest.mark.parametrize("scenario", [1, 2, 3])
 def test_true_parameters_give_the_true_tau(scenario):
     for rho, truth in reference("true_tau").query("scenario == @scenario").groupby("rho"):
-        integrals = integrate_mixtures(*true_mixtures(scenario), truth["log_time"].to_numpy())
+        integrals = integrate_mixtures(*truth_of(scenario), truth["log_time"].to_numpy())
         assert stratum_at(integrals, rho).tau[0] == pytest.approx(truth["tau"].values, abs=0.002)
 
 
 @pytest.mark.parametrize("scenario", [1, 2, 3])
 def test_true_parameters_give_the_true_survival(scenario):
-    *arms, shares = true_mixtures(scenario)
+    *arms, shares = truth_of(scenario)
     for arm, truth in reference("true_survival").query("scenario == @scenario").groupby("arm"):
         times, expected = truth["log_time"].to_numpy(), truth["survival"].to_numpy()
         assert marginal_survival(arms[arm], shares, times)[0] == pytest.approx(expected, abs=0.002)

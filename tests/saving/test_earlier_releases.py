@@ -26,6 +26,7 @@ ASKING = {
     "version_5": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_7": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_6": ["--profile", "x2=1", "--subgroup", "x2=0"],
+    "version_8": ["--profile", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -49,8 +50,8 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     now = numbers(json.loads(capsys.readouterr().out))
     then = json.loads((FIXTURES / f"{name}.json").read_text())
     pooled = ["tau_pooled"] if name == "version_1" else []
-    # What κ does is not stored.
-    stored, recomputed = ([], ["tau"]) if name == "version_5" else (["tau"], [])
+    # What κ and δ do is not stored.
+    stored, recomputed = ([], ["tau"]) if name in ("version_5", "version_8") else (["tau"], [])
     for keys, tolerance in (
         ([*STORED, *stored, *pooled, "settings"], 1e-6),
         ([*RECOMPUTED, *recomputed], 1e-3),
@@ -115,6 +116,16 @@ def test_it_keeps_who_agreed_on_what_from_which_ranges():
     assert load_analysis(VERSION_1).agreement is None
 
 
+def test_it_keeps_delta_and_the_reasons_for_censoring():
+    analysis = load_analysis(FIXTURES / "version_8.semicomp")
+    assert analysis.result.delta == (0.5, float("inf"))
+    reasons = {one.text: one.dropout for one in analysis.result.trial.reasons}
+    assert reasons == {"New anticancer therapy": True, "No reason given": None, "Ongoing": False}
+    mapping = Mapping.from_json(analysis.mapping.encode())
+    assert (mapping.censoring_reason, mapping.dropout) == ("why", ("New anticancer therapy",))
+    assert load_analysis(VERSION_1).result.delta == (1, 1)
+
+
 def test_an_analysis_from_before_kappa_takes_one():
     result = load_analysis(VERSION_1).result
     paper, relaxed = (
@@ -174,6 +185,12 @@ def test_its_kappa_in_view_and_its_ranges_of_kappa_open(tmp_path):
     meeting = Store(tmp_path).meetings.find("third")
     assert meeting.focus == (0.35, 20, Assumptions(kappa=(0.3, -0.2)))
     assert meeting.minutes.experts == (Expert("Nurse", 0, 0.5, kappa=(0, 0.6)),)
+
+
+def test_its_delta_in_view_opens(tmp_path):
+    restore_database(tmp_path, 5)
+    focus = Store(tmp_path).meetings.find("fifth").focus
+    assert focus == (0.35, 20, Assumptions(delta=(0.5, float("inf"))))
 
 
 def test_its_controls_its_earlier_fits_and_what_was_seen_open(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from semicomp_core.models.registry import on_offer
 from semicomp_core.runtime.files import resource_root
 from semicomp_core.simulation.scenarios import SCENARIOS
-from semicomp_core.simulation.truth import true_mixtures
+from semicomp_core.simulation.truth import truth_of
 from semicomp_core.study.figures import study_survival_figure, study_tau_figure
 from semicomp_core.study.folder import tables_markdown
 from semicomp_core.study.paper_tables import Printed
@@ -18,7 +18,7 @@ from semicomp_core.study.scoring import score_study
 
 def off_by(error, half_width=0.15):
     """A fit of Scenario 6. Its median of τ is twice as far off as its mean."""
-    survival = true_mixtures(6).survival(SURVIVAL_LOG_TIMES) + error
+    survival = truth_of(6).survival(SURVIVAL_LOG_TIMES) + error
     tau = np.ones((3, len(TAU_LOG_TIMES))) + error
     return Estimates(
         np.array([survival, survival - half_width, survival + half_width]),
@@ -84,6 +84,35 @@ def test_scans_that_are_used_stand_beside_the_same_ignored():
     assert figures.loc[False].tolist() == pytest.approx([0.8, 0.5, 0.5, 0.5])
 
 
+def test_an_export_is_scored_at_its_true_delta_beside_the_papers_and_no_model():
+    def fit(free, passed):
+        careless = off_by(-0.2)._replace(claimed=True)
+        limits = np.tile([[free], [free - 0.1], [free + 0.1]], len(TAU_LOG_TIMES))
+        own = {"claimed": False, "passed": passed, "model_free": limits}
+        return off_by(0.1)._replace(ignoring_dropout=careless, **own)
+
+    tasks = {Task(9, "bnp", 1): fit(1, True), Task(9, "bnp", 2): fit(0.64, False)}
+    results = score_study(Plan(), tasks)
+    table = results.exports.set_index("analysis")[
+        ["bias", "coverage", "concluded", "failed_checks"]
+    ]
+    expected = [
+        [np.log(1.2), 1, 0, 0.5],
+        [np.log(0.6), 0, 1, np.nan],
+        [np.log(0.8), 0.5, np.nan, np.nan],
+    ]
+    assert table.index.tolist() == ["as simulated", "dropout ignored", "no model"]
+    assert table.to_numpy() == pytest.approx(np.array(expected), nan_ok=True)
+    assert "| 9 | None | No model |" in tables_markdown(results)
+
+
+def test_the_shipped_intervals_cover_in_the_layouts_of_real_exports():
+    rows = shipped_results().exports.query("analysis == 'as simulated' and model != 'naive'")
+    assert len(rows) == 4
+    assert (rows["coverage"] >= 0.92).all()
+    assert (rows["failed_checks"] <= 0.1).all()
+
+
 def test_a_printed_figure_reproduces_within_its_noise_only():
     assert Printed(0.059, 0.035).reproduced_by(0.07, 100)
     assert not Printed(0.059, 0.035).reproduced_by(0.075, 100)
@@ -104,4 +133,6 @@ def test_a_model_is_drawn_in_the_scenarios_that_it_was_fitted_in():
         study_survival_figure(results, "naive"),
         study_tau_figure(results, "naive", "mean"),
     ):
-        assert [note.text for note in figure.layout.annotations] == [f"<b>7. {SCENARIOS[7]}</b>"]
+        assert [note.text for note in figure.layout.annotations] == [
+            f"<b>7. {SCENARIOS[7].title}</b>"
+        ]

@@ -1,10 +1,10 @@
-"""Whether the finding about progression holds as ρ and κ vary, and what lies behind it."""
+"""Whether the finding about progression holds as ρ, κ and δ vary, and what lies behind it."""
 
 import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import (
+from pages.parts.answers.departures import (
     labelled,
     show_kappa_meaning,
     show_tipping_map,
@@ -19,8 +19,10 @@ from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import people_figure, tau_bounds_figure
 from semicomp_core.figures.conclusion_map import draw_map, map_table
 from semicomp_core.number_formats import interval, number, percent, points, ratio
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
+from semicomp_core.sentences.dropout import delta_meaning
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.model_free import unseen_deaths
@@ -99,7 +101,8 @@ def show_conclusion(found: Findings) -> None:
         st.caption(for_markdown(unseen))
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.subheader("How far ρ and κ must go to change it")
+        varied = "ρ, κ and δ" if has_dropouts(result.trial) else "ρ and κ"
+        st.subheader(f"How far {varied} must go to change it")
         time = choose_reported_time(result)
     tipping = st.container()
     st.subheader(f"What that means for 100 patients, at {rounded_time(result.trial, time)}")
@@ -115,6 +118,9 @@ def show_conclusion(found: Findings) -> None:
         show_tipping_sentence(time)
         with st.expander("What is κ?", key="kappa_meaning"):
             show_kappa_meaning(result.trial.progression_name)
+        if has_dropouts(result.trial):
+            with st.expander("What is δ?", key="delta_meaning"):
+                st.markdown(for_markdown(delta_meaning(result.trial.progression_name)))
         show_tipping_map(found, time)
     with stratum:
         show_stratum(result, prior, time)

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import labelled
+from pages.parts.answers.departures import labelled, show_delta_left_out
 from pages.parts.answers.tau import for_display
 from pages.parts.display import show_answer, show_figure, show_table
 from pages.parts.focus import choose_reported_time, choose_rho
@@ -84,6 +84,7 @@ def show_prediction(result: Result) -> None:
         for warning in [FEW_ALIKE] if warnings and session.is_guest() else warnings:
             st.warning(for_markdown(warning))
     show_answer(result, prediction_sentence(trial, table, time))
+    show_delta_left_out(result)
     show_figure(prediction_figure(trial, table, time), "prediction")
     heading, names = f"At {time_in_words(trial, time)}, with 95% intervals", state_names(trial)
     shown = [

@@ -4,11 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import labelled
+from pages.parts.answers.departures import labelled, show_delta_left_out
 from pages.parts.display import offer_csv, show_figure, show_sentence
 from pages.parts.focus import choose_reported_time
 from semicomp_core import Result, RhoPrior, Trial
 from semicomp_core.analysis.estimates import regardless
+from semicomp_core.estimands.support import with_support
 from semicomp_core.figures.curves import share_figure
 from semicomp_core.number_formats import Form, duration, number, percent
 from semicomp_core.runtime.escaping import for_markdown
@@ -60,11 +61,14 @@ def _show_question(question: Estimand) -> None:
 
 
 def _show_share(result: Result, table: pd.DataFrame, time: float, name: str, fate: str) -> None:
-    trial = result.trial
+    trial, table = result.trial, with_support(result.trial, table)
     show_sentence(result, share_sentence(trial, table, time, fate))
-    _show_model_free(trial, table[table["time"] == time], percent)
+    show_delta_left_out(result)
+    if time in set((sound := table[table["supported"]])["time"]):
+        _show_model_free(trial, table[table["time"] == time], percent)
     start, title = float(name == "progression_free_survival"), estimands(trial)[name].title
-    show_figure(share_figure(trial, table, title, start=start, time=time), name)
+    if not sound.empty:
+        show_figure(share_figure(trial, sound, title, start=start, time=time), name)
     offer_csv(labelled(result, table, assumed=False), name)
 
 
@@ -75,7 +79,7 @@ def _show_free_time(result: Result, prior: RhoPrior, time: float) -> None:
         return
     table = remembered(result, Result.progression_free_time, prior, time)
     sentence = duration_sentence(trial, table, f"time free of {trial.progression_name}")
-    assumed = "ρ and κ" if any(result.kappa) else "ρ"
+    assumed = "assumptions" if result.assumptions.relaxed else "ρ"
     show_sentence(result, f"In the same patients as τ, and for the same {assumed}. {sentence}")
     caveat = " These are each arm's own survivors, who need not be alike."
     _show_model_free(trial, table, duration, caveat)

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import labelled
+from pages.parts.answers.departures import labelled
 from pages.parts.display import by_model, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import RHOS, choose_reported_time, choose_rho

@@ -146,6 +146,31 @@ def show_event_choices(source: Source) -> None:
             show_choice(place.text_input, label, name, value, max_chars=40, placeholder=event)
 
 
+def show_censoring_choices(source: Source, table: Table) -> None:
+    reasons = source.reading.trial.reasons if source.reading.trial else ()
+    column, chosen = source.reading.mapping.censoring_reason, source.reading.mapping.dropout
+    with st.expander("Reasons for censoring, and dropouts", expanded=bool(column or chosen)):
+        pick_one(source, "censoring_reason", "Reason for censoring", table.columns, empty="None")
+        if not (column or chosen):
+            return
+        proposed = [one.text for one in reasons if one.dropout]
+        shown = proposed if chosen is None else list(chosen)
+        texts = [one.text for one in reasons] or values_of(source, column)
+        label = f"Reasons that count as dropping out{' (proposed)' if chosen is None else ''}"
+        options = list(dict.fromkeys([*texts, *shown]))
+        show_choice(
+            st.multiselect,
+            label,
+            "dropout",
+            shown,
+            options=options,
+            placeholder="None",
+            select_all=False,
+        )
+        if chosen is not None:
+            st.button("Use the proposal", on_click=rereading(Source.choosing, "dropout", None))
+
+
 def show_population_choices(source: Source, table: Table) -> None:
     shape = source.reading.mapping.shape or "wide"
     with st.expander("Population, ADSL and other columns"):

@@ -10,16 +10,18 @@ from pages.parts import session
 from pages.parts.blinding import withheld
 from pages.parts.data.source import rereading
 from pages.parts.display import show_figure, show_table
-from semicomp_core import Trial, model_free_tau
+from semicomp_core import Trial, censoring_reasons, model_free_tau
 from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
 from semicomp_core.figures import kaplan_meier_figure
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.dropout import dropout_rule
 from semicomp_core.reading.messages import with_fewer_rows
 from semicomp_core.reading.problems import Problem
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import as_text
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.runtime.memo import remembered
+from semicomp_core.sentences.dropout import censoring_rows
 from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows
 from semicomp_core.sentences.names import arm_name
 from semicomp_core.trial import as_recorded
@@ -47,6 +49,7 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
     st.subheader("Patients and events")
     with st.container(key="counts"):
         show_table(_counts(trial), "patients_and_events")
+    _show_censoring(trial)
     st.subheader("Kaplan–Meier survival")
     show_figure(kaplan_meier_figure(trial), "kaplan_meier")
     _show_model_free_tau(trial)
@@ -56,6 +59,16 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
         st.subheader("Baseline covariates")
         with st.container(key="baseline"):
             show_table(baseline, "baseline")
+
+
+def _show_censoring(trial: Trial) -> None:
+    st.subheader(f"Why follow-up for {for_markdown(trial.progression_name)} ended")
+    headings, *rows = censoring_rows(trial)
+    with st.container(key="censoring"):
+        if rows:
+            shown = pd.DataFrame(rows, columns=headings)
+            show_table(censoring_reasons(trial), "censoring_by_reason", shown=shown)
+        st.caption(for_markdown(dropout_rule(trial)))
 
 
 def _show_model_free_tau(trial: Trial) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import show_kappa_meaning
+from pages.parts.answers.departures import show_kappa_meaning
 from pages.parts.display import scripted
 from pages.parts.navigation import link_to
 from semicomp_core import Expert

@@ -6,7 +6,13 @@ from time import monotonic
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.kappa import make_ready, show_kappa_control, show_tipping_sentence
+from pages.parts.answers.departures import (
+    make_ready,
+    show_delta_control,
+    show_dropout_tipping,
+    show_kappa_control,
+    show_tipping_sentence,
+)
 from pages.parts.answers.plain import show_plain_answer
 from pages.parts.explorer.earlier import offer_earlier_fits
 from pages.parts.explorer.plots import show_plots, tau_at_every_rho
@@ -18,6 +24,7 @@ from semicomp_core import Result, Trial
 from semicomp_core.analysis.estimates import Estimates, under
 from semicomp_core.analysis.previews import Preview, preview_of, slow_for_kappa
 from semicomp_core.models.registry import models_behind
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.runtime.threads import RIGHT_OF_WAY
@@ -43,6 +50,7 @@ def show_glance(heading: Heading) -> None:
         panel = st.container(key="controls", gap="xsmall")
     with panel:
         card = st.container()
+        doubts_dropout = _offer_delta(trial)
         fold = st.expander("Doubt Assumption 4, with κ", key="kappa_fold", on_change="rerun")
         with fold:
             show_kappa_control(trial)
@@ -87,6 +95,20 @@ def show_glance(heading: Heading) -> None:
                 show_tipping_sentence(time)
         if slow:
             st.rerun()
+    elif finished and doubts_dropout:
+        with status:
+            show_dropout_tipping(time)
+
+
+def _offer_delta(trial: Trial) -> bool:
+    """Whether its fold is open."""
+    with st.container(key="delta"):
+        if not has_dropouts(trial):
+            return False
+        fold = st.expander("Doubt the censoring, with δ", key="delta_fold", on_change="rerun")
+        with fold:
+            show_delta_control(trial)
+    return bool(fold.open)
 
 
 def _latest_preview() -> Preview | None:

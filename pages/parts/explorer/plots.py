@@ -12,7 +12,7 @@ from semicomp_core.figures.explorer import TauFrames, survival_plot, tau_frames
 from semicomp_core.figures.style import time_marker
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.comparison import fit_in_words
-from semicomp_core.sentences.names import kappa_clause
+from semicomp_core.sentences.names import departure_clause
 
 
 def show_plots(result: Estimates, reference: Estimates | None, time: float) -> None:
@@ -23,7 +23,7 @@ def show_plots(result: Estimates, reference: Estimates | None, time: float) -> N
     survival = survival_plot(
         result.trial, remembered(result, Estimates.survival), earlier, time, preview
     )
-    name = fit_in_words(result) + kappa_clause(result)
+    name = fit_in_words(result) + departure_clause(result)
     scripted("plots", __file__, draws=True)(
         key="plots",
         data={

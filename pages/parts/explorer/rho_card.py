@@ -16,7 +16,7 @@ from pages.parts.focus import RHOS, rho_in_view, set_rho
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.previews import Preview
 from semicomp_core.number_formats import chance, interval, ratio
-from semicomp_core.sentences.names import arm_name, kappa_clause, rho_in_words
+from semicomp_core.sentences.names import arm_name, departure_clause, rho_in_words
 from semicomp_core.trial import rounded_time
 
 
@@ -52,5 +52,5 @@ def tau_text(result: Estimates, row: Mapping[Hashable, Any]) -> dict[str, str]:
         "interval": interval(ratio, row["lower"], row["upper"]),
         "chance": chance(row["prob_below_one"]),
         "sentence": f"The risk of {trial.progression_name} on {arm_name(trial.treatment)} over "
-        f"that on {arm_name(trial.control)}{kappa_clause(result)}.",
+        f"that on {arm_name(trial.control)}{departure_clause(result)}.",
     }

@@ -45,7 +45,7 @@ def show_guests_switch() -> None:
         with st.container(horizontal=True, vertical_alignment="center", width="content"):
             st.badge("You are a guest", icon=":material/group:", color="violet")
             tip, follows = (
-                "See the ρ, the κ and the time that the host has in view.",
+                "See the assumptions and the time that the host has in view.",
                 not guest.own_focus,
             )
             session.show(st.toggle, "Follow the host", "following", follows, Guest.follow, help=tip)

@@ -14,15 +14,15 @@ from semicomp_core.jobs.fit_queue import shared_queue
 from semicomp_core.jobs.job import Job
 from semicomp_core.models.registry import MODELS
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.names import model_name
+from semicomp_core.sentences.names import departure_clause, model_name
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
-from semicomp_core.simulation.truth import true_mixtures
+from semicomp_core.simulation.truth import truth_of
 from semicomp_core.study.figures import survival_against_truth, tau_against_truth
 from semicomp_core.study.replicate import simulated_trial
 from semicomp_core.workspace.tabs import Tab
 from semicomp_core.workspace.workspace import CANCELLED
 
-_true_mixtures = cache(true_mixtures)
+_truth_of = cache(truth_of)
 
 
 class Simulation(NamedTuple):
@@ -85,7 +85,7 @@ def _show_controls() -> None:
             "study_scenario",
             _START.scenario,
             options=list(SCENARIOS),
-            format_func=lambda number: f"{number}. {SCENARIOS[number]}",
+            format_func=lambda number: f"{number}. {SCENARIOS[number].title}",
             width=340,
         )
         for name, (low, high, step) in {"patients": (50, 2000, 50), "seed": (0, 10**9, 1)}.items():
@@ -106,14 +106,15 @@ def _start(tab: Tab) -> None:
 
 def _show_fits(experiment: Experiment, results: list[Result]) -> None:
     scenario, patients, seed = experiment.simulation
-    truth = _true_mixtures(scenario)
-    st.subheader(f"τ at the true ρ = {TRUE_RHO}")
+    truth = _truth_of(scenario)
+    assumed = [result.with_delta(SCENARIOS[scenario].delta) for result in results]
+    st.subheader(f"τ at the true ρ = {TRUE_RHO}{departure_clause(assumed[0], ' and ')}")
     st.caption(
         f"Simulated: Scenario {scenario}, {patients:,} patients, seed {seed}. Bands are 95% "
         "intervals at each time, so even a good model's band misses the truth somewhere in some "
         "trials. Grey marks times that the data cannot support."
     )
-    show_figure(tau_against_truth(results, truth), "true_tau", of_results=False)
+    show_figure(tau_against_truth(assumed, truth), "true_tau", of_results=False)
     st.subheader("Survival")
     show_figure(survival_against_truth(results, truth), "true_survival", of_results=False)
     for result in results:

@@ -1,4 +1,4 @@
-"""Departures from Assumption 4: what κ is, where it stands, and how far it must go to matter."""
+"""Departures from the paper: where κ and δ stand, and how far they must go to matter."""
 
 from collections.abc import Sequence
 
@@ -8,15 +8,17 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.plain import findings
 from pages.parts.display import offer_csv, show_figure
-from pages.parts.focus import slide_kappa
+from pages.parts.focus import slide_delta, slide_kappa
 from semicomp_core import Result, Trial
 from semicomp_core.analysis.estimates import Estimates, regardless, under
 from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.figures.tipping_map import draw_tipping_map, tipping_table
+from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
+from semicomp_core.sentences.dropout import NO_DROPOUTS, delta_in_patients
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import kappa_in_words
+from semicomp_core.sentences.names import delta_left_out, departure_clause, relaxed_assumption
 from semicomp_core.sentences.timing import timing_in_doubt
 from semicomp_core.trial import ROLES
 
@@ -26,16 +28,29 @@ _WAIT = "Working out every κ…"
 def relaxed(results: Sequence[Result]) -> list[Result]:
     """The fits under what is assumed, below a notice that says so unless the paper does too."""
     assumptions = session.workspace().assumptions
+    assumed = [under(result, assumptions) for result in results]
     with st.container(key="kappa_notice"):
         if results and assumptions.relaxed:
             with st.container(horizontal=True, vertical_alignment="center"):
-                kappa = kappa_in_words(results[0].trial, assumptions.kappa)
-                words = for_markdown(f"The risks and τ here are for {kappa}.")
-                st.info(f"**Assumption 4 is relaxed.** {words}", width="stretch")
+                words = for_markdown(
+                    f"The risks and τ here are{departure_clause(assumed[0], ' for ')}."
+                )
+                st.info(f"**{relaxed_assumption(assumed[0])}** {words}", width="stretch")
                 back = session.on(lambda tab: tab.look(assumptions=PAPER))
-                st.button("Return to κ = 0", on_click=back)
-            make_ready(*results)
-    return [under(result, assumptions) for result in results]
+                st.button(f"Return to {papers_value()}", on_click=back)
+            if any(assumptions.kappa):
+                make_ready(*results)
+    return assumed
+
+
+def papers_value() -> str:
+    """Of whichever of κ and δ has been moved."""
+    return "δ = 1" if session.workspace().assumptions.doubts_dropout else "κ = 0"
+
+
+def show_delta_left_out(result: Result) -> None:
+    if result.assumptions.doubts_dropout:
+        st.caption("δ does not reach this estimate, which is for δ = 1.")
 
 
 def make_ready(*results: Estimates) -> None:
@@ -67,12 +82,31 @@ def show_kappa_control(trial: Trial) -> None:
             f"Now in {pairs}. The paper assumes 50; κ is our extension."
         )
     )
+    if not has_dropouts(trial):
+        st.caption(NO_DROPOUTS)
+
+
+def show_delta_control(trial: Trial) -> None:
+    slide_delta(trial)
+    now = delta_in_patients(trial, session.workspace().assumptions.delta)
+    st.caption(
+        for_markdown(
+            f"Now {now}. The paper assumes 1; δ is our extension. Survival is left as it is. δ and "
+            "κ cannot be combined, so moving one puts the other back."
+        )
+    )
+
+
+def show_dropout_tipping(time: float) -> None:
+    with st.spinner("Working out every δ…"):
+        sentence = findings().dropout_tipping(time)
+    st.markdown(for_markdown(sentence))
 
 
 def show_tipping_sentence(time: float) -> None:
     with st.spinner(_WAIT):
         sentence = findings().tipping(time)
-    st.markdown(for_markdown(sentence))
+    st.markdown("\n\n".join(map(for_markdown, sentence.split("\n\n"))))
 
 
 def show_tipping_map(found: Findings, time: float) -> None:
@@ -81,7 +115,7 @@ def show_tipping_map(found: Findings, time: float) -> None:
     st.caption(
         "An outline is the tipping contour: inside it, τ's 95% interval at this time excludes 1. "
         "The thin line at κ = 0 is the paper's assumption. Opposite values on the two arms are "
-        "the worst case."
+        f"the worst case{delta_left_out(found.result)}."
     )
     offer_csv(table, f"tau_over_rho_and_kappa_at_{time:.10g}")
 

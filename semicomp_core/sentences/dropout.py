@@ -1,0 +1,127 @@
+"""What δ says of the patients who left, and how far it must go to change a conclusion."""
+
+from semicomp_core.analysis.estimates import regardless
+from semicomp_core.analysis.result import Result
+from semicomp_core.analysis.tipping import ABOVE, ACROSS, BELOW, Tip, find_dropout_tips
+from semicomp_core.estimands.grids import Delta
+from semicomp_core.reading.dropout import (
+    censoring_reasons,
+    dropout_doubt,
+    dropouts,
+    has_dropouts,
+    reasons_in_words,
+)
+from semicomp_core.sentences.names import arm_name, multiple
+from semicomp_core.trial import ROLES, Trial, rounded_time, time_in_words
+
+NO_DROPOUTS = "This trial has no dropouts, so δ changes nothing."
+EXTENSION = (
+    "δ is semicomp's own extension: the paper has δ = 1 throughout. It leaves survival as it is, "
+    "and cannot be combined with κ."
+)
+_WOULD = {BELOW: "lie below 1", ACROSS: "include 1", ABOVE: "lie above 1"}
+
+
+def delta_meaning(event: str) -> str:
+    return (
+        f"A dropout's follow-up for {event} ended early, as when a new therapy was started. "
+        "Assumption 2 says that they went on to fare like similar patients who stayed. δ "
+        f"multiplies their hazard of {event} from then on: 0 is never, 1 is the paper's "
+        f"assumption, and ∞ is at once. No data can reveal it. {EXTENSION}"
+    )
+
+
+def delta_label(delta: float) -> str:
+    return {0: "0 (never)", float("inf"): "∞ (at once)"}.get(delta, multiple(delta))
+
+
+def censoring_rows(trial: Trial) -> list[list[str]]:
+    """Headings, then a row for each reason. With no reasons and no dropouts there is none."""
+    rows = [["Reason for censoring", *(arm.label for arm in trial.arms), "Dropout"]]
+    if trial.reasons or has_dropouts(trial):
+        table = censoring_reasons(trial)
+        for (reason, dropout), own in table.groupby(["reason", "dropout"], sort=False):
+            counts = zip(own["patients"], trial.arms, strict=True)
+            cells = [f"{count:,} ({count / arm.patients:.0%})" for count, arm in counts]
+            rows.append([str(reason), *cells, "Yes" if dropout else "No"])
+    return rows
+
+
+def delta_in_patients(trial: Trial, delta: Delta) -> str:
+    """Such as "those who left Drug progressed twice as fast as those who stayed"."""
+    event, left = trial.progression_name, [z for z, own in enumerate(dropouts(trial)) if own.any()]
+    verb = "progressed" if event == "progression" else f"had {event}"
+    groups = [[z] for z in left if delta[z] != 1]
+    if delta[0] == delta[1] or not groups:
+        groups = [left]
+    clauses = []
+    for arms in filter(None, groups):
+        where, value = arm_name(trial.arms[arms[0]]), delta[arms[0]]
+        pace = {0.5: "half ", 1: "", 2: "twice "}.get(value, f"{value:g} times ")
+        fate = {0: f"never {verb}", float("inf"): f"{verb} at once"}.get(
+            value, f"{verb} {pace}as fast as those who stayed"
+        )
+        who = f"those who left {'either arm' if len(arms) > 1 else where}"
+        clauses.append(f"{who}{reasons_in_words(trial, arms)} {fate}")
+    return ", and ".join(clauses) or "nobody dropped out"
+
+
+def dropout_tipping(result: Result, rhos: tuple[float, float], time: float) -> str:
+    """The result's own δ and κ play no part. Empty if there is no one conclusion to change."""
+    trial = result.trial
+    if not has_dropouts(trial):
+        return NO_DROPOUTS
+    if (found := regardless(result, find_dropout_tips, *rhos, time)) is None:
+        return ""
+    start, (side, tips) = f"At {time_in_words(trial, time)}", found
+    if not (ordered := [(arms, tip) for arms, tip in tips.items() if tip]):
+        return (
+            f"{start}, the 95% interval of τ would {_WOULD[side]} whatever the dropouts' δ, from "
+            "never to at once, on either arm alone or on both alike."
+        )
+    (first, tip), places = ordered[0], _places(trial)
+    others = [
+        f"On {places[arms]}, " + (f"it takes δ = {_size(other)}." if other else "no δ changes it.")
+        for arms, other in tips.items()
+        if arms != first
+    ]
+    return " ".join(
+        [
+            f"{start}, the 95% interval of τ would {_WOULD[tip.side]} if "
+            f"{delta_in_patients(trial, tip.pair)}. That is δ = {_size(tip)} on {places[first]}, "
+            "the smallest departure from Assumption 2 that changes the conclusion.",
+            *others,
+        ]
+    )
+
+
+def _places(trial: Trial) -> dict[str, str]:
+    pairs = zip(ROLES, trial.arms, strict=True)
+    return {role: f"{arm_name(arm)} alone" for role, arm in pairs} | {"both": "both arms"}
+
+
+def _size(tip: Tip) -> str:
+    return multiple(next(value for value in tip.pair if value != 1))
+
+
+def dropout_caution(result: Result, rhos: tuple[float, float], time: float | None) -> str:
+    """What follows a finding, which is clear at `time`. None says that there is no finding."""
+    trial = result.trial
+    if (doubt := dropout_doubt(trial)) is None or result.assumptions.doubts_dropout:
+        return ""
+    pairs = zip(doubt.shares, trial.arms, strict=True)
+    shares = " and ".join(f"{share:.0%} on {arm_name(arm)}" for share, arm in pairs)
+    left = f"{shares} left follow-up for {trial.progression_name} early"
+    if time is None:
+        return f"Dropout is {doubt.kind}, which could make or hide a difference: {left}."
+    rests = f"But the finding rests on {doubt.kind} dropout: {left}."
+    found = None if any(result.kappa) else regardless(result, find_dropout_tips, *rhos, time)
+    if found is None or found.side == ACROSS:
+        return rests
+    when, tip = rounded_time(trial, time), next(iter(found.tips.values()))
+    if tip is None:
+        return (
+            f"Dropout is {doubt.kind}: {left}. Still, the finding holds at {when} however fast "
+            f"{trial.progression_name} came to either arm's dropouts."
+        )
+    return f"{rests} If {delta_in_patients(trial, tip.pair)}, the data would not show it at {when}."

@@ -1,0 +1,142 @@
+"""A trial with no effect and informative dropout, from the fit to all that is said of it."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from semicomp_core import Analysis, fit, load_analysis, read_trial, save_analysis, simulate
+from semicomp_core.analysis.tipping import BELOW, find_dropout_tips
+from semicomp_core.cli.main import main
+from semicomp_core.estimands.grids import DELTAS, rhos_within
+from semicomp_core.report import report_html
+from semicomp_core.sentences.dropout import NO_DROPOUTS, delta_in_patients
+from semicomp_core.sentences.estimates import prediction_sentence, share_sentence
+from semicomp_core.sentences.findings import Findings
+from tests.report.test_claims import body_of, repeated
+from tests.support import SHORT, colon, z_limit
+
+TABLE = simulate(9, 2400, seed=1)
+TABLE = TABLE.assign(arm=TABLE["arm"].map({0: "Placebo", 1: "Drug"}), x=TABLE.index % 2)
+READING = {"last_clear_time": "last_clear_time", "time_unit": "weeks", "progression_is": "bad"}
+TIMES, LEFT = [4, 26, 52, 150], 'those who left Drug for "New anticancer therapy"'
+QUICK = replace(SHORT, model="adaptive")
+
+
+@pytest.fixture(scope="module")
+def result():
+    return fit(read_trial(TABLE, covariates=["x"], **READING), QUICK, times=TIMES)
+
+
+def errors_in_sds(table):
+    return np.abs(np.log(table["median"])) / (np.log(table["upper"] / table["lower"]) / 3.92)
+
+
+def test_the_true_delta_undoes_the_false_benefit_with_no_refit(result):
+    relaxed, times = result.with_delta([1, 3]), TIMES[1:3]
+    assert errors_in_sds(relaxed.tau(0.5, times)).max() < z_limit(2)
+    assert errors_in_sds(result.tau(0.5, times)).max() > z_limit(2)
+    assert relaxed.curves is result.curves
+    assert relaxed.with_delta(1).tau().equals(result.tau())
+    assert result.with_delta([9, 1]).tau().equals(result.tau()), "control has no dropouts"
+
+
+def test_it_reaches_the_band_the_risks_the_free_time_and_subgroups(result):
+    def measures(one):
+        return [
+            one.tau(0.5)["band_lower"][2],
+            one.stratum_risks(0.5, 52)["mean"][1],
+            -one.progression_free_time(0.5, 52)["mean"][1],
+            one.subgroup_tau({"x": 1}, 0.5, 52)["median"][0],
+        ]
+
+    never, paper, at_once = (np.array(measures(result.with_delta(d))) for d in (0, 1, np.inf))
+    assert ((never < paper) & (paper < at_once)).all()
+    relaxed = result.with_delta(np.inf)
+    halves = [relaxed.subgroup_tau({"x": x}, 0.5, 52)["median"][0] for x in (0, 1)]
+    assert min(halves) < relaxed.tau(0.5, 52)["median"][0] < max(halves)
+
+
+def test_the_tipping_point_is_the_smallest_delta_that_changes_the_conclusion(result):
+    side, tips = find_dropout_tips(result, 0.2, 0.8, 52)
+    ((arms, tip),), rhos = tips.items(), rhos_within(0.2, 0.8)
+    assert (side, arms, tip.pair[0]) == (BELOW, "treatment", 1)
+    before = DELTAS[DELTAS.tolist().index(tip.pair[1]) - 1]
+    clear = [(result.with_delta(d).tau(rhos, 52)["upper"] < 1).all() for d in (before, tip.pair[1])]
+    assert clear == [True, False]
+    findings, words = Findings(Analysis(result=result)), delta_in_patients(result.trial, tip.pair)
+    assert f"would include 1 if {words}. That is δ = {tip.pair[1]:g} on Drug" in findings.tipping(
+        52
+    )
+    for claim in (findings.conclusion, findings.answer(52).robustness):
+        assert "But the finding rests on unequal dropout: 0% on Placebo and" in claim
+        assert f"If {words}, the data would not show it at 1 year." in claim
+
+
+@pytest.mark.parametrize(
+    ("delta", "words"),
+    [
+        (2, "progressed twice as fast as those who stayed"),
+        (0.5, "progressed half as fast as those who stayed"),
+        (1.3, "progressed 1.3 times as fast as those who stayed"),
+        (0, "never progressed"),
+        (np.inf, "progressed at once"),
+    ],
+)
+def test_delta_is_said_in_patients(result, delta, words):
+    assert delta_in_patients(result.trial, (1, delta)) == f"{LEFT} {words}"
+
+
+def test_a_time_without_scans_gets_no_claim(result):
+    findings, trial = Findings(Analysis(result=result)), result.trial
+    table, prediction = result.progression_free_survival(), result.predict({"x": 1}).table
+    for sentence in (
+        findings.answer(4).risks,
+        findings.tipping(4),
+        share_sentence(trial, table, 4, "are alive and well"),
+        prediction_sentence(trial, prediction, 4),
+    ):
+        assert "The data cannot" in sentence
+    assert findings.dropout_tipping(4) == ""
+    assert "an estimated" in share_sentence(trial, table, 52, "are alive and well")
+
+
+def test_the_saved_analysis_and_the_report_keep_it(result, tmp_path, capsys):
+    relaxed, path = result.with_delta([1, np.inf]), tmp_path / "saved.semicomp"
+    save_analysis(relaxed, path)
+    assert load_analysis(path).result.tau().equals(relaxed.tau())
+    for flags, delta, expected in (([], [1, None], relaxed), (["--delta", "1"], [1, 1], result)):
+        assert main(["show", str(path), *flags, "--rho", "0.5", "--contrasts", "--json"]) == 0
+        shown = json.loads(capsys.readouterr().out)
+        assert shown["delta"] == delta
+        assert shown["tau"][0]["median"][2] == expected.tau(0.5)["median"][2]
+    assert [row["supported"] for row in shown["cumulative_incidence"][:3]] == [False, True, True]
+    assert main(["show", str(path), "--kappa", "0.3"]) != 0
+    assert "cannot be combined" in capsys.readouterr().err
+    body = body_of(report_html(Analysis(result=relaxed)))
+    for words in (
+        "Assumption 2 is relaxed",
+        f"assumes that {LEFT} progressed at once",
+        "--delta 1 inf",
+    ):
+        assert words in body
+    assert "New anticancer therapy" in body.partition("<h2>The data")[2].partition("<h2>")[0]
+
+
+def test_the_reports_command_repeats_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    TABLE[:300].to_csv("simulated.csv", index=False)
+    flags = ["--chains", "2", "--iterations", "40", "--delta", "2.5", "--report", "first.html"]
+    assert main(["analyze", "simulated.csv", *flags, "--dropout", "Ongoing at the data cut"]) == 0
+    body = body_of((tmp_path / "first.html").read_text("utf-8"))
+    assert 'either arm for "Ongoing at the data cut" progressed 2.5 times' in body
+    assert repeated(body, "simulated.csv") == body
+
+
+def test_a_trial_with_no_dropouts_says_so():
+    result = fit(colon(), replace(SHORT, model="naive"), times=365)
+    findings = Findings(Analysis(result=result.with_delta(4)))
+    assert findings.result.tau().equals(result.tau())
+    assert findings.cautions == [NO_DROPOUTS]
+    assert findings.tipping(365).endswith(NO_DROPOUTS)
