@@ -98,7 +98,8 @@ def _follow_up_rules(trial: Trial, times: Floats) -> list[_Rule]:
             f"Fewer than {FEWEST_AT_RISK} patients in arm {arm.label} are still followed for "
             f"{trial.progression_name}",
         )
-        for arm in trial.arms
+        # The arm that runs out first stays the one that is named.
+        for arm in sorted(trial.arms, key=lambda arm: np.sort(arm.clear_until)[-FEWEST_AT_RISK:][0])
     ]
 
 

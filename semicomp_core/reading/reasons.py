@@ -61,7 +61,7 @@ def with_reasons(roster: Roster, patients: pd.DataFrame) -> tuple[pd.DataFrame, 
     )
     if not reasons:
         return patients, ()
-    source = " Which of them are dropouts is proposed from their words (--dropout)."
+    source = " Which reasons are dropouts is proposed from their words (--dropout)."
     review.words.append(
         f"The reason for censoring is in {column}.{source if named is None else ''}"
     )

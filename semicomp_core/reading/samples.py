@@ -69,7 +69,7 @@ SAMPLES = {
         "A simulated ADTTE with its ADSL and ADRS. Scans are every 8 weeks, and patients who start "
         "a new therapy are censored. It says nothing about any drug.",
         "adtte_simulated.csv",
-        {"control": "Chemotherapy", "treatment": "Drug X"},
+        {"control": "Chemotherapy", "treatment": "Drug X", "covariates": ("BIOMARK",)},
         adsl="adsl_simulated.csv",
         assessments="adrs_simulated.csv",
     ),

@@ -19,6 +19,7 @@ EXTENSION = (
     "δ is semicomp's own extension: the paper has δ = 1 throughout. It leaves survival as it is, "
     "and cannot be combined with κ."
 )
+_OF_RISKS = dict.fromkeys((BELOW, ABOVE), "point the other way") | {ACROSS: "include no difference"}
 _WOULD = {BELOW: "lie below 1", ACROSS: "include 1", ABOVE: "lie above 1"}
 
 
@@ -89,8 +90,9 @@ def dropout_tipping(result: Result, rhos: tuple[float, float], time: float) -> s
         [
             f"{start}, the 95% interval of τ would {_WOULD[tip.side]} if "
             f"{delta_in_patients(trial, tip.pair)}. That is δ = {_size(tip)} on {places[first]}, "
-            "the smallest departure from Assumption 2 that changes the conclusion.",
+            "the smallest departure from Assumption 2 that changes it.",
             *others,
+            *(["The band over all times is wider, and can include 1 sooner."] if side else []),
         ]
     )
 
@@ -124,4 +126,5 @@ def dropout_caution(result: Result, rhos: tuple[float, float], time: float | Non
             f"Dropout is {doubt.kind}: {left}. Still, the finding holds at {when} however fast "
             f"{trial.progression_name} came to either arm's dropouts."
         )
-    return f"{rests} If {delta_in_patients(trial, tip.pair)}, the data would not show it at {when}."
+    words = delta_in_patients(trial, tip.pair)
+    return f"{rests} If {words}, the 95% interval at {when} would {_OF_RISKS[tip.side]}."

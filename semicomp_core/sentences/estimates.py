@@ -31,6 +31,7 @@ from semicomp_core.number_formats import (
     with_interval,
 )
 from semicomp_core.reading.dropout import has_dropouts
+from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.sentences.names import arm_name, belief_in_words, departure_clause, rho_in_words
 from semicomp_core.sentences.timing import found_or_not, unequal_scans
 from semicomp_core.trial import ONSET, Trial, as_recorded, time_in_words
@@ -156,9 +157,11 @@ def checks_sentence(result: Result) -> str:
     judged = [str(curve).replace("progression", event) for curve in arms.index[arms == 2]]
     if not judged:
         return "The trial is too small for the model to be checked against it."
+    heaped = f" The times of {event} heap at scans, and are judged only halfway between them."
     return (
         "The model passes its predictive checks: trials simulated from it match this one's curves "
         f"({', '.join(judged)}), wherever there are enough data to judge."
+        + (heaped if find_heaps(result.trial) else "")
     )
 
 

@@ -93,7 +93,9 @@ class Desks:
         if row.file in SAMPLES:
             upload = sample_upload(row.file)
             if shown and shown[0].mapping:
-                upload = replace(upload, choices=load_mapping(shown[0].mapping.encode()))
+                choices = load_mapping(shown[0].mapping.encode())
+                visits = upload.assessments if choices.assessment_time else None
+                upload = replace(upload, choices=choices, assessments=visits)
         desk = self.start(replace(workspace, source=read(upload)) if upload else workspace, row)
         desk.failures |= failures
         return desk

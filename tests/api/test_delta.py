@@ -71,7 +71,7 @@ def test_the_tipping_point_is_the_smallest_delta_that_changes_the_conclusion(res
     )
     for claim in (findings.conclusion, findings.answer(52).robustness):
         assert "But the finding rests on unequal dropout: 0% on Placebo and" in claim
-        assert f"If {words}, the data would not show it at 1 year." in claim
+        assert f"If {words}, the 95% interval at 1 year would include no difference." in claim
 
 
 @pytest.mark.parametrize(

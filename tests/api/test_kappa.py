@@ -87,7 +87,7 @@ def sides(result, kappa, rhos, time):
 
 def test_no_smaller_departure_of_any_kind_changes_the_conclusion(result):
     found, rhos = find_tipping(result.with_kappa(0.7), *SPAN, LATE), rhos_within(*SPAN)
-    (size, other), less = found.opposite.kappa, found.opposite.kappa[0] - 0.05
+    (size, other), less = found.opposite.pair, found.opposite.pair[0] - 0.05
     assert found.sides == {BELOW}
     assert size == -other > 0.05
     assert sides(result, (size, other), [found.opposite.rho], LATE) == {ACROSS}
@@ -109,7 +109,7 @@ def test_with_no_effect_it_says_what_would_make_one_appear():
     twins = fit(replace(trial, treatment=replace(trial.control, label="Twin")), SHORT, times=LATE)
     found = find_tipping(twins, *SPAN, LATE)
     assert (found.sides, found.rho_alone, found.same) == ({ACROSS}, None, None)
-    assert found.opposite.side == (ABOVE if found.opposite.kappa[0] > 0 else BELOW)
+    assert found.opposite.side == (ABOVE if found.opposite.pair[0] > 0 else BELOW)
     assert "where it lies" in tipping_sentence(twins, SPAN, LATE)
 
 
@@ -164,7 +164,7 @@ def test_the_stratum_is_described_without_a_rare_value():
 def test_a_preview_has_the_integrals_of_its_own_draws(result):
     fewer = result.curves.thinned(result.times, 40)
     sliced, afresh = (
-        one.at(result.times, assumptions=Assumptions(kappa=(0.5, 0)))
+        one.assuming(result.trial, result.times, Assumptions(kappa=(0.5, 0)))
         for one in (fewer, Curves(fewer.posterior))
     )
     assert len(sliced.progressed) == 40

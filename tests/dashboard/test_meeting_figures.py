@@ -87,7 +87,10 @@ def test_a_missing_bound_is_an_arrow_and_never_a_line(result):
     for side in ("lower", "upper"):
         bounds[[f"{side}_from", f"{side}_to"]] = np.outer(bounds[side], [0.5, 1.5])
     given = {"times": times, "tau_bounds": lambda _: bounds, "kappa": result.kappa}
-    figure = figures.tau_bounds_figure(SimpleNamespace(**vars(result) | given, tau=result.tau))
+    stand_in = SimpleNamespace(
+        **vars(result) | given, tau=result.tau, with_delta=lambda _: stand_in
+    )
+    figure = figures.tau_bounds_figure(stand_in)
     assert named(figure, "Upper bound").text[0] == "0.75 to 2.25"
     assert named(figure, "Upper bound").y == (1.5, None, None)
     assert named(figure, "Lower bound").y == (0.4, 0.2, None)

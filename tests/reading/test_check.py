@@ -61,7 +61,7 @@ def test_saving_a_mapping_overwrites_no_other_file(tmp_path):
 def test_every_choice_has_a_flag_and_a_place_in_the_manual(capsys):
     with pytest.raises(SystemExit):
         main(["check", "--help"])
-    pages = (COLON.parents[1] / "docs" / name for name in ("reading.md", "scans.md"))
+    pages = (COLON.parents[1] / "docs" / name for name in ("reading.md", "scans.md", "dropout.md"))
     manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     for text in (capsys.readouterr().out, manual):
         assert [choice for choice in CHOICES if flag_name(choice) not in text] == []
@@ -86,4 +86,5 @@ def test_the_other_samples_are_called_simulated(key):
     trial = load_sample(key)
     assert "simulated" in trial.name
     assert trial.covariates
-    assert trial.warnings == ()
+    expected = ["Dropout is unequal"] if key == "phase3" else []
+    assert [warning.partition(":")[0] for warning in trial.warnings] == expected

@@ -41,7 +41,9 @@ def concluded(result, centre, supported=lambda rho, time: True):
         return table[["band_lower", "band_upper"]].add([-0.1, 0.1])
 
     times = np.arange(1, 6)
-    stand_in = SimpleNamespace(trial=result.trial, times=times, kappa=(0, 0), tau=tau)
+    stand_in = SimpleNamespace(
+        trial=result.trial, times=times, kappa=(0, 0), assumptions=result.assumptions, tau=tau
+    )
     with patch("semicomp_core.sentences.conclusion._joint_band", joint_band):
         return conclusion(stand_in, 0, 1)
 

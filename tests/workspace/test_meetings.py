@@ -207,3 +207,18 @@ def test_a_saved_analysis_opens_whole_with_no_fit(server, path):
         assert vars(opened) | {"result": None} == vars(saved) | {"result": None}
         assert (opened.result.kappa, tab.runs) == (saved.result.kappa, {})
     assert not server.queue.started
+
+
+@pytest.mark.parametrize("scans", [True, False])
+def test_the_sample_export_comes_back_with_its_dropouts_its_delta_and_its_files(server, scans):
+    host = server.host()
+    host.choose(sample_upload("phase3"))
+    if not scans:
+        host.reread(Source.without_scans)
+    server.finish(host)
+    host.reread(Source.choosing, "dropout", ["Withdrew consent"])
+    host.look(assumptions=host.workspace.meeting.focus.assumptions.moving("delta", [float("inf")]))
+    before = host.workspace.analysis.result
+    again = server.restart().host(host.desk.id).workspace
+    assert (again.trial.reasons, again.lacking) == (before.trial.reasons, {})
+    assert again.analysis.result.tau().equals(before.tau())

@@ -113,9 +113,10 @@ def show_tipping_map(found: Findings, time: float) -> None:
     table = regardless(found.result, tipping_table, time)
     show_figure(draw_tipping_map(found.result.trial, table, found.span, found.kappas), "tipping")
     st.caption(
-        "An outline is the tipping contour: inside it, τ's 95% interval at this time excludes 1. "
+        "An outline is the tipping contour: inside it, τ's 95% interval at this time excludes 1"
+        f"{delta_left_out(found.result)}. "
         "The thin line at κ = 0 is the paper's assumption. Opposite values on the two arms are "
-        f"the worst case{delta_left_out(found.result)}."
+        "the worst case."
     )
     offer_csv(table, f"tau_over_rho_and_kappa_at_{time:.10g}")
 
