@@ -140,8 +140,10 @@ def _judged_times(seen: Outcomes, grid: Floats, gap: float | None) -> list[Float
     middles = (distinct[1:] + distinct[:-1]) / 2
     if len(middles):
         middles = np.unique(np.quantile(middles, _AFTER_QUANTILES, method="lower"))
-    # Likewise halfway between scans, where a smooth curve crosses the steps of heaped times.
+    # A smooth fit spreads heaped times half a gap either way. So it meets their steps halfway
+    # between scans, and cannot tell of deaths within that much of a progression.
     between = grid if gap is None else gap * (np.unique(grid // gap) + 0.5)
+    middles = middles[middles >= (gap or 0) / 2]
     between = between[followed_for_progression(seen, seen.progression_time, between)]
     return [
         supported(grid, seen.death_time[seen.died], seen.death_time),

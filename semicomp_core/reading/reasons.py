@@ -20,7 +20,7 @@ _CENSORING = "(cens(or(ed|ing)?)?|cnsr)"
 _NAMES = ("evntdesc", "cnsdtdsc", f"(pfs|ttp)?({_CENSORING}reas(on)?|reason(for|of)?{_CENSORING})")
 # The first that matches decides. "No progression before a new therapy" is thus a dropout.
 _MEANINGS = (
-    (False, r"\b(no|without)\b(?!.*\b(before|prior|until)\b).*\b(new|subsequent) |sponsor"),
+    (False, r"\b(no|without)\b(?!.*\b(before|prior|until)\b).*\b(new|subsequent|other) |sponsor"),
     (
         True,
         r"(new|subsequent|another|other|next|non.?protocol|alternat\w+|anti.?(cancer|neoplastic))"

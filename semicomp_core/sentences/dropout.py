@@ -90,7 +90,7 @@ def dropout_tipping(result: Result, rhos: tuple[float, float], time: float) -> s
         [
             f"{start}, the 95% interval of τ would {_WOULD[tip.side]} if "
             f"{delta_in_patients(trial, tip.pair)}. That is δ = {_size(tip)} on {places[first]}, "
-            "the smallest departure from Assumption 2 that changes it.",
+            "the nearest to 1 that changes it.",
             *others,
             *(["The band over all times is wider, and can include 1 sooner."] if side else []),
         ]
@@ -123,8 +123,8 @@ def dropout_caution(result: Result, rhos: tuple[float, float], time: float | Non
     when, tip = rounded_time(trial, time), next(iter(found.tips.values()))
     if tip is None:
         return (
-            f"Dropout is {doubt.kind}: {left}. Still, the finding holds at {when} however fast "
-            f"{trial.progression_name} came to either arm's dropouts."
+            f"Dropout is {doubt.kind}: {left}. Still, the finding holds at {when} whatever became "
+            "of the dropouts of one arm alone."
         )
     words = delta_in_patients(trial, tip.pair)
     return f"{rests} If {words}, the 95% interval at {when} would {_OF_RISKS[tip.side]}."
