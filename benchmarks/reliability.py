@@ -29,8 +29,8 @@ from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.replicate import simulated_trial, subset_start
 
 _COMMAND = "import sys; from semicomp_core.cli.main import main; sys.exit(main())"
-# Other seeds than any that the models were designed on.
 _NO_EFFECT = 6
+# Other seeds than any that the models were designed on.
 _FIRST_SEED = 5001
 
 
