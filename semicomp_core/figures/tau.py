@@ -265,7 +265,12 @@ class Gap(NamedTuple):
 def gaps(curve: Columns) -> list[Gap]:
     """`curve` holds the rows of one ρ, in order of time."""
     edges = [0.0, *curve["time"], math.inf]
-    reasons = np.asarray(curve["reason"])
+    reasons = np.array(curve["reason"])
+    supported = np.flatnonzero(reasons == "")
+    if supported.size:
+        # Patients only get fewer, so the reason that ends the support holds from then on.
+        late = reasons[supported[-1] + 1 :]
+        late[:] = late[:1]
     # A gap starts at the last supported time, or else where the gap before it ends.
     starts = [0.0, *np.where(reasons[:-1] == "", edges[1:-2], edges[2:-1]).tolist()]
     return sorted(

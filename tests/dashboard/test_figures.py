@@ -77,8 +77,13 @@ def test_grey_reaches_the_nearest_supported_times_and_the_words_agree(trial):
     assert [gap.in_words(trial) for gap in gaps(curve)] == [
         "Grey before 2 days: early",
         "Grey between 3 days and 5 days: odd",
-        "Grey between 5 days and 7 days: late",
-        "Grey after 7 days: later",
+        "Grey after 5 days: late",
+    ]
+    assert list(curve["reason"]) == reasons
+    nowhere = curve.assign(reason=["Early"] * 4 + ["Late"] * 3)
+    assert [gap.in_words(trial) for gap in gaps(nowhere)] == [
+        "Grey before 5 days: early",
+        "Grey after 5 days: late",
     ]
 
 
