@@ -99,7 +99,7 @@ class Model(Protocol[D]):
     controls: tuple[str, ...]
     published: bool = False
     format_version: int
-    polynomial_degree: int = 25
+    polynomial_degree: int = 40
     wild_time_effect: str = "One such time can distort the whole fit:"
 
     def process(self, design: Design, prior: Prior) -> list[Block]:
