@@ -151,6 +151,8 @@ class Dashboard:
     def finish(self):
         while self.tab.catch_up() or self.tab.runs:
             assert all(run.finished.wait(PATIENCE) for run in self.tab.runs.values())
+        # `set` goes round the desk, so a fit that was stored after it would undo it.
+        self.tab.desks.store.settle()
         return self.app.run()
 
     def fit(self):
