@@ -2,7 +2,7 @@
 
 import os
 import subprocess
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
@@ -63,6 +63,10 @@ def visit(browser):
 
     yield open_page
     for context in contexts:
+        # Pytest shows it if the test failed. A timeout alone does not say what was on the page.
+        for page in context.pages:
+            with suppress(Error):
+                print(page.url, page.inner_text("body", timeout=2000)[:1500], sep="\n")
         context.close()
 
 
