@@ -1,6 +1,5 @@
 """Which patients are the control arm and which the treatment arm. Never by alphabet."""
 
-import dataclasses
 import re
 
 import pandas as pd
@@ -27,8 +26,8 @@ _NO_DRUG = re.compile(
 _MOST_ARMS = 20
 
 
-def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
-    """The mapping with both arms, and each patient's arm. Other arms leave the roster."""
+def settle_arms(roster: Roster) -> pd.Series:
+    """Each patient's arm. Those of other arms than the two leave the roster."""
     table, mapping, review = roster.table, roster.mapping, roster.review
     column = str(mapping.arm)
     values = labels(table, column, mapping)
@@ -45,7 +44,8 @@ def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
             column,
             asks="arm",
         )
-        return dataclasses.replace(mapping, control=None, treatment=None), arm
+        roster.settle(control=None, treatment=None)
+        return arm
     control, treatment = _two_arms(table, column, values, mapping)
     for role, label, other in zip(ROLES, (control, treatment), (treatment, control), strict=True):
         stated = getattr(mapping, role)
@@ -64,7 +64,8 @@ def settle_arms(roster: Roster) -> tuple[Mapping, pd.Series]:
             rows = roster.rows_of(arm.index[arm.isin(others)])
             review.note(f"Left out, as they are in neither chosen arm: {described}.", rows)
             roster.keep_only(arm.index[~arm.isin(others)])
-    return dataclasses.replace(mapping, control=control, treatment=treatment), arm
+    roster.settle(control=control, treatment=treatment)
+    return arm
 
 
 def _two_arms(

@@ -16,7 +16,7 @@ from semicomp_core.reading.table import name_key
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 5
+VERSION = 6
 
 SHAPES = {
     "wide": "One row a patient",
@@ -43,6 +43,8 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "mismatched_times": ("align", "add", "keep"),
     "placeholder_times": ("empty", "keep", "drop"),
     "swapped_dates": ("restore", "keep"),
+    "partial_dates": ("impute",),
+    "undated_events": ("impute",),
     "missing_covariates": ("fill", "drop"),
     "no_events": ("keep",),
     "empty_clear_progressed": ("baseline", "recorded"),
@@ -62,6 +64,7 @@ SCAN_CHOICES = {
     *("empty_clear_progressed", "empty_clear_censored", "late_assessments"),
 }
 _SINCE_VERSION_5 = {"censoring_reason", "dropout"}
+_SINCE_VERSION_6 = {"site", "partial_dates", "undated_events"}
 
 Values = tuple[str, ...] | None
 
@@ -81,6 +84,7 @@ class Mapping:
 
     shape: str | None = None
     id: str | None = None
+    site: str | None = None
     arm: str | None = None
     control: str | None = None
     treatment: str | None = None
@@ -138,6 +142,8 @@ class Mapping:
     mismatched_times: str | None = None
     placeholder_times: str | None = None
     swapped_dates: str | None = None
+    partial_dates: str | None = None
+    undated_events: str | None = None
     empty_clear_progressed: str | None = None
     empty_clear_censored: str | None = None
     late_assessments: str | None = None
@@ -161,6 +167,8 @@ class Mapping:
 
     def lowest_version(self) -> int:
         """The lowest that will do, so that older releases open all that they know."""
+        if self.choices().keys() & _SINCE_VERSION_6:
+            return 6
         if self.choices().keys() & _SINCE_VERSION_5:
             return 5
         if any(getattr(self, name) for name in SCAN_CHOICES):

@@ -30,7 +30,7 @@ from semicomp_core.reading.shapes.events import read_events
 from semicomp_core.reading.shapes.paired import read_paired
 from semicomp_core.reading.shapes.wide import read_wide
 from semicomp_core.reading.table import Table
-from semicomp_core.reading.timing.units import settle_unit
+from semicomp_core.reading.timing.units import settle_unit, units_said
 from semicomp_core.trial import ROLES, Arm, Reason, Trial
 
 _READERS = {
@@ -111,16 +111,12 @@ def _read_patients(
     if review.problems:
         return mapping, None
     roster = Roster(table, mapping, review)
-    arms, arm = settle_arms(roster)
+    arm = settle_arms(roster)
     outcomes = _READERS[str(mapping.shape)](roster)
+    roster.units = [units_said(roster, event) for event in ("progression", "death")]
     rows = apply_rules(roster, outcomes).assign(arm=arm)
     review.warnings += source_warnings(roster, rows)
-    roster.mapping = dataclasses.replace(
-        roster.mapping,
-        control=arms.control,
-        treatment=arms.treatment,
-        time_unit=settle_unit(roster),
-    )
+    roster.settle(time_unit=settle_unit(roster))
     rows = with_last_clear(roster, rows, assessments)
     return roster.mapping, _Patients(roster, outcomes, rows)
 
@@ -146,7 +142,7 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
             review.refuse(f"No patient is left in arm {quoted(empty[0])}.", mapping.arm)
         return Reading(mapping, review)
     patients, reasons = with_reasons(roster, patients)
-    mapping = dataclasses.replace(mapping, censoring_reason=roster.mapping.censoring_reason)
+    mapping = roster.mapping
     trial = _built(roster, mapping, patients, baselines, arms, reasons)
     _refuse_eventless_arms(trial, mapping, review)
     review.warnings += filter(None, [*plausibility_warnings(trial), dropout_warning(trial)])

@@ -1,6 +1,5 @@
 """Why each patient's follow-up for progression ended, from a column such as ADTTE's EVNTDESC."""
 
-import dataclasses
 import re
 
 import pandas as pd
@@ -44,7 +43,7 @@ def with_reasons(roster: Roster, patients: pd.DataFrame) -> tuple[pd.DataFrame, 
             message = "--dropout names reasons for censoring. Which column holds them?"
             review.refuse(message, asks="censoring_reason")
         return patients, ()
-    roster.mapping = dataclasses.replace(mapping, censoring_reason=column)
+    roster.settle(censoring_reason=column)
     texts = _texts(roster, patients, column).replace("", NO_REASON)
     seen = levels(texts)
     if len(seen) > MOST_REASONS:

@@ -1,7 +1,8 @@
 """Which rows belong to which patient, and which patients are still in the trial."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -42,6 +43,7 @@ class Roster:
         left_out: Those of them who are left out.
         in_doubt: Whether a question is open that bears on every patient, so that no count holds.
         progression_factor: What brings progression times to the death times' unit, if needed.
+        units: For progression and for death, each unit that the file names, and where.
     """
 
     def __init__(self, table: Table, mapping: Mapping, review: Review) -> None:
@@ -51,6 +53,7 @@ class Roster:
         self.left_out: set[int] = set()
         self.faults: list[Fault] = []
         self.progression_factor: float | None = None
+        self.units: list[dict[str, str]] = []
         self.in_doubt = False
         self.merges = mapping.repeated_ids == "merge" and bool(mapping.id)
         one_row_each = mapping.shape in ("wide", "dates") and not self.merges
@@ -66,6 +69,10 @@ class Roster:
                 self.reject(f"{quoted(mapping.id)} is empty.", mapping.id, ids.index[ids == ""])
         if self.merges:
             review.words.append(f"Rows with the same {mapping.id} are merged into one patient.")
+
+    def settle(self, **choices: Any) -> None:
+        """Take into the mapping what could be proposed only once the rows were read."""
+        self.mapping = replace(self.mapping, **choices)
 
     def keep_only(self, patients: pd.Index) -> None:
         self.patient = self.patient[self.patient.isin(patients)]

@@ -57,6 +57,7 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
         cells=pd.concat([table.cells, extra], axis="columns"),
         codes=table.codes | codes,
         titles=subjects.titles | table.titles,
+        units={name: unit for name, unit in subjects.units.items() if name in added} | table.units,
         notes=(*table.notes, *notes),
         warnings=(*table.warnings, *warnings),
     )

@@ -22,6 +22,7 @@ class Table:
         cells: Indexed by row, as a spreadsheet numbers them.
         codes: The numbers behind columns whose cells show SPSS or Stata value labels.
         titles: What the file says that a column holds, where the format has such labels.
+        units: The unit of a column of durations, where the format stores one.
         delimiter: What parted the cells of a text file.
         sheets: The sheets of a workbook, or the data frames of an R file.
         sheet: The one that was read.
@@ -30,6 +31,7 @@ class Table:
     cells: pd.DataFrame
     codes: dict[str, pd.Series] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
     delimiter: str | None = None
     sheets: tuple[str, ...] = ()
     sheet: str | None = None

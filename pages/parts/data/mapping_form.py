@@ -50,6 +50,8 @@ _RULES = {
         {"empty": "Read it as empty"} | _KEEP | _DROP,
     ),
     "swapped_dates": ("Days and months that Excel swapped", {"restore": "Swap them back"} | _KEEP),
+    "partial_dates": ("A date without its day", {"impute": "Take the middle of the month or year"}),
+    "undated_events": ("An event whose date is not known", {"impute": "Date it from the others"}),
     "no_events": ("An arm with no deaths or no progressions", {"keep": "Describe it all the same"}),
 }
 _NOTATION = {
@@ -177,6 +179,7 @@ def show_population_choices(source: Source, table: Table) -> None:
         for choice in OPTIONAL_COLUMNS[shape]:
             if choice not in _shown_at_once(source.reading.mapping):
                 pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty="None")
+        pick_one(source, "site", "Site, if each numbers its patients", table.columns, empty="None")
         pick_many(source, "where", "Keep only rows where", (), "Type COLUMN=VALUE", typed=True)
         take_second_file("ADSL, or another file with one row a patient", "adsl", Source.joining)
         if source.upload.adsl:

@@ -1,4 +1,4 @@
-"""One table inside gzip, bzip2, xz or zip. It is unpacked in memory, and never past the limit."""
+"""One table in gzip, zlib, bzip2, xz or zip. It is unpacked in memory, never past the limit."""
 
 import bz2
 import gzip
@@ -51,6 +51,13 @@ def _opened(content: bytes) -> IO[bytes] | None:
         if re.match(signature, content):
             stream: IO[bytes] = open_stream(io.BytesIO(content))
             return stream
+    # Compressed Dataset-JSON is a bare zlib stream. Text, too, can start with "x^".
+    if re.match(rb"x([\x01\x9c\xda]|\^(?![\t-~]{8}))", content):
+        inflater = zlib.decompressobj()
+        plain = inflater.decompress(content, limits.UNPACKED_BYTES + 1)
+        if not inflater.eof and len(plain) <= limits.UNPACKED_BYTES:
+            raise EOFError
+        return io.BytesIO(plain)
     if not content.startswith(b"PK\x03\x04"):
         return None
     limits.require_at_most(content.count(b"PK\x01\x02"), limits.ARCHIVE_FILES, "packed files")

@@ -43,7 +43,8 @@ def table_from_frame(
         raise InputError("The table has no rows of data.")
     kept = {name: code.set_axis(rows).loc[cells.index] for name, code in codes.items()}
     titled = {name: cell_text(title) for name, title in (titles or {}).items() if title}
-    return Table(cells, codes=kept, titles=titled)
+    units = {name: "days" for name, t in zip(names, frame.dtypes, strict=True) if t.kind == "m"}
+    return Table(cells, kept, titled, units)
 
 
 def plain_column(column: pd.Series) -> pd.Series:

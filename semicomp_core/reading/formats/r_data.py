@@ -62,21 +62,29 @@ def _attribute(held: RObject, name: str, encoding: str, default: object = None) 
 
 
 def _table(frame: RObject, encoding: str) -> Table:
-    columns, value_labels, titles = {}, {}, {}
+    columns, value_labels, titles, units = {}, {}, {}, {}
     names = distinct_names([str(name) for name in _attribute(frame, "names", encoding)])
     for name, held in zip(names, frame.value, strict=True):
         # A list or a matrix in one column has no cell for each row.
         if held.info.type is RObjectType.VEC or _attribute(held, "dim", encoding) is not None:
             continue
         values = convert(held, _CLASSES, default_encoding=encoding)
-        columns[name] = pd.Series(getattr(values, "values", values))
+        column = pd.Series(getattr(values, "values", values))
+        # SPSS's codes for a missing value, as haven keeps them.
+        lacking = column.isin(list(_attribute(held, "na_values", encoding, ())))
+        if (limits := _attribute(held, "na_range", encoding)) is not None:
+            lacking |= column.between(*limits)
+        columns[name] = column.mask(lacking)
+        if "difftime" in _attribute(held, "class", encoding, ()):
+            units[name] = "weeks" if "weeks" in _attribute(held, "units", encoding) else "days"
         titles[name] = " ".join(map(str, _attribute(held, "label", encoding, ())))
         # haven keeps the value labels of SAS, Stata and SPSS.
         if (codes := _tagged(held.attributes, encoding).get("labels")) is not None:
             numbers = np.asarray(convert(codes, default_encoding=encoding)).tolist()
             words = map(str, _attribute(codes, "names", encoding, ()))
             value_labels[name] = dict(zip(numbers, words, strict=False))
-    return table_from_frame(pd.DataFrame(columns), value_labels, titles)
+    table = table_from_frame(pd.DataFrame(columns), value_labels, titles)
+    return dataclasses.replace(table, units=units)
 
 
 def _numbers(values: Any) -> pd.Series:

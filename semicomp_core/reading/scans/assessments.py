@@ -1,6 +1,5 @@
 """The last clear assessment from a row for each: CDISC's ADRS, or a state at each visit."""
 
-import dataclasses
 import re
 from collections.abc import Iterable
 
@@ -89,11 +88,8 @@ def _read_table(
     )
     if found.problems or not (time and result):
         return None
-    roster.mapping = dataclasses.replace(
-        roster.mapping,
-        assessment_time=time,
-        assessment_result=result,
-        assessment_where=conditions or None,
+    roster.settle(
+        assessment_time=time, assessment_result=result, assessment_where=conditions or None
     )
     table = table.at(owner.index)
     results = labels(table, result, roster.mapping)

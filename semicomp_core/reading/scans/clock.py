@@ -122,7 +122,7 @@ def _days_since_start(
         return Parsed(pd.Series(np.nan, index=owner.index), nothing, nothing)
     start, cells = starts[0], roster.table.cells[starts[0]]
     if mapping.shape != "dates":
-        roster.mapping = dataclasses.replace(mapping, clear_start_date=start)
+        roster.settle(clear_start_date=start)
         roster.review.words.append(f"The dates in {column} count from {start}.")
     own = as_text(cells).mask(missing_numbers(cells, mapping)).groupby(roster.patient).first()
     lacking = own.isna() & own.index.isin(owner) & ~own.index.isin(roster.out)

@@ -3,17 +3,19 @@
 import pandas as pd
 
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted, row_list
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.values.flags import Flag, read_flag
-from semicomp_core.reading.values.labels import Parsed, as_text
+from semicomp_core.reading.values.labels import Parsed, as_text, label_key, says_unknown
 from semicomp_core.reading.values.numbers import read_numbers
 from semicomp_core.reading.values.placeholders import placeholder_times
 
 
-def checked_times(roster: Roster, column: str) -> Parsed:
+def checked_times(roster: Roster, column: str, event: str = "") -> Parsed:
+    """Give the `event` if an empty cell means that there was none."""
     if holds_dates(roster.table, column):
         roster.review.refuse(
             f"{quoted(column)} holds dates, not durations. Choose the shape with dates "
@@ -24,8 +26,29 @@ def checked_times(roster: Roster, column: str) -> Parsed:
         nothing = pd.Series(False, index=roster.patient.index)
         return Parsed(pd.Series(float("nan"), index=nothing.index), nothing, nothing)
     times = read_numbers(roster.table, column, roster.mapping, roster.review)
+    times = without_unknowns(roster, column, times, event)
     roster.reject_unreadable(column, times, "a duration")
     return times
+
+
+def without_unknowns(roster: Roster, column: str, parsed: Parsed, event: str) -> Parsed:
+    """Where an empty cell means no `event`, "not known" does not. Elsewhere it is counted."""
+    text, review = as_text(roster.table.cells[column][parsed.missing.index[parsed.missing]]), roster.review
+    if event and (own := text.map(label_key).isin(map(label_key, roster.mapping.missing or ()))).any():
+        told = f"A value that was called missing is read as no {event} in {quoted(column)}"
+        review.note(f"{told}: {counted(int(own.sum()), 'cell')}.", own.index[own])
+        if (text == "").any() or says_unknown(text, Mapping()).any():
+            review.warnings.append(
+                f"{told}, for {counted(int(own.sum()), 'cell')}. If it means only that the time is "
+                f"not known, those {event}s are lost."
+            )
+    unknown = says_unknown(text, roster.mapping).reindex(parsed.missing.index, fill_value=False)
+    if event:
+        return Parsed(parsed.values, parsed.missing & ~unknown, parsed.unreadable | unknown)
+    if unknown.any():
+        count = counted(int(unknown.sum()), "cell")
+        review.note(f"{quoted(column)} says that its value is not known: {count}.", unknown.index[unknown])
+    return parsed
 
 
 def observed(roster: Roster, column: str, times: Parsed, event: pd.Series | None = None) -> Parsed:
@@ -68,8 +91,11 @@ def without_placeholders(
 def checked_flag(roster: Roster, column: str, event: str, rows: pd.Index | None = None) -> Flag:
     table = roster.table if rows is None else roster.table.at(rows)
     flag = read_flag(table, column, f"{event}_event_value", roster.mapping, roster.review)
-    roster.reject_unreadable(column, flag.parsed, "an event flag")
-    flag = Flag(roster.merged(column, flag.parsed, "max"), flag.event_labels)
+    parsed = flag.parsed
+    if parsed.values.min() == 1:
+        parsed = without_unknowns(roster, column, parsed, event)
+    roster.reject_unreadable(column, parsed, "an event flag")
+    flag = Flag(roster.merged(column, parsed, "max"), flag.event_labels)
     values, missing = flag.parsed.values, flag.parsed.missing
     # CDISC's DTHFL, like many a hand-kept sheet, is either Y or empty.
     if not (missing.any() and (values == 1).any() and (values != 0).all()):

@@ -11,12 +11,17 @@ from semicomp_core.reading.shapes.checks import (
     has_value,
     merged_times,
     without_placeholders,
+    without_unknowns,
 )
 from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
+from semicomp_core.reading.shapes.incomplete import completed
 from semicomp_core.reading.values.dates import read_dates
 from semicomp_core.reading.values.labels import Parsed, as_text
 from semicomp_core.reading.values.placeholders import placeholder_dates, today
 from semicomp_core.trial import DAYS_PER_UNIT
+
+# Who had it, and what says so.
+_Event = tuple[pd.Series, str]
 
 
 def read_dated(roster: Roster) -> Endpoints:
@@ -28,14 +33,24 @@ def read_dated(roster: Roster) -> Endpoints:
     columns = list(dict.fromkeys(filter(None, (start, first, last, contact, assessment))))
     dates = read_dates(roster.table, columns, mapping, roster.review)
     texts = {column: as_text(roster.table.cells[column]) for column in columns}
+    events = {first: "progression", last: "death"}
+    flags = {column: _flag(roster, event) for column, event in events.items()}
     for column, found in placeholder_dates(dates, texts, start).items():
         dates[column] = _observed(roster, column, dates[column], found)
+        event = "" if flags.get(column) else events.get(column, "")
+        dates[column] = without_unknowns(roster, column, dates[column], event)
+    dates = {column: dates[column] for column in (start, first, assessment, contact, last) if column}
+    for column in dates:
+        marks = flag[0] if (flag := flags.get(column)) else None
+        dates[column] = completed(roster, dates, column, events.get(column, ""), marks)
+    for column in columns:
         roster.reject_unreadable(column, dates[column], "a date")
         dates[column] = _merged(roster, column, dates[column])
     rows = dates[start].values.index.to_series()
     roster.reject_missing(start, dates[start].missing)
-    progressed, progression_words = _event(roster, "progression", first, dates[first])
-    died, death_words = _event(roster, "death", last, dates[last])
+    (progressed, progression_words), (died, death_words) = (
+        _event(roster, event, column, dates[column], flags[column]) for column, event in events.items()
+    )
     end = _end_of_follow_up(roster, dates, died)
     seen = dates[first].values
     if roster.merges:
@@ -79,12 +94,18 @@ def _merged(roster: Roster, column: str, dates: Parsed) -> Parsed:
     return roster.merged(column, dates, "only" if column == mapping.start_date else "max")
 
 
-def _event(roster: Roster, event: str, column: str, dates: Parsed) -> tuple[pd.Series, str]:
+def _flag(roster: Roster, event: str) -> _Event | None:
+    if not (column := getattr(roster.mapping, f"{event}_event")):
+        return None
+    flag = checked_flag(roster, column, event)
+    return flag.parsed.values, flag.in_words(column)
+
+
+def _event(roster: Roster, event: str, column: str, dates: Parsed, flag: _Event | None) -> _Event:
     """The flag if there is one, and otherwise whether the date is filled in."""
-    if flag_column := getattr(roster.mapping, f"{event}_event"):
-        flag = checked_flag(roster, flag_column, event)
-        roster.reject_missing(column, dates.missing & (flag.parsed.values == 1))
-        return flag.parsed.values, flag.in_words(flag_column)
+    if flag:
+        roster.reject_missing(column, dates.missing & (flag[0] == 1))
+        return flag
     if dates.values.notna().all():
         roster.review.warnings.append(
             f"Every patient has a date in {quoted(column)}, so every patient counts as having "

@@ -1,7 +1,5 @@
 """One row a patient, with a time and a flag for each endpoint."""
 
-import dataclasses
-
 import numpy as np
 import pandas as pd
 
@@ -49,7 +47,7 @@ def _endpoint(roster: Roster, event: str) -> tuple[Parsed, pd.Series, str]:
     """A file may have no flag, and leave the time empty for those who had no event."""
     mapping = roster.mapping
     column, flag_column = getattr(mapping, f"{event}_time"), getattr(mapping, f"{event}_event")
-    times = checked_times(roster, column)
+    times = checked_times(roster, column, event if flag_column == column else "")
     if flag_column != column:
         flag = checked_flag(roster, flag_column, event)
         times = observed(roster, column, times, roster.patient.map(flag.parsed.values))
@@ -75,7 +73,7 @@ def _end_of_follow_up(roster: Roster, last: Parsed, died: pd.Series) -> Parsed:
     if roster.mapping.last_contact_time is None and untimed:
         named = last_contact_times(roster.table, roster.mapping)
         if len(named) == 1:
-            roster.mapping = dataclasses.replace(roster.mapping, last_contact_time=named[0])
+            roster.settle(last_contact_time=named[0])
     if not (column := roster.mapping.last_contact_time):
         return last
     contact = roster.merged(column, checked_times(roster, column), "max").at(alive.index[alive])

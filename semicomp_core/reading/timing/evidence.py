@@ -11,7 +11,7 @@ from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.names import outcome_named, outcome_word, preferred_columns
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import name_key
-from semicomp_core.reading.timing.units import unit_of, units_said
+from semicomp_core.reading.timing.units import unit_of
 from semicomp_core.reading.values.dates import read_dates
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.trial import DAYS_PER_UNIT
@@ -60,7 +60,7 @@ def time_between(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Series
     day_of_month = pd.to_datetime(end.dropna() - _UNIX_DAY_0, unit="D").dt.day
     if review.problems or not (days > 0).any() or day_of_month.nunique() < 3:
         return None
-    unit = next(iter(units_said(roster, "death")), roster.mapping.time_unit)
+    unit = next(iter(roster.units[1]), roster.mapping.time_unit)
     if start:
         followed = end - patients["death_row"].map(dates[start].values)
         unit = unit_of((followed / patients["death_time"]).median()) or unit

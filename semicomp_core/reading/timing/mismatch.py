@@ -24,7 +24,7 @@ from semicomp_core.reading.timing.relation import (
     changes_unit,
     find_relation,
 )
-from semicomp_core.reading.timing.units import different_units, unit_of, units_said
+from semicomp_core.reading.timing.units import different_units, unit_of
 from semicomp_core.trial import DAYS_PER_UNIT
 
 _ENOUGH_DEATHS = 10
@@ -123,7 +123,7 @@ def _pairs(patients: pd.DataFrame, counts_deaths: bool) -> Pairs:
 def _relation(roster: Roster, pairs: Pairs) -> tuple[Relation | None, str]:
     """The line between the times, and a sentence if the file names two units that it fits."""
     relation = find_relation(pairs)
-    first, last = (units_said(roster, event) for event in ("progression", "death"))
+    first, last = roster.units
     if len(first) != 1 or len(last) != 1 or first.keys() == last.keys():
         return relation, ""
     factor = DAYS_PER_UNIT[next(iter(first))] / DAYS_PER_UNIT[next(iter(last))]

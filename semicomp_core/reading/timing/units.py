@@ -18,7 +18,7 @@ def settle_unit(roster: Roster) -> str | None:
     mapping, review = roster.mapping, roster.review
     if mapping.shape == "dates":
         return mapping.time_unit or "days"
-    first, last = (units_said(roster, event) for event in ("progression", "death"))
+    first, last = roster.units
     if roster.progression_factor is not None and len(first) == 1:
         # The progression times are now in the unit of the death times, or soon will be.
         ((unit, source),) = first.items()
@@ -60,6 +60,8 @@ def units_said(roster: Roster, event: str) -> dict[str, str]:
     for column in (getattr(mapping, f"{event}_time"), contact, mapping.time):
         if column and (unit := unit_named(column)):
             said[unit] = f"the name {quoted(column)}"
+        if column in table.units:
+            said[table.units[column]] = f"the file's type for {quoted(column)}"
     for column in filter(None, map(table.find, _UNIT_COLUMNS)):
         values = labels(table, column, mapping)
         if mapping.shape in PAIRED_SHAPES:

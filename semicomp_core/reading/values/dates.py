@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from calendar import monthrange
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,27 +13,45 @@ from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
+from semicomp_core.reading.values.months import month_numbers
 
 # SAS and Stata count days from 1960, R from 1970 and Excel from 1900.
 SMALLEST_DAY_NUMBER = 5000
 _ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
-_MONTH_NAMES = "january february march april may june july august september october november"
-_MONTHS = [*_MONTH_NAMES.split(), "december"]
 _CLOCK = re.compile(r"(t|,? |:)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _EARLY_DAYS = 12 * 12 / 365
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
-_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})", r"(?P<y>\d\d(\d\d)?)"
+_DAY, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th|er|º)?", r"(?P<y>\d\d(\d\d)?)"
+_MONTH = r"(?:del? |d')?(?P<m>[^\W\d_]{3,12})(?: del?)?"
 _NAMED = [
-    re.compile(rf"{_DAY}[-/. ]*{_MONTH}[-/., ]*{_YEAR}"),
+    re.compile(rf"{_DAY}[-/. ]*{_MONTH}[-/., ]*{_YEAR}( ?[гr]\.?)?"),
     re.compile(rf"{_MONTH}[-/. ]*{_DAY}[-/., ]+{_YEAR}"),
-    re.compile(rf"(?P<y>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}"),
+    re.compile(rf"(?P<y>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}\.?"),
+]
+_NO_DAY = re.compile(r"^(unk?|uk|nk|xx)+|\b(unk?|uk|nk|xx+|dd|mm|00|99)\b")
+_PARTIAL = [
+    re.compile(r"\W*(?P<y>\d{4})(\W+(?P<m>\d\d?|[^\W\d_]{3,12}))?\W*"),
+    re.compile(r"\W*(?P<m>\d\d?)\W+(?P<y>\d{4})"),
+    re.compile(rf"\W*{_MONTH}\W*{_YEAR}"),
 ]
 
 
 def is_date(text: str) -> bool:
-    return bool(_readings(text))
+    return bool(_all_readings([text])[text])
+
+
+def partial_dates(cells: Iterable[str]) -> dict[str, tuple[int, int]]:
+    """The first and last day that each may be, for the cells that give only a month or a year."""
+    matches = {cell: _match(_PARTIAL, _NO_DAY.sub("", cell[:60].lower())) for cell in cells}
+    months, spans = _months(matches.values()), {}
+    for cell, found in matches.items():
+        if found and (month := months.get(found["m"], found["m"] or "1")).isdigit():
+            if first := _day_number(found["y"], month, "1"):
+                date = datetime.date.fromordinal(first)
+                spans[cell] = first, first - 1 + (monthrange(date.year, date.month)[1] if found["m"] else 365)
+    return spans
 
 
 def read_dates(
@@ -42,10 +61,7 @@ def read_dates(
     missing = {name: missing_numbers(table.cells[name], mapping) for name in columns}
     texts = {name: as_text(table.cells[name]).mask(missing[name], "") for name in columns}
     distinct = {cell for text in texts.values() for cell in text.unique().tolist() if cell}
-    readings = {cell: _readings(cell) for cell in distinct}
-    # Excel and SAS show a date that has lost its format as a count of days.
-    if all(re.fullmatch(r"[0-9]{4,5}(\.[0-9]+)?", cell) for cell in distinct):
-        readings = {cell: dict.fromkeys(_ORDERS, int(float(cell))) for cell in distinct}
+    readings = _all_readings(distinct) | _counted_days(distinct)
     readings = _unswapped(readings, texts, mapping, review)
     order = mapping.date_order or _order(readings, texts, review)
     parsed = {}
@@ -59,6 +75,15 @@ def read_dates(
             unreadable = values.isna() & ~missing[name]
         parsed[name] = Parsed(values, missing[name], unreadable)
     return parsed
+
+
+def _counted_days(cells: set[str]) -> dict[str, dict[str, int]]:
+    """A date that has lost its format is a count of days, or in SPSS of seconds since 1582."""
+    numbers = [cell for cell in cells if re.search(r"\d", cell)]
+    for digits, per_day in ("[0-9]{4,5}", 1), ("1[0-9]{10}", 86_400):
+        if all(re.fullmatch(rf"{digits}([.,][0-9]+)?", cell) for cell in numbers):
+            return {c: dict.fromkeys(_ORDERS, int(re.split("[.,]", c)[0]) // per_day) for c in numbers}
+    return {}
 
 
 def _unswapped(
@@ -98,7 +123,7 @@ def _unswapped(
             ],
         )
     # Also while the question is open, so that the same cause is not told again row by row.
-    return readings | {c: _readings(f"{c[:4]}-{c[8:10]}-{c[5:7]}") for c in swapped}
+    return readings | {c: _readings(f"{c[:4]}-{c[8:10]}-{c[5:7]}", {}) for c in swapped}
 
 
 def _order(
@@ -134,9 +159,23 @@ def _order(
     return None
 
 
-def _readings(text: str) -> dict[str, int]:
+def _match(forms: list[re.Pattern[str]], text: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(text) for form in forms)), None)
+
+
+def _months(matches: Iterable[re.Match[str] | None]) -> dict[str, str]:
+    words = {found["m"] for found in matches if found and (found["m"] or "").isalpha()}
+    return {word: str(number) for word, number in month_numbers(words).items()} if words else {}
+
+
+def _all_readings(cells: Iterable[str]) -> dict[str, dict[str, int]]:
+    texts = {cell: _CLOCK.sub("", cell[:60].lower()) for cell in cells}
+    months = _months(_match(_NAMED, text) for text in texts.values())
+    return {cell: _readings(text, months) for cell, text in texts.items()}
+
+
+def _readings(text: str, months: dict[str, str]) -> dict[str, int]:
     """The day number under each order in which the text is a date."""
-    text = _CLOCK.sub("", text[:60].lower())
     parts: dict[str, tuple[str, str, str]] = {}
     if found := _COMPACT.fullmatch(text):
         parts = dict.fromkeys(_ORDERS, (found[1], found[2], found[3]))
@@ -149,10 +188,8 @@ def _readings(text: str) -> dict[str, int]:
         }
         if len(first) == 4:
             parts = dict.fromkeys(_ORDERS, parts["ymd"])
-    elif found := next(filter(None, (form.fullmatch(text) for form in _NAMED)), None):
-        for number, month in enumerate(_MONTHS, 1):
-            if month.startswith(found["m"]):
-                parts = dict.fromkeys(_ORDERS, (found["y"], str(number), found["d"]))
+    elif (found := _match(_NAMED, text)) and found["m"] in months:
+        parts = dict.fromkeys(_ORDERS, (found["y"], months[found["m"]], found["d"]))
     days = {order: _day_number(*numbers) for order, numbers in parts.items()}
     return {order: day for order, day in days.items() if day is not None}
 

@@ -9,16 +9,17 @@ import pandas as pd
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.table import Table, is_text, number_text
 
-_NEVER_A_LABEL = {
-    *("", ".", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "<na>", "\\n", "missing"),
-    *("(null)", "(blank)", "(missing)", "?", "--", "–", "—"),
-    *("#n/a", "#na", "#nv", "#null!", "#value!", "#div/0!", "#ref!", "#num!", "#name?"),
+_EMPTY = {
+    *("", ".", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "<na>", "\\n", "(null)", "(blank)"),
+    *("--", "–", "—", "#n/a", "#na", "#nv", "#null!"),
 }
-# These can name an arm or a level, but not a number, a date or a flag.
-_NEVER_A_NUMBER = {
-    *("-", "none", "nil", "unknown", "unk", "nk", "nd", "n/d", "ne", "not available", "not done"),
-    *("not applicable", "[not available]", "[not applicable]", "._"),
-    *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),
+_LOST = {"missing", "(missing)", "?", "#value!", "#div/0!", "#ref!", "#num!", "#name?"}
+_NEVER_A_LABEL = _EMPTY | _LOST
+# The rest can name an arm or a level, but not a number, a date or a flag.
+_NONE = {"-", "none", "nil", "not applicable", "[not applicable]"}
+_UNKNOWN = _LOST | {
+    *("unknown", "unk", "nk", "nd", "n/d", "ne", "not available", "not done", "[not available]"),
+    *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz_"),
 }
 _REGION_NAME = re.compile(r"region|countr|continent|geo|territor", re.IGNORECASE)
 _REGIONS = {"eu", "europe", "emea", "apac", "asia", "latam", "row", "africa", "oceania"}
@@ -55,9 +56,14 @@ def missing_numbers(column: pd.Series, mapping: Mapping) -> pd.Series:
     """Where a column of numbers, dates or flags has no value."""
     if not is_text(column) and not mapping.missing:
         return column.isna()
-    spellings = _NEVER_A_LABEL | _NEVER_A_NUMBER | _keys(mapping.missing)
+    spellings = _EMPTY | _NONE | _UNKNOWN | _keys(mapping.missing)
     lowered = as_text(column).str.lower()
     return lowered.str.replace(r"[.,]0+$", "", regex=True).isin(spellings - {""}) | (lowered == "")
+
+
+def says_unknown(column: pd.Series, mapping: Mapping) -> pd.Series:
+    """Where a missing value is "not known", and so, unlike an empty cell, cannot mean "none"."""
+    return as_text(column).str.lower().isin(_UNKNOWN - _keys(mapping.missing))
 
 
 def labels(table: Table, column: str, mapping: Mapping) -> pd.Series:
