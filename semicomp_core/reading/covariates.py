@@ -9,6 +9,7 @@ import pandas as pd
 
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
+from semicomp_core.reading.crossover import later_covariate
 from semicomp_core.reading.mapping import COLUMN_TITLES
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Remedy
@@ -57,6 +58,7 @@ def read_covariates(roster: Roster, patients: pd.DataFrame) -> list[Baseline]:
             _refuse(roster, column, reason)
         elif baseline := _read(roster, column, column in factors, patients):
             baselines.append(baseline)
+            review.warnings += later_covariate(column, baseline.values, patients)
     if mapping.missing_covariates == "drop":
         for baseline in baselines:
             lacking = baseline.values.index[baseline.values.isna()]

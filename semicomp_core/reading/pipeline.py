@@ -10,7 +10,9 @@ from semicomp_core.errors import InputError
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.arms import settle_arms
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
+from semicomp_core.reading.crossover import crossover_arms
 from semicomp_core.reading.dropout import dropout_warning
+from semicomp_core.reading.identity import settle_identity
 from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, SHAPES, Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
@@ -19,29 +21,21 @@ from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
 from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
 from semicomp_core.reading.reasons import with_reasons
-from semicomp_core.reading.remedies import state_effects, withdraw_harmful
+from semicomp_core.reading.remedies import state_effects, warn_of_bias, withdraw_harmful
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.rules import apply_rules, note_conventions, with_ties_as_deaths
+from semicomp_core.reading.rules import (
+    EVENT_FLAGS,
+    apply_rules,
+    note_conventions,
+    with_ties_as_deaths,
+)
 from semicomp_core.reading.scans.last_clear import with_last_clear
 from semicomp_core.reading.selection import select_endpoints, select_population
-from semicomp_core.reading.shapes.dated import read_dated
+from semicomp_core.reading.shapes import read_outcomes
 from semicomp_core.reading.shapes.endpoints import Endpoints
-from semicomp_core.reading.shapes.events import read_events
-from semicomp_core.reading.shapes.paired import read_paired
-from semicomp_core.reading.shapes.wide import read_wide
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.timing.units import settle_unit, units_said
 from semicomp_core.trial import ROLES, Arm, Reason, Trial
-
-_READERS = {
-    "wide": read_wide,
-    "long": read_paired,
-    "adtte": read_paired,
-    "events": read_events,
-    "dates": read_dated,
-    "intervals": read_events,
-    "transitions": read_events,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +68,8 @@ class _Patients:
     outcomes: Endpoints
     rows: pd.DataFrame
 
-    def staying(self) -> pd.DataFrame:
-        return with_ties_as_deaths(self.rows[~self.rows.index.isin(self.roster.left_out)])
+    def without(self, left_out: set[int]) -> pd.DataFrame:
+        return with_ties_as_deaths(self.rows[~self.rows.index.isin(left_out)])
 
 
 def read_table(
@@ -85,7 +79,7 @@ def read_table(
     settled, patients = _read_patients(table, mapping, assessments, review)
     reading = Reading(settled, review)
     # Taken before the covariates can leave more patients out.
-    before = patients.staying() if patients else None
+    left_out = set(patients.roster.left_out) if patients else set()
     if patients:
         if patients.roster.faults:
             withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows))
@@ -98,9 +92,10 @@ def read_table(
             after = _read_patients(table, chosen, assessments, Review())[1]
         except InputError:
             return None
-        return after.staying() if after else None
+        return after.without(after.roster.left_out) if after else None
 
-    state_effects(review, before, patients_after)
+    if review.problems:
+        state_effects(review, patients.without(left_out) if patients else None, patients_after)
     return reading
 
 
@@ -112,10 +107,10 @@ def _read_patients(
         return mapping, None
     roster = Roster(table, mapping, review)
     arm = settle_arms(roster)
-    outcomes = _READERS[str(mapping.shape)](roster)
+    outcomes = read_outcomes(roster)
     roster.units = [units_said(roster, event) for event in ("progression", "death")]
     rows = apply_rules(roster, outcomes).assign(arm=arm)
-    review.warnings += source_warnings(roster, rows)
+    review.warnings += [*source_warnings(roster, rows), *crossover_arms(roster, table, rows)]
     roster.settle(time_unit=settle_unit(roster))
     rows = with_last_clear(roster, rows, assessments)
     return roster.mapping, _Patients(roster, outcomes, rows)
@@ -125,6 +120,8 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
     roster, outcomes, patients = read.roster, read.outcomes, read.rows
     review = roster.review
     baselines = read_covariates(roster, patients)
+    if roster.out or roster.faults:
+        warn_of_bias(roster, with_ties_as_deaths(patients))
     patients = note_conventions(roster, patients[~patients.index.isin(roster.out)])
     _put_in_words(mapping, outcomes, patients, review)
     if patients.isna().any(axis=None):
@@ -157,6 +154,7 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
 
 def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Table, Mapping]:
     """Settle which columns and rows to read. Nothing else can be judged before that."""
+    id_stated = bool(mapping.id)
     mapping = settle_columns(table, mapping, review)
     review.words.append(f"{SHAPES[str(mapping.shape)]}.")
     if not review.problems and mapping.shape in CODED_COLUMN:
@@ -165,6 +163,8 @@ def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Tabl
         table = select_endpoints(table, mapping, review)
     if not review.problems:
         table = select_population(table, mapping, review)
+    if not review.problems:
+        table, mapping = settle_identity(table, mapping, id_stated, review)
     sources = {
         "progression": mapping.progression_time or mapping.progression_date,
         "death": mapping.death_time or mapping.death_date,
@@ -185,9 +185,7 @@ def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Tabl
 def _put_in_words(
     mapping: Mapping, outcomes: Endpoints, patients: pd.DataFrame, review: Review
 ) -> None:
-    for event, flag, endpoint in zip(
-        ("progression", "death"), ("progressed", "died"), outcomes, strict=True
-    ):
+    for (event, flag), endpoint in zip(EVENT_FLAGS.items(), outcomes, strict=True):
         if patients[flag].notna().any():
             review.words.append(
                 f"{event.capitalize()} means {endpoint.words}: "

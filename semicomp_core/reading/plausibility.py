@@ -14,10 +14,11 @@ from semicomp_core.reading.scans.heaps import heap_warning
 from semicomp_core.reading.timing.evidence import described_deaths
 from semicomp_core.reading.values.dates import SMALLEST_DAY_NUMBER
 from semicomp_core.reading.values.labels import labels
-from semicomp_core.trial import DAYS_PER_UNIT, Trial
+from semicomp_core.trial import DAYS_PER_UNIT, Arm, Trial
 
 _FEW_EVENTS = 20
 _ENOUGH_TO_JUDGE = 10
+_FEWEST_COPIES = 5
 _SHORTEST_FOLLOW_UP_DAYS = 27
 _LONGEST_FOLLOW_UP_DAYS = 100 * 365.25
 _LONGEST_MEDIAN_DAYS = 30 * 365.25
@@ -40,6 +41,11 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
             )
     if last.min() > max(SMALLEST_DAY_NUMBER, last.max() / 2):
         yield "All times are large and close together. They look like dates, not durations."
+    elif died.sum() >= _ENOUGH_TO_JUDGE and first.min() > last.max() / 4:
+        yield (
+            "Nothing happens to anybody in the first quarter of follow-up. The times may be ages, "
+            "but they must count from randomization."
+        )
     ties = (first == last) & died
     if (first == last).all():
         yield (
@@ -63,6 +69,14 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
                 "Patients who died were mostly followed longer than those who did not. The death "
                 "flag may be reversed: check which value means death."
             )
+    early = first < 0.8 * last
+    usual = early[progressed].sum() / max(progressed.sum(), 1)
+    if early[~progressed].sum() >= max(_ENOUGH_TO_JUDGE, (2 * usual + 0.1) * (~progressed).sum()):
+        yield (
+            "It is those without progression whose time for it ends long before their death or "
+            "last contact. The progression flag may be reversed: check which value means "
+            "progression, and check the death flag too if it is coded alike."
+        )
     if progressed.sum() >= _ENOUGH_TO_JUDGE and (first / last)[progressed].max() < 1 / 6:
         yield (
             "Every progression falls in the first sixth of its patient's follow-up. Check that "
@@ -74,8 +88,21 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
             f"{(gaps == 1).sum():,} progressions come exactly one day before death. If they are "
             "deaths in a PFS column that counts days differently, they are misread as progressions."
         )
+    if (copies := sum(map(_copies, trial.arms))) >= _FEWEST_COPIES:
+        yield (
+            f"{copies:,} patients have the arm, progression time and death time of another, far "
+            "more than chance gives. Check that no patient is in the file twice."
+        )
     if warning := heap_warning(trial):
         yield warning
+
+
+def _copies(arm: Arm) -> int:
+    """Among deaths after progression, if the two times tie together far more often than apart."""
+    times = pd.DataFrame({0: arm.progression_time, 1: arm.death_time})[arm.progressed & arm.died]
+    sizes = (times.value_counts(columns) for columns in ([0], [1], [0, 1]))
+    first, last, both = (float((size * (size - 1)).sum()) for size in sizes)
+    return int(times.duplicated().sum()) if both * len(times) ** 2 > 10 * first * last else 0
 
 
 def few_events(group: str, progressions: int, deaths: int) -> Iterator[str]:

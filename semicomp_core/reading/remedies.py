@@ -10,12 +10,14 @@ from collections.abc import Callable
 import pandas as pd
 
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.imbalance import one_sided
 from semicomp_core.reading.problems import Problem, Remedy, Review
 from semicomp_core.reading.roster import Roster
 from semicomp_core.trial import ROLES
 
 _NEARLY_ALL = 0.9
 _FEWEST_IN_OUTCOME, _FEWEST_IN_PATTERN = 3, 5
+_MANY, _MOSTLY, _BY_CHANCE = 0.05, 0.75, 0.005
 _BLUNT = ("drop", "cut", "shift")
 _EVENTS = {"progression": ["progressed", "progression_time"], "death": ["died", "death_time"]}
 
@@ -45,6 +47,26 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
         _offering(p, [r for r in p.remedies if r.name not in harmful or r.value not in _BLUNT])
         for p in review.problems
     ]
+
+
+def warn_of_bias(roster: Roster, patients: pd.DataFrame) -> None:
+    """At every reading, since a remedy saved for one slip may hit many in the next data cut."""
+    faults = [fault for fault in roster.faults if not _whole_outcome(patients, fault.patients)]
+    told = set().union(*(fault.patients for fault in roster.faults if fault not in faults))
+    changed = set().union(*(fault.patients for fault in faults if fault.problem is None))
+    effects = {
+        "The chosen remedies leave out": roster.left_out,
+        "The chosen remedies change the times of": changed - roster.out,
+        "To leave out the rows at fault would remove": roster.out - roster.left_out,
+    }
+    for effect, whom in effects.items():
+        hit = pd.Series(patients.index.isin(whom - told), index=patients.index)
+        why = one_sided(patients, hit, _MOSTLY, _BY_CHANCE)
+        if why or hit.sum() >= max(_FEWEST_IN_PATTERN, _MANY * len(hit)):
+            roster.review.warnings.append(
+                f"{effect} {hit.sum():,} of {len(hit):,} patients{f', and {why}' if why else ''}. "
+                "That can bias the result, so mend those rows in the file if you can."
+            )
 
 
 def state_effects(
@@ -133,7 +155,9 @@ def _changes(before: pd.DataFrame, after: pd.DataFrame) -> str:
         old, new = (table.loc[table[flag] == 1, time] for table in (before, after))
         more = len(new) - len(old)
         moved = int(((old - new).abs() > 0).sum())
-        if more:
+        if doubtful := int(before.loc[~before.index.isin(after.index), flag].isna().sum()):
+            parts.append(f"up to {counted(doubtful - more, name)} fewer")
+        elif more:
             parts.append(f"{counted(abs(more), name)} {'more' if more > 0 else 'fewer'}")
         else:
             parts.append(f"{counted(moved, name)} moved" if moved else f"0 {name}s")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
+from semicomp_core.reading.identity import outcome_keys
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Problem, Remedy, Review
@@ -170,7 +171,8 @@ class Roster:
         if self.mapping.repeated_ids == "keep" or repeated.empty:
             return
         remedies = [Remedy("Each row is a different patient", "repeated_ids", "keep")]
-        if len(repeated) > len(ids) / 2:
+        copies = pd.concat([ids, outcome_keys(self.table, self.mapping)], axis=1).duplicated()
+        if len(repeated) > len(ids) / 2 or copies.any():
             remedies.insert(0, Remedy("Merge each patient's rows", "repeated_ids", "merge"))
         self.reject(
             f"The same {quoted(column)} stands in several rows.",

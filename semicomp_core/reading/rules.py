@@ -15,27 +15,28 @@ from semicomp_core.reading.values.labels import labels
 
 # Stata and SAS can store one time in single precision and the other in double.
 SAME_TIME = 2e-7
+EVENT_FLAGS = {"progression": "progressed", "death": "died"}
+
+
+def as_patients(outcomes: Endpoints) -> pd.DataFrame:
+    """One row a patient: both times, both flags, and the rows that the times came from."""
+    columns = {}
+    for (event, flag), own in zip(EVENT_FLAGS.items(), outcomes, strict=True):
+        columns |= {f"{event}_time": own.time, flag: own.event, f"{event}_row": own.row}
+    return pd.DataFrame(columns).sort_index()
 
 
 def apply_rules(roster: Roster, outcomes: Endpoints) -> pd.DataFrame:
-    """One row a patient: both times, both flags, and the rows that the times came from."""
-    progression, death = outcomes
-    patients = pd.DataFrame(
-        {
-            "progression_time": progression.time,
-            "progressed": progression.event,
-            "progression_row": progression.row,
-            "death_time": death.time,
-            "died": death.event,
-            "death_row": death.row,
-        }
-    ).sort_index()
+    patients, (progression, death) = as_patients(outcomes), outcomes
     columns = {"progression": progression.column, "death": death.column}
     first, last = patients["progression_time"], patients["death_time"]
     patients["progression_time"] = first.mask(np.isclose(first, last, SAME_TIME, 0), last)
     for event, column in columns.items():
         negative = _rows(patients, patients[f"{event}_time"] < 0, event)
-        slip = "The likely cause is a date before randomization, or a code for a missing value."
+        slip = (
+            "The likely cause is a date before randomization, a code for a missing value, or times "
+            "that count from a landmark or a second randomization."
+        )
         roster.reject(f"The time from {quoted(column)} is negative.", column, negative, slip=slip)
     _ask_if_reversed(roster, patients)
     if settle_mismatch(roster, patients, outcomes):

@@ -12,6 +12,7 @@ from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
 
+ANY = "*"
 _MEMBER = {"y", "yes", "1", "true", "t"}
 _NOT_MEMBER = {"n", "no", "0", "false", "f", ""}
 _RANDOMIZED_POPULATION = re.compile("(itt|fas|rand)(fl|fn|flag)|itt")
@@ -50,7 +51,7 @@ def _meeting(table: Table, condition: str, mapping: Mapping, review: Review) -> 
     if not (name and equals and wanted):
         review.refuse(f"--where takes COLUMN=VALUE, not {quoted(condition)}.")
         return everything
-    if (column := find_column(table, name, "where", review)) is None:
+    if (column := find_column(table, name, "where", review)) is None or wanted == ANY:
         return everything
     values = _by_patient(table, column, mapping)
     if (label := find_label(table, column, values, wanted)) is None:

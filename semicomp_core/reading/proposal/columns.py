@@ -61,7 +61,7 @@ def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
     for choice, (found, rivals) in open_choices.items():
         _ask(table, choice, found, rivals, mapping, review)
     _refuse_double_use(columns, review)
-    return _with_merging(table, mapping, review)
+    return _with_merging(table, mapping)
 
 
 def find_column(table: Table, wanted: str, choice: str, review: Review) -> str | None:
@@ -102,10 +102,8 @@ def _proposed_shape(table: Table, mapping: Mapping) -> str:
     return best if share_found(best) >= 0.5 else shapes[0]
 
 
-def _with_merging(table: Table, mapping: Mapping, review: Review) -> Mapping:
+def _with_merging(table: Table, mapping: Mapping) -> Mapping:
     """REDCap's longitudinal export has a row for each of a patient's visits or forms."""
-    if mapping.repeated_ids == "merge" and not mapping.id:
-        review.refuse("Which column holds the patient identifier, to merge rows by?", asks="id")
     if mapping.repeated_ids or mapping.shape not in ("wide", "dates") or not mapping.id:
         return mapping
     if redcap.is_longitudinal(table) and not table.cells[mapping.id].is_unique:

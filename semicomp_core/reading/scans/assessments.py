@@ -1,21 +1,22 @@
 """The last clear assessment from a row for each: CDISC's ADRS, or a state at each visit."""
 
 import re
-from collections.abc import Iterable
 
 import pandas as pd
 
 from semicomp_core.errors import InputError
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.formats import Source, load_table
+from semicomp_core.reading.identity import within_site
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.reading.messages import listed, listed_values, quoted, row_list, with_fewer_rows
+from semicomp_core.reading.messages import listed, listed_values, quoted, row_list
 from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns
 from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.rules import with_ties_as_deaths
+from semicomp_core.reading.scans.assessors import Selection, assessors_named
 from semicomp_core.reading.scans.clock import Clock, read_clock, start_columns
-from semicomp_core.reading.selection import select_population
 from semicomp_core.reading.subjects import patient_keys
 from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
@@ -28,9 +29,7 @@ _CLEAR = (
 )
 _PROGRESSED = "pd|progress(ivedisease|ion|ed)"
 _NEITHER = "ne|nd|notevaluable|notdone|notassessed|unknown|dead|died|death"
-# Columns that tell one kind of row from another, and the kind that is a visit's overall response.
-_PARAMETERS, _OVERALL = ("PARAMCD", "RSTESTCD"), ("ovr", "ovrlresp")
-_ASSESSORS = ("PARQUAL", "AEVAL", "RSEVAL", "RSEVALID", "PARCAT2")
+_FEW_WITHOUT_SCAN = 0.05
 _MOST_RESULTS = 20
 
 
@@ -65,22 +64,20 @@ def from_table(roster: Roster, patients: pd.DataFrame, table: Table) -> pd.Serie
     clear = _read_table(roster, patients, table, found)
     lead = "In the assessments: "
     for problem in found.problems:
-        message = with_fewer_rows(f"{lead}{problem.message} {_rows(problem.rows)}".strip(), 30)
-        roster.review.refuse(message, remedies=problem.remedies, asks=problem.asks)
+        roster.review.refuse(
+            lead + problem.description, remedies=problem.remedies, asks=problem.asks
+        )
     roster.review.notes += [lead + note for note in found.notes]
     roster.review.warnings += [lead + warning for warning in found.warnings]
     return None if found.problems else clear
 
 
-def _rows(rows: Iterable[int]) -> str:
-    return row_list(numbers) if (numbers := list(rows)) else ""
-
-
 def _read_table(
     roster: Roster, patients: pd.DataFrame, table: Table, found: Review
 ) -> pd.Series | None:
-    table, conditions = _one_kind(table, roster.mapping, found)
-    owner = _owners(roster, table, found)
+    kept = Selection(table, roster.mapping, found)
+    kept.keep(*roster.mapping.assessment_where or ())
+    owner = _owners(roster, kept.table, found)
     dated = len(start_columns(roster)) == 1
     time, result = (
         _column(table, choice, roster.mapping, found, dated)
@@ -88,13 +85,26 @@ def _read_table(
     )
     if found.problems or not (time and result):
         return None
+    results = labels(table, result, roster.mapping)
+    kept.one_parameter(owner, results.isin(_named(levels(results), f"{_CLEAR}|{_PROGRESSED}")))
+    if found.problems:
+        return None
+    owner = owner[owner.index.isin(kept.table.cells.index)]
+    clock = read_clock(
+        roster, table.at(owner.index), time, owner, patients["progression_time"], found
+    )
+    kept.one_assessor(owner, clock.times.values, result)
+    if len(strangers := kept.table.cells.index.difference(owner.index)):
+        found.note(
+            f"Left out, as the patient is not read: {counted(len(strangers), 'row')}.", strangers
+        )
+    owner, conditions = owner[owner.index.isin(kept.table.cells.index)], kept.conditions
     roster.settle(
         assessment_time=time, assessment_result=result, assessment_where=conditions or None
     )
-    table = table.at(owner.index)
-    results = labels(table, result, roster.mapping)
+    table, results = table.at(owner.index), results[owner.index]
+    clock = clock._replace(times=clock.times.at(owner.index))
     codes = _clear_codes(table, result, results, roster.mapping, found)
-    clock = read_clock(roster, table, time, owner, patients["progression_time"], found)
     is_clear = results.isin(codes)
     if (unreadable := clock.times.unreadable & is_clear).any():
         cells = table.cells.loc[unreadable, time].astype("str").unique().tolist()
@@ -117,36 +127,17 @@ def _read_table(
         f"In the assessments{where}, a clear one has {result} = {listed(codes, last='or')}"
         f"{not_these}, and is timed by {time}."
     )
-    _compare(roster, patients, clock, owner, results.isin(_named(others, _PROGRESSED)), found)
+    own = assessors_named(roster.table, pd.Index(patients["progression_row"].dropna()))
+    if len(own) == len(theirs := assessors_named(table, owner.index)) == 1 and own != theirs:
+        found.warnings.append(
+            f"These rows are by {theirs.pop()}, but the trial's endpoint is by {own.pop()}."
+        )
+    # Where the clear results were named, any other word may be that for progression.
+    shown = _named(others, _PROGRESSED) or list(
+        {*others} - {*_named(others, f"{_CLEAR}|{_NEITHER}")}
+    )
+    _compare(roster, with_ties_as_deaths(patients), clock, owner, results.isin(shown), found)
     return _latest(roster, patients, clock, owner, is_clear, found)
-
-
-def _one_kind(table: Table, mapping: Mapping, found: Review) -> tuple[Table, tuple[str, ...]]:
-    """A best response repeats a visit's, and assessors disagree, so kinds are never pooled."""
-    conditions = mapping.assessment_where or ()
-    for name in (None, *_PARAMETERS, *_ASSESSORS):
-        if name is not None:
-            column = table.find(name)
-            if not column or len(kinds := levels(labels(table, column, mapping))) < 2:
-                continue
-            overall = [kind for kind in kinds if name_key(kind) in _OVERALL]
-            if len(overall) != 1:
-                found.refuse(
-                    f"{quoted(column)} has several kinds of row, which are never pooled. Which "
-                    "holds one assessor's response at each visit?",
-                    remedies=[
-                        Remedy(kind, "assessment_where", (*conditions, f"{column}={kind}"))
-                        for kind in kinds
-                    ],
-                    asks="assessment_where",
-                )
-                break
-            conditions = (*conditions, f"{column}={overall[0]}")
-        selected = Review()
-        table = select_population(table, Mapping(where=conditions, population=""), selected)
-        for problem in selected.problems:
-            found.refuse(problem.message.replace("--where", "--assessment-where"))
-    return table, conditions
 
 
 def _owners(roster: Roster, table: Table, found: Review) -> pd.Series:
@@ -156,6 +147,8 @@ def _owners(roster: Roster, table: Table, found: Review) -> pd.Series:
     if not own or (column := next(filter(None, named), None)) is None:
         found.refuse("Both files need a patient identifier, of the same name.", asks="id")
         return roster.patient[:0]
+    if site := table.find(roster.mapping.site or ""):
+        table = within_site(table, column, site)
     known = roster.patient.set_axis(patient_keys(roster.table.cells[own])).drop("", errors="ignore")
     known = known[~known.isin(roster.out)].drop_duplicates()
     if not known.index.is_unique:
@@ -232,13 +225,29 @@ def _compare(
     found: Review,
 ) -> None:
     """The two files should tell one story."""
-    if (earlier := shows_progression & clock.before(owner.map(patients["progression_time"]))).any():
-        found.warnings.append(
-            f"Progression is found earlier than the trial's file says, for "
-            f"{counted(owner[earlier].nunique(), 'patient')}. Check that both files are from the "
-            f"same assessor and data cut. {row_list(owner.index[earlier])}"
-        )
+    advice = "Check that both files are from the same assessor and data cut."
+    own = patients.reindex(owner).set_axis(owner.index)
+    by_then = shows_progression & clock.times.values.notna() & ~clock.after(own["progression_time"])
+    unrecorded = by_then & (own["progressed"] == 0) & (own["died"] == 0)
+    doubts = {
+        "earlier than the trial's file says": unrecorded
+        | (by_then & clock.before(own["progression_time"])),
+        "after death or last contact": shows_progression & clock.after(own["death_time"]),
+    }
+    for when, rows in doubts.items():
+        if rows.any():
+            count = counted(owner[rows].nunique(), "patient")
+            found.warnings.append(
+                f"Progression is found {when}, for {count}. {advice} {row_list(owner.index[rows])}"
+            )
     staying = patients.index[~patients.index.isin(roster.out)]
+    progressed = staying[patients.loc[staying, "progressed"] == 1]
+    if len(unseen := progressed[~progressed.isin(owner[by_then])]):
+        message = f"No assessment shows progression by its time, for {len(unseen):,} of {len(progressed):,} progressions."
+        roster.review.note(message, roster.rows_of(unseen))
+        # A few are found by symptoms, with no scan.
+        if len(unseen) > max(_FEW_WITHOUT_SCAN * len(progressed), 1):
+            roster.review.warnings.append(f"{message} {advice}")
     if len(absent := staying[~staying.isin(owner)]):
         message = (
             "No row among the assessments, so only the baseline is known to be clear: "
@@ -273,6 +282,9 @@ def _latest(
                 # So many are no slip, and to leave them out would leave next to nothing.
                 few = late.sum() <= is_clear.sum() / 2
                 found.refuse(f"{fault} {cause}", rows=rows, remedies=[ignore] * bool(few))
+    if len(rows := owner.index[is_clear & clock.after(recorded) & ~late]):
+        count = counted(len(rows), "clear assessment")
+        found.note(f"Left out, as follow-up for progression had ended: {count}.", rows)
     # A scan on the day of a progression that was found otherwise does not say when it began.
     counts = is_clear & clock.before(recorded).where(progressed, ~clock.after(recorded))
     times = clock.times.values.where(clock.before(recorded), recorded)

@@ -29,19 +29,19 @@ class Clock(NamedTuple):
     """Times by row, in the trial's unit. They are NaN while a question about them is open.
 
     Attributes:
-        rounding: How far the trial's own times may lie from these by their rounding.
-        day: How much later they may lie besides, since a trial may count its first day as day 1.
+        early: How far before one of the trial's own times these may lie, and be the same moment.
+        late: How far after it. Rounding allows both, as does a file that starts at day 1.
     """
 
     times: Parsed
-    rounding: float = 0.0
-    day: float = 0.0
+    early: float = 0.0
+    late: float = 0.0
 
     def after(self, time: pd.Series) -> pd.Series:
-        return self.times.values > time * (1 + SAME_TIME) + self.rounding
+        return self.times.values > time * (1 + SAME_TIME) + self.late
 
     def before(self, time: pd.Series) -> pd.Series:
-        return self.times.values < time * (1 - SAME_TIME) - self.rounding - self.day
+        return self.times.values < time * (1 - SAME_TIME) - self.early
 
 
 def read_clock(
@@ -60,7 +60,7 @@ def read_clock(
         times = dataclasses.replace(days, values=days.values / size)
         if roster.mapping.shape == "dates":
             return Clock(times)
-        return Clock(times, _rounding(recorded), 1 / size)
+        return Clock(times, _rounding(recorded) + 1 / size, _rounding(recorded))
     times = read_numbers(table, column, roster.mapping, found)
     beyond = times.values.dropna() > max(SMALLEST_DAY_NUMBER, recorded.max())
     if beyond.sum() > 0.9 * len(beyond):
@@ -72,18 +72,27 @@ def read_clock(
         return Clock(dataclasses.replace(times, values=times.values * np.nan))
     # CDISC's study days are ADY, RSDY and so on.
     own = "days" if re.fullmatch("(a|rs|tu|tr)dy", name_key(column)) else unit_named(column)
+    own = table.units.get(column, own)
     if own and unit and own != unit:
         roster.review.words.append(f"{column} is converted from {own} to {unit}.")
         factor = DAYS_PER_UNIT[own] / DAYS_PER_UNIT[unit]
         rounding = _rounding(recorded) + factor * _rounding(times.values)
         times = dataclasses.replace(times, values=factor * times.values)
-        return Clock(times, rounding, 1 / DAYS_PER_UNIT[unit])
+        return Clock(times, rounding + 1 / DAYS_PER_UNIT[unit], rounding + 1 / DAYS_PER_UNIT[unit])
     if roster.progression_factor and not own:
         # The column is taken to be in the unit that the file has for progression.
         factor = roster.progression_factor
         aligned = dataclasses.replace(times, values=factor * times.values)
-        return Clock(aligned, 2 * factor * _rounding(times.values) + _rounding(recorded))
-    return Clock(times)
+        rounding = 2 * factor * _rounding(times.values) + _rounding(recorded)
+        return Clock(aligned, rounding, rounding)
+    rounding = _rounding(recorded) + _rounding(times.values)
+    day = 1 / DAYS_PER_UNIT[unit] if unit else recorded.median() / 50
+    gaps = times.values - owner.map(recorded)
+    near = gaps[gaps.abs() <= (1 if rounding == 1 else rounding + day)]
+    # The same moments stand in both files, and show if one adds a day or rounds otherwise.
+    if table is roster.table or not (near.abs() > SAME_TIME * recorded.max()).sum() > len(near) / 5:
+        return Clock(times)
+    return Clock(times, max(-near.min(), 0), max(near.max(), 0))
 
 
 def start_columns(roster: Roster) -> list[str]:

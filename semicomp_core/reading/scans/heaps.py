@@ -2,12 +2,12 @@
 
 from statistics import NormalDist
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from semicomp_core.arrays import Floats
-from semicomp_core.trial import DAYS_PER_UNIT, ONSET, Trial
+from semicomp_core.runtime.memo import remembered
+from semicomp_core.trial import DAYS_PER_UNIT, ONSET, Arm, Trial
 
 _FEWEST, _MOST = 15, 600
 # Spacings are tried from the time by which nine in ten have progressed, to this share of it.
@@ -28,19 +28,19 @@ class Heaps(NamedTuple):
     unequal: bool
 
 
-_FOUND: WeakKeyDictionary[Trial, Heaps | None] = WeakKeyDictionary()
-
-
 def find_heaps(trial: Trial) -> Heaps | None:
     """None if there is no sign of a schedule, or the trial has the last clear assessments."""
-    if trial not in _FOUND:
-        _FOUND[trial] = None if trial.progression_timing == ONSET else _find(trial)
-    return _FOUND[trial]
+    # Kept by arm, since the copies of a trial share their arms.
+    return (
+        None
+        if trial.progression_timing == ONSET
+        else remembered(trial.control, _find, trial.treatment)
+    )
 
 
-def _find(trial: Trial) -> Heaps | None:
-    found = [arm.progression_time[arm.progressed] for arm in trial.arms]
-    every = np.concatenate([[arm.progression_time, arm.death_time] for arm in trial.arms], axis=1)
+def _find(*arms: Arm) -> Heaps | None:
+    found = [arm.progression_time[arm.progressed] for arm in arms]
+    every = np.concatenate([[arm.progression_time, arm.death_time] for arm in arms], axis=1)
     control, treatment = (heap_spacing(times, every.ravel()) for times in found)
     if min(map(len, found)) >= _FEWEST and any(
         spacing and _heaps_more(found[arm], found[1 - arm], spacing)
@@ -83,7 +83,9 @@ def _thinned(times: Floats) -> Floats:
 
 def _scores(times: Floats, spacings: Floats) -> Floats:
     """Rayleigh's statistic about phase zero: 1 if all fall on the day, and 0 if on any day."""
-    scores: Floats = np.cos((2 * np.pi * times / spacings[:, None]).astype(np.float32)).mean(axis=1)
+    scores: Floats = np.cos(
+        np.minimum(2 * np.pi * times / spacings[:, None], 1e30).astype(np.float32)
+    ).mean(axis=1)
     return scores
 
 

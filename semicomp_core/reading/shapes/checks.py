@@ -13,6 +13,11 @@ from semicomp_core.reading.values.labels import Parsed, as_text, label_key, says
 from semicomp_core.reading.values.numbers import read_numbers
 from semicomp_core.reading.values.placeholders import placeholder_times
 
+LATE_ENTRY = (
+    "That is late entry (left truncation), which semicomp does not support: every patient must be "
+    "followed from randomization, and the times must count from it."
+)
+
 
 def checked_times(roster: Roster, column: str, event: str = "") -> Parsed:
     """Give the `event` if an empty cell means that there was none."""
@@ -33,8 +38,14 @@ def checked_times(roster: Roster, column: str, event: str = "") -> Parsed:
 
 def without_unknowns(roster: Roster, column: str, parsed: Parsed, event: str) -> Parsed:
     """Where an empty cell means no `event`, "not known" does not. Elsewhere it is counted."""
-    text, review = as_text(roster.table.cells[column][parsed.missing.index[parsed.missing]]), roster.review
-    if event and (own := text.map(label_key).isin(map(label_key, roster.mapping.missing or ()))).any():
+    text, review = (
+        as_text(roster.table.cells[column][parsed.missing.index[parsed.missing]]),
+        roster.review,
+    )
+    if (
+        event
+        and (own := text.map(label_key).isin(map(label_key, roster.mapping.missing or ()))).any()
+    ):
         told = f"A value that was called missing is read as no {event} in {quoted(column)}"
         review.note(f"{told}: {counted(int(own.sum()), 'cell')}.", own.index[own])
         if (text == "").any() or says_unknown(text, Mapping()).any():
@@ -47,7 +58,9 @@ def without_unknowns(roster: Roster, column: str, parsed: Parsed, event: str) ->
         return Parsed(parsed.values, parsed.missing & ~unknown, parsed.unreadable | unknown)
     if unknown.any():
         count = counted(int(unknown.sum()), "cell")
-        review.note(f"{quoted(column)} says that its value is not known: {count}.", unknown.index[unknown])
+        review.note(
+            f"{quoted(column)} says that its value is not known: {count}.", unknown.index[unknown]
+        )
     return parsed
 
 
@@ -159,9 +172,7 @@ def refuse_late_entry(roster: Roster, starts: pd.Series) -> None:
         column, single_rows = str(roster.mapping.start_time), roster.mapping.shape == "wide"
         roster.review.refuse(
             f"{quoted(column)} starts after 0 for "
-            f"{counted(len(roster.patients_of(late.index[late])), 'patient')}. That is late entry "
-            "(left truncation), which semicomp does not support: every patient must be followed "
-            "from randomization, and the times must count from it.",
+            f"{counted(len(roster.patients_of(late.index[late])), 'patient')}. {LATE_ENTRY}",
             column,
             late.index[late],
             [Remedy(f"{column} is something else", "start_time", "")] if single_rows else [],

@@ -39,7 +39,9 @@ def read_dated(roster: Roster) -> Endpoints:
         dates[column] = _observed(roster, column, dates[column], found)
         event = "" if flags.get(column) else events.get(column, "")
         dates[column] = without_unknowns(roster, column, dates[column], event)
-    dates = {column: dates[column] for column in (start, first, assessment, contact, last) if column}
+    dates = {
+        column: dates[column] for column in (start, first, assessment, contact, last) if column
+    }
     for column in dates:
         marks = flag[0] if (flag := flags.get(column)) else None
         dates[column] = completed(roster, dates, column, events.get(column, ""), marks)
@@ -49,7 +51,8 @@ def read_dated(roster: Roster) -> Endpoints:
     rows = dates[start].values.index.to_series()
     roster.reject_missing(start, dates[start].missing)
     (progressed, progression_words), (died, death_words) = (
-        _event(roster, event, column, dates[column], flags[column]) for column, event in events.items()
+        _event(roster, event, column, dates[column], flags[column])
+        for column, event in events.items()
     )
     end = _end_of_follow_up(roster, dates, died)
     seen = dates[first].values

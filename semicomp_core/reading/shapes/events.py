@@ -11,8 +11,10 @@ import pandas as pd
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import CODED_COLUMN
 from semicomp_core.reading.messages import listed, quoted
+from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.checks import (
+    LATE_ENTRY,
     checked_flag,
     checked_times,
     observed,
@@ -30,6 +32,7 @@ class _Marks:
 
     rows: pd.Series
     words: str
+    from_the_start: tuple[int, ...] = ()
 
 
 def read_events(roster: Roster) -> Endpoints:
@@ -42,6 +45,8 @@ def read_events(roster: Roster) -> Endpoints:
     progressions, deaths = (each.rows == 1 for each in marks)
     if mapping.start_time:
         _check_starts(roster, mapping.start_time, time)
+    elif mapping.start_time is None and mapping.shape == "events":
+        _check_first_visits(roster, time, progressions | deaths)
     # Rows without a time come first, so that they never end follow-up.
     ordered = time.sort_values(kind="stable", na_position="first").index
 
@@ -63,7 +68,8 @@ def read_events(roster: Roster) -> Endpoints:
     def built(rows: pd.Series, mark: _Marks) -> Endpoint:
         known = mark.rows.notna().groupby(patient).all()
         event = mark.rows.groupby(patient).max().where(known)
-        return Endpoint(_times_at(time, rows), event, rows, column, mark.words)
+        times = _times_at(time, rows).mask(rows.isin(mark.from_the_start), 0)
+        return Endpoint(times, event, rows, column, mark.words)
 
     return built(first, marks[0]), built(end, marks[1])
 
@@ -99,16 +105,20 @@ def _at_onset(roster: Roster, mark: _Marks, time: pd.Series) -> _Marks:
     """A time-dependent covariate is 1 in the intervals after the event, not in the one it ends."""
     flag = mark.rows.loc[time.sort_values(kind="stable").index]
     own = flag.groupby(roster.patient)
-    progressed = own.max() == 1
-    never_first, stays_on = (own.first() == 0).all(), (own.diff().fillna(0) >= 0).all()
-    if progressed.sum() < _FEWEST_TO_JUDGE or not (never_first and stays_on):
+    # After a progression on day 0, it is 1 from the first interval on.
+    at_once = own.first() == 1
+    later, stays_on = (own.max() == 1) & ~at_once, (own.diff().fillna(0) >= 0).all()
+    if later.sum() < max(_FEWEST_TO_JUDGE, at_once.sum()) or not stays_on:
         return mark
     # Where only progression splits a patient's rows, no other reading is possible.
-    if (own.size() == 1 + progressed).all():
-        onset = own.shift(-1).fillna(0).loc[mark.rows.index]
-        return _Marks(onset, f"the start of the interval with {mark.words}")
+    if (own.size() == 1 + later).all():
+        from_start = roster.rows_of(at_once.index[at_once])
+        onset = (
+            own.shift(-1).fillna(0).loc[mark.rows.index].mask(mark.rows.index.isin(from_start), 1)
+        )
+        return _Marks(onset, f"the start of the interval with {mark.words}", tuple(from_start))
     roster.review.warnings.append(
-        f"{quoted(str(roster.mapping.progression_event))} is never set in a patient's first "
+        f"{quoted(str(roster.mapping.progression_event))} is seldom set in a patient's first "
         "interval and never goes back. Progression is timed at the end of the first interval that "
         "has it. If the column is a time-dependent covariate, that is one interval too late."
     )
@@ -139,6 +149,25 @@ def _check_starts(roster: Roster, column: str, time: pd.Series) -> None:
             "backwards. Both must count from randomization, not from the event before.",
             stop,
             wrong,
+        )
+
+
+def _check_first_visits(roster: Roster, time: pd.Series, is_event: pd.Series) -> None:
+    """On a scale of age or calendar time, the first visits lie many visits away from 0."""
+    visits = pd.DataFrame({"time": time, "event": is_event}).sort_values("time", kind="stable")
+    own = visits.groupby(roster.patient)
+    first, gaps = own.first(), own["time"].diff()
+    begins_clear = ~first.loc[own["event"].any(), "event"]
+    late = (first["time"] > 0).mean() > 0.95 and first["time"].median() > 4 * gaps[
+        gaps > 0
+    ].median()
+    if late and begins_clear.sum() >= max(_FEWEST_TO_JUDGE, 0.9 * len(begins_clear)):
+        column = str(roster.mapping.time)
+        roster.review.refuse(
+            f"Patients' first visits are at a median {quoted(column)} of {first['time'].median():g}, "
+            f"so it seems to be age or calendar time. {LATE_ENTRY}",
+            column,
+            remedies=[Remedy("The times do count from randomization", "start_time", "")],
         )
 
 

@@ -1,5 +1,7 @@
 """Dates that lack their day, and events that lack their date: ask, and fill in by a stated rule."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Fault, Roster
 from semicomp_core.reading.values.dates import partial_dates
+from semicomp_core.reading.values.flags import says_no_event
 from semicomp_core.reading.values.labels import Parsed, as_text, says_unknown
 
 _PARTIAL = "the middle of the month or year, as far as the patient's other dates allow"
@@ -27,7 +30,8 @@ def completed(
     own, text = dates[column], as_text(roster.table.cells[column])
     spans = partial_dates(text[own.unreadable].unique().tolist())
     partial = own.unreadable & text.isin(list(spans))
-    undated = own.unreadable & ~text.str.contains(r"\d") & bool(event)
+    words = [cell for cell in text[own.unreadable].unique() if not re.search(r"\d", cell)]
+    undated = text.isin([word for word in words if event and not says_no_event(word)])
     if flag is not None:
         dated = (own.values.notna() | partial).groupby(roster.patient).transform("any")
         undated = (undated | own.missing) & (roster.patient.map(flag) == 1) & ~dated

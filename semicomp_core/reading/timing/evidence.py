@@ -13,6 +13,7 @@ from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import name_key
 from semicomp_core.reading.timing.units import unit_of
 from semicomp_core.reading.values.dates import read_dates
+from semicomp_core.reading.values.flags import says_death
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.trial import DAYS_PER_UNIT
 
@@ -20,7 +21,6 @@ _DESCRIPTION = re.compile(
     r"([prde]fs|first)?(event|evnt|evt)(desc(ription)?|type|reason)|[prde]fs(desc|type|reason)"
     r"|firstevent"
 )
-_A_DEATH = re.compile(r"(\d+\W+)?(death|died|dead|deceased)\b(?!.*(\bor\b|/|\bafter\b))", re.I)
 _ROW_DATES = ("ADT", "date", "event_date")
 _UNIX_DAY_0 = 719_163
 
@@ -33,7 +33,7 @@ def described_deaths(roster: Roster, patients: pd.DataFrame) -> tuple[str, pd.Se
     named = [column for column in table.columns if _DESCRIPTION.fullmatch(name_key(column))]
     for column in filter(None, [mapping.progression_event or mapping.status, *named]):
         words = labels(table, column, mapping)
-        if deaths := [word for word in levels(words) if _A_DEATH.match(word)]:
+        if deaths := list(filter(says_death, levels(words))):
             events = patients["progressed"] == 1
             said = patients["progression_row"].map(words).isin(deaths) & events
             # A column that says death for all who died may give the last event, not the first.

@@ -50,7 +50,10 @@ def partial_dates(cells: Iterable[str]) -> dict[str, tuple[int, int]]:
         if found and (month := months.get(found["m"], found["m"] or "1")).isdigit():
             if first := _day_number(found["y"], month, "1"):
                 date = datetime.date.fromordinal(first)
-                spans[cell] = first, first - 1 + (monthrange(date.year, date.month)[1] if found["m"] else 365)
+                spans[cell] = (
+                    first,
+                    first - 1 + (monthrange(date.year, date.month)[1] if found["m"] else 365),
+                )
     return spans
 
 
@@ -82,7 +85,9 @@ def _counted_days(cells: set[str]) -> dict[str, dict[str, int]]:
     numbers = [cell for cell in cells if re.search(r"\d", cell)]
     for digits, per_day in ("[0-9]{4,5}", 1), ("1[0-9]{10}", 86_400):
         if all(re.fullmatch(rf"{digits}([.,][0-9]+)?", cell) for cell in numbers):
-            return {c: dict.fromkeys(_ORDERS, int(re.split("[.,]", c)[0]) // per_day) for c in numbers}
+            return {
+                c: dict.fromkeys(_ORDERS, int(re.split("[.,]", c)[0]) // per_day) for c in numbers
+            }
     return {}
 
 

@@ -23,7 +23,8 @@ from semicomp_core.reading.values.labels import (
 # An answer takes its sense from the column's name; a state has its own.
 _YES = {"1", "true", "t", "yes", "y", "wahr", "vrai", "ja", "oui"}
 _NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
-_DEATH = "(dead|died|death|deceased)((without|before)(progression|pd|relapse|recurrence))?"
+_DEAD = "dead|died|death|deceased"
+_DEATH = f"({_DEAD})((without|before)(progression|pd|relapse|recurrence))?"
 _PROGRESSION = (
     "progressed|progression|diseaseprogression|progressivedisease|pd|relapsed?|recurred"
     "|recurrence|hospitali[sz](ed|ation)"
@@ -63,6 +64,15 @@ def named_event(label: str) -> str | None:
     return "progression" if re.fullmatch(_PROGRESSION, word) else None
 
 
+def says_death(label: str) -> bool:
+    """Death of any cause, but not "death or progression", nor one after progression."""
+    return bool(re.match(rf"(\d+\W+)?({_DEAD})\b(?!.*(\bor\b|/|\bafter\b))", label, re.IGNORECASE))
+
+
+def says_no_event(label: str) -> bool:
+    return _state(label) is False or _answer(label) is False or "alive" in label.lower()
+
+
 def read_flag(table: Table, column: str, choice: str, mapping: Mapping, review: Review) -> Flag:
     """Read a flag. `choice` names the choice by which the user can say what means the event."""
     cells = table.cells[column]
@@ -82,7 +92,8 @@ def read_flag(table: Table, column: str, choice: str, mapping: Mapping, review: 
         if meaning and _names_other_event(found, choice, mapping):
             meaning = None
         strays = ~missing & ~text.isin(list(meaning or ()))
-        if meaning is None or strays.sum() > max(_STRAY_SHARE * len(text), 1):
+        cause = any(map(says_death, text[strays].unique()[:_MOST_VALUES]))
+        if meaning is None or cause or strays.sum() > max(_STRAY_SHARE * len(text), 1):
             ask_event_value(column, text, choice, review)
             meaning = None
     if meaning is None:
@@ -189,8 +200,25 @@ def ask_event_value(
         "and conventions differ.",
         column,
         remedies=[
-            Remedy(f"{label} means {event} ({counts[label]:,} rows)", choice, (label,))
-            for label in found
+            Remedy(
+                f"{listed(group, last='or')} means {event} ({counts[list(group)].sum():,} rows)",
+                choice,
+                group,
+            )
+            for group in [*_causes(found), *((label,) for label in found)]
         ],
         asks=choice,
     )
+
+
+def _causes(found: list[str]) -> list[tuple[str, ...]]:
+    """The sets of values that may be one event under several causes, the likeliest first."""
+    events = [label for label in found if not says_no_event(label)]
+    groups = [events, list(filter(says_death, found))]
+    if events == found:
+        words = [set(re.findall(r"\w{3,}", label.lower())) for label in found]
+        groups[0] = [
+            a for a, own in zip(found, words, strict=True) if sum(bool(own & w) for w in words) > 1
+        ]
+        groups += [[label for label in found if label != none] for none in found]
+    return list(dict.fromkeys(tuple(group) for group in groups if 1 < len(group) < len(found)))
