@@ -10,7 +10,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.imbalance import one_sided
+from semicomp_core.reading.imbalance import arm_groups, one_sided, outcome_groups
 from semicomp_core.reading.problems import Problem, Remedy, Review
 from semicomp_core.reading.roster import Roster
 from semicomp_core.trial import ROLES
@@ -59,9 +59,10 @@ def warn_of_bias(roster: Roster, patients: pd.DataFrame) -> None:
         "The chosen remedies change the times of": changed - roster.out,
         "To leave out the rows at fault would remove": roster.out - roster.left_out,
     }
+    groups = outcome_groups(patients) | arm_groups(patients)
     for effect, whom in effects.items():
         hit = pd.Series(patients.index.isin(whom - told), index=patients.index)
-        why = one_sided(patients, hit, _MOSTLY, _BY_CHANCE)
+        why = one_sided(hit, groups, _MOSTLY, _BY_CHANCE)
         if why or hit.sum() >= max(_FEWEST_IN_PATTERN, _MANY * len(hit)):
             roster.review.warnings.append(
                 f"{effect} {hit.sum():,} of {len(hit):,} patients{f', and {why}' if why else ''}. "

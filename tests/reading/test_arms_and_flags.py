@@ -5,7 +5,18 @@ import pyreadstat
 import pytest
 
 from semicomp_core.reading import read_trial
-from tests.reading.trials import counts, offered, refusal, said, small_trial, with_arms
+from tests.reading.trials import (
+    assert_reads_as,
+    counts,
+    ended,
+    offered,
+    refusal,
+    said,
+    sized_trial,
+    small_trial,
+    with_arms,
+)
+from tests.scanning import scanned_trial
 
 
 @pytest.mark.parametrize(
@@ -108,3 +119,44 @@ def test_a_flag_that_marks_only_events_is_asked_about():
     assert list(read_trial(table, empty_flags="censored").control.died) == [True, False]
     gap_among_zeros = small_trial((0, 5, 1, 9, None))
     assert refusal(gap_among_zeros, empty_flags="censored").problems[0].rows == (6,)
+
+
+@pytest.mark.parametrize(
+    ("alive", "causes"),
+    [
+        (["censor"], ["death from cancer", "death other causes"]),
+        (["alive with disease", "lost to follow-up"], ["dead of disease", "dead, other"]),
+        (["lebt", "verzogen"], ["Tod durch Tumor", "Tod, andere Ursache", "Tod, unklar"]),
+        (["vivant"], ["cancer", "autre"]),
+        ([0], [1, 2]),
+    ],
+)
+def test_all_causes_of_death_are_offered_together(alive, causes):
+    rng, truth = sized_trial(alive)
+    words = [rng.choice(causes if died else alive) for died in truth["death_event"]]
+    table = truth.assign(death_event=words)
+    remedies = refusal(table, control="Zeta").problems[0].remedies
+    assert {*map(str, causes)} in [{*remedy.value} for remedy in remedies]
+    assert_reads_as(read_trial(table, control="Zeta", death_event_value=causes), truth)
+
+
+def test_a_rare_cause_of_death_is_not_taken_for_a_slip():
+    truth = sized_trial("rare")[1]
+    words = truth["death_event"].map({0: "alive", 1: "dead"})
+    words[truth["death_event"].idxmax()] = "died in an accident"
+    assert_reads_as(ended(truth.assign(death_event=words), "dead or died", control="Zeta"), truth)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("death_mended", [False, True])
+def test_a_reversed_progression_flag_is_warned_of_whatever_that_of_death(seed, death_mended):
+    table = scanned_trial(seed, 100 + 80 * seed)[0]
+    event = table["progression_event"] | table["death_event"]
+    first = table["progression_time"].where(event == 1, table["clear"].clip(lower=1))
+    table = table[["arm"]].assign(
+        PFS=first, PFS_CNSR=event, OS=table["death_time"], OS_CNSR=table["death_event"]
+    )
+    choices = {"no_events": "keep", "death_event_value": 1 if death_mended else None}
+    assert said(read_trial(table, **choices).warnings, "progression flag may be reversed")
+    right = read_trial(table, death_event_value=1, progression_event_value=1)
+    assert "reversed" not in " ".join(right.warnings)

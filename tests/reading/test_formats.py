@@ -3,6 +3,7 @@
 import bz2
 import io
 import zipfile
+import zlib
 
 import pandas as pd
 import pyreadstat
@@ -11,7 +12,20 @@ import pytest
 from semicomp_core.errors import InputError
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.samples import template_csv
-from tests.reading.trials import COLON, FIXTURES, counts, offered, refusal, said, small_trial
+from tests.reading.trials import (
+    COLON,
+    FIXTURES,
+    OUTCOMES,
+    assert_reads_as,
+    counts,
+    ended,
+    offered,
+    refusal,
+    said,
+    sized_trial,
+    small_trial,
+)
+from tests.reading.writers import r_text, written
 
 HEADER = "arm,progression_time,progression_event,death_time,death_event\n"
 ROWS = "0,10.5,1,1300,1\n0,49.5,0,50,0\n1,20.5,1,40,1\n1,60,0,60,0\n"
@@ -148,3 +162,35 @@ def test_the_template_reads_with_no_choice():
     trial = read_trial(template_csv())
     assert list(trial.censoring_patterns()["patients"]) == [1] * 8
     assert said(trial.warnings, "Arm 0 has few events")
+
+
+@pytest.mark.usefixtures("without_worker")
+@pytest.mark.parametrize("codes", [{"na_values": [8, 9]}, {"na_range": [7, 99]}])
+def test_the_missing_codes_that_haven_keeps_are_missing(codes):
+    rng, truth = sized_trial(codes)
+    table = truth[["arm", *OUTCOMES]].assign(ecog=rng.choice([0, 1, 2, 8, 9], len(truth)))
+    content = r_text(table, {"ecog": codes | {"class": ["haven_labelled_spss"]}})
+    trial = read_trial(content, control="Zeta", covariates=["ecog"])
+    assert f"{(table['ecog'] > 2).sum()} patients" in said(trial.notes, '"ecog" is missing')
+    assert trial.control.covariates.max() == 2
+
+
+@pytest.mark.usefixtures("without_worker")
+@pytest.mark.parametrize(("unit", "wrong"), [("weeks", "days"), ("days", "months")])
+def test_the_unit_of_a_duration_is_the_files(unit, wrong):
+    truth = sized_trial(unit)[1][["arm", *OUTCOMES]]
+    source = r_text(truth, {c: {"units": [unit], "class": ["difftime"]} for c in OUTCOMES[::2]})
+    if unit == "days":
+        source = truth.assign(**{c: pd.to_timedelta(truth[c], "D") for c in OUTCOMES[::2]})
+    assert read_trial(source, control="Zeta").time_unit == unit
+    assert_reads_as(ended(source, f"in {unit}", control="Zeta", time_unit=wrong), truth)
+
+
+@pytest.mark.usefixtures("without_worker")
+@pytest.mark.parametrize("level", [1, 4, 6, 9])
+def test_dataset_json_in_a_bare_zlib_stream(level, tmp_path):
+    truth = sized_trial(level)[1]
+    content = zlib.compress(written(truth, "ndjson", tmp_path).read_bytes(), level)
+    assert_reads_as(read_trial(content, control="Zeta"), truth)
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read_trial(content[:-9], control="Zeta")

@@ -56,7 +56,7 @@ def test_a_mapping_names_the_column_that_the_next_cut_lacks():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 6}, "Update semicomp"),
+        ({"version": 7}, "Update semicomp"),
         ({"format": "other"}, "not a mapping"),
         ({"choices": {"self": 1}}, "no reading choice"),
         ({"choices": {"arm": {"a": 1}}}, "takes text"),

@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 
 from semicomp_core.reading import read_trial
-from tests.reading.trials import as_dates, as_pfs, counts, offered, random_trial, refusal, said
+from semicomp_core.reading.api import read_source
+from tests.reading.trials import (
+    as_dates,
+    as_pfs,
+    counts,
+    ended,
+    offered,
+    random_trial,
+    refusal,
+    said,
+    sized_trial,
+)
 
 ARMS = {"control": "Zeta"}
 OUTCOMES = {
@@ -70,3 +81,43 @@ def test_a_time_with_a_few_gaps_is_not_offered_as_its_own_flag(name):
     table.loc[[3, 7], name] = None
     (problem,) = refusal(table).problems
     assert (problem.asks, problem.remedies) == ("progression_event", ())
+
+
+HARMS = {
+    "patients of arm Alpha": "arm == 'Alpha'",
+    "patients who died": "death_event == 1",
+    "patients who survived": "death_event == 0",
+}
+
+
+@pytest.mark.parametrize("whom", HARMS)
+def test_a_saved_remedy_warns_once_it_hits_one_arm_or_outcome(whom):
+    rng = np.random.default_rng(list(whom.encode()))
+    table = random_trial(rng, 400)
+    rows = rng.choice(table.index[table.eval(HARMS[whom])], 15, replace=False)
+    table.loc[rows[0], "death_time"] = None
+    first = read_source(table, ARMS | {"unusable_rows": "drop"})
+    assert not [warning for warning in first.trial.warnings if "remedies" in warning]
+    table.loc[rows, "death_time"] = None
+    later = read_trial(table, mapping=first.mapping.to_json().encode())
+    assert said(later.warnings, f"leave out 15 of 400 patients, and all 15 are {whom}")
+
+
+@pytest.mark.parametrize("choice", ["unusable_rows", "missing_covariates"])
+def test_a_remedy_that_removes_many_warns_though_they_fall_by_chance(choice):
+    rng, table = sized_trial(choice)
+    rows = table.sample(frac=0.15, random_state=rng).index
+    table.loc[rows, "arm" if choice == "unusable_rows" else "weight"] = None
+    trial = read_trial(table, **ARMS, covariates=["weight"], **{choice: "drop"})
+    assert said(trial.warnings, f"leave out {len(rows)} of {len(table)} patients")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_times_from_a_landmark_are_warned_of_before_and_after_the_remedy(seed):
+    table = sized_trial(seed)[1].query("death_time > 600").copy()
+    table[["progression_time", "death_time"]] -= 600.5
+    hit = f"{(table['progression_time'] < 0).sum()} of {len(table)} patients, and all"
+    refused = refusal(table, **ARMS)
+    assert "landmark" in refused.problems[0].message
+    assert "who progressed" in said(refused.warnings, hit)
+    assert "who progressed" in said(ended(table, "Leave out", **ARMS).warnings, hit)

@@ -207,3 +207,21 @@ def small_trial(*extra):
 
 def with_arms(first, second):
     return small_trial().assign(arm=[first, first, second, second])
+
+
+def ended(source, words, **choices):
+    """The trial after the one remedy whose label has these words."""
+    remedies = [r for problem in refusal(source, **choices).problems for r in problem.remedies]
+    (remedy,) = {(r.name, r.value) for r in remedies if words in r.label}
+    return read_trial(source, **choices | {remedy[0]: remedy[1]})
+
+
+def true_counts(truth):
+    arms = (truth[truth["arm"] == label] for label in ("Zeta", "Alpha"))
+    return [(len(own), own["progression_event"].sum(), own["death_event"].sum()) for own in arms]
+
+
+def sized_trial(*key):
+    """A generator and a trial of 60 to 400 patients, both settled by the key."""
+    rng = np.random.default_rng(list(repr(key).encode()))
+    return rng, random_trial(rng, rng.integers(60, 400))

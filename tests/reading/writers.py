@@ -72,3 +72,22 @@ def written(table, kind, folder):
     path = folder / f"simulated.{kind}"
     WRITERS[kind](table, path)
     return path
+
+
+def r_text(table, attributes):
+    """R's ASCII serialization, since rdata writes no attributes. They are given by column."""
+
+    def vector(values, tags=None):
+        text = isinstance(values[0], str)
+        cells = [f"262153\n{len(v)}\n{v}" if text else repr(float(v)) for v in values]
+        return tagged(16 if text else 14, cells, tags)
+
+    def tagged(kind, cells, tags):
+        lines = [kind + 512 * bool(tags), len(cells), *cells]
+        for name, values in (tags or {}).items():
+            lines += [1026, 1, 262153, len(name), name, vector(values)]
+        return "\n".join(map(str, lines + [254] * bool(tags)))
+
+    columns = [vector(list(table[name]), attributes.get(name)) for name in table]
+    frame = tagged(19, columns, {"names": list(table), "class": ["data.frame"]})
+    return f"A\n3\n263424\n197888\n5\nUTF-8\n{frame}\n".encode()

@@ -243,7 +243,8 @@ def _compare(
     staying = patients.index[~patients.index.isin(roster.out)]
     progressed = staying[patients.loc[staying, "progressed"] == 1]
     if len(unseen := progressed[~progressed.isin(owner[by_then])]):
-        message = f"No assessment shows progression by its time, for {len(unseen):,} of {len(progressed):,} progressions."
+        count = f"{len(unseen):,} of {len(progressed):,} progressions"
+        message = f"No assessment shows progression by its time, for {count}."
         roster.review.note(message, roster.rows_of(unseen))
         # A few are found by symptoms, with no scan.
         if len(unseen) > max(_FEW_WITHOUT_SCAN * len(progressed), 1):

@@ -17,7 +17,7 @@ from semicomp_core.reading.table import Table, name_key
 from semicomp_core.reading.values.labels import labels, levels
 
 _PARAMETERS, _OVERALL = ("paramcd", "rstestcd"), ("ovr", "ovrlresp")
-_LESIONS = re.compile("ta?rg|new|les|^n?tl")
+_NOT_OVERALL = re.compile("ta?rg|new|les|^n?tl|bor|best", re.IGNORECASE)
 _ASSESSORS = ("parqual", "aeval", "rseval", "rsevalid", "parcat2")
 _KINDS = {
     "the investigator": "investigator|local",
@@ -52,7 +52,7 @@ class Selection:
             # Whatever its code, a parameter with responses at visit after visit is a rival.
             repeats = pd.concat([kinds, owner], axis=1, join="inner").duplicated() & is_response
             serial = levels(kinds[repeats.index[repeats]])
-            rivals = {*overall, *(kind for kind in serial if not _LESIONS.search(kind.lower()))}
+            rivals = {*overall, *(kind for kind in serial if not _NOT_OVERALL.search(kind))}
             if len(overall) == len(rivals) == 1:
                 self.keep(f"{column}={overall[0]}")
             else:

@@ -86,7 +86,7 @@ def read_clock(
         rounding = 2 * factor * _rounding(times.values) + _rounding(recorded)
         return Clock(aligned, rounding, rounding)
     rounding = _rounding(recorded) + _rounding(times.values)
-    day = 1 / DAYS_PER_UNIT[unit] if unit else recorded.median() / 50
+    day = 1 / DAYS_PER_UNIT[unit] if unit else min(1, recorded.median() / 50)
     gaps = times.values - owner.map(recorded)
     near = gaps[gaps.abs() <= (1 if rounding == 1 else rounding + day)]
     # The same moments stand in both files, and show if one adds a day or rounds otherwise.

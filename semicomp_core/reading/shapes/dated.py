@@ -45,6 +45,10 @@ def read_dated(roster: Roster) -> Endpoints:
     for column in dates:
         marks = flag[0] if (flag := flags.get(column)) else None
         dates[column] = completed(roster, dates, column, events.get(column, ""), marks)
+    if mapping.pfs:
+        # One partial date in both columns is one day: that of a death.
+        same = (texts[first] == texts[last]) & (texts[first] != "")
+        dates[first].values[same] = dates[last].values
     for column in columns:
         roster.reject_unreadable(column, dates[column], "a date")
         dates[column] = _merged(roster, column, dates[column])

@@ -164,8 +164,8 @@ def _check_first_visits(roster: Roster, time: pd.Series, is_event: pd.Series) ->
     if late and begins_clear.sum() >= max(_FEWEST_TO_JUDGE, 0.9 * len(begins_clear)):
         column = str(roster.mapping.time)
         roster.review.refuse(
-            f"Patients' first visits are at a median {quoted(column)} of {first['time'].median():g}, "
-            f"so it seems to be age or calendar time. {LATE_ENTRY}",
+            f"{quoted(column)} seems to be age or calendar time: patients' first visits are far "
+            f"from 0, at a median of {first['time'].median():g}. {LATE_ENTRY}",
             column,
             remedies=[Remedy("The times do count from randomization", "start_time", "")],
         )

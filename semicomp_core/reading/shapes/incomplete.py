@@ -70,7 +70,8 @@ def _settle(roster: Roster, column: str, cells: pd.Series, choice: str, event: s
             others = [Remedy(f"There was no {event}", "missing", (*(mapping.missing or ()), *held))]
     if getattr(mapping, choice):
         roster.review.note(f"{fault} Set to {rule}: {counted(len(cells), 'date')}.", cells.index)
-        roster.faults.append(Fault(fault, roster.patients_of(cells.index), choice))
+        if event in _UNDATED:
+            roster.faults.append(Fault(fault, roster.patients_of(cells.index), choice))
     else:
         remedies = [Remedy(label, choice, "impute"), *others]
         roster.reject(fault, column, cells.index, cause, remedies=remedies)

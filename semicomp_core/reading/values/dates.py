@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from calendar import monthrange
+from calendar import isleap, monthrange
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -47,13 +47,11 @@ def partial_dates(cells: Iterable[str]) -> dict[str, tuple[int, int]]:
     matches = {cell: _match(_PARTIAL, _NO_DAY.sub("", cell[:60].lower())) for cell in cells}
     months, spans = _months(matches.values()), {}
     for cell, found in matches.items():
-        if found and (month := months.get(found["m"], found["m"] or "1")).isdigit():
-            if first := _day_number(found["y"], month, "1"):
-                date = datetime.date.fromordinal(first)
-                spans[cell] = (
-                    first,
-                    first - 1 + (monthrange(date.year, date.month)[1] if found["m"] else 365),
-                )
+        month = months.get(found["m"], found["m"] or "1") if found else ""
+        if found and month.isdigit() and (first := _day_number(found["y"], month, "1")):
+            day = datetime.date.fromordinal(first)
+            days = monthrange(day.year, day.month)[1] if found["m"] else 365 + isleap(day.year)
+            spans[cell] = first, first + days - 1
     return spans
 
 
