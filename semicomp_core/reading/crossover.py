@@ -31,9 +31,10 @@ def crossover_arms(roster: Roster, table: Table, patients: pd.DataFrame) -> Iter
     everybody = with_ties_as_deaths(pd.concat([patients, others]))
     progressed = {"who progressed": everybody["progressed"] == 1}
     for label in arm.unique().tolist():
-        # Less proof will do where the label goes on from that of an arm.
+        # Less proof will do where the label goes on from the control's. Else it may be a dose.
         roles = [r for r in ROLES if label.casefold().startswith(getattr(mapping, r).casefold())]
-        why = one_sided(everybody["arm"] == label, progressed, 0.9, 0.05 if roles else 0.002)
+        chance = 0.05 if "control" in roles else _BY_CHANCE
+        why = one_sided(everybody["arm"] == label, progressed, 0.9, chance)
         if why or _SWITCH.search(label):
             yield (
                 f"Arm {quoted(label)} is left out, but looks like patients who crossed over"

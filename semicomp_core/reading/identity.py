@@ -16,9 +16,7 @@ from semicomp_core.reading.values.numbers import read_numbers
 _BY_CHANCE = 1e-3
 
 
-def settle_identity(
-    table: Table, mapping: Mapping, id_stated: bool, review: Review
-) -> tuple[Table, Mapping]:
+def settle_identity(table: Table, mapping: Mapping, review: Review) -> tuple[Table, Mapping]:
     """With an identifier that has one value for each patient, or a question about it."""
     if mapping.site and mapping.id and (site := find_column(table, mapping.site, "site", review)):
         table = within_site(table, mapping.id, site)
@@ -35,17 +33,8 @@ def settle_identity(
                 ],
             )
     elif mapping.repeated_ids != "keep" and (column := _identifier(table, mapping)):
-        if not id_stated:
-            return table, dataclasses.replace(mapping, id=column)
-        review.refuse(
-            f"Rows with the same {quoted(column)} have the same arm and outcomes, so some patients "
-            "seem to be in the file more than once.",
-            column,
-            remedies=[
-                Remedy(f"{column} identifies the patient", "id", column),
-                Remedy("Each row is a different patient", "repeated_ids", "keep"),
-            ],
-        )
+        # The roster then asks about it. An identifier that never repeats numbers only the rows.
+        mapping = dataclasses.replace(mapping, id=column)
     elif mapping.repeated_ids == "merge" and not mapping.id:
         review.refuse("Which column holds the patient identifier, to merge rows by?", asks="id")
     return table, mapping
@@ -97,29 +86,22 @@ def _identifier(table: Table, mapping: Mapping) -> str | None:
 
 def _site(table: Table, mapping: Mapping) -> str | None:
     """The column that parts the rows of one identifier which have two arms, or two deaths."""
-    cells, own, time = table.cells, str(mapping.id), str(mapping.time)
-    arms = cells[~is_blank(cells[str(mapping.arm)])].assign(
-        **{str(mapping.arm): labels(table, str(mapping.arm), mapping)}
-    )
-    deaths = cells[:0]
-    if mapping.shape in CODED_COLUMN and mapping.shape != "transitions":
+    cells, own = table.cells, str(mapping.id)
+    facts = labels(table, str(mapping.arm), mapping).replace("", None).to_frame("arm")
+    if mapping.shape in ("long", "adtte", "events"):
         kinds = labels(table, getattr(mapping, CODED_COLUMN[mapping.shape]), mapping)
-        deaths = cells[kinds.isin(mapping.death_code or ())]
+        facts["death"] = cells[str(mapping.time)].where(kinds.isin(mapping.death_code or ()))
 
     def clashes(*keys: str) -> int:
-        facts = (arms, str(mapping.arm)), (deaths, time)
-        return sum(
-            int((rows.groupby(list(keys))[fact].nunique() > 1).sum()) for rows, fact in facts
-        )
+        return int((facts.groupby([cells[key] for key in keys]).nunique() > 1).sum().sum())
 
     # Two assessors or data cuts repeat many deaths to the day, as two patients would not.
-    if (count := clashes(own)) < 3 or deaths.duplicated([own, time]).sum() > count / 5:
+    copies = facts.assign(own=cells[own]).dropna().duplicated().sum() if "death" in facts else 0
+    if (count := clashes(own)) < max(3, 5 * copies):
         return None
-    found = [
-        column
-        for column in _free(table, mapping)
-        if not is_blank(cells[column]).any()
-        and cells.duplicated([own, column]).mean() > 0.05
-        and clashes(own, column) <= count / 20
-    ]
-    return min(found, key=lambda column: cells[column].nunique(), default=None)
+    for column in sorted(_free(table, mapping), key=lambda column: cells[column].nunique()):
+        # A column that numbers a patient's rows parts them too, but leaves none together.
+        whole = not is_blank(cells[column]).any() and cells.duplicated([own, column]).mean() > 0.05
+        if whole and clashes(own, column) <= count / 20:
+            return column
+    return None

@@ -154,7 +154,6 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
 
 def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Table, Mapping]:
     """Settle which columns and rows to read. Nothing else can be judged before that."""
-    id_stated = bool(mapping.id)
     mapping = settle_columns(table, mapping, review)
     review.words.append(f"{SHAPES[str(mapping.shape)]}.")
     if not review.problems and mapping.shape in CODED_COLUMN:
@@ -164,7 +163,7 @@ def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Tabl
     if not review.problems:
         table = select_population(table, mapping, review)
     if not review.problems:
-        table, mapping = settle_identity(table, mapping, id_stated, review)
+        table, mapping = settle_identity(table, mapping, review)
     sources = {
         "progression": mapping.progression_time or mapping.progression_date,
         "death": mapping.death_time or mapping.death_date,

@@ -51,12 +51,11 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
 
 def warn_of_bias(roster: Roster, patients: pd.DataFrame) -> None:
     """At every reading, since a remedy saved for one slip may hit many in the next data cut."""
-    faults = [fault for fault in roster.faults if not _whole_outcome(patients, fault.patients)]
-    told = set().union(*(fault.patients for fault in roster.faults if fault not in faults))
-    changed = set().union(*(fault.patients for fault in faults if fault.problem is None))
+    hits = [fault.patients for fault in roster.faults]
+    told = set().union(*(whom for whom in hits if _whole_outcome(patients, whom)))
     effects = {
         "The chosen remedies leave out": roster.left_out,
-        "The chosen remedies change the times of": changed - roster.out,
+        "The chosen remedies change the times of": set().union(*hits) - roster.out,
         "To leave out the rows at fault would remove": roster.out - roster.left_out,
     }
     groups = outcome_groups(patients) | arm_groups(patients)

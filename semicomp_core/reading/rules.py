@@ -20,7 +20,7 @@ EVENT_FLAGS = {"progression": "progressed", "death": "died"}
 
 def as_patients(outcomes: Endpoints) -> pd.DataFrame:
     """One row a patient: both times, both flags, and the rows that the times came from."""
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for (event, flag), own in zip(EVENT_FLAGS.items(), outcomes, strict=True):
         columns |= {f"{event}_time": own.time, flag: own.event, f"{event}_row": own.row}
     return pd.DataFrame(columns).sort_index()

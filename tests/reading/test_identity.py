@@ -47,8 +47,7 @@ def test_a_mapping_saved_for_single_rows_asks_about_the_next_cuts_copies():
     table = truth.assign(Pseudonym="P" + truth["id"].astype(str))
     saved = read_source(table, ARMS).mapping.to_json().encode()
     table = with_copies(rng, table, 10).assign(id=lambda rows: rows.index)
-    assert refusal(table, mapping=saved).problems[0].remedies[0].flag == "--id Pseudonym"
-    assert_reads_as(ended(table, "Merge", mapping=saved, id="Pseudonym"), truth)
+    assert_reads_as(ended(table, "Merge", mapping=saved), truth)
 
 
 def test_copies_with_no_identifier_are_warned_of():

@@ -43,6 +43,18 @@ def test_a_mapping_of_version_3_still_opens():
     assert list(trial.treatment.death_time) == [5, 7]
 
 
+CUT_WITH_GAPS = b"""Klinik,Nr,arm,rand_date,progression_date,death_date,last_contact_date
+A,1,0,2020-01-01,2020-02,unbekannt,2020-03-01
+B,1,0,2020-01-01,,,2020-04-01
+A,2,1,2020-01-01,2020-01-21,2020-01-31,2020-01-31
+"""
+
+
+def test_a_mapping_of_version_6_still_opens():
+    control = read_trial(CUT_WITH_GAPS, mapping=FIXTURES / "mapping_version_6.json").control
+    assert (list(control.progression_time), list(control.death_time)) == ([45, 91], [61, 91])
+
+
 def test_keywords_override_the_mapping():
     trial = read_trial(SIMULATED_CUT, mapping=VERSION_1, covariates=[], population="")
     assert (trial.covariates, trial.control.patients) == ((), 3)

@@ -176,3 +176,9 @@ def test_a_time_that_is_empty_without_progression_can_be_its_own_flag():
     table["progression_time"] = table["progression_time"].where(TRUTH["progression_event"] == 1)
     assert offered(refusal(table).problems[0]) == ["--progression-event progression_time"]
     assert_reads_as(read(table, **own_flag), TRUTH)
+
+
+def test_a_status_with_thousands_of_values_is_the_wrong_column():
+    table = as_events(random_trial(0, 1000))
+    (problem,) = refusal(table.assign(status=table.index), shape="events").problems
+    assert "likely the wrong column" in problem.message

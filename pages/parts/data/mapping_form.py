@@ -1,9 +1,10 @@
 """The form that says what a file's columns mean. Choices that few files need are folded away."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import session
 from pages.parts.data.source import rereading, take_second_file
@@ -23,7 +24,7 @@ from semicomp_core.reading.mapping import (
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
+from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS, ROLES
 from semicomp_core.workspace.source import File, Source
 from semicomp_core.workspace.tabs import Host
 
@@ -67,24 +68,29 @@ def show_mapping_form(source: Source, table: Table) -> None:
     mapping = source.reading.mapping
     if len(table.sheets) > 1:
         pick_one(source, "sheet", "Sheet", table.sheets)
-    left, right = st.columns(2)
-    with left:
+    shape, places = mapping.shape or "wide", _two_a_row()
+    with next(places):
         pick_one(source, "shape", "Shape", SHAPES)
-        pick_one(source, "control", "Control", values_of(source, mapping.arm))
-    with right:
+    with next(places):
         pick_one(source, "arm", COLUMN_TITLES["arm"], table.columns)
-        pick_one(source, "treatment", "Treatment", values_of(source, mapping.arm))
-    shape = mapping.shape or "wide"
-    choices = [*REQUIRED_COLUMNS[shape][1:], *_shown_at_once(mapping)]
-    for position, choice in enumerate(choices):
-        with (left, right)[position % 2]:
+    for role in ROLES:
+        with next(places):
+            pick_one(source, role, role.title(), values_of(source, mapping.arm))
+    for choice in (*REQUIRED_COLUMNS[shape][1:], *_shown_at_once(mapping)):
+        with next(places):
             empty = None if choice in REQUIRED_COLUMNS[shape] else "None"
             pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty=empty)
     _pick_codes(source, shape)
     units = {unit: unit for unit in DAYS_PER_UNIT}
-    with right if len(choices) % 2 else st.columns(2)[0]:
+    with next(places):
         pick_one(source, "time_unit", "Time unit", units, empty="Not given")
     _pick_covariates(source, table)
+
+
+def _two_a_row() -> Iterator[DeltaGenerator]:
+    """Row by row, so that a phone stacks the fields in the order in which they are read."""
+    while True:
+        yield from st.columns(2)
 
 
 def _shown_at_once(mapping: Mapping) -> list[str]:

@@ -16,6 +16,7 @@ from semicomp_core.reading.values.labels import find_label, labels, levels
 from semicomp_core.reading.values.numbers import read_numbers
 
 Codes = dict[str, tuple[str, ...]]
+_MOST_CODES = 1000
 _PLAIN_ENDPOINTS = {"progression": "pfs", "death": "os"}
 _TITLE_COLUMNS = ("PARAM", "parameter", "endpoint_label", "label", "description")
 # The responses of RECIST short of progression are among them.
@@ -29,6 +30,9 @@ def settle_codes(table: Table, mapping: Mapping, review: Review) -> Mapping:
     values = labels(table, column, mapping)
     events = ["progression", "death", "censored"][: 3 if per_event else 2]
     stated = _stated(table, column, values, events, mapping, review)
+    if not stated and (count := values.nunique()) > _MOST_CODES:
+        message = f"{quoted(column)} has {count:,} different values. It is likely the wrong column."
+        review.refuse(message, column)
     if review.problems:
         return mapping
     taken = [label for codes in stated.values() for label in codes]

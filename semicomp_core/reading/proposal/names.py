@@ -53,6 +53,7 @@ _OTHER_MEANINGS = "respon|recover|remission|resol|therapeutic"
 _PREFERRED = {
     "arm": (
         *("trt01p", "trtp", "arm", "armcd", "trt01pn|trtpn"),
+        # Only these of _AS_RANDOMIZED outrank "treatment": a "planned therapy" may be no arm.
         "(randomi[sz]ed|assigned|planned|study|treatment|trt)(arm|group|treatment)|allocation",
         "treatment|treat|trt|trtab|rx",
         "group|grp|tx|therapy", _AS_RANDOMIZED,

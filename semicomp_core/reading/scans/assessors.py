@@ -4,6 +4,7 @@ A best response repeats a visit's, and assessors disagree, so kinds of row are n
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -19,10 +20,7 @@ from semicomp_core.reading.values.labels import labels, levels
 _PARAMETERS, _OVERALL = ("paramcd", "rstestcd"), ("ovr", "ovrlresp")
 _NOT_OVERALL = re.compile("ta?rg|new|les|^n?tl|bor|best", re.IGNORECASE)
 _ASSESSORS = ("parqual", "aeval", "rseval", "rsevalid", "parcat2")
-_KINDS = {
-    "the investigator": "investigator|local",
-    "central review": "central|independent|b?icr|irc",
-}
+_KINDS = {"the investigator": "investigator|local", "central review": "central|independent|b?icr"}
 _MOST_ASSESSORS = 6
 
 
@@ -37,16 +35,14 @@ class Selection:
 
     def keep(self, *conditions: str) -> None:
         self.conditions += conditions
-        selected = Review()
-        self.table = select_population(
-            self.table, Mapping(where=conditions, population=""), selected
-        )
+        selected, wanted = Review(), Mapping(where=conditions, population="")
+        self.table = select_population(self.table, wanted, selected)
         self.found.notes += selected.notes
         for problem in selected.problems:
             self.found.refuse(problem.message.replace("--where", "--assessment-where"))
 
     def one_parameter(self, owner: pd.Series, is_response: pd.Series) -> None:
-        for column in filter(self._is_open, self._named(_PARAMETERS)):
+        for column in self._open(_PARAMETERS):
             kinds = self._labels(column)
             overall = [kind for kind in levels(kinds) if name_key(kind) in _OVERALL]
             # Whatever its code, a parameter with responses at visit after visit is a rival.
@@ -60,90 +56,73 @@ class Selection:
 
     def one_assessor(self, owner: pd.Series, times: pd.Series, result: str) -> None:
         """CDISC marks the reading that adjudication accepted, and the rows that are analysed."""
-        accepted, analysed = self._flag("RSACPTFL"), self._flag("ANL01FL")
-        pairs, named = self._same_visit(owner, times), self._named(_ASSESSORS)
-        if accepted:
+        times = times[times > 0].sort_values(kind="stable")
+        pairs, named = self._same_visit(owner, times), self._open(_ASSESSORS)
+        for accepted in self._open(["RSACPTFL"], fewest=1):
             marked = self._labels(accepted) == "Y"
-            chosen = any(not self._is_open(column, stated=True) for column in named)
             # Only central readings are adjudicated, so the flag must not settle who assessed.
             rival = assessors_named(self.table, ~marked) - assessors_named(self.table, marked)
-            if not rival and (len(pairs) or marked.all() or not chosen):
+            # Nor does it thin out the readings of the one radiologist whom the user chose.
+            chosen = any(name_key(c.partition("=")[0]) in _ASSESSORS for c in self.conditions)
+            one_chosen = chosen and pairs.empty and not named
+            if marked.all() or (marked.any() and not rival and not one_chosen):
                 self.keep(f"{accepted}=Y")
                 pairs, named = self._same_visit(owner, times), []
-        results = self._labels(result)
-        for column in filter(self._is_open, dict.fromkeys([*named, *self.table.columns])):
-            if column in named or (column != analysed and self._parts(column, pairs, results)):
+        results, analysed = self._labels(result), self._open(["ANL01FL"])
+        for column in named or self._open(self.table.columns if len(pairs) > 2 else []):
+            if named or (column not in analysed and self._parts(column, pairs, results)):
                 return self._ask(column, [*levels(self._labels(column)), ANY])
-        if analysed and self._flag(analysed) and (unused := self._labels(analysed) != "Y").any():
-            self.keep(f"{analysed}=Y")
+        for flag in analysed:
+            count = counted(int((self._labels(flag) != "Y").sum()), "row")
+            self.keep(f"{flag}=Y")
             self.found.warnings.append(
-                f"{quoted(analysed)} leaves {counted(int(unused.sum()), 'row')} out of the "
-                f"analysis, so they are not read. To read them: --assessment-where '{analysed}=*'."
+                f"{quoted(flag)} leaves {count} out of the analysis, so they are not read. To read "
+                f"them: --assessment-where '{flag}={ANY}'."
             )
             pairs = self._same_visit(owner, times)
-        if len(rows := pairs.index[pairs.map(results) != results[pairs.index]]):
-            self.found.note(
-                "Two results at one visit, of which a clear one counts.", [*rows, *pairs[rows]]
-            )
+        if len(pairs := pairs[pairs.map(results) != results[pairs.index]]):
+            message = "A visit has two results, and is clear if either of them is."
+            self.found.note(message, [*pairs.index, *pairs])
 
     def _same_visit(self, owner: pd.Series, times: pd.Series) -> pd.Series:
         """By row, the patient's row before, if that is much closer than visits usually are."""
-        times = times[times.index.isin(self.table.cells.index) & (times > 0)].sort_values(
-            kind="stable"
-        )
+        times = times[times.index.isin(self.table.cells.index)]
         gaps, before = times.groupby(owner).diff(), times.index.to_series().groupby(owner).shift()
         near = gaps <= gaps[gaps > 0].quantile(0.75) / 6
         # A few scans that were repeated within days are no second assessor.
-        return before[(gaps == 0) | (near & (near.mean() > 0.1))].astype("int64")
+        return pd.Series(before[(gaps == 0) | (near & (near.mean() > 0.1))], dtype="int64")
 
     def _parts(self, column: str, pairs: pd.Series, results: pd.Series) -> bool:
         """Whether it tells the two rows of a visit apart, and is no other form of the result."""
-        if len(pairs) < 3 or self.table.cells[column].nunique() > _MOST_ASSESSORS:
-            return False
         own = self._labels(column)
         differs = (pairs.map(own) != own[pairs.index]).mean() > 0.4
-        return bool(differs and own.groupby(results).nunique().max() > 1)
+        return (
+            differs
+            and own.nunique() <= _MOST_ASSESSORS
+            and own.groupby(results).nunique().max() > 1
+        )
 
     def _ask(self, column: str, kinds: list[str]) -> None:
-        title = self.table.find("PARAM")
-        titles = self._labels(title or column).groupby(self._labels(column)).unique()
-        told = {
-            kind: f"{kind}, {own[0]}"
-            for kind, own in titles.items()
-            if title and len(own) == 1 and titles.str[0].is_unique
-        }
+        told = {kind: kind for kind in kinds} | {ANY: "All of them"}
+        if name_key(column) in _PARAMETERS and (title := self.table.find("PARAM")):
+            titles = self._labels(title).groupby(self._labels(column)).first()
+            told = {kind: f"{kind}, {titles[kind]}" for kind in kinds}
+        where = {kind: (*self.conditions, f"{column}={kind}") for kind in kinds}
         self.found.refuse(
             f"{quoted(column)} has several kinds of row, which are not pooled unasked. Which holds "
             "the response at each visit, by the assessor of the trial's endpoint?",
-            remedies=[
-                Remedy(
-                    (told | {ANY: "All of them"}).get(kind, kind),
-                    "assessment_where",
-                    (*self.conditions, f"{column}={kind}"),
-                )
-                for kind in kinds
-            ],
+            remedies=[Remedy(told[kind], "assessment_where", where[kind]) for kind in kinds],
             asks="assessment_where",
         )
 
     def _labels(self, column: str) -> pd.Series:
         return labels(self.table, column, self.mapping)
 
-    def _named(self, names: tuple[str, ...]) -> list[str]:
-        return list(filter(None, map(self.table.find, names)))
-
-    def _flag(self, name: str) -> str | None:
-        column = self.table.find(name)
-        usable = (
-            column and self._is_open(column, stated=True) and "Y" in levels(self._labels(column))
-        )
-        return column if usable else None
-
-    def _is_open(self, column: str, stated: bool = False) -> bool:
-        """Whether no condition names it, and it has several values."""
-        if any(self.table.find(c.partition("=")[0].strip()) == column for c in self.conditions):
-            return False
-        return stated or self.table.cells[column].nunique() > 1
+    def _open(self, names: Iterable[str], fewest: int = 2) -> list[str]:
+        """Those of these columns that no condition has settled, if they have so many values."""
+        settled = {self.table.find(c.partition("=")[0].strip()) for c in self.conditions}
+        columns = [c for c in map(self.table.find, names) if c and c not in settled]
+        return [c for c in columns if self._labels(c).nunique() >= fewest]
 
 
 def assessors_named(table: Table, rows: pd.Series | pd.Index) -> set[str]:

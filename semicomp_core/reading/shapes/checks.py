@@ -38,30 +38,22 @@ def checked_times(roster: Roster, column: str, event: str = "") -> Parsed:
 
 def without_unknowns(roster: Roster, column: str, parsed: Parsed, event: str) -> Parsed:
     """Where an empty cell means no `event`, "not known" does not. Elsewhere it is counted."""
-    text, review = (
-        as_text(roster.table.cells[column][parsed.missing.index[parsed.missing]]),
-        roster.review,
-    )
-    if (
-        event
-        and (own := text.map(label_key).isin(map(label_key, roster.mapping.missing or ()))).any()
-    ):
-        told = f"A value that was called missing is read as no {event} in {quoted(column)}"
-        review.note(f"{told}: {counted(int(own.sum()), 'cell')}.", own.index[own])
-        if (text == "").any() or says_unknown(text, Mapping()).any():
-            review.warnings.append(
-                f"{told}, for {counted(int(own.sum()), 'cell')}. If it means only that the time is "
-                f"not known, those {event}s are lost."
-            )
+    review, cells = roster.review, roster.table.cells[column]
+    text = as_text(cells[parsed.missing.index[parsed.missing]])
     unknown = says_unknown(text, roster.mapping).reindex(parsed.missing.index, fill_value=False)
-    if event:
-        return Parsed(parsed.values, parsed.missing & ~unknown, parsed.unreadable | unknown)
-    if unknown.any():
-        count = counted(int(unknown.sum()), "cell")
-        review.note(
-            f"{quoted(column)} says that its value is not known: {count}.", unknown.index[unknown]
-        )
-    return parsed
+    if not event:
+        if len(rows := unknown.index[unknown]):
+            count = counted(len(rows), "cell")
+            review.note(f"{quoted(column)} says that its value is not known: {count}.", rows)
+        return parsed
+    stated = [label_key(value) for value in roster.mapping.missing or ()]
+    if len(rows := text.index[text.map(label_key).isin(stated)]):
+        count = counted(len(rows), "cell")
+        told = f"In {quoted(column)}, a value given as missing is read as no {event}: {count}."
+        review.note(told, rows)
+        if (text == "").any() or says_unknown(text, Mapping()).any():
+            review.warnings.append(f"{told} If it means not known, those {event}s are lost.")
+    return Parsed(parsed.values, parsed.missing & ~unknown, parsed.unreadable | unknown)
 
 
 def observed(roster: Roster, column: str, times: Parsed, event: pd.Series | None = None) -> Parsed:

@@ -49,17 +49,17 @@ def completed(
     guess = earliest if event == "death" else (earliest + latest) // 2
     values = own.values.mask(partial, np.clip(middle, first, last)).mask(undated, guess)
     filled = (partial | undated) & values.notna()
-    _settle(roster, column, text[partial & filled], "partial_dates", "date that lacks its day")
+    _settle(roster, column, text[partial & filled], "partial_dates")
     _settle(roster, column, text[undated & filled], "undated_events", event)
     return Parsed(values.astype(float), own.missing & ~filled, own.unreadable & ~filled)
 
 
-def _settle(roster: Roster, column: str, cells: pd.Series, choice: str, event: str) -> None:
+def _settle(roster: Roster, column: str, cells: pd.Series, choice: str, event: str = "") -> None:
     if cells.empty:
         return
     mapping, held = roster.mapping, [cell for cell in cells.unique().tolist() if cell]
     rule, others = _UNDATED.get(event, _PARTIAL), []
-    if choice == "partial_dates":
+    if not event:
         fault, label = f"{quoted(column)} holds partial dates.", f"Take {rule}"
         cause = f"They lack the day or the month: {listed_values(held, 3)}."
     else:
@@ -70,7 +70,7 @@ def _settle(roster: Roster, column: str, cells: pd.Series, choice: str, event: s
             others = [Remedy(f"There was no {event}", "missing", (*(mapping.missing or ()), *held))]
     if getattr(mapping, choice):
         roster.review.note(f"{fault} Set to {rule}: {counted(len(cells), 'date')}.", cells.index)
-        if event in _UNDATED:
+        if event:
             roster.faults.append(Fault(fault, roster.patients_of(cells.index), choice))
     else:
         remedies = [Remedy(label, choice, "impute"), *others]
