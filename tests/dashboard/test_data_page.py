@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from semicomp_core.workspace.source import Source
+from tests.reading import trials
 from tests.reading.exports import MONTH, cancer_trial, derived, exported, true_counts
-from tests.reading.trials import EXPORTS, counts
+from tests.reading.trials import EXPORTS, as_dates, counts, sized_trial
 from tests.scanning import scanned_trial
 
 
@@ -73,3 +74,22 @@ def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard
     assert dashboard.says("progression as it began")
     dashboard.open("checks/data")
     assert dashboard.says("Simulated patients are scanned as this trial")
+
+
+@pytest.mark.parametrize(
+    ("form", "remedy", "rule"),
+    [("Unknown", "happened", "An event whose date"), ("{:%Y-%m}", "middle", "A date without")],
+)
+def test_one_click_dates_the_deaths_that_lack_a_day(dashboard, form, remedy, rule):
+    truth = sized_trial(form)[1]
+    table = as_dates(truth)
+    rows = table.index[table["DTHDT"].notna()][:6]
+    table.loc[rows, "DTHDT"] = table.loc[rows, "DTHDT"].map(form.format)
+    dashboard.upload(table)
+    dashboard.open("data")
+    dashboard.choose("selectbox", "Control", "Zeta")
+    assert dashboard.tab.workspace.trial is None
+    (mend,) = [button for button in dashboard.app.button if remedy in button.label]
+    mend.click().run()
+    assert counts(dashboard.tab.workspace.trial) == trials.true_counts(truth)
+    assert dashboard.widget("selectbox", rule).value == "impute"

@@ -10,22 +10,8 @@ from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.table import Table, is_text, number_text
 
 _EMPTY = {
-    *(
-        "",
-        ".",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-        "nat",
-        "null",
-        "<na>",
-        "\\n",
-        "(null)",
-        "(blank)",
-    ),
-    *("--", "–", "—", "#n/a", "#na", "#nv", "#null!"),
+    *("", ".", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "<na>", "\\n", "(null)"),
+    *("(blank)", "--", "–", "—", "#n/a", "#na", "#nv", "#null!"),
 }
 _LOST = {"missing", "(missing)", "?", "#value!", "#div/0!", "#ref!", "#num!", "#name?"}
 _NEVER_A_LABEL = _EMPTY | _LOST
