@@ -90,7 +90,8 @@ def read_clock(
     gaps = times.values - owner.map(recorded)
     near = gaps[gaps.abs() <= (1 if rounding == 1 else rounding + day)]
     # The same moments stand in both files, and show if one adds a day or rounds otherwise.
-    if table is roster.table or not (near.abs() > SAME_TIME * recorded.max()).sum() > len(near) / 5:
+    by_chance = max(len(near) / 5, owner.nunique() / 100, 1)
+    if table is roster.table or (near.abs() > SAME_TIME * recorded.max()).sum() <= by_chance:
         return Clock(times)
     return Clock(times, max(-near.min(), 0), max(near.max(), 0))
 
