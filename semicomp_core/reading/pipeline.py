@@ -142,7 +142,8 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
     mapping = roster.mapping
     trial = _built(roster, mapping, patients, baselines, arms, reasons)
     _refuse_eventless_arms(trial, mapping, review)
-    review.warnings += filter(None, [*plausibility_warnings(trial), dropout_warning(trial)])
+    warnings = [*plausibility_warnings(trial, mapping), dropout_warning(trial)]
+    review.warnings += filter(None, warnings)
     if review.problems:
         return Reading(mapping, review)
     trial = dataclasses.replace(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.mapping import PAIRED_SHAPES
+from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import quoted, row_list
 from semicomp_core.reading.proposal.names import says_as_treated
 from semicomp_core.reading.roster import Roster
@@ -24,7 +24,7 @@ _LONGEST_FOLLOW_UP_DAYS = 100 * 365.25
 _LONGEST_MEDIAN_DAYS = 30 * 365.25
 
 
-def plausibility_warnings(trial: Trial) -> Iterator[str]:
+def plausibility_warnings(trial: Trial, mapping: Mapping) -> Iterator[str]:
     first, progressed, last, died = (
         np.concatenate([getattr(arm, name) for arm in trial.arms])
         for name in ("progression_time", "progressed", "death_time", "died")
@@ -82,7 +82,8 @@ def plausibility_warnings(trial: Trial) -> Iterator[str]:
             "Every progression falls in the first sixth of its patient's follow-up. Check that "
             "the two times are in the same unit."
         )
-    gaps = (last - first)[progressed & died]
+    # The rule for an undated death can itself put it a day after the progression.
+    gaps = (last - first)[progressed & died & (not mapping.undated_events)]
     if trial.time_unit in (None, "days") and (gaps == 1).sum() > max(len(gaps) / 10, 4):
         yield (
             f"{(gaps == 1).sum():,} progressions come exactly one day before death. If they are "

@@ -103,6 +103,17 @@ def test_a_flag_settles_what_an_unknown_date_means():
     assert counts(ended(table, "happened", **ARMS)) == true_counts(truth)
 
 
+def test_deaths_dated_by_the_rule_are_not_blamed_on_pfs():
+    truth = sized_trial("next day")[1]
+    table = as_dates(truth)
+    both = (truth["death_event"] == 1) & (truth["progression_event"] == 1)
+    table.loc[both, "DTHDT"] = "Unknown"
+    table.loc[both, "LSTALVDT"] = table.loc[both, "PDDT"]
+    trial = ended(table, "happened", **ARMS)
+    assert (trial.control.death_time - trial.control.progression_time == 1).sum() > 4
+    assert not [warning for warning in trial.warnings if "PFS" in warning]
+
+
 def test_a_word_for_alive_is_never_dated_as_a_death():
     rng, truth = sized_trial("alive")
     table = as_dates(truth)
