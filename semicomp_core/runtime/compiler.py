@@ -1,9 +1,13 @@
 """Compile numerical kernels with numba."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
 
 from semicomp_core.runtime.compile_cache import keep_on_disk
 
@@ -29,10 +33,46 @@ def inline_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    compile_lazily = numba.njit(
-        nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
-    dispatcher = compile_lazily(function)
+    compile_lazily = partial(
+        numba.njit, function, nogil=True, fastmath=_FAST_MATH, error_model="numpy",
+        no_cfunc_wrapper=True, **options,
+    )  # fmt: skip
+    dispatcher = compile_lazily()
     if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
         keep_on_disk(dispatcher)
+        dispatcher.__class__ = _Entry
+        dispatcher.part = compile_lazily(no_cpython_wrapper=True, pipeline_class=_PartCompiler)
     return cast(Function, dispatcher)
+
+
+class _Entry(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as Python calls it. Other kernels call its `part`.
+
+    Left alone, numba would optimize each kernel and make its machine code, and then do both again
+    within every kernel above it. That was most of the wait after installation.
+    """
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.part._numba_type_
+
+
+class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only linked into its callers."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _PartCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        # The context is this compilation's own copy. Any new built-in function will do as a key.
+        self.state.targetctx.get_executable = lambda *_: [].copy
+        return super().compile_extra(function)
