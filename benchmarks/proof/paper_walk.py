@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from benchmarks.proof.cases import Case, Fault, with_data
 from benchmarks.proof.paper_prior import Unknowns, draw_times, draw_unknowns
-from semicomp_core.models.bnp.kernels.iteration import iterate
 from semicomp_core.models.bnp.kernels.types import State
+from semicomp_core.models.kernels.simd import new_stream
 
 
 def before_and_after(
@@ -18,22 +18,27 @@ def before_and_after(
 
 def _walk(rng: Generator, case: Case, start: Unknowns, rounds: int, fault: Fault) -> Unknowns:
     sampler, profiles = case.samplers[0], case.profile_of[0]
+    means = (start.linear + start.curved)[..., profiles]
+    coefficients = np.zeros((sampler.components, 2, sampler.width))
+    if smooth := sampler.smooth:
+        # Any that give these means will do, since the first sweep reads no more of them.
+        coefficients = means @ np.linalg.pinv(smooth.features[smooth.profile_of]).T
     state = State(
         start.labels.copy(),
         start.times.copy(),
         np.log(np.maximum(start.weights, 1e-300)),
         np.array([start.alpha]),
         start.sigma.copy(),
-        np.zeros((sampler.components, 2, sampler.width)),
+        coefficients,
+        means[start.labels, :, np.arange(len(profiles))],
         np.ascontiguousarray(start.linear[..., profiles]),
         np.ascontiguousarray(start.curved[..., profiles]),
+        new_stream(rng),
     )
     for done in range(rounds):
         if done:
-            means = (state.linear + state.curved)[state.labels, :, np.arange(len(profiles))]
-            state.times[:] = draw_times(rng, sampler, means, state.sigma)
-        seen = fault(with_data(sampler, state.times, case.scans))
-        iterate(rng, state, seen.patients, seen.hyper, seen.own, seen.pooled, 3, True)
+            state.times[:] = draw_times(rng, sampler, state.fitted, state.sigma)
+        fault(with_data(sampler, state.times, case.scans)).advance(rng, state, 3, True)
     evaluated = case.basis.evaluate(
         state.coefficients.reshape(-1, sampler.width).astype(np.float32)
     )

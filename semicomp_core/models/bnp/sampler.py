@@ -6,14 +6,15 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import inv
 
-from semicomp_core.arrays import Flags, Floats
+from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.models.bnp.draws import BnpDraws, component_count
 from semicomp_core.models.bnp.kernels.iteration import iterate
-from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, State
+from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, Smooth, State
 from semicomp_core.models.bnp.leave_one_out import predict_each
 from semicomp_core.models.design import ArmData, Design, starting_limits
 from semicomp_core.models.empirical_bayes import censored_regression, observed_covariance
 from semicomp_core.models.gaussian_process import Block, pivoted_cholesky
+from semicomp_core.models.kernels.simd import WIDTH, new_stream
 from semicomp_core.models.mixtures import Predictive
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.protocol import ChainDraw
@@ -31,6 +32,7 @@ class BnpSampler:
     hyper: Hyperparameters
     own: Process
     pooled: Process
+    smooth: Smooth | None
     components: int
     prior_mean: Floats  # β₀, shape (2, columns)
 
@@ -70,11 +72,15 @@ class BnpSampler:
             alpha=np.ones(1),
             sigma=self.hyper.psi.copy(),
             coefficients=np.zeros((components, 2, self.width)),
-            linear=np.zeros((components, 2, patients)),
-            curved=np.zeros((components, 2, patients)),
+            fitted=np.empty((patients, 2)),
+            linear=np.zeros((components, 2, 0 if self.smooth else patients)),
+            curved=np.zeros((components, 2, 0 if self.smooth else patients)),
+            stream=new_stream(rng),
         )
         for label in np.unique(labels):
-            state.linear[label] = state.times[labels == label].mean(axis=0)[:, None]
+            mean = state.times[labels == label].mean(axis=0)
+            state.fitted[labels == label] = state.coefficients[label, :, 0] = mean
+            state.linear[label] = mean[:, None]
         return state
 
     def empty_draws(self, run: ChainDraw) -> BnpDraws:
@@ -89,7 +95,8 @@ class BnpSampler:
         )
 
     def advance(self, rng: Generator, state: State, sweeps: int, keep: bool) -> None:
-        iterate(rng, state, self.patients, self.hyper, self.own, self.pooled, sweeps, keep)
+        rough = None if self.smooth else (self.own, self.pooled)
+        iterate(rng, state, self.patients, self.hyper, self.smooth, rough, sweeps, keep)
 
     def record(self, state: State, draws: BnpDraws, at: ChainDraw) -> None:
         columns = self.prior_mean.shape[1]
@@ -141,7 +148,16 @@ def build_sampler(
         ]
         own = pooled._replace(**_factor_fields(own_factors))
     patients = Patients(log_times - rows @ prior_mean.T, observed, rows, spans)
-    return BnpSampler(patients, hyper, own, pooled, component_count(prior, naive), prior_mean)
+    smooth = None if pooled.kernel.size else _as_features(rows, pooled.factor, profile_of)
+    components = component_count(prior, naive)
+    return BnpSampler(patients, hyper, own, pooled, smooth, components, prior_mean)
+
+
+def _as_features(rows: Floats, factor: Floats, profile_of: Ints) -> Smooth:
+    features = np.hstack([rows, factor])
+    _, first, own_profile = np.unique(profile_of, return_index=True, return_inverse=True)
+    lanes = np.pad(features.T, ((0, 0), (0, -len(rows) % WIDTH)), "edge")
+    return Smooth(own_profile, features[first], np.ascontiguousarray(lanes, np.float32))
 
 
 def lay_out_process(factors: list[Floats], nugget_variance: float) -> Process:

@@ -30,40 +30,55 @@ def _routine(library: str, name: str, arguments: int) -> Any:
 _dposv = _routine("lapack", "dposv", 8)
 _dsyrk = _routine("blas", "dsyrk", 10)
 # Fortran reads a row-major array as its transpose, so its lower triangle is our upper one.
-_LOWER, _TRANSPOSED = ord("L"), ord("T")
+_LOWER, _TRANSPOSED, _AS_IT_IS = ord("L"), ord("T"), ord("N")
 
 
 @kernel
 def solve_positive(matrix: Floats, rows: Floats) -> None:
-    """Overwrite each row r of `rows` with matrix⁻¹·r. Reads and spoils the upper triangle."""
+    """Overwrite the start r of each row with matrix⁻¹·r. Reads and spoils the upper triangle."""
     if len(matrix) == 1:  # With no covariates, calling LAPACK would be most of the work.
         for row in range(len(rows)):
             rows[row, 0] /= matrix[0, 0]
         return
     letter = np.empty(1, np.uint8)
-    sizes = np.zeros(3, np.int64)
-    letter[0], sizes[0], sizes[1] = _LOWER, len(matrix), len(rows)
+    sizes = np.empty(4, np.int64)
+    letter[0], sizes[0], sizes[1], sizes[2], sizes[3] = (
+        _LOWER,
+        len(matrix),
+        len(rows),
+        0,
+        rows.shape[1],
+    )
     order, count, status = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
     _dposv(
-        letter.ctypes.data, order, count, matrix.ctypes.data, order, rows.ctypes.data, order, status
-    )
+        letter.ctypes.data, order, count, matrix.ctypes.data, order, rows.ctypes.data,
+        sizes[3:].ctypes.data, status,
+    )  # fmt: skip
     # Reading the arguments here also keeps them alive until the call has returned.
     if sizes[2] != 0 or letter[0] != _LOWER:
         raise FloatingPointError("A covariance matrix is not positive definite.")
 
 
 @kernel
-def gram(rows: Floats, result: Floats) -> bool:
-    """Write the upper triangle of rows·rows' into `result`."""
+def gram(rows: Floats, result: Floats, of_rows: bool) -> bool:
+    """Write into `result` the upper triangle of rows·rows', or else of rows'·rows."""
+    if len(result) == 1 and of_rows:
+        result[0, 0] = dot(rows[0], rows[0], rows.shape[1])
+        return True
     letters = np.empty(2, np.uint8)
-    sizes = np.empty(2, np.int64)
+    sizes = np.empty(3, np.int64)
     scales = np.empty(2)
-    letters[0], letters[1], scales[0], scales[1] = _LOWER, _TRANSPOSED, 1.0, 0.0
-    sizes[0], sizes[1] = len(rows), rows.shape[1]
-    order, length = sizes.ctypes.data, sizes[1:].ctypes.data
+    letters[0], letters[1] = _LOWER, _TRANSPOSED if of_rows else _AS_IT_IS
+    scales[0], scales[1] = 1.0, 0.0
+    sizes[0], sizes[1], sizes[2] = (
+        len(result),
+        rows.shape[1] if of_rows else len(rows),
+        rows.shape[1],
+    )
+    order, length, step = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
     _dsyrk(
         letters.ctypes.data, letters[1:].ctypes.data, order, length,
-        scales.ctypes.data, rows.ctypes.data, length, scales[1:].ctypes.data, result.ctypes.data,
+        scales.ctypes.data, rows.ctypes.data, step, scales[1:].ctypes.data, result.ctypes.data,
         order,
     )  # fmt: skip
     # Reading the arguments keeps them alive until the call has returned.

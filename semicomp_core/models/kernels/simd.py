@@ -17,17 +17,29 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 from numpy.polynomial import Chebyshev, Polynomial
+from numpy.random import Generator
 
-from semicomp_core.arrays import Singles
+from semicomp_core.arrays import Singles, Words
 from semicomp_core.runtime.compiler import inline_kernel
 
 WIDTH = 16
 Lanes: TypeAlias = Any
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+_WORDS = ir.VectorType(cgutils.int32_t, WIDTH)
 _FUSED = ["contract"]
 _LOG2_E = math.log2(math.e)
 _POWER = tuple(Chebyshev.interpolate(np.exp2, 5, (-0.5, 0.5)).convert(kind=Polynomial).coef)
+_LOGARITHM = tuple(
+    Chebyshev.interpolate(lambda x: np.log1p(x) / x, 7, (0.5**0.5 - 1, 2**0.5 - 1))
+    .convert(kind=Polynomial)
+    .coef
+)
+
+
+def new_stream(rng: Generator) -> Words:
+    """The state of `uniform`: a generator of its own for each lane."""
+    return rng.integers(1, 2**32, (4, WIDTH), np.uint32)
 
 
 def aligned_zeros(shape: tuple[int, ...]) -> Singles:
@@ -73,7 +85,10 @@ def _address(builder: Any, data: Any, position: Any) -> Any:
 
 
 def _broadcast(builder: Any, value: Any) -> Any:
-    return value if value.type == _VECTOR else _assemble(builder, [value] * WIDTH)
+    if value.type == _VECTOR:
+        return value
+    first = _assemble(builder, [value])
+    return builder.shuffle_vector(first, first, _WORDS(None))
 
 
 def _lanewise(build: Callable[..., Any], *arguments: Any) -> Any:
@@ -137,11 +152,46 @@ def _power_of_two(_: Any, whole: Any) -> Any:
     """For whole numbers from −126 to 127, which go straight into the bits of the exponent."""
 
     def build(builder: Any, lanes: Any) -> Any:
-        integers = ir.VectorType(cgutils.int32_t, WIDTH)
-        biased = builder.add(builder.fptosi(lanes, integers), integers([127] * WIDTH))
-        return builder.bitcast(builder.shl(biased, integers([23] * WIDTH)), _VECTOR)
+        biased = builder.add(builder.fptosi(lanes, _WORDS), _words(127))
+        return builder.bitcast(builder.shl(biased, _words(23)), _VECTOR)
 
     return _lanewise(build, whole)
+
+
+def _doublings(_: Any, value: Any) -> Any:
+    """The whole part of the binary logarithm of a positive number."""
+
+    def build(builder: Any, lanes: Any) -> Any:
+        biased = builder.lshr(builder.bitcast(lanes, _WORDS), _words(23))
+        return builder.sitofp(builder.sub(biased, _words(127)), _VECTOR)
+
+    return _lanewise(build, value)
+
+
+def _uniform(_: Any, stream: Any) -> Any:
+    """Odd multiples of 2⁻²⁴ between 0 and 1, by xoshiro128+ (Blackman and Vigna, 2021).
+
+    NumPy's generators give one number at a call, which would take longer than all that uses it.
+    """
+
+    def build(builder: Any, data: Any) -> Any:
+        rows = builder.bitcast(data, _WORDS.as_pointer())
+        places = [builder.gep(rows, [cgutils.int32_t(row)]) for row in range(4)]
+        a, b, c, d = (builder.load(place, align=4) for place in places)
+        bits = builder.or_(builder.lshr(builder.add(a, d), _words(8)), _words(1))
+        c, d = builder.xor(c, a), builder.xor(d, b)
+        turned = builder.or_(builder.shl(d, _words(11)), builder.lshr(d, _words(21)))
+        shifted = builder.xor(c, builder.shl(b, _words(9)))
+        after = builder.xor(a, d), builder.xor(b, c), shifted, turned
+        for place, words in zip(places, after, strict=True):
+            builder.store(words, place, align=4)
+        return builder.fmul(builder.sitofp(bits, _VECTOR), _VECTOR([2.0**-24] * WIDTH))
+
+    return _operation(build, _LANES, stream) if stream.dtype == types.uint32 else None
+
+
+def _words(value: int) -> Any:
+    return _WORDS([value] * WIDTH)
 
 
 def _across(_: Any, value: Any) -> Any:
@@ -149,7 +199,7 @@ def _across(_: Any, value: Any) -> Any:
 
     def build(builder: Any, lanes: Any) -> Any:
         for half in (WIDTH >> halvings for halvings in range(1, WIDTH.bit_length())):
-            order = ir.VectorType(cgutils.int32_t, WIDTH)([lane ^ half for lane in range(WIDTH)])
+            order = _WORDS([lane ^ half for lane in range(WIDTH)])
             lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, order), flags=_FUSED)
         return builder.fpext(builder.extract_element(lanes, cgutils.int32_t(0)), ir.DoubleType())
 
@@ -167,6 +217,8 @@ if_below = intrinsic(_if_below)
 root = intrinsic(_root)
 rounded = intrinsic(_rounded)
 power_of_two = intrinsic(_power_of_two)
+doublings_of = intrinsic(_doublings)
+uniform = intrinsic(_uniform)
 across = intrinsic(_across)
 spread = intrinsic(_spread)
 
@@ -215,3 +267,14 @@ def decay(exponent: Lanes) -> Lanes:
     return power_of_two(whole) * (
         c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * c[5]))))
     )
+
+
+@inline_kernel
+def logarithm(value: Lanes) -> Lanes:
+    """Of a positive number, to six digits."""
+    whole = doublings_of(value * math.sqrt(2.0))
+    x, c = value * power_of_two(0.0 - whole) - 1.0, _LOGARITHM
+    square = x * x
+    even = c[0] + square * (c[2] + square * (c[4] + square * c[6]))
+    odd = c[1] + square * (c[3] + square * (c[5] + square * c[7]))
+    return whole * (1 / _LOG2_E) + x * (even + x * odd)

@@ -9,9 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
 from numpy.random import Generator
-from scipy.special import erfcx
 
 from semicomp_core.arrays import Floats, Ints, Singles
 from semicomp_core.models.adaptive.kernels.tails import RUNG_COSTS, choose, fill_log_shares
@@ -24,13 +22,13 @@ from semicomp_core.models.adaptive.kernels.types import (
     State,
 )
 from semicomp_core.models.kernels.distributions import draw_above
+from semicomp_core.models.kernels.normal_lanes import beyond
 from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
     accumulate,
     across,
     decay,
-    if_below,
     larger,
     load,
     spread,
@@ -46,13 +44,6 @@ ROWS = COMPONENTS + 2
 
 # Patients are in three groups: progression known, death known, and both seen.
 BOTH_SEEN = 2
-_PEAK = 1 / math.sqrt(2 * math.pi)
-# Pr[Z > x] is exp(−x² / 2)·t times this polynomial in t = 1 / (1 + 0.3·x), to six digits.
-_MILLS = tuple(
-    Chebyshev.interpolate(lambda t: erfcx((1 / t - 1) / 0.3 / math.sqrt(2)) / (2 * t), 8, (0, 1))
-    .convert(kind=Polynomial)
-    .coef
-)
 
 
 class Cohort(NamedTuple):
@@ -293,7 +284,7 @@ def _weigh(cohort: Cohort, normals: Normals, group: int, start: int) -> Lanes:
         if group == BOTH_SEEN:
             factor, exponent, expected = spread(1.0), -0.5 * other * other, other
         else:
-            factor, exponent, expected = _beyond(other)
+            factor, exponent, expected = beyond(other)
         exponent = exponent + shape[5] - 0.5 * score * score
         exponent = exponent + load(cohort.linear, normals.component[normal] * places + start)
         top = larger(top, exponent)
@@ -309,19 +300,6 @@ def _weigh(cohort: Cohort, normals: Normals, group: int, start: int) -> Lanes:
     store(cohort.likelihood, start, total * load(cohort.likelihood, start))
     store(cohort.likelihood, places + start, top)
     return total
-
-
-@inline_kernel
-def _beyond(score: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Pr[Z > score] as a factor and an exponent, and E[Z | Z > score]."""
-    t, c = 1.0 / (1.0 + 0.3 * larger(score, 0.0 - score)), _MILLS
-    high = c[4] + t * (c[5] + t * (c[6] + t * (c[7] + t * c[8])))
-    ratio = t * (c[0] + t * (c[1] + t * (c[2] + t * (c[3] + t * high))))
-    exponent = -0.5 * score * score
-    bell = decay(exponent)
-    factor = if_below(score, 0.0, 1.0 - bell * ratio, ratio)
-    expected = _PEAK * if_below(score, 0.0, bell, 1.0) / factor
-    return factor, if_below(score, 0.0, 0.0, exponent), expected
 
 
 @inline_kernel

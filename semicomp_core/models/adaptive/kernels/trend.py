@@ -34,7 +34,7 @@ def update_trend(
         if count > 0:
             rows, products = np.empty((width + 3, count)), np.empty((width + 3, width + 3))
             _gather(state, patients, hyper, members[component], rows)
-            gram(rows, products)
+            gram(rows, products, True)
             _add_component(products, state.sigmas[component], place, information, score)
             place += 1
     amplitude = state.amplitude[0]

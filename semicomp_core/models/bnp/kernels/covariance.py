@@ -4,50 +4,55 @@ import math
 
 from numpy.random import Generator
 
+from semicomp_core.arrays import Floats
 from semicomp_core.models.bnp.kernels.types import Hyperparameters, State
 from semicomp_core.models.kernels.distributions import draw_inverse_wishart
-from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
+from semicomp_core.runtime.compiler import inline_kernel, kernel
+
+# Two standard deviations, their correlation, and √(1 − correlation²).
+Spread = tuple[float, float, float, float]
 
 
 @inline_kernel
-def draw_nugget(
-    rng: Generator, state: State, variance: float, first: float, second: float
-) -> tuple[float, float]:
-    """A term with prior N(0, variance·I), given that it and an N(0, Σ) error sum to a residual."""
-    sigma, scale = state.sigma, math.sqrt(variance)
-    one, two = scale * rng.standard_normal(), scale * rng.standard_normal()
-    shared, root = rng.standard_normal(), math.sqrt(sigma[0, 0])
-    slope = sigma[0, 1] / root
-    first -= one + root * shared
-    second -= two + slope * shared + math.sqrt(sigma[1, 1] - slope**2) * rng.standard_normal()
-    left, right = sigma[0, 0] + variance, sigma[1, 1] + variance
-    gain = variance / (left * right - sigma[0, 1] ** 2)
-    return (
-        one + gain * (right * first - sigma[0, 1] * second),
-        two + gain * (left * second - sigma[0, 1] * first),
-    )
+def spread_of(sigma: Floats, variance: float) -> Spread:
+    """That of Σ + variance·I."""
+    first, second = math.sqrt(sigma[0, 0] + variance), math.sqrt(sigma[1, 1] + variance)
+    correlation = sigma[0, 1] / (first * second)
+    return first, second, correlation, math.sqrt(1.0 - correlation**2)
 
 
-@leaf_kernel
+@kernel
 def update_covariance(rng: Generator, state: State, hyper: Hyperparameters) -> None:
-    """Draw the nuggets and then Σ from its inverse Wishart. The nuggets are not kept."""
+    """Draw the errors, which are the residuals less the nuggets, and then Σ given their scatter.
+
+    An error is normal given its residual r, with mean G·r and covariance ε²·G, for
+    G = Σ·(Σ + ε²·I)⁻¹. No rotation of the patients changes the scatter. So two stand for all the
+    residuals, and two more for the noise of the rest, by Bartlett's decomposition.
+    """
+    left = cross = right = 0.0
+    for patient in range(len(state.labels)):
+        first = state.times[patient, 0] - state.fitted[patient, 0]
+        second = state.times[patient, 1] - state.fitted[patient, 1]
+        left, cross, right = left + first**2, cross + first * second, right + second**2
+    root, rest = math.sqrt(left), len(state.labels) - 2.0
+    residuals = (root, cross / root), (0.0, math.sqrt(abs(right - cross**2 / left)))
+
+    sigma, nugget = state.sigma, hyper.nugget_variance
+    shrink = nugget / ((sigma[0, 0] + nugget) * (sigma[1, 1] + nugget) - sigma[0, 1] ** 2)
+    one, between = 1.0 - shrink * (sigma[1, 1] + nugget), shrink * sigma[0, 1]
+    two = 1.0 - shrink * (sigma[0, 0] + nugget)
+    scale, unexplained = math.sqrt(nugget * one), math.sqrt(nugget * abs(two - between**2 / one))
+
     left, cross, right = hyper.psi[0, 0], hyper.psi[0, 1], hyper.psi[1, 1]
-    for patient, label in enumerate(state.labels):
-        first, second = residual(state, patient, label)
-        one, two = draw_nugget(rng, state, hyper.nugget_variance, first, second)
-        left += (first - one) ** 2
-        cross += (first - one) * (second - two)
-        right += (second - two) ** 2
+    for row in range(4 if rest > 0 else 2):
+        first, second = residuals[row] if row < 2 else (0.0, 0.0)
+        along, across = rng.standard_normal(), rng.standard_normal()
+        if row >= 2:
+            length = math.sqrt(2.0 * rng.standard_gamma(0.5 * (rest + 2 - row)))
+            along, across = (length, across) if row == 2 else (0.0, length)
+        error = one * first + between * second + scale * along
+        other = between * (first + scale * along / one) + two * second + unexplained * across
+        left, cross, right = left + error**2, cross + error * other, right + other**2
     df = hyper.covariance_df + len(state.labels)
-    sigma = state.sigma
     sigma[0, 0], sigma[0, 1], sigma[1, 1] = draw_inverse_wishart(rng, df, left, cross, right)
     sigma[1, 0] = sigma[0, 1]
-
-
-@inline_kernel
-def residual(state: State, patient: int, component: int) -> tuple[float, float]:
-    linear, curved, times = state.linear, state.curved, state.times
-    return (
-        times[patient, 0] - linear[component, 0, patient] - curved[component, 0, patient],
-        times[patient, 1] - linear[component, 1, patient] - curved[component, 1, patient],
-    )

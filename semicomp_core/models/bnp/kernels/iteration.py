@@ -2,10 +2,12 @@
 
 from numpy.random import Generator
 
-from semicomp_core.models.bnp.kernels.components import draw_component
+from semicomp_core.models.bnp.kernels.components import update_components
 from semicomp_core.models.bnp.kernels.covariance import update_covariance
 from semicomp_core.models.bnp.kernels.labels import update_labels
-from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, State
+from semicomp_core.models.bnp.kernels.rough_components import draw_component
+from semicomp_core.models.bnp.kernels.rough_labels import update_labels_in_turn
+from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, Smooth, State
 from semicomp_core.models.bnp.kernels.weights import update_alpha, update_weights
 from semicomp_core.runtime.compiler import kernel
 
@@ -16,8 +18,8 @@ def iterate(
     state: State,
     patients: Patients,
     hyper: Hyperparameters,
-    own: Process,
-    pooled: Process,
+    smooth: Smooth | None,
+    rough: tuple[Process, Process] | None,
     sweeps: int,
     keep: bool,
 ) -> None:
@@ -28,21 +30,27 @@ def iterate(
     another reads it. Step 2 leaves the sticks to step 1. Steps 6 and 2 leave the components' means
     to steps 4 and 5. Step 3 reads those means, so it opens the next sweep.
 
-    `own` factors the kernel at this arm's patients only, which is cheaper. With `keep`, the
-    last sweep uses `pooled`, whose z gives the process at both arms' patients, and draws the
-    empty components too.
+    The process is either `smooth` or `rough`, and only that one's steps are compiled. A rough one
+    is factored at this arm's patients, which is cheaper, and then at both arms'. With `keep`, the
+    last sweep uses the second, and draws the empty components too.
     """
     for sweep in range(sweeps):
         # Step 3: the covariance Σ.
         update_covariance(rng, state, hyper)
         # Step 6: each patient's component γ and censored times Y.
-        update_labels(rng, state, patients, hyper, own)
+        if smooth is not None:
+            update_labels(rng, state, patients, hyper, smooth)
+        if rough is not None:
+            update_labels_in_turn(rng, state, patients, hyper, rough[0])
         # Step 2: the mass α, after swaps of labels that A2 does not have.
         counts = update_alpha(rng, state, hyper)
         # Step 1: the sticks v and the weights w.
         update_weights(rng, state, counts)
         # Steps 4 and 5 in one draw: each component's process θ and coefficients β.
         kept = keep and sweep == sweeps - 1
-        for component, count in enumerate(counts):
-            if kept or count > 0:
-                draw_component(rng, state, patients, hyper, pooled if kept else own, component)
+        if smooth is not None:
+            update_components(rng, state, patients, hyper, smooth, counts, kept)
+        if rough is not None:
+            for component, count in enumerate(counts):
+                if kept or count > 0:
+                    draw_component(rng, state, patients, hyper, rough[int(kept)], component)

@@ -1,141 +1,224 @@
-"""Step 6 of Appendix A2, with as much integrated out as is cheap.
+"""Step 6 of Appendix A2 under a smooth process: components and censored times, sixteen at a time.
 
-A process of high rank bends to fit each of its patients, who would then never leave it. So in
-that case each component's value θ at the patient (nugget included) is integrated out given its
-values at everyone else, and drawn again afterwards. Empty components are integrated out whole.
+Given the components, patients are independent. Each lane follows its own pattern of censoring:
+
+- With one time known, the component is drawn given it, and the other time given both.
+- With neither, a component and both times are proposed beyond the tighter limit. They are taken if
+  the other limit holds too, which is exact and needs no bivariate probability.
+- A progression that was found at a scan counts as known. It is then drawn again given the rest,
+  which spares every component the probability of the interval.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from semicomp_core.arrays import Floats, Ints
-from semicomp_core.models.bnp.kernels.components import draw_component
-from semicomp_core.models.bnp.kernels.covariance import draw_nugget, residual
-from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, State
+from semicomp_core.arrays import Ints, Singles, Words
+from semicomp_core.models.bnp.kernels.components import draw_from_prior
+from semicomp_core.models.bnp.kernels.covariance import Spread, spread_of
+from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Smooth, State
 from semicomp_core.models.bnp.kernels.weights import count_labels
-from semicomp_core.models.kernels.imputation import (
-    COLUMNS,
-    CORRELATION,
-    FACTOR,
-    LOG_WEIGHT,
-    MEAN,
-    ODDS,
-    ROOT,
-    SCALE,
-    exponentiate_odds,
-    impute,
-    pick,
+from semicomp_core.models.kernels.normal_lanes import (
+    beyond,
+    quantile_above,
+    quantile_between,
+    score_beyond,
 )
-from semicomp_core.models.kernels.lapack import dot
+from semicomp_core.models.kernels.simd import (
+    WIDTH,
+    Lanes,
+    across,
+    decay,
+    if_below,
+    larger,
+    load,
+    spread,
+    store,
+    uniform,
+)
 from semicomp_core.runtime.compiler import inline_kernel, kernel, leaf_kernel
 
-Spread = tuple[float, float, float, float]
+# A component that expects fewer patients than this is on offer in only a share of the sweeps.
+_FEW_PATIENTS = 0.25
+# A proposal far in the tails is seldom taken. So now and then one imputed time is held as known.
+_HOLDING_CHANCE = 0.1
+
+# Where each row of a run of patients starts. The first three have one for each endpoint.
+_TIME, _LIMIT, _KNOWN, _SPAN, _LABEL, _RUN = (WIDTH * row for row in (0, 2, 4, 6, 7, 8))
+# Likewise for a component on offer. Its odds are FACTOR·exp(EXPONENT).
+_MEAN, _FACTOR, _EXPONENT, _OPTION = (WIDTH * row for row in (0, 2, 3, 4))
+
+# Progression's, then death's.
+Pair = tuple[Lanes, Lanes]
+
+
+class Offer(NamedTuple):
+    """The components among which patients move. Those of any other stay where they are."""
+
+    components: Singles  # (offered,)
+    log_weights: Singles  # (offered,)
+    coefficients: Singles  # (offered, 2, width)
+    options: Singles  # (offered, _OPTION): working space
 
 
 @kernel
 def update_labels(
-    rng: Generator, state: State, patients: Patients, hyper: Hyperparameters, process: Process
+    rng: Generator, state: State, patients: Patients, hyper: Hyperparameters, smooth: Smooth
 ) -> None:
-    """Draw each patient's component and censored times. Leaves `state.curved` spoilt."""
-    counts = count_labels(state)
-    components, columns = len(counts), patients.design.shape[1]
-    rough = process.precision.shape[1] > 0
-    linear, curved = state.linear, state.curved
-    options = np.empty((components + 1, COLUMNS))
-    offered = np.empty(components, np.int64)
-    weights = np.empty(components)
+    """What is on offer depends on the weights alone, so this is a Gibbs step within the offer."""
+    counts, (components, _, width) = count_labels(state), state.coefficients.shape
+    offer = Offer(
+        np.empty(components, np.float32),
+        np.empty(components, np.float32),
+        np.empty((components, 2, width), np.float32),
+        np.empty((components, _OPTION), np.float32),
+    )
+    offered, log_patients = 0, math.log(len(state.labels) / _FEW_PATIENTS)
     for component in range(components):
-        weights[component] = math.exp(state.log_weights[component])
-        if rough and counts[component] > 0:
-            _add_nuggets(rng, state, hyper, component)
-    for block in range(len(process.starts) - 1):
-        start, end = process.starts[block], process.starts[block + 1]
-        for patient in range(start, end):
-            counts[state.labels[patient]] -= 1
-            variance = 1.0 / process.precision[patient, patient - start] if rough else 0.0
-            spread = _spread(state.sigma, variance if rough else hyper.nugget_variance)
-            occupied, spare_weight = 0, 0.0
-            for component in range(components):
-                if counts[component] == 0:
-                    spare_weight += weights[component]
-                    continue
-                for endpoint in range(2):
-                    if rough:
-                        values = curved[component, endpoint, start:]
-                        pull = dot(process.precision[patient], values, end - start)
-                        curved[component, endpoint, patient] -= variance * pull
-                    options[occupied, MEAN + endpoint] = (
-                        linear[component, endpoint, patient] + curved[component, endpoint, patient]
-                    )
-                options[occupied, LOG_WEIGHT] = state.log_weights[component]
-                _set_spread(options, occupied, spread)
-                offered[occupied] = component
-                occupied += 1
-            profile = patients.design[patient]
-            prior_variance = hyper.coefficient_variance * dot(profile, profile, columns)
-            prior_variance += hyper.process_variance + hyper.nugget_variance
-            options[occupied, LOG_WEIGHT] = math.log(spare_weight)
-            options[occupied, MEAN] = options[occupied, MEAN + 1] = 0.0
-            _set_spread(options, occupied, _spread(state.sigma, prior_variance))
-            row = impute(
-                rng,
-                options,
-                occupied + (spare_weight > 0.0),
-                patients.limits[patient],
-                patients.observed[patient],
-                patients.spans[patient],
-                state.times[patient],
-            )
-            label = offered[row] if row < occupied else _pick_empty(rng, state, counts, options)
-            state.labels[patient] = label
-            counts[label] += 1
-            if rough:
-                for component in offered[:occupied]:
-                    _add_noise(rng, state, variance, component, patient)
-            if row == occupied:
-                draw_component(rng, state, patients, hyper, process, label)
-                if rough:
-                    _add_nuggets(rng, state, hyper, label)
-
-
-@inline_kernel
-def _spread(sigma: Floats, variance: float) -> Spread:
-    first, second = math.sqrt(sigma[0, 0] + variance), math.sqrt(sigma[1, 1] + variance)
-    correlation = sigma[0, 1] / (first * second)
-    return first, second, correlation, math.sqrt(1.0 - correlation**2)
-
-
-@inline_kernel
-def _set_spread(options: Floats, row: int, spread: Spread) -> None:
-    options[row, SCALE], options[row, SCALE + 1] = spread[0], spread[1]
-    options[row, CORRELATION], options[row, ROOT] = spread[2], spread[3]
+        log_weight, drawn = state.log_weights[component], state.coefficients[component]
+        if log_weight + log_patients < -rng.standard_exponential():
+            counts[component] = 0
+            continue
+        if counts[component] == 0:
+            draw_from_prior(rng, drawn, patients, hyper)
+        offer.components[offered], offer.log_weights[offered] = component, log_weight
+        for endpoint in range(2):
+            for column in range(width):
+                offer.coefficients[offered, endpoint, column] = drawn[endpoint, column]
+        offered += 1
+    # From here on, a count of zero marks the patients who stay.
+    run, errors = np.empty(_RUN, np.float32), spread_of(state.sigma, hyper.nugget_variance)
+    for start in range(0, len(state.labels) if offered else 0, WIDTH):
+        _take_up(run, state, patients, start)
+        _fill_means(offer, offered, smooth.lanes, start)
+        _draw_run(run, state.stream, offer, offered, errors)
+        _put_back(run, state, patients, counts, start)
 
 
 @leaf_kernel
-def _pick_empty(rng: Generator, state: State, counts: Ints, options: Floats) -> int:
-    for component, count in enumerate(counts):
-        options[component, ODDS] = state.log_weights[component] if count == 0 else -math.inf
-        options[component, FACTOR] = 1.0
-    exponentiate_odds(options, len(counts))
-    return pick(rng, options, len(counts))
+def _take_up(run: Singles, state: State, patients: Patients, start: int) -> None:
+    """Lanes beyond the last patient repeat that one."""
+    last = len(state.labels) - 1
+    for lane in range(WIDTH):
+        patient = np.uint64(start + lane if start + lane < last else last)
+        for endpoint in range(2):
+            at = endpoint * WIDTH + lane
+            run[_TIME + at] = state.times[patient, endpoint]
+            run[_LIMIT + at] = patients.limits[patient, endpoint]
+            run[_KNOWN + at] = patients.observed[patient, endpoint]
+        run[_SPAN + lane] = patients.spans[patient]
 
 
 @leaf_kernel
-def _add_nuggets(rng: Generator, state: State, hyper: Hyperparameters, component: int) -> None:
-    for patient in range(len(state.labels)):
-        _add_noise(rng, state, hyper.nugget_variance, component, patient)
+def _put_back(run: Singles, state: State, patients: Patients, counts: Ints, start: int) -> None:
+    """A time that was seen exactly keeps all its digits."""
+    for lane in range(min(WIDTH, len(state.labels) - start)):
+        patient = np.uint64(start + lane)
+        if run[_LABEL + lane] >= 0 and counts[np.uint64(state.labels[patient])] > 0:
+            state.labels[patient] = int(run[_LABEL + lane])
+            for endpoint in range(2):
+                at, time = endpoint * WIDTH + lane, state.times[patient, endpoint]
+                state.times[patient, endpoint] = time if run[_KNOWN + at] else run[_TIME + at]
+
+
+@leaf_kernel
+def _fill_means(offer: Offer, offered: int, features: Singles, start: int) -> None:
+    width, places = features.shape
+    for option in range(offered):
+        progression = death = spread(0.0)
+        for column in range(width):
+            feature = load(features, column * places + start)
+            progression = progression + offer.coefficients[option, 0, column] * feature
+            death = death + offer.coefficients[option, 1, column] * feature
+        store(offer.options, option * _OPTION + _MEAN, progression)
+        store(offer.options, option * _OPTION + _MEAN + WIDTH, death)
+
+
+@leaf_kernel
+def _draw_run(run: Singles, stream: Words, offer: Offer, offered: int, errors: Spread) -> None:
+    """Leaves a label of −1 where a proposal is refused, and marks as known what did not move."""
+    scales, (correlation, left) = errors[:2], errors[2:]
+    known, chance = (load(run, _KNOWN), load(run, _KNOWN + WIDTH)), uniform(stream)
+    held = if_below(chance, _HOLDING_CHANCE, 1.0 - larger(known[0], known[1]), 0.0)
+    first = if_below(chance, 0.5 * _HOLDING_CHANCE, held, 0.0)
+    known = known[0] + first, known[1] + held - first
+    # Each time where it is known, and otherwise its limit.
+    values = (
+        if_below(known[0], 0.5, load(run, _LIMIT), load(run, _TIME)),
+        if_below(known[1], 0.5, load(run, _LIMIT + WIDTH), load(run, _TIME + WIDTH)),
+    )
+    total = _weigh(offer, offered, values, known, errors)
+    label, means = _pick(offer, offered, total * uniform(stream))
+
+    leads, score, other, bound = _scores(values, means, known, errors)
+    drawn, count = quantile_above(bound, uniform(stream)), known[0] + known[1]
+    score = if_below(count, 0.5, drawn, score)
+    given = if_below(count, 0.5, score_beyond(uniform(stream), spread(0.0)), drawn)
+    follows = if_below(count, 1.5, correlation * score + left * given, other)
+    store(run, _LABEL, if_below(count, 0.5, if_below(other, follows, label, -1.0), label))
+    progression, death = if_below(leads, 0.5, follows, score), if_below(leads, 0.5, score, follows)
+
+    span = load(run, _SPAN)
+    if across(span) > 0.0:
+        found = ((load(run, _LIMIT) - means[0]) * (1 / scales[0]) - correlation * death) / left
+        onset = quantile_between(found - span / (scales[0] * left), found, uniform(stream))
+        progression = if_below(0.0, span, correlation * death + left * onset, progression)
+    store(run, _TIME, means[0] + scales[0] * progression)
+    store(run, _TIME + WIDTH, means[1] + scales[1] * death)
+    store(run, _KNOWN, if_below(0.0, span, 0.0, known[0]))
+    store(run, _KNOWN + WIDTH, known[1])
 
 
 @inline_kernel
-def _add_noise(rng: Generator, state: State, variance: float, component: int, patient: int) -> None:
-    """Add an N(0, variance·I) term to a component at a patient, given the times of its member."""
-    if state.labels[patient] == component:
-        first, second = residual(state, patient, component)
-        one, two = draw_nugget(rng, state, variance, first, second)
-    else:
-        scale = math.sqrt(variance)
-        one, two = scale * rng.standard_normal(), scale * rng.standard_normal()
-    state.curved[component, 0, patient] += one
-    state.curved[component, 1, patient] += two
+def _scores(
+    values: Pair, means: Pair, known: Pair, errors: Spread
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """One endpoint leads: a known one, or else that with the tighter limit.
+
+    Returns 1 where that is progression, its score, the other's, and the score that decides the
+    tail: the other's given the leader, or with neither known the leader's own.
+    """
+    progression = (values[0] - means[0]) * (1 / errors[0])
+    death, count = (values[1] - means[1]) * (1 / errors[1]), known[0] + known[1]
+    leads = if_below(count, 0.5, if_below(death, progression, 1.0, 0.0), known[0])
+    score = if_below(leads, 0.5, death, progression)
+    other = if_below(leads, 0.5, progression, death)
+    bound = if_below(count, 0.5, score, (other - errors[2] * score) * (1 / errors[3]))
+    return leads, score, other, bound
+
+
+@inline_kernel
+def _weigh(offer: Offer, offered: int, values: Pair, known: Pair, errors: Spread) -> Lanes:
+    """Put the running sum of the odds in place of each factor, and return their total."""
+    options, count = offer.options, known[0] + known[1]
+    top, total = spread(-math.inf), spread(0.0)
+    for option in range(offered):
+        at = option * _OPTION
+        means = load(options, at + _MEAN), load(options, at + _MEAN + WIDTH)
+        _, score, _, bound = _scores(values, means, known, errors)
+        factor, exponent, _ = beyond(bound)
+        exponent = if_below(count, 1.5, exponent, -0.5 * bound * bound)
+        exponent = exponent + offer.log_weights[option]
+        exponent = exponent - if_below(count, 0.5, 0.0, 0.5 * score * score)
+        store(options, at + _FACTOR, if_below(count, 1.5, factor, 1.0))
+        store(options, at + _EXPONENT, exponent)
+        top = larger(top, exponent)
+    for at in range(0, offered * _OPTION, _OPTION):
+        total = total + load(options, at + _FACTOR) * decay(load(options, at + _EXPONENT) - top)
+        store(options, at + _FACTOR, total)
+    return total
+
+
+@inline_kernel
+def _pick(offer: Offer, offered: int, mark: Lanes) -> tuple[Lanes, Pair]:
+    """The first component whose running sum reaches the mark, and its means."""
+    label = progression = death = spread(math.nan)
+    for option in range(offered - 1, -1, -1):
+        at = option * _OPTION
+        total = load(offer.options, at + _FACTOR)
+        label = if_below(total, mark, label, offer.components[option])
+        progression = if_below(total, mark, progression, load(offer.options, at + _MEAN))
+        death = if_below(total, mark, death, load(offer.options, at + _MEAN + WIDTH))
+    return label, (progression, death)

@@ -5,7 +5,7 @@ Log times and component means are held less the prior mean x'β₀, so that all 
 
 from typing import NamedTuple
 
-from semicomp_core.arrays import Flags, Floats, Ints
+from semicomp_core.arrays import Flags, Floats, Ints, Singles, Words
 
 
 class Patients(NamedTuple):
@@ -30,8 +30,8 @@ class Hyperparameters(NamedTuple):
 class Process(NamedTuple):
     """The kernel within each block. A patient's row holds the columns of that patient's block.
 
-    `kernel` and `precision` have no columns when the kernel has low rank: they would be large,
-    and of no help.
+    A process of low rank is smooth, and any other is rough. `kernel` and `precision` have no
+    columns if it is smooth: they would be large, and of no help.
     """
 
     starts: Ints  # (blocks + 1,): the first patient of each block
@@ -40,6 +40,14 @@ class Process(NamedTuple):
     lengths: Ints  # (patients,): where only zeros remain in a row of the factor
     kernel: Floats  # (patients, largest block)
     precision: Floats  # (patients, largest block): the inverse of kernel + ε²·I
+
+
+class Smooth(NamedTuple):
+    """A process of low rank as more columns of the design, at the arm's distinct profiles."""
+
+    profile_of: Ints  # (patients,)
+    features: Floats  # (profiles, columns + rank)
+    lanes: Singles  # (columns + rank, patients padded to whole lanes)
 
 
 class State(NamedTuple):
@@ -52,5 +60,7 @@ class State(NamedTuple):
     alpha: Floats  # (1,)
     sigma: Floats  # (2, 2)
     coefficients: Floats  # (components, 2, columns + ranks)
-    linear: Floats  # (components, 2, patients): x'β
-    curved: Floats  # (components, 2, patients): the process
+    fitted: Floats  # (patients, 2): the mean of each patient's own component
+    linear: Floats  # (components, 2, patients): x'β. It has no patients if the process is smooth.
+    curved: Floats  # likewise: the process
+    stream: Words  # the random numbers that are drawn on lanes
