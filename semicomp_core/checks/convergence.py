@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from arviz_stats.base import array_stats
+from scipy.special import ndtri
 
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.curves import Curves
@@ -55,11 +55,9 @@ class Diagnostics:
 
 
 def diagnose(series: Iterable[Series], settings: Settings) -> Diagnostics:
-    rows = [
-        (quantity, time, *rhat_and_ess(draws.reshape(settings.chains, -1)))
-        for quantity, time, draws in series
-    ]
-    table = pd.DataFrame(rows, columns=["quantity", "time", "rhat", "ess"])
+    quantities, times, draws = zip(*series, strict=True)
+    rhats, sizes = rhat_and_ess(np.reshape(draws, (len(draws), settings.chains, -1)))
+    table = pd.DataFrame({"quantity": quantities, "time": times, "rhat": rhats, "ess": sizes})
     rhat, ess = float(table["rhat"].max()), float(table["ess"].min())
     figures = f"R-hat is at most {rhat:.3f} and the effective sample size at least {ess:,.0f}"
     if rhat <= MOST_RHAT and ess >= LEAST_ESS:
@@ -85,20 +83,37 @@ def diagnose(series: Iterable[Series], settings: Settings) -> Diagnostics:
     return Diagnostics(table, rhat, ess, False, verdict, advice, longer)
 
 
-def rhat_and_ess(draws: Floats) -> tuple[float, float]:
-    """ArviZ's statistics of an array of shape (chains, draws)."""
-    if (np.ptp(draws, axis=1) == 0).any():
-        # ArviZ gives a constant chain a full effective sample size.
-        return math.inf, 0.0
-    if len(draws) == 1:
-        draws = draws[0, draws.size % 2 :].reshape(2, -1)
-    bulk = array_stats.ess(draws, 0, 1, method="bulk")
-    tail = array_stats.ess(draws, 0, 1, method="tail", prob=(0.05, 0.95))
-    return float(array_stats.rhat(draws, 0, 1, method="rank")), float(min(bulk, tail))
+def rhat_and_ess(draws: Floats) -> tuple[Floats, Floats]:
+    """ArviZ's statistics of each series, for an array of shape (series, chains, draws).
+
+    ArviZ would rank one series at a time, and twice over, which takes longer than all the rest.
+    """
+    # Imported late, since that takes most of a second and no preview needs them.
+    from arviz_stats.base import array_stats
+    from scipy.stats import rankdata
+
+    # ArviZ gives a constant chain a full effective sample size.
+    stuck = (np.ptp(draws, axis=2) == 0).any(axis=1)
+    rhat, ess, draws = np.where(stuck, np.inf, 0), np.zeros(len(stuck)), draws[~stuck]
+    if not len(draws):
+        return rhat, ess
+    if draws.shape[1] == 1:
+        draws = draws[:, 0, draws.shape[2] % 2 :].reshape(len(draws), 2, -1)
+    half = draws.shape[2] // 2
+    split = np.hstack([draws[..., :half], draws[..., -half:]]).reshape(len(draws), -1)
+    # Equation 14 of Vehtari and others (2021), for the draws and for their gaps to the median.
+    ranks = rankdata([split, abs(split - np.median(split, axis=1, keepdims=True))], axis=2)
+    scores = ndtri((ranks - 3 / 8) / (split.shape[1] + 1 / 4)).reshape(2, len(draws), -1, half)
+    rhat[~stuck] = np.fmax(*array_stats.rhat(scores, 2, 3, method="identity"))
+    tail = array_stats.ess(draws, 1, 2, method="tail", prob=(0.05, 0.95))
+    ess[~stuck] = np.minimum(array_stats.ess(scores[0], 1, 2, method="identity"), tail)
+    return rhat, ess
 
 
 def monte_carlo_error(draws: Floats, chains: int, summary: str) -> float:
     """The standard error of the "mean" or "median" of draws that run chain after chain."""
+    from arviz_stats.base import array_stats
+
     return float(array_stats.mcse(draws.reshape(chains, -1), 0, 1, method=summary))
 
 

@@ -49,17 +49,14 @@ class _LastScan:
 
     def __init__(self, seen: Outcomes, lenders: Flags) -> None:
         order = np.argsort(seen.death_time[lenders], kind="stable")
-        self._scan, self._last = (
-            seen.progression_time[lenders][order],
-            seen.death_time[lenders][order],
-        )
+        self._scan, last = seen.progression_time[lenders][order], seen.death_time[lenders][order]
+        self._lag, self._middles = last - self._scan, (last[1:] + last[:-1]) / 2
 
     def before(self, last: Floats) -> Floats:
-        if not len(self._last):
+        if not self._lag.any():
             return last
-        nearest = np.searchsorted((self._last[1:] + self._last[:-1]) / 2, last)
-        scan, lag = self._scan[nearest], (self._last - self._scan)[nearest]
-        return np.maximum(last - lag, np.minimum(scan, last))
+        nearest = self._middles.searchsorted(last)
+        return np.maximum(last - self._lag[nearest], np.minimum(self._scan[nearest], last))
 
 
 class Scans:
@@ -132,12 +129,11 @@ class _End:
     """An end of follow-up. Each patient's is seen at their `time`, or lies beyond it."""
 
     def __init__(self, time: Floats, ended: Flags) -> None:
-        self._time, self._ended = time, ended
-        self._curve = product_limit(time, ended)
+        self._time, self._ended, curve = time, ended, product_limit(time, ended)
+        self._levels, self._rising = curve.at(time, "left"), -curve.survival[1:]
+        self._ends = np.append(curve.times, np.inf)
 
     def draw(self, rng: Generator) -> Floats:
         """From the reverse Kaplan–Meier curve, beyond each patient's own time."""
-        time, curve = self._time, self._curve
-        level = curve.at(time, "left") * rng.random(len(time))
-        drawn = np.append(curve.times, np.inf)[np.searchsorted(-curve.survival[1:], -level)]
-        return np.where(self._ended, time, drawn)
+        levels = self._levels * rng.random(len(self._time))
+        return np.where(self._ended, self._time, self._ends[self._rising.searchsorted(-levels)])

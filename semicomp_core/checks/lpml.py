@@ -8,16 +8,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr, logsumexp
 
-from semicomp_core.arrays import Flags, Floats
+from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.estimands.bivariate import both_above
 from semicomp_core.models.gaussian_process import block_of
 from semicomp_core.models.kernels.distributions import LOG_ROOT_TWO_PI
 from semicomp_core.models.mixtures import Predictive
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.models.protocol import Draws, Sampler
-from semicomp_core.runtime.threads import RIGHT_OF_WAY, Work
+from semicomp_core.runtime.threads import Work
 
 _DRAWS_USED = 300
+# Draws are scored together, so that NumPy and not Python takes the time.
+_PATIENTS_A_BATCH = 5000
+_AT_SCAN = 2
 
 # A lead must pass both. Where models predict nearly alike, the standard error is too small.
 STANDARD_ERRORS, LEAST_LEAD = 2, 4
@@ -55,24 +58,47 @@ def log_ordinates(sampler: Sampler[Any, Any], draws: Draws) -> Floats:
     predicted, so that all models are scored on the same data.
     """
     (chains, kept), observed, terms, removals = draws.covariance.shape[:2], sampler.observed, [], []
-    for flat in np.unique(np.linspace(0, chains * kept - 1, _DRAWS_USED).astype(int)):
-        # The dashboard stores a fit, and so computes this, just when the next slider is moved.
-        RIGHT_OF_WAY.give_way()
-        mixture = sampler.leave_one_out(draws, divmod(int(flat), kept))
-        fitted, shifts = _log_densities(mixture, observed), mixture.shifts
+    used = np.unique(np.linspace(0, chains * kept - 1, _DRAWS_USED).astype(int)).tolist()
+    size = max(1, _PATIENTS_A_BATCH // len(observed))
+    for start in range(0, len(used), size):
+        batch = [
+            sampler.leave_one_out(draws, divmod(at, kept)) for at in used[start : start + size]
+        ]
+        fitted, shifts = _log_densities(batch, observed), batch[0].shifts
         removals.append(-fitted[0])
-        terms.append(fitted if shifts is None else _log_densities(mixture, observed, shifts))
-    removal = np.array(removals)
+        terms.append(fitted if shifts is None else _shifted(fitted, batch, observed, shifts))
+    removal = np.concatenate(removals)
     total = logsumexp(removal, axis=0)
-    ordinates: Floats = logsumexp(np.stack(terms, axis=1) + removal, axis=1) - total
+    ordinates: Floats = logsumexp(np.concatenate(terms, axis=1) + removal, axis=1) - total
     return ordinates
 
 
-def _log_densities(mixture: Predictive, observed: Flags, shifts: Floats | float = 0.0) -> Floats:
-    """Joint, then survival alone, at the fitted log times less `shifts`."""
-    residuals = mixture.residuals - shifts
-    likelihoods = log_likelihoods(residuals, mixture.covariances, observed, mixture.spans)
-    densities: Floats = logsumexp(likelihoods + mixture.log_weights, axis=1)
+def _shifted(fitted: Floats, batch: list[Predictive], observed: Flags, shifts: Floats) -> Floats:
+    """The densities at the recorded times, which are the fitted ones less `shifts`."""
+    moved, recorded = np.flatnonzero(shifts.any(axis=1)), fitted.copy()
+    recorded[..., moved] = _log_densities(batch, observed, moved, shifts[moved])
+    return recorded
+
+
+def _log_densities(
+    batch: list[Predictive],
+    observed: Flags,
+    patients: Ints | slice = slice(None),
+    shifts: Floats | float = 0.0,
+) -> Floats:
+    """Joint, then survival alone: (2, draws, patients)."""
+    log_weights = (np.broadcast_to(one.log_weights, one.residuals.shape[:2]) for one in batch)
+    residuals = np.concatenate([one.residuals[:, patients] for one in batch]) - shifts
+    covariances = np.concatenate([one.covariances[:, patients] for one in batch])
+    spans = None if batch[0].spans is None else batch[0].spans[patients]
+    terms = log_likelihoods(residuals, covariances, observed[patients], spans)
+    terms += np.concatenate([weights[:, patients] for weights in log_weights])
+    # Each draw has its own number of components.
+    counts = [len(one.residuals) for one in batch]
+    starts = np.cumsum(counts) - counts
+    top = np.maximum.reduceat(terms, starts, axis=1)
+    scaled = np.exp(terms - top.repeat(counts, axis=1))
+    densities: Floats = top + np.log(np.add.reduceat(scaled, starts, axis=1))
     return densities
 
 
@@ -84,29 +110,31 @@ def log_likelihoods(
     `residuals` has shape (..., patients, 2), and `covariances` (..., patients, 2, 2). A
     progression with a span, as in `ArmData`, has the probability of its interval for a density.
     """
-    scales = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
-    correlation = covariances[..., 0, 1] / scales.prod(axis=-1)
-    root = np.sqrt(1 - correlation**2)[..., None]
-    scores = residuals / scales
-    alone = _log_term(scores, scales, observed)
-    given_other = _log_term(
-        (scores - correlation[..., None] * scores[..., ::-1]) / root, scales * root, observed
-    )
-    joint = np.where(
-        observed[:, 0], alone[..., 0] + given_other[..., 1], alone[..., 1] + given_other[..., 0]
-    )
-    neither = ~observed.any(axis=1)
-    beyond = both_above(scores[..., neither, 0], scores[..., neither, 1], correlation[..., neither])
-    joint[..., neither] = np.log(np.maximum(beyond, 1e-300))
-    if spans is not None and (scanned := spans > 0).any():
-        found, death = np.moveaxis(scores[..., scanned, :], -1, 0)
-        clear = found - spans[scanned] / scales[..., scanned, 0]
-        ends, died = (clear, found, death, correlation[..., scanned]), observed[scanned, 1]
-        dead, alive = np.flatnonzero(scanned)[died], np.flatnonzero(scanned)[~died]
-        given_death = _log_between_given(*(part[..., died] for part in ends))
-        joint[..., dead] = alone[..., dead, 1] + given_death
-        joint[..., alive] = _log_between_beyond(*(part[..., ~died] for part in ends))
-    return np.array([joint, alone[..., 1]])
+    scales = np.sqrt([covariances[..., 0, 0], covariances[..., 1, 1]])
+    scores, (progressed, died) = np.moveaxis(residuals, -1, 0) / scales, observed.T
+    correlations = covariances[..., 0, 1] / (scales[0] * scales[1])
+    spans = np.zeros(len(observed)) if spans is None else spans
+    joint, survival = terms = np.empty((2, *scores.shape[1:]))
+    # Tails are dear, so each is worked out only for the patients who need it.
+    kinds = 2 * (progressed.astype(int) + (spans > 0)) + died
+    for kind in np.unique(kinds):
+        own, (seen, dead) = np.flatnonzero(kinds == kind), divmod(kind, 2)
+        (first, last), (first_scale, last_scale) = scores[..., own], scales[..., own]
+        correlation = correlations[..., own]
+        root = np.sqrt(1 - correlation**2)
+        survival[..., own] = alone = _log_term(last, last_scale, dead)
+        if seen == _AT_SCAN:
+            ends = (first - spans[own] / first_scale, first, last, correlation)
+            both = alone + _log_between_given(*ends) if dead else _log_between_beyond(*ends)
+        elif dead:
+            both = alone + _log_term((first - correlation * last) / root, first_scale * root, seen)
+        elif seen:
+            both = _log_term(first, first_scale, True)
+            both += log_ndtr((correlation * first - last) / root)
+        else:
+            both = np.log(np.maximum(both_above(first, last, correlation), 1e-300))
+        joint[..., own] = both
+    return terms
 
 
 def _log_between_given(lower: Floats, upper: Floats, other: Floats, correlation: Floats) -> Floats:
@@ -128,10 +156,11 @@ def _log_between_beyond(lower: Floats, upper: Floats, other: Floats, correlation
     return between
 
 
-def _log_term(scores: Floats, scales: Floats, observed: Flags) -> Floats:
-    return np.where(
-        observed, -0.5 * scores**2 - np.log(scales) - LOG_ROOT_TWO_PI, log_ndtr(-scores)
+def _log_term(scores: Floats, scales: Floats, seen: bool) -> Floats:
+    term: Floats = (
+        -0.5 * scores**2 - np.log(scales) - LOG_ROOT_TWO_PI if seen else log_ndtr(-scores)
     )
+    return term
 
 
 def lead_of(first: Sequence[Floats], second: Sequence[Floats]) -> tuple[float, float]:

@@ -11,6 +11,7 @@ in the simulated ones alike.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -24,9 +25,8 @@ from semicomp_core.estimands.model_free import (
     free_among_survivors,
     progression_free_event,
 )
-from semicomp_core.estimands.product_limit import product_limit
+from semicomp_core.estimands.product_limit import by_row
 from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS, followed_for_progression
-from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.reading.dropout import longest_lag
 from semicomp_core.reading.scans.heaps import find_heaps
@@ -36,7 +36,7 @@ from semicomp_core.trial import ROLES, Trial, as_recorded, time_in_words
 CURVES = ("survival", "alive after progression", "survival after progression")
 # A curve fails if chance alone would so seldom stray as far anywhere, and the gap is this large.
 LEVEL, LEAST_GAP = 0.025, 0.03
-_PAIRS, _LIKELY_PATIENTS = 400, 20_000
+_PAIRS, _LIKELY_PATIENTS, _PATIENTS_A_BATCH = 400, 20_000, 50_000
 _AFTER_QUANTILES = np.arange(1, 20) / 20
 
 
@@ -85,11 +85,12 @@ def _check_arm(trial: Trial, posterior: Posterior, index: int, gap: float | None
     times = _judged_times(seen, default_times(trial), gap)
     unwatched = bool((seen.died & ~progression_free_event(seen)).any())
     curves = partial(_curves, times=times, unwatched=unwatched)
-    replicates = [curves(follow_up.observe(rng, true)) for true in simulate(_PAIRS)]
+    trials = (follow_up.observe(rng, true) for true in simulate(_PAIRS))
+    batches = iter(lambda: list(islice(trials, 1 + _PATIENTS_A_BATCH // arm.patients)), [])
     tables = [
-        pd.DataFrame({"curve": name, "time": at, **_compare(observed, np.array(simulated))})
-        for name, at, observed, simulated in zip(
-            CURVES, times, curves(seen), zip(*replicates, strict=True), strict=True
+        pd.DataFrame({"curve": name, "time": at, **_compare(observed[0], np.vstack(simulated))})
+        for name, at, observed, *simulated in zip(
+            CURVES, times, curves([seen]), *map(curves, batches), strict=True
         )
     ]
     table = pd.concat(tables, ignore_index=True)
@@ -104,10 +105,22 @@ def _simulate(rng: Generator, posterior: Posterior, index: int, pairs: int) -> I
     everyone = np.sort(np.concatenate(profile_of))
     for draw in np.linspace(0, posterior.count - 1, pairs).astype(int):
         mixtures = posterior.draws[index].mixtures(posterior.basis, slice(draw, draw + 1))
+        weights, means, covariances = (part[0] for part in mixtures)
+        chances, roots = np.cumsum(weights, axis=1), np.linalg.cholesky(covariances)
         for _ in range(2):
             # Randomize afresh: the reported curves are averages over the patients of both arms.
             profiles = rng.choice(everyone, len(profile_of[index]), replace=False)
-            yield _draw_times(rng, mixtures, profiles)
+            if len(chances) == 1:
+                components = chances[0, :-1].searchsorted(
+                    chances[0, -1] * rng.random(len(profiles))
+                )
+            else:
+                own = chances[profiles]
+                components = (own[:, :-1] < own[:, -1:] * rng.random((len(own), 1))).sum(axis=1)
+            normals = rng.standard_normal((len(profiles), 2))
+            errors = np.einsum("pij,pj->pi", roots.take(components, 0), normals)
+            log_times = means.reshape(-1, 2).take(profiles * len(roots) + components, 0) + errors
+            yield np.exp(log_times.clip(-700, 700)).T
 
 
 def _compare(observed: Floats, simulated: Floats) -> dict[str, np.ndarray]:
@@ -156,29 +169,24 @@ def _after_progression(seen: Outcomes) -> tuple[Floats, Flags]:
     return (seen.death_time - seen.progression_time)[seen.progressed], seen.died[seen.progressed]
 
 
-def _curves(seen: Outcomes, times: list[Floats], unwatched: bool) -> tuple[Floats, Floats, Floats]:
-    """`unwatched` says that the trial has deaths after the end of follow-up for progression."""
-    alive = product_limit(seen.death_time, seen.died)
+def _curves(trials: list[Outcomes], times: list[Floats], unwatched: bool) -> list[Floats]:
+    """Each curve has a row for each trial.
+
+    `unwatched` says that the real one has deaths after the end of follow-up for progression.
+    """
+    seen = Outcomes._make(map(np.array, zip(*trials, strict=True)))
+    both = by_row(seen.death_time, seen.died, np.concatenate(times[:2]))
+    survival, alive = np.hsplit(both, [len(times[0])])
     if unwatched:
-        free = alive.at(times[1]) * free_among_survivors(seen, times[1])
+        free = alive * [free_among_survivors(one, times[1]) for one in trials]
     else:
-        free = product_limit(seen.progression_time, progression_free_event(seen)).at(times[1])
-    return (
-        alive.at(times[0]),
-        np.maximum(alive.at(times[1]) - free, 0),
-        product_limit(*_after_progression(seen)).at(times[2]),
-    )
-
-
-def _draw_times(rng: Generator, mixtures: Mixtures, profiles: np.ndarray) -> Floats:
-    """Progression and death times from one draw, of shape (2, patients)."""
-    weights, means, covariances = (part[0] for part in mixtures)
-    chances = np.cumsum(weights[np.minimum(profiles, len(weights) - 1)], axis=1)
-    components = (chances[:, :-1] < chances[:, -1:] * rng.random((len(profiles), 1))).sum(axis=1)
-    roots = np.linalg.cholesky(covariances)[components]
-    errors = np.einsum("pij,pj->pi", roots, rng.standard_normal((len(profiles), 2)))
-    times: Floats = np.exp(np.clip(means[profiles, components] + errors, -700, 700)).T
-    return times
+        free = by_row(seen.progression_time, progression_free_event(seen), times[1])
+    after = np.where(seen.progressed, seen.death_time - seen.progression_time, np.inf)
+    return [
+        survival,
+        np.maximum(alive - free, 0),
+        by_row(after, seen.died & seen.progressed, times[2]),
+    ]
 
 
 def _in_words(trial: Trial, failures: pd.DataFrame) -> str:

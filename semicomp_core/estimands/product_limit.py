@@ -28,6 +28,18 @@ def product_limit(time: Floats, event: Flags, weights: Floats | None = None) -> 
     return Steps(time[patients][last], survival[..., np.append(True, last)])
 
 
+def by_row(time: Floats, event: Flags, asked: Floats) -> Floats:
+    """A curve for each row of patients, at the times asked. An infinite time is no patient."""
+    # The bits of a time that is not negative sort as it does, and leave room for the event.
+    keys = np.sort((np.abs(time).view(np.uint64) << np.uint64(1)) | ~event)
+    ordered, events = (keys >> np.uint64(1)).view(float), keys % 2 == 0
+    at_risk = np.isfinite(time).sum(axis=1, keepdims=True) - np.arange(time.shape[1])
+    survival = np.ones((len(time), 1 + time.shape[1]))
+    np.cumprod(1 - events / np.maximum(at_risk, 1), axis=1, out=survival[:, 1:])
+    passed = np.array([row.searchsorted(asked, "right") for row in ordered])
+    return np.take_along_axis(survival, passed, axis=1)
+
+
 def jumps(time: Floats, event: Flags, weights: Floats) -> Floats:
     """How far the curve falls for each patient, in the shape of the weights."""
     patients, survival = _one_by_one(time, event, weights)

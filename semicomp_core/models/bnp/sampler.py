@@ -110,7 +110,7 @@ class BnpSampler:
         draws.residuals[at] = state.times
 
     def leave_one_out(self, draws: BnpDraws, at: ChainDraw) -> Predictive:
-        return predict_each(self.patients, self.hyper, self.own, draws, at)
+        return predict_each(self.patients, self.hyper, self.own, self.smooth, draws, at)
 
 
 def build_sampler(
