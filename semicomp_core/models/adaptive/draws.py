@@ -47,11 +47,14 @@ class AdaptiveDraws:
         )  # fmt: skip
         count, (component, rung) = len(levels), np.nonzero(shares.any(axis=0))
         rows = coefficients.reshape(2 * count, -1).astype(np.float32, copy=False)
-        trend = basis.evaluate(rows).reshape(-1, count, 1, 2)
-        weights = softmax(tilts @ basis.design.T, axis=1).swapaxes(1, 2)
+        trend = np.ascontiguousarray(basis.evaluate(rows).reshape(-1, count, 2).swapaxes(0, 1))
+        weights = softmax(tilts @ basis.design.T, axis=1).swapaxes(1, 2).take(component, axis=2)
+        # In one row for each profile, since NumPy is slow along so short an axis as the endpoints'.
+        means = np.tile(trend, len(component))
+        means += levels[:, component].astype(np.float32).reshape(count, 1, -1)
         return Mixtures(
-            weights[..., component] * shares[:, None, component, rung],
-            trend.swapaxes(0, 1) + levels[:, None, component].astype(np.float32),
+            weights * shares[:, None, component, rung],
+            means.reshape(count, -1, len(component), 2),
             covariance[:, component] * WIDTHS[rung, None, None],
         )
 

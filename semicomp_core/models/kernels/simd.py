@@ -20,7 +20,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from numpy.random import Generator
 
 from semicomp_core.arrays import Singles, Words
-from semicomp_core.runtime.compiler import inline_kernel
+from semicomp_core.runtime.compiler import inline_kernel, kernel
 
 WIDTH = 16
 Lanes: TypeAlias = Any
@@ -243,6 +243,14 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
+
+
+@kernel
+def aligned_empty(rows: int, length: int) -> Singles:
+    """As `aligned_zeros`, for a kernel's working space."""
+    room = np.empty(rows * length + WIDTH, np.float32)
+    start = WIDTH - np.int64(room.ctypes.data) // 4 % WIDTH
+    return room[start : start + rows * length].reshape((rows, length))
 
 
 @inline_kernel

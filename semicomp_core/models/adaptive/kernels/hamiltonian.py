@@ -38,7 +38,6 @@ from semicomp_core.models.adaptive.kernels.marginal import (
     line_up,
     list_normals,
     log_likelihood,
-    regression,
 )
 from semicomp_core.models.adaptive.kernels.types import COMPONENTS, Hyperparameters, Patients, State
 from semicomp_core.runtime.compiler import inline_kernel, kernel, leaf_kernel
@@ -235,7 +234,7 @@ def _settle(
     for component in guide.active:
         row, sigma = position[component], state.sigmas[component]
         state.levels[component, 0], state.levels[component, 1] = row[LEVEL], row[LEVEL + 1]
-        scale, slope, left = regression(row, 0)
+        scale, slope, left = math.exp(row[LOG_SCALE]), row[SLOPE], math.exp(row[LOG_LEFT])
         sigma[0, 0], sigma[1, 1] = scale**2, left**2 + (slope * scale) ** 2
         sigma[0, 1] = sigma[1, 0] = slope * scale**2
         state.degrees[component] = math.exp(row[LOG_DEGREES])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from semicomp_core.arrays import Floats, Ints, Singles
-from semicomp_core.models.adaptive.kernels.tails import RUNG_COSTS, choose, fill_log_shares
+from semicomp_core.models.adaptive.kernels.tails import RUNG_COSTS, choose
 from semicomp_core.models.adaptive.kernels.types import (
     COMPONENTS,
     NORMAL_RUNG,
@@ -28,6 +28,7 @@ from semicomp_core.models.kernels.simd import (
     Lanes,
     accumulate,
     across,
+    aligned_empty,
     decay,
     larger,
     load,
@@ -41,9 +42,11 @@ from semicomp_core.runtime.compiler import inline_kernel, kernel, leaf_kernel
 # The last columns are a component's tilts, or an endpoint's slopes.
 LEVEL, LOG_SCALE, SLOPE, LOG_LEFT, LOG_DEGREES, LOG_WEIGHT, COVARIATES = 0, 2, 3, 4, 5, 6, 7
 ROWS = COMPONENTS + 2
+assert ROWS % 4 == 0
 
 # Patients are in three groups: progression known, death known, and both seen.
 BOTH_SEEN = 2
+_STRETCHES, _LOG_STRETCHES = np.sqrt(WIDTHS), np.log(WIDTHS) / 2
 
 
 class Cohort(NamedTuple):
@@ -58,6 +61,7 @@ class Cohort(NamedTuple):
     weights: Singles  # (components, places)
     gradient: Singles  # (ROWS, places): with respect to `linear`
     likelihood: Singles  # (2, places): a factor and an exponent
+    factors: Singles  # (1 + columns, ROWS): what makes `linear`, in single precision
 
 
 class Normals(NamedTuple):
@@ -67,9 +71,9 @@ class Normals(NamedTuple):
     rung: Ints
     chances: Singles  # (normals, places): that a patient comes from it, given the times
     shapes: Singles  # (normals, 6): see `_describe`
-    scores: Singles  # (normals, 4, WIDTH): see `_weigh`
-    sums: Singles  # (normals, 6, WIDTH): see `_gather`
-    log_shares: Floats  # (rungs,)
+    scores: Singles  # (normals, 4·WIDTH): see `_weigh`
+    sums: Singles  # (normals, 6·WIDTH): see `_gather`
+    shared: Floats  # (normals, 6): see `_prepare`
 
 
 @kernel
@@ -86,39 +90,50 @@ def line_up(state: State, patients: Patients, held: int) -> Cohort:
     places = starts[-1]
     cohort = Cohort(
         starts,
-        np.full(places, -1),
-        np.zeros(places, np.float32),
-        np.zeros((2, places), np.float32),
-        np.zeros((columns, places), np.float32),
-        np.empty((ROWS, places), np.float32),
-        np.empty((COMPONENTS, places), np.float32),
-        np.empty((ROWS, places), np.float32),
-        np.empty((2, places), np.float32),
+        np.empty(places, np.int64),
+        aligned_empty(1, places)[0],
+        aligned_empty(2, places),
+        aligned_empty(columns, places),
+        aligned_empty(ROWS, places),
+        aligned_empty(COMPONENTS, places),
+        aligned_empty(ROWS, places),
+        aligned_empty(2, places),
+        aligned_empty(columns + 1, ROWS),
     )
-    _fill(cohort, state, patients, groups, starts.copy())
+    _fill(cohort, state, patients, groups)
     return cohort
 
 
 @leaf_kernel
-def _fill(cohort: Cohort, state: State, patients: Patients, groups: Ints, ends: Ints) -> None:
-    for patient, group in enumerate(groups):
-        place = ends[group]
-        ends[group] += 1
-        cohort.patient[place], cohort.real[place] = patient, 1.0
-        for endpoint in range(2):
-            known = endpoint == group or group == BOTH_SEEN
-            time = (state.times if known else patients.limits)[patient, endpoint]
-            time -= state.trend[endpoint, patient]
+def _fill(cohort: Cohort, state: State, patients: Patients, groups: Ints) -> None:
+    """The padding is all zeros."""
+    for group in range(BOTH_SEEN + 1):
+        next_one = 0
+        for place in range(cohort.starts[group], cohort.starts[group + 1]):
+            while next_one < len(groups) and groups[next_one] != group:
+                next_one += 1
+            real = next_one < len(groups)
+            cohort.patient[place], cohort.real[place] = next_one if real else -1, real
+            patient, next_one = next_one * real, next_one + 1
+            for endpoint in range(2):
+                known = endpoint == group or group == BOTH_SEEN
+                time = (state.times if known else patients.limits)[patient, endpoint]
+                time -= state.trend[endpoint, patient]
+                for column in range(len(cohort.covariates)):
+                    time += (
+                        state.coefficients[endpoint, column] * patients.features[column, patient]
+                    )
+                cohort.times[endpoint, place] = real * time
             for column in range(len(cohort.covariates)):
-                time += state.coefficients[endpoint, column] * patients.features[column, patient]
-            cohort.times[endpoint, place] = time
-        for column in range(len(cohort.covariates)):
-            cohort.covariates[column, place] = patients.features[column, patient]
+                cohort.covariates[column, place] = real * patients.features[column, patient]
 
 
 @kernel
 def list_normals(state: State, active: Ints, places: int) -> Normals:
-    components, rungs = np.empty((2, COMPONENTS * RUNGS), np.int64)
+    components, rungs = (
+        np.empty(COMPONENTS * RUNGS, np.int64),
+        np.empty(COMPONENTS * RUNGS, np.int64),
+    )
     count = 0
     for component in active:
         for rung in range(RUNGS):
@@ -127,11 +142,11 @@ def list_normals(state: State, active: Ints, places: int) -> Normals:
     return Normals(
         components[:count],
         rungs[:count],
-        np.empty((count, places), np.float32),
-        np.empty((count, 6), np.float32),
-        np.empty((count, 4, WIDTH), np.float32),
-        np.empty((count, 6, WIDTH), np.float32),
-        np.empty(RUNGS),
+        aligned_empty(count, places),
+        aligned_empty(count, 6),
+        aligned_empty(count, 4 * WIDTH),
+        aligned_empty(count, 6 * WIDTH),
+        np.empty((count, 6)),
     )
 
 
@@ -139,13 +154,12 @@ def list_normals(state: State, active: Ints, places: int) -> Normals:
 def expected_counts(cohort: Cohort, position: Floats, counts: Floats) -> None:
     """Sum each component's weight over the patients. `add_gradient` builds on what this leaves."""
     places, linear = len(cohort.real), cohort.linear
-    for row in range(ROWS):
-        for start in range(0, places, WIDTH):
-            value = spread(position[row, LOG_WEIGHT])
-            for column in range(len(cohort.covariates)):
-                covariate = load(cohort.covariates, column * places + start)
-                value = value + position[row, COVARIATES + column] * covariate
-            store(linear, row * places + start, value)
+    for column in range(len(cohort.factors)):
+        for row in range(ROWS):
+            cohort.factors[column, row] = position[row, LOG_WEIGHT + column]
+    for start in range(0, places, WIDTH):
+        for row in range(0, ROWS, 4):
+            _fill_linear(cohort, start, row)
     for start in range(0, places, WIDTH):
         top, total = load(linear, start), spread(0.0)
         for component in range(1, COMPONENTS):
@@ -165,12 +179,46 @@ def expected_counts(cohort: Cohort, position: Floats, counts: Floats) -> None:
         counts[component] = across(total)
 
 
+@inline_kernel
+def _fill_linear(cohort: Cohort, start: int, row: int) -> None:
+    """Four rows share each load of a covariate, and none waits for another's sum."""
+    places, own = len(cohort.real), cohort.factors[0][row:]
+    sums = spread(own[0]), spread(own[1]), spread(own[2]), spread(own[3])
+    for column in range(len(cohort.covariates)):
+        x, own = load(cohort.covariates, column * places + start), cohort.factors[column + 1][row:]
+        sums = (
+            sums[0] + own[0] * x,
+            sums[1] + own[1] * x,
+            sums[2] + own[2] * x,
+            sums[3] + own[3] * x,
+        )
+    for later in range(4):
+        store(cohort.linear, (row + later) * places + start, sums[later])
+
+
+@inline_kernel
+def _add_slopes(cohort: Cohort, factor: Singles, row: int, gradient: Floats) -> None:
+    """Likewise, the gradient of four rows with respect to one column of the position."""
+    places, pulls = len(cohort.real), cohort.gradient[row]
+    sums = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
+    for start in range(0, places, WIDTH):
+        x = load(factor, start)
+        sums = (
+            sums[0] + x * load(pulls, start),
+            sums[1] + x * load(pulls, places + start),
+            sums[2] + x * load(pulls, 2 * places + start),
+            sums[3] + x * load(pulls, 3 * places + start),
+        )
+    for later in range(4):
+        gradient[row + later] += across(sums[later])
+
+
 @leaf_kernel
 def add_gradient(
     cohort: Cohort, normals: Normals, position: Floats, by_count: Floats, gradient: Floats
 ) -> None:
     """Of the log likelihood, and of the sum of `by_count` times the expected counts."""
-    places = len(cohort.real)
+    _prepare(normals, position)
     for group in range(BOTH_SEEN + 1):
         for normal in range(len(normals.rung)):
             _describe(normals, normal, position, group)
@@ -178,16 +226,13 @@ def add_gradient(
             _pull_on_weights(cohort, start, by_count)
             _gather(cohort, normals, group, start, _weigh(cohort, normals, group, start))
         for normal, component in enumerate(normals.component):
-            _chain_rule(normals, normal, position[component], group, gradient[component])
-    for row in range(ROWS):
-        for column in range(-(row < COMPONENTS), len(cohort.covariates)):
-            total = spread(0.0)
-            for start in range(0, places, WIDTH):
-                pull = load(cohort.gradient, row * places + start)
-                if column >= 0:
-                    pull = pull * load(cohort.covariates, column * places + start)
-                total = total + pull
-            gradient[row, COVARIATES + column] += across(total)
+            _chain_rule(normals, normal, group, gradient[component])
+    for column in range(-1, len(cohort.covariates)):
+        for row in range(0, ROWS, 4):
+            factor = cohort.covariates[column] if column >= 0 else cohort.real
+            _add_slopes(cohort, factor, row, gradient[:, COVARIATES + column])
+    for row in range(COMPONENTS, ROWS):
+        gradient[row, LOG_WEIGHT] = 0.0
 
 
 @leaf_kernel
@@ -228,29 +273,49 @@ def draw_labels(
 
 
 @inline_kernel
-def regression(row: Floats, known: int) -> tuple[float, float, float]:
-    """The known time's standard deviation, the other's slope on it, and what that leaves."""
-    scale, slope, left = math.exp(row[LOG_SCALE]), row[SLOPE], math.exp(row[LOG_LEFT])
-    if known == 0:
-        return scale, slope, left
-    other = math.sqrt(left**2 + (slope * scale) ** 2)
-    return other, slope * (scale / other) ** 2, scale * left / other
+def _prepare(normals: Normals, position: Floats) -> None:
+    """What the groups share, since logarithms are dear.
+
+    That is the standard deviation of progression, that of death given it, that of death and its
+    logarithm, then the log share of the rung and that one's slope in the log degrees of freedom.
+    """
+    scale = left = death = log_death = degrees = log_total = mean_cost = 0.0
+    for normal, rung in enumerate(normals.rung):
+        row, shared = position[normals.component[normal]], normals.shared[normal]
+        heavy = math.isfinite(row[LOG_DEGREES])
+        if rung == 0 or not heavy:
+            scale, left = math.exp(row[LOG_SCALE]), math.exp(row[LOG_LEFT])
+            death = math.sqrt(left**2 + (row[SLOPE] * scale) ** 2)
+            log_death, degrees, log_total = math.log(death), 0.0, 0.0
+        if rung == 0:
+            degrees, total, mean_cost = math.exp(row[LOG_DEGREES]), 0.0, 0.0
+            for cost in RUNG_COSTS:
+                odds = math.exp(-degrees * cost)
+                total, mean_cost = total + odds, mean_cost + odds * cost
+            log_total, mean_cost = math.log(total), mean_cost / total
+        shared[0], shared[1], shared[2], shared[3] = scale, left, death, log_death
+        shared[4] = -degrees * RUNG_COSTS[rung] - log_total
+        shared[5] = degrees * (mean_cost - RUNG_COSTS[rung])
 
 
 @inline_kernel
 def _describe(normals: Normals, normal: int, position: Floats, group: int) -> None:
     """The known and the other level, what turns their residuals to scores, and a log constant."""
     row, rung = position[normals.component[normal]], normals.rung[normal]
-    known, shape, stretch = group % 2, normals.shapes[normal], math.sqrt(WIDTHS[rung])
-    scale, slope, left = regression(row, known)
-    scale, left = stretch * scale, stretch * left
+    known, shape, shared = group % 2, normals.shapes[normal], normals.shared[normal]
+    scale, left, log_scale = shared[0], shared[1], row[LOG_SCALE] + _LOG_STRETCHES[rung]
     shape[0], shape[1] = row[LEVEL + known], row[LEVEL + 1 - known]
-    shape[2], shape[3], shape[4] = 1.0 / scale, 1.0 / left, slope * scale / left
-    shape[5] = -math.log(scale * left if group == BOTH_SEEN else scale)
-    if math.isfinite(row[LOG_DEGREES]):
-        if rung == 0:
-            fill_log_shares(math.exp(row[LOG_DEGREES]), normals.log_shares)
-        shape[5] += normals.log_shares[rung]
+    shape[4] = row[SLOPE] * scale / left
+    if known == 1:
+        scale, left, log_scale = (
+            shared[2],
+            scale * left / shared[2],
+            shared[3] + _LOG_STRETCHES[rung],
+        )
+    if group == BOTH_SEEN:
+        log_scale += row[LOG_LEFT] + _LOG_STRETCHES[rung]
+    shape[2], shape[3] = 1.0 / (_STRETCHES[rung] * scale), 1.0 / (_STRETCHES[rung] * left)
+    shape[5] = shared[4] - log_scale
     for part in range(6):
         store(normals.sums, (6 * normal + part) * WIDTH, 0.0)
 
@@ -327,7 +392,7 @@ def _gather(cohort: Cohort, normals: Normals, group: int, start: int, total: Lan
 
 
 @inline_kernel
-def _chain_rule(normals: Normals, normal: int, row: Floats, group: int, gradient: Floats) -> None:
+def _chain_rule(normals: Normals, normal: int, group: int, gradient: Floats) -> None:
     known, sums = group % 2, normals.sums[normal]
     count = across(load(sums, 0))
     gradient[LEVEL + known] += across(load(sums, WIDTH))
@@ -346,11 +411,6 @@ def _chain_rule(normals: Normals, normal: int, row: Floats, group: int, gradient
             sine**2 * first - mixed + cosine**2 * second,
         )
     gradient[LOG_SCALE] += first
-    gradient[SLOPE] += cross * math.exp(row[LOG_SCALE] - row[LOG_LEFT])
+    gradient[SLOPE] += cross * normals.shared[normal, 0] / normals.shared[normal, 1]
     gradient[LOG_LEFT] += second
-    if math.isfinite(row[LOG_DEGREES]):
-        degrees, total, cost = math.exp(row[LOG_DEGREES]), 0.0, 0.0
-        for rung_cost in RUNG_COSTS:
-            odds = math.exp(-degrees * rung_cost)
-            total, cost = total + odds, cost + odds * rung_cost
-        gradient[LOG_DEGREES] += count * degrees * (cost / total - RUNG_COSTS[normals.rung[normal]])
+    gradient[LOG_DEGREES] += count * normals.shared[normal, 5]

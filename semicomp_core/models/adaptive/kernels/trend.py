@@ -65,8 +65,9 @@ def _gather(
         rows[width + 1, index] = weight * state.times[patient, 0]
         rows[width + 2, index] = weight * state.times[patient, 1]
     for feature in range(width):
+        source, target, weights = patients.features[feature], rows[feature], rows[width]
         for index in range(count):
-            rows[feature, index] = rows[width, index] * patients.features[feature, members[index]]
+            target[index] = weights[index] * source[np.uint64(members[index])]
 
 
 @leaf_kernel
@@ -78,12 +79,13 @@ def _add_component(
     left, cross, right = invert(sigma[0, 0], sigma[0, 1], sigma[1, 1])
     for one in range(width + 1):
         row = 2 * (one if one < width else place)
+        upper, lower, own = information[row], information[row + 1], products[one]
         for two in range(one, width + 1):
-            column, product = 2 * (two if two < width else place), products[one, two]
-            information[row, column] += left * product
-            information[row, column + 1] += cross * product
-            information[row + 1, column] += cross * product
-            information[row + 1, column + 1] += right * product
+            column, product = np.uint64(2 * (two if two < width else place)), own[np.uint64(two)]
+            upper[column] += left * product
+            upper[column + np.uint64(1)] += cross * product
+            lower[column] += cross * product
+            lower[column + np.uint64(1)] += right * product
         first, second = products[one, width + 1], products[one, width + 2]
         score[row] += left * first + cross * second
         score[row + 1] += cross * first + right * second
@@ -101,8 +103,9 @@ def _solve(
     )
     evidence -= 2 * (width - columns) * math.log(amplitude)
     for row in range(size):
-        for column in range(row, size):
-            root[row, column] = information[row, column]
+        source, target = information[row][row:], root[row][row:]
+        for column in range(len(source)):
+            target[column] = source[column]
         variance = state.slope_variance[0] if row < 2 * columns else amplitude**2
         root[row, row] += 1.0 / (variance if row < 2 * width else hyper.level_sd**2)
         mean[0, row] = score[row]
@@ -126,7 +129,7 @@ def _draw(
     """Add noise of covariance (root'·root)⁻¹ to the mean in `values`, and hand out the result."""
     size, (width, count) = len(values), patients.features.shape
     for row in range(size - 1, -1, -1):
-        later = dot(root[row, row + 1 :], noise[row + 1 :], size - row - 1)
+        later = dot(root[row][row + 1 :], noise[row + 1 :], size - row - 1)
         noise[row] = (rng.standard_normal() - later) / root[row, row]
         values[row] += noise[row]
     for endpoint in range(2):

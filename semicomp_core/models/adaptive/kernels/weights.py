@@ -62,7 +62,18 @@ def fill_tilt(patients: Patients, tilt: Floats, result: Floats) -> None:
 def _fill_pull(patients: Patients, tilt: Floats, result: Floats) -> None:
     fill_tilt(patients, tilt, result)
     for patient in range(len(result)):
-        result[patient] = math.exp(result[patient]) if len(tilt) else 1.0
+        result[patient] = exponential(result[patient])
+
+
+@inline_kernel
+def exponential(power: float) -> float:
+    """exp to eleven digits up to ±100. Unlike `math.exp`, it lets a loop use the vector units."""
+    x, value = (power if power > -500.0 else -500.0) / 1024, 1.0
+    for order in range(8, 0, -1):
+        value = 1.0 + value * x * (1 / order)
+    for _ in range(10):
+        value *= value
+    return value
 
 
 @leaf_kernel
@@ -101,11 +112,12 @@ def _move_tilt(
     tilt, variance = state.tilts[component], state.tilt_variance[0]
     sums, proposal, forth, back = scratch[0], scratch[1], scratch[2], scratch[3]
     for column in range(len(tilt)):
-        sums[column] = 0.0
-        for patient, label in enumerate(state.labels):
-            sums[column] += patients.features[column, patient] * (label == component)
-    for patient, clock in enumerate(clocks):
-        pull[patient] *= clock
+        own = 0.0
+        for patient in range(len(clocks)):
+            own += patients.features[column, patient] * (state.labels[patient] == component)
+        sums[column] = own
+    for patient in range(len(pull)):
+        pull[patient] *= clocks[patient]
     before, rate = _log_density(patients, tilt, variance, sums, shape, total, pull, forth)
     # A random step size suits both a posterior that is nearly normal and one that is not.
     step = rng.random()
@@ -117,8 +129,8 @@ def _move_tilt(
         proposal[column] += math.sqrt(spread / precision) * noise
         log_ratio += 0.5 * noise**2
     _fill_pull(patients, proposal, pull)
-    for patient, clock in enumerate(clocks):
-        pull[patient] *= clock
+    for patient in range(len(pull)):
+        pull[patient] *= clocks[patient]
     after, new_rate = _log_density(patients, proposal, variance, sums, shape, total, pull, back)
     for column in range(len(tilt)):
         precision = shape * patients.variances[column] + 1.0 / variance

@@ -30,6 +30,7 @@ from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
     across,
+    aligned_empty,
     decay,
     if_below,
     larger,
@@ -73,7 +74,7 @@ def update_labels(
         np.empty(components, np.float32),
         np.empty(components, np.float32),
         np.empty((components, 2, width), np.float32),
-        np.empty((components, _OPTION), np.float32),
+        aligned_empty(components, _OPTION),
     )
     offered, log_patients = 0, math.log(len(state.labels) / _FEW_PATIENTS)
     for component in range(components):
@@ -89,7 +90,7 @@ def update_labels(
                 offer.coefficients[offered, endpoint, column] = drawn[endpoint, column]
         offered += 1
     # From here on, a count of zero marks the patients who stay.
-    run, errors = np.empty(_RUN, np.float32), spread_of(state.sigma, hyper.nugget_variance)
+    run, errors = aligned_empty(1, _RUN)[0], spread_of(state.sigma, hyper.nugget_variance)
     for start in range(0, len(state.labels) if offered else 0, WIDTH):
         _take_up(run, state, patients, start)
         _fill_means(offer, offered, smooth.lanes, start)
