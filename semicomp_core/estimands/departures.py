@@ -49,14 +49,14 @@ def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
     quanta = np.ascontiguousarray(masses, float) * sampled / _SAMPLED_NODES
     times, alive_at = layout.times[wanted], layout.alive_at[wanted]
     padded = np.pad(alive_at, (0, -len(wanted) % WIDTH), "edge")
-    survival, keys = aligned_zeros((2, len(layout.shares), len(padded)))
+    survival, scores = aligned_zeros((2, len(layout.shares), len(padded)))
     scratch, unspent = layout.scratch(WIDTH), np.empty(len(wanted))
     sums, lookup = aligned_zeros((draws, 2, len(wanted), WIDTH, WIDTH)), _lookup()
     for draw in range(draws):
         parts = layout.mixtures(draw)
         for z, mixture in enumerate(parts):
-            profile_survival(padded, *parts[1 - z], survival, keys)
-            asked = Asked(times, alive_at, float(layout.times[-1]), keys, quanta[draw, z])
+            profile_survival(padded, *parts[1 - z], survival, scores)
+            asked = Asked(times, alive_at, float(layout.times[-1]), scores, quanta[draw, z])
             gather_departures(
                 asked, layout.shares, *mixture, layout.rule(z, mixture), lookup, scratch, unspent,
                 sums[draw, z],

@@ -66,13 +66,13 @@ def added_progression(
     draws, profiles, components, _ = own.means.shape
     densities, centres = aligned_zeros((2, components, WIDTH))
     room = Scratch(aligned_zeros((ROWS, WIDTH)), densities, centres, np.empty(components))
-    survival, keys = aligned_zeros((2, profiles, len(questions.times)))
+    survival, scores = aligned_zeros((2, profiles, len(questions.times)))
     sums = aligned_zeros((draws, len(_ANGLES), len(questions.times)))
     rhos = np.array([np.tan(_ANGLES), 1 / np.cos(_ANGLES)], np.float32)
     for draw in range(draws):
-        profile_survival(questions.alive_at, *one_draw(other, draw), survival, keys)
+        profile_survival(questions.alive_at, *one_draw(other, draw), survival, scores)
         moved = leavers._replace(offsets=(leavers.offsets + 2**0.5 * (1 + first_draw + draw)) % 1)
-        gather_dropouts(questions, moved, *one_draw(own, draw), keys, rhos, room, sums[draw])
+        gather_dropouts(questions, moved, *one_draw(own, draw), scores, rhos, room, sums[draw])
     added: Singles = sums[..., : len(times)].swapaxes(1, 2) @ _to_rho_nodes()
     return added
 

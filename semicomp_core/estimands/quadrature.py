@@ -102,6 +102,8 @@ class Layout:
         components = max(arm.means.shape[2] for arm in self._arms)
         return progression.Scratch(
             aligned_zeros((components + 3, WIDTH)),
+            aligned_zeros((components, WIDTH)),
+            aligned_zeros((2, 5, WIDTH)),
             aligned_zeros((ROW, times)),
             aligned_zeros((5, times)),
             np.empty(components, np.float32),
@@ -112,10 +114,10 @@ class Layout:
 def marginal_survival(mixtures: Mixtures, shares: Floats, log_times: Floats) -> Singles:
     """Survival averaged over profiles, of shape (draws, times)."""
     times, arm = _padded_times(log_times), for_kernels(mixtures, log_times[0])
-    survival, keys = np.empty((2, len(shares), len(times)), np.float32)
+    survival, scores = np.empty((2, len(shares), len(times)), np.float32)
     result = np.empty((len(arm.means), len(times)), np.float32)
     for draw, row in enumerate(result):
-        profile_survival(times, *one_draw(arm, draw), survival, keys)
+        profile_survival(times, *one_draw(arm, draw), survival, scores)
         row[:] = shares @ survival
     return np.minimum(result[:, : len(log_times)], 1)
 
@@ -138,7 +140,7 @@ def integrate_mixtures(
     times, alive_at, weights = layout.times, layout.alive_at, layout.shares
     asked, draws = len(log_times), len(control.means)
     joint_table, conditional_table = _tables()
-    survival, keys = aligned_zeros((2, 2, len(shares), len(times)))
+    survival, scores = aligned_zeros((2, 2, len(shares), len(times)))
     grids = aligned_zeros((asked, NODES, ROW))
     extent = np.tile([NODES, 0, NODES, 0], (asked, 1))
     scratch = layout.scratch(len(times))
@@ -149,16 +151,16 @@ def integrate_mixtures(
     for draw in range(draws):
         parts = layout.mixtures(draw)
         for z, mixture in enumerate(parts):
-            profile_survival(alive_at, *mixture, survival[z], keys[z])
+            profile_survival(alive_at, *mixture, survival[z], scores[z])
         marginal[draw] = shares @ survival
         score_grid.stratum_shares(
-            weights, survival, keys, joint_table, grids, extent, both_alive[draw]
+            weights, survival, scores, joint_table, grids, extent, scratch.places, both_alive[draw]
         )
         for z, mixture in enumerate(parts):
             rule = layout.rule(z, mixture)
             progression.gather_masses(
-                times, alive_at, weights, *mixture, rule, survival, keys, z, scratch, grids, extent,
-                totals[draw, z],
+                times, alive_at, weights, *mixture, rule, survival, scores, z, scratch, grids,
+                extent, totals[draw, z],
             )  # fmt: skip
             score_grid.integrate(grids, extent, conditional_table, progressed[draw, z])
     alive, least, most, opposed, aligned = np.moveaxis(totals[..., :asked], 2, 0)

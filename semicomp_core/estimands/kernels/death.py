@@ -1,7 +1,7 @@
 """The distribution of log death time at each profile: G of equation 5."""
 
 from semicomp_core.arrays import Singles
-from semicomp_core.estimands.kernels.fast_normal import score_key, tails
+from semicomp_core.estimands.kernels.fast_normal import normal_score, tails
 from semicomp_core.models.kernels.simd import WIDTH, Lanes, load, spread, store
 from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
@@ -33,11 +33,11 @@ def profile_survival(
     means: Singles,
     shapes: Singles,
     survival: Singles,
-    keys: Singles,
+    scores: Singles,
 ) -> None:
-    """Fill in survival and the key of its normal score, both of shape (profiles, times)."""
+    """Fill in survival and its normal score, both of shape (profiles, times)."""
     for profile in range(len(means)):
         for start in range(0, len(times), WIDTH):
             lower, upper = death_tails(load(times, start), weights, means, shapes, profile)
             store(survival, profile * len(times) + start, upper)
-            store(keys, profile * len(times) + start, score_key(lower, upper))
+            store(scores, profile * len(times) + start, normal_score(lower, upper))

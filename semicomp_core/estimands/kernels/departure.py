@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semicomp_core.arrays import Floats, Singles
-from semicomp_core.estimands.kernels.fast_normal import LARGEST_SCORE, score_key, score_of
+from semicomp_core.estimands.kernels.fast_normal import LARGEST_SCORE, normal_score
 from semicomp_core.estimands.kernels.progression import (
     GOLDEN,
     NEGLIGIBLE_MASS,
@@ -29,6 +29,7 @@ from semicomp_core.models.kernels.simd import (
     if_below,
     larger,
     load,
+    rounded,
     spread,
     store,
 )
@@ -41,6 +42,8 @@ _SIDE = len(SCORES)
 _LEAST_SHARE = 1e-12
 # A node is never left to chance if it would add this share to the sum so far, at a typical ρ.
 _TAIL_SHARE, _PROBED_RHO = 1 / 500, 9
+# The rows of the working space.
+_WEIGHT, _ROW, _START, _BEYOND = range(4)
 
 assert SCORES[-2] > LARGEST_SCORE
 
@@ -51,7 +54,7 @@ class Asked(NamedTuple):
     times: Singles
     alive_at: Singles
     last_time: float  # of the times for which the rule was laid
-    other_keys: Singles  # (profiles, times): the key of c
+    other_scores: Singles  # (profiles, times): c
     quanta: Floats  # nodes of less mass are sampled, and each that is taken weighs this much
 
 
@@ -88,29 +91,47 @@ def gather_departures(
             if not weigh_nodes(asked.last_time, nodes, widths, run, profile, scratch):
                 continue
             present = scratch.visited[: _present(components, scratch)]
-            deaths, cell = load(nodes, run), load(masses, (components + 1) * WIDTH)
-            for lane in range(WIDTH):
-                work[3, lane] = score_of(masses[components + 2, lane])
+            deaths = load(nodes, run)
+            per_cell = 1.0 / larger(load(masses, (components + 1) * WIDTH), NEGLIGIBLE_MASS)
             for time, alive_at in enumerate(asked.alive_at):
                 if last <= alive_at:
                     break
                 mass = spread(0.0)
                 for component in present:
-                    progressed = given_death(asked.times[time], deaths, profile, component)
+                    centre = load(scratch.centres, component * WIDTH)
+                    progressed = given_death(asked.times[time], centre, shapes, component)
                     mass = mass + load(masses, component * WIDTH) * progressed
-                given = larger(mass / larger(cell, NEGLIGIBLE_MASS), _LEAST_SHARE)
-                store(work, 0, if_below(alive_at, deaths, mass, 0.0))
-                store(work, WIDTH, score_key(given, larger(1.0 - given, _LEAST_SHARE)))
-                c = score_of(asked.other_keys[index, time])
-                for lane in range(WIDTH):
-                    if work[0, lane] <= NEGLIGIBLE_MASS:
-                        continue
-                    a, weight = score_of(work[1, lane]), float(share * work[0, lane])
-                    q, light = work[3, lane], weight < asked.quanta[time]
-                    if light and not _carries_tail(weight, a, q, c, lookup, sums[time]):
-                        weight = _sampled(weight, asked.quanta, unspent, time)
-                    if weight > 0:
-                        _add_node(weight, a, q, c, lookup, work, sums[time])
+                given = larger(mass * per_cell, _LEAST_SHARE)
+                a = normal_score(given, larger(1.0 - given, _LEAST_SHARE))
+                mass = if_below(alive_at, deaths, if_below(NEGLIGIBLE_MASS, mass, mass, 0.0), 0.0)
+                store(work, _WEIGHT * WIDTH, share * mass)
+                store(work, _ROW * WIDTH, a * (1 / _STEP) + _MIDDLE)
+                scores, quantum = masses[components + 2], asked.quanta[time]
+                c, left = asked.other_scores[index, time], unspent[time]
+                unspent[time] = _add_run(work, scores, c, quantum, left, lookup, sums[time])
+
+
+@inline_kernel
+def _add_run(
+    work: Singles,
+    scores: Singles,
+    c: float,
+    quantum: float,
+    unspent: float,
+    lookup: Lookup,
+    sums: Singles,
+) -> float:
+    """The light nodes are sampled systematically, in proportion to their mass."""
+    for lane in range(WIDTH):
+        weight, row = np.float64(work[_WEIGHT, lane]), work[_ROW, lane]
+        if weight < quantum and not _carries_tail(weight, row, scores[lane], c, lookup, sums):
+            unspent += weight
+            if unspent < quantum:
+                continue
+            weight, unspent = quantum, unspent - quantum
+        if weight > 0:
+            _add_node(weight, row, scores[lane], c, lookup, work, sums)
+    return unspent
 
 
 @inline_kernel
@@ -125,40 +146,35 @@ def _present(components: int, scratch: Scratch) -> int:
 
 
 @inline_kernel
-def _carries_tail(mass: float, a: float, q: float, c: float, lookup: Lookup, sums: Singles) -> bool:
+def _carries_tail(
+    mass: float, row: float, q: float, c: float, lookup: Lookup, sums: Singles
+) -> bool:
     """At the largest κ, N can rest on a few light nodes, which sampling by mass would miss."""
+    enough = _TAIL_SHARE * sums[_PROBED_RHO, WIDTH - 1] + _LEAST_SHARE
+    if mass <= enough:  # whatever H is
+        return False
     b = q * lookup.slopes[0, _PROBED_RHO] + c * lookup.slopes[1, _PROBED_RHO]
     column = int(min(max(b / _STEP + _MIDDLE + 0.5, 0.0), _SIDE - 1.0))
-    alive = lookup.table[int(a / _STEP + _MIDDLE + 0.5), column, WIDTH - 1]
-    return bool(mass * alive > _TAIL_SHARE * sums[_PROBED_RHO, WIDTH - 1] + _LEAST_SHARE)
-
-
-@inline_kernel
-def _sampled(mass: float, quanta: Floats, unspent: Floats, time: int) -> float:
-    """Systematic sampling of the light nodes, in proportion to their mass."""
-    unspent[time] += mass
-    if unspent[time] < quanta[time]:
-        return 0.0
-    unspent[time] -= quanta[time]
-    return float(quanta[time])
+    return bool(mass * lookup.table[int(row + 0.5), column, WIDTH - 1] > enough)
 
 
 @inline_kernel
 def _add_node(
-    weight: float, a: float, q: float, c: float, lookup: Lookup, work: Singles, sums: Singles
+    weight: float, row: float, q: float, c: float, lookup: Lookup, work: Singles, sums: Singles
 ) -> None:
     """Bilinear interpolation of H, at each ρ in turn."""
-    table, position = lookup.table, a / _STEP + _MIDDLE
-    row = int(position)
-    upper = spread(weight * (position - row))
+    table = lookup.table[np.uint64(row)]
+    upper = spread(weight * (row - int(row)))
     lower = weight - upper
     b = q * load(lookup.slopes, 0) + c * load(lookup.slopes, WIDTH)
     places = larger(b * (1 / _STEP) + _MIDDLE, 0.0)
-    store(work, 2 * WIDTH, if_below(places, _SIDE - 1.001, places, _SIDE - 1.001))
+    places = if_below(places, _SIDE - 1.001, places, _SIDE - 1.001)
+    columns = rounded(places - 0.5)
+    store(work, _START * WIDTH, columns * WIDTH)
+    store(work, _BEYOND * WIDTH, places - columns)
     for rho in range(WIDTH):
-        column = int(work[2, rho])
-        start, beyond = (row * _SIDE + column) * WIDTH, spread(work[2, rho] - np.float32(column))
+        start = int(work[_START, rho])
         left = lower * load(table, start) + upper * load(table, start + _SIDE * WIDTH)
         start += WIDTH
         right = lower * load(table, start) + upper * load(table, start + _SIDE * WIDTH)
-        accumulate(sums, rho * WIDTH, left + beyond * (right - left))
+        accumulate(sums, rho * WIDTH, left + work[_BEYOND, rho] * (right - left))

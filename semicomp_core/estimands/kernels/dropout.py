@@ -10,7 +10,7 @@ from semicomp_core.estimands.kernels.death import (
     SLOPE,
     death_tails,
 )
-from semicomp_core.estimands.kernels.fast_normal import density, score_key, score_of, tails
+from semicomp_core.estimands.kernels.fast_normal import density, normal_score, tails
 from semicomp_core.models.kernels.simd import (
     WIDTH,
     accumulate,
@@ -28,7 +28,7 @@ from semicomp_core.runtime.compiler import leaf_kernel
 DEATHS = 4
 _NEGLIGIBLE, _TINY = 1e-5, 1e-30
 # The rows of `Scratch.lanes`.
-_TIME, _KEY, _TOTAL, _CLEAR, _OTHER, _SPARE = range(ROWS := 6)
+_TIME, _SCORE, _TOTAL, _CLEAR, _SPARE = range(ROWS := 5)
 
 
 class Leavers(NamedTuple):
@@ -71,13 +71,13 @@ def _lay_deaths(
         level = total * (min(node, DEATHS - 1) + offset) / DEATHS
         while k < len(shapes) - 1 and passed + room.beyond[k] <= level:
             k, passed = k + 1, passed + room.beyond[k]
-        room.lanes[_KEY, node] = min(max((level - passed) / weights[k], _TINY), 1 - 1e-7)
+        room.lanes[_SCORE, node] = min(max((level - passed) / weights[k], _TINY), 1 - 1e-7)
         room.lanes[_TIME, node] = means[k, 1]
         room.lanes[_SPARE, node] = shapes[k, DEATH_PRECISION]
-    upper = load(room.lanes, _KEY * WIDTH)
-    store(room.lanes, _KEY * WIDTH, score_key(1.0 - upper, upper))
+    upper = load(room.lanes, _SCORE * WIDTH)
+    store(room.lanes, _SCORE * WIDTH, normal_score(1.0 - upper, upper))
     for node in range(WIDTH):
-        later = score_of(room.lanes[_KEY, node]) / room.lanes[_SPARE, node]
+        later = room.lanes[_SCORE, node] / room.lanes[_SPARE, node]
         room.lanes[_TIME, node] = max(last, room.lanes[_TIME, node] + later)
 
 
@@ -108,14 +108,14 @@ def gather_dropouts(
     weights: Singles,
     means: Singles,
     shapes: Singles,
-    other_keys: Singles,
+    other_scores: Singles,
     rhos: Singles,
     room: Scratch,
     sums: Singles,
 ) -> None:
     """Add Σ E[1(t ≥ u) · Φ(b) · (r − r^δ)] to `sums`, of shape (ρ, questions).
 
-    `other_keys` are `profile_survival`'s for the other arm. `rhos` has the rows ρ / √(1 − ρ²) and
+    `other_scores` are `profile_survival`'s for the other arm. `rhos` has the rows ρ / √(1 − ρ²) and
     1 / √(1 − ρ²).
     """
     lanes, count = room.lanes, len(asked.times)
@@ -128,15 +128,13 @@ def gather_dropouts(
             _lay_deaths(last, offset, own, means[profile], shapes, room)
         _weigh_deaths(left, own, means[profile], shapes, room)
         dead, alive = death_tails(load(lanes, _TIME * WIDTH), weights, means, shapes, profile)
-        store(lanes, _KEY * WIDTH, score_key(dead, alive))
+        store(lanes, _SCORE * WIDTH, normal_score(dead, alive))
         whole = 0.0
         for node in range(nodes):
             whole += lanes[_CLEAR, node] / lanes[_TOTAL, node]
         for start in range(0, count, WIDTH):
             times, alive_at = load(asked.times, start), load(asked.alive_at, start)
-            for lane in range(WIDTH):
-                lanes[_OTHER, lane] = score_of(other_keys[profile, start + lane])
-            other = load(lanes, _OTHER * WIDTH)
+            other = load(other_scores[profile], start)
             for node in range(nodes):
                 death, clear = lanes[_TIME, node], lanes[_CLEAR, node]
                 counts = if_below(left, times, if_below(death, alive_at, 0.0, 1.0), 0.0)
@@ -155,7 +153,7 @@ def gather_dropouts(
                     lanes[_SPARE, lane] = math.log(lanes[_SPARE, lane])
                 hastened = decay(load(asked.deltas, start) * load(lanes, _SPARE * WIDTH))
                 change = counts * (free - hastened) * (clear / lanes[_TOTAL, node] / whole)
-                own_score = score_of(lanes[_KEY, node])
+                own_score = lanes[_SCORE, node]
                 for row in range(rhos.shape[1]):
                     both = tails(rhos[0, row] * own_score - rhos[1, row] * other)[0]
                     accumulate(sums, row * count + start, change * both)

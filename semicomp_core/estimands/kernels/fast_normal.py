@@ -1,16 +1,16 @@
 """The normal distribution on lanes, to five digits in relative terms, far into the tails.
 
-Each function is the 16th power of a polynomial, the form of Abramowitz and Stegun's 26.2.19:
-it needs no exponential, which has no vector instruction.
+The tails and the density are 16th powers of polynomials, as in Abramowitz and Stegun's 26.2.19:
+that needs no exponential, which has no vector instruction.
 """
 
 import math
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
-from scipy.special import log_ndtr, ndtri
+from scipy.special import log_ndtr, ndtr
 
-from semicomp_core.models.kernels.simd import Lanes, if_below, root
+from semicomp_core.models.kernels.simd import Lanes, if_below, larger, logarithm, root
 from semicomp_core.runtime.compiler import inline_kernel
 
 _FARTHEST = 9.0
@@ -27,8 +27,7 @@ _DENSITY = tuple(
 _PEAK = 1 / math.sqrt(2 * math.pi)
 
 LARGEST_SCORE = 6.0
-_ROOT_STEP = (np.exp(-(log_ndtr(-LARGEST_SCORE) + math.log(2)) / 16) - 1) / 4000
-_SCORES = -ndtri(0.5 * (1 + _ROOT_STEP * np.arange(4002)) ** -16)
+_LEAST_TAIL = float(ndtr(-LARGEST_SCORE))
 
 
 @inline_kernel
@@ -67,16 +66,17 @@ def density(score: Lanes) -> Lanes:
 
 
 @inline_kernel
-def score_key(lower: Lanes, upper: Lanes) -> Lanes:
-    """The costly half of Φ⁻¹, from both tails of a probability. `score_of` finishes it."""
-    key = (root(root(root(root(0.5 / if_below(lower, upper, lower, upper))))) - 1.0) / _ROOT_STEP
-    key = if_below(key, 4000.0, key, 4000.0)
-    return if_below(lower, upper, 0.0 - key, key)
+def normal_score(lower: Lanes, upper: Lanes) -> Lanes:
+    """Φ⁻¹ from both tails of a probability, no further out than `LARGEST_SCORE`.
 
-
-@inline_kernel
-def score_of(key: float) -> float:
-    """Φ⁻¹, no further out than `LARGEST_SCORE`."""
-    row = int(abs(key))
-    score = _SCORES[row] + (abs(key) - row) * (_SCORES[row + 1] - _SCORES[row])
-    return math.copysign(score, key)
+    The rational function is that of Odeh and Evans (1974).
+    """
+    t = root(-2.0 * logarithm(larger(if_below(lower, upper, lower, upper), _LEAST_TAIL)))
+    above = 0.322232431088 + t * (
+        1.0 + t * (0.342242088547 + t * (0.0204231210245 + t * 0.453642210148e-4))
+    )
+    below = 0.099348462606 + t * (
+        0.588581570495 + t * (0.531103462366 + t * (0.10353775285 + t * 0.0038560700634))
+    )
+    score = t - above / below
+    return if_below(lower, upper, 0.0 - score, score)

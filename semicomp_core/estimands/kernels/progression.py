@@ -5,7 +5,9 @@ where q(t) is the normal score of death at t, and c is that of u in the other ar
 last factor only, so the rest is gathered as masses over (c, q). Lanes run along the times u.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from semicomp_core.arrays import Ints, Singles
 from semicomp_core.estimands.kernels.death import (
@@ -14,13 +16,14 @@ from semicomp_core.estimands.kernels.death import (
     PROGRESSION_PRECISION,
     SLOPE,
 )
-from semicomp_core.estimands.kernels.fast_normal import density, score_key, tails
-from semicomp_core.estimands.kernels.score_grid import NODES, ROW, locate, widen
+from semicomp_core.estimands.kernels.fast_normal import density, normal_score, tails
+from semicomp_core.estimands.kernels.score_grid import NODES, ROW, locate, located, widen
 from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
     accumulate,
     if_below,
+    larger,
     load,
     load_strided,
     spread,
@@ -34,6 +37,9 @@ NEGLIGIBLE_MASS = 1e-9
 _NEGLIGIBLE_SCORE = -6.0
 _LEAST_CHANCE, _LEAST_CELL = 1 / 16, 1e-30
 GOLDEN = (5**0.5 - 1) / 2
+
+# For `ALIVE`, `OPPOSED` and `ALIGNED`.
+Sums = tuple[Lanes, Lanes, Lanes]
 
 
 class Rule(NamedTuple):
@@ -52,6 +58,8 @@ class Scratch(NamedTuple):
     """Working space for one profile."""
 
     masses: Singles  # (components + 3, WIDTH): see `weigh_nodes`
+    centres: Singles  # (components, WIDTH): the mean of progression, given death at each node
+    places: Singles  # (2, 5, WIDTH): see `locate`
     by_score: Singles  # (ROW, times): masses over q
     sums: Singles  # (5, times)
     boosts: Singles  # (components,): zero for those that are not visited
@@ -76,7 +84,7 @@ def gather_masses(
     shapes: Singles,
     rule: Rule,
     survival: Singles,
-    keys: Singles,
+    scores: Singles,
     arm: int,
     scratch: Scratch,
     grids: Singles,
@@ -85,10 +93,11 @@ def gather_masses(
 ) -> None:
     """Add every profile's masses to `grids`, and its sums that need no grid to `totals`.
 
-    `survival` and `keys` are those of both arms, at `alive_at`.
+    `survival` and `scores` are those of both arms, at `alive_at`.
     """
     count, components = len(times), len(shapes)
     masses, by_score, sums = scratch.masses, scratch.by_score, scratch.sums
+    places, ranks = scratch.places[0], scratch.places[1]
     for index, share in enumerate(shares):
         profile = Profile(weights[min(index, len(weights) - 1)], means[index], shapes)
         row, first, end = row_of(index, rule), NODES, 0
@@ -97,35 +106,45 @@ def gather_masses(
         for run in range(0, len(nodes), WIDTH):
             if not weigh_nodes(times[-1], nodes, rule.weights[row], run, profile, scratch):
                 continue
-            for lane in range(WIDTH):
-                node, passed = nodes[run + lane], rule.passed[row, run + lane]
-                cell = masses[components + 1, lane]
-                if cell == 0.0:
-                    continue
-                column, parts = locate(masses[components + 2, lane])
-                first, end = min(first, column), max(end, column + 4)
-                # Survival at the start of the node's cell.
-                cell *= rule.blur
-                top = masses[components, lane] + rule.behind[row, run + lane] * cell
-                for start in range(0, passed, WIDTH):
-                    mass = _progressed(load(times, start), node, lane, profile, visited, masses)
-                    mass = if_below(load(alive_at, start), node, mass, 0.0)
+            # Survival at the start of each node's cell.
+            cells = rule.blur * load(masses, (components + 1) * WIDTH)
+            tops = load(masses, components * WIDTH) + load(rule.behind[row], run) * cells
+            locate(load(masses, (components + 2) * WIDTH), places)
+            store(ranks, 0, tops)
+            store(ranks, WIDTH, cells)
+            store(ranks, 2 * WIDTH, 1.0 / larger(cells, _LEAST_CELL))
+            passed = rule.passed[row][run:]
+            for start in range(0, count, WIDTH):
+                asked, alive, other = load(times, start), load(alive_at, start), load(others, start)
+                added = spread(0.0), spread(0.0), spread(0.0)
+                for lane in range(WIDTH):
+                    if passed[lane] <= start or ranks[1, lane] == 0.0:
+                        continue
+                    mass = _progressed(asked, lane, shapes, visited, scratch)
+                    mass = if_below(alive, nodes[run + lane], mass, 0.0)
+                    column, parts = located(places, lane)
+                    first, end = min(first, column), max(end, column + 4)
                     for part in range(4):
                         accumulate(by_score, (column + part) * count + start, parts[part] * mass)
-                    _add_to_sums(sums, start, mass, load(others, start), top, cell)
+                    cell = ranks[0, lane], ranks[1, lane], ranks[2, lane]
+                    added = _with_mass(added, mass, other, cell)
+                _add_to_sums(sums, start, added)
         for start in range(0, rule.edges.shape[1], WIDTH):
             mass = _at_edges(load(times, start), load(alive_at, start), profile, visited, scratch)
             mass = mass * load(rule.edges[row], start)
             alive = load(survival[arm, index], start)
-            _add_to_sums(sums, start, mass, load(others, start), alive, 0.0)
+            nothing, cell = (spread(0.0), spread(0.0), spread(0.0)), (alive, 0.0, 1 / _LEAST_CELL)
+            _add_to_sums(sums, start, _with_mass(nothing, mass, load(others, start), cell))
             store(masses, 0, mass)
+            locate(load(scores[arm, index], start), places)
             for lane in range(WIDTH):
                 if abs(masses[0, lane]) > NEGLIGIBLE_MASS:
-                    column, parts = locate(keys[arm, index, start + lane])
+                    column, parts = located(places, lane)
                     first, end = min(first, column), max(end, column + 4)
                     for part in range(4):
-                        by_score[column + part, start + lane] += parts[part] * masses[0, lane]
-        _spread_over_c(by_score, first, end, share, keys[1 - arm], index, grids, extent)
+                        at = np.uint64(column + part), np.uint64(start + lane)
+                        by_score[at] += parts[part] * masses[0, lane]
+        _spread_over_c(by_score, first, end, share, scores[1 - arm, index], places, grids, extent)
         _add_sums(sums, share, survival[1 - arm], index, totals)
 
 
@@ -154,7 +173,7 @@ def weigh_nodes(
     """Tabulate a run of nodes, unless no component has mass there that could matter.
 
     The rows are each component's mass of death (zero if negligible), then survival, the mass of
-    all components (zero if all are negligible), and the key of the normal score.
+    all components (zero if all are negligible), and the normal score.
     """
     (weights, means, shapes), masses = profile, scratch.masses
     components, needed = len(shapes), False
@@ -178,35 +197,35 @@ def weigh_nodes(
             mass = weight * precision * load(widths, run) * density(centred * precision)
             cell = cell + mass
             if scratch.boosts[component] > 0:
-                room = last_time - means[component, 0] - shapes[component, SLOPE] * centred
-                most = mass * tails(room * shapes[component, PROGRESSION_PRECISION])[0]
+                centre = means[component, 0] + shapes[component, SLOPE] * centred
+                store(scratch.centres, component * WIDTH, centre)
+                most = mass * given_death(last_time, centre, shapes, component)
                 mass = if_below(most, NEGLIGIBLE_MASS, 0.0, scratch.boosts[component] * mass)
                 kept = kept + mass
                 store(masses, component * WIDTH, mass)
     store(masses, components * WIDTH, upper)
     store(masses, (components + 1) * WIDTH, if_below(0.0, kept, cell, 0.0))
-    store(masses, (components + 2) * WIDTH, score_key(lower, upper))
+    store(masses, (components + 2) * WIDTH, normal_score(lower, upper))
     return True
 
 
 @inline_kernel
-def _progressed(
-    asked: Lanes, node: float, lane: int, profile: Profile, visited: Ints, masses: Singles
-) -> Lanes:
+def _progressed(asked: Lanes, lane: int, shapes: Singles, visited: Ints, scratch: Scratch) -> Lanes:
     """The mass of death in a node's cell with progression before each time."""
     total = spread(0.0)
-    for component in visited:
-        if masses[component, lane] > 0.0:
-            total = total + masses[component, lane] * given_death(asked, node, profile, component)
+    for index in range(len(visited)):
+        component = np.uint64(visited[index])
+        mass = scratch.masses[component, lane]
+        if mass > 0.0:
+            centre = scratch.centres[component, lane]
+            total = total + mass * given_death(asked, centre, shapes, component)
     return total
 
 
 @inline_kernel
-def given_death(asked: Lanes, death: Lanes, profile: Profile, component: int) -> Lanes:
-    """V of equation 5 within one component."""
-    centred = death - profile.means[component, 1]
-    mean = profile.means[component, 0] + profile.shapes[component, SLOPE] * centred
-    return tails((asked - mean) * profile.shapes[component, PROGRESSION_PRECISION])[0]
+def given_death(asked: Lanes, centre: Lanes, shapes: Singles, component: Any) -> Lanes:
+    """V of equation 5 within one component, whose mean of progression is then `centre`."""
+    return tails((asked - centre) * shapes[component, PROGRESSION_PRECISION])[0]
 
 
 @inline_kernel
@@ -218,20 +237,33 @@ def _at_edges(
     for component in visited:
         precision = profile.shapes[component, DEATH_PRECISION]
         weight = scratch.boosts[component] * profile.weights[component] * precision
-        dying = weight * density((alive_at - profile.means[component, 1]) * precision)
-        total = total + dying * given_death(asked, alive_at, profile, component)
+        centred = alive_at - profile.means[component, 1]
+        centre = profile.means[component, 0] + profile.shapes[component, SLOPE] * centred
+        dying = weight * density(centred * precision)
+        total = total + dying * given_death(asked, centre, profile.shapes, component)
     return total
 
 
 @inline_kernel
-def _add_to_sums(
-    sums: Singles, start: int, mass: Lanes, other: Lanes, top: Lanes, cell: float
-) -> None:
-    """At ρ = ±1, the share of a cell counts whose ranks are on the right side of `other`."""
-    count, per_cell = sums.shape[1], 1.0 / max(cell, _LEAST_CELL)
-    accumulate(sums, ALIVE * count + start, mass)
-    accumulate(sums, OPPOSED * count + start, mass * _unit((other - (1.0 - top)) * per_cell))
-    accumulate(sums, ALIGNED * count + start, mass * _unit((other - (top - cell)) * per_cell))
+def _with_mass(sums: Sums, mass: Lanes, other: Lanes, cell: Sums) -> Sums:
+    """At ρ = ±1, the share of a cell counts whose ranks are on the right side of `other`.
+
+    A cell is given by survival at its start, its mass and the inverse of that.
+    """
+    top, size, inverse = cell
+    return (
+        sums[0] + mass,
+        sums[1] + mass * _unit((other - (1.0 - top)) * inverse),
+        sums[2] + mass * _unit((other - (top - size)) * inverse),
+    )
+
+
+@inline_kernel
+def _add_to_sums(sums: Singles, start: int, added: Sums) -> None:
+    count = sums.shape[1]
+    accumulate(sums, ALIVE * count + start, added[0])
+    accumulate(sums, OPPOSED * count + start, added[1])
+    accumulate(sums, ALIGNED * count + start, added[2])
 
 
 @inline_kernel
@@ -240,8 +272,8 @@ def _spread_over_c(
     first: int,
     end: int,
     share: float,
-    other_keys: Singles,
-    profile: int,
+    other_scores: Singles,
+    places: Singles,
     grids: Singles,
     extent: Ints,
 ) -> None:
@@ -250,9 +282,11 @@ def _spread_over_c(
     low = first
     for time in range(min(count, len(extent)) if first < end else 0):
         # A later time has no mass at lower scores.
-        while low < end and by_score[low, time] == 0.0:
+        while low < end and by_score[np.uint64(low), time] == 0.0:
             low += 1
-        row, parts = locate(other_keys[profile, time])
+        if time % WIDTH == 0:
+            locate(load(other_scores, time), places)
+        row, parts = located(places, time % WIDTH)
         widen(extent, time, row, low, end)
         for column in range(low, end, WIDTH):
             mass = share * load_strided(by_score, column * count + time, count)
