@@ -16,7 +16,13 @@ from semicomp_core.arrays import Floats, Ints, Singles
 from semicomp_core.estimands.bivariate import both_above
 from semicomp_core.estimands.grids import MOST_KAPPA
 from semicomp_core.estimands.kernels.death import profile_survival
-from semicomp_core.estimands.kernels.departure import SCORES, Asked, Lookup, gather_departures
+from semicomp_core.estimands.kernels.departure import (
+    SCORES,
+    WORK_ROWS,
+    Asked,
+    Lookup,
+    gather_departures,
+)
 from semicomp_core.estimands.quadrature import RHO_NODES, Layout
 from semicomp_core.estimands.tau import interpolation_matrix
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
@@ -51,6 +57,7 @@ def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
     padded = np.pad(alive_at, (0, -len(wanted) % WIDTH), "edge")
     survival, scores = aligned_zeros((2, len(layout.shares), len(padded)))
     scratch, unspent = layout.scratch(WIDTH), np.empty(len(wanted))
+    weighed = aligned_zeros((len(wanted), WORK_ROWS, WIDTH))
     sums, lookup = aligned_zeros((draws, 2, len(wanted), WIDTH, WIDTH)), _lookup()
     for draw in range(draws):
         parts = layout.mixtures(draw)
@@ -59,7 +66,7 @@ def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
             asked = Asked(times, alive_at, float(layout.times[-1]), scores, quanta[draw, z])
             gather_departures(
                 asked, layout.shares, *mixture, layout.rule(z, mixture), lookup, scratch, unspent,
-                sums[draw, z],
+                weighed, sums[draw, z],
             )  # fmt: skip
     logs = np.log(np.maximum(sums, _FLOOR, out=sums), out=sums)
     logs -= logs[..., [_ZERO]]

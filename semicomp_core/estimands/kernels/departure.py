@@ -24,12 +24,16 @@ from semicomp_core.estimands.kernels.progression import (
 )
 from semicomp_core.models.kernels.simd import (
     WIDTH,
+    Lanes,
     accumulate,
     across,
+    floor,
     if_below,
     larger,
     load,
-    rounded,
+    lowest_bit,
+    positive,
+    running_sum,
     spread,
     store,
 )
@@ -43,7 +47,7 @@ _LEAST_SHARE = 1e-12
 # A node is never left to chance if it would add this share to the sum so far, at a typical ρ.
 _TAIL_SHARE, _PROBED_RHO = 1 / 500, 9
 # The rows of the working space.
-_WEIGHT, _ROW, _START, _BEYOND = range(4)
+_WEIGHT, _ROW, _START, _BEYOND = range(WORK_ROWS := 4)
 
 assert SCORES[-2] > LARGEST_SCORE
 
@@ -74,10 +78,14 @@ def gather_departures(
     lookup: Lookup,
     scratch: Scratch,
     unspent: Floats,
+    weighed: Singles,
     sums: Singles,
 ) -> None:
-    """Add N(u) to `sums`, of shape (times, ρ, κ). `unspent` is working space along the times."""
-    masses, work, components = scratch.masses, scratch.by_score, len(shapes)
+    """Add N(u) to `sums`, of shape (times, ρ, κ).
+
+    `unspent` and `weighed`, of shape (times, `WORK_ROWS`, WIDTH), are working space.
+    """
+    masses, components = scratch.masses, len(shapes)
     for time, quantum in enumerate(asked.quanta):
         unspent[time] = quantum * GOLDEN
     for index, share in enumerate(shares):
@@ -90,25 +98,50 @@ def gather_departures(
                 continue
             if not weigh_nodes(asked.last_time, nodes, widths, run, profile, scratch):
                 continue
-            present = scratch.visited[: _present(components, scratch)]
-            deaths = load(nodes, run)
-            per_cell = 1.0 / larger(load(masses, (components + 1) * WIDTH), NEGLIGIBLE_MASS)
-            for time, alive_at in enumerate(asked.alive_at):
-                if last <= alive_at:
-                    break
-                mass = spread(0.0)
-                for component in present:
-                    centre = load(scratch.centres, component * WIDTH)
-                    progressed = given_death(asked.times[time], centre, shapes, component)
-                    mass = mass + load(masses, component * WIDTH) * progressed
-                given = larger(mass * per_cell, _LEAST_SHARE)
-                a = normal_score(given, larger(1.0 - given, _LEAST_SHARE))
-                mass = if_below(alive_at, deaths, if_below(NEGLIGIBLE_MASS, mass, mass, 0.0), 0.0)
-                store(work, _WEIGHT * WIDTH, share * mass)
-                store(work, _ROW * WIDTH, a * (1 / _STEP) + _MIDDLE)
-                scores, quantum = masses[components + 2], asked.quanta[time]
-                c, left = asked.other_scores[index, time], unspent[time]
-                unspent[time] = _add_run(work, scores, c, quantum, left, lookup, sums[time])
+            # Apart from the loop below, whose branches would stall it.
+            count = _weigh_times(asked, share, load(nodes, run), last, shapes, scratch, weighed)
+            scores = masses[components + 2]
+            for time in range(count):
+                c, quantum, left = (
+                    asked.other_scores[index, time],
+                    asked.quanta[time],
+                    unspent[time],
+                )
+                unspent[time] = _add_run(
+                    weighed[time], scores, c, quantum, left, lookup, sums[time]
+                )
+
+
+@inline_kernel
+def _weigh_times(
+    asked: Asked,
+    share: float,
+    deaths: Lanes,
+    last: float,
+    shapes: Singles,
+    scratch: Scratch,
+    weighed: Singles,
+) -> int:
+    """Each node's mass and row of the table, at the times before the `last`. Returns how many."""
+    masses, components = scratch.masses, len(shapes)
+    present, count = scratch.visited[: _present(components, scratch)], 0
+    per_cell = 1.0 / larger(load(masses, (components + 1) * WIDTH), NEGLIGIBLE_MASS)
+    while count < len(asked.times) and asked.alive_at[count] < last:
+        store(weighed[count], _WEIGHT * WIDTH, 0.0)
+        count += 1
+    for component in present:
+        mass, centres = load(masses, component * WIDTH), load(scratch.centres, component * WIDTH)
+        for time in range(count):
+            progressed = given_death(asked.times[time], centres, shapes, np.uint64(component))
+            accumulate(weighed[time], _WEIGHT * WIDTH, mass * progressed)
+    for time in range(count):
+        mass = load(weighed[time], _WEIGHT * WIDTH)
+        given = larger(mass * per_cell, _LEAST_SHARE)
+        a = normal_score(given, larger(1.0 - given, _LEAST_SHARE))
+        mass = if_below(NEGLIGIBLE_MASS, mass, share * mass, 0.0)
+        store(weighed[time], _WEIGHT * WIDTH, if_below(asked.alive_at[time], deaths, mass, 0.0))
+        store(weighed[time], _ROW * WIDTH, a * (1 / _STEP) + _MIDDLE)
+    return count
 
 
 @inline_kernel
@@ -121,17 +154,35 @@ def _add_run(
     lookup: Lookup,
     sums: Singles,
 ) -> float:
-    """The light nodes are sampled systematically, in proportion to their mass."""
-    for lane in range(WIDTH):
-        weight, row = np.float64(work[_WEIGHT, lane]), work[_ROW, lane]
-        if weight < quantum and not _carries_tail(weight, row, scores[lane], c, lookup, sums):
+    """The light nodes are sampled systematically, in proportion to their mass.
+
+    Returns the mass that is left over for the next run.
+    """
+    weights = load(work, _WEIGHT * WIDTH)
+    light = if_below(weights, quantum, weights, 0.0)
+    # Mostly none is even heavy enough to carry the tail, and all can be sampled at once.
+    at_once = not positive(light - _enough(sums))
+    if at_once and positive(light):
+        ends = (running_sum(light) + unspent) * (1 / quantum)
+        taken = if_below(ends - floor(ends), light * (1 / quantum), quantum, 0.0)
+        weights, unspent = weights - light + taken, unspent + across(light - taken)
+        store(work, _WEIGHT * WIDTH, weights)
+    lanes = positive(weights)
+    while lanes:
+        lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
+        weight, row, q = np.float64(work[_WEIGHT, lane]), work[_ROW, lane], scores[lane]
+        if not (at_once or weight >= quantum or _carries_tail(weight, row, q, c, lookup, sums)):
             unspent += weight
             if unspent < quantum:
                 continue
             weight, unspent = quantum, unspent - quantum
-        if weight > 0:
-            _add_node(weight, row, scores[lane], c, lookup, work, sums)
+        _add_node(weight, row, q, c, lookup, work, sums)
     return unspent
+
+
+@inline_kernel
+def _enough(sums: Singles) -> float:
+    return float(_TAIL_SHARE * sums[_PROBED_RHO, WIDTH - 1] + _LEAST_SHARE)
 
 
 @inline_kernel
@@ -150,12 +201,9 @@ def _carries_tail(
     mass: float, row: float, q: float, c: float, lookup: Lookup, sums: Singles
 ) -> bool:
     """At the largest κ, N can rest on a few light nodes, which sampling by mass would miss."""
-    enough = _TAIL_SHARE * sums[_PROBED_RHO, WIDTH - 1] + _LEAST_SHARE
-    if mass <= enough:  # whatever H is
-        return False
     b = q * lookup.slopes[0, _PROBED_RHO] + c * lookup.slopes[1, _PROBED_RHO]
     column = int(min(max(b / _STEP + _MIDDLE + 0.5, 0.0), _SIDE - 1.0))
-    return bool(mass * lookup.table[int(row + 0.5), column, WIDTH - 1] > enough)
+    return bool(mass * lookup.table[int(row + 0.5), column, WIDTH - 1] > _enough(sums))
 
 
 @inline_kernel
@@ -169,7 +217,7 @@ def _add_node(
     b = q * load(lookup.slopes, 0) + c * load(lookup.slopes, WIDTH)
     places = larger(b * (1 / _STEP) + _MIDDLE, 0.0)
     places = if_below(places, _SIDE - 1.001, places, _SIDE - 1.001)
-    columns = rounded(places - 0.5)
+    columns = floor(places)
     store(work, _START * WIDTH, columns * WIDTH)
     store(work, _BEYOND * WIDTH, places - columns)
     for rho in range(WIDTH):

@@ -11,10 +11,10 @@ from semicomp_core.estimands.kernels.fast_normal import LARGEST_SCORE
 from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
+    floor,
     if_below,
     larger,
     load,
-    rounded,
     spread,
     store,
 )
@@ -38,7 +38,7 @@ assert SCORES[-2] > LARGEST_SCORE
 def locate(scores: Lanes, places: Singles) -> None:
     """Fill five rows: the first of the four nodes around each score, and their Lagrange weights."""
     position = scores * (1 / STEP) + (NODES - 1) / 2
-    node = rounded(position - 0.5)
+    node = floor(position)
     x = position - node
     inner, outer = x * (x - 1.0) * (1 / 6), (x + 1.0) * (x - 2.0) * 0.5
     store(places, 0, node - 1.0)

@@ -206,6 +206,38 @@ def _across(_: Any, value: Any) -> Any:
     return _operation(build, types.float64, _LANES)
 
 
+def _running_sum(_: Any, value: Any) -> Any:
+    """Each lane with all those before it."""
+
+    def build(builder: Any, lanes: Any) -> Any:
+        for step in (1 << doublings for doublings in range(WIDTH.bit_length() - 1)):
+            order = _WORDS([lane - step if lane >= step else WIDTH for lane in range(WIDTH)])
+            lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, _VECTOR(None), order))
+        return lanes
+
+    return _lanewise(build, value)
+
+
+def _positive(_: Any, value: Any) -> Any:
+    """A bit for each lane that is above zero, with the first lane's the lowest."""
+
+    def build(builder: Any, lanes: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", lanes, _VECTOR(None)), ir.IntType(WIDTH))
+        return builder.zext(bits, ir.IntType(64))
+
+    return _operation(build, types.int64, _LANES)
+
+
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    return _operation(
+        lambda builder, value: builder.cttz(value, cgutils.true_bit), types.uint64, types.int64
+    )
+
+
+def _floor(_: Any, value: Any) -> Any:
+    return _call("floor", value)
+
+
 def _spread(_: Any, value: Any) -> Any:
     return _lanewise(lambda _, lanes: lanes, value)
 
@@ -220,6 +252,10 @@ power_of_two = intrinsic(_power_of_two)
 doublings_of = intrinsic(_doublings)
 uniform = intrinsic(_uniform)
 across = intrinsic(_across)
+running_sum = intrinsic(_running_sum)
+positive = intrinsic(_positive)
+lowest_bit = intrinsic(_lowest_bit)
+floor = intrinsic(_floor)
 spread = intrinsic(_spread)
 
 

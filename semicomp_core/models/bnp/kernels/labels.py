@@ -29,12 +29,12 @@ from semicomp_core.models.kernels.normal_lanes import (
 from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
-    across,
     aligned_empty,
     decay,
     if_below,
     larger,
     load,
+    positive,
     spread,
     store,
     uniform,
@@ -162,7 +162,7 @@ def _draw_run(run: Singles, stream: Words, offer: Offer, offered: int, errors: S
     progression, death = if_below(leads, 0.5, follows, score), if_below(leads, 0.5, score, follows)
 
     span = load(run, _SPAN)
-    if across(span) > 0.0:
+    if positive(span):
         found = ((load(run, _LIMIT) - means[0]) * (1 / scales[0]) - correlation * death) / left
         onset = quantile_between(found - span / (scales[0] * left), found, uniform(stream))
         progression = if_below(0.0, span, correlation * death + left * onset, progression)
