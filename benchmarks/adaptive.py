@@ -11,7 +11,7 @@ from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.speed import timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
-from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.warming import warm_up
 from semicomp_core.estimands.model_free import progression_free_survival
 
 MODELS = ("adaptive", "bnp")

@@ -22,7 +22,7 @@ from semicomp_core.meetings.database import FOLDER_VARIABLE
 PATIENCE_MS = 180_000
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-_MAIN = "from semicomp_core.cli.main import main; raise SystemExit(main())"
+MAIN = "from semicomp_core.cli.main import main; raise SystemExit(main())"
 
 
 class Server(NamedTuple):
@@ -44,7 +44,7 @@ def launch(chromium: BrowserType) -> Browser:
 
 def app_command(prelude: str = "") -> list[str]:
     """`semicomp app`, in a Python that runs `prelude` first."""
-    return [sys.executable, "-c", f"{prelude}\n{_MAIN}", "app", "--no-browser", "--port"]
+    return [sys.executable, "-c", f"{prelude}\n{MAIN}", "app", "--no-browser", "--port"]
 
 
 @contextmanager
@@ -168,12 +168,14 @@ class Dashboard(Analyst):
 
 
 @contextmanager
-def dashboard(scale: float = 1.0) -> Iterator[Dashboard]:
+def dashboard(scale: float = 1.0, **variables: str) -> Iterator[Dashboard]:
     """With a data folder of its own, on a laptop's screen with `scale` dots to a pixel."""
     with (
         TemporaryDirectory() as folder,
         sync_playwright() as playwright,
-        serving(app_command(), Path(folder), 0, **{FOLDER_VARIABLE: f"{folder}/data"}) as server,
+        serving(
+            app_command(), Path(folder), 0, **variables, **{FOLDER_VARIABLE: f"{folder}/data"}
+        ) as server,
     ):
         page = launch(playwright.chromium).new_page(
             viewport={"width": 1366, "height": 768}, device_scale_factor=scale

@@ -9,7 +9,7 @@ from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.speed import timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Settings, Trial
-from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.warming import warm_up
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.curves import Curves

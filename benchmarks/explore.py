@@ -13,7 +13,7 @@ from semicomp_core.reading.samples import SAMPLES
 
 _SLIDER = "Scale of Ψ"
 # Shares of the slider's length, each at another value.
-_PLACES = (0.62, 0.3, 0.75, 0.2, 0.87, 0.1, 1.0, 0.0, 0.68, 0.37)
+PLACES = (0.62, 0.3, 0.75, 0.2, 0.87, 0.1, 1.0, 0.0, 0.68, 0.37)
 # The browser's own clock, from the release to the frame after both plots have been drawn.
 _STOPWATCH = """() => {
   const plots = document.querySelector(".plots"), fit = () => plots.dataset.state.split(": ")[1];
@@ -69,15 +69,15 @@ def releases(covariates: tuple[str, ...]) -> None:
         model = app.page.locator(".plots").get_attribute("data-state")
         laps: dict[str, list[float]] = {"just after a fit": [], "during a fit": [], "visited": []}
         whole = []
-        for place in _PLACES[:4]:
+        for place in PLACES[:4]:
             laps["just after a fit"].append(move(app, place))
             began = time.perf_counter()
             app.expect_fitted()
             whole.append(laps["just after a fit"][-1] + time.perf_counter() - began)
-        for place in _PLACES[4:]:
+        for place in PLACES[4:]:
             laps["during a fit"].append(move(app, place))
             app.page.wait_for_timeout(1000)
-        for place in _PLACES[:4]:
+        for place in PLACES[:4]:
             laps["visited"].append(move(app, place))
             app.expect_fitted()
         full = statistics.median(whole)
@@ -90,18 +90,22 @@ def releases(covariates: tuple[str, ...]) -> None:
             )
 
 
+def first_kappa(app: Dashboard) -> tuple[float, float]:
+    """Seconds to new curves and to the final ones, at once after its fold opens: the worst case."""
+    app.page.get_by_text("Doubt Assumption 4").click()
+    app.page.get_by_role("slider", name="κ").wait_for()
+    app.page.wait_for_timeout(500)  # for the fold to stop moving
+    first, began = move(app, PLACES[0], "κ"), time.perf_counter()
+    app.page.locator(".plots[data-state^=Final]").wait_for()
+    return first, first + time.perf_counter() - began
+
+
 def kappa_releases(covariates: tuple[str, ...]) -> None:
-    """The first release follows the opening of the fold at once, which is the worst case."""
     with dashboard() as app:
         open_colon(app, covariates)
-        app.page.get_by_text("Doubt Assumption 4").click()
-        app.page.get_by_role("slider", name="κ").wait_for()
-        app.page.wait_for_timeout(500)  # for the fold to stop moving
-        first, began = move(app, _PLACES[0], "κ"), time.perf_counter()
-        app.page.locator(".plots[data-state^=Final]").wait_for()
-        whole = first + time.perf_counter() - began
+        first, whole = first_kappa(app)
         laps = []
-        for place in _PLACES[1:]:
+        for place in PLACES[1:]:
             app.settle()
             laps.append(move(app, place, "κ"))
         middle = statistics.median(laps)
@@ -123,7 +127,7 @@ def delta_releases() -> None:
         app.page.get_by_role("slider", name="δ on Drug X").wait_for()
         app.page.wait_for_timeout(500)  # for the fold to stop moving
         laps = []
-        for place in _PLACES:
+        for place in PLACES:
             app.settle()
             laps.append(move(app, place, "δ on Drug X"))
         middle = statistics.median(laps)
@@ -148,7 +152,7 @@ def many_moves() -> None:
         server = psutil.Process(app.process_id)
         for count in range(1, 51):
             slider = (_SLIDER, "Coefficient variance")[count % 10 == 0]
-            move(app, _PLACES[count // 10 + 1] if count % 10 == 0 else _PLACES[count % 10], slider)
+            move(app, PLACES[count // 10 + 1] if count % 10 == 0 else PLACES[count % 10], slider)
             app.expect_fitted()
             if count == 1 or count % 10 == 0:
                 disk = sum(path.stat().st_size for path in app.folder.rglob("*") if path.is_file())

@@ -12,7 +12,7 @@ import psutil
 
 from benchmarks.trials import scenario_trial
 from semicomp_core import fit
-from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.warming import warm_up
 
 
 def fit_alone(patients: int, covariates: int) -> dict[str, float]:

@@ -19,7 +19,8 @@ from benchmarks.adaptive import SHIVA_COVARIATES
 from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core import Settings, Trial, fit
-from semicomp_core.analysis.fitting import fit_from, warm_up
+from semicomp_core.analysis.fitting import fit_from
+from semicomp_core.analysis.warming import warm_up
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.samples import SAMPLES

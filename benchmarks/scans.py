@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.parts import chosen_parts, parser_of
 from semicomp_core import Settings, Trial, fit, read_trial
-from semicomp_core.analysis.fitting import warm_up
 from semicomp_core.analysis.result import result_of
+from semicomp_core.analysis.warming import warm_up
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import MODELS

@@ -13,7 +13,7 @@ from benchmarks.isolated import compile_seconds, fit_alone
 from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, load_sample
-from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.warming import warm_up
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.figures import survival_figure, tau_figure

@@ -12,7 +12,6 @@ from semicomp_core.analysis.running import Watch, first_look, run_until_converge
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.dropout import ready_dropouts
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
     Rhos,
@@ -21,13 +20,11 @@ from semicomp_core.estimands.grids import (
     check_times,
     default_times,
 )
-from semicomp_core.estimands.quadrature import ready_lattice
 from semicomp_core.models.posterior import Posterior, start_posterior
-from semicomp_core.models.registry import BEST, models_behind
+from semicomp_core.models.registry import BEST
 from semicomp_core.models.settings import Settings
 from semicomp_core.runtime.threads import Progress, Work
-from semicomp_core.simulation.scenarios import simulate
-from semicomp_core.trial import Arm, Trial
+from semicomp_core.trial import Trial
 
 
 def fit(
@@ -68,7 +65,7 @@ def fit(
     settings = settings or Settings()
     check_estimable(trial)
     asked = default_times(trial) if times is None else check_times(times)
-    work = Work(progress, cancel, workers, timed=settings.open_ended)
+    work = Work(progress, cancel, workers)
     work.begin("Preparing")
     return fit_from(partial(start_posterior, trial), trial, settings, asked, work, rho)
 
@@ -102,17 +99,3 @@ def fit_from(
     work.begin("Done", work.left)
     work.advance()
     return result
-
-
-def warm_up(model: str = Settings.model) -> None:
-    """Compile a model's kernels, or load them from disk, by fitting a tiny simulated trial."""
-    table = simulate(1, 60, seed=0)
-    t1, delta, t2, xi = (table[name].to_numpy() for name in table.columns[1:5])
-    arm = Arm("simulated", t1, delta, t2, xi, np.empty((len(table), 0)))
-    for name in models_behind(model):
-        result = fit(Trial(arm, arm), Settings(model=name, chains=1, iterations=20), workers=1)
-        result.survival(1.234)
-        result.with_kappa(0.5).tau(times=result.times[0])
-    # A trial without covariates or dropouts does not reach these.
-    ready_lattice()
-    ready_dropouts()

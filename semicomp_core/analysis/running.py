@@ -66,7 +66,7 @@ def _rounds(
             yield look
     run: Settings | None = start.settings
     while run:
-        posterior = _sampled(posterior, run, work, watch)
+        posterior = _sampled(posterior, run, work, watch, _stage(start, run))
         yield posterior
         run = doubled(run)
 
@@ -76,11 +76,17 @@ def first_look(start: Posterior, work: Work, watch: Watch) -> Posterior | None:
     whole = start.settings
     if not _LOOK_DRAWS * whole.stride <= whole.discarded < whole.iterations / 2:
         return None
-    return _sampled(start, replace(whole.spelt_out(), iterations=2 * whole.discarded), work, watch)
+    look = replace(whole.spelt_out(), iterations=2 * whole.discarded)
+    return _sampled(start, look, work, watch, _stage(start, whole))
 
 
-def _sampled(start: Posterior, run: Settings, work: Work, watch: Watch) -> Posterior:
-    stage = f"Sampling {start.model.label} to {run.iterations:,} iterations"
+def _stage(start: Posterior, run: Settings) -> str:
+    """Nobody knows how many rounds there will be, so it says why and promises no end."""
+    why = ", as the chains do not agree yet" if run.iterations > start.settings.iterations else ""
+    return f"Sampling {start.model.label} to {run.iterations:,} iterations{why}"
+
+
+def _sampled(start: Posterior, run: Settings, work: Work, watch: Watch, stage: str) -> Posterior:
     with breakdown_explained():
         posterior = sample_posterior(start, run, work, _SAMPLING_SHARE * work.left, stage)
     if watch:

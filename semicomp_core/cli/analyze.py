@@ -3,6 +3,7 @@
 import argparse
 import json
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from tqdm import tqdm
@@ -17,9 +18,11 @@ from semicomp_core.cli.question_flags import (
 )
 from semicomp_core.cli.reading_flags import add_reading_flags, reading_from_flags
 from semicomp_core.errors import InputError
+from semicomp_core.jobs.compiling import compile_ahead
 from semicomp_core.models.prior import Prior, ranges
-from semicomp_core.models.registry import BEST, on_offer
+from semicomp_core.models.registry import BEST, MODELS, models_behind, on_offer
 from semicomp_core.models.settings import Settings
+from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
 
 _AUTOMATIC = {"burn_in": "a fifth of the iterations", "thin": "about 300 draws a chain"}
 
@@ -48,6 +51,9 @@ def run(args: argparse.Namespace) -> None:
     settings, reading = settings_from_flags(args), reading_from_flags(args)
     tell(" ".join(reading.review.words))
     trial = reading.checked_trial()
+    # The longest first. A sampler that only some trials need is compiled when one does.
+    samplers = [MODELS[name].kernels[:1] for name in reversed(models_behind(settings.model))]
+    compile_ahead([*chain(*samplers), CURVES, DEPARTURES], args.workers)
     # Imported late, so that --help and a refusal do not wait for numba.
     from semicomp_core.analysis.fitting import fit
     from semicomp_core.cli.results import give_results

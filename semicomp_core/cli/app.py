@@ -7,6 +7,7 @@ import sys
 from urllib.parse import urlsplit
 
 from semicomp_core.errors import InputError
+from semicomp_core.jobs import compiling
 from semicomp_core.meetings import access
 from semicomp_core.runtime.files import resource_root
 from semicomp_core.runtime.signals import deferring_termination
@@ -33,6 +34,7 @@ def run(args: argparse.Namespace) -> None:
     address = _LOOPBACK if args.listen is None else args.listen
     port = _free_port(address, args.port)
     url = _direct_url(address, port) if args.url is None else _checked_url(args.url)
+    compiling.compile_ahead(compiling.FOR_THE_DASHBOARD)
     # Imported here, so that `--help` does not wait for numba.
     from semicomp_core.jobs.fit_queue import shared_queue
     from semicomp_core.meetings.store import shared_store

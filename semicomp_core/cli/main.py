@@ -1,6 +1,8 @@
 """Choose a command, run it, and turn a refusal into a message and an exit status."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -21,6 +23,7 @@ COMMANDS = {
     "study": "repeat the paper's simulation study, with coverage",
 }
 REFUSED, INTERRUPTED = 2, 130
+_BRIEF = (["check"], ["analyze"], ["show"])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,6 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # cannot show τ or a label must not lose the results.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    if arguments is None and words[:1] in _BRIEF:
+        # Python's search for garbage would be a fifth of its start, and most of its exit.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     args = _build_parser(words[0] if words else None).parse_args(words)
     try:
         args.run(args)

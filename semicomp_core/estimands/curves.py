@@ -26,13 +26,15 @@ from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior, restrict_posterior, thinned
 from semicomp_core.reading.dropout import dropouts
-from semicomp_core.runtime.threads import RIGHT_OF_WAY, Work
+from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
+from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
 
 MOST_DRAW_TIMES = 1_000_000
 # Profile-draws in one task. It must not depend on the cores: a task's draws share their nodes.
 _TASK_SIZE = 10_000
 _REMEMBERED = 3
+_FEW_PROFILES = 4
 # Each arm's curve under one δ, and its values at one time under every δ.
 _ADDITIONS = 4
 
@@ -47,13 +49,18 @@ class Computed(NamedTuple):
     times: Floats
     integrals: Integrals
     departures: dict[int, LogRatios]
+    from_file: bool = False
 
 
 class Curves:
-    """Remembers the integrals that were asked for first, and the latest few others."""
+    """Remembers the integrals that were asked for first, and the latest few others.
 
-    def __init__(self, posterior: Posterior) -> None:
-        self.posterior = posterior
+    The nodes depend a little on which times are integrated together. So those that are `due` are
+    integrated before any others, once some are asked for.
+    """
+
+    def __init__(self, posterior: Posterior, due: Floats | None = None) -> None:
+        self.posterior, self._due, self._opening = posterior, due, threading.Lock()
         self.computed: list[Computed] = []
         self._lock, self._departing, self._adding = (threading.Lock() for _ in range(3))
         self._additions: dict[tuple[int, bytes], Singles] = {}
@@ -118,6 +125,15 @@ class Curves:
     def knows(self, times: Floats) -> bool:
         return self._recall(times, integrate_mixtures) is not None
 
+    def given_by_draws(self, times: Floats) -> bool:
+        """Whether the draws alone would give the same curves at these times again, and quickly."""
+        if len(self.posterior.design.shares) > _FEW_PROFILES:
+            return False
+        if (due := self._due) is not None:
+            return np.array_equal(due, times)
+        known = self._known(times, integrate_mixtures)
+        return not known.from_file and np.array_equal(known.times, np.unique(times))
+
     def by_kappa(self, time: float, control: Floats, treatment: Floats) -> Integrals:
         """At one time, with pairs of κ along the axis of the times."""
         known = self._known(np.array([time]), integrate_mixtures)
@@ -137,10 +153,10 @@ class Curves:
         ]
         return _with_added(self.at(np.full(len(control), time)), np.stack(added, axis=1))
 
-    def prepare_for_kappa(self, times: Floats, patient: bool = False) -> None:
-        """Do now what the first κ would wait for. If `patient`, any preview has right of way."""
+    def prepare_for_kappa(self, times: Floats) -> None:
+        """Do now what the first κ would wait for."""
         known = self._known(times, integrate_mixtures)
-        self._departures(known, np.searchsorted(known.times, times), patient)
+        self._departures(known, np.searchsorted(known.times, times))
 
     def ready_for_kappa(self, times: Floats) -> bool:
         """Whether any κ is now a matter of interpolation."""
@@ -180,6 +196,10 @@ class Curves:
         return known
 
     def _recall(self, times: Floats, how: Integrator) -> Computed | None:
+        with self._opening:
+            if self._due is not None:
+                self.compute(self._due, Work())
+                self._due = None
         for known in self.computed:
             # The other integrators' values depend on which time is the last.
             comparable = how is integrate_mixtures or times.max() == known.times[-1]
@@ -206,13 +226,11 @@ class Curves:
             self._additions = dict([*self._additions.items(), (key, added)][-_ADDITIONS:])
         return added
 
-    def _departures(
-        self, known: Computed, positions: Ints, patient: bool = False
-    ) -> list[LogRatios]:
+    def _departures(self, known: Computed, positions: Ints) -> list[LogRatios]:
         if not set(positions) <= known.departures.keys():
             with self._departing:
                 if len(wanted := np.setdiff1d(positions, list(known.departures))):
-                    ratios = _depart(self.posterior, known, wanted, patient)
+                    ratios = _depart(self.posterior, known, wanted)
                     known.departures.update(zip(wanted.tolist(), ratios, strict=True))
         return [known.departures[position] for position in positions]
 
@@ -248,12 +266,13 @@ def _integrate(
         work.advance()
 
     tasks = draw_tasks(posterior) if first < len(times) else []
+    work.await_kernels(CURVES)
     work.begin("Computing the curves", share, len(tasks))
     work.map(run, tasks)
     return whole
 
 
-def _depart(posterior: Posterior, known: Computed, wanted: Ints, patient: bool) -> LogRatios:
+def _depart(posterior: Posterior, known: Computed, wanted: Ints) -> LogRatios:
     """The nodes are those of all the known times, so no value depends on what else is wanted."""
     design, first = posterior.design, int(known.times[0] == 0)
     whole = np.zeros((len(wanted), WIDTH, posterior.count, 2, WIDTH), np.float16)
@@ -261,15 +280,13 @@ def _depart(posterior: Posterior, known: Computed, wanted: Ints, patient: bool) 
     masses = known.integrals.alive_after_progression[..., wanted[started]]
 
     def run(draws: slice) -> None:
-        if patient:
-            RIGHT_OF_WAY.give_way()
         control, treatment = (arm.mixtures(posterior.basis, draws) for arm in posterior.draws)
         at_last = known.how is integrate_until_the_last
         arms = (control, treatment)
         layout = Layout(arms, design.shares, log_times, design.patients, at_last, CLOSENESS)
         whole[started, :, draws] = log_ratios(layout, wanted[started] - first, masses[draws])
 
-    Work().map(run, draw_tasks(posterior) if started.any() else [])
+    _work_with(DEPARTURES).map(run, draw_tasks(posterior) if started.any() else [])
     return whole
 
 
@@ -285,7 +302,7 @@ def _add(
         own, other = (posterior.draws[z].mixtures(posterior.basis, draws) for z in (arm, 1 - arm))
         return added_progression((own, other), leavers, times, alive_at, deltas, draws.start)
 
-    return np.concatenate(Work().map(run, draw_tasks(posterior)))
+    return np.concatenate(_work_with(DEPARTURES).map(run, draw_tasks(posterior)))
 
 
 def _with_added(integrals: Integrals, added: Singles) -> Integrals:
@@ -309,8 +326,13 @@ def _survival_alone(posterior: Posterior, times: Floats) -> Singles:
                 arm.mixtures(posterior.basis, draws), posterior.design.shares, np.log(times[first:])
             )
 
-    Work().map(run, draw_tasks(posterior) if first < len(times) else [])
+    _work_with(CURVES).map(run, draw_tasks(posterior) if first < len(times) else [])
     return survival
+
+
+def _work_with(kernels: str) -> Work:
+    (work := Work()).await_kernels(kernels)
+    return work
 
 
 def select_times(integrals: Integrals, positions: np.ndarray) -> Integrals:

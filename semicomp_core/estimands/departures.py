@@ -26,6 +26,7 @@ from semicomp_core.estimands.kernels.departure import (
 from semicomp_core.estimands.quadrature import RHO_NODES, Layout
 from semicomp_core.estimands.tau import interpolation_matrix
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
+from semicomp_core.models.mixtures import Mixtures
 
 # Of shape (κ, draws, arms, ρ), for one time. Half precision keeps three or four digits.
 LogRatios = NDArray[np.float16]
@@ -82,6 +83,13 @@ def factors(by_time: list[LogRatios], arm: int, kappas: Floats) -> Singles:
     )
     result: Singles = np.exp(logs @ _to_rho_nodes()).swapaxes(0, 1)
     return result
+
+
+def ready_kappa() -> None:
+    """Compile the kernels, or load them from disk."""
+    arm = Mixtures(np.ones((1, 1, 1)), np.zeros((1, 1, 1, 2), np.float32), np.eye(2)[None, None])
+    layout = Layout((arm, arm), np.ones(1), np.zeros(1), 0, False)
+    log_ratios(layout, np.zeros(1, np.int64), np.ones((1, 2, 1), np.float32))
 
 
 @cache

@@ -181,12 +181,13 @@ def integrate_until_the_last(
     return integrate_mixtures(control, treatment, shares, log_times, patients, alive_at_last=True)
 
 
-def ready_lattice() -> None:
-    """Compile the lattice's kernels, or load them from disk."""
+def ready_curves() -> None:
+    """Compile the kernels, or load them from disk."""
     profiles = _MANY_PROFILES
     means = np.zeros((1, profiles, 1, 2), np.float32)
     arm = Mixtures(np.ones((1, 1, 1)), means, np.eye(2)[None, None])
-    integrate_mixtures(arm, arm, np.full(profiles, 1 / profiles), np.zeros(1), profiles)
+    for patients in (0, profiles):  # the fine rule, and then the lattice
+        integrate_mixtures(arm, arm, np.full(profiles, 1 / profiles), np.zeros(1), patients)
 
 
 def _lattice_spacing(shares: Floats, patients: int) -> float:

@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
 from semicomp_core.figures.axes import Panel, timing_note
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
-from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk
+from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk, kaplan_meier_figure
 from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.model_free import model_free_title
 from semicomp_core.sentences.names import departure_clause, rho_in_words
 from semicomp_core.trial import Trial
 
@@ -60,6 +62,25 @@ def tau_frames(
     ]
     layout = {"xaxis": across, "annotations": tau.directions(trial) + [_PREVIEW] * preview}
     return TauFrames(style.spec([], layout | {"height": 460})["layout"], frames)
+
+
+def model_free_plots(trial: Trial, table: pd.DataFrame) -> list[go.Figure]:
+    """Kaplan–Meier, and the `table` of `model_free_tau` at one ρ."""
+    curve, across = table.rename(columns={"estimate": "median"}), tau.tau_time_axis(trial, table)
+    name = f"{model_free_title(trial)}, at {rho_in_words(table['rho'].iloc[0])}"
+    traces = style.grouped(
+        "tau",
+        *tau.tau_curve(curve, MUTED, opacity=0.2, dash="solid"),
+        style.legend_key(name, MUTED, width=4),
+    )
+    layout = {
+        "xaxis": across,
+        "yaxis": tau.tau_axis(curve),
+        "shapes": [*tau.grey_areas(curve, across), style.level(1)],
+        "annotations": tau.directions(trial),
+    }
+    figures = [kaplan_meier_figure(trial), style.figure(traces, layout)]
+    return [figure.update_layout(height=400) for figure in figures]
 
 
 def _by_rho(table: pd.DataFrame) -> dict[float, Columns]:

@@ -1,48 +1,84 @@
-"""Compile the kernels as a server starts, without holding up its pages."""
+"""Compile on all cores after installation. It imports little, so that it can be the first to start.
+
+numba compiles one function at a time and holds the GIL meanwhile. So other processes fill the cache
+on disk, and this one only loads from it.
+"""
 
 import atexit
 import subprocess
 import sys
+from collections import deque
+from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from threading import Event, Thread
 
-from semicomp_core.analysis.fitting import warm_up
-from semicomp_core.models.registry import MODELS
+from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES, UNDER_WAY, mark_of
+from semicomp_core.runtime.threads import usable_cores
 
-# One model at a time, so that a fit of the default need not wait for the others.
-_COMPILE = """
-import sys
+# What the first preview needs comes first.
+FOR_THE_DASHBOARD = ("bnp", CURVES, "adaptive", DEPARTURES, "rough bnp")
+# It compiles each set of kernels that it reads the name of. Collecting garbage as often as usual
+# would take a tenth of its time.
+_HELPER = """
+import gc, os, sys
+gc.set_threshold(200_000)
 sys.path[:] = sys.argv[1:]
-from semicomp_core.analysis.fitting import warm_up
-from semicomp_core.models.registry import MODELS
-for model in MODELS:
-    warm_up(model)
-    print(f"\\n{model}", flush=True)
+from semicomp_core.analysis.warming import WARMERS
+for line in sys.stdin:
+    WARMERS[line.strip()]()
+    print(f"\\n{line}", end="", flush=True)
+os._exit(0)
 """
 
 
-def compile_in_background() -> dict[str, Event]:
-    """For each model, an event that is set when a fit of it can start at once."""
-    compiled = {model: Event() for model in MODELS}
-    Thread(target=_compile, args=(compiled,), name="semicomp-compile", daemon=True).start()
-    return compiled
+def compile_ahead(names: Sequence[str], workers: int | None = None) -> None:
+    """Start on those sets of kernels that the cache lacks, in this order. A fit waits for them."""
+    marks = {name: mark_of(name) for name in names if name not in UNDER_WAY}
+    wanted = deque(name for name, mark in marks.items() if mark and not mark.exists())
+    UNDER_WAY.update({name: Event() for name in wanted})
+    for _ in range(min(len(wanted), max(1, workers or usable_cores()))):
+        Thread(target=_employ_helper, args=(wanted,), name="semicomp-compile", daemon=True).start()
 
 
-def _compile(compiled: dict[str, Event]) -> None:
-    # Whatever fails here fails again in the first fit, which can show the cause.
+def compile_in_background() -> None:
+    """For a server: compile all, and load each set before a visitor needs it."""
+    compile_ahead(FOR_THE_DASHBOARD)
+    Thread(target=_load, name="semicomp-load", daemon=True).start()
+
+
+def _employ_helper(wanted: deque[str]) -> None:
+    """What a helper fails at, the first fit compiles for itself, and so can show the cause."""
+    command, pipe, taken = [sys.executable, "-c", _HELPER, *sys.path], subprocess.PIPE, []
+    with (
+        suppress(OSError, IndexError),
+        subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, errors="replace"
+        ) as helper,
+    ):
+        atexit.register(helper.kill)
+        while True:
+            taken.append(name := wanted.popleft())
+            print(name, file=helper.stdin, flush=True)
+            # Python may print other things as it starts.
+            if name not in map(str.strip, helper.stdout or ()):
+                break
+            if mark := mark_of(name):
+                mark.touch()
+            UNDER_WAY[name].set()
+    with suppress(IndexError):
+        while True:
+            taken.append(wanted.popleft())
+    for name in taken:
+        UNDER_WAY[name].set()
+
+
+def _load() -> None:
     with suppress(Exception):
-        # Compiling holds the GIL and would stall the pages, so another process fills the disk
-        # cache, and this one only loads it.
-        quiet = subprocess.DEVNULL
-        command = [sys.executable, "-c", _COMPILE, *sys.path]
-        with subprocess.Popen(
-            command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, errors="replace"
-        ) as process:
-            atexit.register(process.kill)
-            # Ctrl+C ends that process too. Compiling here instead would hold up the exit.
-            for line in map(str.strip, process.stdout or ()):
-                if line in compiled:  # Python may print other things as it starts.
-                    warm_up(line)
-                    compiled[line].set()
-    for event in compiled.values():
-        event.set()
+        for name in FOR_THE_DASHBOARD:
+            if name in UNDER_WAY:
+                UNDER_WAY[name].wait()
+            # Ctrl+C ends the helpers too. Compiling here instead would hold up the exit.
+            if (mark := mark_of(name)) and mark.exists():
+                import_module("semicomp_core.analysis.warming").WARMERS[name]()
+        import_module("arviz_stats.base")

@@ -1,7 +1,7 @@
-"""Run fits one at a time, in the order asked and never twice, once their kernels are ready."""
+"""Run fits one at a time, in the order asked and never twice."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 from threading import Event, Lock, RLock, Thread
@@ -13,7 +13,6 @@ from semicomp_core.errors import FitCancelled, explain_failure
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.compiling import compile_in_background
 from semicomp_core.jobs.job import Job, run_job
-from semicomp_core.models.registry import models_behind
 
 MOST_JOBS = 16
 CACHE_BYTES = 2**30
@@ -52,13 +51,10 @@ class FitQueue:
     Args:
         fit: `run_job`, or a function like it.
         cache: Where finished fits go.
-        compiled: By model, set once its kernels are ready. A job that waits can be cancelled.
     """
 
-    def __init__(
-        self, fit: Callable[..., Result], cache: ResultCache, compiled: Mapping[str, Event]
-    ) -> None:
-        self._fit, self.cache, self._compiled = fit, cache, compiled
+    def __init__(self, fit: Callable[..., Result], cache: ResultCache) -> None:
+        self._fit, self.cache = fit, cache
         self._runs: list[Run] = []
         self._working = False
         self._lock = RLock()
@@ -135,9 +131,6 @@ class FitQueue:
                     run.cancel.set()
 
         try:
-            for model in models_behind(run.job.settings.model):
-                while not self._compiled[model].is_set() and not run.cancel.wait(0.1):
-                    run.stage = "Preparing the sampler (about a minute, once after installation)"
             report(0.0, "Starting")
             if not run.cancel.is_set():
                 result = self._fit(run.job, report, run.cancel, partial(setattr, run, "preview"))
@@ -162,4 +155,5 @@ def shared_queue() -> FitQueue:
 
 @cache
 def _queue() -> FitQueue:
-    return FitQueue(run_job, ResultCache(CACHE_BYTES), compile_in_background())
+    compile_in_background()
+    return FitQueue(run_job, ResultCache(CACHE_BYTES))

@@ -1,10 +1,12 @@
 """A fit as a plain description, which gives previews and then exactly the result of `fit`."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from threading import Event
+from time import monotonic
 
 from semicomp_core.analysis.fitting import fit_from
 from semicomp_core.analysis.previews import Preview, preview_of_chains
@@ -16,10 +18,12 @@ from semicomp_core.models.posterior import Posterior, sample_posterior, start_po
 from semicomp_core.models.registry import models_behind
 from semicomp_core.models.settings import Settings, for_model
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.runtime.threads import RIGHT_OF_WAY, Progress, Work
+from semicomp_core.runtime.threads import Progress, Work
 from semicomp_core.trial import Trial
 
 FitKey = tuple[str, Settings, str | None]
+# Drawing a preview takes the cores from the fit, so a quick fit gets only one.
+_SECONDS_A_PREVIEW = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,26 +66,23 @@ def _keys(result: Result) -> tuple[FitKey, FitKey]:
     return Job(result.trial, result.requested).key, Job(result.trial, own_settings(result)).key
 
 
-def run_job(
-    job: Job, progress: Progress, cancel: Event, show: Callable[[Preview], None], pause: float = 1.0
-) -> Result:
-    """After the first preview, the cores are left to whoever draws it for `pause` seconds."""
+def run_job(job: Job, progress: Progress, cancel: Event, show: Callable[[Preview], None]) -> Result:
     trial, settings = job.trial, job.settings
     check_estimable(trial)
-    times, work = default_times(trial), Work(progress, cancel, timed=settings.open_ended)
+    times, work, next_preview = default_times(trial), Work(progress, cancel), -math.inf
     if job.start:
         return sample_result(trial, job.start, settings, times, work)
 
     def watch(posterior: Posterior) -> None:
-        show(preview_of_chains(trial, posterior, work))
+        nonlocal next_preview
+        if monotonic() >= next_preview:
+            show(preview_of_chains(trial, posterior, work))
+            next_preview = monotonic() + _SECONDS_A_PREVIEW
 
     work.begin("Preparing")
     # The fit's own chains are still in their burn-in when the first curves are wanted.
     short = replace(settings, chains=1, iterations=200, burn_in=80, thin=4)
     short = for_model(short, models_behind(settings.model)[0])
-    RIGHT_OF_WAY.claim(2 * pause)
     with breakdown_explained():
         watch(sample_posterior(start_posterior(trial, short), short, work, 0.02))
-    RIGHT_OF_WAY.claim(pause)
-    cancel.wait(pause)
     return fit_from(partial(start_posterior, trial), trial, settings, times, work, watch=watch)

@@ -21,7 +21,7 @@ from semicomp_core.trial import Trial
 
 MOST_DRAW_BYTES = 1_500_000_000
 # Patient-iterations between two looks at the cancel flag: a few hundredths of a second.
-_WORK_A_CALL = 10_000
+_WORK_A_CALL = 20_000
 
 
 @dataclass(eq=False)
@@ -102,6 +102,8 @@ def sample_posterior(
             getattr(later, name)[:, : kept.shape[1]] = kept
 
     tasks = [(arm, index) for index in range(settings.chains) for arm in range(2)]
+    for sampler in samplers:
+        work.await_kernels(sampler.kernels)
     work.begin(stage, share, len(tasks) * (settings.iterations - chains[0][0].iterations))
 
     def run(task: tuple[int, int]) -> None:

@@ -54,6 +54,10 @@ class Sampler(Protocol[S, D]):
     """One arm's data and prior, and the steps of a chain whose state is an `S`."""
 
     @property
+    def kernels(self) -> str:
+        """Which of its model's `kernels` it runs on."""
+
+    @property
     def observed(self) -> Flags:
         """Shape (patients, 2): whether each progression and each death was seen."""
 
@@ -86,6 +90,8 @@ class Model(Protocol[D]):
         caption: A few words under the label, where a model is chosen.
         description: What follows "modelled jointly by" in a report.
         controls: The fields of `Prior` that it uses.
+        kernels: Names for its compiled code: that which a trial without covariates runs on, and
+            then any other that one with many does.
         published: Whether it is the paper's. The study measures the others against those.
         format_version: The first version of the saved analysis that can hold its draws.
         polynomial_degree: How high a degree follows its curves along one covariate.
@@ -97,6 +103,7 @@ class Model(Protocol[D]):
     caption: str
     description: str
     controls: tuple[str, ...]
+    kernels: tuple[str, ...] = ()
     published: bool = False
     format_version: int
     polynomial_degree: int = 40

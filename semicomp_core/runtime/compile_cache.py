@@ -1,23 +1,33 @@
 """Keep kernels' machine code on disk. Whatever goes wrong there costs only a new compilation."""
 
+import hashlib
 import logging
 import os
+import platform
+import sys
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
+from threading import Event
 from typing import Any
 
-import numba
 from platformdirs import user_cache_path
 
-from semicomp_core.runtime.files import try_writing
+from semicomp_core.runtime.files import PACKAGE, try_writing
 from semicomp_core.runtime.release import source_digest
 
 _LOG = logging.getLogger("semicomp")
+# Kernels are compiled in sets. The samplers name their own.
+CURVES, DEPARTURES = "curves", "departures"
+# The sets that other processes were asked to compile. An event is set when that has ended.
+UNDER_WAY: dict[str, Event] = {}
 
 
 def keep_on_disk(dispatcher: Any) -> None:
     """Give a function that numba will compile a cache, if there is a safe place for one."""
+    import numba  # Here, so that compiling can start before this process has loaded it.
+
     if (folder := _folder()) is None:
         return
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -30,6 +40,21 @@ def keep_on_disk(dispatcher: Any) -> None:
     # The attribute is numba's own. Without it the cache still works, but does not mend itself.
     if hasattr(dispatcher, "_cache"):
         dispatcher._cache = _Forgiving(dispatcher._cache, folder)
+
+
+def mark_of(kernels: str) -> Path | None:
+    """A file that says that a set is in the cache. If it is wrong, the first fit compiles."""
+    folder = _folder()
+    return folder and folder / f"{kernels} {_installation()}"
+
+
+@cache
+def _installation() -> str:
+    """A digest of what else numba's cache depends on."""
+    changed = max(path.stat().st_mtime for path in PACKAGE.rglob("kernels/*.py"))
+    target = platform.node(), os.environ.get("NUMBA_CPU_NAME")
+    facts = sys.version, version("numba"), PACKAGE, changed, target
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 @cache

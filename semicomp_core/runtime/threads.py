@@ -2,7 +2,6 @@
 
 import os
 import threading
-import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,43 +11,23 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from semicomp_core.errors import FitCancelled, InputError
+from semicomp_core.runtime.compile_cache import UNDER_WAY
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
-_SECONDS_TO_JUDGE = 0.5
-_SECONDS_A_WAIT = 0.2
-
-
-class _RightOfWay:
-    """Somebody who waits for a first glimpse claims it. Work that can wait gives way."""
-
-    def __init__(self) -> None:
-        self._until = 0.0
-
-    def claim(self, seconds: float) -> None:
-        self._until = max(self._until, time.monotonic() + seconds)
-
-    def give_way(self) -> None:
-        if (left := self._until - time.monotonic()) > 0:
-            time.sleep(left)
-
-
-RIGHT_OF_WAY = _RightOfWay()
+COMPILING = "Compiling, once after installation"
+_SECONDS_A_WAIT, _SECONDS_TO_CANCEL = 0.2, 0.1
 
 
 class Work:
-    """One computation in stages, each of which takes a share of the progress bar.
-
-    If it is `timed`, the name of a long stage is followed by the time that the stage has left.
-    """
+    """One computation in stages, each of which takes a share of the progress bar."""
 
     def __init__(
         self,
         progress: Progress | None = None,
         cancel: threading.Event | None = None,
         workers: int | None = None,
-        timed: bool = False,
     ) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"Workers must number 1 or more, not {workers}.")
@@ -57,7 +36,6 @@ class Work:
         self._abandoned = False
         self._lock = threading.Lock()
         self._stage, self._done, self._step = "", 0.0, 0.0
-        self._timed, self._began, self._steps, self._counted = timed, 0.0, 1, 0
 
     @property
     def left(self) -> float:
@@ -66,7 +44,6 @@ class Work:
 
     def begin(self, stage: str, share: float = 0.0, steps: int = 1) -> None:
         self._stage, self._step = stage, share / max(steps, 1)
-        self._began, self._steps, self._counted = time.monotonic(), steps, 0
         self.advance(0)
 
     def advance(self, steps: int = 1) -> None:
@@ -75,18 +52,15 @@ class Work:
             raise FitCancelled
         with self._lock:
             self._done = min(1.0, self._done + steps * self._step)
-            self._counted += steps
             if self._progress is not None:
-                self._progress(self._done, self._stage + self._time_left())
+                self._progress(self._done, self._stage)
 
-    def _time_left(self) -> str:
-        spent = time.monotonic() - self._began
-        if not (self._timed and self._counted and spent > _SECONDS_TO_JUDGE):
-            return ""
-        seconds = spent * max(self._steps - self._counted, 0) / self._counted
-        if seconds > 90:
-            return f", about {seconds / 60:.0f} min left"
-        return f", about {max(seconds, 1):.0f} s left"
+    def await_kernels(self, name: str) -> None:
+        """Wait while another process compiles them. Call it before `begin`."""
+        if (done := UNDER_WAY.get(name)) and not done.is_set():
+            self.begin(COMPILING)
+            while not done.wait(_SECONDS_TO_CANCEL):
+                self.advance(0)
 
     def map(self, function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
         """Results in the order of the items. One failure stops the rest."""

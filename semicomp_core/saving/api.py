@@ -138,8 +138,8 @@ def _unpack(reader: Reader) -> Analysis:
     about = manifest.check(reader.json(manifest.NAME))
     trial = members.read_patients(reader, about["trial"])
     posterior = members.read_posterior(reader, trial, manifest.settings_in(about["settings"]))
-    result = members.read_result(reader, trial, posterior).with_kappa(about.get("kappa", 0))
-    result = result.with_delta(manifest.delta_in(about))
+    result = members.read_result(reader, trial, posterior, about["version"])
+    result = result.with_kappa(about.get("kappa", 0)).with_delta(manifest.delta_in(about))
     requested = manifest.settings_in(about.get("requested") or about["settings"])
     return Analysis(
         result=as_requested(result, requested, manifest.choice_in(about)),

@@ -83,6 +83,9 @@ class Reader:
             raise Damaged(f"{name} holds a value that cannot be right")
         return content.view(dtype).reshape(found)
 
+    def has(self, array: str) -> bool:
+        return f"{array}.npy" in self._archive.namelist()
+
     def _open(self, name: str) -> IO[bytes]:
         try:
             entry = self._archive.getinfo(name)

@@ -27,7 +27,9 @@ from semicomp_core.saving.container import Damaged
 from semicomp_core.trial import DETECTION, ONSET, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 8
+FORMAT, VERSION = "semicomp analysis", 9
+# From this version on, a file may leave out the curves that its draws give again.
+WITHOUT_CURVES = 9
 
 Json = dict[str, Any]
 
@@ -155,6 +157,8 @@ def describe(analysis: Analysis) -> Json:
 def _lowest_version(analysis: Analysis) -> int:
     """The lowest that will do, so that older releases can open all that they know."""
     result = analysis.result
+    if result.curves.given_by_draws(result.times):
+        return WITHOUT_CURVES
     if result.trial.reasons or result.assumptions.doubts_dropout:
         return 8
     if analysis.agreement or any(one.arms for one in analysis.experts):

@@ -19,7 +19,7 @@ from semicomp_core.models.registry import MODELS
 from semicomp_core.models.settings import Settings
 from semicomp_core.reading import limits
 from semicomp_core.saving.container import Damaged, Reader, Shape, Writer
-from semicomp_core.saving.manifest import Json
+from semicomp_core.saving.manifest import WITHOUT_CURVES, Json
 from semicomp_core.trial import NOT_CENSORED, ONSET, ROLES, Arm, Covariate, Reason, Trial
 
 _FINITE = (-sys.float_info.max, sys.float_info.max)
@@ -193,32 +193,40 @@ class _SavedDraws:
 
 
 def write_summaries(writer: Writer, result: Result) -> None:
-    integrals = result.curves.at(np.unique(result.times))
     writer.array("curves/times", result.times, "<f8")
-    writer.array("curves/rho", RHO_NODES, "<f8")
-    for name in _shapes(0, 0):
-        writer.array(f"curves/{name}", getattr(integrals, name), "<f4")
+    if not result.curves.given_by_draws(result.times):
+        integrals = result.curves.at(np.unique(result.times))
+        writer.array("curves/rho", RHO_NODES, "<f8")
+        for name in _shapes(0, 0):
+            writer.array(f"curves/{name}", getattr(integrals, name), "<f4")
     for role, ordinates in zip(ROLES, result.scores.ordinates, strict=True):
         writer.array(f"lpml/{role}", ordinates, "<f8")
 
 
-def read_result(reader: Reader, trial: Trial, posterior: Posterior) -> Result:
+def read_result(reader: Reader, trial: Trial, posterior: Posterior, version: int) -> Result:
     times = reader.array("curves/times", "<f8", (range(1, MOST_TIMES + 1),), (0, _FINITE[1]))
-    if not np.allclose(reader.array("curves/rho", "<f8", RHO_NODES.shape, (-1, 1)), RHO_NODES):
-        raise Damaged("curves/rho.npy is not the grid of this format")
-    ordered = np.unique(times)
-    parts = {
-        name: reader.array(f"curves/{name}", "<f4", shape, _PROBABILITY)
-        for name, shape in _shapes(posterior.count, len(ordered)).items()
-    }
-    curves = Curves(posterior)
-    curves.computed = [Computed(integrate_mixtures, ordered, Integrals(**parts), {})]
+    if version < WITHOUT_CURVES or reader.has("curves/rho"):
+        curves = _read_curves(reader, posterior, np.unique(times))
+    else:
+        curves = Curves(posterior, due=times)
     result = Result(trial, curves, times)
     result.scores.ordinates = [
         reader.array(f"lpml/{role}", "<f8", (2, arm.patients), _FINITE)
         for role, arm in zip(ROLES, trial.arms, strict=True)
     ]
     return result
+
+
+def _read_curves(reader: Reader, posterior: Posterior, times: Floats) -> Curves:
+    if not np.allclose(reader.array("curves/rho", "<f8", RHO_NODES.shape, (-1, 1)), RHO_NODES):
+        raise Damaged("curves/rho.npy is not the grid of this format")
+    parts = {
+        name: reader.array(f"curves/{name}", "<f4", shape, _PROBABILITY)
+        for name, shape in _shapes(posterior.count, len(times)).items()
+    }
+    curves = Curves(posterior)
+    curves.computed = [Computed(integrate_mixtures, times, Integrals(**parts), {}, from_file=True)]
+    return curves
 
 
 def _shapes(draws: int, times: int) -> dict[str, tuple[int, ...]]:

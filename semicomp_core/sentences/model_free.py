@@ -3,9 +3,9 @@
 import pandas as pd
 
 from semicomp_core.number_formats import interval, ratio, with_interval
-from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.sentences.names import arm_name, rho_in_words
 from semicomp_core.sentences.timing import timing_in_doubt
-from semicomp_core.trial import ONSET, Trial, time_in_words
+from semicomp_core.trial import ONSET, Trial, as_recorded, time_in_words
 
 # Limits are wide when the most is this many times the least.
 _WIDE = 1.25
@@ -22,6 +22,19 @@ def model_free_cautions(trial: Trial, table: pd.DataFrame, relaxed: bool = False
     if relaxed:
         cautions.append("The model-free τ is for κ = 0 and δ = 1, unlike the model's here.")
     return list(filter(None, cautions))
+
+
+def before_the_fit(trial: Trial, table: pd.DataFrame) -> str:
+    """What the two plots are that stand in for a fit's."""
+    return " ".join(
+        [
+            "These are the trial's Kaplan–Meier curves and the model-free τ, which is the risk of "
+            f"{as_recorded(trial)} on {arm_name(trial.treatment)} over that on "
+            f"{arm_name(trial.control)}, among patients who would be alive under either arm. It "
+            "ignores any covariates, and is for κ = 0 and δ = 1.",
+            *filter(None, [about_detection(trial), unseen_deaths(trial, table)]),
+        ]
+    )
 
 
 def about_detection(trial: Trial) -> str | None:

@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection, wait
 
-from semicomp_core.analysis.fitting import warm_up
+from semicomp_core.analysis.warming import warm_up
 from semicomp_core.errors import InputError
 from semicomp_core.runtime.release import release
 from semicomp_core.runtime.threads import as_finished, usable_cores

@@ -26,11 +26,12 @@ def trial():
 
 def previewed(trial, settings, preview, cancel=None):
     job = pickle.loads(pickle.dumps(Job(trial, settings)))
-    return run_job(job, lambda share, stage: None, cancel or Event(), preview, pause=0)
+    return run_job(job, lambda share, stage: None, cancel or Event(), preview)
 
 
 @pytest.mark.parametrize("change", [{}, {"until_converged": True}, {"model": "best"}])
-def test_the_result_is_exactly_that_of_a_fit_with_no_previews(trial, change):
+def test_the_result_is_exactly_that_of_a_fit_with_no_previews(trial, change, monkeypatch):
+    monkeypatch.setattr("semicomp_core.jobs.job._SECONDS_A_PREVIEW", 0)
     settings, previews = replace(RUN, **change), []
     result, plain = previewed(trial, settings, previews.append), fit(trial, settings)
     assert result.settings == plain.settings

@@ -8,7 +8,6 @@ import pytest
 from semicomp_core import FitCancelled, InputError, Settings, fit, read_trial, simulate
 from semicomp_core.analysis.running import doubled
 from semicomp_core.checks import convergence
-from semicomp_core.runtime import threads
 
 TRIAL, TIMES = read_trial(simulate(1, 80, seed=1)), [20, 60]
 TOO_SHORT = Settings(model="adaptive", iterations=50, until_converged=True)
@@ -67,15 +66,16 @@ def test_the_draws_stay_bounded_up_to_the_budget(settings):
     assert budget - 2 * settings.stride < settings.iterations <= budget
 
 
-def test_progress_never_goes_back_and_gives_the_time_left(monkeypatch):
-    monkeypatch.setattr(threads, "_SECONDS_TO_JUDGE", -1)
+def test_progress_never_goes_back_and_says_why_the_run_goes_on():
     seen = []
     settings = replace(TOO_SHORT, most_iterations=200)
     fit(TRIAL, settings, times=TIMES, progress=lambda *now: seen.append(now))
     shares, stages = zip(*seen, strict=True)
     assert list(shares) == sorted(shares)
     assert shares[-1] == pytest.approx(1)
-    assert any("to 200 iterations, about" in one and one.endswith("s left") for one in stages)
+    sampling = [one for one in dict.fromkeys(stages) if one.startswith("Sampling")]
+    assert sampling[0].endswith(f"to {TOO_SHORT.iterations} iterations")
+    assert sampling[-1].endswith("to 200 iterations, as the chains do not agree yet")
 
 
 def test_it_can_be_cancelled_in_a_later_round():

@@ -21,7 +21,7 @@ from semicomp_core.jobs import fit_queue, job
 def held(asked, progress, cancel, show):
     while Path("hold").exists() and not cancel.wait(0.02):
         progress(0.0, "Held")
-    return job.run_job(asked, progress, cancel, show, pause=0)
+    return job.run_job(asked, progress, cancel, show)
 
 fit_queue.run_job = held
 """

@@ -15,8 +15,8 @@ from semicomp_core.meetings.minutes import Minutes
 # Run in the server before it starts: leaves a file once the kernels have been loaded.
 WATCHED_WARM_UP = """
 from pathlib import Path
-from semicomp_core.jobs import compiling
-compiling.warm_up = lambda model: Path("warmed").touch()
+from semicomp_core.analysis.warming import WARMERS
+WARMERS["bnp"] = Path("warmed").touch
 """
 # No compiling. The store is busy until the server is told to stop, and for a moment longer.
 BUSY_STORE = """

@@ -14,7 +14,6 @@ from semicomp_core.jobs import fit_queue
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
 from semicomp_core.meetings.uploads import Upload
-from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.pipeline import Reading
 from semicomp_core.reading.problems import Review
@@ -82,7 +81,7 @@ class Dashboard:
         self.gate.set()
         # While this is set, a fit stays at its preview.
         self.previewing = Event()
-        self.queue = FitQueue(self._fit, ResultCache(2**30), dict.fromkeys(MODELS, self.gate))
+        self.queue = FitQueue(self._fit, ResultCache(2**30))
         self._trial = trial
 
     def start(self):
@@ -90,6 +89,12 @@ class Dashboard:
         self.use(self._trial)
 
     def _fit(self, job, progress, cancel, show):
+        while not self.gate.wait(0.01):
+            progress(0.0, "Held")
+            if cancel.is_set():
+                raise FitCancelled
+        if cancel.is_set():
+            raise FitCancelled
         self.fitted.append(job.settings)
         if job.key not in _FITS:
             _FITS[job.key] = fit(job.trial, job.settings, progress=progress, cancel=cancel)

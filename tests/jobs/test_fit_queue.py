@@ -5,7 +5,6 @@ from threading import Event
 import pytest
 
 from semicomp_core import FitCancelled, Settings, Trial, read_trial, simulate
-from semicomp_core.jobs import compiling
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import MOST_JOBS, FitQueue
 from semicomp_core.jobs.job import Job
@@ -47,14 +46,8 @@ class Bench:
     """A queue whose fits run until `release` is set."""
 
     def __init__(self, trial):
-        self.trial, self.started, self.release, self.compiled = (
-            trial,
-            SimpleQueue(),
-            Event(),
-            Event(),
-        )
-        self.compiled.set()
-        self.queue = FitQueue(self._fit, ResultCache(1000), {"bnp": self.compiled})
+        self.trial, self.started, self.release = trial, SimpleQueue(), Event()
+        self.queue = FitQueue(self._fit, ResultCache(1000))
 
     def _fit(self, job, progress, cancel, show):
         trial, settings = job.trial, job.settings
@@ -119,14 +112,6 @@ def test_a_fit_stops_with_its_last_run_and_can_be_asked_for_again(bench):
     assert ended(again).result
 
 
-def test_a_fit_can_be_cancelled_while_the_kernels_compile(bench):
-    bench.compiled.clear()
-    run = bench.ask(1)
-    bench.withdraw(run)
-    assert ended(run).result is None
-    assert bench.started.empty()
-
-
 def test_the_fit_of_a_closed_tab_gives_way(bench):
     orphan = bench.ask(1, False)
     assert bench.next_started() == 1
@@ -179,15 +164,3 @@ def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes(trial)
     assert held() == [0, 2, 3]
     outcomes[3].nbytes = 20
     assert held() == [0, 3]
-
-
-def test_noise_as_python_starts_does_not_stop_the_compiling(monkeypatch):
-    noisy = compiling._COMPILE.replace(
-        "from semicomp_core.analysis.fitting import warm_up",
-        "import os; os.write(1, b'Welcome \\xff'); warm_up = len",
-    )
-    warmed = []
-    monkeypatch.setattr(compiling, "_COMPILE", noisy)
-    monkeypatch.setattr(compiling, "warm_up", warmed.append)
-    compiling._compile({model: Event() for model in compiling.MODELS})
-    assert warmed == list(compiling.MODELS)

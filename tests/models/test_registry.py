@@ -40,7 +40,7 @@ class ToyDraws:
 class ToySampler:
     """Independent log times of variance 1, with a flat prior on their means and no censoring."""
 
-    sweeps = 1
+    kernels, sweeps = "toy", 1
 
     def __init__(self, data):
         self.times, self.observed = data.log_times, data.observed

@@ -1,7 +1,6 @@
 """Which meeting a tab belongs to, without a browser."""
 
 from dataclasses import replace
-from threading import Event
 
 import pytest
 import streamlit as st
@@ -13,13 +12,12 @@ from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
-from semicomp_core.models.registry import MODELS
 from semicomp_core.runtime.files import resource_root
 
 
 @pytest.fixture(autouse=True)
 def _no_fit_ever_starts(monkeypatch):
-    queue = FitQueue(pytest.fail, ResultCache(0), {model: Event() for model in MODELS})
+    queue = FitQueue(pytest.fail, ResultCache(0))
     monkeypatch.setattr(fit_queue, "_queue", lambda: queue)
     yield
     queue.stop_all()

@@ -57,7 +57,7 @@ def make_ready(*results: Estimates) -> None:
     # A spinner for each, which is where a page that has been superseded stops.
     for result in results:
         with st.spinner(_WAIT):
-            result.curves.prepare_for_kappa(result.times, patient=True)
+            result.curves.prepare_for_kappa(result.times)
 
 
 def labelled(result: Result, table: pd.DataFrame, *, assumed: bool = True) -> pd.DataFrame:

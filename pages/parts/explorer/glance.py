@@ -15,6 +15,7 @@ from pages.parts.answers.departures import (
 )
 from pages.parts.answers.plain import show_plain_answer
 from pages.parts.explorer.earlier import offer_earlier_fits
+from pages.parts.explorer.model_free import show_model_free
 from pages.parts.explorer.plots import show_plots, tau_at_every_rho
 from pages.parts.explorer.rho_card import show_rho_card
 from pages.parts.fitting import controls, notices
@@ -27,13 +28,12 @@ from semicomp_core.models.registry import models_behind
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.runtime.threads import RIGHT_OF_WAY
+from semicomp_core.runtime.threads import COMPILING
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
 from semicomp_core.sentences.timing import timing_label
 
 # Seconds for which a page waits for a new fit's first curves before it is drawn without them.
 _PATIENCE = 2.0
-_SECONDS_TO_DRAW = 1.0
 
 
 def show_glance(heading: Heading) -> None:
@@ -59,8 +59,6 @@ def show_glance(heading: Heading) -> None:
             _show_fit_controls(trial, preview or finished)
     fits = [fit for fit in (preview or finished, reference) if fit]
     slow = [fit for fit in fits if any(assumptions.kappa) and slow_for_kappa(fit)]
-    if slow:
-        RIGHT_OF_WAY.claim(_SECONDS_TO_DRAW)
 
     def drawn(fit: Estimates) -> Estimates:
         """From a few of its draws, if all of them would take long."""
@@ -76,7 +74,7 @@ def show_glance(heading: Heading) -> None:
             with timing:
                 slide_time(fit)
         else:
-            st.caption("The results will appear here.")
+            show_model_free(trial, card)
         with st.container(key="status", horizontal=True, vertical_alignment="center"):
             status = st.container(gap="xxsmall")
             with status:
@@ -115,8 +113,11 @@ def _latest_preview() -> Preview | None:
     """Drawing a page before a new fit's first curves would only take the cores from them."""
     if (run := session.tab().lead_run) is None:
         return None
-    while not (run.preview or run.finished.wait(0.01)) and monotonic() < run.asked + _PATIENCE:
-        pass
+    # A page with no curves yet has those of no model to show, and waits less.
+    until = run.asked + (_PATIENCE if session.workspace().results else _PATIENCE / 4)
+    while monotonic() < until and run.stage != COMPILING:
+        if run.preview or run.finished.wait(0.01):
+            break
     return run.preview
 
 

@@ -1,6 +1,7 @@
 """What a reader must know of the fits on a page: progress, convergence, warnings and ranking."""
 
 from collections.abc import Callable, Mapping, Sequence
+from time import monotonic
 
 import pandas as pd
 import streamlit as st
@@ -118,13 +119,15 @@ def follow(
             st.button("Cancel", icon=":material/close:", type="tertiary", on_click=cancel)
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=0.3)
 def _show_bar(name: str, run: Run, drawn: list[Preview | None]) -> None:
     if run.finished.is_set() or drawn not in ([], [run.preview]):
         st.rerun()
     ahead = shared_queue().ahead_of(run)
     stage = f"Waiting for {counted(ahead, 'other fit')}" if ahead else run.stage
-    st.progress(run.fraction, for_markdown(f"{name} · {stage}"))
+    minutes, seconds = divmod(int(monotonic() - run.asked), 60)
+    spent = f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
+    st.progress(run.fraction, for_markdown(f"{name} · {stage} · {spent} so far"))
 
 
 def show_best_model(results: Sequence[Result]) -> pd.DataFrame:

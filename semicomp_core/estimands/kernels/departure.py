@@ -170,7 +170,7 @@ def _add_run(
     lanes = positive(weights)
     while lanes:
         lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
-        weight, row, q = np.float64(work[_WEIGHT, lane]), work[_ROW, lane], scores[lane]
+        weight, row, q = float(np.float64(work[_WEIGHT, lane])), work[_ROW, lane], scores[lane]
         if not (at_once or weight >= quantum or _carries_tail(weight, row, q, c, lookup, sums)):
             unspent += weight
             if unspent < quantum:

@@ -25,6 +25,7 @@ class AdaptiveModel(Model[AdaptiveDraws]):
         "(semicomp's adaptive model, which is not the paper's)"
     )
     controls = tuple(field for field in ranges(Prior) if field not in ("components", "nugget"))
+    kernels = (name,)
     format_version = 2
     wild_time_effect = "The adaptive model sets such a time apart, but"
 

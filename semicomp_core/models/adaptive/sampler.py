@@ -55,6 +55,10 @@ class AdaptiveSampler:
     shifts: Floats
 
     @property
+    def kernels(self) -> str:
+        return "adaptive"
+
+    @property
     def sweeps(self) -> int:
         return 1
 

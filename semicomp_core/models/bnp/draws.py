@@ -9,6 +9,9 @@ from semicomp_core.arrays import Floats, Singles
 from semicomp_core.models.mixtures import Basis, Mixtures
 from semicomp_core.models.prior import Prior
 
+# The sampler is compiled twice over: for a smooth process, and for a rough one.
+SMOOTH, ROUGH = "bnp", "rough bnp"
+
 
 def component_count(prior: Prior, naive: bool) -> int:
     return 1 if naive else prior.components

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from semicomp_core.arrays import Floats
-from semicomp_core.models.bnp.draws import BnpDraws, component_count
+from semicomp_core.models.bnp.draws import ROUGH, SMOOTH, BnpDraws, component_count
 from semicomp_core.models.design import ArmData, Design
 from semicomp_core.models.gaussian_process import Block, factor_kernel, no_process, process_at
 from semicomp_core.models.mixtures import Basis, basis_of_row
@@ -23,6 +23,7 @@ class BnpModel(Model[BnpDraws]):
     name, label, caption = "bnp", "BNP", "The paper's flexible model"
     description = "a dependent Dirichlet process mixture of normals with Gaussian process means"
     controls = tuple(ranges(Prior))
+    kernels = (SMOOTH, ROUGH)
     published, format_version = True, 1
     polynomial_degree = 60  # Its process wiggles far more than a trend does.
     wild_time_effect = "One such time can distort the whole fit, which the adaptive model resists:"

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.linalg import inv
 
 from semicomp_core.arrays import Flags, Floats, Ints
-from semicomp_core.models.bnp.draws import BnpDraws, component_count
+from semicomp_core.models.bnp.draws import ROUGH, SMOOTH, BnpDraws, component_count
 from semicomp_core.models.bnp.kernels.iteration import iterate
 from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Process, Smooth, State
 from semicomp_core.models.bnp.leave_one_out import predict_each
@@ -45,6 +45,10 @@ class BnpSampler:
     def sweeps(self) -> int:
         """With next to no covariates a pass is cheap, and many components mix slowly."""
         return 3 if self.components > 1 and self.width <= _NARROW_WIDTH else 1
+
+    @property
+    def kernels(self) -> str:
+        return SMOOTH if self.smooth else ROUGH
 
     @property
     def observed(self) -> Flags:

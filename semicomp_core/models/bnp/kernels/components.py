@@ -83,9 +83,9 @@ def turn_back(drawn: Floats, axes: Axes) -> None:
 @leaf_kernel
 def _tally(cells: Floats, state: State, smooth: Smooth, counts: Ints) -> None:
     for component in range(len(counts)):
-        for profile in range(cells.shape[1] if counts[component] else 0):
+        for cell in range(cells.shape[1] if counts[component] else 0):
             for part in range(3):
-                cells[component, profile, part] = 0.0
+                cells[component, cell, part] = 0.0
     for patient in range(len(state.labels)):
         label, profile = np.uint64(state.labels[patient]), np.uint64(smooth.profile_of[patient])
         cells[label, profile, 0] += state.times[patient, 0]
