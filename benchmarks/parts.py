@@ -1,10 +1,10 @@
 """The parts of a benchmark that its command line names."""
 
 from argparse import ArgumentParser
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-Part = TypeVar("Part", bound=Callable[[], object])
+Part = TypeVar("Part")
 
 
 def parser_of(description: str | None, names: Iterable[str]) -> ArgumentParser:

@@ -14,7 +14,7 @@ from semicomp_core.estimands.kernels import progression, score_grid
 from semicomp_core.estimands.kernels.death import LEAST_WEIGHT, profile_survival
 from semicomp_core.estimands.kernels.lattice import lay_lattice
 from semicomp_core.estimands.kernels.progression import Rule
-from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, ROW, SCORES
+from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, SCORES
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
 from semicomp_core.models.mixtures import Mixtures
 
@@ -104,7 +104,8 @@ class Layout:
             aligned_zeros((components + 3, WIDTH)),
             aligned_zeros((components, WIDTH)),
             aligned_zeros((2, 5, WIDTH)),
-            aligned_zeros((ROW, times)),
+            aligned_zeros((WIDTH, WIDTH)),
+            aligned_zeros((NODES, times)),
             aligned_zeros((5, times)),
             np.empty(components, np.float32),
             np.empty(components, np.int64),
@@ -141,7 +142,7 @@ def integrate_mixtures(
     asked, draws = len(log_times), len(control.means)
     joint_table, conditional_table = _tables()
     survival, scores = aligned_zeros((2, 2, len(shares), len(times)))
-    grids = aligned_zeros((asked, NODES, ROW))
+    grids = aligned_zeros((asked, NODES, NODES))
     extent = np.tile([NODES, 0, NODES, 0], (asked, 1))
     scratch = layout.scratch(len(times))
     marginal = np.empty((draws, 2, len(times)), np.float32)
@@ -233,7 +234,9 @@ def _rule(arm: _Kernelled, times: Singles, closeness: float) -> progression.Rule
 
 def one_draw(arm: _Kernelled, draw: int) -> _OneDraw:
     """Weights, means and shapes, without the components that carry no weight."""
-    used = np.flatnonzero(arm.weights[draw].max(axis=0) > LEAST_WEIGHT)
+    # A product, since NumPy finds the largest along the first axis far more slowly.
+    heavy = (arm.weights[draw] > LEAST_WEIGHT).astype(np.float32)
+    used = np.flatnonzero(np.ones(len(heavy), np.float32) @ heavy)
     return arm.weights[draw].take(used, 1), arm.means[draw].take(used, 1), arm.shapes[draw, used]
 
 

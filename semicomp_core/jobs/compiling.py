@@ -5,6 +5,7 @@ on disk, and this one only loads from it.
 """
 
 import atexit
+import os
 import subprocess
 import sys
 from collections import deque
@@ -16,8 +17,9 @@ from threading import Event, Thread
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES, UNDER_WAY, mark_of
 from semicomp_core.runtime.threads import usable_cores
 
-# What the first preview needs comes first.
-FOR_THE_DASHBOARD = ("bnp", CURVES, "adaptive", DEPARTURES, "rough bnp")
+# The adaptive sampler takes the longest, and starts at once with what the first preview spares.
+FOR_THE_DASHBOARD = ("bnp", "adaptive", CURVES, DEPARTURES, "rough bnp")
+_FOR_A_PREVIEW, _DEFERENCE = ("bnp", CURVES), 5
 # It compiles each set of kernels that it reads the name of. Collecting garbage as often as usual
 # would take a tenth of its time.
 _HELPER = """
@@ -59,6 +61,8 @@ def _employ_helper(wanted: deque[str]) -> None:
         atexit.register(helper.kill)
         while True:
             taken.append(name := wanted.popleft())
+            if name not in _FOR_A_PREVIEW and hasattr(os, "setpriority"):
+                os.setpriority(os.PRIO_PROCESS, helper.pid, os.nice(0) + _DEFERENCE)
             print(name, file=helper.stdin, flush=True)
             # Python may print other things as it starts.
             if name not in map(str.strip, helper.stdout or ()):

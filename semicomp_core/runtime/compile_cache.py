@@ -65,7 +65,7 @@ def _folder() -> Path | None:
     old code of a kernel that it calls in another file.
     """
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("semicomp")).absolute()
-    folder = root / source_digest("kernels/*.py", "runtime/compiler.py")
+    folder = root / source_digest("kernels/*.py", "runtime/compiler*.py")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         try_writing(folder / "trial")

@@ -17,7 +17,7 @@ from semicomp_core.estimands.kernels.death import (
     SLOPE,
 )
 from semicomp_core.estimands.kernels.fast_normal import density, normal_score, tails
-from semicomp_core.estimands.kernels.score_grid import NODES, ROW, locate, located, widen
+from semicomp_core.estimands.kernels.score_grid import NODES, locate, located, widen
 from semicomp_core.models.kernels.simd import (
     WIDTH,
     Lanes,
@@ -25,9 +25,10 @@ from semicomp_core.models.kernels.simd import (
     if_below,
     larger,
     load,
-    load_strided,
+    positive,
     spread,
     store,
+    transpose,
 )
 from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
@@ -60,7 +61,8 @@ class Scratch(NamedTuple):
     masses: Singles  # (components + 3, WIDTH): see `weigh_nodes`
     centres: Singles  # (components, WIDTH): the mean of progression, given death at each node
     places: Singles  # (2, 5, WIDTH): see `locate`
-    by_score: Singles  # (ROW, times): masses over q
+    square: Singles  # (WIDTH, WIDTH)
+    by_score: Singles  # (NODES, times): masses over q
     sums: Singles  # (5, times)
     boosts: Singles  # (components,): zero for those that are not visited
     visited: Ints  # (components,): the others come first
@@ -144,7 +146,7 @@ def gather_masses(
                     for part in range(4):
                         at = np.uint64(column + part), np.uint64(start + lane)
                         by_score[at] += parts[part] * masses[0, lane]
-        _spread_over_c(by_score, first, end, share, scores[1 - arm, index], places, grids, extent)
+        _spread_over_c(scratch, first, end, share, scores[1 - arm, index], grids, extent)
         _add_sums(sums, share, survival[1 - arm], index, totals)
 
 
@@ -268,31 +270,30 @@ def _add_to_sums(sums: Singles, start: int, added: Sums) -> None:
 
 @inline_kernel
 def _spread_over_c(
-    by_score: Singles,
+    scratch: Scratch,
     first: int,
     end: int,
     share: float,
     other_scores: Singles,
-    places: Singles,
     grids: Singles,
     extent: Ints,
 ) -> None:
     """Move a profile's masses over q to the rows of c in each time's grid."""
+    by_score, places, square = scratch.by_score, scratch.places[0], scratch.square
     count = by_score.shape[1]
-    low = first
-    for time in range(min(count, len(extent)) if first < end else 0):
-        # A later time has no mass at lower scores.
-        while low < end and by_score[np.uint64(low), time] == 0.0:
-            low += 1
-        if time % WIDTH == 0:
-            locate(load(other_scores, time), places)
-        row, parts = located(places, time % WIDTH)
-        widen(extent, time, row, low, end)
-        for column in range(low, end, WIDTH):
-            mass = share * load_strided(by_score, column * count + time, count)
-            for part in range(4):
-                accumulate(grids, (time * NODES + row + part) * ROW + column, parts[part] * mass)
-        low = first if low == end else low
+    for start in range(0, min(count, len(extent)) if first < end else 0, WIDTH):
+        locate(load(other_scores, start), places)
+        for column in range(first - first % WIDTH, end, WIDTH):
+            transpose(by_score, column * count + start, count, square)
+            for lane in range(min(WIDTH, len(extent) - start)):
+                mass = share * load(square, lane * WIDTH)
+                # A later time has no mass at lower scores.
+                if positive(larger(mass, 0.0 - mass)):
+                    (row, parts), time = located(places, lane), start + lane
+                    widen(extent, time, row, max(first, column), min(end, column + WIDTH))
+                    at = (time * NODES + row) * NODES + column
+                    for part in range(4):
+                        accumulate(grids, at + part * NODES, parts[part] * mass)
     for position in range(first * count, end * count, WIDTH):
         store(by_score, position, 0.0)
 

@@ -21,9 +21,7 @@ from semicomp_core.models.kernels.simd import (
 from semicomp_core.runtime.compiler import inline_kernel, leaf_kernel
 
 STEP = 0.16
-NODES = 80
-# A row has room for a whole run of lanes that starts at its last node.
-ROW = NODES + WIDTH
+NODES = 5 * WIDTH
 SCORES = STEP * (np.arange(NODES) - (NODES - 1) / 2)
 RHO_COLUMNS = 3 * WIDTH
 

@@ -48,12 +48,15 @@ class AdaptiveDraws:
         count, (component, rung) = len(levels), np.nonzero(shares.any(axis=0))
         rows = coefficients.reshape(2 * count, -1).astype(np.float32, copy=False)
         trend = np.ascontiguousarray(basis.evaluate(rows).reshape(-1, count, 2).swapaxes(0, 1))
-        weights = softmax(tilts @ basis.design.T, axis=1).swapaxes(1, 2).take(component, axis=2)
+        # As a product of matrices, each of whose columns has one share and otherwise zeros.
+        to_normals = np.zeros((count, shares.shape[1], len(component)), np.float32)
+        to_normals[:, component, np.arange(len(component))] = shares[:, component, rung]
+        weights = softmax(tilts @ basis.design.T, axis=1).swapaxes(1, 2) @ to_normals
         # In one row for each profile, since NumPy is slow along so short an axis as the endpoints'.
-        means = np.tile(trend, len(component))
+        means = trend @ np.tile(np.eye(2, dtype=np.float32), len(component))
         means += levels[:, component].astype(np.float32).reshape(count, 1, -1)
         return Mixtures(
-            weights * shares[:, None, component, rung],
+            weights,
             means.reshape(count, -1, len(component), 2),
             covariance[:, component] * WIDTHS[rung, None, None],
         )

@@ -73,13 +73,6 @@ def _operation(build: Callable[..., Any], result: Any, *arguments: Any) -> Any:
     return result(*arguments), generate
 
 
-def _assemble(builder: Any, numbers: list[Any]) -> Any:
-    vector = ir.Constant(_VECTOR, ir.Undefined)
-    for lane, number in enumerate(numbers):
-        vector = builder.insert_element(vector, number, cgutils.int32_t(lane))
-    return vector
-
-
 def _address(builder: Any, data: Any, position: Any) -> Any:
     return builder.bitcast(builder.gep(data, [position]), _VECTOR.as_pointer())
 
@@ -87,7 +80,7 @@ def _address(builder: Any, data: Any, position: Any) -> Any:
 def _broadcast(builder: Any, value: Any) -> Any:
     if value.type == _VECTOR:
         return value
-    first = _assemble(builder, [value])
+    first = builder.insert_element(_VECTOR(ir.Undefined), value, cgutils.int32_t(0))
     return builder.shuffle_vector(first, first, _WORDS(None))
 
 
@@ -107,13 +100,26 @@ def _load(_: Any, array: Any, position: Any) -> Any:
     return _operation(build, _LANES, array, types.intp) if array.dtype == types.float32 else None
 
 
-def _load_strided(_: Any, array: Any, position: Any, stride: Any) -> Any:
-    def build(builder: Any, data: Any, start: Any, step: Any) -> Any:
-        places = [builder.add(start, builder.mul(step, step.type(lane))) for lane in range(WIDTH)]
-        return _assemble(builder, [builder.load(builder.gep(data, [place])) for place in places])
+def _transpose(_: Any, source: Any, position: Any, stride: Any, target: Any) -> Any:
+    """Copy a square of lanes, whose rows lie `stride` apart, with its columns as rows."""
 
-    fits = array.dtype == types.float32
-    return _operation(build, _LANES, array, types.intp, types.intp) if fits else None
+    def build(builder: Any, data: Any, start: Any, step: Any, result: Any) -> None:
+        places = [builder.add(start, builder.mul(step, step.type(row))) for row in range(WIDTH)]
+        rows = [builder.load(_address(builder, data, place), align=4) for place in places]
+        half = WIDTH // 2
+        zipped = [lane // 2 + lane % 2 * WIDTH for lane in range(WIDTH)]
+        # Zipping the first half of the rows with the second, once for each bit of a position.
+        for _ in range(WIDTH.bit_length() - 1):
+            rows = [
+                builder.shuffle_vector(one, other, _WORDS([lane + later for lane in zipped]))
+                for one, other in zip(rows[:half], rows[half:], strict=True)
+                for later in (0, half)
+            ]
+        for row, lanes in enumerate(rows):
+            builder.store(lanes, _address(builder, result, start.type(row * WIDTH)), align=4)
+
+    fits = source.dtype == target.dtype == types.float32
+    return _operation(build, types.void, source, types.intp, types.intp, target) if fits else None
 
 
 def _store(_: Any, array: Any, position: Any, value: Any) -> Any:
@@ -243,7 +249,7 @@ def _spread(_: Any, value: Any) -> Any:
 
 
 load = intrinsic(_load)
-load_strided = intrinsic(_load_strided)
+transpose = intrinsic(_transpose)
 store = intrinsic(_store)
 if_below = intrinsic(_if_below)
 root = intrinsic(_root)
