@@ -17,14 +17,14 @@ from threading import Event, Thread
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES, UNDER_WAY, mark_of
 from semicomp_core.runtime.threads import usable_cores
 
-# The adaptive sampler takes the longest, and starts at once with what the first preview spares.
-FOR_THE_DASHBOARD = ("bnp", "adaptive", CURVES, DEPARTURES, "rough bnp")
-_FOR_A_PREVIEW, _DEFERENCE = ("bnp", CURVES), 5
+# What the first preview needs comes first. The rest leave the cores to it and to the pages.
+_FOR_A_PREVIEW, _DEFERENCE = ("bnp", CURVES), 10
+FOR_THE_DASHBOARD = (*_FOR_A_PREVIEW, "adaptive", DEPARTURES, "rough bnp")
 # It compiles each set of kernels that it reads the name of. Collecting garbage as often as usual
 # would take a tenth of its time.
 _HELPER = """
 import gc, os, sys
-gc.set_threshold(200_000)
+gc.set_threshold(30_000)
 sys.path[:] = sys.argv[1:]
 from semicomp_core.analysis.warming import WARMERS
 for line in sys.stdin:

@@ -14,9 +14,12 @@ from semicomp_core.jobs.fit_queue import Run, shared_queue
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
+from semicomp_core.runtime.threads import COMPILING
 from semicomp_core.sentences.comparison import ranking_in_words
 from semicomp_core.sentences.names import model_name
 from semicomp_core.workspace.workspace import CANCELLED, Workspace
+
+_SHORT_WAIT = 10.0
 
 
 def show_outdated() -> None:
@@ -115,11 +118,13 @@ def follow(
     for name, run in list(runs.items())[:1]:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
             more = f" (and {len(runs) - 1} more)" if len(runs) > 1 else ""
-            _show_bar(f"{name}{more}", run, list(previews))
+            # Each look costs the browser a tenth of a second, which a long wait should be spared.
+            is_long = run.stage == COMPILING or monotonic() > run.asked + _SHORT_WAIT
+            polled = st.fragment(_show_bar, run_every=1.0 if is_long else 0.4)
+            polled(f"{name}{more}", run, list(previews))
             st.button("Cancel", icon=":material/close:", type="tertiary", on_click=cancel)
 
 
-@st.fragment(run_every=0.3)
 def _show_bar(name: str, run: Run, drawn: list[Preview | None]) -> None:
     if run.finished.is_set() or drawn not in ([], [run.preview]):
         st.rerun()
