@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pages.parts.focus import RHOS
-from semicomp_core import Prior, RhoPrior, simulate
+from semicomp_core import Prior, RhoPrior, model_free_tau, simulate
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
 from semicomp_core.sentences.answer import plain_answer
@@ -183,3 +183,21 @@ def test_a_trial_that_cannot_be_fitted_says_why_once(dashboard, trial):
     assert dashboard.says("Arm Placebo has no death events")
     dashboard.app.run()
     assert len(dashboard.fitted) == 3
+
+
+def test_before_any_fit_it_shows_what_needs_no_model_and_counts_that_as_a_result(alone):
+    alone.gate.clear()
+    alone.open("explore")
+    assert alone.says("No model yet")
+    assert alone.tab.desk.workspace.meeting.results_seen
+    alone.choose("selectbox", "ρ", 0.8)
+    _, drawn = (one["figure"] for one in alone.components("figure"))
+    assert "τ with no model, at ρ = 0.8" in [one.get("name") for one in drawn["data"]]
+    table = model_free_tau(alone.tab.workspace.trial, 0.8)
+    (line,) = (one for one in drawn["data"] if one.get("mode") == "lines+markers")
+    shown = np.array(line["y"], float)
+    assert shown[table["supported"]] == pytest.approx(table.query("supported")["estimate"], 1e-3)
+    assert np.isnan(shown[~table["supported"]]).all()
+    alone.gate.set()
+    alone.finish()
+    assert not alone.says("No model yet")

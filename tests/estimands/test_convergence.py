@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 
 from semicomp_core import Settings
-from semicomp_core.checks.convergence import diagnose
+from semicomp_core.checks.convergence import diagnose, rhat_and_ess
 
 SETTINGS = Settings(chains=4, iterations=1000, burn_in=0, thin=1)
 
@@ -38,3 +39,18 @@ def test_one_drifting_chain_is_caught(draws):
     settings = Settings(chains=1, iterations=1000, burn_in=0, thin=1)
     assert judge(draws[0], settings).converged
     assert not judge(draws[0] + np.linspace(0, 2, 1000), settings).converged
+
+
+@pytest.mark.parametrize("length", [100, 101])
+def test_series_judged_together_get_what_arviz_gives_each(length):
+    walks = np.random.default_rng(0).normal(size=(5, 4, length))
+    walks[1], walks[2] = walks[1].cumsum(axis=1), walks[2].round()  # slow, and tied
+    walks[3, 0] *= 3
+    walks[4, 0] = 1
+    rhat, ess = rhat_and_ess(walks)
+    bulk, tail = (
+        array_stats.ess(walks[:4], 1, 2, **how)
+        for how in ({"method": "bulk"}, {"method": "tail", "prob": (0.05, 0.95)})
+    )
+    assert rhat == pytest.approx([*array_stats.rhat(walks[:4], 1, 2, method="rank"), np.inf])
+    assert ess == pytest.approx([*np.minimum(bulk, tail), 0])

@@ -4,6 +4,7 @@ from scipy.stats import CensoredData, ecdf
 
 from semicomp_core import InputError, kaplan_meier, model_free_alive_after_progression
 from semicomp_core.estimands.model_free import survival_curve
+from semicomp_core.estimands.product_limit import by_row, product_limit
 from tests.support import colon, reference
 
 
@@ -62,3 +63,14 @@ def test_the_curve_and_its_limits_match_scipy_with_ties(share):
     assert curve.estimate == pytest.approx(theirs.evaluate(asked))
     for own, limit in ((curve.lower, limits.low), (curve.upper, limits.high)):
         assert own == pytest.approx(np.where(started, limit.evaluate(asked), 1), nan_ok=True)
+
+
+def test_a_curve_for_each_row_is_that_of_the_row_alone():
+    rng, asked = np.random.default_rng(0), np.arange(0, 9, 0.5)
+    time, event = rng.integers(8, size=(6, 30)).astype(float), rng.random((6, 30)) < 0.6
+    there = rng.random((6, 30)) < 0.8
+    alone = [
+        product_limit(t[some], e[some]).at(asked)
+        for t, e, some in zip(time, event, there, strict=True)
+    ]
+    np.testing.assert_allclose(by_row(np.where(there, time, np.inf), event & there, asked), alone)

@@ -1,6 +1,7 @@
 """The short form of `python -m benchmarks.proof`, and samplers with errors that must fail it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from benchmarks.proof.cases import CASES, SCAN_CASES, TRAJECTORIES, build_case, 
 from benchmarks.proof.geweke import geweke_scores
 from benchmarks.proof.paper_prior import draw_unknowns
 from benchmarks.proof.ranks import rank_p_values
+from semicomp_core.models.bnp import sampler as paper_sampler
+from semicomp_core.models.bnp.kernels import iteration
 from tests.support import FALSE_ALARM, long_except, z_limit
 
 GEWEKE_REPLICATES, RANK_REPLICATES = 2500, 150
@@ -142,3 +145,43 @@ def test_a_planted_error_fails_the_ranks(name, fault):
 def test_taking_the_scan_for_the_onset_fails_the_ranks():
     # With ten patients an arm this bias is small beside the posterior's spread.
     assert not passes_ranks("naive, scans", scan_taken_for_onset, replicates=4 * RANK_REPLICATES)
+
+
+def nugget_left_in(step, rng, state, hyper):
+    step(rng, state, hyper._replace(nugget_variance=0.0, psi=2 * hyper.psi))
+
+
+def censoring_forgotten(step, rng, state, patients, *rest):
+    step(rng, state, patients._replace(limits=patients.limits - 3 * ~patients.observed), *rest)
+
+
+def alpha_held_down(step, rng, state, hyper):
+    return step(rng, state, hyper._replace(alpha_rate=30.0))
+
+
+def counts_reversed(step, rng, state, counts):
+    step(rng, state, counts[::-1].copy())
+
+
+def prior_too_tight(step, rng, state, patients, hyper, *rest):
+    step(rng, state, patients, hyper._replace(coefficient_variance=1e-3), *rest)
+
+
+STEPS = {
+    "update_covariance": nugget_left_in,
+    "update_labels": censoring_forgotten,
+    "update_alpha": alpha_held_down,
+    "update_weights": counts_reversed,
+    "update_components": prior_too_tight,
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("passes", [passes_geweke, passes_ranks])
+@pytest.mark.parametrize("step", [None, *STEPS])
+def test_an_error_in_any_one_step_fails_both_proofs(monkeypatch, step, passes):
+    """The sweep runs in Python, so that one of its steps can be replaced."""
+    monkeypatch.setattr(paper_sampler, "iterate", iteration.iterate.py_func)
+    if step:
+        monkeypatch.setattr(iteration, step, partial(STEPS[step], getattr(iteration, step)))
+    assert passes("low rank") == (step is None)

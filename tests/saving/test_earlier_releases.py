@@ -27,6 +27,7 @@ ASKING = {
     "version_7": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_6": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_8": ["--profile", "x2=1", "--subgroup", "x2=0"],
+    "version_9": ["--profile", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -52,8 +53,9 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     pooled = ["tau_pooled"] if name == "version_1" else []
     # What κ and δ do is not stored.
     stored, recomputed = ([], ["tau"]) if name in ("version_5", "version_8") else (["tau"], [])
+    # Version 9 stores no curves, so this holds later quadratures to the same numbers.
     for keys, tolerance in (
-        ([*STORED, *stored, *pooled, "settings"], 1e-6),
+        ([*STORED, *stored, *pooled, "settings"], 1e-4 if name == "version_9" else 1e-6),
         ([*RECOMPUTED, *recomputed], 1e-3),
     ):
         expected = numbers({key: then[key] for key in keys})

@@ -1,7 +1,9 @@
 import os
 import stat
+import zipfile
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -16,9 +18,10 @@ from semicomp_core import (
     save_analysis,
     simulate,
 )
+from semicomp_core.analysis.result import at_times
 from semicomp_core.models import gaussian_process
 from semicomp_core.saving import members
-from tests.saving.files import VERSION_1
+from tests.saving.files import FIXTURES, VERSION_1
 
 SHORT = Settings(chains=2, iterations=30, prior=Prior(components=4, nugget=0.17))
 
@@ -114,3 +117,26 @@ def test_what_would_not_open_is_not_saved(tmp_path):
     with pytest.raises(InputError, match="Nothing was saved"):
         save_analysis(analysis, tmp_path / "a")
     assert not list(tmp_path.iterdir())
+
+
+def holds_curves(path):
+    with zipfile.ZipFile(path) as archive:
+        return "curves/progressed.npy" in archive.namelist()
+
+
+def test_curves_are_stored_unless_the_draws_give_the_same_again_quickly(tmp_path):
+    path, plain = tmp_path / "a", fitted()
+    save_analysis(plain, path)
+    opened = load_analysis(path).result
+    save_analysis(opened, path)
+    assert not (holds_curves(path) or opened.curves.computed)
+    # One time alone would be integrated on other nodes.
+    assert_frame_equal(opened.tau(times=30), plain.tau(times=30), check_exact=True)
+    others = (
+        at_times(plain, np.array([30.0])),
+        load_analysis(FIXTURES / "version_7.semicomp").result,
+    )
+    for result in (fitted(("x1",)), *others):
+        save_analysis(result, path)
+        assert holds_curves(path)
+        assert_frame_equal(load_analysis(path).result.tau(), result.tau(), check_exact=True)
