@@ -1,4 +1,4 @@
-"""Compile on all cores after installation. It imports little, so that it can be the first to start.
+"""Compile on all cores after installation. It can start before numba has been imported.
 
 numba compiles one function at a time and holds the GIL meanwhile. So other processes fill the cache
 on disk, and this one only loads from it.
@@ -12,14 +12,20 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from threading import Event, Thread
+from typing import NamedTuple
 
+from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES, UNDER_WAY, mark_of
 from semicomp_core.runtime.threads import usable_cores
 
 # What the first preview needs comes first. The rest leave the cores to it and to the pages.
-_FOR_A_PREVIEW, _DEFERENCE = ("bnp", CURVES), 10
-FOR_THE_DASHBOARD = (*_FOR_A_PREVIEW, "adaptive", DEPARTURES, "rough bnp")
+_FOR_A_PREVIEW, _DEFERENCE = (MODELS[DEFAULT_MODEL].kernels[0], CURVES), 10
+_SAMPLERS = [name for model in MODELS.values() for name in model.kernels]
+FOR_THE_DASHBOARD = tuple(
+    dict.fromkeys([*_FOR_A_PREVIEW, *MODELS[RIVAL_MODEL].kernels, DEPARTURES, *_SAMPLERS])
+)
 # It compiles each set of kernels that it reads the name of. Collecting garbage as often as usual
 # would take a tenth of its time.
 _HELPER = """
@@ -34,11 +40,20 @@ os._exit(0)
 """
 
 
+class _Task(NamedTuple):
+    kernels: str
+    mark: Path
+    ended: Event
+
+
 def compile_ahead(names: Sequence[str], workers: int | None = None) -> None:
     """Start on those sets of kernels that the cache lacks, in this order. A fit waits for them."""
     marks = {name: mark_of(name) for name in names if name not in UNDER_WAY}
-    wanted = deque(name for name, mark in marks.items() if mark and not mark.exists())
-    UNDER_WAY.update({name: Event() for name in wanted})
+    wanted = deque(
+        _Task(name, mark, UNDER_WAY.setdefault(name, Event()))
+        for name, mark in marks.items()
+        if mark and not mark.exists()
+    )
     for _ in range(min(len(wanted), max(1, workers or usable_cores()))):
         Thread(target=_employ_helper, args=(wanted,), name="semicomp-compile", daemon=True).start()
 
@@ -49,7 +64,7 @@ def compile_in_background() -> None:
     Thread(target=_load, name="semicomp-load", daemon=True).start()
 
 
-def _employ_helper(wanted: deque[str]) -> None:
+def _employ_helper(wanted: deque[_Task]) -> None:
     """What a helper fails at, the first fit compiles for itself, and so can show the cause."""
     command, pipe, taken = [sys.executable, "-c", _HELPER, *sys.path], subprocess.PIPE, []
     with (
@@ -60,21 +75,21 @@ def _employ_helper(wanted: deque[str]) -> None:
     ):
         atexit.register(helper.kill)
         while True:
-            taken.append(name := wanted.popleft())
-            if name not in _FOR_A_PREVIEW and hasattr(os, "setpriority"):
-                os.setpriority(os.PRIO_PROCESS, helper.pid, os.nice(0) + _DEFERENCE)
-            print(name, file=helper.stdin, flush=True)
+            taken.append(task := wanted.popleft())
+            if task.kernels not in _FOR_A_PREVIEW and hasattr(os, "setpriority"):
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, helper.pid, os.nice(0) + _DEFERENCE)
+            print(task.kernels, file=helper.stdin, flush=True)
             # Python may print other things as it starts.
-            if name not in map(str.strip, helper.stdout or ()):
+            if task.kernels not in map(str.strip, helper.stdout or ()):
                 break
-            if mark := mark_of(name):
-                mark.touch()
-            UNDER_WAY[name].set()
+            task.mark.touch()
+            task.ended.set()
     with suppress(IndexError):
         while True:
             taken.append(wanted.popleft())
-    for name in taken:
-        UNDER_WAY[name].set()
+    for task in taken:
+        task.ended.set()
 
 
 def _load() -> None:

@@ -74,12 +74,12 @@ def test_a_cured_share_that_follows_the_covariates_gets_the_adaptive_model():
 
 
 def test_chains_split_between_modes_are_given_up_at_the_early_look():
-    trial, stages = colon("age", "nodes"), set()
+    trial, looks = colon("age", "nodes"), []
     settings = Settings(iterations=1000, until_converged=True, most_iterations=2000)
-    work = Work(lambda _, stage: stages.add(stage))
     start = start_posterior(trial, settings)
-    assert try_to_converge(trial, start, np.array([365.0, 1826]), np.array([0.5]), work) is None
-    assert stages == {"Sampling BNP to 400 iterations"}
+    times, rhos = np.array([365.0, 1826]), np.array([0.5])
+    assert try_to_converge(trial, start, times, rhos, Work(), looks.append) is None
+    assert [look.settings.iterations for look in looks] == [400]
 
 
 @pytest.mark.long

@@ -82,7 +82,7 @@ def test_simulated_patients_are_scanned_as_the_trials_were(design):
         seen = Outcomes(first, progressed == 1, last, died == 1)
         scans = Scans(seen, clear, true_times(rng, 5000))
         both = (scans.observe(rng, true_times(rng, 400)), scans.seen)
-        gaps.append(np.subtract(*(np.concatenate(_curves(one, times, True)) for one in both)))
+        gaps.append(np.subtract(*np.hstack(_curves(both, times, True))))
     error = np.std(gaps, axis=0, ddof=1) / len(gaps) ** 0.5
     assert (np.abs(np.mean(gaps, axis=0)) <= z_limit(8 * len(DESIGNS)) * error).all()
 

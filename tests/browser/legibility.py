@@ -19,7 +19,9 @@ _FAULTS = """() => {
   const walker = document.createTreeWalker(document.documentElement, NodeFilter.SHOW_TEXT);
   while (walker.nextNode()) {
     const node = walker.currentNode, parent = node.parentElement, text = node.data.trim();
-    const hidden = parent.closest(".st-key-place_heading, #js-plotly-tester, .katex, textarea");
+    // A confirmation floats over the page for a few seconds, as it should.
+    const hidden = parent.closest(
+      ".st-key-place_heading, #js-plotly-tester, .katex, textarea, [data-testid=stToast]");
     const visible = parent.checkVisibility({ opacityProperty: true, visibilityProperty: true });
     if (!text || hidden || !visible) continue;
     const range = document.createRange();

@@ -34,8 +34,6 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
     page.get_by_label("Name or role").fill("Radiologist")
     guest.press("Add this range")
     guest.see("The agreed prior")
-    # The confirmation floats over the page for a few seconds, as it should.
-    expect(page.get_by_test_id("stToast")).to_have_count(0)
     look("Meeting")
     for place in ("Explore", "Checks"):
         guest.open(place)

@@ -129,7 +129,8 @@ def test_curves_are_stored_unless_the_draws_give_the_same_again_quickly(tmp_path
     save_analysis(plain, path)
     opened = load_analysis(path).result
     save_analysis(opened, path)
-    assert not (holds_curves(path) or opened.curves.computed)
+    assert not holds_curves(path)
+    assert not opened.curves.computed
     # One time alone would be integrated on other nodes.
     assert_frame_equal(opened.tau(times=30), plain.tau(times=30), check_exact=True)
     others = (

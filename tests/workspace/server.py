@@ -1,7 +1,6 @@
 """A server with no browser and no worker thread: a fit ends when the test says so."""
 
 from functools import cache
-from threading import Event
 
 from semicomp_core import fit, simulate
 from semicomp_core.analysis.previews import preview_of
@@ -9,7 +8,6 @@ from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
 from semicomp_core.meetings.store import Store
 from semicomp_core.meetings.uploads import Upload
-from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.workspace.desks import Desks
 from semicomp_core.workspace.tabs import Guest, Host
@@ -42,9 +40,7 @@ def upload(name, rows=None, **choices):
 
 class ManualQueue(FitQueue):
     def __init__(self, cache_bytes):
-        ready = Event()
-        ready.set()
-        super().__init__(self._fit_now, ResultCache(cache_bytes), dict.fromkeys(MODELS, ready))
+        super().__init__(self._fit_now, ResultCache(cache_bytes))
         self._working, self.started = True, []
 
     def _fit_now(self, job, progress, cancel, show):
