@@ -17,7 +17,6 @@ from semicomp_core.report import report_html
 from semicomp_core.report.methods import command
 from semicomp_core.runtime.threads import Work
 from semicomp_core.sentences.findings import Findings
-from tests.support import colon
 
 BEST = Settings(model="best")
 
@@ -74,10 +73,11 @@ def test_a_cured_share_that_follows_the_covariates_gets_the_adaptive_model():
 
 
 def test_chains_split_between_modes_are_given_up_at_the_early_look():
-    trial, looks = colon("age", "nodes"), []
-    settings = Settings(iterations=1000, until_converged=True, most_iterations=2000)
+    """A chain that starts with no component for the cured finds one early about once in six."""
+    trial, looks = read_trial(simulate(4, 500, seed=1), covariates=["x1", "x2"]), []
+    settings = Settings(chains=16, iterations=1000, until_converged=True, most_iterations=1000)
     start = start_posterior(trial, settings)
-    times, rhos = np.array([365.0, 1826]), np.array([0.5])
+    times, rhos = np.array([50.0, 500]), np.array([0.5])
     assert try_to_converge(trial, start, times, rhos, Work(), looks.append) is None
     assert [look.settings.iterations for look in looks] == [400]
 
