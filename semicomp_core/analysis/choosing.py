@@ -11,6 +11,7 @@ from semicomp_core.checks.lpml import Lpml, lead_of, noise
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
 from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.runtime.compile_cache import is_under_way
 from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
 
@@ -73,6 +74,9 @@ def fit_best(
         choice = ModelChoice(model.name, f"{verdict} because {because}.")
         return as_requested(result, settings, choice)
 
+    # After installation the rival is compiled last. The likely choice need not wait for it.
+    if any(map(is_under_way, MODELS[RIVAL_MODEL].kernels)) and not trial.covariates:
+        paper()
     pilots = (_pilot(trial, settings, model, work) for model in (RIVAL_MODEL, DEFAULT_MODEL))
     lead = _Lead(*lead_of(*pilots), "a pilot run")
     if lead.close or not lead.beyond_noise:

@@ -42,6 +42,10 @@ def keep_on_disk(dispatcher: Any) -> None:
         dispatcher._cache = _Forgiving(dispatcher._cache, folder)
 
 
+def is_under_way(kernels: str) -> bool:
+    return kernels in UNDER_WAY and not UNDER_WAY[kernels].is_set()
+
+
 def mark_of(kernels: str) -> Path | None:
     """A file that says that a set is in the cache. If it is wrong, the first fit compiles."""
     folder = _folder()

@@ -11,7 +11,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from semicomp_core.errors import FitCancelled, InputError
-from semicomp_core.runtime.compile_cache import UNDER_WAY
+from semicomp_core.runtime.compile_cache import UNDER_WAY, is_under_way
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -57,9 +57,9 @@ class Work:
 
     def await_kernels(self, name: str) -> None:
         """Wait while another process compiles them. Call it before `begin`."""
-        if (done := UNDER_WAY.get(name)) and not done.is_set():
+        if is_under_way(name):
             self.begin(COMPILING)
-            while not done.wait(_SECONDS_TO_CANCEL):
+            while not UNDER_WAY[name].wait(_SECONDS_TO_CANCEL):
                 self.advance(0)
 
     def map(self, function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:

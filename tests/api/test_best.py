@@ -75,11 +75,12 @@ def test_a_cured_share_that_follows_the_covariates_gets_the_adaptive_model():
 def test_chains_split_between_modes_are_given_up_at_the_early_look():
     """A chain that starts with no component for the cured finds one early about once in six."""
     trial, looks = read_trial(simulate(4, 500, seed=1), covariates=["x1", "x2"]), []
-    settings = Settings(chains=16, iterations=1000, until_converged=True, most_iterations=1000)
+    run = {"chains": 8, "iterations": 1000, "burn_in": 400, "thin": 2, "most_iterations": 1000}
+    settings = Settings(until_converged=True, **run)
     start = start_posterior(trial, settings)
     times, rhos = np.array([50.0, 500]), np.array([0.5])
     assert try_to_converge(trial, start, times, rhos, Work(), looks.append) is None
-    assert [look.settings.iterations for look in looks] == [400]
+    assert [look.settings.iterations for look in looks] == [800]
 
 
 @pytest.mark.long

@@ -92,3 +92,19 @@ def test_the_sets_hold_all_that_any_fit_compiles(monkeypatch):
             result.survival(1.234), result.with_kappa(0.5).tau(), result.cumulative_incidence()
     result.with_delta(2).tau()
     assert not asked
+
+
+def test_best_gives_the_same_fit_while_the_rival_is_still_compiled(under_way):
+    trial, stages = scenario_trial(60, 0), []
+    settings = Settings(model="best", most_iterations=20, **SHORT)
+    usual, under_way["adaptive"] = fit(trial, settings), Event()
+
+    def end_the_wait(_, stage):
+        stages.append(stage)
+        if stage == COMPILING:
+            under_way["adaptive"].set()
+
+    early = fit(trial, settings, progress=end_the_wait)
+    assert stages.index("Sampling BNP to 20 iterations") < stages.index(COMPILING)
+    assert early.model_choice == usual.model_choice
+    assert early.tau().equals(usual.tau())

@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from semicomp_core.runtime.compiler import leaf_kernel
+from semicomp_core.runtime.compiler import kernel, leaf_kernel
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -57,7 +57,7 @@ def draw_between(rng: Generator, lower: float, upper: float) -> float:
             return sign * value
 
 
-@leaf_kernel
+@kernel
 def draw_inverse_wishart(
     rng: Generator, df: float, left: float, cross: float, right: float
 ) -> tuple[float, float, float]:

@@ -43,7 +43,7 @@ def update_components(
     _hand_out(cells, state, smooth)
 
 
-@leaf_kernel
+@kernel
 def draw_from_prior(
     rng: Generator, drawn: Floats, patients: Patients, hyper: Hyperparameters
 ) -> None:
