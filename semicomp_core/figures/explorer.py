@@ -70,8 +70,8 @@ def model_free_plots(trial: Trial, table: pd.DataFrame) -> list[go.Figure]:
     name = f"{model_free_title(trial)}, at {rho_in_words(table['rho'].iloc[0])}"
     traces = style.grouped(
         "tau",
-        *tau.tau_curve(curve, MUTED, opacity=0.2, dash="solid"),
-        style.legend_key(name, MUTED, width=4),
+        *tau.tau_curve(curve, CONTRAST, opacity=0.12, dash="solid"),
+        style.legend_key(name, CONTRAST, width=4),
     )
     layout = {
         "xaxis": across,
