@@ -49,10 +49,15 @@ def _ranks(rng: Generator, case: Case | AdaptiveCase, fault: Fault) -> dict[str,
         )
         run_chain(chain, seen, settings, draws, 0, lambda _: None)
         arms.append(_joined(truth, draws.mixtures(case.basis, slice(None))))
-    return {
-        name: int((values[1:] < values[0]).sum())
-        for name, values in _quantities(case, *arms).items()
-    }
+    quantities = _quantities(case, *arms)
+    if isinstance(case, Case) and case.samplers[0].components > 1:
+        # With ten patients the curves hardly feel α or the weights. Rounding makes ties at 1.
+        for name, weights in (
+            ("first", arms[0].weights[:, 0, 0]),
+            ("largest", arms[0].weights.max(axis=(1, 2))),
+        ):
+            quantities[f"{name} weight"] = weights + 1e-12 * rng.random(len(weights))
+    return {name: int((values[1:] < values[0]).sum()) for name, values in quantities.items()}
 
 
 def _joined(truth: Mixtures, draws: Mixtures) -> Mixtures:

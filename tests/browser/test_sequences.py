@@ -118,11 +118,11 @@ def test_another_trial_takes_nothing_over_and_reopens_as_itself(
     with running_server(tmp_path, BEST) as address:
         host = visit(address, height=2400)
         load(host, "A")
-        tick_keep(host, True)
         field = host.page.get_by_role("combobox", name="Time of main interest")
         field.click()
         host.page.get_by_role("option").nth(3).click()
         expect(field).not_to_have_value("")
+        tick_keep(host, True)
         load(host, "B", "Months")
         expect(field).to_have_value("")
         while not any(one.title.startswith("B.csv") and one.fits for one in store.meetings.all()):

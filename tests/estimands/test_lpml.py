@@ -60,7 +60,7 @@ def test_lpml_agrees_with_ten_fold_refits(name):
     prior, count, draws = paper_prior, RUNS, REFIT_DRAWS
     if isinstance(case, AdaptiveCase):
         prior, count, draws = adaptive_prior, ADAPTIVE_RUNS, ADAPTIVE_REFIT_DRAWS
-    elif case.scans:
+    elif case.scans or name == "full rank":
         count *= 4
     sampler = with_data(case.samplers[0], prior.draw_truth(rng, case, 0)[0], case.scans)
     if name == "adaptive, no covariates":

@@ -163,8 +163,8 @@ def counts_reversed(step, rng, state, counts):
     step(rng, state, counts[::-1].copy())
 
 
-def prior_too_tight(step, rng, state, patients, hyper, *rest):
-    step(rng, state, patients, hyper._replace(coefficient_variance=1e-3), *rest)
+def times_shifted(step, rng, state, *rest):
+    step(rng, state._replace(times=state.times + 1), *rest)
 
 
 STEPS = {
@@ -172,12 +172,14 @@ STEPS = {
     "update_labels": censoring_forgotten,
     "update_alpha": alpha_held_down,
     "update_weights": counts_reversed,
-    "update_components": prior_too_tight,
+    "update_components": times_shifted,
 }
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("passes", [passes_geweke, passes_ranks])
+@pytest.mark.parametrize(
+    "passes", [passes_geweke, partial(passes_ranks, replicates=80)], ids=["joint", "ranks"]
+)
 @pytest.mark.parametrize("step", [None, *STEPS])
 def test_an_error_in_any_one_step_fails_both_proofs(monkeypatch, step, passes):
     """The sweep runs in Python, so that one of its steps can be replaced."""

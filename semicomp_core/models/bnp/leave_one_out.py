@@ -16,6 +16,9 @@ from semicomp_core.models.bnp.kernels.types import Hyperparameters, Patients, Pr
 from semicomp_core.models.mixtures import Predictive
 from semicomp_core.models.protocol import ChainDraw
 
+# Components × features × patients that are worked on together.
+_MOST_NUMBERS = 500_000
+
 
 def predict_each(
     patients: Patients,
@@ -33,7 +36,11 @@ def predict_each(
     occupied = np.unique(labels)
     members = labels == np.append(occupied, -1)[:, None]
     if smooth:
-        moments = _regress_at_once(patients, hyper, smooth, members, turned.T, noises)
+        size = max(1, _MOST_NUMBERS // smooth.lanes.size)
+        groups = np.split(members, range(size, len(members), size))
+        moments = np.concatenate(
+            [_regress_at_once(patients, hyper, smooth, own, turned.T, noises) for own in groups]
+        )
     else:
         regress = partial(_regress, patients.design, hyper, process)
         moments = np.array([list(map(partial(regress, own), turned.T, noises)) for own in members])
@@ -60,7 +67,7 @@ def _regress_at_once(
     responses: Floats,
     noises: Floats,
 ) -> Floats:
-    """`_regress` for every component and axis, where the process is a few more columns."""
+    """`_regress` for several components and both axes, where the process is a few more columns."""
     features = smooth.features[smooth.profile_of]
     prior = np.ones(features.shape[1])
     prior[: patients.design.shape[1]] /= hyper.coefficient_variance
