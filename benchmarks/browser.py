@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -168,13 +168,19 @@ class Dashboard(Analyst):
 
 
 @contextmanager
-def dashboard(scale: float = 1.0, **variables: str) -> Iterator[Dashboard]:
+def dashboard(
+    scale: float = 1.0, variables: Mapping[str, str] | None = None
+) -> Iterator[Dashboard]:
     """With a data folder of its own, on a laptop's screen with `scale` dots to a pixel."""
     with (
         TemporaryDirectory() as folder,
         sync_playwright() as playwright,
         serving(
-            app_command(), Path(folder), 0, **variables, **{FOLDER_VARIABLE: f"{folder}/data"}
+            app_command(),
+            Path(folder),
+            0,
+            **(variables or {}),
+            **{FOLDER_VARIABLE: f"{folder}/data"},
         ) as server,
     ):
         page = launch(playwright.chromium).new_page(

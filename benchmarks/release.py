@@ -1,6 +1,7 @@
 """The waits that users meet, beside those of an earlier commit in the same run."""
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -70,9 +71,10 @@ def memory_of(process_id: int) -> int:
 
 
 def first_visit(copy: Copy) -> Figures:
-    """It fills the copy's cache, for the parts that follow."""
+    """It empties the copy's cache, and fills it for the parts that follow."""
+    shutil.rmtree(copy.cache, ignore_errors=True)
     began = time.perf_counter()
-    with dashboard(**copy.variables) as app:
+    with dashboard(variables=copy.variables) as app:
         app.page.get_by_text("Colon cancer trial", exact=True).click()
         waits = {}
         for name, sign in (
@@ -94,7 +96,7 @@ def first_command(copy: Copy) -> Figures:
 
 def slider(copy: Copy) -> Figures:
     """Each release follows the end of the fit before, which is still being stored."""
-    with dashboard(**copy.variables) as app:
+    with dashboard(variables=copy.variables) as app:
         open_colon(app)
         previews, finals = zip(*(_to_the_end(app, place) for place in PLACES[:5]), strict=True)
         return {
@@ -113,7 +115,7 @@ def _to_the_end(app: Dashboard, place: float) -> tuple[float, float]:
 
 
 def kappa(copy: Copy) -> Figures:
-    with dashboard(**copy.variables) as app:
+    with dashboard(variables=copy.variables) as app:
         open_colon(app, tuple(NINE_COVARIATES))
         return {"The first κ with nine covariates, to its final curves": first_kappa(app)[1]}
 
@@ -123,6 +125,7 @@ def main() -> None:
     parser = parser_of(__doc__, names)
     parser.add_argument("--against", required=True, metavar="COMMIT")
     parser.add_argument("--trials", type=Path, help="a folder with oak.csv and actg320.csv")
+    parser.add_argument("--rounds", type=int, default=2, help="measurements of each wait")
     args = parser.parse_args()
     parts: dict[str, list[Callable[[Copy], Figures]]] = {
         "browser": [first_visit],
@@ -149,10 +152,11 @@ def main() -> None:
         ]
         print("| Work | Earlier | Now | Share |\n|---|---|---|---|")
         for measure in (measure for part in chosen for measure in part):
-            before, after = map(measure, copies)
-            for name, old in before.items():
-                print(f"| {name} | {old:.3g} | {after[name]:.3g} | {after[name] / old:.2f} |")
-            sys.stdout.flush()
+            # In turn, and the least of each: other work on a machine can only add to a wait.
+            rounds = [list(map(measure, copies)) for _ in range(args.rounds)]
+            for name in rounds[0][0]:
+                old, new = (min(one[name] for one in own) for own in zip(*rounds, strict=True))
+                print(f"| {name} | {old:.3g} | {new:.3g} | {new / old:.2f} |", flush=True)
 
 
 def _copy_of(commit: str, folder: Path) -> Copy:
