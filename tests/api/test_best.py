@@ -12,6 +12,7 @@ from semicomp_core import Analysis, Settings, fit, load_analysis, read_trial, si
 from semicomp_core.analysis import choosing
 from semicomp_core.analysis.running import try_to_converge
 from semicomp_core.cli.main import main
+from semicomp_core.models.bnp.sampler import BnpSampler
 from semicomp_core.models.posterior import start_posterior
 from semicomp_core.report import report_html
 from semicomp_core.report.methods import command
@@ -72,15 +73,20 @@ def test_a_cured_share_that_follows_the_covariates_gets_the_adaptive_model():
     assert result.tau().equals(alone.tau())
 
 
-def test_chains_split_between_modes_are_given_up_at_the_early_look():
-    """A chain that starts with no component for the cured finds one early about once in six."""
-    trial, looks = read_trial(simulate(4, 500, seed=1), covariates=["x1", "x2"]), []
-    run = {"chains": 8, "iterations": 1000, "burn_in": 400, "thin": 2, "most_iterations": 1000}
-    settings = Settings(until_converged=True, **run)
+def test_chains_split_between_modes_are_given_up_at_the_early_look(monkeypatch):
+    """Real chains sometimes cross early, so here the first is held apart."""
+    record, trial, looks = BnpSampler.record, read_trial(simulate(1, 200, seed=1)), []
+
+    def apart(sampler, state, draws, at):
+        record(sampler, state, draws, at)
+        draws.coefficients[at][..., 0] += 3 * (at[0] == 0)
+
+    monkeypatch.setattr(BnpSampler, "record", apart)
+    settings = Settings(iterations=1000, until_converged=True, most_iterations=2000)
     start = start_posterior(trial, settings)
     times, rhos = np.array([50.0, 500]), np.array([0.5])
     assert try_to_converge(trial, start, times, rhos, Work(), looks.append) is None
-    assert [look.settings.iterations for look in looks] == [800]
+    assert [look.settings.iterations for look in looks] == [400]
 
 
 @pytest.mark.long
