@@ -7,8 +7,7 @@ import subprocess
 import sys
 import tarfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
 from io import BytesIO
 from pathlib import Path
@@ -39,12 +38,6 @@ class Copy(NamedTuple):
     @property
     def variables(self) -> dict[str, str]:
         return {"PYTHONPATH": str(self.source), "NUMBA_CACHE_DIR": str(self.cache)}
-
-
-@contextmanager
-def newly_installed(copy: Copy) -> Iterator[Copy]:
-    with TemporaryDirectory() as cache:
-        yield copy._replace(cache=Path(cache))
 
 
 def analyze(name: str, flags: Sequence[str], copy: Copy) -> Figures:
@@ -90,8 +83,8 @@ def first_visit(copy: Copy) -> Figures:
 
 
 def first_command(copy: Copy) -> Figures:
-    with newly_installed(copy) as new:
-        return analyze("colon, newly installed", _COLON, new)
+    with TemporaryDirectory() as empty:
+        return analyze("colon, newly installed", _COLON, copy._replace(cache=Path(empty)))
 
 
 def slider(copy: Copy) -> Figures:

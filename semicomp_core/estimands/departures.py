@@ -26,7 +26,7 @@ from semicomp_core.estimands.kernels.departure import (
 from semicomp_core.estimands.quadrature import RHO_NODES, Layout
 from semicomp_core.estimands.tau import interpolation_matrix
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
-from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.mixtures import standard_normal
 
 # Of shape (κ, draws, arms, ρ), for one time. Half precision keeps three or four digits.
 LogRatios = NDArray[np.float16]
@@ -87,7 +87,7 @@ def factors(by_time: list[LogRatios], arm: int, kappas: Floats) -> Singles:
 
 def ready_kappa() -> None:
     """Compile the kernels, or load them from disk."""
-    arm = Mixtures(np.ones((1, 1, 1)), np.zeros((1, 1, 1, 2), np.float32), np.eye(2)[None, None])
+    arm = standard_normal()
     layout = Layout((arm, arm), np.ones(1), np.zeros(1), 0, False)
     log_ratios(layout, np.zeros(1, np.int64), np.ones((1, 2, 1), np.float32))
 

@@ -23,7 +23,7 @@ from semicomp_core.estimands.quadrature import RHO_NODES, for_kernels, one_draw
 from semicomp_core.estimands.tau import interpolation_matrix
 from semicomp_core.models.design import LOG_BASELINE
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
-from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.mixtures import Mixtures, standard_normal
 from semicomp_core.trial import Arm
 
 # Values of arcsin ρ. The ends stop short of ±1, where b divides by zero.
@@ -79,7 +79,7 @@ def added_progression(
 
 def ready_dropouts() -> None:
     """Compile the kernels, or load them from disk."""
-    arm = Mixtures(np.ones((1, 1, 1)), np.zeros((1, 1, 1, 2), np.float32), np.eye(2)[None, None])
+    arm = standard_normal()
     one = np.ones(1)
     leavers = Leavers(np.zeros(1, np.int64), one, one, np.zeros(1, bool), one)
     added_progression((arm, arm), leavers, one, one, one, 0)

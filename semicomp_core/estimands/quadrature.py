@@ -16,7 +16,7 @@ from semicomp_core.estimands.kernels.lattice import lay_lattice
 from semicomp_core.estimands.kernels.progression import Rule
 from semicomp_core.estimands.kernels.score_grid import NODES, RHO_COLUMNS, SCORES
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
-from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.models.mixtures import Mixtures, standard_normal
 
 _POSITIVE_RHOS = np.concatenate([np.arange(1, 19) / 20, [0.925, 0.95, 0.975, 0.99]])
 _INNER_RHOS = np.concatenate([-_POSITIVE_RHOS[::-1], [0.0], _POSITIVE_RHOS])
@@ -185,8 +185,7 @@ def integrate_until_the_last(
 def ready_curves() -> None:
     """Compile the kernels, or load them from disk."""
     profiles = _MANY_PROFILES
-    means = np.zeros((1, profiles, 1, 2), np.float32)
-    arm = Mixtures(np.ones((1, 1, 1)), means, np.eye(2)[None, None])
+    arm = standard_normal(profiles)
     for patients in (0, profiles):  # the fine rule, and then the lattice
         integrate_mixtures(arm, arm, np.full(profiles, 1 / profiles), np.zeros(1), patients)
 

@@ -55,6 +55,12 @@ class Predictive(NamedTuple):
     spans: Floats | None = None  # (patients,): as in `ArmData`
 
 
+def standard_normal(profiles: int = 1) -> Mixtures:
+    """One draw with one component, on which the estimands' kernels are compiled."""
+    means = np.zeros((1, profiles, 1, 2), np.float32)
+    return Mixtures(np.ones((1, 1, 1)), means, np.eye(2)[None, None])
+
+
 def build_basis(design: Design, blocks: list[Block]) -> Basis:
     return Basis(
         design.profiles.astype(np.float32),
