@@ -19,7 +19,7 @@ class Mixtures(NamedTuple):
         covariances: Shape (draws, components, 2, 2).
     """
 
-    weights: Floats
+    weights: Floats | Singles
     means: Singles
     covariances: Floats
 
