@@ -71,7 +71,7 @@ def first_visit(copy: Copy) -> Figures:
         app.page.get_by_text("Colon cancer trial", exact=True).click()
         waits = {}
         for name, sign in (
-            ("any curves", ".js-plotly-plot"),
+            ("any curves", ".st-key-model_free .js-plotly-plot, .plots[data-state]"),
             ("a model's first curves", ".plots[data-state]"),
             ("the final curves", ".plots[data-state^=Final]"),
         ):

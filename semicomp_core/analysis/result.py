@@ -1,10 +1,11 @@
 """A fitted trial: the one object that the dashboard, the command line and the figures show."""
 
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -160,9 +161,7 @@ class Result(Estimates):
             "kappa_control": control,
             "kappa_treatment": treatment,
         }
-        return self._by_pair(
-            pairs, horizon, self.curves.by_kappa(horizon, control, treatment), rhos
-        )
+        return self._by_pair(pairs, horizon, self.curves.by_kappa, rhos)
 
     def tau_by_delta(self, rho: Rhos = DEFAULT_RHOS, time: float | None = None) -> pd.DataFrame:
         """τ at one time, for 32 values of δ from 0 to infinity and κ = 0, whatever its own.
@@ -183,16 +182,23 @@ class Result(Estimates):
             "delta_control": control,
             "delta_treatment": treatment,
         }
-        integrals = self.curves.by_delta(self.trial, horizon, control, treatment)
-        return self._by_pair(pairs, horizon, integrals, rhos)
+        return self._by_pair(pairs, horizon, partial(self.curves.by_delta, self.trial), rhos)
 
     def _by_pair(
-        self, pairs: Mapping[str, np.ndarray], time: float, integrals: Integrals, rhos: Floats
+        self,
+        pairs: Mapping[str, np.ndarray],
+        time: float,
+        integrate: Callable[[float, Floats, Floats], Integrals],
+        rhos: Floats,
     ) -> pd.DataFrame:
-        table = tau.tau_by_rho(
-            self.trial, np.full(len(pairs["arms"]), time), integrals, rhos, False
-        )
-        return pd.DataFrame({name: np.tile(pairs[name], len(rhos)) for name in pairs}).join(table)
+        """Each value of `arms` in turn, since all at once would be a command's peak of memory."""
+        parts = []
+        for _, own in pd.DataFrame(pairs).groupby("arms", sort=False):
+            integrals = integrate(time, *own.drop(columns="arms").to_numpy().T)
+            table = tau.tau_by_rho(self.trial, np.full(len(own), time), integrals, rhos, False)
+            table = pd.concat([own] * len(rhos), ignore_index=True).join(table)
+            parts.append(table.set_axis(np.arange(len(rhos)).repeat(len(own))))
+        return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
     def stratum_covariates(
         self, rho: float | RhoPrior = 0.5, time: float | None = None
