@@ -108,7 +108,7 @@ def test_an_export_is_scored_at_its_true_delta_beside_the_papers_and_no_model():
 
 def test_the_shipped_intervals_cover_in_the_layouts_of_real_exports():
     rows = shipped_results().exports.query("analysis == 'as simulated' and model != 'naive'")
-    assert len(rows) == 4
+    assert len(rows) == 6  # bnp, adaptive and best in Scenarios 8 and 9
     assert (rows["coverage"] >= 0.92).all()
     assert (rows["failed_checks"] <= 0.1).all()
 
