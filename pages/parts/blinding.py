@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import session
+from pages.parts.frame import end_page
 from pages.parts.navigation import link_to
 from semicomp_core.workspace.tabs import Tab
 
@@ -23,7 +24,7 @@ def stop_if_hidden() -> None:
     if session.tab().awaits_own_range:
         st.info("The results are hidden until you have given your own range, so as not to sway it.")
         link_to("meeting", "Answer the question")
-        st.stop()
+        end_page()
     if session.tab().results_hidden:
         st.info(
             "The trial's results are hidden while experts choose ρ.",
@@ -31,7 +32,7 @@ def stop_if_hidden() -> None:
         )
         if not _hidden_by_host():
             st.button("Show the results", on_click=session.on(_hide, False))
-        st.stop()
+        end_page()
 
 
 def withheld() -> bool:

@@ -1,8 +1,9 @@
-"""What surrounds every page: its look, and errors in place of tracebacks."""
+"""What surrounds every page: its look, an early end, and errors in place of tracebacks."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 import streamlit as st
 
@@ -21,11 +22,22 @@ def show_frame() -> None:
         st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
+class _PageEnded(Exception):
+    pass
+
+
+def end_page() -> NoReturn:
+    """After `st.stop`, Streamlit still answers polls of the page before, which blanks the tab."""
+    raise _PageEnded
+
+
 @contextmanager
 def shown_errors() -> Iterator[None]:
     """Streamlit would log an error's message, which may quote a patient's row."""
     try:
         yield
+    except _PageEnded:
+        pass
     except InputError as error:
         st.error(for_markdown(str(error)))
     except Exception as error:

@@ -12,6 +12,7 @@ from pages.parts.blinding import stop_if_hidden
 from pages.parts.data.questions import ask_questions, open_questions
 from pages.parts.data.source import offer_way_back
 from pages.parts.fitting import notices
+from pages.parts.frame import end_page
 from pages.parts.navigation import link_to, pick_view
 from semicomp_core import Result, Trial
 from semicomp_core.number_formats import counted
@@ -57,7 +58,7 @@ def finished_results(heading: Heading, *, in_full: bool = False) -> Sequence[Res
     results = _results(None if in_full else heading.row)
     if not results:
         st.caption("The results will appear here.")
-        st.stop()
+        end_page()
     return results
 
 
@@ -114,4 +115,4 @@ def _send_back() -> NoReturn:
     else:
         st.info("No trial has been chosen yet.")
         link_to("data", "Choose a sample or upload a file")
-    st.stop()
+    end_page()

@@ -10,6 +10,7 @@ from pages.parts.data.source import choose_source, offer_keeping
 from pages.parts.data.summary import show_problems, show_rows, show_trial, show_warnings, show_words
 from pages.parts.data.welcome import show_welcome
 from pages.parts.focus import plan_time
+from pages.parts.frame import end_page
 from pages.parts.heading import name_place
 from pages.parts.navigation import link_to
 from semicomp_core.reading.samples import SAMPLES
@@ -24,7 +25,7 @@ if (source := session.host().source) is None:
         )
         link_to("explore", "See its answer")
     show_welcome()
-    st.stop()
+    end_page()
 
 reading = source.reading
 choose_source(side_by_side=True)

@@ -9,6 +9,7 @@ from pages.parts.elicitation.agreement import show_agreement
 from pages.parts.elicitation.experts import show_experts
 from pages.parts.elicitation.question import ask_expert
 from pages.parts.fitting.notices import show_outdated, show_progress
+from pages.parts.frame import end_page
 from pages.parts.heading import name_place
 from pages.parts.sharing.invitations import show_invitations
 
@@ -28,7 +29,7 @@ with st.container(key="invitations"):
 ask_expert()
 if tab.awaits_own_range:
     st.caption("You will see the results, and the others' ranges, once you have given your own.")
-    st.stop()
+    end_page()
 
 shown = session.results()[:1]
 with st.container(key="notices"):

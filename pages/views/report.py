@@ -6,6 +6,7 @@ from pages.parts import session
 from pages.parts.answers.departures import relaxed, show_tipping_sentence
 from pages.parts.answers.plain import findings, show_plain_answer
 from pages.parts.blinding import stop_if_hidden
+from pages.parts.frame import end_page
 from pages.parts.heading import any_results, name_place
 from pages.parts.navigation import link_to
 from pages.parts.sharing.downloads import show_downloads
@@ -27,7 +28,7 @@ with st.container():
 
 if session.is_guest():
     show_notes()
-    st.stop()
+    end_page()
 
 # Somebody with nothing open has most likely come to open something.
 first, second = st.container(), st.container()

@@ -31,6 +31,16 @@ def watched_fit(job, progress, cancel, show):
 
 fit_queue.run_job = watched_fit
 """
+# Run in the browser: keeps a way to send each of its next messages again.
+KEEP_MESSAGES = """() => {
+    const send = WebSocket.prototype.send;
+    window.kept = [];
+    WebSocket.prototype.send = function (message) {
+        const copy = message.slice();
+        if (kept.length < 6) kept.push(() => send.call(this, copy));
+        send.call(this, message);
+    };
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -110,3 +120,20 @@ def test_cancel_stops_the_sampler_and_a_failure_leaves_the_server_up(start_fit, 
     analyst.set(seed=6)
     analyst.expect_fitted()
     assert journal(folder)[-4:] == ["start 5", "stop 5", "start 6", "end 6"]
+
+
+def test_a_late_poll_from_the_view_before_leaves_the_page_whole(start_fit, folder):
+    """A busy browser goes on polling for a progress bar that the server has moved."""
+    (folder / "hold").touch()
+    analyst = start_fit(patients=110)
+    analyst.see("BNP · Held")
+    analyst.page.evaluate(KEEP_MESSAGES)
+    analyst.page.wait_for_function("kept.length == 6")
+    analyst.view("Survival")
+    analyst.see("The results will appear here")
+    analyst.page.evaluate("kept.forEach(send => send())")
+    bar = analyst.page.get_by_text("BNP · Held")
+    # Later polls are answered after those, and each moves the bar's clock.
+    for _ in range(2):
+        expect(bar).not_to_have_text(bar.inner_text())
+    analyst.see("The results will appear here")
