@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 from playwright.sync_api import Browser, BrowserType, Error, Locator, Page, expect, sync_playwright
 
+from benchmarks.parts import MAIN
 from semicomp_core.meetings.database import FOLDER_VARIABLE
 
 # Generous, since a first fit compiles.
 PATIENCE_MS = 180_000
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-MAIN = "from semicomp_core.cli.main import main; raise SystemExit(main())"
 
 
 class Server(NamedTuple):

@@ -7,12 +7,53 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
+from benchmarks.parts import MAIN
 from benchmarks.trials import scenario_trial
 from semicomp_core import fit
 from semicomp_core.analysis.warming import warm_up
+
+
+class Analysis(NamedTuple):
+    """`peak` is the most bytes that the command and its helpers held at once."""
+
+    seconds: float
+    peak: int
+    output: bytes
+
+
+def analyze_alone(
+    flags: Sequence[str], folder: Path | None = None, variables: Mapping[str, str] | None = None
+) -> Analysis:
+    """The whole of `analyze --model best`, from the start of Python."""
+    command = [sys.executable, "-c", MAIN, "analyze", *flags, "--model", "best"]
+    environment = {**os.environ, **(variables or {})}
+    with tempfile.TemporaryFile() as output:
+        start, peak = time.perf_counter(), 0
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=output, stderr=subprocess.DEVNULL
+        )
+        while process.poll() is None:
+            peak = max(peak, memory_of(process.pid))
+            time.sleep(0.1)
+        seconds = time.perf_counter() - start
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        output.seek(0)
+        return Analysis(seconds, peak, output.read())
+
+
+def memory_of(process_id: int) -> int:
+    try:
+        process = psutil.Process(process_id)
+        return sum(one.memory_info().rss for one in (process, *process.children()))
+    except psutil.Error:
+        return 0
 
 
 def fit_alone(patients: int, covariates: int) -> dict[str, float]:

@@ -6,6 +6,9 @@ from typing import TypeVar
 
 Part = TypeVar("Part")
 
+# The `semicomp` command of whichever copy is on the path.
+MAIN = "from semicomp_core.cli.main import main; raise SystemExit(main())"
+
 
 def parser_of(description: str | None, names: Iterable[str]) -> ArgumentParser:
     parser = ArgumentParser(description=description)

@@ -1,6 +1,5 @@
 """The waits that users meet, beside those of an earlier commit in the same run."""
 
-import os
 import shutil
 import statistics
 import subprocess
@@ -16,8 +15,9 @@ from typing import NamedTuple
 
 import psutil
 
-from benchmarks.browser import MAIN, Dashboard, dashboard
+from benchmarks.browser import Dashboard, dashboard
 from benchmarks.explore import PLACES, first_kappa, move, open_colon
+from benchmarks.isolated import analyze_alone, memory_of
 from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core.reading.samples import SAMPLES
@@ -41,26 +41,8 @@ class Copy(NamedTuple):
 
 
 def analyze(name: str, flags: Sequence[str], copy: Copy) -> Figures:
-    """Seconds, and the peak of memory in the process and its helpers."""
-    command = [sys.executable, "-c", MAIN, "analyze", *flags, "--model", "best"]
-    began, peak, quiet = time.perf_counter(), 0, subprocess.DEVNULL
-    process = psutil.Popen(
-        command, cwd=copy.source, env=os.environ | copy.variables, stdout=quiet, stderr=quiet
-    )
-    while process.poll() is None:
-        peak = max(peak, memory_of(process.pid))
-        time.sleep(0.1)
-    if process.returncode:
-        raise RuntimeError(f"analyze failed on {name}, in {copy.source}.")
-    return {f"`analyze` on {name}": time.perf_counter() - began, f"{name}: GB": peak / 1e9}
-
-
-def memory_of(process_id: int) -> int:
-    try:
-        process = psutil.Process(process_id)
-        return sum(one.memory_info().rss for one in (process, *process.children()))
-    except psutil.Error:
-        return 0
+    seconds, peak, _ = analyze_alone(flags, copy.source, copy.variables)
+    return {f"`analyze` on {name}": seconds, f"{name}: GB": peak / 1e9}
 
 
 def first_visit(copy: Copy) -> Figures:

@@ -1,21 +1,17 @@
 """The figures of docs/reliability.md: `python -m benchmarks.reliability [PART ...]`."""
 
 import json
-import subprocess
 import sys
-import tempfile
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from itertools import cycle
 from pathlib import Path
 
 import pandas as pd
-import psutil
 
 from benchmarks.adaptive import SHIVA_COVARIATES
+from benchmarks.isolated import analyze_alone
 from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core import Settings, Trial, fit
@@ -29,7 +25,6 @@ from semicomp_core.sentences.conclusion import claims_effect
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.replicate import simulated_trial, subset_start
 
-_COMMAND = "import sys; from semicomp_core.cli.main import main; sys.exit(main())"
 _NO_EFFECT = 6
 # Other seeds than any that the models were designed on.
 _FIRST_SEED = 5001
@@ -38,18 +33,9 @@ _FIRST_SEED = 5001
 def analyze(path: Path, arms: list[str], covariates: list[str]) -> None:
     """The whole command in a process of its own, without the covariates and then with them."""
     for used in [[], covariates] if covariates else [[]]:
-        flags = [*arms, *(["--covariates", *used] if used else []), "--model", "best", "--json"]
-        command = [sys.executable, "-c", _COMMAND, "analyze", str(path), *flags]
-        with tempfile.TemporaryFile() as output:
-            start, peak = time.perf_counter(), 0
-            process = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-            while process.poll() is None:
-                with suppress(psutil.NoSuchProcess):
-                    peak = max(peak, process.memory_info().rss)
-                time.sleep(0.05)
-            seconds = time.perf_counter() - start
-            output.seek(0)
-            result = json.load(output)
+        flags = [str(path), *arms, *(["--covariates", *used] if used else []), "--json"]
+        seconds, peak, output = analyze_alone(flags)
+        result = json.loads(output)
         settings, chains, checks = result["settings"], result["diagnostics"], result["fit_checks"]
         cells = [
             f"`{path.stem}`",

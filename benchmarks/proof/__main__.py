@@ -31,7 +31,7 @@ def main() -> int:
         if not name.startswith(TRAJECTORIES):
             ranks = list(rank_p_values(case, args.ranks, args.seed).values())
         p_values += [2 * float(norm.sf(score)) for score in scores] + ranks
-        smallest = f"{min(ranks):.3f}" if ranks else ""
+        smallest = f"{min(ranks):.2g}" if ranks else ""
         cells = [name, len(scores), f"{max(scores):.2f}", len(ranks) or "", smallest]
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
     limit = FALSE_ALARM / len(p_values)
