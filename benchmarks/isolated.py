@@ -19,7 +19,7 @@ from semicomp_core import fit
 from semicomp_core.analysis.warming import warm_up
 
 
-class Analysis(NamedTuple):
+class Measurement(NamedTuple):
     """`peak` is the most bytes that the command and its helpers held at once."""
 
     seconds: float
@@ -29,7 +29,7 @@ class Analysis(NamedTuple):
 
 def analyze_alone(
     flags: Sequence[str], folder: Path | None = None, variables: Mapping[str, str] | None = None
-) -> Analysis:
+) -> Measurement:
     """The whole of `analyze --model best`, from the start of Python."""
     command = [sys.executable, "-c", MAIN, "analyze", *flags, "--model", "best"]
     environment = {**os.environ, **(variables or {})}
@@ -45,7 +45,7 @@ def analyze_alone(
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, command)
         output.seek(0)
-        return Analysis(seconds, peak, output.read())
+        return Measurement(seconds, peak, output.read())
 
 
 def memory_of(process_id: int) -> int:

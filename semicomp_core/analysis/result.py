@@ -198,6 +198,7 @@ class Result(Estimates):
             table = tau.tau_by_rho(self.trial, np.full(len(own), time), integrals, rhos, False)
             table = pd.concat([own] * len(rhos), ignore_index=True).join(table)
             parts.append(table.set_axis(np.arange(len(rhos)).repeat(len(own))))
+        # The index is the place of each row's ρ, by which the whole table is ordered first.
         return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
     def stratum_covariates(

@@ -6,11 +6,11 @@ import time
 
 import pytest
 
+from benchmarks.parts import MAIN
 from semicomp_core.cli.main import main
 
 SMALL = ["study", "--scenarios", "1", "6", "--patients", "60", "--iterations", "40"]
 SMALL += ["--replicates", "5"]
-_MAIN = "from semicomp_core.cli.main import main\nraise SystemExit(main())"
 
 
 class Study:
@@ -24,7 +24,7 @@ class Study:
         return main([*SMALL, "--out", str(self.path), *flags])
 
     def start(self, *flags):
-        return self.python("-c", _MAIN, *SMALL, "--out", str(self.path), *flags)
+        return self.python("-c", MAIN, *SMALL, "--out", str(self.path), *flags)
 
     def python(self, *arguments):
         """Another process, which ends with the test."""
