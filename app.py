@@ -4,7 +4,8 @@ import streamlit as st
 
 from pages.parts.frame import show_frame, shown_errors
 from pages.parts.navigation import is_leaving, pages, show_bar
-from pages.parts.sharing.admission import enter, show_guests_switch
+from pages.parts.presenting import show_switch
+from pages.parts.sharing.admission import enter
 from pages.parts.sharing.compatibility import keep_uploads_in_memory
 from semicomp_core.meetings.gate import REFUSAL
 
@@ -17,7 +18,7 @@ with shown_errors():
     if enter(page.url_path):
         with bar:
             show_bar(page.url_path)
-            show_guests_switch()
+            show_switch()
         if not is_leaving(page.url_path):
             page.run()
     else:

@@ -247,15 +247,29 @@ def calendar_unit(trial: Trial) -> str | None:
     return max(unit, trial.time_unit, key=DAYS_PER_UNIT.__getitem__)
 
 
+def in_own_unit(trial: Trial, amount: float, unit: str) -> float:
+    """Months and years are whole days or weeks, as in a protocol: 6 months is day 183."""
+    own = trial.time_unit or unit
+    time = amount * DAYS_PER_UNIT[unit] / DAYS_PER_UNIT[own]
+    if own in ("days", "weeks") and unit in ("months", "years"):
+        return float(round(time))
+    return amount if unit == own else float(f"{time:.4g}")
+
+
 def rounded_time(trial: Trial, time: float) -> str:
     """As a clinician would say it: "1 year", "3.4 months" or, early on, "41 days"."""
     longest = calendar_unit(trial)
     if trial.time_unit is None or longest is None:
         return f"time {time:,.10g}"
     days = time * DAYS_PER_UNIT[trial.time_unit]
-    years = days / DAYS_PER_UNIT["years"]
+    years, months = days / DAYS_PER_UNIT["years"], round(days / DAYS_PER_UNIT["months"])
     if trial.time_unit != "years" and years > 0.5 and abs(years - round(years, 0)) < 0.005:
         return _counted(round(years), "years")
+    if months and time == in_own_unit(trial, months, "months"):
+        if months % 12 == 0:
+            return _counted(months // 12, "years")
+        if months < 24 and (months % 3 == 0 or longest in ("months", "years")):
+            return _counted(months, "months")
     for unit, fewest in (("years", 2), ("months", 3)):
         size = DAYS_PER_UNIT[unit]
         if DAYS_PER_UNIT[trial.time_unit] < size <= min(DAYS_PER_UNIT[longest], days / fewest):

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from streamlit.components.v2.types import ComponentRenderer
 
 _MOST_STATIC_ROWS = 40
+_AS_SHOWN = "Download as shown"
 
 
 def show_figure(figure: go.Figure, name: str, *, of_results: bool = True) -> None:
@@ -56,28 +57,39 @@ def plotly_address() -> str:
 
 
 def show_table(
-    table: pd.DataFrame, name: str, *, shown: pd.DataFrame | None = None, of_results: bool = True
+    table: pd.DataFrame,
+    name: str,
+    *,
+    shown: pd.DataFrame | None = None,
+    scope: str = "",
+    of_results: bool = True,
 ) -> None:
-    """Show a table and offer it as CSV at full precision. Pass text unescaped.
+    """Show a table and offer it as CSV, as it is shown and at full precision. Pass text unescaped.
 
     Args:
         table: What the download holds. Its index is left out.
         name: The file's name without its ending, unique on the page.
         shown: The same content arranged for reading, to show in place of `table`.
+        scope: What the page says of all the rows, such as their time. The download adds it.
         of_results: Whether to leave it out while the trial's results are hidden.
     """
     if of_results and withheld():
         return
-    shown = table if shown is None else shown
+    is_arranged, shown = shown is not None, table if shown is None else shown
     if len(shown) <= _MOST_STATIC_ROWS:
         cells = shown.astype(object).map(_cell).rename(columns=_cell)
         st.table(cells, hide_index=True, border="horizontal")
     else:
         st.dataframe(shown, hide_index=True, placeholder="–")
-    offer_csv(table, name)
+    with st.container(horizontal=True, gap="medium"):
+        if is_arranged:
+            offer_csv(shown.assign(Scope=scope) if scope else shown, f"{name}_as_shown", _AS_SHOWN)
+        offer_csv(table, name)
 
 
 def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
+    if "time" in table and "time_unit" not in table and (trial := workspace().trial):
+        table = table.assign(time_unit=trial.time_unit)
     st.download_button(
         label,
         csv_bytes(table),

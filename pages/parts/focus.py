@@ -1,7 +1,5 @@
 """Widgets for the time, ρ, κ and δ in view. They are the meeting's, so guests can follow."""
 
-import math
-from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -14,12 +12,11 @@ from semicomp_core.estimands.grids import (
     DELTAS,
     MAP_RHOS,
     MOST_KAPPA,
-    default_times,
-    follow_up,
-    landmark,
 )
+from semicomp_core.estimands.round_times import round_times, typed_time
 from semicomp_core.meetings.meeting import Focus
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.dropout import delta_label
 from semicomp_core.sentences.names import arm_name, rho_in_words
 from semicomp_core.trial import ROLES, rounded_time, time_in_words
@@ -34,65 +31,69 @@ def focus() -> Focus:
     return session.workspace().meeting.focus
 
 
-def choose_any_time(trial: Trial) -> float:
-    """Any time within follow-up."""
-    default, time = landmark(trial), focus().time
-    earliest = 10.0 ** math.floor(math.log10(default) - 3)
-    return session.show(
-        st.number_input,
-        f"Time, in {trial.time_unit}" if trial.time_unit else "Time",
-        "any_time",
-        float(time if time is not None and earliest <= time <= follow_up(trial) else default),
-        _set_time,
-        min_value=earliest,
-        max_value=follow_up(trial),
-        step=default,
-        format="%.10g",
-        width=_WIDTH,
-    )
+def time_in_view(result: Estimates) -> float:
+    return focus().time or starting_time(result)
+
+
+def choose_time(result: Estimates) -> float:
+    time = time_in_view(result)
+    _offer_times(result.trial, "Time", "time_list", time, _set_time)
+    return time
 
 
 def plan_time(trial: Trial) -> None:
-    """Among the times at which τ will be reported, so that the pages can show it."""
     meeting = session.workspace().meeting
-    planned, too_late = meeting.minutes.planned_time, meeting.results_seen
-    session.show(
-        st.selectbox,
+    _offer_times(
+        trial,
         "Time of main interest",
         "planned_time",
-        planned,
+        meeting.minutes.planned_time,
         lambda tab, time: tab.apply(Workspace.planning, time),
-        options=sorted({*default_times(trial).tolist(), *filter(None, [planned])}),
-        format_func=partial(time_in_words, trial),
-        placeholder="None fixed" if too_late else "Optional",
+        placeholder="None fixed" if meeting.results_seen else "Pick or type one",
         help="Fix it before you see any τ, and the report will say that you did.",
-        disabled=too_late,
-        width=_TIME_WIDTH,
+        disabled=meeting.results_seen,
     )
 
 
-def time_in_view(result: Estimates) -> float:
-    """The nearest of the times at which τ is ready. Any other would take seconds."""
-    return _nearest(result.times.tolist(), focus().time or starting_time(result))
+def _offer_times(
+    trial: Trial, label: str, name: str, time: float | None, action: session.Action, **more: Any
+) -> None:
+    """A list of round times, into which any other can be typed."""
+    times = {time_in_words(trial, one): one for one in _times_with(trial, time)}
 
+    def choose(tab: Tab, text: str | None) -> None:
+        action(tab, times.get(text) or typed_time(trial, text) if text else None)
 
-def choose_reported_time(result: Estimates) -> float:
-    times, label = sorted(set(result.times.tolist())), partial(time_in_words, result.trial)
-    more = {"options": times, "format_func": label, "width": _TIME_WIDTH}
-    return session.show(st.selectbox, "Time", "time_list", time_in_view(result), _set_time, **more)
+    shown = time_in_words(trial, time) if time else None
+    more |= {"accept_new_options": True, "filter_mode": "prefix", "width": _TIME_WIDTH}
+    session.show(st.selectbox, label, name, shown, choose, options=list(times), **more)
 
 
 def slide_time(result: Estimates) -> None:
-    times, label = sorted(set(result.times.tolist())), partial(rounded_time, result.trial)
+    trial, time = result.trial, time_in_view(result)
+    times, label = _times_with(trial, time), partial(rounded_time, trial)
     # Streamlit tells options apart by their labels.
     if len(set(map(label, times))) < len(times):
-        label = partial(time_in_words, result.trial)
-    more = {"options": times, "format_func": label}
-    session.show(st.select_slider, "Time", "time_slider", time_in_view(result), _set_time, **more)
+        label = partial(time_in_words, trial)
+
+    def type_in(tab: Tab, text: str) -> None:
+        _set_time(tab, typed_time(trial, text))
+
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="times"):
+        more: dict[str, Any] = {"options": times, "format_func": label}
+        session.show(st.select_slider, "Time", "time_slider", time, _set_time, **more)
+        more = {"placeholder": "Or type it", "label_visibility": "collapsed", "max_chars": 40}
+        session.show(st.text_input, "Any other time", "typed_time", "", type_in, **more)
+
+
+def _times_with(trial: Trial, time: float | None) -> list[float]:
+    """A planned time stays on offer, so that there is a way back to it."""
+    planned = session.workspace().minutes.planned_time
+    return sorted({*remembered(trial, round_times), *filter(None, [time, planned])})
 
 
 def rho_in_view() -> float:
-    return _nearest(RHOS, focus().rho)
+    return min(RHOS, key=lambda rho: abs(rho - focus().rho))
 
 
 def choose_rho() -> float:
@@ -102,36 +103,39 @@ def choose_rho() -> float:
 
 def slide_kappa(trial: Trial) -> None:
     scale = {"min_value": -MOST_KAPPA, "max_value": MOST_KAPPA, "step": 0.05, "format": "%.2f"}
-    _slide_departure(trial, "kappa", "κ", "slider", scale, apart=False)
+    words = f"Later {trial.progression_name}, longer life"
+    _slide_departure(trial, "kappa", (words, "κ"), "slider", scale, apart=False)
 
 
 def slide_delta(trial: Trial) -> None:
     """Apart at first, since the doubt is mostly about one arm's dropouts."""
     options = sorted({*DELTAS.tolist(), *focus().assumptions.delta})
     scale = {"options": options, "format_func": delta_label}
-    _slide_departure(trial, "delta", "δ", "select_slider", scale, apart=True)
+    _slide_departure(trial, "delta", ("Dropouts' pace", "δ"), "select_slider", scale, apart=True)
 
 
 def _slide_departure(
-    trial: Trial, name: str, symbol: str, widget: str, scale: dict[str, Any], apart: bool
+    trial: Trial, name: str, label: tuple[str, str], widget: str, scale: dict[str, Any], apart: bool
 ) -> None:
     """One slider, or one for each arm."""
-    pair = focus().assumptions.departures()[name]
+    (words, symbol), pair = label, focus().assumptions.departures()[name]
     sliders = st.container(horizontal=True, wrap=False, gap="small")
     apart = pair[0] != pair[1] or session.tab().drafts.get(f"{name}s_apart", apart)
     switch = partial(_set_apart, name)
     session.show(st.toggle, f"Each arm has its own {symbol}", f"{name}_switch", apart, switch)
-    shown = {name: (symbol, [0, 1])}
+    shown = {name: (f"{words} ({symbol})", [0, 1])}
     if apart:
-        labels = [for_markdown(f"{symbol} on {arm_name(arm)}") for arm in trial.arms]
+        labels = [f"{words} ({symbol} on {arm_name(arm)})" for arm in trial.arms]
         shown = {f"{name}_{role}": (labels[arm], [arm]) for arm, role in enumerate(ROLES)}
-    for key, (label, arms) in shown.items():
+    for key, (text, arms) in shown.items():
         move = partial(_set_departure, name, arms)
-        session.show(getattr(sliders, widget), label, key, pair[arms[0]], move, **scale)
+        session.show(
+            getattr(sliders, widget), for_markdown(text), key, pair[arms[0]], move, **scale
+        )
 
 
-def _set_time(tab: Tab, time: float) -> None:
-    tab.look(time=float(time))
+def _set_time(tab: Tab, time: float | None) -> None:
+    tab.look(time=time)
 
 
 def set_rho(tab: Tab, rho: float) -> None:
@@ -148,7 +152,3 @@ def _set_departure(name: str, arms: list[int], tab: Tab, value: float) -> None:
 def _set_apart(name: str, tab: Tab, apart: bool) -> None:
     control = tab.workspace.meeting.focus.assumptions.departures()[name][0]
     _set_departure(name, [0] if apart else [0, 1], tab, control)
-
-
-def _nearest(values: Iterable[float], target: float) -> float:
-    return min(values, key=lambda value: abs(value - target))

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.parts.session import is_guest
 from semicomp_core.errors import InputError, explain_failure
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.audience import for_reader
 
 _HERE = Path(__file__).parent
 
@@ -39,7 +40,7 @@ def shown_errors() -> Iterator[None]:
     except _PageEnded:
         pass
     except InputError as error:
-        st.error(for_markdown(str(error)))
+        st.error(for_markdown(for_reader(str(error))))
     except Exception as error:
         cause = explain_failure(error)
         shown = "The host's terminal shows where it failed." if is_guest() else cause

@@ -100,7 +100,7 @@ def _show_trial(trial: Trial) -> None:
     st.caption(for_markdown(" · ".join(facts)), width="stretch")
     if trial.notes:
         notes = st.popover(f"{counted(len(trial.notes), 'note')} on the data", type="tertiary")
-        notes.markdown("\n".join(f"- {for_markdown(note)}" for note in trial.notes))
+        notes.markdown("\n".join(f"- {session.worded(note)}" for note in trial.notes))
     if (source := session.tab().source) and (questions := open_questions(trial)):
         with st.popover(counted(len(questions), "question"), key="questions"):
             ask_questions(trial)
@@ -112,6 +112,10 @@ def _send_back() -> NoReturn:
     if session.is_guest():
         st.info("The host has no results to show yet.")
         link_to("meeting", "Give your range of ρ meanwhile")
+    elif source := session.tab().source:
+        things = counted(len(source.reading.review.problems), "thing")
+        st.info(for_markdown(f"{source.upload.name} has {things} to settle before it is fitted."))
+        link_to("data", "Settle the file")
     else:
         st.info("No trial has been chosen yet.")
         link_to("data", "Choose a sample or upload a file")

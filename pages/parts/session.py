@@ -16,6 +16,7 @@ import streamlit as st
 from pages.parts.sharing.visitor import new_tab
 from semicomp_core import InputError, Result
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.audience import for_host, for_reader
 from semicomp_core.workspace.tabs import Host, Tab
 from semicomp_core.workspace.workspace import Workspace
 
@@ -76,6 +77,11 @@ def is_guest() -> bool:
     return tab().guest is not None
 
 
+def worded(message: str) -> str:
+    """A message as Markdown, with its flags put as this visitor should see them."""
+    return for_markdown((for_reader if is_guest() else for_host)(message))
+
+
 def workspace() -> Workspace:
     return tab().workspace
 
@@ -117,7 +123,7 @@ def act(action: Callable[..., Workspace], *arguments: object) -> Callable[[], No
 
 def show_refusal(place: str = "") -> None:
     if refusal := _session().refusals.pop(place, None):
-        st.error(for_markdown(refusal))
+        st.error(worded(refusal))
 
 
 def bind(name: str, value: object, *, follows: bool = True) -> Binding:

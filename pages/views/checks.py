@@ -25,7 +25,7 @@ from semicomp_core.trial import ONSET, as_recorded
 VIEWS = {"chains": "Convergence", "data": "Match to the data", "models": "Which model?"}
 HOSTS_VIEWS = {"priors": "Does the prior matter?", "two_fits": "Any two fits"}
 
-heading = begin_with_trial("checks", VIEWS | ({} if session.is_guest() else HOSTS_VIEWS))
+heading = begin_with_trial("checks", VIEWS | ({} if session.tab().presents else HOSTS_VIEWS))
 results = finished_results(heading, in_full=heading.view in VIEWS)
 trial = heading.trial
 progression, scanned = for_markdown(as_recorded(trial)), trial.progression_timing == ONSET
@@ -55,7 +55,7 @@ def show_chains() -> None:
     show_figure(trace_figure(result), "traces")
     st.subheader("R-hat and effective sample size (ESS)")
     st.caption(
-        "Each row is the worst over the times that the data support; the download has every time. "
+        "Each row is the worst over the times that the data support; the CSV has every time. "
         f"The aims are an R-hat of at most {MOST_RHAT} and an ESS of at least {LEAST_ESS}."
     )
     worst = diagnostics.table.groupby("quantity", sort=False).agg({"rhat": "max", "ess": "min"})

@@ -67,4 +67,4 @@ with outcome:
             show_trial(reading.trial, reading.baseline)
     if source.table is not None:
         with st.expander("The file's cells", expanded=reading.trial is None):
-            show_rows(source.table)
+            show_rows(source.table.cells)

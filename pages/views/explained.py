@@ -9,6 +9,7 @@ from pages.parts.navigation import link_to
 from semicomp_core.figures.strata import strata_figure
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
+from semicomp_core.sentences.audience import DROPOUTS
 from semicomp_core.sentences.dropout import delta_meaning
 from semicomp_core.sentences.names import trial_names
 
@@ -23,7 +24,7 @@ with picture:
     show_figure(strata_figure(control, treatment, event), "strata", of_results=False)
 key.markdown(
     for_markdown(
-        "Four imagined patients, each drawn under both arms. A trial only ever sees one of the "
+        "Four imagined patients, each drawn on both treatments. A trial only ever sees one of the "
         f"two lines. The second patient has {event} on {treatment} alone, having died too "
         f"soon for it on {control}. τ leaves such patients out, so read it beside survival."
     )
@@ -43,10 +44,10 @@ for number, (card, (title, meaning)) in enumerate(
     card.markdown(f"**{number}\\. {for_markdown(title)}**")
     card.markdown(for_markdown(meaning))
 
-st.subheader("Doubting the second: δ")
+st.subheader(f"{DROPOUTS} (δ)")
 st.markdown(for_markdown(delta_meaning(event)))
 
-st.subheader("Doubting the fourth: κ")
+st.subheader(for_markdown(explanation.kappa_title(event)))
 show_kappa_meaning(event)
 
 with st.container(horizontal=True):

@@ -8,6 +8,7 @@ from pages.parts.blinding import show_hiding_switch
 from pages.parts.elicitation.agreement import show_agreement
 from pages.parts.elicitation.experts import show_experts
 from pages.parts.elicitation.question import ask_expert
+from pages.parts.elicitation.stakes import offer_stakes
 from pages.parts.fitting.notices import show_outdated, show_progress
 from pages.parts.frame import end_page
 from pages.parts.heading import name_place
@@ -20,6 +21,8 @@ if not tab.awaits_own_range:
         if not tab.guest:
             inviting = st.toggle("Invite colleagues", key="inviting")
         show_hiding_switch()
+        if not tab.presents:
+            offer_stakes()
         if tab.results_hidden:
             st.badge("Results are hidden on every page", icon=":material/visibility_off:")
 with st.container(key="invitations"):

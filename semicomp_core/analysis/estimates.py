@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 from typing import TypeVar, TypeVarTuple
 
+import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
@@ -20,8 +21,11 @@ from semicomp_core.estimands.grids import (
     Times,
     check_rhos,
     check_times,
+    default_times,
     landmark,
 )
+from semicomp_core.estimands.round_times import round_times
+from semicomp_core.estimands.states import state_table
 from semicomp_core.runtime.memo import Memo, remembered
 from semicomp_core.trial import Trial
 
@@ -59,9 +63,25 @@ class Estimates:
         draws = (control, treatment, treatment - control)
         return tables.posterior_by_role(self.trial, asked, draws)
 
+    def states(self, times: Times | None = None) -> pd.DataFrame:
+        """The share of each arm that is alive without progression, alive after it, and dead.
+
+        These are all the patients, so ρ and κ play no part. They are for δ = 1.
+
+        Args:
+            times: When to report. The default is `Result.times`.
+
+        Returns:
+            Columns state, role, arm, time, mean, lower, upper, model_free, supported and reason.
+        """
+        asked = self._asked(times)
+        return state_table(self.trial, asked, self.curves.at(asked))
+
     def tau(self, rho: Rhos = DEFAULT_RHOS, times: Times | None = None) -> pd.DataFrame:
         """τ(u; ρ) of equation 5: treatment's risk of progression by u over control's, among
-        patients who would be alive at u under either arm. Below 1 favours treatment.
+        patients who would be alive at u whichever treatment they received.
+
+        Below 1 favours treatment.
 
         Args:
             rho: One value of ρ or several, from −1 to 1.
@@ -69,7 +89,7 @@ class Estimates:
 
         Returns:
             Columns rho, time, mean, median, lower, upper, prob_below_one, stratum (the share
-            alive under either arm), supported, and the reason where it is not. Then band_lower and
+            of those patients), supported, and the reason where it is not. Then band_lower and
             band_upper: a 95% band that holds at all the supported ones of these times at once.
 
         Example:
@@ -144,11 +164,24 @@ def regardless(
 
 
 def starting_time(result: Estimates) -> float:
-    """One year, or the nearest of the result's times at which the data support τ."""
+    """One year, or the nearest time at which the data support τ: a round one, if it may be."""
     return regardless(result, _starting_time)
 
 
 def _starting_time(result: Estimates) -> float:
     curve, mark = result.tau(DEFAULT_RHOS[1]), landmark(result.trial)
     usable = curve.loc[curve["supported"], "time"].tolist() or curve["time"].tolist()
+    if np.array_equal(result.times, default_times(result.trial)):
+        rounds = np.array(round_times(result.trial))
+        between = np.interp(rounds, result.times, curve["supported"], left=0) == 1
+        usable = rounds[between].tolist() or usable
     return float(min(usable, key=lambda time: abs(time - mark))) or mark
+
+
+def along(result: Estimates, time: float, table: Callable[[Floats], pd.DataFrame]) -> pd.DataFrame:
+    """A `table` at the result's times and one more. All at once would integrate them again."""
+    whole = table(result.times)
+    if time in result.times:
+        return whole
+    both = pd.concat([whole, table(np.array([time]))])
+    return both.sort_values("time", kind="stable", ignore_index=True)

@@ -204,7 +204,7 @@ class Result(Estimates):
     def stratum_covariates(
         self, rho: float | RhoPrior = 0.5, time: float | None = None
     ) -> pd.DataFrame:
-        """The fit's covariates among those alive at a time under either arm, and among all.
+        """The fit's covariates among the patients that τ is about, and among all.
 
         These are averages, in which each patient counts with their chance of being in the stratum.
         They name no member of it, and do not depend on κ.
@@ -297,7 +297,7 @@ class Result(Estimates):
     def progression_free_time(
         self, rho: float | RhoPrior = 0.5, time: float | None = None
     ) -> pd.DataFrame:
-        """Mean time free of progression up to a time, in those alive at it under either arm.
+        """Mean time free of progression up to a time, in the patients that τ is about then.
 
         Args:
             rho: One value of ρ, or a prior on it.

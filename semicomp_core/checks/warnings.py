@@ -22,7 +22,7 @@ def check_estimable(trial: Trial) -> None:
         if arm.deaths == 0:
             causes.append(
                 f"Arm {arm.label} has no {last} events, so its survival curve cannot be "
-                "estimated, nor who would be alive under either arm, nor τ."
+                "estimated, nor who would be alive whichever treatment they received, nor τ."
             )
         if arm.progressions == 0:
             causes.append(

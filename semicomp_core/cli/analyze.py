@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> None:
             results.append(fit(trial, each, progress=show, **how))
     analysis = Analysis(result=results[0], mapping=reading.mapping.to_json(), **timing)
     files = {"save": args.save, "report": args.report}
-    give_results(analysis, asked, results[1:], as_json=args.json, **files)
+    give_results(analysis, asked, results[1:], as_json=args.json, in_full=args.all, **files)
 
 
 def _parsed(record: str) -> object:

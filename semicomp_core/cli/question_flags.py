@@ -39,6 +39,11 @@ class Asked(NamedTuple):
 def add_asking_flags(parser: argparse.ArgumentParser) -> None:
     add_times_flag(parser)
     add_json_flag(parser)
+    parser.add_argument(
+        "--all",
+        action="store_true",
+        help="print every table in a terminal too, as a pipe or a file gets them",
+    )
     group = parser.add_argument_group("asking")
     group.add_argument(
         "--rho",

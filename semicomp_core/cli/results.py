@@ -1,6 +1,7 @@
 """A result as the command line gives it: one JSON object or tables, and the files asked for."""
 
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import chain
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
+from semicomp_core.cli.brief import answer_text, brief_text
 from semicomp_core.cli.model_free import model_free_json, model_free_text
 from semicomp_core.cli.output import (
     censoring_text,
@@ -26,6 +28,7 @@ from semicomp_core.cli.output import (
 from semicomp_core.cli.question_flags import Asked
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
+from semicomp_core.estimands.states import STATES
 from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import json_by_rho, json_by_role, stacked
 from semicomp_core.reading.dropout import has_dropouts
@@ -36,13 +39,15 @@ from semicomp_core.sentences import dropout
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.explanation import EXTENSION
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import delta_left_out, departure_clause, model_name
+from semicomp_core.sentences.names import REGARDLESS, delta_left_out, departure_clause, model_name
 from semicomp_core.sentences.sections import Section, asked_sections
 from semicomp_core.sentences.timing import timing_sentence
+from semicomp_core.trial import ROLES
 
 _INTERVAL = ["mean", "lower", "upper"]
+_STATES = tuple(zip(("event_free", "alive_after_progression", "dead"), STATES, strict=True))
 _MOST_CHOSEN_TIMES = 5
-_KAPPA_IS = f"--kappa sets κ, the departure from Assumption 4. {EXTENSION}"
+_KAPPA_IS = f"--kappa sets κ, which links progression to survival on the other arm. {EXTENSION}"
 _DELTA_IS = f"--delta sets δ, the multiple of the dropouts' hazard. {dropout.EXTENSION}"
 
 
@@ -52,6 +57,7 @@ def give_results(
     other_priors: Sequence[Result] = (),
     *,
     as_json: bool,
+    in_full: bool,
     save: Path | None = None,
     report: Path | None = None,
 ) -> None:
@@ -69,7 +75,10 @@ def give_results(
             tell(f"Wrote the report to {report}.")
     finally:
         # A full disk must not cost the results too.
-        _print(findings, _tipping_times(findings, asked), as_json)
+        if as_json or in_full or not sys.stdout.isatty():
+            _print(findings, _tipping_times(findings, asked), as_json, in_full)
+        else:
+            print(brief_text(findings, _warnings(findings, [findings.misfit(findings.time)])))
 
 
 def _tipping_times(findings: Findings, asked: Asked) -> list[float]:
@@ -80,13 +89,18 @@ def _tipping_times(findings: Findings, asked: Asked) -> list[float]:
     return [time for time in np.unique(times).tolist() if time > 0]
 
 
-def _print(findings: Findings, tipping_times: list[float], as_json: bool) -> None:
-    result, diagnostics = findings.result, findings.diagnostics
+def _print(findings: Findings, tipping_times: list[float], as_json: bool, in_full: bool) -> None:
+    result = findings.result
     further = [*_belief_sections(findings), *asked_sections(result, findings.questions)]
     tipping = {time: findings.tipping(time) for time in tipping_times}
     misfits = {time: words for time in tipping_times if (words := findings.misfit(time))}
     if as_json:
         content: dict[str, Any] = _result_json(findings) | {
+            "answer": {
+                "time": findings.time,
+                "everyone": str(findings.everyone(findings.time)),
+                "headline": str(findings.answer(findings.time)),
+            },
             "conclusion": findings.conclusion,
             "belief": findings.belief,
             "cautions": findings.cautions,
@@ -103,16 +117,23 @@ def _print(findings: Findings, tipping_times: list[float], as_json: bool) -> Non
         print(_result_text(findings, further))
         flags = [_KAPPA_IS, _DELTA_IS] if has_dropouts(result.trial) else [_KAPPA_IS]
         print(for_terminal("\n\n".join([*claims, *tipping.values(), *flags])))
-    for warning in chain(findings.cautions, *(section.warnings for section in further)):
+        if in_full:  # Last, where the screen stops.
+            print(f"\n{answer_text(findings)}")
+    asked = chain(*(section.warnings for section in further), misfits.values())
+    for warning in _warnings(findings, asked):
         warn(warning)
-    for warning in (*result.warnings, *misfits.values()):
-        warn(warning)
+
+
+def _warnings(findings: Findings, others: Iterable[str]) -> list[str]:
+    """The gravest first, since a screen may have no room for all."""
+    result, diagnostics, warnings = findings.result, findings.diagnostics, []
     if not diagnostics.converged:
         longer = diagnostics.suggested_iterations
         flag = f" Try analyze with --iterations {longer}, or --model best." if longer else ""
         if result.requested.open_ended:
             flag = " Or raise --most-iterations." if not result.diagnostics().converged else ""
-        warn(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
+        warnings.append(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
+    return [*warnings, *findings.cautions, *result.warnings, *filter(None, others)]
 
 
 def _result_json(findings: Findings) -> dict[str, Any]:
@@ -125,6 +146,7 @@ def _result_json(findings: Findings) -> dict[str, Any]:
         "kaplan_meier": kaplan_meier_json(result.trial, times),
         "survival": json_by_role(result.survival(times), _INTERVAL),
         "alive_after_progression": json_by_role(result.alive_after_progression(times), _INTERVAL),
+        "states": _states_json(result),
         **result.assumptions.departures(),
         "tau": json_by_rho(result.tau(rhos, times), rhos),
         **model_free_json(result.trial, rhos, times, result.assumptions.relaxed),
@@ -142,6 +164,12 @@ def _result_json(findings: Findings) -> dict[str, Any]:
     }
 
 
+def _states_json(result: Result) -> dict[str, object]:
+    table, columns = result.states(), [*_INTERVAL, "model_free", "supported"]
+    states = {key: json_by_role(table[table["state"] == state], columns) for key, state in _STATES}
+    return {role: {key: own[role] for key, own in states.items()} for role in ROLES}
+
+
 def _result_text(findings: Findings, further: list[Section]) -> str:
     result, diagnostics = findings.result, findings.diagnostics
     rhos, times = np.array(findings.questions.rhos), result.times
@@ -153,7 +181,7 @@ def _result_text(findings: Findings, further: list[Section]) -> str:
         "Posterior survival, with 95% intervals": result.survival(times),
         f"Alive after {trial.progression_name}{unmoved}": after,
         f"τ: the risk of {trial.progression_name} under {trial.treatment.label} over that under "
-        f"{trial.control.label}, among patients who would be alive under either arm"
+        f"{trial.control.label}, among patients who would be alive {REGARDLESS}"
         f"{departure_clause(result)}": tau,
         f"Bounds on τ for any dependence between the arms{unmoved}, each with its 95% interval "
         "(inf: unbounded)": result.tau_bounds(times),

@@ -30,4 +30,4 @@ def run(args: argparse.Namespace) -> None:
         saved = replace(saved, result=at_times(saved.result, asked.times))
         if saved.time not in asked.times.tolist():
             saved = replace(saved, time=None, time_fixed=False)
-    give_results(saved, asked, as_json=args.json, report=args.report)
+    give_results(saved, asked, as_json=args.json, in_full=args.all, report=args.report)

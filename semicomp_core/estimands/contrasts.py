@@ -81,7 +81,7 @@ def incidence_integrals(
 def progression_free_time(
     trial: Trial, curves: Curves, time: float, assumptions: Assumptions
 ) -> Floats:
-    """E[min(T_P, u) | alive at u under either arm] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
+    """E[min(T_P, u) | D⁰ ≥ u, D¹ ≥ u] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
     nodes, weights = _nodes_up_to(time, _PROGRESSION_NODES)
     stratum = curves.stratum(trial, np.append(nodes, time), assumptions, integrate_until_the_last)
     lost = np.column_stack([arm[:, :-1] @ weights for arm in (stratum.control, stratum.treatment)])

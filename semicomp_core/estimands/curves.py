@@ -33,7 +33,8 @@ from semicomp_core.trial import Trial
 MOST_DRAW_TIMES = 1_000_000
 # Profile-draws in one task. It must not depend on the cores: a task's draws share their nodes.
 _TASK_SIZE = 10_000
-_REMEMBERED = 3
+# Besides the first: other sets of times, and single times, as a slider or a table asks for them.
+_OTHER_SETS, _SINGLE_TIMES = 2, 16
 _FEW_PROFILES = 4
 # Each arm's curve under one δ, and its values at one time under every δ.
 _ADDITIONS = 4
@@ -77,7 +78,10 @@ class Curves:
     ) -> None:
         ordered = np.unique(times)
         latest = Computed(how, ordered, _integrate(self.posterior, ordered, how, work, share), {})
-        self.computed = [*self.computed[:1], *self.computed[1:][1 - _REMEMBERED :], latest]
+        first, *others = *self.computed, latest
+        sets = [one for one in others if len(one.times) > 1][-_OTHER_SETS:]
+        singles = [one for one in others if len(one.times) == 1][-_SINGLE_TIMES:]
+        self.computed = [first, *singles, *sets]
 
     def at(self, times: Floats, how: Integrator = integrate_mixtures) -> Integrals:
         """Under the paper's assumptions."""

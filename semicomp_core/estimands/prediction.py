@@ -8,13 +8,12 @@ import pandas as pd
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.quadrature import integrate_mixtures
+from semicomp_core.estimands.states import STATES, state_shares
 from semicomp_core.estimands.tables import posterior_by_role, stacked
 from semicomp_core.models.design import design_rows
 from semicomp_core.models.posterior import Posterior, mixtures_at
 from semicomp_core.runtime.threads import serial_algebra
 from semicomp_core.trial import Trial
-
-STATES = ("alive without progression", "alive after progression", "dead")
 
 
 class Prediction(NamedTuple):
@@ -38,10 +37,7 @@ def predict_states(trial: Trial, posterior: Posterior, row: Floats, times: Float
     with serial_algebra():
         control, treatment = mixtures_at(posterior, design_rows(trial, row[None])[0])
     integrals = integrate_mixtures(control, treatment, np.ones(1), np.log(ordered))
-    alive = np.where(started, integrals.survival[..., positions], 1).astype(float)
-    after = started * np.minimum(integrals.alive_after_progression[..., positions], alive)
-    tables = [
-        posterior_by_role(trial, times, draws.swapaxes(0, 1))
-        for draws in (alive - after, after, 1 - alive)
-    ]
+    alive = np.where(started, integrals.survival[..., positions], 1)
+    shares = state_shares(alive, started * integrals.alive_after_progression[..., positions])
+    tables = [posterior_by_role(trial, times, draws.swapaxes(0, 1)) for draws in shares]
     return stacked(dict(zip(STATES, tables, strict=True)), "state")

@@ -1,4 +1,4 @@
-"""The baseline covariates of the patients who would be alive at a time under either arm."""
+"""The baseline covariates of those who would be alive whichever treatment they received."""
 
 from collections.abc import Iterator
 

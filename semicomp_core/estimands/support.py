@@ -54,9 +54,12 @@ def reasons_against_tau(trial: Trial, times: Floats, stratum: Floats, median: Fl
     rules += [
         (
             stratum < SMALLEST_STRATUM,
-            f"Under {SMALLEST_STRATUM:.0%} of patients would be alive under either arm",
+            f"Under {SMALLEST_STRATUM:.0%} would be alive whichever treatment they received",
         ),
-        (np.isnan(median), f"Next to nobody alive under either arm would have had {event}"),
+        (
+            np.isnan(median),
+            f"Next to nobody alive whichever treatment they received would have had {event}",
+        ),
     ]
     return _first_reasons(rules, times)
 

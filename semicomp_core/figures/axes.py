@@ -9,11 +9,12 @@ import plotly.graph_objects as go
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.figures import style
 from semicomp_core.figures.style import Spec
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import departure_clause
-from semicomp_core.sentences.timing import timing_in_doubt, timing_label
+from semicomp_core.sentences.names import REGARDLESS, belief_in_words, departure_clause
+from semicomp_core.sentences.timing import timing_label
 from semicomp_core.trial import DAYS_PER_UNIT, Trial, calendar_unit
 
 _GAP = 0.04
@@ -36,20 +37,26 @@ def common_trial(results: Sequence[Result]) -> Trial:
     return results[0].trial
 
 
-def with_notes(result: Result, figure: go.Figure) -> go.Figure:
-    """In the legend, so that a picture which is copied out still says what it assumes."""
-    keys = timing_note(result.trial)
-    if assumed := departure_clause(result, "For "):
-        keys.append(_note(assumed))
-    return figure.add_traces(keys).update_layout(showlegend=True) if keys else figure
+def with_notes(result: Result, figure: go.Figure, rho: float | RhoPrior | None = None) -> go.Figure:
+    """In the legend, so that a picture which is copied out still says what it asks and assumes.
+
+    `rho` is for a figure that names it nowhere else.
+    """
+    keys = [question_note(result.trial)]
+    assumed = departure_clause(result, "For ")
+    if rho is not None:
+        assumed = f"For {belief_in_words(rho)}{departure_clause(result)}"
+    keys += [note(assumed, bold=result.assumptions.relaxed)] if assumed else []
+    return figure.add_traces(keys).update_layout(showlegend=True)
 
 
-def timing_note(trial: Trial) -> list[Spec]:
-    return [_note(f"For {timing_label(trial)}")] if timing_in_doubt(trial) else []
+def question_note(trial: Trial) -> Spec:
+    return note(f"For {timing_label(trial)}, among those alive {REGARDLESS}")
 
 
-def _note(text: str) -> Spec:
-    return style.legend_key(f"<b>{for_plot(text)}</b>", "rgba(0,0,0,0)")
+def note(text: str, bold: bool = False) -> Spec:
+    text = for_plot(text)
+    return style.legend_key(f"<b>{text}</b>" if bold else text, "rgba(0,0,0,0)")
 
 
 def side_by_side(
@@ -74,7 +81,7 @@ def side_by_side(
         traces += [trace | {"xaxis": x, "yaxis": y} | unlisted for trace in panel.traces]
         layout["shapes"] += [_moved(shape, number) for shape in panel.shapes]
         titles = [above(f"<b>{panel.title}</b>")] if panel.title else []
-        layout["annotations"] += [_moved(note, number) for note in (*titles, *panel.annotations)]
+        layout["annotations"] += [_moved(text, number) for text in (*titles, *panel.annotations)]
     if any(panel.title for panel in panels):
         layout["margin"] = {"t": 66}
     return traces, layout

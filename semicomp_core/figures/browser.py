@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 
 _HERE = Path(__file__).parent
+# The style of `hundred_html`, which needs no script.
+HUNDRED = _HERE / "hundred.css"
 
 
 @cache
@@ -16,7 +18,7 @@ def script() -> str:
 
 @cache
 def stylesheet() -> str:
-    return (_HERE / "draw.css").read_text(encoding="utf-8")
+    return "\n".join(path.read_text(encoding="utf-8") for path in (_HERE / "draw.css", HUNDRED))
 
 
 def file_stem(*words: str) -> str:

@@ -4,11 +4,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from semicomp_core.figures import style
-from semicomp_core.figures.axes import Panel, range_of, side_by_side, time_axis
+from semicomp_core.figures.axes import Panel, note, range_of, side_by_side, time_axis
 from semicomp_core.figures.style import ARM_COLOURS, MUTED, Spec
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.model_free import model_free_name
 from semicomp_core.sentences.names import state_names
+from semicomp_core.sentences.timing import timing_label
 from semicomp_core.trial import Trial
 
 
@@ -73,7 +74,7 @@ def share_figure(
 ) -> go.Figure:
     """`table` has the columns of `Result.survival`, and model_free, which is drawn as dots."""
     dots = model_free_dots(table, model_free_name(trial))
-    traces = posterior_by_arm(table, start) + dots
+    traces = [*posterior_by_arm(table, start), *dots, note(f"For {timing_label(trial)}")]
     upward = {"title": {"text": style.wrapped(title, 36)}, "range": range_of([Panel(traces)])}
     layout = {
         "xaxis": time_axis(trial, table["time"].max()),
@@ -83,7 +84,7 @@ def share_figure(
     return style.figure(traces, layout | {"height": 360})
 
 
-def prediction_figure(trial: Trial, table: pd.DataFrame, time: float) -> go.Figure:
+def prediction_figure(trial: Trial, table: pd.DataFrame, time: float, profile: str) -> go.Figure:
     """A panel for each state in the table of `Result.predict`."""
     panels = [
         Panel(
@@ -96,4 +97,5 @@ def prediction_figure(trial: Trial, table: pd.DataFrame, time: float) -> go.Figu
     across = time_axis(trial, table["time"].max())
     upward = {"title": {"text": "Probability"}, "range": [0, 1.02], "tickformat": ".0%"}
     traces, layout = side_by_side(panels, across, upward)
+    traces.append(note(f"For a patient with {profile}, {timing_label(trial)}, and any ρ"))
     return style.figure(traces, layout | {"height": 360})

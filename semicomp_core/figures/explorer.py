@@ -9,15 +9,17 @@ import plotly.graph_objects as go
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
-from semicomp_core.figures.axes import Panel, timing_note
+from semicomp_core.figures.axes import Panel, note, question_note
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
 from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk, kaplan_meier_figure
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.model_free import model_free_title
-from semicomp_core.sentences.names import departure_clause, rho_in_words
-from semicomp_core.trial import Trial
+from semicomp_core.sentences.names import REGARDLESS, departure_clause, rho_in_words
+from semicomp_core.trial import Trial, as_recorded
 
 _REFERENCE = "Reference"
+# On the page the text says it. `export.js` shows it.
+_DOWNLOAD_ONLY = {"visible": False, "meta": "download"}
 _PREVIEW = {
     "text": "<b>PREVIEW</b>",
     **{"xref": "x domain", "x": 0.5, "yref": "y domain", "y": 0.22},
@@ -57,7 +59,7 @@ def tau_frames(
     across = tau.tau_time_axis(trial, table)
     earlier = {} if reference is None else _by_rho(reference)
     frames = [
-        _frame(result, rho, curve, earlier.get(rho), across)
+        _frame(result, rho, curve, earlier.get(rho), across, preview)
         for rho, curve in _by_rho(table).items()
     ]
     layout = {"xaxis": across, "annotations": tau.directions(trial) + [_PREVIEW] * preview}
@@ -72,6 +74,7 @@ def model_free_plots(trial: Trial, table: pd.DataFrame) -> list[go.Figure]:
         "tau",
         *tau.tau_curve(curve, CONTRAST, opacity=0.12, dash="solid"),
         style.legend_key(name, CONTRAST, width=4),
+        note(f"For {as_recorded(trial)}, among those alive {REGARDLESS}") | _DOWNLOAD_ONLY,
     )
     layout = {
         "xaxis": across,
@@ -93,22 +96,37 @@ def _by_rho(table: pd.DataFrame) -> dict[float, Columns]:
 
 
 def _frame(
-    result: Estimates, rho: float, curve: Columns, earlier: Columns | None, across: Spec
+    result: Estimates,
+    rho: float,
+    curve: Columns,
+    earlier: Columns | None,
+    across: Spec,
+    preview: bool,
 ) -> Spec:
     trial = result.trial
-    name = f"τ at {rho_in_words(rho)}{for_plot(departure_clause(result, ' and '))}, with 95% band"
+    name = (
+        f"τ at {rho_in_words(rho)}{for_plot(departure_clause(result, ' and '))}, with 95% interval"
+    )
     traces = style.grouped(
         "tau",
         *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
         style.legend_key(name, CONTRAST, width=4),
     )
+    if not preview:  # A finding is clear where this band, and not the interval, excludes 1.
+        edges = [
+            style.line(curve["time"], curve[edge], CONTRAST, width=1, dash="dot")
+            | {"hoverinfo": "skip"}
+            for edge in ("band_lower", "band_upper")
+        ]
+        key = style.legend_key("Band over all times", CONTRAST, width=1, dash="dot")
+        traces += style.grouped("band", *edges, key)
     limits = [_supported(curve, "lower"), _supported(curve, "upper")]
     if earlier is not None:
         limits.append(_supported(earlier, "median"))
         traces += _as_reference([_faint(earlier["time"], limits[-1], INK, ".3r")])
     return {
         "rho": rho,
-        "traces": traces + timing_note(trial),
+        "traces": [*traces, question_note(trial) | _DOWNLOAD_ONLY],
         "shapes": [*tau.grey_areas(curve, across), style.level(1)],
         "yaxis": tau.log_axis(np.concatenate(limits)),
         "notes": " ".join(f"{gap.in_words(trial)}." for gap in tau.gaps(curve)),

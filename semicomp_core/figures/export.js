@@ -13,7 +13,7 @@ async function saveFigure(figure, onScreen, stem, size, format) {
   const hidden = (place) => (onScreen.data[place].visible ?? true) !== true;
   const data = figure.data
     .map((trace) => ({ ...trace, visible: true }))
-    .filter((_, place) => !hidden(place));
+    .filter(({ meta }, place) => meta === "download" || !hidden(place));
   const layout = structuredClone(figure.layout);
   for (const key of Object.keys(layout).filter((name) => /^[xy]axis/.test(name))) {
     // As far as the user has zoomed.

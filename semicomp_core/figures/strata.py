@@ -12,7 +12,8 @@ from semicomp_core.figures import style
 from semicomp_core.figures.axes import Panel, above, below, side_by_side, with_notes
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import arm_name
+from semicomp_core.sentences.counts import survivor_counts
+from semicomp_core.sentences.names import REGARDLESS, arm_name
 from semicomp_core.trial import rounded_time
 
 _ROW = 1.15
@@ -23,10 +24,10 @@ _HIDDEN = {"visible": False, "fixedrange": True}
 _CHOSEN, _END = 6, 10
 # The times of progression and of death, on control and then on treatment.
 _PATIENTS = {
-    "Alive under either arm": ((3.2, 8.0), (7.4, 9.5)),
+    f"Alive {REGARDLESS}": ((3.2, 8.0), (7.4, 9.5)),
     "Alive on treatment only": ((None, 2.6), (4.6, 8.6)),
     "Alive on control only": ((4.0, 7.4), (None, 3.4)),
-    "Alive under neither": ((1.4, 3.8), (2.6, 5.0)),
+    "Alive on neither": ((1.4, 3.8), (2.6, 5.0)),
 }
 
 
@@ -48,13 +49,14 @@ def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figu
         time: When they are counted. If the data cannot support τ then, the figure says why.
     """
     trial, when = result.trial, rounded_time(result.trial, time)
-    control, treatment, _ = result.stratum_risks(rho, [time]).to_dict("records")
-    if not control["supported"]:
-        reason = f"The data cannot support these risks at {when}. {control['reason']}."
+    counts = survivor_counts(result, rho, time)
+    if counts.reason:
+        reason = f"The data cannot support these risks at {when}. {counts.reason}."
         note = {"text": style.wrapped(reason, 80), "xref": "x domain", "yref": "y domain"}
         layout = {"xaxis": _HIDDEN, "yaxis": _HIDDEN, "annotations": [note | {"x": 0.5, "y": 0.5}]}
         return style.figure([], layout | {"height": 140})
-    alive = f"would be alive at {when} under either arm"
+    control, treatment, _ = counts.rows
+    alive = f"would be alive at {when} {REGARDLESS}"
     event = f"would have had {trial.progression_name} by that time"
     figure = crowds_figure(
         [Crowd("Of 100 patients", control["stratum"], alive, CONTRAST)]
@@ -63,7 +65,7 @@ def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figu
             for arm, row in zip(trial.arms, (control, treatment), strict=True)
         ]
     )
-    return with_notes(result, figure)
+    return with_notes(result, figure, rho)
 
 
 def crowds_figure(crowds: Sequence[Crowd]) -> go.Figure:

@@ -19,6 +19,7 @@ from semicomp_core.figures.axes import (
     Panel,
     below,
     common_trial,
+    question_note,
     side_by_side,
     time_axis,
     with_notes,
@@ -51,7 +52,7 @@ _MOST_TICKS = 9
 def tau_figure(
     result: Result, *others: Result, rho: float | Sequence[float] = DEFAULT_RHOS
 ) -> go.Figure:
-    """The posterior median of τ and its 95% band, for each ρ: the paper's Figure 4.
+    """The posterior median of τ and its 95% interval, for each ρ: the paper's Figure 4.
 
     Times at which the data cannot support τ are grey, with the reason under the plot.
 
@@ -167,7 +168,7 @@ def tau_bounds_figure(result: Result) -> go.Figure:
     assumed = for_plot(rho_in_words(DEFAULT_RHOS[1]) + departure_clause(result, " and "))
     name, pale = f"τ with the assumptions, at {assumed}", style.translucent(_BOUNDS, 0.15)
     traces += [
-        style.legend_key("Bounds on τ", _BOUNDS, width=2) | {"legendrank": 1},
+        style.legend_key("Bounds on τ, for any ρ and κ", _BOUNDS, width=2) | {"legendrank": 1},
         style.legend_key("With their 95% intervals", pale, width=10) | {"legendrank": 2},
         style.line(times, median, CONTRAST, dash="dash")
         | style.hover(curve, ".3r", name)
@@ -181,7 +182,7 @@ def tau_bounds_figure(result: Result) -> go.Figure:
         "legend": {"itemclick": False, "itemdoubleclick": False},
         "height": 400,
     }
-    return style.figure(traces, layout)
+    return style.figure([*traces, question_note(trial)], layout)
 
 
 def tau_curve(curve: Columns, colour: str, *, opacity: float, dash: str) -> list[Spec]:

@@ -8,7 +8,7 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import KAPPAS, MAP_RHOS, check_kappa
 from semicomp_core.figures import maps, style
-from semicomp_core.figures.axes import Panel, side_by_side
+from semicomp_core.figures.axes import Panel, question_note, side_by_side
 from semicomp_core.figures.style import INK, UNSUPPORTED, Spec
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.names import arm_name
@@ -64,6 +64,7 @@ def draw_tipping_map(
     traces, layout = side_by_side(panels, across, upward)
     traces += [style.legend_key("Not supported", UNSUPPORTED, width=10)]
     traces += [style.legend_key("Plausible range", INK, width=1.5, dash="dash")] * bool(ranges[1:])
+    traces += [question_note(trial)]
     title = f"Median τ at {rounded_time(trial, table['time'].iloc[0])}"
     colours = {"cmin": -2, "cmax": 2, "colorscale": _SCALE}
     layout["coloraxis"] = colours | {"colorbar": maps.colour_bar(title, _TICKS)}

@@ -33,6 +33,16 @@
   // With a cookie but no key the socket is refused, and the page would stay empty.
   if (guarded && !read(names.pass) && !read(names.link)) location.replace("/?host=");
 
+  // A server that has restarted refuses the old pass, for which Streamlit would blame CORS. The
+  // page that the gate gives in its place says what to do.
+  let watching;
+  const reloadIfRefused = async () => {
+    const answer = await fetch("/_stcore/health", { cache: "no-store" }).catch(() => null);
+    if (!answer || answer.status >= 500) return;
+    watching = clearInterval(watching);
+    if (answer.status === 403) location.reload();
+  };
+
   window.WebSocket = class extends WebSocket {
     constructor(address, protocols) {
       const url = new URL(address, location.href);
@@ -42,6 +52,7 @@
         if (key) url.searchParams.set(name, key);
       }
       super(url, protocols);
+      this.addEventListener("close", () => (watching ??= setInterval(reloadIfRefused, 1000)));
     }
   };
 })

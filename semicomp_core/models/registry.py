@@ -16,7 +16,7 @@ class _Best(NamedTuple):
 
     name: str = "best"
     label: str = "Best"
-    caption: str = "Chosen for this trial"
+    caption: str = "chosen for this trial"
     controls: tuple[str, ...] = tuple(ranges(Prior))
 
 

@@ -302,7 +302,8 @@ def _checked(name: str, value: object) -> object:
         return value
     if name == "header_row":
         if not isinstance(value, int) or not 1 <= value <= limits.ROWS:
-            raise InputError(f"--header-row must be a whole number from 1 to {limits.ROWS:,}.")
+            rows = f"from 1 to {limits.ROWS:,}"
+            raise InputError(f"The row of the names must be a whole number {rows} (--header-row).")
         return value
     if name in LIST_CHOICES:
         several = isinstance(value, Iterable) and not isinstance(value, str)
@@ -311,12 +312,13 @@ def _checked(name: str, value: object) -> object:
     text = _as_text(name, value)
     if name in OPTIONS and (text := text.lower()) not in OPTIONS[name]:
         options = listed(OPTIONS[name], last="or")
-        raise InputError(f"{flag_name(name)} must be {options}, not {quoted(text)}.")
+        raise InputError(f"The choice must be {options}, not {quoted(text)} ({flag_name(name)}).")
     return text
 
 
 def _as_text(name: str, value: object) -> str:
     if not isinstance(value, str | numbers.Real):
-        raise InputError(f"{flag_name(name)} takes text or a number, not {type(value).__name__}.")
+        kind = type(value).__name__
+        raise InputError(f"The choice takes text or a number, not {kind} ({flag_name(name)}).")
     # A lone surrogate, which a shell or JSON can hand over, could not be shown or saved.
     return " ".join(str(value).split()).encode(errors="replace").decode()

@@ -40,7 +40,7 @@ def with_reasons(roster: Roster, patients: pd.DataFrame) -> tuple[pd.DataFrame, 
     column = _column(roster, patients)
     if column is None:
         if mapping.dropout and not mapping.censoring_reason:
-            message = "--dropout names reasons for censoring. Which column holds them?"
+            message = "Some reasons count as dropping out (--dropout). Which column holds them?"
             review.refuse(message, asks="censoring_reason")
         return patients, ()
     roster.settle(censoring_reason=column)

@@ -49,7 +49,7 @@ def _meeting(table: Table, condition: str, mapping: Mapping, review: Review) -> 
     everything = pd.Series(True, index=table.cells.index)
     name, equals, wanted = (part.strip() for part in condition.partition("="))
     if not (name and equals and wanted):
-        review.refuse(f"--where takes COLUMN=VALUE, not {quoted(condition)}.")
+        review.refuse(f"A condition is COLUMN=VALUE, not {quoted(condition)} (--where).")
         return everything
     if (column := find_column(table, name, "where", review)) is None or wanted == ANY:
         return everything
@@ -77,7 +77,7 @@ def _members(table: Table, column: str, mapping: Mapping, review: Review) -> pd.
     if (other := ~member & ~values.str.lower().isin(_NOT_MEMBER)).any():
         review.refuse(
             f"{quoted(column)} is not a yes/no population flag: it holds "
-            f"{listed_values(levels(values[other]))}. To keep one value, use --where COLUMN=VALUE.",
+            f"{listed_values(levels(values[other]))}. A condition can keep one value (--where).",
             column,
         )
         return member | True

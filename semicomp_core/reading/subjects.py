@@ -25,7 +25,7 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
     own, other = (each.find(names[0]) if names else None for each in (table, subjects))
     if own is None or other is None:
         raise InputError(
-            "The two files need a patient identifier of the same name. Say which with --id."
+            "The two files need a patient identifier of the same name. Say which (--id)."
         )
     wanted, known = patient_keys(table.cells[own]), patient_keys(subjects.cells[other])
     known = known[known != ""]

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from semicomp_core import figures
@@ -17,14 +17,18 @@ from semicomp_core.analysis.result import Result, at_times
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos
 from semicomp_core.estimands.model_free_tau import model_free_tau
+from semicomp_core.estimands.round_times import table_times
 from semicomp_core.figures import browser
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.overlay import tau_overlay
+from semicomp_core.figures.states import hundred_html
 from semicomp_core.reading.dropout import dropout_rule
 from semicomp_core.reading.messages import without_rows
 from semicomp_core.report import tables
 from semicomp_core.report.methods import command, methods, versions
+from semicomp_core.runtime.escaping import isolated
 from semicomp_core.sentences import beliefs, dropout, estimates, explanation
+from semicomp_core.sentences.audience import DROPOUTS, for_reader
 from semicomp_core.sentences.comparison import agreement, fit_in_words, tau_rows
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.findings import Findings
@@ -65,13 +69,14 @@ def report_html(
 def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> str:
     analysis, result, prior = findings.analysis, findings.result, findings.prior
     trial, time, rhos = result.trial, findings.time, findings.questions.rhos
-    times, when = tables.shown_times(result, time), time_in_words(trial, time)
+    times, when = table_times(trial, result.times, time), time_in_words(trial, time)
     free = model_free_tau(trial, rhos, times)
     stratum, members = stratum_description(result, prior, time)
     # A fit may have been asked for a few times only, which would draw no curve.
     whole = at_times(result) if len(result.times) < _FEWEST_TO_DRAW else result
     drawn = {
         "survival": figures.survival_figure(whole, time=time),
+        "states": figures.states_figure(whole, time),
         "tau": figures.tau_figure(whole, rho=rhos),
         "map": figures.conclusion_map_figure(result, findings.span),
         "tipping": figures.tipping_map_figure(result, time, findings.span, findings.kappas),
@@ -84,9 +89,12 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
     priors = _by_prior(result, other_priors)
     if other_priors:
         curves = {name: fit.tau_under(prior) for name, fit in priors.items()}
-        drawn["priors"] = with_notes(result, tau_overlay(trial, curves, time))
+        drawn["priors"] = with_notes(result, tau_overlay(trial, curves, time), prior)
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_in_order,
     )
     return environment.get_template("report.html").render(
         analysis=analysis,
@@ -97,6 +105,9 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         findings=findings,
         belief=belief_in_words(prior),
         answer=findings.answer(time),
+        everyone=Markup(hundred_html(findings.everyone(time))),
+        delta_title=DROPOUTS,
+        kappa_title=explanation.kappa_title(trial.progression_name),
         progression_timing=timing_sentence(trial),
         scanned=trial.progression_timing == ONSET,
         model_free_title=model_free_title(trial),
@@ -109,7 +120,7 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         relaxed_assumption=relaxed_assumption(result),
         delta_left_out=delta_left_out(result),
         delta_meaning=dropout.delta_meaning(trial.progression_name),
-        dropout_rule=dropout_rule(trial),
+        dropout_rule=for_reader(dropout_rule(trial)),
         kappa_question=explanation.kappa_question(trial.progression_name),
         kappa_meaning=explanation.kappa_meaning(trial.progression_name),
         extension=explanation.EXTENSION,
@@ -125,8 +136,8 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
             (expert.name, findings.hedged(conclusion(result, expert.lower, expert.upper)))
             for expert in analysis.experts
         ],
-        notes=map(without_rows, trial.notes),
-        warnings=[without_rows(warning) for warning in result.warnings],
+        notes=[for_reader(without_rows(note)) for note in trial.notes],
+        warnings=[for_reader(without_rows(warning)) for warning in result.warnings],
         diagnostics=findings.diagnostics,
         further=list(tables.further_tables(findings, times)),
         checks=estimates.checks_sentence(result),
@@ -153,10 +164,15 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         script=Markup(browser.script()),
         stylesheet=Markup(browser.stylesheet()),
         methods=methods(result),
-        command=command(findings, other_priors),
+        command=escape(command(findings, other_priors)),
         versions=versions(),
         plotly=Markup(get_plotlyjs()),
     )
+
+
+def _in_order(value: object) -> object:
+    """Markup is left alone, since it holds scripts and a command to be copied."""
+    return isolated(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
 def _by_prior(result: Result, others: Sequence[Result]) -> dict[str, Result]:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result
+from semicomp_core.analysis.result import Result, at_times
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier
@@ -20,7 +21,13 @@ from semicomp_core.sentences.beliefs import covariates_in_words, kappa_range_in_
 from semicomp_core.sentences.dropout import delta_in_patients, delta_label
 from semicomp_core.sentences.estimates import tau_with_interval
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import arm_name, belief_in_words, model_name, rho_range
+from semicomp_core.sentences.names import (
+    REGARDLESS,
+    arm_name,
+    belief_in_words,
+    model_name,
+    rho_range,
+)
 from semicomp_core.sentences.sections import (
     FEW_ALIKE,
     PICKED_SUBGROUP,
@@ -31,16 +38,12 @@ from semicomp_core.sentences.stratum import stratum_description, stratum_rows
 from semicomp_core.trial import ONSET, Trial, time_in_words
 
 Rows = list[list[str]]
-_TIMES_SHOWN = 5
 _DELTAS_SHOWN = (0, 0.5, 1, 1.5, 2, 4, math.inf)
-_TAU_HEADINGS = ["τ (95% interval)", "Pr[τ\u00a0<\u00a01]", "Alive under either arm"]
-
-
-def shown_times(result: Result, time: float) -> Floats:
-    """The time in view, and a few others spread over the result's own."""
-    times = np.unique(result.times)
-    places = np.linspace(0, len(times) - 1, _TIMES_SHOWN + 2).round().astype(int)[1:-1]
-    return np.union1d(times if len(times) <= 2 * _TIMES_SHOWN else times[places], [time])
+_TAU_HEADINGS = [
+    "τ (95% interval)",
+    "Pr[τ\u00a0<\u00a01]",
+    "Alive whichever treatment they received",
+]
 
 
 def count_rows(trial: Trial) -> Rows:
@@ -118,6 +121,8 @@ def agreed_rows(analysis: Analysis) -> Rows:
 def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str, Rows]]:
     """Each table that was asked for, after its title and what a reader must know of it."""
     result, horizon = findings.result, findings.questions.contrast_time
+    if findings.questions != Questions(findings.questions.rhos):
+        result = at_times(result, times)
     for key, title, table, warnings in asked_sections(result, findings.questions):
         if key == "stratum_covariates" and horizon:  # without the values of a few patients
             words, members = stratum_description(result, findings.prior, horizon)
@@ -126,8 +131,6 @@ def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str
         words = FEW_ALIKE if warnings else ""
         if key == "subgroup_tau":
             words = f"It has {table['patients'].iloc[0]:,} patients. {PICKED_SUBGROUP}"
-        if table["time"].nunique() > len(times):
-            table = table[table["time"].isin(times)]
         yield title, findings.hedged(words), _section_rows(result.trial, table)
 
 
@@ -166,8 +169,8 @@ def estimand_rows(analysis: Analysis, time: float) -> Rows:
         ["Treatment", f"{treatment} against {control}, as the file assigns them."],
         [
             "Population",
-            f"Of patients like the {patients:,} analysed, those who would be alive at {when} under "
-            "either arm. They can be counted, but not picked out.",
+            f"Of patients like the {patients:,} analysed, those who would be alive at {when} "
+            f"{REGARDLESS}. They can be counted, but not picked out.",
         ],
         ["Variable", f"Whether {event} {happened} by {when}."],
         [

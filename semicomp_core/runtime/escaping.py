@@ -6,18 +6,27 @@ import re
 import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+# Hebrew, Arabic and the other scripts that are written from right to left.
+_LEFTWARD = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_LEFTWARD_RUN = re.compile(rf"[{_LEFTWARD}](?:[ 0-9+/.'-]*[{_LEFTWARD}])*")
+
+
+def isolated(text: str) -> str:
+    """Keep a name that runs from right to left from changing places with the numbers beside it."""
+    return _LEFTWARD_RUN.sub("\u2068\\g<0>\u2069", text)
 
 
 def for_markdown(text: str) -> str:
     """Escape text for a widget label, an alert or any other place that renders Markdown."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(isolated(text).split()))
     # Links and emoji codes are recognized after unescaping; a word joiner breaks them unseen.
     return re.sub(r"(\\:|\\@|www)(?=\S)", "\\1\u2060", escaped, flags=re.IGNORECASE)
 
 
 def for_plot(text: str) -> str:
     """Escape text for Plotly, which renders some HTML, `%{...}` templates and `$...$`."""
-    return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+    escaped = html.escape(isolated(text), quote=False)
+    return escaped.replace("%{", "&#37;{").replace("$", "&#36;")
 
 
 def for_terminal(text: str) -> str:

@@ -1,6 +1,6 @@
 """Whether several fits tell the same story, how they differ, and which predicts best."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -20,6 +20,8 @@ from semicomp_core.sentences.names import (
 )
 from semicomp_core.sentences.timing import timing_label
 from semicomp_core.trial import ONSET, Trial, rounded_time
+
+_LEAST_TELLING = ("Data's digest", "Burn-in", "Thinning")
 
 
 def tau_rows(fits: Mapping[str, Result], prior: RhoPrior, time: float) -> pd.DataFrame:
@@ -100,6 +102,35 @@ def fit_in_words(result: Estimates) -> str:
         if (value := getattr(result.settings.prior, name)) != getattr(usual.prior, name)
     ] or ["default prior"]
     return ", ".join(parts + [f"seed {asked.seed}"] * (asked.seed != usual.seed))
+
+
+def distinct_names(results: Sequence[Result]) -> list[str]:
+    """`fit_in_words` of each, and for those that share it, what tells them apart."""
+    names = list(map(fit_in_words, results))
+    facts = [description(one) | _manner(one) for one in results]
+    for name in set(names):
+        alike = [place for place, own in enumerate(names) if own == name]
+        differing = [key for key in facts[0] if len({facts[at][key] for at in alike}) > 1]
+        telling: list[str] = []
+        for key in sorted(differing, key=_LEAST_TELLING.__contains__):
+            before, after = (
+                {(*(facts[at][k] for k in keys),) for at in alike}
+                for keys in (telling, [*telling, key])
+            )
+            telling += [key] if len(after) > len(before) else []
+        for at in alike:
+            names[at] += "".join(f", {key.lower()}: {facts[at][key]}" for key in telling)
+    return names
+
+
+def _manner(result: Result) -> dict[str, str]:
+    asked = result.requested
+    run = f"until converged, within {asked.most_iterations:,}" if asked.open_ended else "set length"
+    return {
+        "Model choice": "automatic" if result.model_choice else "named",
+        "Run": run,
+        "First length": f"{asked.iterations:,}",
+    }
 
 
 def incomparable(one: Trial, other: Trial) -> str | None:

@@ -1,8 +1,17 @@
 """What δ says of the patients who left, and how far it must go to change a conclusion."""
 
+from collections.abc import Iterator
+
 from semicomp_core.analysis.estimates import regardless
 from semicomp_core.analysis.result import Result
-from semicomp_core.analysis.tipping import ABOVE, ACROSS, BELOW, Tip, find_dropout_tips
+from semicomp_core.analysis.tipping import (
+    ABOVE,
+    ACROSS,
+    BELOW,
+    DropoutTipping,
+    Tip,
+    find_dropout_tips,
+)
 from semicomp_core.estimands.grids import Delta
 from semicomp_core.reading.dropout import (
     censoring_reasons,
@@ -26,7 +35,7 @@ _WOULD = {BELOW: "lie below 1", ACROSS: "include 1", ABOVE: "lie above 1"}
 def delta_meaning(event: str) -> str:
     return (
         f"A dropout's follow-up for {event} ended early, as when a new therapy was started. "
-        "Assumption 2 says that they went on to fare like similar patients who stayed. δ "
+        "The paper takes them to go on to fare like similar patients who stayed. δ "
         f"multiplies their hazard of {event} from then on: 0 is never, 1 is the paper's "
         f"assumption, and ∞ is at once. No data can reveal it. {EXTENSION}"
     )
@@ -50,21 +59,32 @@ def censoring_rows(trial: Trial) -> list[list[str]]:
 
 def delta_in_patients(trial: Trial, delta: Delta) -> str:
     """Such as "those who left Drug progressed twice as fast as those who stayed"."""
+    clauses = [
+        f"those who left {where}{reasons_in_words(trial, arms)} {fate}"
+        + (" as those who stayed" if fate.endswith("as fast") else "")
+        for arms, where, fate in _fates(trial, delta)
+    ]
+    return ", and ".join(clauses) or "nobody dropped out"
+
+
+def dropouts_fate(trial: Trial, delta: Delta) -> str:
+    """The same in fewer words: "dropouts on Drug progressed twice as fast"."""
+    clauses = [f"dropouts on {where} {fate}" for _, where, fate in _fates(trial, delta)]
+    return " and ".join(clauses) or "nobody dropped out"
+
+
+def _fates(trial: Trial, delta: Delta) -> Iterator[tuple[list[int], str, str]]:
     event, left = trial.progression_name, [z for z, own in enumerate(dropouts(trial)) if own.any()]
     verb = "progressed" if event == "progression" else f"had {event}"
     groups = [[z] for z in left if delta[z] != 1]
     if delta[0] == delta[1] or not groups:
         groups = [left]
-    clauses = []
     for arms in filter(None, groups):
-        where, value = arm_name(trial.arms[arms[0]]), delta[arms[0]]
+        value = delta[arms[0]]
         pace = {0.5: "half ", 1: "", 2: "twice "}.get(value, f"{value:g} times ")
-        fate = {0: f"never {verb}", float("inf"): f"{verb} at once"}.get(
-            value, f"{verb} {pace}as fast as those who stayed"
-        )
-        who = f"those who left {'either arm' if len(arms) > 1 else where}"
-        clauses.append(f"{who}{reasons_in_words(trial, arms)} {fate}")
-    return ", and ".join(clauses) or "nobody dropped out"
+        fates = {0: f"never {verb}", float("inf"): f"{verb} at once"}
+        where = "either arm" if len(arms) > 1 else arm_name(trial.arms[arms[0]])
+        yield arms, where, fates.get(value, f"{verb} {pace}as fast")
 
 
 def dropout_tipping(result: Result, rhos: tuple[float, float], time: float) -> str:
@@ -117,8 +137,7 @@ def dropout_caution(result: Result, rhos: tuple[float, float], time: float | Non
     if time is None:
         return f"Dropout is {doubt.kind}, which could make or hide a difference: {left}."
     rests = f"But the finding rests on {doubt.kind} dropout: {left}."
-    found = None if any(result.kappa) else regardless(result, find_dropout_tips, *rhos, time)
-    if found is None or found.side == ACROSS:
+    if (found := _tips(result, rhos, time)) is None:
         return rests
     when, tip = rounded_time(trial, time), next(iter(found.tips.values()))
     if tip is None:
@@ -128,3 +147,21 @@ def dropout_caution(result: Result, rhos: tuple[float, float], time: float | Non
         )
     words = delta_in_patients(trial, tip.pair)
     return f"{rests} If {words}, the 95% interval at {when} would {_OF_RISKS[tip.side]}."
+
+
+def dropout_in_brief(result: Result, rhos: tuple[float, float], time: float | None) -> str:
+    """`dropout_caution` as one clause."""
+    if (doubt := dropout_doubt(result.trial)) is None or result.assumptions.doubts_dropout:
+        return ""
+    if time is None:
+        return f"{doubt.kind} dropout could make or hide a difference"
+    found = _tips(result, rhos, time)
+    if found and (tip := next(iter(found.tips.values()))):
+        return f"the finding goes if {dropouts_fate(result.trial, tip.pair)}"
+    return f"dropout is {doubt.kind}"
+
+
+def _tips(result: Result, rhos: tuple[float, float], time: float) -> DropoutTipping | None:
+    """None unless there is a finding at this time for δ to undo."""
+    found = None if any(result.kappa) else regardless(result, find_dropout_tips, *rhos, time)
+    return None if found is None or found.side == ACROSS else found

@@ -32,7 +32,14 @@ from semicomp_core.number_formats import (
 )
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.reading.scans.heaps import find_heaps
-from semicomp_core.sentences.names import arm_name, belief_in_words, departure_clause, rho_in_words
+from semicomp_core.sentences.counts import survivor_counts
+from semicomp_core.sentences.names import (
+    REGARDLESS,
+    arm_name,
+    belief_in_words,
+    departure_clause,
+    rho_in_words,
+)
 from semicomp_core.sentences.timing import found_or_not, unequal_scans
 from semicomp_core.trial import ONSET, Trial, as_recorded, time_in_words
 
@@ -66,7 +73,7 @@ def tau_row_sentence(result: Result, row: Mapping[Hashable, Any], rho: float | R
     if not row["supported"]:
         return f"The data cannot support τ at {when}. {row['reason']}."
     return (
-        f"Among patients who would be alive at {when} under either arm, the risk of "
+        f"Among patients who would be alive at {when} {REGARDLESS}, the risk of "
         f"{trial.progression_name} by then{found_or_not(trial)} on {arm_name(trial.treatment)} "
         "is an estimated "
         f"{ratio(row['median'])} times that on {arm_name(trial.control)} (95% interval "
@@ -78,16 +85,14 @@ def tau_row_sentence(result: Result, row: Mapping[Hashable, Any], rho: float | R
 
 def risks_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
     trial, when = result.trial, time_in_words(result.trial, time)
-    control, treatment, gap = result.stratum_risks(rho, [time]).to_dict("records")
-    if not gap["supported"]:
-        return f"The data cannot support these risks at {when}. {gap['reason']}."
+    counts = survivor_counts(result, rho, time)
+    if counts.reason:
+        return f"The data cannot support these risks at {when}. {counts.reason}."
     return (
-        f"About {100 * gap['stratum']:.0f} in 100 patients would be alive at {when} under either "
-        "arm; nobody can tell which. Of 100 such patients, an estimated "
-        f"{100 * control['mean']:.0f} would have had {trial.progression_name} by then"
-        f"{found_or_not(trial)} on {arm_name(trial.control)}, and "
-        f"{100 * treatment['mean']:.0f} on {arm_name(trial.treatment)} (95% interval of the "
-        f"difference {interval(points, gap['lower'], gap['upper'])}). This is for "
+        f"About {counts.alive} in 100 patients would be alive at {when} {REGARDLESS}; nobody can "
+        f"tell which. Of {counts.base:,} such patients, an estimated {counts.risks[0]} would have "
+        f"had {trial.progression_name} by then{found_or_not(trial)} on {arm_name(trial.control)}, "
+        f"and {counts.risks[1]} on {arm_name(trial.treatment)}: {counts.gap}. This is for "
         f"{belief_in_words(rho)}{departure_clause(result)}."
     )
 
@@ -165,23 +170,30 @@ def checks_sentence(result: Result) -> str:
     )
 
 
-def misfit_sentence(result: Result, rho: float, time: float) -> str:
-    """Empty if the fit passes its checks.
+class Misfit(NamedTuple):
+    """Whether τ agrees with the model-free τ, if the data can tell, and a sentence on it."""
+
+    agrees: bool | None
+    sentence: str
+
+
+def misfit(result: Result, rho: float, time: float) -> Misfit | None:
+    """None if the fit passes its checks.
 
     To agree is to be within the model-free τ's standard error. The two share their data, and so
     should be nearer to each other than either is to the truth.
     """
     if result.fit_checks().passed:
-        return ""
+        return None
     trial, when = result.trial, time_in_words(result.trial, time)
     (own,) = result.tau(rho, time).to_dict("records")
     (free,) = model_free_tau(trial, rho, time).to_dict("records")
     if not (own["supported"] and free["supported"]):
-        return f"At {when}, the data cannot tell whether the failed check matters for τ."
+        unknown = f"At {when}, the data cannot tell whether the failed check matters for τ."
+        return Misfit(None, unknown)
     limit = free["upper" if own["median"] > free["estimate"] else "lower"]
     with np.errstate(divide="ignore", invalid="ignore"):
         gap, reach = np.abs(np.log(np.array([own["median"], limit]) / free["estimate"]))
-    agrees = bool(gap <= reach / 2)
     excuses = [
         *(["is about detection"] if trial.progression_timing == ONSET else []),
         *(["ignores the covariates"] if trial.covariates else []),
@@ -192,9 +204,11 @@ def misfit_sentence(result: Result, rho: float, time: float) -> str:
         f"{with_interval(ratio, free['estimate'], free['lower'], free['upper'])}, for "
         f"{rho_in_words(rho)} and the paper's other assumptions."
     )
-    if agrees:
-        return f"Though a check fails, τ at {when} still agrees with the model-free τ: {numbers}"
-    return f"A check fails, and τ at {when} does not agree with the model-free τ: {numbers}{excuse}"
+    if gap <= reach / 2:
+        start = f"Though a check fails, τ at {when} still agrees"
+        return Misfit(True, f"{start} with the model-free τ: {numbers}")
+    start = f"A check fails, and τ at {when} does not agree"
+    return Misfit(False, f"{start} with the model-free τ: {numbers}{excuse}")
 
 
 def verdict(trial: Trial, quantity: str, lower: float, upper: float, no_effect: float) -> str:
@@ -229,7 +243,7 @@ def estimands(trial: Trial) -> dict[str, Estimand]:
         "tau": Estimand(
             f"Relative risk of {event}, τ",
             "Principal stratum",
-            f"Does treatment change {event} in patients who would be alive under either arm?",
+            f"Does treatment change {event} in patients who would be alive {REGARDLESS}?",
         ),
         "progression_free_time": Estimand(
             f"Time free of {event}",

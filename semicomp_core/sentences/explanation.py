@@ -2,7 +2,7 @@
 
 from semicomp_core.estimands.beliefs import concordance, rho_from_concordance
 from semicomp_core.estimands.grids import MOST_KAPPA, Kappa
-from semicomp_core.sentences.names import trial_names
+from semicomp_core.sentences.names import REGARDLESS, trial_names
 from semicomp_core.trial import Trial
 
 CITATION = (
@@ -10,7 +10,7 @@ CITATION = (
     "the causal effect of treatment in randomized trials with semi-competing risks."
 )
 
-EXTENSION = "κ is semicomp's own extension: the paper keeps Assumption 4 throughout."
+EXTENSION = "κ is semicomp's own extension: the paper has κ = 0 throughout."
 
 # After the two examples in the paper's discussion, which puts no number on either.
 EXAMPLES = {
@@ -35,7 +35,7 @@ def question_about(control: str, treatment: str, event: str) -> str:
         f"{control}? A patient who dies first can never have {event}, so an arm "
         "with more early deaths can look the better one. τ compares like with like: it is the "
         f"relative risk of {event} by a given time, among patients who would be alive at that time "
-        "under either arm, that is, whichever arm they were given. Their number can be estimated, "
+        f"{REGARDLESS}. Their number can be estimated, "
         "but they cannot be picked out, since each patient has only one arm."
     )
 
@@ -67,6 +67,10 @@ def pairs_question(control: str, treatment: str) -> str:
     )
 
 
+def kappa_title(event: str) -> str:
+    return f"Does {event} foretell life on the other arm? (κ)"
+
+
 def kappa_question(event: str) -> str:
     return (
         "Take 100 pairs of similar patients who would both die at the same time on one arm. In "
@@ -79,12 +83,12 @@ def kappa_meaning(event: str) -> list[str]:
     return [
         "Two similar patients would both die at three years on one arm. One would have had "
         f"{event} within months, and the other only near the end. Who would live longer on the "
-        "other arm? Assumption 4 calls it a coin toss, and that is κ = 0.",
+        "other arm? The paper calls it a coin toss, and that is κ = 0.",
         f"If those who have {event} early would tend to die sooner on the other arm, as when it "
         "marks an aggressive disease, κ is above 0. If they would tend to live longer there, κ is "
         "below 0. Like ρ, it is a correlation that no data can reveal.",
         f"It matters because it changes who is counted. With κ above 0, those who have {event} "
-        "early are less often among the patients who would be alive under either arm, so that "
+        f"early are less often among the patients who would be alive {REGARDLESS}, so that "
         f"arm's risk falls. {EXTENSION}",
     ]
 

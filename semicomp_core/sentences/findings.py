@@ -14,11 +14,19 @@ from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.answer import Answer, plain_answer
 from semicomp_core.sentences.beliefs import belief_cautions, belief_source
 from semicomp_core.sentences.conclusion import clear_time, conclusion, effects
+from semicomp_core.sentences.counts import Everyone, everyone
 from semicomp_core.sentences.dropout import NO_DROPOUTS, dropout_caution, dropout_tipping
-from semicomp_core.sentences.estimates import hedged, misfit_sentence
+from semicomp_core.sentences.estimates import Misfit, hedged, misfit
 from semicomp_core.sentences.names import trial_names
+from semicomp_core.sentences.timing import unequal_scans
 from semicomp_core.sentences.tipping import Span, tipping_sentence
 from semicomp_core.trial import time_in_words
+
+_FAILED = {
+    True: "the model fails a check, though a model-free estimate agrees",
+    False: "the model fails a check, and a model-free estimate disagrees",
+    None: "the model fails a check",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +67,24 @@ class Findings:
     def hedged(self, sentence: str) -> str:
         return hedged(self.result, sentence, self.diagnostics)
 
+    def everyone(self, time: float) -> Everyone:
+        return remembered(self.result, everyone, time)
+
     def answer(self, time: float) -> Answer:
-        answer = remembered(self.result, plain_answer, self.prior, time)
-        robustness = f"{answer.robustness} {self.misfit(time)}".strip()
-        return answer._replace(risks=self.hedged(answer.risks), robustness=robustness)
+        cautions = [_FAILED[found.agrees]] if (found := self._misfit(time)) else []
+        if unequal_scans(self.result.trial):
+            cautions.append("the arms' scan schedules differ")
+        if self._belief_cautions:
+            cautions.append("the range of ρ may be out of date")
+        converged = self.diagnostics.converged
+        return remembered(self.result, plain_answer, self.prior, time, cautions, converged)
 
     def misfit(self, time: float) -> str:
         """If the fit fails a check, whether τ still agrees with the model-free τ."""
-        return regardless(self.result, misfit_sentence, round(sum(self.span) / 2, 2), time)
+        return found.sentence if (found := self._misfit(time)) else ""
+
+    def _misfit(self, time: float) -> Misfit | None:
+        return regardless(self.result, misfit, round(sum(self.span) / 2, 2), time)
 
     @property
     def conclusion(self) -> str:
@@ -89,10 +107,13 @@ class Findings:
 
     @property
     def cautions(self) -> list[str]:
+        idle = self.result.assumptions.doubts_dropout and not has_dropouts(self.result.trial)
+        return [*self._belief_cautions, NO_DROPOUTS] if idle else self._belief_cautions
+
+    @property
+    def _belief_cautions(self) -> list[str]:
         trial = self.result.trial
-        cautions = belief_cautions(self.analysis, trial.covariate_names, trial_names(trial)[:2])
-        idle = self.result.assumptions.doubts_dropout and not has_dropouts(trial)
-        return [*cautions, NO_DROPOUTS] if idle else cautions
+        return belief_cautions(self.analysis, trial.covariate_names, trial_names(trial)[:2])
 
     @property
     def belief(self) -> str:

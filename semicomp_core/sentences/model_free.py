@@ -3,7 +3,7 @@
 import pandas as pd
 
 from semicomp_core.number_formats import interval, ratio, with_interval
-from semicomp_core.sentences.names import arm_name, rho_in_words
+from semicomp_core.sentences.names import REGARDLESS, arm_name, rho_in_words
 from semicomp_core.sentences.timing import timing_in_doubt
 from semicomp_core.trial import ONSET, Trial, as_recorded, time_in_words
 
@@ -30,7 +30,7 @@ def before_the_fit(trial: Trial, table: pd.DataFrame) -> str:
         [
             "These are the trial's Kaplan–Meier curves and the model-free τ, which is the risk of "
             f"{as_recorded(trial)} on {arm_name(trial.treatment)} over that on "
-            f"{arm_name(trial.control)}, among patients who would be alive under either arm. It "
+            f"{arm_name(trial.control)}, among patients who would be alive {REGARDLESS}. It "
             "ignores any covariates, and is for κ = 0 and δ = 1.",
             *filter(None, [about_detection(trial), unseen_deaths(trial, table)]),
         ]

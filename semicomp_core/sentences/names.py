@@ -13,6 +13,9 @@ from semicomp_core.trial import Arm, Trial
 if TYPE_CHECKING:  # `semicomp check` names things too, and must not wait for numba.
     from semicomp_core.analysis.estimates import Estimates
 
+# "Under either arm" is heard as "under at least one".
+REGARDLESS = "whichever treatment they received"
+
 
 def model_name(result: Estimates) -> str:
     return MODELS[result.settings.model].label
@@ -64,7 +67,10 @@ def departure_clause(result: Estimates, lead: str = ", with ") -> str:
 
 
 def relaxed_assumption(result: Estimates) -> str:
-    return f"Assumption {2 if result.assumptions.doubts_dropout else 4} is relaxed."
+    if result.assumptions.doubts_dropout:
+        return "Dropouts are taken to fare unlike those who stayed."
+    event = result.trial.progression_name
+    return f"The time of {event} is taken to foretell survival on the other treatment."
 
 
 def delta_left_out(result: Estimates) -> str:

@@ -21,7 +21,7 @@ from semicomp_core.number_formats import (
     ratio,
 )
 from semicomp_core.sentences.estimates import conditions_in_words
-from semicomp_core.sentences.names import delta_left_out, departure_clause
+from semicomp_core.sentences.names import REGARDLESS, delta_left_out, departure_clause
 from semicomp_core.trial import ONSET
 
 # The full warning gives a covariate's extremes, which are single patients' values.
@@ -58,7 +58,7 @@ def _contrasts(result: Result, rhos: Iterable[float], horizon: float) -> Iterato
     trial, event = result.trial, result.trial.progression_name
     detected = " (the model-free estimate is about its detection)"
     detected = detected if trial.progression_timing == ONSET else ""
-    among = f"among patients who would be alive under either arm{departure_clause(result)}"
+    among = f"among patients who would be alive {REGARDLESS}{departure_clause(result)}"
     yield Section("survival_contrasts", "Survival", result.survival_contrasts(horizon))
     table, more = with_support(trial, result.progression_free_survival()), delta_left_out(result)
     yield Section("progression_free_survival", f"Alive without {event}{more}{detected}", table)
@@ -73,8 +73,8 @@ def _contrasts(result: Result, rhos: Iterable[float], horizon: float) -> Iterato
     if trial.covariates:
         table = stacked({rho: result.stratum_covariates(rho, horizon) for rho in rhos}, "rho")
         title = (
-            f"Baseline covariates of all patients, and of those alive at {horizon:g} under "
-            "either arm, who cannot be picked out"
+            f"Baseline covariates of all patients, and of those alive at {horizon:g} "
+            f"{REGARDLESS}, who cannot be picked out"
         )
         yield Section("stratum_covariates", title, table)
 

@@ -1,4 +1,4 @@
-"""Who would be alive under either arm: as a group, never as patients with names."""
+"""Who would be alive whichever treatment they received: as a group, and never by name."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.disclosure import FEWEST_PATIENTS
 from semicomp_core.number_formats import Form, chance, percent, with_interval
-from semicomp_core.sentences.names import belief_in_words
+from semicomp_core.sentences.names import REGARDLESS, belief_in_words
 from semicomp_core.trial import time_in_words
 
 
@@ -25,8 +25,8 @@ def stratum_description(
     if not row["supported"]:
         return f"The data cannot support τ at {when}. {row['reason']}.", pd.DataFrame()
     start = (
-        f"An estimated {chance(row['stratum'])} of patients would be alive at {when} under either "
-        f"arm, for {belief_in_words(rho)}. Nobody can tell which patients they are."
+        f"An estimated {chance(row['stratum'])} of patients would be alive at {when} "
+        f"{REGARDLESS}, for {belief_in_words(rho)}. Nobody can tell which patients they are."
     )
     if not trial.covariates:
         return f"{start} To describe them as a group, fit with baseline covariates.", pd.DataFrame()
@@ -44,7 +44,9 @@ def stratum_description(
 
 def stratum_rows(table: pd.DataFrame) -> list[list[str]]:
     """Headings, then a row of text for each of the table's."""
-    rows = [["At baseline", "All patients", "Alive under either arm (95% interval)"]]
+    rows = [
+        ["At baseline", "All patients", "Alive whichever treatment they received (95% interval)"]
+    ]
     for row in table.to_dict("records"):
         is_mean = row["level"] is None
         name = row["covariate"] + (", mean" if is_mean else f" = {row['level']}")

@@ -1,5 +1,7 @@
 """How far ρ and κ must go before the conclusion at one time changes."""
 
+import numpy as np
+
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.result import Result
 from semicomp_core.analysis.tipping import (
@@ -12,14 +14,19 @@ from semicomp_core.analysis.tipping import (
     tip_within,
 )
 from semicomp_core.estimands.assumptions import PAPER
-from semicomp_core.estimands.grids import MOST_KAPPA
+from semicomp_core.estimands.grids import MOST_KAPPA, rhos_within
+from semicomp_core.number_formats import ratio
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.explanation import kappa_in_pairs
-from semicomp_core.sentences.names import arm_name, kappa_in_words, rho_range
-from semicomp_core.trial import Trial, time_in_words
+from semicomp_core.sentences.names import arm_name, departure_clause, kappa_in_words, rho_range
+from semicomp_core.trial import Trial, rounded_time, time_in_words
 
 Span = tuple[float, float]
 _SIDES = {BELOW: "lies below 1", ACROSS: "includes 1", ABOVE: "lies above 1"}
+# The paper expects a positive ρ, and the experts' sliders start on these.
+_LIKELY = (0.0, 1.0)
+# A quarter of a 95% interval is about one posterior standard deviation.
+_SLIGHT = 0.25
 _ANY = f"from −{MOST_KAPPA} to {MOST_KAPPA}"
 
 
@@ -51,6 +58,30 @@ def tipping_sentence(result: Result, rhos: Span, time: float, kappas: Span | Non
     return " ".join(sentences)
 
 
+def rho_stakes(result: Result, time: float) -> str:
+    """How far τ moves over the ρ that experts mostly give, and so whether to ask them."""
+    table, when = result.tau(rhos_within(*_LIKELY), [time]), rounded_time(result.trial, time)
+    if (rows := table[table["supported"]]).empty:
+        return f"The data cannot support τ at {when} for any {rho_range(*_LIKELY)}."
+    rhos, medians = rows["rho"].to_numpy(), rows["median"].to_numpy()
+    ends = sorted((medians.argmin(), medians.argmax()))
+    sides = set(ABOVE * (rows["lower"] > 1) + BELOW * (rows["upper"] < 1))
+    start = (
+        f"At {when}, {rho_range(rhos[0], rhos[-1])}{departure_clause(result)} moves τ from "
+        f"{ratio(medians[ends[0]])} to {ratio(medians[ends[1]])}"
+    )
+    if len(rows) < len(table):
+        return f"{start}, and for other ρ the data cannot support τ. So ρ matters: ask about it."
+    if len(sides) > 1:
+        return (
+            f"{start}, and decides whether its 95% interval includes 1. So ρ matters: ask about it."
+        )
+    start += f", and its 95% interval {_SIDES[sides.pop()]} throughout."
+    if np.ptp(np.log(medians)) > _SLIGHT * np.log(rows["upper"] / rows["lower"]).median():
+        return f"{start} So ρ changes the size of the answer, though not its side."
+    return f"{start} So ρ hardly matters at this time, and needs no meeting."
+
+
 def _meaning(trial: Trial, side: int) -> str:
     amount = "less" if side == BELOW else "more"
     return f" ({amount} {trial.progression_name} on {arm_name(trial.treatment)})" if side else ""
@@ -69,8 +100,8 @@ def _departures(trial: Trial, found: Tipping) -> str:
     sentences = []
     if tip := found.opposite:
         sentences.append(
-            "With the arms pulling opposite ways, which is the worst case, the smallest departure "
-            f"from Assumption 4 that changes it is {_point(trial, tip)}."
+            "With the arms pulling opposite ways, which is the worst case, the smallest "
+            f"departure that changes it is {_point(trial, tip)}."
         )
     if tip := found.same:
         sentences.append(f"With one κ for both arms, it takes {_point(trial, tip)}.")

@@ -28,7 +28,8 @@ _OTHER_ANALYSES = ("ignoring_scans", "ignoring_dropout")
 PAGE = "study.html"
 _TERMS = (
     "The paper is that of Xu, Scharfstein, Müller and Daniels. τ is its relative risk of "
-    "progression among patients alive under either arm, and ρ the assumed correlation between a "
+    "progression among patients alive whichever treatment they received, and ρ "
+    "the assumed correlation between a "
     "patient's two survival times. RMSE is root mean squared error."
 )
 

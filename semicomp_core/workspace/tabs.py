@@ -25,6 +25,8 @@ from semicomp_core.workspace.desks import Desks, stored_fits
 from semicomp_core.workspace.source import Source, fingerprint, read
 from semicomp_core.workspace.workspace import Workspace
 
+PRESENTING = "presenting"
+
 
 class Tab(ABC):
     """It shows things as they stood at its last action or `catch_up`.
@@ -92,6 +94,11 @@ class Tab(ABC):
     @property
     def source(self) -> Source | None:
         return None
+
+    @property
+    def presents(self) -> bool:
+        """Whether the statistician's controls are left out."""
+        return bool(self.guest or self.drafts.get(PRESENTING))
 
     @property
     def own_range(self) -> Expert | None:

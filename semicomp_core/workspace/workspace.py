@@ -20,7 +20,7 @@ from semicomp_core.models.settings import Settings, for_model, prior_variants
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.beliefs import belief_cautions
-from semicomp_core.sentences.comparison import fit_in_words, incomparable
+from semicomp_core.sentences.comparison import distinct_names, incomparable
 from semicomp_core.trial import Trial, patients_digest
 from semicomp_core.workspace.controls import DEFAULTS, Controls
 from semicomp_core.workspace.source import Source
@@ -155,8 +155,8 @@ class Workspace:
     def earlier(self) -> dict[str, Result]:
         """Those that have been on show, the latest first, under names that differ."""
         named: dict[str, Result] = {}
-        for result in [fit.result for fit in reversed(self.fits) if fit.listed]:
-            name = fit_in_words(result)
+        results = [fit.result for fit in reversed(self.fits) if fit.listed]
+        for name, result in zip(distinct_names(results), results, strict=True):
             named[f"{name} ({len(named) + 1})" if name in named else name] = result
         return named
 

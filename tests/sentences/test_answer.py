@@ -34,7 +34,7 @@ def test_it_gives_the_risks_and_survival_of_the_tables_with_no_greek(result):
         for table in (result.stratum_risks(PRIOR, [30]), result.survival([30]))
     )
     assert words.risks.startswith(
-        f"Of 100 patients who would be alive at 30 days under either arm, about {risks[0]} would "
+        f"Of 100 patients who would be alive at 30 days whichever treatment they received, about {risks[0]} would "
         f"have had relapse by then on placebo and {risks[1]} on drug"
     )
     assert f"{alive[0]} in 100 would be alive at 30 days on placebo and {alive[1]} on" in words[2]

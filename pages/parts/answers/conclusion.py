@@ -6,47 +6,48 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.departures import (
     labelled,
-    show_kappa_meaning,
+    scope,
     show_tipping_map,
     show_tipping_sentence,
 )
 from pages.parts.display import offer_csv, show_figure, show_sentence, show_table
-from pages.parts.focus import choose_reported_time, choose_rho
+from pages.parts.focus import choose_rho, choose_time
 from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior, model_free_tau
 from semicomp_core.analysis.estimates import regardless
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import people_figure, tau_bounds_figure
 from semicomp_core.figures.conclusion_map import draw_map, map_table
-from semicomp_core.number_formats import interval, number, percent, points, ratio
+from semicomp_core.number_formats import percent, points, ratio, with_interval
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.dropout import delta_meaning
+from semicomp_core.sentences.counts import survivor_counts
 from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.model_free import unseen_deaths
-from semicomp_core.sentences.names import arm_name, belief_in_words, model_name
+from semicomp_core.sentences.names import REGARDLESS, arm_name, belief_in_words, model_name
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
-from semicomp_core.trial import rounded_time
 
 
-def show_risks(result: Result, prior: RhoPrior, time: float) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        one = session.drafted(
-            st.segmented_control,
-            "Belief about ρ",
-            "one_value_of_rho",
-            False,
-            options=[False, True],
-            required=True,
-            format_func=lambda one: "One value" if one else belief_in_words(prior),
-        )
-        rho = choose_rho() if one else prior
+def _choose_belief(prior: RhoPrior) -> float | RhoPrior:
+    one = session.drafted(
+        st.segmented_control,
+        "Belief about ρ",
+        "one_value_of_rho",
+        False,
+        options=[False, True],
+        required=True,
+        format_func=lambda one: "One value" if one else belief_in_words(prior),
+    )
+    return choose_rho() if one else prior
+
+
+def show_risks(result: Result, rho: float | RhoPrior, time: float) -> None:
     show_sentence(result, risks_sentence(result, rho, time))
-    table = result.stratum_risks(rho, [time])
-    if not table["supported"].all():
+    if survivor_counts(result, rho, time).reason:
         return
+    table = result.stratum_risks(rho, [time])
     show_figure(people_figure(result, rho, time), "people")
     tau = result.tau_under(rho, [time]) if isinstance(rho, RhoPrior) else result.tau(rho, [time])
     control, treatment, gap = table.to_dict("records")
@@ -57,13 +58,14 @@ def show_risks(result: Result, prior: RhoPrior, time: float) -> None:
         ("Difference, in points", gap, "mean", points),
         ("Relative risk τ", relative, "median", ratio),
     ]
-    with st.container(border=True, horizontal=True, vertical_alignment="center", key="risks"):
-        for label, row, centre, form in figures:
-            with st.container(gap=None, width=230):
-                st.metric(for_markdown(label), number(form, row[centre]))
-                st.caption(f"95% interval {interval(form, row['lower'], row['upper'])}")
-        download = labelled(result, table.assign(rho=belief_in_words(rho)))
-        offer_csv(download, f"stratum_risks_at_{time:.10g}")
+    cells = {
+        f"{label} (95% interval)": with_interval(form, row[centre], row["lower"], row["upper"])
+        for label, row, centre, form in figures
+    }
+    download = labelled(result, table.assign(rho=belief_in_words(rho)))
+    with st.container(key="risks"):
+        name, shown = f"stratum_risks_at_{time:.10g}", pd.DataFrame([cells])
+        show_table(download, name, shown=shown, scope=scope(result, time, rho))
 
 
 def show_stratum(result: Result, prior: RhoPrior, time: float) -> None:
@@ -74,7 +76,12 @@ def show_stratum(result: Result, prior: RhoPrior, time: float) -> None:
         headings, *rows = stratum_rows(table)
         download = table.assign(rho=belief_in_words(prior))
         name = f"stratum_covariates_at_{time:.10g}"
-        show_table(download, name, shown=pd.DataFrame(rows, columns=headings))
+        show_table(
+            download,
+            name,
+            shown=pd.DataFrame(rows, columns=headings),
+            scope=scope(result, time, prior),
+        )
 
 
 def _unseen_deaths(result: Result) -> str | None:
@@ -101,27 +108,27 @@ def show_conclusion(found: Findings) -> None:
         st.caption(for_markdown(unseen))
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        varied = "ρ, κ and δ" if has_dropouts(result.trial) else "ρ and κ"
-        st.subheader(f"How far {varied} must go to change it")
-        time = choose_reported_time(result)
+        st.subheader("What that means for 100 patients")
+        time = choose_time(result)
+        rho = _choose_belief(prior)
+    show_risks(result, rho, time)
+    varied = "ρ, κ and δ" if has_dropouts(result.trial) else "ρ and κ"
+    st.subheader(f"How far {varied} must go to change it")
     tipping = st.container()
-    st.subheader(f"What that means for 100 patients, at {rounded_time(result.trial, time)}")
-    show_risks(result, prior, time)
     st.subheader("At which times, and for which ρ")
     show_map(result, found.span)
-    st.subheader("Who would be alive under either arm")
+    st.subheader(f"Who would be alive {REGARDLESS}")
     stratum = st.container()
-    st.subheader("The bounds that hold without Assumptions 3 and 4")
+    st.subheader("The bounds, however a patient's two outcomes are linked")
     show_bounds(result, time)
     # These two take a pass over the draws, so the rest is there to read meanwhile.
     with tipping:
         show_tipping_sentence(time)
-        with st.expander("What is κ?", key="kappa_meaning"):
-            show_kappa_meaning(result.trial.progression_name)
-        if has_dropouts(result.trial):
-            with st.expander("What is δ?", key="delta_meaning"):
-                st.markdown(for_markdown(delta_meaning(result.trial.progression_name)))
-        show_tipping_map(found, time)
+        link_to("explained", f"What {varied} mean")
+        fold = st.expander("The map over ρ and κ", key="tipping_fold", on_change="rerun")
+        with fold:
+            if fold.open:
+                show_tipping_map(found, time)
     with stratum:
         show_stratum(result, prior, time)
 

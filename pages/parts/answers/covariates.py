@@ -3,18 +3,21 @@
 A guest has only broad choices, since free ones would reveal single patients' values.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import labelled, show_delta_left_out
+from pages.parts.answers.departures import labelled, scope, show_delta_left_out
 from pages.parts.answers.tau import for_display
 from pages.parts.display import show_answer, show_figure, show_table
-from pages.parts.focus import choose_reported_time, choose_rho
+from pages.parts.focus import choose_rho, choose_time
 from pages.parts.navigation import link_to
 from pages.parts.session import drafted
 from semicomp_core import Result, Trial
+from semicomp_core.analysis.estimates import along
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
 from semicomp_core.estimands.subgroups import Condition, Value
@@ -46,25 +49,30 @@ def show_subgroup(result: Result) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         where = choose_subgroup(trial)
-        time, rho = choose_reported_time(result), choose_rho()
+        time, rho = choose_time(result), choose_rho()
     if not where:
         st.info("No subgroup has been chosen.")
         return
     with st.spinner("Working it out…"):
-        inside = result.subgroup_tau(where, rho)
+        inside = along(result, time, partial(result.subgroup_tau, where, rho))
     name = conditions_in_words(where)
     row = inside[inside["time"] == time].to_dict("records")[0]
     size = counted(row["patients"], "patient")
     show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(result, row, rho)}")
-    everyone = result.tau(rho).assign(patients=len(trial.covariate_values))
+    everyone = along(result, time, partial(result.tau, rho)).assign(
+        patients=len(trial.covariate_values)
+    )
     tables = {f"With {name}": inside, "All patients": everyone}
-    show_figure(with_notes(result, tau_overlay(trial, tables, time)), "subgroup")
+    show_figure(with_notes(result, tau_overlay(trial, tables, time), rho), "subgroup")
     st.caption(
         "The band is the subgroup's 95% interval, and the thin lines are that of all patients. "
         f"{PICKED_SUBGROUP} A gap between the curves is no test of whether the effect differs."
     )
+    shown = for_display(
+        trial, stacked({k: v[v["time"] == time] for k, v in tables.items()}, "group")
+    )
     both = labelled(result, stacked(tables, "group"))
-    show_table(both, "subgroup_tau", shown=for_display(trial, both[both["time"] == time]))
+    show_table(both, "subgroup_tau", shown=shown, scope=scope(result))
 
 
 def show_prediction(result: Result) -> None:
@@ -74,18 +82,20 @@ def show_prediction(result: Result) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         profile = choose_profile(trial)
-        time = choose_reported_time(result)
+        time = choose_time(result)
     if profile is None:
         st.info("This trial is too small to offer predictions in a shared view.")
         return
     with st.spinner("Predicting…"):
-        table, warnings = remembered(result, Result.predict, profile)
+        table, warnings = remembered(
+            result, Result.predict, profile, np.union1d(result.times, time).tolist()
+        )
     with st.container(key="extrapolation"):
         for warning in [FEW_ALIKE] if warnings and session.is_guest() else warnings:
             st.warning(for_markdown(warning))
     show_answer(result, prediction_sentence(trial, table, time))
     show_delta_left_out(result)
-    show_figure(prediction_figure(trial, table, time), "prediction")
+    show_figure(prediction_figure(trial, table, time, conditions_in_words(profile)), "prediction")
     heading, names = f"At {time_in_words(trial, time)}, with 95% intervals", state_names(trial)
     shown = [
         {heading: names[str(state)]}
@@ -98,7 +108,9 @@ def show_prediction(result: Result) -> None:
         for state, rows in table[table["time"] == time].groupby("state", sort=False)
     ]
     described = table.assign(profile=conditions_in_words(profile))
-    show_table(described, "prediction", shown=pd.DataFrame(shown))
+    show_table(
+        described, "prediction", shown=pd.DataFrame(shown), scope=conditions_in_words(profile)
+    )
 
 
 def explain_no_covariates(purpose: str) -> None:

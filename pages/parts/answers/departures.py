@@ -9,18 +9,22 @@ from pages.parts import session
 from pages.parts.answers.plain import findings
 from pages.parts.display import offer_csv, show_figure
 from pages.parts.focus import slide_delta, slide_kappa
-from semicomp_core import Result, Trial
+from semicomp_core import Result, RhoPrior, Trial
 from semicomp_core.analysis.estimates import Estimates, regardless, under
 from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.figures.tipping_map import draw_tipping_map, tipping_table
-from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
-from semicomp_core.sentences.dropout import NO_DROPOUTS, delta_in_patients
+from semicomp_core.sentences.dropout import delta_in_patients
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import delta_left_out, departure_clause, relaxed_assumption
-from semicomp_core.sentences.timing import timing_in_doubt
-from semicomp_core.trial import ROLES
+from semicomp_core.sentences.names import (
+    belief_in_words,
+    delta_left_out,
+    departure_clause,
+    relaxed_assumption,
+)
+from semicomp_core.sentences.timing import timing_in_doubt, timing_label
+from semicomp_core.trial import ROLES, time_in_words
 
 _WAIT = "Working out every κ…"
 
@@ -35,12 +39,18 @@ def relaxed(results: Sequence[Result]) -> list[Result]:
                 words = for_markdown(
                     f"The risks and τ here are{departure_clause(assumed[0], ' for ')}."
                 )
-                st.info(f"**{relaxed_assumption(assumed[0])}** {words}", width="stretch")
-                back = session.on(lambda tab: tab.look(assumptions=PAPER))
-                st.button(f"Return to {papers_value()}", on_click=back)
+                meaning = for_markdown(relaxed_assumption(assumed[0]))
+                st.info(f"**{meaning}** {words}", width="stretch")
+                offer_return()
             if any(assumptions.kappa):
                 make_ready(*results)
     return assumed
+
+
+def offer_return() -> None:
+    if session.workspace().assumptions.relaxed:
+        back = session.on(lambda tab: tab.look(assumptions=PAPER))
+        st.button(f"Return to {papers_value()}", on_click=back, icon=":material/undo:")
 
 
 def papers_value() -> str:
@@ -73,28 +83,28 @@ def labelled(result: Result, table: pd.DataFrame, *, assumed: bool = True) -> pd
     return table
 
 
+def scope(result: Result, time: float | None = None, rho: float | RhoPrior | None = None) -> str:
+    """What a page says around a table of risks or of τ, and its download must say too."""
+    when = f", at {time_in_words(result.trial, time)}" if time else ""
+    belief = "" if rho is None else f", for {belief_in_words(rho)}"
+    return f"For {timing_label(result.trial)}{when}{belief}{departure_clause(result)}"
+
+
 def show_kappa_control(trial: Trial) -> None:
     slide_kappa(trial)
     pairs = explanation.kappa_in_pairs(trial, session.workspace().assumptions.kappa)
     st.caption(
         for_markdown(
-            f"Does later {trial.progression_name} on one arm go with longer life on the other? "
-            f"Now in {pairs}. The paper assumes 50; κ is our extension."
+            f"Later {trial.progression_name} on one arm goes with longer life on the other in "
+            f"{pairs}. The paper assumes 50."
         )
     )
-    if not has_dropouts(trial):
-        st.caption(NO_DROPOUTS)
 
 
 def show_delta_control(trial: Trial) -> None:
     slide_delta(trial)
     now = delta_in_patients(trial, session.workspace().assumptions.delta)
-    st.caption(
-        for_markdown(
-            f"Now {now}. The paper assumes 1; δ is our extension. Survival is left as it is. δ and "
-            "κ cannot be combined, so moving one puts the other back."
-        )
-    )
+    st.caption(for_markdown(f"Now {now}. The paper assumes 1. Moving δ or κ puts the other back."))
 
 
 def show_dropout_tipping(time: float) -> None:

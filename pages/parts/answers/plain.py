@@ -5,9 +5,12 @@ import streamlit as st
 from pages.parts import session
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.previews import Preview
+from semicomp_core.figures.browser import HUNDRED
+from semicomp_core.figures.states import hundred_html
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.answer import rough_answer
+from semicomp_core.sentences.counts import everyone
 from semicomp_core.sentences.findings import Findings
 
 
@@ -18,10 +21,15 @@ def findings() -> Findings:
 def show_plain_answer(fit: Estimates, time: float) -> None:
     if isinstance(fit, Preview):
         answer = remembered(fit, rough_answer, session.workspace().minutes.rho_prior, time)
-        cautions = session.workspace().cautions
     else:
-        answer, cautions = findings().answer(time), findings().cautions
-    risks, robustness, survival = map(for_markdown, answer)
-    robustness += "".join(f" **{for_markdown(caution)}**" for caution in cautions)
-    with st.container(key="plain_answer"):
-        st.markdown(f"{risks}\n\n{robustness}\n\n**Survival.** {survival}")
+        answer = findings().answer(time)
+    lead, survivors, basis, caution = map(for_markdown, answer)
+    st.html(HUNDRED)
+    with st.container(key="plain_answer", gap="xxsmall"):
+        with st.container(key="lead"):
+            if lead:
+                st.markdown(lead)
+        with st.container(horizontal=True, vertical_alignment="center", key="answer_parts"):
+            st.container(key="everyone").html(hundred_html(remembered(fit, everyone, time)))
+            bold = f" **{caution}**" if caution else ""
+            st.container(key="headline").markdown(f"{survivors}\n\n{basis}{bold}")

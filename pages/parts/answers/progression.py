@@ -6,9 +6,9 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.departures import labelled, show_delta_left_out
 from pages.parts.display import offer_csv, show_figure, show_sentence
-from pages.parts.focus import choose_reported_time
+from pages.parts.focus import choose_time
 from semicomp_core import Result, RhoPrior, Trial
-from semicomp_core.analysis.estimates import regardless
+from semicomp_core.analysis.estimates import along, regardless
 from semicomp_core.estimands.support import with_support
 from semicomp_core.figures.curves import share_figure
 from semicomp_core.number_formats import Form, duration, number, percent
@@ -33,7 +33,7 @@ def show_progression(result: Result) -> None:
             "the way it handles death, in the terms of ICH E9(R1).",
             width="stretch",
         )
-        time = choose_reported_time(result)
+        time = choose_time(result)
     asked, event = estimands(trial), trial.progression_name
     cards = [*st.columns(2, border=True), *st.columns(2, border=True)]
     for card, question in zip(cards, asked.values(), strict=True):
@@ -44,13 +44,17 @@ def show_progression(result: Result) -> None:
         show_sentence(result, tau_sentence(result, prior, time))
         st.caption("τ depends on ρ. The Data page estimates it with no model.")
     with cards[2]:
-        table = regardless(result, Result.progression_free_survival)
+        table = along(result, time, result.progression_free_survival)
         _show_share(result, table, time, "progression_free_survival", f"are alive without {event}")
     with cards[1], st.spinner("Working it out…"):
         _show_free_time(result, prior, time)
     with cards[3], st.spinner("Working it out…"):
-        table = regardless(result, Result.cumulative_incidence)
+        table = regardless(result, _incidence, time)
         _show_share(result, table, time, "cumulative_incidence", f"have had {event}")
+
+
+def _incidence(result: Result, time: float) -> pd.DataFrame:
+    return along(result, time, result.cumulative_incidence)
 
 
 def _show_question(question: Estimand) -> None:

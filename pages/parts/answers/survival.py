@@ -1,4 +1,4 @@
-"""Survival against Kaplan–Meier (the paper's Figure 3), and its restricted mean and median."""
+"""Survival against Kaplan–Meier (the paper's Figure 3), the states, and its mean and median."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts.display import show_answer, show_figure, show_table
+from pages.parts.display import offer_csv, show_answer, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
-from pages.parts.focus import choose_any_time
-from semicomp_core import Result, kaplan_meier
+from pages.parts.focus import choose_time
+from semicomp_core import Result, Trial, kaplan_meier
+from semicomp_core.analysis.estimates import along
 from semicomp_core.estimands.tables import DIFFERENCE, stacked
-from semicomp_core.figures import survival_difference_figure, survival_figure
+from semicomp_core.figures import states_figure, survival_difference_figure, survival_figure
 from semicomp_core.number_formats import percent, points, with_interval
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import duration_sentence, survival_sentence, thin_data
@@ -24,7 +25,7 @@ def show_survival(results: Sequence[Result]) -> None:
     lead = results[0]
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        time = choose_any_time(lead.trial)
+        time = choose_time(lead)
         offer_other_models()
     with answer:
         show_answer(lead, survival_sentence(lead, time) + thin_data(lead.trial, time))
@@ -33,23 +34,30 @@ def show_survival(results: Sequence[Result]) -> None:
         "Thick lines are posterior means, averaged over the patients of both arms, and bands are "
         "pointwise 95% intervals. Thin steps are Kaplan–Meier. The legend hides and shows curves."
     )
-    st.subheader(f"Survival at {time_in_words(lead.trial, time)}, with 95% intervals")
+    st.subheader("Survival, with 95% intervals")
     rows = survival_by_method(results, [time])
-    show_table(rows, f"survival_at_{time:.10g}", shown=for_display(rows).drop(columns="Time"))
+    show_table(rows, f"survival_at_{time:.10g}", shown=for_display(lead.trial, rows))
+    _show_states(lead, time)
     st.subheader("The difference over time")
     show_figure(survival_difference_figure(*results, time=time), "survival_difference")
     details = st.expander("Survival at all times", key="all_survival", on_change="rerun")
     if details.open:
         with details:
             curves = survival_by_method(results, lead.times.tolist())
-            show_table(curves, "survival", shown=for_display(curves))
+            show_table(curves, "survival", shown=for_display(lead.trial, curves))
+
+
+def _show_states(result: Result, time: float) -> None:
+    st.subheader("What becomes of all the patients")
+    show_figure(states_figure(result, time), "states")
+    offer_csv(along(result, time, result.states), "states")
 
 
 def show_survival_contrasts(result: Result) -> None:
     trial = result.trial
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         answer = st.container()
-        time = choose_any_time(trial)
+        time = choose_time(result)
     table = remembered(result, Result.survival_contrasts, time)
     with answer:
         means = table[table["measure"] == "restricted mean survival"]
@@ -57,7 +65,7 @@ def show_survival_contrasts(result: Result) -> None:
     when, unit = time_in_words(trial, time), f", in {trial.time_unit}" if trial.time_unit else ""
     labels = {
         "survival": f"Survival at {when}",
-        "restricted mean survival": f"Restricted mean survival up to {when}",
+        "restricted mean survival": f"Restricted mean survival up to {when}{unit}",
         "median survival": f"Median survival{unit}",
     }
     shown = []
@@ -92,7 +100,7 @@ def survival_by_method(results: Sequence[Result], times: Sequence[float]) -> pd.
     return stacked(tables, "method")
 
 
-def for_display(table: pd.DataFrame) -> pd.DataFrame:
+def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
     """A row for each method and time, and a column for each arm and the difference."""
     rows: dict[tuple[str, float], dict[str, object]] = {}
     for row in table.to_dict("records"):
@@ -100,7 +108,8 @@ def for_display(table: pd.DataFrame) -> pd.DataFrame:
         form = points if is_gap else percent
         heading = "Difference, in points" if is_gap else f"{row['arm']} ({row['role']})"
         cells = rows.setdefault(
-            (row["method"], row["time"]), {"Method": row["method"], "Time": row["time"]}
+            (row["method"], row["time"]),
+            {"Method": row["method"], "Time": time_in_words(trial, row["time"])},
         )
         cells[heading] = with_interval(form, row["estimate"], row["lower"], row["upper"])
     return pd.DataFrame(list(rows.values()))

@@ -6,17 +6,17 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import labelled
+from pages.parts.answers.departures import labelled, scope
 from pages.parts.display import by_model, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
-from pages.parts.focus import RHOS, choose_reported_time, choose_rho
+from pages.parts.focus import RHOS, choose_rho, choose_time
 from semicomp_core import Result, Trial
 from semicomp_core.estimands.grids import DEFAULT_RHOS, check_rhos
 from semicomp_core.figures import tau_figure
 from semicomp_core.figures.style import SERIES_COLOURS
 from semicomp_core.number_formats import chance, interval, number, ratio
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.names import arm_name
+from semicomp_core.sentences.names import REGARDLESS, arm_name
 from semicomp_core.trial import time_in_words
 
 
@@ -25,24 +25,31 @@ def show_tau(results: Sequence[Result]) -> None:
     risk = f"{trial.progression_name} on {arm_name(trial.treatment)}"
     st.markdown(
         f"**τ** is the risk of {for_markdown(f'{risk} relative to {arm_name(trial.control)}')}, "
-        "among patients who would be alive at that time under either arm. A line is its posterior "
-        "median."
+        f"among patients who would be alive at that time {REGARDLESS}. A line is its "
+        "posterior median."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        rhos, time = _choose_overlaid_rhos(), choose_reported_time(lead)
+        rhos, time = _choose_overlaid_rhos(), choose_time(lead)
         offer_other_models()
     show_figure(tau_figure(*results, rho=rhos), "tau_by_rho")
     st.subheader(f"τ at {time_in_words(trial, time)}")
     at_time = by_model(results, lambda fitted: fitted.tau(rhos, time))
-    show_table(labelled(lead, at_time), f"tau_at_{time:.10g}", shown=for_display(trial, at_time))
-    st.caption(
-        "A ratio has a heavy tail, so its mean can be far off where few are at risk: read the "
-        "median. Patients alive under either arm can be counted, but never picked out."
+    show_table(
+        labelled(lead, at_time),
+        f"tau_at_{time:.10g}",
+        shown=for_display(trial, at_time),
+        scope=scope(lead),
     )
+    st.caption("A ratio has a heavy tail, so its mean can be far off: read the median.")
     with st.expander("The whole curve at one ρ", key="whole_curve"):
         rho = choose_rho()
         curve = by_model([lead], lambda fitted: fitted.tau(rho))
-        show_table(labelled(lead, curve), f"tau_rho_{rho:g}", shown=for_display(trial, curve))
+        show_table(
+            labelled(lead, curve),
+            f"tau_rho_{rho:g}",
+            shown=for_display(trial, curve),
+            scope=scope(lead),
+        )
 
 
 def _choose_overlaid_rhos() -> list[float]:
@@ -80,7 +87,7 @@ def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
             "95% interval": interval(ratio, row["lower"], row["upper"]),
             "Mean τ": number(ratio, row["mean"]),
             "Pr[τ < 1]": number(chance, row["prob_below_one"]),
-            "Alive under either arm": chance(row["stratum"]),
+            "Alive whichever treatment they received": chance(row["stratum"]),
             "Supported by the data": "Yes" if row["supported"] else f"No. {row['reason']}.",
         }
         for row in table.to_dict("records")

@@ -10,9 +10,10 @@ import streamlit as st
 
 from pages.parts.answers.tau import for_display
 from pages.parts.display import offer_csv, show_figure, show_table
-from pages.parts.focus import choose_reported_time, choose_rho
+from pages.parts.focus import choose_rho, choose_time
 from semicomp_core import Result
 from semicomp_core.estimands.tables import DIFFERENCE, stacked
+from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.overlay import difference_overlay, tau_overlay
 from semicomp_core.number_formats import points, with_interval
 from semicomp_core.runtime.escaping import for_markdown
@@ -28,7 +29,7 @@ def show_overlay(fits: Mapping[str, Result], controls: DeltaGenerator) -> None:
     """The first fit gives the times and the names. The choices are drawn in `controls`."""
     first = next(iter(fits.values()))
     with controls:
-        time, rho = choose_reported_time(first), choose_rho()
+        time, rho = choose_time(first), choose_rho()
         curve = st.segmented_control("Curve", ["τ", "Survival"], default="τ", required=True)
     with st.spinner("Checking the chains…"):
         converged = [fit.diagnostics().converged for fit in fits.values()]
@@ -37,22 +38,26 @@ def show_overlay(fits: Mapping[str, Result], controls: DeltaGenerator) -> None:
         rows = stacked({name: fit.tau(rho, [time]) for name, fit in fits.items()}, "fit")
         rows["converged"] = converged
         curves = {name: fit.tau(rho) for name, fit in fits.items()}
-        sentence, draw = agreement(rows, f"{when} and {rho_in_words(rho)}"), tau_overlay
+        sentence = agreement(rows, where := f"{when} and {rho_in_words(rho)}")
+        figure = with_notes(first, tau_overlay(trial, curves, time), rho)
         shown = for_display(trial, rows).drop(columns=["ρ", "Time", "Mean τ"])
     else:
         rows = stacked({name: _gap(fit.survival([time])) for name, fit in fits.items()}, "fit")
         rows["converged"] = converged
         curves = {name: _gap(fit.survival()) for name, fit in fits.items()}
-        sentence, draw = survival_agreement(rows, when), difference_overlay
+        sentence, figure = (
+            survival_agreement(rows, where := when),
+            difference_overlay(trial, curves, time),
+        )
         shown = _gaps_for_display(rows)
     with st.container(key="answer"):
         st.markdown(for_markdown(sentence))
-    show_figure(draw(trial, curves, time), f"compared_{'tau' if curve == 'τ' else 'survival'}")
+    show_figure(figure, f"compared_{'tau' if curve == 'τ' else 'survival'}")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("The band is the first fit's 95% interval, and the thin lines are the others'.")
         offer_csv(stacked(curves, "fit"), "compared_curves", label="Download the curves")
     shown["Converged"] = ["Yes" if sound else "No" for sound in converged]
-    show_table(rows, f"compared_at_{time:.10g}", shown=shown)
+    show_table(rows, f"compared_at_{time:.10g}", shown=shown, scope=f"At {where}")
 
 
 def _gap(survival: pd.DataFrame) -> pd.DataFrame:

@@ -24,6 +24,7 @@ from semicomp_core.reading.mapping import (
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences import audience
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS, ROLES
 from semicomp_core.workspace.source import File, Source
 from semicomp_core.workspace.tabs import Host
@@ -157,7 +158,7 @@ def show_event_choices(source: Source) -> None:
 def show_censoring_choices(source: Source, table: Table) -> None:
     reasons = source.reading.trial.reasons if source.reading.trial else ()
     column, chosen = source.reading.mapping.censoring_reason, source.reading.mapping.dropout
-    with st.expander("Reasons for censoring, and dropouts", expanded=bool(column or chosen)):
+    with st.expander(audience.REASONS, expanded=bool(column or chosen)):
         pick_one(source, "censoring_reason", "Reason for censoring", table.columns, empty="None")
         if not (column or chosen):
             return
@@ -181,7 +182,7 @@ def show_censoring_choices(source: Source, table: Table) -> None:
 
 def show_population_choices(source: Source, table: Table) -> None:
     shape = source.reading.mapping.shape or "wide"
-    with st.expander("Population, ADSL and other columns"):
+    with st.expander(audience.OTHER_COLUMNS):
         for choice in OPTIONAL_COLUMNS[shape]:
             if choice not in _shown_at_once(source.reading.mapping):
                 pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty="None")
@@ -194,7 +195,7 @@ def show_population_choices(source: Source, table: Table) -> None:
 
 
 def show_rule_choices(source: Source) -> None:
-    with st.expander("Rows with a problem"):
+    with st.expander(audience.PROBLEM_ROWS):
         for choice, (label, options) in _RULES.items():
             pick_one(source, choice, label, options, empty="Ask me")
         options = {"drop": "Leave the patient out (complete cases)"}
@@ -204,7 +205,7 @@ def show_rule_choices(source: Source) -> None:
 
 def show_file_choices(source: Source) -> None:
     mapping = source.reading.mapping
-    with st.expander("How the file is written"):
+    with st.expander(audience.NOTATION):
         if source.table is None and mapping.sheet:
             st.button("Choose another sheet", on_click=rereading(Source.choosing, "sheet", None))
         for choice, (label, options) in _NOTATION.items():
@@ -236,8 +237,8 @@ def show_saved_mapping(source: Source) -> None:
             icon=":material/download:",
         )
         st.caption(
-            "It holds your choices and no patient's data. Use it here on the next data cut, or "
-            "with `semicomp analyze FILE --mapping mapping.json`."
+            "It holds your choices and no patient's data. Use it on the next data cut, here or "
+            "on the command line."
         )
         session.take_file("Use a saved mapping", "mapping", _take, "mapping", max_upload_size=1)
         session.show_refusal("mapping")

@@ -13,6 +13,7 @@ from semicomp_core.reading.scans.schedule import schedule_of
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.sentences.audience import SCANS
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.tabs import Host
 
@@ -34,7 +35,7 @@ def show_scan_choices(source: Source, table: Table) -> None:
     heaped = reading.trial is not None and find_heaps(reading.trial) is not None
     # Once a way is chosen it stays open, or it would shut as the warning goes.
     opened, way = heaped or way is not None, way if way in offered else "none"
-    with st.expander("Progression that is found at scans", expanded=opened):
+    with st.expander(SCANS, expanded=opened):
         st.caption(
             "With each patient's last clear assessment, the answer is about when progression "
             "began. Without it, the answer is about when it was detected."

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -11,10 +10,12 @@ from pages.parts.blinding import withheld
 from pages.parts.data.source import rereading
 from pages.parts.display import show_figure, show_table
 from semicomp_core import Trial, censoring_reasons, model_free_tau
-from semicomp_core.estimands.grids import DEFAULT_RHOS, landmark
+from semicomp_core.estimands.grids import DEFAULT_RHOS, default_times, landmark
+from semicomp_core.estimands.round_times import table_times
 from semicomp_core.figures import kaplan_meier_figure
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.dropout import dropout_rule
+from semicomp_core.reading.mapping import COLUMN_TITLES
 from semicomp_core.reading.messages import with_fewer_rows
 from semicomp_core.reading.problems import Problem
 from semicomp_core.reading.table import Table
@@ -23,14 +24,14 @@ from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.dropout import censoring_rows
 from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows
-from semicomp_core.sentences.names import arm_name
+from semicomp_core.sentences.names import REGARDLESS, arm_name
 from semicomp_core.trial import as_recorded
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.tabs import Tab
 
 _MOST_ROWS = 200
 _MOST_COLUMNS = 100
-_TIMES_SHOWN = 4
+_FAULTY, _POPOVER = "background-color: #fff5d6", 640
 
 
 def show_words(words: Sequence[str]) -> None:
@@ -42,7 +43,7 @@ def show_words(words: Sequence[str]) -> None:
 
 def show_warnings(warnings: Sequence[str]) -> None:
     for warning in warnings:
-        st.warning(for_markdown(with_fewer_rows(warning)))
+        st.warning(session.worded(with_fewer_rows(warning)))
 
 
 def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
@@ -68,7 +69,7 @@ def _show_censoring(trial: Trial) -> None:
         if rows:
             shown = pd.DataFrame(rows, columns=headings)
             show_table(censoring_reasons(trial), "censoring_by_reason", shown=shown)
-        st.caption(for_markdown(dropout_rule(trial)))
+        st.caption(session.worded(dropout_rule(trial)))
 
 
 def _show_model_free_tau(trial: Trial) -> None:
@@ -80,21 +81,24 @@ def _show_model_free_tau(trial: Trial) -> None:
         st.caption("This is a result. If there is a time of main interest, fix it above first.")
         return
     table = remembered(trial, model_free_tau, DEFAULT_RHOS[1], None)
-    if (supported := table[table["supported"]]).empty:
+    if not table["supported"].any():
         st.caption("There are too few patients or events to estimate it at any time.")
         return
     st.caption(
         f"τ is the risk on {for_markdown(arm_name(trial.treatment))} over that on "
         f"{for_markdown(arm_name(trial.control))}, among patients who would be alive at that time "
-        "under either arm. ρ is the assumed correlation between a patient's two survival times."
+        f"{REGARDLESS}. ρ is the assumed correlation between a patient's two lifespans."
     )
-    spread = np.linspace(0, len(supported) - 1, _TIMES_SHOWN + 1)[1:].round()
-    chosen = np.isin(range(len(supported)), spread) | (supported["time"] == landmark(trial))
-    headings, *rows = model_free_rows(trial, supported[chosen])
+    headings, *rows = model_free_rows(trial, remembered(trial, _at_round_times))
     with st.container(key="model_free_tau"):
         show_table(table, "model_free_tau", shown=pd.DataFrame(rows, columns=headings))
     for caution in model_free_cautions(trial, table):
         st.caption(for_markdown(caution))
+
+
+def _at_round_times(trial: Trial) -> pd.DataFrame:
+    times = table_times(trial, default_times(trial), landmark(trial))
+    return model_free_tau(trial, DEFAULT_RHOS[1], times)
 
 
 def _counts(trial: Trial) -> pd.DataFrame:
@@ -124,14 +128,14 @@ def _show_notes(notes: Sequence[str]) -> None:
 
 
 def _bullets(lines: Sequence[str]) -> str:
-    return "\n".join(f"- {for_markdown(line)}" for line in lines)
+    return "\n".join(f"- {session.worded(line)}" for line in lines)
 
 
 def show_problems(source: Source, problems: list[Problem]) -> None:
     st.subheader(f"{counted(len(problems), 'thing')} to settle")
     for number, problem in enumerate(problems):
         with st.container(key=f"problem_{number}", gap="xsmall"):
-            (st.info if problem.asks else st.error)(for_markdown(problem.description))
+            (st.info if problem.asks else st.error)(session.worded(problem.description))
             with st.container(horizontal=True):
                 for position, remedy in enumerate(problem.remedies):
                     st.button(
@@ -142,13 +146,23 @@ def show_problems(source: Source, problems: list[Problem]) -> None:
                     )
                 if problem.rows and source.table is not None:
                     with st.popover("Show the rows", type="tertiary", key=f"rows_{number}"):
-                        show_rows(source.table, problem.rows)
+                        _show_faults(source, source.table, problem)
 
 
-def show_rows(table: Table, rows: tuple[int, ...] | None = None) -> None:
+def _show_faults(source: Source, table: Table, problem: Problem) -> None:
+    """The column at fault comes first, then the others that are read."""
+    read = [getattr(source.reading.mapping, choice) for choice in COLUMN_TITLES]
+    first = [name for name in (problem.column, *read) if name in table.cells]
+    columns = list(dict.fromkeys([*first, *table.columns]))
+    show_rows(table.cells.loc[table.cells.index.isin(problem.rows), columns], problem.column)
+
+
+def show_rows(cells: pd.DataFrame, faulty: str | None = None) -> None:
     """Cells as the file has them, beside the spreadsheet's row numbers."""
-    cells = table.cells if rows is None else table.cells[table.cells.index.isin(rows)]
-    shown = cells.iloc[:_MOST_ROWS, :_MOST_COLUMNS]
-    st.dataframe(shown.apply(as_text).rename_axis("Row"))
+    shown = cells.iloc[:_MOST_ROWS, :_MOST_COLUMNS].apply(as_text).rename_axis("Row")
+    if faulty in shown:
+        st.dataframe(shown.style.map(lambda _: _FAULTY, subset=[str(faulty)]), width=_POPOVER)
+    else:
+        st.dataframe(shown)
     if shown.shape != cells.shape:
         st.caption(f"The first {len(shown)} rows and {shown.shape[1]} columns.")

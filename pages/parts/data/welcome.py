@@ -5,12 +5,14 @@ import streamlit as st
 from pages.parts.data.source import choose_source
 from pages.parts.display import show_figure
 from pages.parts.navigation import link_to
+from pages.parts.sharing.stored_meetings import offer_latest
 from semicomp_core.figures.strata import Crowd, crowds_figure
 from semicomp_core.figures.style import ARM_COLOURS
 from semicomp_core.reading.samples import template_csv
+from semicomp_core.sentences.names import REGARDLESS
 
 # Of 100, at one year in the colon sample, for ρ from 0.2 to 0.8. A test holds them to a real fit.
-EXAMPLE = {"control": 19, "treatment": 9}
+ALIVE, EXAMPLE = 86, {"control": 19, "treatment": 9}
 
 
 def show_welcome() -> None:
@@ -20,7 +22,7 @@ def show_welcome() -> None:
         st.markdown(
             "A patient who dies early can never be seen to progress, so the arm with more deaths "
             "can look the better one. semicomp compares like with like: the patients of a "
-            "randomized trial who would be alive under either arm."
+            f"randomized trial who would be alive {REGARDLESS}."
         )
         choose_source(side_by_side=False)
         st.caption(
@@ -39,6 +41,7 @@ def show_welcome() -> None:
             )
             link_to("report", "Open a saved analysis")
     with example:
+        offer_latest()
         _show_example()
 
 
@@ -47,7 +50,7 @@ def _show_example() -> None:
     st.subheader("An example, from the colon cancer trial")
     with st.container(key="answer"):
         st.markdown(
-            f"Of 100 patients who would be alive at one year under either arm, about {control} "
+            f"About {ALIVE} in 100 would be alive at one year {REGARDLESS}. Of 100 such, {control} "
             f"would have had a recurrence on observation and {treatment} on chemotherapy."
         )
     crowds = [

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.parts import session
 from pages.parts.display import show_figure, show_sentence, show_table
-from pages.parts.focus import choose_reported_time
+from pages.parts.focus import choose_time
 from semicomp_core import Expert, Result, RhoPrior
 from semicomp_core.estimands.beliefs import kappa_span
 from semicomp_core.figures.beliefs import beliefs, experts_figure, ranges_figure
@@ -29,7 +29,7 @@ def show_experts(result: Result | None) -> None:
         st.subheader("The experts' ranges")
         if not session.is_guest():
             _offer_removal(experts)
-        time = choose_reported_time(result) if result else None
+        time = choose_time(result) if result else None
     if len(experts) > 1:
         st.caption(for_markdown(pool_weights(experts)))
     if result and time is not None:

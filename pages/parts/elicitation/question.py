@@ -137,8 +137,9 @@ def _add(tab: Tab, asked: Question | None) -> None:
     )
     before = len(tab.workspace.minutes.experts)
     tab.give_range(expert)
-    for name in () if tab.guest else ("expert_name", "expert_reason"):
-        tab.draft(name, "")
+    if not tab.guest:  # The next expert must not start from this one's answer.
+        for name, start in _start(None).items():
+            tab.draft(name, given[name] if name == "answers_kappa" else start)
     verb = "Added" if len(tab.workspace.minutes.experts) > before else "Replaced the range of"
     st.toast(for_markdown(f"{verb} {expert.name}: {_in_words(expert)}."))
 

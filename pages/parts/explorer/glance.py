@@ -8,6 +8,7 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.departures import (
     make_ready,
+    offer_return,
     show_delta_control,
     show_dropout_tipping,
     show_kappa_control,
@@ -16,7 +17,7 @@ from pages.parts.answers.departures import (
 from pages.parts.answers.plain import show_plain_answer
 from pages.parts.explorer.earlier import offer_earlier_fits
 from pages.parts.explorer.model_free import show_model_free
-from pages.parts.explorer.plots import show_plots, tau_at_every_rho
+from pages.parts.explorer.plots import show_plots
 from pages.parts.explorer.rho_card import show_rho_card
 from pages.parts.fitting import controls, notices
 from pages.parts.focus import rho_in_view, slide_time, time_in_view
@@ -29,7 +30,9 @@ from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.runtime.threads import COMPILING
+from semicomp_core.sentences.audience import DROPOUTS
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
+from semicomp_core.sentences.explanation import kappa_title
 from semicomp_core.sentences.timing import timing_label
 
 # Seconds for which a page waits for a new fit's first curves before it is drawn without them.
@@ -41,7 +44,8 @@ def show_glance(heading: Heading) -> None:
     workspace, preview = session.workspace(), latest and latest.for_trial(trial)
     assumptions = workspace.assumptions
     finished = None if preview else next(iter(workspace.results), None)
-    reference = workspace.reference_for(finished) or workspace.rough_reference
+    presents = session.tab().presents
+    reference = None if presents else workspace.reference_for(finished) or workspace.rough_reference
     if preview or finished:
         session.tab().see_results(preview)
     st.html(Path(__file__).with_suffix(".css"))
@@ -50,12 +54,15 @@ def show_glance(heading: Heading) -> None:
         panel = st.container(key="controls", gap="xsmall")
     with panel:
         card = st.container()
+        timing = st.container()
         doubts_dropout = _offer_delta(trial)
-        fold = st.expander("Doubt Assumption 4, with κ", key="kappa_fold", on_change="rerun")
+        question = kappa_title(trial.progression_name)
+        fold = st.expander(for_markdown(question), key="kappa_fold", on_change="rerun")
         with fold:
             show_kappa_control(trial)
-        timing = st.container()
-        if not session.is_guest():
+        with st.container(key="way_back"):
+            offer_return()
+        if not presents:
             _show_fit_controls(trial, preview or finished)
     fits = [fit for fit in (preview or finished, reference) if fit]
     slow = [fit for fit in fits if any(assumptions.kappa) and slow_for_kappa(fit)]
@@ -70,7 +77,7 @@ def show_glance(heading: Heading) -> None:
             show_plain_answer(curves, time)
             show_plots(curves, reference and drawn(reference), time)
             with card:
-                show_rho_card(curves, tau_at_every_rho(curves), time)
+                show_rho_card(curves, time)
             with timing:
                 slide_time(fit)
         else:
@@ -80,7 +87,7 @@ def show_glance(heading: Heading) -> None:
             with status:
                 _show_status(preview or finished, None if slow else reference)
                 notices.show_progress(previews=[latest] if session.tab().lead_run else [])
-            if not session.is_guest():
+            if not presents:
                 offer_earlier_fits(trial, finished)
     if finished:
         with heading.row:
@@ -103,7 +110,7 @@ def _offer_delta(trial: Trial) -> bool:
     with st.container(key="delta"):
         if not has_dropouts(trial):
             return False
-        fold = st.expander("Doubt the censoring, with δ", key="delta_fold", on_change="rerun")
+        fold = st.expander(f"{DROPOUTS} (δ)", key="delta_fold", on_change="rerun")
         with fold:
             show_delta_control(trial)
     return bool(fold.open)
@@ -140,7 +147,8 @@ def _show_status(fit: Estimates | None, reference: Estimates | None) -> None:
         words = f"**{for_markdown(fit_in_words(fit))}**{chosen}."
         if fit.diagnostics().converged:
             words += " The chains have converged."
-        st.markdown(f"{words} {for_markdown(_movement(fit, reference))}")
+        if not session.tab().presents:
+            st.markdown(f"{words} {for_markdown(_movement(fit, reference))}")
         notices.show_convergence([fit], reassure=False)
     elif fit:
         gap = " A gap to the dashed reference may be no more than that." if reference else ""

@@ -21,10 +21,18 @@ _ROUND_VALUES = [
     round(digits * 10.0**power, 6) for power in range(-3, 4) for digits in (1, 1.5, 2, 3, 5, 7)
 ]
 # The width of the components, then the rest by how far their ends move τ in the colon trial.
-_SLIDERS = (
-    *("covariance_scale", "components", "coefficient_variance", "covariance_df", "nugget"),
-    *("amplitude", "length_scale", "alpha_shape", "alpha_rate"),
-)
+# The model sees the patients as a mixture of types.
+_SLIDERS = {
+    "covariance_scale": "Spread of times within a patient type",
+    "components": "Most patient types allowed",
+    "coefficient_variance": "How far types may differ",
+    "covariance_df": "How firmly the spread is held",
+    "nugget": "Each patient's own noise",
+    "amplitude": "How far covariates' effects bend",
+    "length_scale": "How gently they bend",
+    "alpha_shape": "Favour more patient types",
+    "alpha_rate": "Favour fewer patient types",
+}
 
 
 def show_model_choice() -> None:
@@ -38,14 +46,14 @@ def show_model_choice() -> None:
 
 
 def offer_other_models() -> None:
-    if not session.is_guest():
+    if not session.tab().presents:
         _control(st.toggle, "Show the other models too", "with_others")()
 
 
 def show_prior_sliders(trial: Trial, model: str) -> None:
     """Those that change the fit of `model`, which is the one on show."""
     idle = MODELS[model].idle_controls(remembered(trial, build_design))
-    for name in sorted(MODELS[model].controls, key=_SLIDERS.index):
+    for name in sorted(MODELS[model].controls, key=list(_SLIDERS).index):
         if name not in idle:
             _show_slider(name, model)
     _show_reset("Reset all to the paper's values", list(ranges(Prior)), icon=":material/undo:")
@@ -84,7 +92,7 @@ def _show_slider(name: str, model: str) -> None:
         given = session.workspace().controls[name]
         steps = sorted({float(limits.lowest), *inside, default, given, float(limits.highest)})
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"row_{name}"):
-        _control(st.select_slider, limits.label, name, model)(
+        _control(st.select_slider, f"{_SLIDERS[name]} ({limits.label})", name, model)(
             options=steps,
             format_func="{:g}".format,
             help=f"{limits.help} The paper's value is {default:g}.",

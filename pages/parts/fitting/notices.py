@@ -51,11 +51,11 @@ def show_convergence(results: Sequence[Result], *, reassure: bool) -> None:
     ]
     if results[0].requested.open_ended:
         longer = 0
-        if not (results[0].diagnostics().converged or session.is_guest()):
+        if not (results[0].diagnostics().converged or session.tab().presents):
             unconverged.append("To run on, raise the budget under Sampler on Explore.")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("  \n".join(unconverged), icon=":material/warning:")
-        if longer and not session.is_guest():
+        if longer and not session.tab().presents:
             st.button(
                 f"Run on to {longer:,} iterations",
                 help="The chains go on from where they stopped. Those of a reopened analysis "
@@ -73,7 +73,7 @@ def show_warnings(results: Sequence[Result], *, folded: bool = False) -> None:
             models_of.setdefault(warning, []).append(model_name(result))
     lines = [
         ("" if len(models) == len(results) else f"**{', '.join(models)}.** ")
-        + for_markdown(warning)
+        + session.worded(warning)
         for warning, models in models_of.items()
     ]
     text = "\n".join(f"- {line}" for line in lines) if lines[1:] else "".join(lines)
@@ -106,7 +106,7 @@ def show_progress(*, previews: Sequence[Preview | None] = ()) -> None:
         if cause == CANCELLED:
             st.info(cause)
         else:
-            st.error(for_markdown(cause), title=f"{' and '.join(names)} could not be fitted")
+            st.error(session.worded(cause), title=f"{' and '.join(names)} could not be fitted")
     if workspace.setbacks:
         st.button("Fit again", on_click=session.act(Workspace.retrying))
 

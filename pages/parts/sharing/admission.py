@@ -39,18 +39,6 @@ def enter(address: str) -> bool:
     return True
 
 
-def show_guests_switch() -> None:
-    if isinstance(guest := session.tab(), Guest):
-        st.space("stretch")
-        with st.container(horizontal=True, vertical_alignment="center", width="content"):
-            st.badge("You are a guest", icon=":material/group:", color="violet")
-            tip, follows = (
-                "See the assumptions and the time that the host has in view.",
-                not guest.own_focus,
-            )
-            session.show(st.toggle, "Follow the host", "following", follows, Guest.follow, help=tip)
-
-
 def _reopen(host: Host, address: str) -> None:
     # An address such as /explore, typed by hand, is about the trial that was chosen last.
     recent = [desk.id for desk in host.other_files if address and host.browser]

@@ -3,8 +3,10 @@
 from datetime import datetime
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import session
+from pages.parts.navigation import go_to, link_to
 from pages.parts.sharing.visitor import may_list
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
@@ -14,16 +16,32 @@ from semicomp_core.saving.api import analysis_from_bytes
 from semicomp_core.workspace.source import File
 from semicomp_core.workspace.tabs import Host
 
-_LISTED_AT_FIRST = 6
+_LISTED_AT_FIRST, _ON_THE_FIRST_SCREEN = 6, 3
 
 
-def show_stored() -> None:
-    store, here = shared_store(), session.workspace()
-    st.subheader("Open another analysis" if here.on_show else "Open an analysis")
-    session.take_file("A saved analysis", "analysis", _open_saved, "stored")
-    session.show_refusal("stored")
+def offer_latest() -> None:
+    """For the first screen. Report lists them all."""
+    here = session.workspace().meeting.id
+    if latest := [one for one in _stored() if may_list(one) and one.id != here]:
+        st.subheader("Stored meetings")
+        for meeting in latest[:_ON_THE_FIRST_SCREEN]:
+            with _row(meeting):
+                resume = session.on(_resume, meeting)
+                st.button("Open", key=f"open_{meeting.id}", on_click=resume, type="primary")
+        if len(latest) > _ON_THE_FIRST_SCREEN:
+            link_to("report", f"All {len(latest)} meetings")
+
+
+def _resume(host: Host, meeting: Meeting) -> None:
+    host.open(meeting.id)
+    go_to("explore" if host.workspace.trial else "data" if host.source else "meeting")
+
+
+def _stored() -> list[Meeting]:
+    """Those that are worth listing, the latest first."""
+    store = shared_store()
     store.settle()
-    worth_listing = [
+    return [
         meeting
         for meeting in store.meetings.all()
         if meeting.fits
@@ -32,6 +50,14 @@ def show_stored() -> None:
         or store.keys.links_to(meeting.id)
         or store.uploads.is_on_disk(meeting.id)
     ]
+
+
+def show_stored() -> None:
+    here = session.workspace()
+    st.subheader("Open another analysis" if here.on_show else "Open an analysis")
+    session.take_file("A saved analysis", "analysis", _open_saved, "stored")
+    session.show_refusal("stored")
+    worth_listing = _stored()
     listed = [one for one in worth_listing if may_list(one) or one.id == here.meeting.id]
     st.subheader("Stored meetings")
     st.caption(
@@ -50,7 +76,8 @@ def show_stored() -> None:
         )
 
 
-def _show_row(meeting: Meeting) -> None:
+def _row(meeting: Meeting) -> DeltaGenerator:
+    """With room for its buttons."""
     store = shared_store()
     facts = [
         f"{datetime.fromtimestamp(meeting.changed):%Y-%m-%d %H:%M}",
@@ -59,10 +86,15 @@ def _show_row(meeting: Meeting) -> None:
         f"{sum(map(store.fits.size, meeting.fits + meeting.earlier)) / 1e6:,.1f} MB",
         *(["with its file"] if store.uploads.is_on_disk(meeting.id) else []),
     ]
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        with st.container(gap=None):
-            st.text(meeting.title)
-            st.caption(" · ".join(facts))
+    row = st.container(border=True, horizontal=True, vertical_alignment="center")
+    with row.container(gap=None):
+        st.text(meeting.title)
+        st.caption(" · ".join(facts))
+    return row
+
+
+def _show_row(meeting: Meeting) -> None:
+    with _row(meeting):
         if meeting.id == session.workspace().meeting.id:
             st.badge("Open now", color="violet")
         else:

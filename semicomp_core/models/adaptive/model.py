@@ -18,7 +18,7 @@ from semicomp_core.trial import Trial
 
 
 class AdaptiveModel(Model[AdaptiveDraws]):
-    name, label, caption = "adaptive", "Adaptive", "Ours: flexible only where needed"
+    name, label, caption = "adaptive", "Adaptive", "flexible as needed"
     description = (
         "a sparse mixture of normal or heavy-tailed components whose weights depend on any "
         "covariates, around a shared trend with a Gaussian process of learnt amplitude "

@@ -20,7 +20,7 @@ _GROUP_WEIGHT = 0.05
 
 
 class BnpModel(Model[BnpDraws]):
-    name, label, caption = "bnp", "BNP", "The paper's flexible model"
+    name, label, caption = "bnp", "BNP", "the paper's model"
     description = "a dependent Dirichlet process mixture of normals with Gaussian process means"
     controls = tuple(ranges(Prior))
     kernels = (SMOOTH, ROUGH)
@@ -74,7 +74,7 @@ class BnpModel(Model[BnpDraws]):
             return []
         return [
             f"In arm {label} the last of the {components} components carries {last:.0%} "
-            "of the weight, so the mixture may need more. Raise K."
+            "of the weight, so the mixture may need more (--components)."
         ]
 
     def advice(self, arms: Sequence[tuple[str, BnpDraws]], survival_gap: float) -> str | None:
@@ -91,7 +91,7 @@ class BnpModel(Model[BnpDraws]):
 class NaiveModel(BnpModel):
     """Section 5.1's comparator: one component, with no process and no nugget."""
 
-    name, label, caption = "naive", "Naive", "One log-normal regression"
+    name, label, caption = "naive", "Naive", "one log-normal"
     description = "a bivariate normal regression (the paper's Naive model)"
     controls = ("covariance_df", "covariance_scale", "coefficient_variance")
     polynomial_degree = Model.polynomial_degree

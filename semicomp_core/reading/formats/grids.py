@@ -34,7 +34,7 @@ def find_header(top: Sequence[Sequence[str]], header_row: int | None) -> int:
     if not candidates or max(filled[position] for position in candidates) < widest / 2:
         raise InputError(
             "No row of column names was found above the data. Add one, or give its number "
-            "with --header-row."
+            "(--header-row)."
         )
     plain = [p for p in candidates if not _is_comment(top[p]) and filled[p] >= max(2, widest - 1)]
     return max(plain or candidates, key=lambda position: filled[position])

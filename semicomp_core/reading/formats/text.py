@@ -43,7 +43,7 @@ def table_from_text(content: bytes, mapping: Mapping) -> Table:
     except UnicodeError:
         raise InputError(
             f"The file is not valid {encoding} text. It may be damaged; if not, name its "
-            "encoding with --encoding."
+            "encoding (--encoding)."
         ) from None
     if not guessed:
         return table
@@ -72,7 +72,7 @@ def _encoding(content: bytes) -> tuple[str, bool]:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"The file is UTF-8 but for a stray byte in line {line}. Retype that line, or "
-                "name another encoding with --encoding."
+                "name another encoding (--encoding)."
             ) from None
         runs = re.findall(rb"[\x80-\xff]+", sample)
         # Western words have an accent here and there; other scripts have whole runs.

@@ -191,5 +191,6 @@ def _refuse_overlap(
     for event, chosen in zip(("progression", "death"), codes, strict=False):
         if len(chosen) > 1 and not per_event:
             review.refuse(
-                f"Endpoints are never pooled: give {flag_name(f'{event}_code')} one value.", column
+                f"Endpoints are never pooled: choose one value ({flag_name(f'{event}_code')}).",
+                column,
             )

@@ -13,7 +13,7 @@ from semicomp_core.reading.mapping import (
     columns_of,
     foreign_choices,
 )
-from semicomp_core.reading.messages import listed, listed_values, quoted
+from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Remedy, Review, flag_name
 from semicomp_core.reading.proposal.candidates import candidates, last_contact_times
 from semicomp_core.reading.proposal.names import counts_deaths, preferred_columns
@@ -37,7 +37,7 @@ def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
     if foreign := [name for name in foreign_choices(shape) if getattr(mapping, name)]:
         review.refuse(
             f"The file is read as {quoted(SHAPES[shape])}, a shape that has no use for "
-            f"{listed([flag_name(name) for name in foreign])}.",
+            f"some of the choices ({', '.join(map(flag_name, foreign))}).",
             asks="shape",
         )
     columns: dict[str, Any] = {}
@@ -125,6 +125,8 @@ def _ask(
         reason, found = rivals.reason, [*rivals.columns, *found]
     if not found and not any(problem.asks for problem in review.problems):
         reason = f"The file has {listed_values(table.columns, 20)}."
+    if choice == "arm" and mapping.shape == "adtte" and not found:
+        reason += " An ADTTE often leaves it to the ADSL, which can be joined (--adsl)."
     remedies = [Remedy(f"Use {column}", choice, column) for column in found]
     event, _, kind = choice.partition("_")
     time = getattr(mapping, f"{event}_time") if kind == "event" else None

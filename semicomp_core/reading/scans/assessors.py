@@ -76,8 +76,8 @@ class Selection:
             count = counted(int((self._labels(flag) != "Y").sum()), "row")
             self.keep(f"{flag}=Y")
             self.found.warnings.append(
-                f"{quoted(flag)} leaves {count} out of the analysis, so they are not read. To read "
-                f"them: --assessment-where '{flag}={ANY}'."
+                f"{quoted(flag)} leaves {count} out of the analysis, so they are not read. They "
+                f"can be read all the same (--assessment-where '{flag}={ANY}')."
             )
             pairs = self._same_visit(owner, times)
         if len(pairs := pairs[pairs.map(results) != results[pairs.index]]):

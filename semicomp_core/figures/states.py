@@ -1,0 +1,103 @@
+"""What has become of all the patients: of 100 at one time, and as shares over time."""
+
+from html import escape
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from semicomp_core.analysis.result import Result
+from semicomp_core.estimands.states import STATES
+from semicomp_core.figures import style
+from semicomp_core.figures.axes import Panel, note, side_by_side, time_axis
+from semicomp_core.runtime.escaping import for_plot, isolated
+from semicomp_core.sentences.counts import Everyone
+from semicomp_core.sentences.model_free import model_free_name
+from semicomp_core.sentences.names import arm_name, delta_left_out, state_names
+from semicomp_core.sentences.timing import timing_label
+from semicomp_core.trial import ROLES
+
+_COLOURS = ("#4dbb9d", "#f0c75a", "#9aa0ac")
+
+
+def hundred_html(everyone: Everyone) -> str:
+    """A table with a bar under each arm. `browser.HUNDRED` has its style."""
+    colours = [*_COLOURS[: len(everyone.states) - 1], _COLOURS[-1]]
+
+    def text(words: str) -> str:
+        return escape(isolated(words))
+
+    def bar(counts: list[int]) -> str:
+        parts = zip(counts, colours, strict=False)
+        spans = "".join(f'<span style="flex: {n}; background: {c}"></span>' for n, c in parts)
+        return f"<div>{spans}</div>"
+
+    rows = []
+    for arm, own, seen in zip(
+        everyone.trial.arms, everyone.counts, everyone.model_free, strict=True
+    ):
+        beside = list(map(str, seen)) or ["–"] * len(own)
+        cells = "".join(
+            f"<td><b>{n}</b> ({free})</td>" for n, free in zip(own, beside, strict=True)
+        )
+        rows.append(
+            f'<tr><th scope="row">{text(arm_name(arm))}</th>{cells}</tr>'
+            f'<tr aria-hidden="true"><td colspan="{1 + len(own)}">{bar(own)}{bar(seen)}</td></tr>'
+        )
+    headings = "".join(
+        f'<th scope="col" style="border-color: {colour}">{text(state)}</th>'
+        for state, colour in zip(everyone.states, colours, strict=True)
+    )
+    free = model_free_name(everyone.trial).lower()
+    return (
+        f'<div class="hundred"><table aria-label="{text(str(everyone))}"><tr>'
+        f"<th><b>Of 100 patients, at {text(everyone.when)}</b></th>{headings}</tr>{''.join(rows)}"
+        f"</table><p>{text(everyone.deaths)} Brackets and thin bars are {free}.</p></div>"
+    )
+
+
+def states_figure(result: Result, time: float | None = None) -> go.Figure:
+    """The shares of each arm that are alive without progression, alive after it, and dead.
+
+    Dotted lines are the model-free borders. Where the data cannot tell the living apart, they are
+    one pale area.
+
+    Args:
+        result: A fit.
+        time: A time to mark.
+    """
+    trial, times = result.trial, np.union1d(result.times, [0])
+    table, panels = result.states(times[1:]), []
+    names = [for_plot(name) for name in state_names(trial).values()]
+    for role, arm in zip(ROLES, trial.arms, strict=True):
+        rows = table[table["role"] == role]
+        (lower, upper), seen = _borders(rows, "mean"), _borders(rows, "model_free")
+        areas = [(0 * upper, lower), (lower, upper), (upper, 0 * upper + 1)]
+        traces = [_area(times, 0 * upper, upper, "#eef6f3")]
+        traces += [_area(times, *ends, c) for ends, c in zip(areas, _COLOURS, strict=True)]
+        traces += [
+            style.line(times, border, style.INK, width=1.5, dash="dot") | {"hoverinfo": "skip"}
+            for border in seen
+        ]
+        traces += [
+            style.line(times, border, style.INK, width=0) | style.hover(None, ".1%", name)
+            for border, name in ((lower, names[0]), (upper, "Alive"))
+        ]
+        traces += [style.legend_key(n, c, width=10) for n, c in zip(names, _COLOURS, strict=True)]
+        traces += [style.legend_key(model_free_name(trial), style.INK, width=1.5, dash="dot")]
+        traces += [note(f"For {timing_label(trial)}{delta_left_out(result)}, and any ρ")]
+        panels.append(Panel(traces, for_plot(f"{arm.label} ({role})"), style.time_marker(time)))
+    upward = {"title": {"text": "All patients"}, "range": [0, 1], "tickformat": ".0%"}
+    traces, layout = side_by_side(panels, time_axis(trial, float(times[-1])), upward)
+    legend = {"itemclick": False, "itemdoubleclick": False}
+    return style.figure(traces, layout | {"legend": legend, "height": 380})
+
+
+def _borders(rows: pd.DataFrame, column: str) -> list[np.ndarray]:
+    """The shares that are alive without progression, and alive, from time zero."""
+    free, _, dead = (rows[rows["state"] == state] for state in STATES)
+    return [np.r_[1, free[column].where(free["supported"])], np.r_[1, 1 - dead[column]]]
+
+
+def _area(times: np.ndarray, lower: np.ndarray, upper: np.ndarray, colour: str) -> style.Spec:
+    return style.band({"time": times, "lower": lower, "upper": upper}, colour, opacity=1)
