@@ -252,7 +252,7 @@ def in_own_unit(trial: Trial, amount: float, unit: str) -> float:
     own = trial.time_unit or unit
     time = amount * DAYS_PER_UNIT[unit] / DAYS_PER_UNIT[own]
     if own in ("days", "weeks") and unit in ("months", "years"):
-        return float(round(time))
+        return round(time, 0)
     return amount if unit == own else float(f"{time:.4g}")
 
 
@@ -262,12 +262,12 @@ def rounded_time(trial: Trial, time: float) -> str:
     if trial.time_unit is None or longest is None:
         return f"time {time:,.10g}"
     days = time * DAYS_PER_UNIT[trial.time_unit]
-    years, months = days / DAYS_PER_UNIT["years"], round(days / DAYS_PER_UNIT["months"])
+    years, months = days / DAYS_PER_UNIT["years"], round(days / DAYS_PER_UNIT["months"], 0)
     if trial.time_unit != "years" and years > 0.5 and abs(years - round(years, 0)) < 0.005:
         return _counted(round(years), "years")
     if months and time == in_own_unit(trial, months, "months"):
         if months % 12 == 0:
-            return _counted(months // 12, "years")
+            return _counted(months / 12, "years")
         if months < 24 and (months % 3 == 0 or longest in ("months", "years")):
             return _counted(months, "months")
     for unit, fewest in (("years", 2), ("months", 3)):

@@ -44,9 +44,11 @@ def hundred_html(everyone: Everyone) -> str:
             f'<tr><th scope="row">{text(arm_name(arm))}</th>{cells}</tr>'
             f'<tr aria-hidden="true"><td colspan="{1 + len(own)}">{bar(own)}{bar(seen)}</td></tr>'
         )
+    # Or those alive after the event would be taken for all who have had it.
+    states = [*everyone.states[:-1], "Dead, after it or not" if everyone.states[2:] else "Dead"]
     headings = "".join(
-        f'<th scope="col" style="border-color: {colour}">{text(state)}</th>'
-        for state, colour in zip(everyone.states, colours, strict=True)
+        f'<th scope="col"><i style="background: {colour}"></i>{text(state)}</th>'
+        for state, colour in zip(states, colours, strict=True)
     )
     free = model_free_name(everyone.trial).lower()
     return (

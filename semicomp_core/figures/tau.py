@@ -239,6 +239,7 @@ def directions(trial: Trial) -> list[Spec]:
     """What it means to lie above the line at 1, and below it."""
     outcome = for_plot(f"{trial.progression_name} on {arm_name(trial.treatment)}")
     edge = {"xref": "x domain", "x": 0.5, "yref": "y domain", "font": {"color": MUTED, "size": 14}}
+    edge["bgcolor"] = "rgba(255,255,255,0.7)"
     return [
         {"text": f"↑ More {outcome}", "y": 1, **edge},
         {"text": f"↓ Less {outcome}", "y": 0, **edge},

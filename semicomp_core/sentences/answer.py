@@ -16,9 +16,10 @@ from semicomp_core.sentences.names import REGARDLESS, arm_name, kappa_in_words, 
 from semicomp_core.sentences.timing import found_or_not
 from semicomp_core.trial import Trial, rounded_time
 
-# The gap is given within the first of these, and the meaning of ρ within the second.
+# The gap is given within the first of these, and what explains the rest within the second.
 WORDS, MOST_WORDS = 70, 75
 _MOST_PERIODS = 2
+_MANY_TIMES = "given the many times examined, "
 
 
 class Answer(NamedTuple):
@@ -57,12 +58,18 @@ def plain_answer(
     clauses = [*cautions, *filter(None, [dropout_in_brief(result, span, clear_time(found, time))])]
     caution = f"Take care: {'; '.join(clauses)}." if clauses else ""
     rests, in_short = _assumed(result, prior)
-    # The cautions and the periods come first. The gap and the meaning of ρ are on the page too.
-    for ending, assumed, most in ((gap, rests, WORDS), ("", rests, MOST_WORDS), ("", in_short, 0)):
-        finding = _finding(trial, found, time, rows, with_interval=bool(ending))
-        basis = f"{finding} {assumed}".strip()
+    # An interval that excludes no difference would seem to contradict "not clear".
+    why = _MANY_TIMES if rows and not rows[2]["lower"] <= 0 <= rows[2]["upper"] else ""
+    # What goes first for want of room is on the page too.
+    for ending, given, assumed in (
+        (gap, why, rests),
+        ("", why, rests),
+        ("", why, in_short),
+        ("", "", in_short),
+    ):
+        basis = f"{_finding(trial, found, time, bool(rows), given)} {assumed}".strip()
         answer = Answer(" ".join(lead), f"{survivors}{ending}.", basis, caution)
-        if len(str(answer).split()) <= most:
+        if len(str(answer).split()) <= (WORDS if ending else MOST_WORDS):
             break
     return answer
 
@@ -90,20 +97,16 @@ def _survivors(result: Estimates, prior: RhoPrior, time: float) -> tuple[str, st
     return sentence, f": {counts.gap}", counts.rows
 
 
-def _finding(
-    trial: Trial, found: list[Effect], time: float, rows: Rows, with_interval: bool
-) -> str:
-    if rows and found and clear_time(found, time) == time:
-        kind, when = _judgement(trial, found[0]) or "gap", _period(trial, found[0], time)
-        return "" if len(found) > 1 else f"This {kind} is clear {when}."
-    # An interval that excludes no difference would seem to contradict what follows it.
-    seems_clear = with_interval and not rows[2]["lower"] <= 0 <= rows[2]["upper"]
-    allowing = "allowing for the many times looked at, " if seems_clear else ""
+def _finding(trial: Trial, found: list[Effect], time: float, has_risks: bool, why: str) -> str:
+    """A change of direction has been told already."""
     if not found:
-        return _sentence(f"{allowing}no difference is clear at any time, though one may exist")
-    parts = [f"{allowing}that could be chance"] if rows else []
-    if len(found) == 1:
-        parts.append(f"{_effect(trial, found[0])} is clear {_period(trial, found[0], time)}")
+        return _sentence(f"{why}no difference is clear at any time, though one may exist")
+    when, is_alone = _period(trial, found[0], time), len(found) == 1
+    if has_risks and clear_time(found, time) == time:
+        return f"This {_judgement(trial, found[0]) or 'gap'} is clear {when}." if is_alone else ""
+    parts = [f"{why}that gap is not clear"] if has_risks else []
+    if is_alone:
+        parts.append(f"{_effect(trial, found[0])} is clear {when}")
     return _sentence(", but ".join(parts))
 
 

@@ -1,5 +1,6 @@
 """The answer, the two plots and the sliders, in one window."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from time import monotonic
 
@@ -49,6 +50,8 @@ def show_glance(heading: Heading) -> None:
     if preview or finished:
         session.tab().see_results(preview)
     st.html(Path(__file__).with_suffix(".css"))
+    # With no sliders to make room for, the answer takes the whole width.
+    above = st.container(key="above")
     with st.container(horizontal=True, key="glance", gap="medium"):
         stage = st.container(key="stage", gap="xsmall")
         panel = st.container(key="controls", gap="xsmall")
@@ -74,7 +77,8 @@ def show_glance(heading: Heading) -> None:
     with stage:
         if fit := preview or finished:
             time, curves = time_in_view(fit), drawn(fit)
-            show_plain_answer(curves, time)
+            with above if presents else nullcontext():
+                show_plain_answer(curves, time)
             show_plots(curves, reference and drawn(reference), time)
             with card:
                 show_rho_card(curves, time)
