@@ -35,9 +35,9 @@ def time_in_view(result: Estimates) -> float:
     return focus().time or starting_time(result)
 
 
-def choose_time(result: Estimates) -> float:
+def choose_time(result: Estimates, name: str = "time_list") -> float:
     time = time_in_view(result)
-    _offer_times(result.trial, "Time", "time_list", time, _set_time)
+    _offer_times(result.trial, "Time", name, time, _set_time)
     return time
 
 

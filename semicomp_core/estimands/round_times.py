@@ -67,7 +67,7 @@ def typed_time(trial: Trial, text: str) -> float:
     if word and trial.time_unit is None:
         raise InputError("The file's unit of time is not known, so type a number alone.")
     time = in_own_unit(trial, float(digits), units[0]) if word else float(digits)
-    if not 0 < time <= (end := follow_up(trial)):
-        last = time_in_words(trial, float(f"{end:.4g}"))
+    if not 0 < time <= follow_up(trial):
+        last = time_in_words(trial, float(f"{follow_up(trial):.4g}"))
         raise InputError(f"Give a time after 0 and within follow-up, which ends at {last}.")
     return time

@@ -18,6 +18,7 @@ from semicomp_core.sentences.timing import timing_label
 from semicomp_core.trial import ROLES
 
 _COLOURS = ("#4dbb9d", "#f0c75a", "#9aa0ac")
+_ALIVE = "#d8ebe5"
 
 
 def hundred_html(everyone: Everyone) -> str:
@@ -75,7 +76,7 @@ def states_figure(result: Result, time: float | None = None) -> go.Figure:
         rows = table[table["role"] == role]
         (lower, upper), seen = _borders(rows, "mean"), _borders(rows, "model_free")
         areas = [(0 * upper, lower), (lower, upper), (upper, 0 * upper + 1)]
-        traces = [_area(times, 0 * upper, upper, "#eef6f3")]
+        traces = [_area(times, 0 * upper, upper, _ALIVE)]
         traces += [_area(times, *ends, c) for ends, c in zip(areas, _COLOURS, strict=True)]
         traces += [
             style.line(times, border, style.INK, width=1.5, dash="dot") | {"hoverinfo": "skip"}
@@ -86,6 +87,8 @@ def states_figure(result: Result, time: float | None = None) -> go.Figure:
             for border, name in ((lower, names[0]), (upper, "Alive"))
         ]
         traces += [style.legend_key(n, c, width=10) for n, c in zip(names, _COLOURS, strict=True)]
+        if not table["supported"].all():
+            traces += [style.legend_key("Alive: the data cannot tell which", _ALIVE, width=10)]
         traces += [style.legend_key(model_free_name(trial), style.INK, width=1.5, dash="dot")]
         traces += [note(f"For {timing_label(trial)}{delta_left_out(result)}, and any ρ")]
         panels.append(Panel(traces, for_plot(f"{arm.label} ({role})"), style.time_marker(time)))

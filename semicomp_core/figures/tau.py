@@ -168,7 +168,7 @@ def tau_bounds_figure(result: Result) -> go.Figure:
     assumed = for_plot(rho_in_words(DEFAULT_RHOS[1]) + departure_clause(result, " and "))
     name, pale = f"τ with the assumptions, at {assumed}", style.translucent(_BOUNDS, 0.15)
     traces += [
-        style.legend_key("Bounds on τ, for any ρ and κ", _BOUNDS, width=2) | {"legendrank": 1},
+        style.legend_key("Bounds on τ, for any ρ", _BOUNDS, width=2) | {"legendrank": 1},
         style.legend_key("With their 95% intervals", pale, width=10) | {"legendrank": 2},
         style.line(times, median, CONTRAST, dash="dash")
         | style.hover(curve, ".3r", name)

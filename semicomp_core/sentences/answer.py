@@ -56,7 +56,6 @@ def plain_answer(
             f"{AMOUNTS[found[1].side]} {second}."
         )
     clauses = [*cautions, *filter(None, [dropout_in_brief(result, span, clear_time(found, time))])]
-    caution = f"Take care: {'; '.join(clauses)}." if clauses else ""
     rests, in_short = _assumed(result, prior)
     # An interval that excludes no difference would seem to contradict "not clear".
     why = _MANY_TIMES if rows and not rows[2]["lower"] <= 0 <= rows[2]["upper"] else ""
@@ -68,17 +67,22 @@ def plain_answer(
         ("", "", in_short),
     ):
         basis = f"{_finding(trial, found, time, bool(rows), given)} {assumed}".strip()
-        answer = Answer(" ".join(lead), f"{survivors}{ending}.", basis, caution)
+        answer = Answer(" ".join(lead), f"{survivors}{ending}.", basis, _take_care(clauses))
         if len(str(answer).split()) <= (WORDS if ending else MOST_WORDS):
             break
     return answer
 
 
-def rough_answer(preview: Preview, prior: RhoPrior, time: float) -> Answer:
+def rough_answer(preview: Preview, prior: RhoPrior, time: float, cautions: Sequence[str]) -> Answer:
     """A preview has too few draws to support any finding."""
     survivors, gap, _ = _survivors(preview, prior, time)
     later = "These numbers are still rough, so whether they hold is not judged yet."
-    return Answer("", f"Preview. {survivors}{gap}.", f"{later} {_assumed(preview, prior)[0]}")
+    basis = f"{later} {_assumed(preview, prior)[0]}"
+    return Answer("", f"Preview. {survivors}{gap}.", basis, _take_care(cautions))
+
+
+def _take_care(clauses: Sequence[str]) -> str:
+    return f"Take care: {'; '.join(clauses)}." if clauses else ""
 
 
 def _survivors(result: Estimates, prior: RhoPrior, time: float) -> tuple[str, str, Rows]:

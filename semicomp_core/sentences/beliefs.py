@@ -10,6 +10,7 @@ from semicomp_core.sentences.explanation import pairs_in_words
 from semicomp_core.sentences.names import belief_in_words, rho_range
 
 Names = tuple[str, ...] | None
+_CHANGED = "The experts' ranges have changed since the prior on ρ was agreed."
 
 
 def covariates_in_words(covariates: Names) -> str:
@@ -41,8 +42,14 @@ def belief_cautions(record: Record, covariates: Names, arms: Names) -> list[str]
                 f"{', and '.join(said)}, but this is {words(now)}. ρ now means something else."
             )
     if _ranges_have_changed(record):
-        cautions.append("The experts' ranges have changed since the prior on ρ was agreed.")
+        cautions.append(_CHANGED)
     return cautions
+
+
+def belief_in_brief(cautions: Sequence[str]) -> list[str]:
+    """The first of `belief_cautions`, as a clause of the headline."""
+    changed, other = "the experts' ranges have changed", "ρ was given for another analysis"
+    return [changed if caution == _CHANGED else other for caution in cautions[:1]]
 
 
 def _differ(then: Names, now: Names) -> bool:

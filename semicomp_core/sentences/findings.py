@@ -12,7 +12,7 @@ from semicomp_core.estimands.beliefs import RhoPrior, kappa_span
 from semicomp_core.reading.dropout import dropout_doubt, has_dropouts
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.answer import Answer, plain_answer
-from semicomp_core.sentences.beliefs import belief_cautions, belief_source
+from semicomp_core.sentences.beliefs import belief_cautions, belief_in_brief, belief_source
 from semicomp_core.sentences.conclusion import clear_time, conclusion, effects
 from semicomp_core.sentences.counts import Everyone, everyone
 from semicomp_core.sentences.dropout import NO_DROPOUTS, dropout_caution, dropout_tipping
@@ -74,8 +74,7 @@ class Findings:
         cautions = [_FAILED[found.agrees]] if (found := self._misfit(time)) else []
         if unequal_scans(self.result.trial):
             cautions.append("the arms' scan schedules differ")
-        if self._belief_cautions:
-            cautions.append("the range of ρ may be out of date")
+        cautions += belief_in_brief(self._belief_cautions)
         converged = self.diagnostics.converged
         return remembered(self.result, plain_answer, self.prior, time, cautions, converged)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pages.parts.data.welcome import EXAMPLE
+from pages.parts.data.welcome import ALIVE, EXAMPLE
 from semicomp_core import RhoPrior, fit
 from tests.support import colon, reference
 
@@ -46,5 +46,6 @@ def test_unsupported_times_say_why(result):
 
 def test_the_first_screens_example_is_this_trials_answer(result):
     # Half a patient for rounding, and half for the choice between two models that both fit.
-    risks = 100 * result.stratum_risks(RhoPrior.uniform(0.2, 0.8), [365])["mean"][:2]
-    assert list(risks) == pytest.approx(list(EXAMPLE.values()), abs=1)
+    table = 100 * result.stratum_risks(RhoPrior.uniform(0.2, 0.8), [365])[["stratum", "mean"]]
+    shown = [ALIVE, *EXAMPLE.values()]
+    assert [table["stratum"][0], *table["mean"][:2]] == pytest.approx(shown, abs=1)

@@ -69,9 +69,13 @@ def test_the_tipping_point_is_the_smallest_delta_that_changes_the_conclusion(res
     assert f"would include 1 if {words}. That is δ = {tip.pair[1]:g} on Drug" in findings.tipping(
         52
     )
-    for claim in (findings.conclusion, findings.answer(52).robustness):
-        assert "But the finding rests on unequal dropout: 0% on Placebo and" in claim
-        assert f"If {words}, the 95% interval at 1 year would include no difference." in claim
+    claim, pace = (
+        findings.conclusion,
+        words.partition("progressed")[2].removesuffix(" as those who stayed"),
+    )
+    assert "But the finding rests on unequal dropout: 0% on Placebo and" in claim
+    assert f"If {words}, the 95% interval at 1 year would include no difference." in claim
+    assert f"the finding goes if dropouts on Drug progressed{pace}." in findings.answer(52).caution
 
 
 @pytest.mark.parametrize(
@@ -92,7 +96,7 @@ def test_a_time_without_scans_gets_no_claim(result):
     findings, trial = Findings(Analysis(result=result)), result.trial
     table, prediction = result.progression_free_survival(), result.predict({"x": 1}).table
     for sentence in (
-        findings.answer(4).risks,
+        findings.answer(4).survivors,
         findings.tipping(4),
         share_sentence(trial, table, 4, "are alive and well"),
         prediction_sentence(trial, prediction, 4),
@@ -116,7 +120,7 @@ def test_the_saved_analysis_and_the_report_keep_it(result, tmp_path, capsys):
     assert "cannot be combined" in capsys.readouterr().err
     body = body_of(report_html(Analysis(result=relaxed)))
     for words in (
-        "Assumption 2 is relaxed",
+        "Dropouts are taken to fare unlike",
         f"assumes that {LEFT} progressed at once",
         "--delta 1 inf",
     ):

@@ -11,7 +11,7 @@ from semicomp_core.checks.follow_up import Censoring
 from semicomp_core.checks.predictive import CURVES
 from semicomp_core.estimands.model_free import Outcomes, survival_curve
 from semicomp_core.figures.checks import survival_after_progression_figure
-from semicomp_core.sentences.estimates import checks_sentence, hedged, misfit_sentence
+from semicomp_core.sentences.estimates import checks_sentence, hedged, misfit
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.simulation.scenarios import SCENARIOS
 from tests.support import FALSE_ALARM, SHORT, colon, z_limit
@@ -118,11 +118,13 @@ def test_a_failed_check_says_whether_tau_still_agrees_with_the_model_free_one():
             for table in (result.tau(0.5, time), model_free_tau(colon(), 0.5, time))
         )
         assert f"{own['median']:.2f} against {free['estimate']:.2f}" in findings.misfit(time)
-        assert findings.answer(time).robustness.endswith(findings.misfit(time))
+        assert ("disagrees" in findings.answer(time).caution) == (
+            "not agree" in findings.misfit(time)
+        )
     assert "cannot tell" in findings.misfit(1)
     # The same draws, held against a trial whose arms are swapped.
     swapped = replace(colon(), control=colon().treatment, treatment=colon().control)
     wrong = Result(swapped, result.curves, result.times)
     wrong.fit_checks = result.fit_checks
-    assert "does not agree" in misfit_sentence(wrong, 0.5, 365)
-    assert "still agrees" in misfit_sentence(result, 0.5, 365)
+    assert "does not agree" in misfit(wrong, 0.5, 365).sentence
+    assert "still agrees" in misfit(result, 0.5, 365).sentence

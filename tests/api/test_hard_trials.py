@@ -61,7 +61,7 @@ def test_a_wild_time_is_pointed_out():
 def test_too_few_components_are_pointed_out():
     table = retimed(lambda e: np.exp(e / 4 + 4 * (np.arange(120) % 4)[:, None]))
     result = fit_table(table, replace(SHORT, prior=Prior(components=2)))
-    assert any("Raise K" in warning for warning in result.warnings)
+    assert any("may need more (--components)" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(

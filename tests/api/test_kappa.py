@@ -129,7 +129,7 @@ def test_every_sentence_names_its_kappa(result):
             conclusion(one, *SPAN),
         ]
         assert ["κ = 0.3" in sentence for sentence in said] == [expected] * 3
-        assert ("60 pairs in 100" in plain_answer(one, prior, LATE).robustness) == expected
+        assert ("(κ = 0.3)" in plain_answer(one, prior, LATE).basis) == expected
 
 
 def test_the_bounds_intervals_hold_95_in_100_draws_and_every_kappa_lies_between(result):

@@ -129,9 +129,10 @@ def test_another_trial_takes_nothing_over_and_reopens_as_itself(
             host.page.wait_for_timeout(100)
         host.page.goto("about:blank")
     with running_server(tmp_path, BEST, port=int(address.rpartition(":")[2])):
-        host.page.goto(f"{address}/report")
+        host.page.goto(address)
         row = host.page.get_by_test_id("stHorizontalBlock").filter(has_text="B.csv").last
         row.get_by_role("button", name="Open").click()
+        host.expect_place("Explore")
         host.see("B.csv · Drug against Placebo")
         assert "was fixed before" not in report_of(host)
         assert [on_disk(tmp_path, f"SIMULATED-{name}-7") for name in "AB"] == [1, 0]

@@ -28,12 +28,13 @@ def invite(host):
 
 
 def set_time(analyst, time):
-    field = analyst.page.get_by_label("Time, in months", exact=True)
+    field = analyst.page.get_by_role("combobox", name="Time")
     # After a move from elsewhere, the field before stays until the page has finished.
     expect(field).to_have_count(1)
-    field.fill(str(time))
+    field.click()
+    field.fill(f"{time} months")
     field.press("Enter")
-    analyst.see(f"Survival at {time} months")
+    analyst.see(f"At {time} months, an")
 
 
 @pytest.mark.long
@@ -74,13 +75,13 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         for visitor in (host, guest):
             visitor.view("Survival")
         set_time(host, 11)
-        guest.see("Survival at 11 months")
+        guest.see("At 11 months, an")
         set_time(guest, 18)
         set_time(host, 15)
         expect(guest.page.get_by_role("switch", name="Follow the host")).not_to_be_checked()
-        guest.see("Survival at 18 months")
+        guest.see("At 18 months, an")
         guest.page.get_by_text("Follow the host").click()
-        guest.see("Survival at 15 months")
+        guest.see("At 15 months, an")
 
         for visitor in (host, guest):
             visitor.open("Report")
@@ -106,10 +107,10 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         assert host.page.request.get(file.url).ok
         assert stranger.page.request.get(file.url).status == 403
         addresses = {visitor: visitor.page.url for visitor in (host, guest)}
-        for visitor in addresses:
-            visitor.page.goto("about:blank")
+        guest.page.goto("about:blank")
 
     with running_server(tmp_path, flags=GUARDED, port=int(address.rpartition(":")[2])):
+        host.see("That is needed each time it starts")  # The tab that was left open
         assert host.page.goto(addresses[host]).status == 403
         host.page.goto(f"{address}/?host={store.keys.host_secret()}")
         for visitor, own in addresses.items():

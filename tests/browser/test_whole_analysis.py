@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from semicomp_core import Prior, Settings, fit, read_trial
+from tests.browser.legibility import DRAWN
 
 HOSTILE = "=![x](/leak) <img src=/leak> **%{y}**"
 PLOTTED = """name => document.querySelector(".rho-plot .figure-plot")?.data
@@ -17,6 +18,7 @@ IN_VIEW = """element => {
   return top >= 0 && left >= 0 && bottom <= innerHeight && right <= innerWidth
     && element.contains(over);
 }"""
+TYPE_SIZE = "text => parseFloat(getComputedStyle(text).fontSize)"
 SCROLLS = "main => main.scrollHeight > main.clientHeight + 1"
 
 
@@ -101,6 +103,21 @@ def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analy
         assert page.locator(part).evaluate(IN_VIEW), part
     assert not page.get_by_test_id("stMain").evaluate(SCROLLS)
 
+    usual = page.locator(".st-key-headline p").first.evaluate(TYPE_SIZE)
+    page.get_by_text("Present", exact=True).click()
+    expect(page.get_by_role("slider", name="Scale of Ψ")).to_have_count(0)
+    analyst.settle()
+    assert page.locator(".st-key-headline p").first.evaluate(TYPE_SIZE) > 1.15 * usual
+    for part in parts:
+        assert page.locator(part).evaluate(IN_VIEW), part
+
+    page.get_by_text("Present", exact=True).click()
+    page.set_viewport_size({"width": 1366, "height": 650})
+    page.get_by_text("foretell life on the other arm").click()
+    analyst.see("With one κ for both arms")
+    page.wait_for_function(DRAWN)
+    assert page.locator(".survival-plot .nsewdrag").first.bounding_box()["height"] > 120
+
 
 def test_names_stay_text_and_nothing_is_fetched_from_elsewhere(visit, server, table):
     table["arm"] = table["arm"].map({0: "Placebo", 1: HOSTILE})
@@ -116,9 +133,11 @@ def test_names_stay_text_and_nothing_is_fetched_from_elsewhere(visit, server, ta
     expect(page.locator(".rho-plot")).to_contain_text("<img")
     expect(page.locator("[data-text=sentence]")).to_contain_text(HOSTILE)
 
+    expect(page.locator(".hundred")).to_contain_text(HOSTILE)
+
     analyst.view("Survival")
     expect(page.locator(".legendtext").nth(1)).to_have_text(f"{HOSTILE} (treatment)")
-    expect(page.locator("th").nth(2)).to_have_text(f"{HOSTILE} (treatment)")
+    expect(page.locator("th").nth(3)).to_have_text(f"{HOSTILE} (treatment)")
     assert download(page, page)[1]["arm"][1] == f"'{HOSTILE}"
     analyst.open("Checks")
     expect(page.locator("table")).to_contain_text(f"Survival, {HOSTILE}")

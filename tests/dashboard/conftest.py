@@ -1,6 +1,7 @@
 """A small simulated trial, its fits, and the dashboard without a browser."""
 
 import json
+import re
 from dataclasses import replace
 from threading import Event
 
@@ -137,7 +138,13 @@ class Dashboard:
         return self.app.run()
 
     def widget(self, kind, label):
-        return next(item for item in self.app.get(kind) if item.label.startswith(label))
+        """By the start of its label, or by the symbol in the brackets that end it."""
+        named = re.compile(rf"{re.escape(label)}|.*\({re.escape(label)}\)$")
+        return next(one for one in self.app.get(kind) if named.match(one.label.replace("\\", "")))
+
+    def choose_time(self, time):
+        self.tab.look(time=float(time))
+        self._run_in_tab()
 
     def choose(self, kind, label, value):
         self.widget(kind, label).set_value(value)

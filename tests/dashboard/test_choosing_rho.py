@@ -53,12 +53,12 @@ def test_the_conclusion_follows_the_paper_then_the_experts_then_the_agreement(
     fitted.widget("slider", "Range of ρ").set_value((-0.9, 0.4))
     fitted.widget("number_input", "Shape b").set_value(5)
     fitted.press("Agree on this prior")
-    app = fitted.open("explore/conclusion")
+    fitted.open("explore/conclusion")
     assert fitted.says(conclusion(result, -0.9, 0.4))
-    fitted.widget("selectbox", "Time").set_value(supported_time).run()
+    fitted.choose_time(supported_time)
     prior = RhoPrior.beta(-0.9, 0.4, 2, 5)
     risks = 100 * result.stratum_risks(prior, supported_time)["mean"]
-    shown = [float(metric.value.strip("%").replace("−", "-")) for metric in app.metric]
+    shown = [float(cell.split()[0].strip("%").replace("−", "-")) for cell in fitted.table().iloc[0]]
     assert shown[:3] == pytest.approx(list(risks), abs=0.05)
     assert shown[3] == pytest.approx(
         result.tau_under(prior, supported_time)["median"][0], abs=0.005
@@ -120,9 +120,10 @@ def test_an_agreement_does_not_outlive_its_covariates(fitted, trial_with_x1):
     cautions = ("agreed for an analysis with the covariates x2", "Oncologist answered for other")
     fitted.previewing.set()
     fitted.see_preview()
-    assert all(map(fitted.says, cautions))
+    assert fitted.says("Take care: ρ was given for another analysis")
     fitted.previewing.clear()
     fitted.fit()
+    assert fitted.says("ρ was given for another analysis")
     assert all(map(fitted.says, cautions))
     fitted.open("report")
     fitted.press("Prepare the report")

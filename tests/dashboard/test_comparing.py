@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from semicomp_core import fit
+from semicomp_core.estimands.round_times import typed_time
 from semicomp_core.models.settings import prior_variants
 
 
@@ -12,7 +13,7 @@ def test_one_click_refits_each_prior_once_and_leaves_the_shown_fit(fitted, resul
     fitted.finish()
     variants = prior_variants(result.settings)
     assert fitted.fitted[3:] == list(variants.values())
-    fitted.choose("selectbox", "Time", supported_time)
+    fitted.choose_time(supported_time)
     fits = [result, *(fit(result.trial, each) for each in variants.values())]
     table = fitted.table()
     assert list(table["Fit"]) == ["The fit shown", *variants]
@@ -49,7 +50,7 @@ def test_an_earlier_fit_is_compared_and_the_differences_are_listed(fitted, resul
     fitted.set(seed=2)
     fitted.fit()
     fitted.open("checks/two_fits")
-    time = fitted.widget("selectbox", "Time").value
+    time = typed_time(result.trial, fitted.widget("selectbox", "Time").value)
     medians = [fit.tau(0.5, time)["median"][0] for fit in (fitted.results[0], result)]
     assert list(fitted.table()["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
     assert fitted.table(1).to_dict("records") == [

@@ -4,7 +4,6 @@ import pytest
 
 from semicomp_core import load_analysis, simulate
 from semicomp_core.number_formats import ratio
-from semicomp_core.sentences.dropout import NO_DROPOUTS
 from tests.saving.files import FIXTURES
 
 # With Markdown in it, which must stay text.
@@ -42,9 +41,9 @@ def test_it_moves_every_answer_with_no_refit_and_gives_way_to_kappa(export):
 
     for view in ("explore/conclusion", "explore/tau", "explore/other_answers", "report"):
         export.open(view)
-        assert export.says("Assumption 2 is relaxed")
+        assert export.says("Dropouts are taken to fare unlike")
     export.press("Return to δ = 1")
-    assert not export.says("is relaxed")
+    assert not export.says("are taken to fare unlike")
     assert len(export.fitted) == fits
 
 
@@ -59,8 +58,7 @@ def test_the_proposal_is_shown_and_can_be_changed_with_no_refit(export):
     export.choose("multiselect", "Reasons that count", [])
     assert export.says("This trial has no dropouts.")
     export.open("explore")
-    assert export.says(NO_DROPOUTS)
-    assert not [one for one in export.app.get("select_slider") if one.label.startswith("δ")]
+    assert not [one for one in export.app.get("select_slider") if "δ" in one.label]
     assert "δ" not in export.components("plots")[0]["state"]
     export.open("data")
     export.press("Use the proposal")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from pages.parts.focus import RHOS
-from semicomp_core import Prior, RhoPrior, model_free_tau, simulate
+from semicomp_core import Analysis, Prior, model_free_tau, simulate
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
-from semicomp_core.sentences.answer import plain_answer
+from semicomp_core.sentences.findings import Findings
 
 OUTDATED = "no longer match the settings"
 
@@ -50,7 +50,7 @@ def medians(result):
 def test_the_fit_starts_by_itself_and_the_answer_comes_first(alone, result):
     alone.fit()
     time = alone.widget("select_slider", "Time").value
-    assert all(map(alone.says, plain_answer(result, RhoPrior.uniform(0.2, 0.8), time)))
+    assert all(map(alone.says, Findings(Analysis(result=result)).answer(time)))
     assert drawn(alone, "ρ = 0.5") == medians(result)
     assert not drawn(alone, "Reference").size
 
@@ -86,7 +86,7 @@ def test_the_sliders_are_those_of_the_model_on_show(alone, trial_with_x1, model)
 
 def test_a_slider_that_these_covariates_make_idle_is_left_out(alone):
     alone.set(model="adaptive")
-    assert not [one for one in alone.fit().select_slider if one.label.startswith("Kernel")]
+    assert not [one for one in alone.fit().select_slider if "Kernel" in one.label]
 
 
 def test_a_preview_is_marked_claims_nothing_and_is_never_stored(alone, result, store):
@@ -97,8 +97,8 @@ def test_a_preview_is_marked_claims_nothing_and_is_never_stored(alone, result, s
     move(alone, "covariance_scale", 5.0)
     alone.see_preview()
     assert str(alone.components("plots")).count("PREVIEW") == 2
-    assert alone.says("Preview. Of 100 patients")
-    assert not any(map(alone.says, ["Monte Carlo", "The data show", "the data neither"]))
+    assert alone.says("Preview. About")
+    assert not any(map(alone.says, ["Monte Carlo", "is clear"]))
     assert drawn(alone, "Reference") == medians(result)
     store.settle()
     assert store.meetings.all()[0].fits == stored

@@ -19,7 +19,7 @@ def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result)
     assert plots["state"].endswith("κ = 0.4 on Placebo and −0.25 on Drug")
     time = plots["marks"][0]["x0"]
     assert card["frames"][30]["median"] == ratio(relaxed.tau(0.5, time)["median"][0])
-    assert fitted.says("63 pairs in 100 on Placebo and 42 on Drug, where 50 is no link")
+    assert fitted.says("63 pairs in 100 on Placebo and 42 on Drug. The paper assumes 50")
 
     fitted.choose("toggle", "Each arm has its own", False)
     assert fitted.components("plots")[0]["state"].endswith("κ = 0.4")
@@ -29,11 +29,13 @@ def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result)
     fitted.open("explore/conclusion")
     assert fitted.says(conclusion(relaxed, 0.2, 0.8))
     assert fitted.says("with κ = 0, the 95% interval of τ")
-    assert fitted.table()["At baseline"].tolist() == ["x2 = 1"]
+    assert fitted.table(1)["At baseline"].tolist() == ["x2 = 1"]
     fitted.open_tab("explore/other_answers", "other_answer", "A subgroup")
-    assert "For κ = 0.4 on Placebo" in fitted.figures[0]["figure"]["data"][-1]["name"]
+    assert "For ρ = 0.5, with κ = 0.4 on Placebo" in fitted.figures[0]["figure"]["data"][-1]["name"]
+    assert fitted.says("is taken to foretell survival")
+    fitted.open("explore")
     fitted.press("Return to κ = 0")
-    assert not fitted.says("Assumption 4 is relaxed")
+    assert not fitted.tab.workspace.assumptions.relaxed
     assert len(fitted.fitted) == fits
 
 

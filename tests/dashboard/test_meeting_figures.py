@@ -63,7 +63,7 @@ def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(result):
 @pytest.mark.parametrize("rho", [-0.3, RhoPrior.beta(0, 0.9, 2, 3)])
 def test_the_people_drawn_are_the_stratum_and_its_risks(result, rho, supported_time):
     risks = result.stratum_risks(rho, supported_time)
-    crowds = figures.people_figure(result, rho, supported_time).data
+    crowds = figures.people_figure(result, rho, supported_time).data[:6]
     # A person is a head and shoulders, each closed by a gap.
     counts = [crowd.x.count(None) / 2 for crowd in crowds]
     assert_allclose(counts[::2], 100 * values([risks["stratum"][0], *risks["mean"][:2]]), atol=0.5)
@@ -77,7 +77,7 @@ def test_no_people_and_no_experts_tau_are_drawn_where_the_data_give_no_support(r
     assert not people.data
     assert row["reason"] in people.layout.annotations[0].text.replace("<br>", " ")
     experts = figures.experts_figure(result, [Expert("Surgeon", 0.5, 0.5)], row["time"])
-    assert not experts.data[-1].x
+    assert not experts.data[-2].x
     assert experts.layout.annotations[0].text == "Not supported"
 
 
@@ -103,7 +103,7 @@ def test_each_expert_has_a_row_even_under_the_same_name(result, supported_time):
     priors = [RhoPrior.uniform(-0.9, -0.5), RhoPrior.uniform(0.6, 1), RhoPrior.pool(experts)]
     expected = pd.concat([result.tau_under(prior, supported_time) for prior in priors])
     figure = figures.experts_figure(result, experts, supported_time)
-    dots = figure.data[-1]
+    dots = figure.data[-2]
     assert dots.y == (0, 1, 2)
     assert_allclose(dots.x, expected["median"])
     assert_allclose(values(dots.x) + dots.error_x.array, expected["upper"])

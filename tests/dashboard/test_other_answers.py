@@ -13,7 +13,7 @@ def test_only_the_open_tab_is_worked_out(fitted, monkeypatch, result):
     for costly in ("cumulative_incidence", "progression_free_time", "predict", "subgroup_tau"):
         monkeypatch.delattr(Result, costly)
     fitted.open("explore/other_answers")
-    fitted.widget("number_input", "Time").set_value(40.0).run()
+    fitted.choose_time(40)
     expected = result.survival_contrasts(40).query("role == 'treatment'")
     survival, mean, median = expected.to_dict("records")
     assert list(fitted.table()["Drug (treatment)"].map(first_number)) == pytest.approx(
@@ -30,7 +30,7 @@ def test_each_answer_about_progression_stands_beside_its_model_free_one(
     fitted, result, supported_time
 ):
     fitted.open_tab("explore/other_answers", "other_answer", "Progression, four ways")
-    fitted.choose("selectbox", "Time", supported_time)
+    fitted.choose_time(supported_time)
     for table in (result.progression_free_survival(), result.cumulative_incidence()):
         control, treatment, _ = table[table["time"] == supported_time].to_dict("records")
         assert fitted.says(f"{treatment['mean']:.1%} of patients on Drug")
@@ -40,7 +40,7 @@ def test_each_answer_about_progression_stands_beside_its_model_free_one(
 
 def test_a_profile_is_predicted_at_the_chosen_time(fitted, result, supported_time):
     fitted.open_tab("explore/other_answers", "other_answer", "One kind of patient")
-    fitted.choose("selectbox", "Time", supported_time)
+    fitted.choose_time(supported_time)
     fitted.choose("selectbox", "x2", 1.0)
     expected = result.predict({"x2": 1}).table.query(
         "role == 'control' and time == @supported_time"
@@ -51,7 +51,7 @@ def test_a_profile_is_predicted_at_the_chosen_time(fitted, result, supported_tim
 
 def test_a_subgroup_is_shown_beside_everyone(fitted, result, supported_time):
     fitted.open_tab("explore/other_answers", "other_answer", "A subgroup")
-    fitted.choose("selectbox", "Time", supported_time)
+    fitted.choose_time(supported_time)
     fitted.choose("selectbox", "ρ", -0.25)
     fitted.choose("selectbox", "Subgroup", "x2 = 1")
     tables = (result.subgroup_tau({"x2": 1}, -0.25), result.tau(-0.25))
@@ -85,3 +85,22 @@ def test_the_host_may_leave_the_data_but_a_guest_has_only_broad_choices(
         "x1 over",
         "x1 up t",
     ]
+
+
+@pytest.mark.parametrize(
+    ("tab", "named"),
+    [
+        ("Progression, four ways", "For progression as detected"),
+        ("One kind of patient", "For a patient with x2 = "),
+        ("A subgroup", "For ρ = 0.5"),
+    ],
+)
+def test_a_time_off_the_grid_is_answered_and_each_figure_names_its_question(
+    fitted, result, tab, named
+):
+    assert 35.5 not in result.times
+    fitted.open_tab("explore/other_answers", "other_answer", tab)
+    fitted.choose_time(35.5)
+    assert fitted.says("35.5 days")
+    assert not fitted.app.error
+    assert {named in str(figure) for figure in fitted.figures} == {True}

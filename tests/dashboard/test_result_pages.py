@@ -35,24 +35,27 @@ def test_every_reading_is_provisional_unless_the_chains_converged(
 ):
     checks = replace(fitted.results[0].diagnostics(), converged=converged)
     monkeypatch.setattr(Result, "diagnostics", lambda *_: checks)
-    readings = [text.value for text in fitted.open(page).markdown if " interval" in text.value]
+    texts = [text.value for text in fitted.open(page).markdown]
+    # The headline's first part speaks for the rest of it.
+    readings = [text for text in texts if " interval" in text and "Of 100 such\\," not in text]
+    readings += texts[:1] if page in ("explore", "report") else []
     assert {text.startswith("Provisional") for text in readings} == {not converged}
 
 
-def test_the_time_chosen_on_one_page_is_in_view_on_the_others(fitted, result):
-    time = float(result.times[12])
+def test_the_time_chosen_on_one_page_is_in_view_on_the_others(fitted):
     fitted.open("explore/survival")
-    fitted.choose("number_input", "Time", time + 0.001)
-    assert fitted.open("explore/tau").selectbox[0].value == time
-    fitted.choose("selectbox", "Time", result.times[9])
-    assert fitted.open("explore/conclusion").selectbox[0].value == result.times[9]
-    assert fitted.open("explore/survival").number_input[0].value == result.times[9]
+    fitted.choose_time(41.5)
+    assert fitted.open("explore/tau").selectbox[0].value == "41.5 days"
+    fitted.choose("selectbox", "Time", "6 months (183 days)")
+    assert fitted.open("explore/conclusion").selectbox[0].value == "6 months (183 days)"
+    fitted.open("explore")
+    assert fitted.widget("select_slider", "Time").value == 183
 
 
 def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, trial, result, fits):
     dashboard.fit()
     app = dashboard.open("explore/survival")
-    app.number_input[0].set_value(123.5).run()
+    dashboard.choose_time(123.5)
     expected = {name: fitted.survival(123.5)["mean"][2] for name, fitted in fits.items()}
     expected["Kaplan–Meier"] = kaplan_meier(trial, 123.5)["estimate"][2]
     rows = dashboard.table().set_index("Method")["Difference, in points"]
@@ -68,7 +71,7 @@ def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, tr
 def test_sensitivity_tabulates_the_chosen_rhos_at_the_chosen_time(dashboard, result, fits):
     dashboard.fit()
     app, time = dashboard.open("explore/tau"), result.times[12]
-    app.selectbox[0].set_value(time)
+    dashboard.choose_time(time)
     app.multiselect[0].set_value(["0.9", "-0.33", "7"]).run()
     table = cells(app.table[0])
     medians = [m for fitted in fits.values() for m in fitted.tau([-0.33, 0.9], time)["median"]]

@@ -89,4 +89,4 @@ def test_a_misspelt_keyword_is_refused():
 
 
 def test_a_choice_of_another_shape_is_refused():
-    assert "no use for --start-date" in str(refusal(small_trial(), shape="wide", start_date="arm"))
+    assert "choices (--start-date)" in str(refusal(small_trial(), shape="wide", start_date="arm"))

@@ -9,8 +9,8 @@ import pytest
 from semicomp_core import InputError, Prior, fit
 from semicomp_core.cli.main import main
 from semicomp_core.report import report_html
-from semicomp_core.sentences.answer import plain_answer
 from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.tipping import tipping_sentence
 from tests.report.meeting import MARKUP, meeting
 
@@ -40,7 +40,7 @@ def test_it_records_the_meeting(analysis, body):
         analysis.result.trial.digest,
         analysis.result.diagnostics().verdict,
         tipping_sentence(analysis.result, (0.1, 0.6), 30, (-0.1, 0.5)),
-        "Assumption 4 is relaxed",
+        "is taken to foretell survival on the other treatment",
         "47 to 67 pairs, κ from −0.1 to 0.5",
         "semicomp's own extension",
         "x2 = 1",
@@ -54,12 +54,13 @@ def test_it_records_the_meeting(analysis, body):
 def test_it_opens_with_the_plain_answer_and_states_the_estimand_and_the_priors(analysis, body):
     text = html.unescape(body)
     opening = text.partition("<h2>The question")[0]
-    assert all(part in opening for part in plain_answer(analysis.result, analysis.agreed, 30))
+    assert all(part in opening for part in Findings(analysis).answer(30))
     for attribute in ("Treatment", "Population", "Variable", "Intercurrent", "Population-level"):
         assert re.search(f"<td[^>]*>{attribute}", text)
     assert re.search(r"Nugget[^<]*</td><td[^>]*>0.2<", text)
-    assert re.findall(r"<strong>Figure (\d)", text) == list("12345678")
-    assert "under both" not in text
+    assert re.findall(r"<strong>Figure (\d)", text) == list("123456789")
+    assert "Of 100 patients, at time 30" in opening
+    assert not re.search("under both|under either|--[a-z]", text.partition("<h2>To repeat")[0])
 
 
 def test_it_has_its_title_the_other_priors_and_a_word_on_an_outdated_agreement(analysis, body):

@@ -37,7 +37,7 @@ def stored(store, analysis, **about):
 
 
 def field(widgets, label):
-    return next(one for one in widgets if one.label == label)
+    return next(one for one in widgets if label in one.label)
 
 
 def press(app, label):

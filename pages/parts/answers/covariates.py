@@ -6,10 +6,10 @@ A guest has only broad choices, since free ones would reveal single patients' va
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from pages.parts import session
+from pages.parts.answers import states
 from pages.parts.answers.departures import labelled, scope, show_delta_left_out
 from pages.parts.answers.tau import for_display
 from pages.parts.display import show_answer, show_figure, show_table
@@ -21,11 +21,12 @@ from semicomp_core.analysis.estimates import along
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.disclosure import all_values, broad_groups, common_values
 from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import stacked
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.curves import prediction_figure
 from semicomp_core.figures.overlay import tau_overlay
-from semicomp_core.number_formats import counted, percent, with_interval
+from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import (
@@ -34,9 +35,8 @@ from semicomp_core.sentences.estimates import (
     tau_row_sentence,
     value_in_words,
 )
-from semicomp_core.sentences.names import state_names
 from semicomp_core.sentences.sections import FEW_ALIKE, PICKED_SUBGROUP
-from semicomp_core.trial import Covariate, time_in_words
+from semicomp_core.trial import Covariate
 
 _OWN = "Another subgroup…"
 _NUMBER = {"step": 1.0, "format": "%.10g", "width": 150}
@@ -96,21 +96,9 @@ def show_prediction(result: Result) -> None:
     show_answer(result, prediction_sentence(trial, table, time))
     show_delta_left_out(result)
     show_figure(prediction_figure(trial, table, time, conditions_in_words(profile)), "prediction")
-    heading, names = f"At {time_in_words(trial, time)}, with 95% intervals", state_names(trial)
-    shown = [
-        {heading: names[str(state)]}
-        | {
-            f"{row['arm']} ({row['role']})": with_interval(
-                percent, row["mean"], row["lower"], row["upper"]
-            )
-            for row in rows.to_dict("records")
-        }
-        for state, rows in table[table["time"] == time].groupby("state", sort=False)
-    ]
-    described = table.assign(profile=conditions_in_words(profile))
-    show_table(
-        described, "prediction", shown=pd.DataFrame(shown), scope=conditions_in_words(profile)
-    )
+    table, name = with_support(trial, table), conditions_in_words(profile)
+    shown = states.for_display(trial, table, time)
+    show_table(table.assign(profile=name), "prediction", shown=shown, scope=f"For {name}")
 
 
 def explain_no_covariates(purpose: str) -> None:

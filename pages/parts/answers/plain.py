@@ -10,6 +10,7 @@ from semicomp_core.figures.states import hundred_html
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.answer import rough_answer
+from semicomp_core.sentences.beliefs import belief_in_brief
 from semicomp_core.sentences.counts import everyone
 from semicomp_core.sentences.findings import Findings
 
@@ -20,7 +21,9 @@ def findings() -> Findings:
 
 def show_plain_answer(fit: Estimates, time: float) -> None:
     if isinstance(fit, Preview):
-        answer = remembered(fit, rough_answer, session.workspace().minutes.rho_prior, time)
+        now = session.workspace()
+        cautions = belief_in_brief(now.cautions)
+        answer = remembered(fit, rough_answer, now.minutes.rho_prior, time, cautions)
     else:
         answer = findings().answer(time)
     lead, survivors, basis, caution = map(for_markdown, answer)

@@ -1,4 +1,4 @@
-"""Survival against Kaplan–Meier (the paper's Figure 3), the states, and its mean and median."""
+"""Survival against Kaplan–Meier (the paper's Figure 3), and its restricted mean and median."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts.display import offer_csv, show_answer, show_figure, show_table
+from pages.parts.answers.states import show_states
+from pages.parts.display import show_answer, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import choose_time
 from semicomp_core import Result, Trial, kaplan_meier
-from semicomp_core.analysis.estimates import along
 from semicomp_core.estimands.tables import DIFFERENCE, stacked
-from semicomp_core.figures import states_figure, survival_difference_figure, survival_figure
+from semicomp_core.figures import survival_difference_figure, survival_figure
 from semicomp_core.number_formats import percent, points, with_interval
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.estimates import duration_sentence, survival_sentence, thin_data
@@ -37,7 +37,6 @@ def show_survival(results: Sequence[Result]) -> None:
     st.subheader("Survival, with 95% intervals")
     rows = survival_by_method(results, [time])
     show_table(rows, f"survival_at_{time:.10g}", shown=for_display(lead.trial, rows))
-    _show_states(lead, time)
     st.subheader("The difference over time")
     show_figure(survival_difference_figure(*results, time=time), "survival_difference")
     details = st.expander("Survival at all times", key="all_survival", on_change="rerun")
@@ -45,12 +44,7 @@ def show_survival(results: Sequence[Result]) -> None:
         with details:
             curves = survival_by_method(results, lead.times.tolist())
             show_table(curves, "survival", shown=for_display(lead.trial, curves))
-
-
-def _show_states(result: Result, time: float) -> None:
-    st.subheader("What becomes of all the patients")
-    show_figure(states_figure(result, time), "states")
-    offer_csv(along(result, time, result.states), "states")
+    show_states(lead, time)
 
 
 def show_survival_contrasts(result: Result) -> None:

@@ -22,6 +22,6 @@ def offer_stakes() -> None:
             st.caption("That can be told once the trial is fitted.")
             return
         result = under(results[0], session.workspace().assumptions)
-        time = choose_time(result)
+        time = choose_time(result, "time_at_stake")
         with st.spinner("Working it out…"):
             show_sentence(result, remembered(result, rho_stakes, time))

@@ -76,6 +76,8 @@ def show_warnings(results: Sequence[Result], *, folded: bool = False) -> None:
         + session.worded(warning)
         for warning, models in models_of.items()
     ]
+    if folded:  # The headline has these in a few words.
+        lines += map(for_markdown, session.workspace().cautions)
     text = "\n".join(f"- {line}" for line in lines) if lines[1:] else "".join(lines)
     if lines and folded:
         label = counted(len(lines), "warning")
