@@ -11,9 +11,12 @@ def main() -> None:
     with dashboard(scale=1.5) as app:
         app.page.get_by_text("Colon cancer trial", exact=True).click()
         app.expect_fitted()
-        app.page.get_by_role("slider", name="Scale of Ψ").press("End")
-        app.page.locator(".plots[data-state*=Scale]").wait_for()
-        app.expect_fitted()
+        field = app.page.get_by_label("Any other time")
+        field.fill("5 years")
+        field.press("Enter")
+        app.see("alive at 5 years")
+        app.settle()
+        app.page.wait_for_timeout(1000)  # for the plots
         app.page.mouse.move(0, 0)
         app.page.screenshot(path=TARGET, animations="disabled")
 

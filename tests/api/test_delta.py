@@ -121,7 +121,7 @@ def test_the_saved_analysis_and_the_report_keep_it(result, tmp_path, capsys):
     body = body_of(report_html(Analysis(result=relaxed)))
     for words in (
         "Dropouts are taken to fare unlike",
-        f"assumes that {LEFT} progressed at once",
+        "supposes that dropouts on Drug progressed at once",
         "--delta 1 inf",
     ):
         assert words in body

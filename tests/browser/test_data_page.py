@@ -74,7 +74,7 @@ def test_remedies_are_one_click_and_outlast_a_change_of_page(analyst, page, tmp_
     pick(page, "zero_times", "Ask me")
     expect(page.get_by_text("1 thing to settle")).to_be_visible()
     analyst.open("Explore")
-    expect(page.get_by_text("No trial has been chosen yet")).to_be_visible()
+    expect(page.get_by_text("to settle before it is fitted")).to_be_visible()
 
 
 @pytest.mark.long

@@ -35,9 +35,11 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
     guest.press("Add this range")
     guest.see("The agreed prior")
     look("Meeting")
-    for place in ("Explore", "Checks"):
+    for place, first in (("Explore", "At a glance"), ("Checks", "Convergence")):
         guest.open(place)
-        for view in page.get_by_role("radiogroup", name="View").get_by_role("radio").all():
+        views = page.get_by_role("radiogroup", name="View").get_by_role("radio")
+        expect(views.first).to_have_text(first)
+        for view in views.all():
             guest.view(view.inner_text())
             look(view.inner_text())
             for tab in page.get_by_role("tab").all()[1:]:

@@ -48,7 +48,7 @@ def test_the_time_chosen_on_one_page_is_in_view_on_the_others(fitted):
     assert fitted.open("explore/tau").selectbox[0].value == "41.5 days"
     fitted.choose("selectbox", "Time", "6 months (183 days)")
     assert fitted.open("explore/conclusion").selectbox[0].value == "6 months (183 days)"
-    fitted.open("explore")
+    fitted.open("explore/glance")
     assert fitted.widget("select_slider", "Time").value == 183
 
 
