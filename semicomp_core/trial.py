@@ -266,9 +266,9 @@ def rounded_time(trial: Trial, time: float) -> str:
     if trial.time_unit != "years" and years > 0.5 and abs(years - round(years, 0)) < 0.005:
         return _counted(round(years), "years")
     if months and time == in_own_unit(trial, months, "months"):
-        if months % 12 == 0:
-            return _counted(months / 12, "years")
-        if months < 24 and (months % 3 == 0 or longest in ("months", "years")):
+        if months % 12 == 0 or (months > 24 and longest == "years"):
+            return _counted(round(months / 12, 1), "years")
+        if months % 3 == 0 or longest in ("months", "years"):
             return _counted(months, "months")
     for unit, fewest in (("years", 2), ("months", 3)):
         size = DAYS_PER_UNIT[unit]

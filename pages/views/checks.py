@@ -48,9 +48,10 @@ def show_chains() -> None:
         )
         result = by_name[name]
         diagnostics = result.diagnostics()
+        advice = f"**What to do:** {for_markdown(diagnostics.advice)}"
         st.caption(
             "Chains that have converged overlap in one level band, without drift. "
-            f"**What to do:** {for_markdown(diagnostics.advice)}"
+            + ("" if session.tab().presents else advice)
         )
     show_figure(trace_figure(result), "traces")
     st.subheader("R-hat and effective sample size (ESS)")
@@ -135,7 +136,7 @@ def show_lpml() -> None:
         "LPML, survival alone": rows["survival"].map(score),
     }
     show_table(lpml, "lpml", shown=pd.DataFrame(shown))
-    if len(results) == 1:
+    if len(results) == 1 and not session.tab().presents:
         st.caption("One score means little alone. Show the other models to compare.")
 
 

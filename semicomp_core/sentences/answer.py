@@ -104,7 +104,8 @@ def _survivors(result: Estimates, prior: RhoPrior, time: float) -> tuple[str, st
 def _finding(trial: Trial, found: list[Effect], time: float, has_risks: bool, why: str) -> str:
     """A change of direction has been told already."""
     if not found:
-        return _sentence(f"{why}no difference is clear at any time, though one may exist")
+        none = f"no difference in {trial.progression_name} is clear at any time"
+        return _sentence(f"{why}{none}, though one may exist")
     when, is_alone = _period(trial, found[0], time), len(found) == 1
     if has_risks and clear_time(found, time) == time:
         return f"This {_judgement(trial, found[0]) or 'gap'} is clear {when}." if is_alone else ""

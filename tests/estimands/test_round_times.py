@@ -34,11 +34,12 @@ def test_a_protocols_times_are_on_offer_in_every_unit(unit):
 
 
 @pytest.mark.parametrize("unit", [*DAYS_PER_UNIT, None])
-@pytest.mark.parametrize("shorter", [1, 8, 100])
+@pytest.mark.parametrize("shorter", [1, 3, 8, 100])
 def test_every_trial_has_enough_choices_and_each_reads_back_as_itself(unit, shorter):
     trial = colon_in(unit, shorter)
     times = round_times(trial)
     assert 8 <= len(times) <= 25
+    assert not [time for time in times if ".9 " in rounded_time(trial, time)]
     assert [typed_time(trial, time_in_words(trial, time)) for time in times] == times
 
 

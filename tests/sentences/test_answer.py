@@ -38,7 +38,7 @@ CASES = {
     "no effect": (
         ("none", "bad", 12),
         rf"{SURVIVORS.format('1 year')}: (as many|1 \w+) \(95% interval \d+ fewer to \d+ more\)\. "
-        rf"No difference is clear at any time, though one may exist\. {ASSUMES}",
+        rf"No difference in relapse is clear at any time, though one may exist\. {ASSUMES}",
     ),
     "harm": (
         ("more", "bad", 6),
@@ -173,7 +173,7 @@ def test_a_period_claims_no_time_and_no_rho_that_is_not_clear(
 def test_an_interval_that_seems_to_contradict_it_is_explained(monkeypatch):
     monkeypatch.setattr(answer, "effects", lambda *_: [])
     basis = plain_answer(findings_of("more").result, PRIOR, 12).basis
-    assert basis.startswith("Given the many times examined, no difference is clear")
+    assert basis.startswith("Given the many times examined, no difference in relapse")
 
 
 def test_it_gives_no_risk_unless_tau_is_supported_over_the_whole_range():

@@ -43,19 +43,21 @@ def show_convergence(results: Sequence[Result], *, reassure: bool) -> None:
         st.success("  \n".join(sound), icon=":material/check_circle:")
     if len(sound) == len(checks):
         return
+    presents = session.tab().presents
     longer = max(check.suggested_iterations or 0 for check in checks.values())
     unconverged = [
-        verdicts[name] + ("" if check.suggested_iterations else f" {for_markdown(check.advice)}")
+        verdicts[name]
+        + ("" if check.suggested_iterations or presents else f" {for_markdown(check.advice)}")
         for name, check in checks.items()
         if not check.converged
     ]
     if results[0].requested.open_ended:
         longer = 0
-        if not (results[0].diagnostics().converged or session.tab().presents):
+        if not (results[0].diagnostics().converged or presents):
             unconverged.append("To run on, raise the budget under Sampler on Explore.")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("  \n".join(unconverged), icon=":material/warning:")
-        if longer and not session.tab().presents:
+        if longer and not presents:
             st.button(
                 f"Run on to {longer:,} iterations",
                 help="The chains go on from where they stopped. Those of a reopened analysis "
