@@ -183,5 +183,7 @@ def along(result: Estimates, time: float, table: Callable[[Floats], pd.DataFrame
     whole = table(result.times)
     if time in result.times:
         return whole
-    both = pd.concat([whole, table(np.array([time]))])
+    # A band over one time is no band over all.
+    one = table(np.array([time])).drop(columns=["band_lower", "band_upper"], errors="ignore")
+    both = pd.concat([whole, one])
     return both.sort_values("time", kind="stable", ignore_index=True)

@@ -110,16 +110,15 @@ def distinct_names(results: Sequence[Result]) -> list[str]:
     facts = [description(one) | _manner(one) for one in results]
     for name in set(names):
         alike = [place for place, own in enumerate(names) if own == name]
-        differing = [key for key in facts[0] if len({facts[at][key] for at in alike}) > 1]
-        telling: list[str] = []
-        for key in sorted(differing, key=_LEAST_TELLING.__contains__):
-            before, after = (
-                {(*(facts[at][k] for k in keys),) for at in alike}
-                for keys in (telling, [*telling, key])
-            )
-            telling += [key] if len(after) > len(before) else []
-        for at in alike:
-            names[at] += "".join(f", {key.lower()}: {facts[at][key]}" for key in telling)
+        endings = dict.fromkeys(alike, "")
+        for key in sorted(facts[0], key=_LEAST_TELLING.__contains__):
+            longer = {
+                at: f"{words}, {key.lower()}: {facts[at][key]}" for at, words in endings.items()
+            }
+            if len(set(longer.values())) > len(set(endings.values())):
+                endings = longer
+        for at, words in endings.items():
+            names[at] += words
     return names
 
 

@@ -59,19 +59,16 @@ def show_subgroup(result: Result) -> None:
     row = inside[inside["time"] == time].to_dict("records")[0]
     size = counted(row["patients"], "patient")
     show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(result, row, rho)}")
-    everyone = along(result, time, partial(result.tau, rho)).assign(
-        patients=len(trial.covariate_values)
-    )
+    everyone = along(result, time, partial(result.tau, rho))
+    everyone["patients"] = len(trial.covariate_values)
     tables = {f"With {name}": inside, "All patients": everyone}
     show_figure(with_notes(result, tau_overlay(trial, tables, time), rho), "subgroup")
     st.caption(
         "The band is the subgroup's 95% interval, and the thin lines are that of all patients. "
         f"{PICKED_SUBGROUP} A gap between the curves is no test of whether the effect differs."
     )
-    shown = for_display(
-        trial, stacked({k: v[v["time"] == time] for k, v in tables.items()}, "group")
-    )
     both = labelled(result, stacked(tables, "group"))
+    shown = for_display(trial, both[both["time"] == time])
     show_table(both, "subgroup_tau", shown=shown, scope=scope(result))
 
 
@@ -95,8 +92,8 @@ def show_prediction(result: Result) -> None:
             st.warning(for_markdown(warning))
     show_answer(result, prediction_sentence(trial, table, time))
     show_delta_left_out(result)
-    show_figure(prediction_figure(trial, table, time, conditions_in_words(profile)), "prediction")
     table, name = with_support(trial, table), conditions_in_words(profile)
+    show_figure(prediction_figure(trial, table, time, name), "prediction")
     shown = states.for_display(trial, table, time)
     show_table(table.assign(profile=name), "prediction", shown=shown, scope=f"For {name}")
 

@@ -33,22 +33,21 @@ def show_overlay(fits: Mapping[str, Result], controls: DeltaGenerator) -> None:
         curve = st.segmented_control("Curve", ["τ", "Survival"], default="τ", required=True)
     with st.spinner("Checking the chains…"):
         converged = [fit.diagnostics().converged for fit in fits.values()]
-    trial, when = first.trial, time_in_words(first.trial, time)
+    trial, where = first.trial, time_in_words(first.trial, time)
     if curve == "τ":
         rows = stacked({name: fit.tau(rho, [time]) for name, fit in fits.items()}, "fit")
         rows["converged"] = converged
         curves = {name: fit.tau(rho) for name, fit in fits.items()}
-        sentence = agreement(rows, where := f"{when} and {rho_in_words(rho)}")
+        where = f"{where} and {rho_in_words(rho)}"
+        sentence = agreement(rows, where)
         figure = with_notes(first, tau_overlay(trial, curves, time), rho)
         shown = for_display(trial, rows).drop(columns=["ρ", "Time", "Mean τ"])
     else:
         rows = stacked({name: _gap(fit.survival([time])) for name, fit in fits.items()}, "fit")
         rows["converged"] = converged
         curves = {name: _gap(fit.survival()) for name, fit in fits.items()}
-        sentence, figure = (
-            survival_agreement(rows, where := when),
-            difference_overlay(trial, curves, time),
-        )
+        sentence = survival_agreement(rows, where)
+        figure = difference_overlay(trial, curves, time)
         shown = _gaps_for_display(rows)
     with st.container(key="answer"):
         st.markdown(for_markdown(sentence))
