@@ -23,7 +23,7 @@ _ROUND_VALUES = [
 # The width of the components, then the rest by how far their ends move τ in the colon trial.
 # The model sees the patients as a mixture of types.
 _SLIDERS = {
-    "covariance_scale": "Spread of times within a patient type",
+    "covariance_scale": "Spread within a patient type",
     "components": "Most patient types allowed",
     "coefficient_variance": "How far types may differ",
     "covariance_df": "How firmly the spread is held",
