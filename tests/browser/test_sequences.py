@@ -169,7 +169,7 @@ def test_cancel_bring_back_and_run_on_stand_after_a_field_was_edited(host, folde
 
     (folder / "hold").touch()
     host.set(seed=3)
-    host.see("Held")
+    host.see(" · Held")
     host.press("Cancel")
     host.expect_fitted("default prior")
     move_time(host)
@@ -325,7 +325,7 @@ def test_a_revision_moves_neither_the_hosts_draft_nor_what_was_agreed(host, gues
     expect(host.page.get_by_role("radio", name="Uniform")).to_be_checked()
     expect(host.page.get_by_text("That is 50 to 70 pairs in 100")).to_have_count(2)
     host.open("Explore")
-    host.see("ranges have changed since")
+    host.see("Take care: the experts' ranges have changed")
     report = report_of(host)
     assert "ranges have changed since" in report
     assert re.search("Range at the time.*?Nurse</td><td[^>]*>ρ from 0 to 0.59", report, re.S)
@@ -348,6 +348,8 @@ def test_ranges_for_other_covariates_keep_their_caution(host):
     host.open("Explore")
     host.expect_fitted()
     move_time(host)
+    host.see("ρ was given for another analysis")
+    host.press("warning")
     host.see("Oncologist, Surgeon answered for other covariates")
 
 

@@ -81,7 +81,7 @@ def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_
     # The third asks for just what the second did.
     for seed, fits_ahead in [(1, 0), (2, 1), (2, 1), (3, 2), (4, 3)]:
         analysts.append(start_fit(seed=seed))
-        analysts[-1].see(f"Waiting for {fits_ahead} other" if fits_ahead else "Held")
+        analysts[-1].see(f"Waiting for {fits_ahead} other" if fits_ahead else "BNP · Held")
     leaver, canceller, sharer, fourth, fifth = analysts
     fifth.view("Survival")
     fifth.see("The results will appear here")
@@ -90,7 +90,7 @@ def test_five_browsers_queue_share_a_fit_and_do_not_wait_for_a_closed_tab(start_
     assert journal(folder) == ["start 1"]
 
     leaver.page.close()
-    sharer.see("Held")
+    sharer.see("BNP · Held")
     (folder / "hold").unlink()
     sharer.expect_fitted()
     fourth.expect_fitted()
