@@ -40,6 +40,7 @@ def shown_errors() -> Iterator[None]:
     except _PageEnded:
         pass
     except InputError as error:
+        # Not `worded`, which needs a tab: this may be the refusal to make one.
         st.error(for_markdown(for_reader(str(error))))
     except Exception as error:
         cause = explain_failure(error)

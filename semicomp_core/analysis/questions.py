@@ -15,3 +15,8 @@ class Questions:
     profiles: tuple[dict[str, Value], ...] = ()
     subgroups: tuple[dict[str, Condition], ...] = ()
     flags: tuple[str, ...] = ()
+
+    @property
+    def go_further(self) -> bool:
+        """Whether they ask for any table besides τ's."""
+        return self.contrast_time is not None or bool(self.profiles or self.subgroups)

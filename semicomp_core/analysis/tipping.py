@@ -48,14 +48,14 @@ class Tipping(NamedTuple):
 
 def find_tipping(result: Result, lower: float, upper: float, time: float) -> Tipping:
     paper = under(result, PAPER)
-    start = _judged(paper.tau(rhos_within(lower, upper), [time]))
+    start = judged(paper.tau(rhos_within(lower, upper), [time]))
     rhos, sides = start["rho"].to_numpy(), frozenset(start["side"])
     if len(sides) != 1:
         return Tipping(rhos, sides)
     (side,) = sides
-    alone = _judged(paper.tau(MAP_RHOS, [time])).assign(kappa_control=0.0, kappa_treatment=0.0)
+    alone = judged(paper.tau(MAP_RHOS, [time])).assign(kappa_control=0.0, kappa_treatment=0.0)
     beyond = np.maximum(lower - alone["rho"], alone["rho"] - upper)
-    table = _judged(result.tau_by_kappa(rhos, time))
+    table = judged(result.tau_by_kappa(rhos, time))
     opposite, same = (table[table["arms"] == arms] for arms in ("opposite", "same"))
     return Tipping(
         rhos,
@@ -76,10 +76,10 @@ def find_dropout_tips(
     result: Result, lower: float, upper: float, time: float
 ) -> DropoutTipping | None:
     """None if the data do not support τ, or if its side depends on ρ."""
-    start = _judged(under(result, PAPER).tau(rhos_within(lower, upper), [time]))
+    start = judged(under(result, PAPER).tau(rhos_within(lower, upper), [time]))
     if len(sides := set(start["side"])) != 1:
         return None
-    (side,), table = sides, _judged(result.tau_by_delta(start["rho"].to_numpy(), time))
+    (side,), table = sides, judged(result.tau_by_delta(start["rho"].to_numpy(), time))
     table["distance"] = _distance(table[["delta_control", "delta_treatment"]].to_numpy())
     left = [role for role, own in zip(ROLES, dropouts(result.trial), strict=True) if own.any()]
     varied = [*left[::-1], "both"] if len(left) > 1 else left
@@ -99,7 +99,7 @@ def tip_within(
 ) -> Tip | None:
     """With each arm's κ anywhere in `span`. Two of the corners are the extremes of τ."""
     corners = [
-        _judged(result.with_kappa(kappa).tau(tipping.rhos, [time])).assign(
+        judged(result.with_kappa(kappa).tau(tipping.rhos, [time])).assign(
             kappa_control=kappa[0], kappa_treatment=kappa[1], distance=0
         )
         for kappa in (span, span[::-1])
@@ -108,7 +108,8 @@ def tip_within(
     return _nearest(pd.concat(corners), side)
 
 
-def _judged(table: pd.DataFrame) -> pd.DataFrame:
+def judged(table: pd.DataFrame) -> pd.DataFrame:
+    """The supported rows of a table of τ, with the `side` of 1 that each interval lies on."""
     rows = table[table["supported"]]
     return rows.assign(side=ABOVE * (rows["lower"] > 1) + BELOW * (rows["upper"] < 1))
 

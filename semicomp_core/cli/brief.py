@@ -71,7 +71,7 @@ def _tau_text(findings: Findings) -> str:
 
 def _asked_texts(findings: Findings) -> list[str]:
     analysis, time, tables = findings.analysis, findings.time, []
-    if findings.questions.flags or analysis.experts:
+    if findings.questions.go_further or analysis.experts:
         from semicomp_core.report.tables import expert_rows, further_tables  # It imports Plotly.
 
         tables = list(further_tables(findings, np.array([time])))

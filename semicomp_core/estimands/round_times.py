@@ -13,6 +13,7 @@ _MONTHS = (1, 2, 3, 4, 6, 9, 12, 15, 18, 21, 24, 30, *range(36, 121, 12), *range
 _DIGITS = (1, 2, 3, 4, 5, 6, 8, 15)
 _FEWEST_CHOICES, _MOST_SHOWN = 8, 4
 _TYPED = re.compile(r"(?:time )?(\d[\d,]*\.?\d*|\.\d+) ?([a-z]*)")
+_NO_TIME = "Type a time such as 18 months, or a number in the file's own unit."
 
 
 def round_times(trial: Trial) -> list[float]:
@@ -57,13 +58,14 @@ def round_ends(trial: Trial, first: float, last: float, time: float) -> tuple[fl
 def typed_time(trial: Trial, text: str) -> float:
     """From "18 months", from a number in the file's unit, or from what `time_in_words` gives."""
     exact = text.strip().lower().removesuffix(")").rpartition("(")[2]
-    found = _TYPED.fullmatch(exact)
-    word = found[2].replace("yr", "y").replace("wk", "w").removesuffix("s") if found else "?"
+    if (found := _TYPED.fullmatch(exact)) is None:
+        raise InputError(_NO_TIME)
+    word = found[2].replace("yr", "y").replace("wk", "w").removesuffix("s")
     units = [unit for unit in DAYS_PER_UNIT if unit.startswith(word)]
     # A comma parts thousands if three digits follow it, and is a decimal mark otherwise.
-    digits = re.sub(r"(?<!^0),(?=\d{3}\b)", "", found[1]).replace(",", ".") if found else ""
-    if not (found and units) or digits.count(".") > 1 or found[2] == "s":
-        raise InputError("Type a time such as 18 months, or a number in the file's own unit.")
+    digits = re.sub(r"(?<!^0),(?=\d{3}\b)", "", found[1]).replace(",", ".")
+    if not units or found[2] == "s" or digits.count(".") > 1:
+        raise InputError(_NO_TIME)
     if word and trial.time_unit is None:
         raise InputError("The file's unit of time is not known, so type a number alone.")
     time = in_own_unit(trial, float(digits), units[0]) if word else float(digits)

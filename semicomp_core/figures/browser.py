@@ -18,7 +18,7 @@ def script() -> str:
 
 @cache
 def stylesheet() -> str:
-    return "\n".join(path.read_text(encoding="utf-8") for path in (_HERE / "draw.css", HUNDRED))
+    return (_HERE / "draw.css").read_text(encoding="utf-8")
 
 
 def file_stem(*words: str) -> str:

@@ -162,7 +162,7 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         figures={name: json.loads(figure.to_json()) for name, figure in drawn.items()},
         stem=browser.file_stem(trial.name),
         script=Markup(browser.script()),
-        stylesheet=Markup(browser.stylesheet()),
+        stylesheet=Markup(f"{browser.stylesheet()}\n{browser.HUNDRED.read_text(encoding='utf-8')}"),
         methods=methods(result),
         command=escape(command(findings, other_priors)),
         versions=versions(),

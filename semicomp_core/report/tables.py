@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result, at_times
 from semicomp_core.arrays import Floats
@@ -39,11 +38,7 @@ from semicomp_core.trial import ONSET, Trial, time_in_words
 
 Rows = list[list[str]]
 _DELTAS_SHOWN = (0, 0.5, 1, 1.5, 2, 4, math.inf)
-_TAU_HEADINGS = [
-    "τ (95% interval)",
-    "Pr[τ\u00a0<\u00a01]",
-    "Alive whichever treatment they received",
-]
+_TAU_HEADINGS = ["τ (95% interval)", "Pr[τ\u00a0<\u00a01]", f"Alive {REGARDLESS}"]
 
 
 def count_rows(trial: Trial) -> Rows:
@@ -121,7 +116,7 @@ def agreed_rows(analysis: Analysis) -> Rows:
 def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str, Rows]]:
     """Each table that was asked for, after its title and what a reader must know of it."""
     result, horizon = findings.result, findings.questions.contrast_time
-    if findings.questions != Questions(findings.questions.rhos):
+    if findings.questions.go_further:
         result = at_times(result, times)
     for key, title, table, warnings in asked_sections(result, findings.questions):
         if key == "stratum_covariates" and horizon:  # without the values of a few patients

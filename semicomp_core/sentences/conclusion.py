@@ -1,7 +1,5 @@
 """Whether the finding about progression holds across a range of ρ, in one sentence."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +116,7 @@ def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Effect:
 
 
 def _where(trial: Trial, found: Effect, span: str, several: bool) -> str:
-    when = periods_in_words(found, partial(time_in_words, trial))
+    when = _periods(trial, found)
     if found.everywhere:
         return f"{when} for {'every ' if several else ''}{span}"
     return (
@@ -127,8 +125,8 @@ def _where(trial: Trial, found: Effect, span: str, several: bool) -> str:
     )
 
 
-def periods_in_words(found: Effect, named: Callable[[float], str]) -> str:
-    ends = [(named(times[0]), named(times[-1])) for times in found.periods]
+def _periods(trial: Trial, found: Effect) -> str:
+    ends = [[time_in_words(trial, times[end]) for end in (0, -1)] for times in found.periods]
     return " and ".join(
         f"at {first}" if first == last else f"from {first} to {last}" for first, last in ends
     )

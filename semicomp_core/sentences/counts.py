@@ -110,13 +110,14 @@ def everyone(result: Estimates, time: float) -> Everyone:
 
 
 def _deaths(result: Estimates, time: float, apart: int) -> str:
-    trial, table = result.trial, result.survival()
+    trial = result.trial
     *_, gap = result.survival([time]).to_dict("records")
     words = gap_in_words(apart, -100 * gap["upper"], -100 * gap["lower"], " dead")
     sentence = f"On {arm_name(trial.treatment)}, {words}."
     if not enough_at_risk(trial, np.array([time]))[0]:
         return f"{sentence} Few patients are still followed."
     # The time in view may be one at which survival happens to look alike.
+    table = result.survival()
     gaps = table[table["role"] == DIFFERENCE]
     clear = enough_at_risk(trial, result.times) & (gaps["lower"] * gaps["upper"] > 0)
     sizes = np.where(clear, gaps["mean"], 0)

@@ -44,9 +44,7 @@ def stratum_description(
 
 def stratum_rows(table: pd.DataFrame) -> list[list[str]]:
     """Headings, then a row of text for each of the table's."""
-    rows = [
-        ["At baseline", "All patients", "Alive whichever treatment they received (95% interval)"]
-    ]
+    rows = [["At baseline", "All patients", f"Alive {REGARDLESS} (95% interval)"]]
     for row in table.to_dict("records"):
         is_mean = row["level"] is None
         name = row["covariate"] + (", mean" if is_mean else f" = {row['level']}")

@@ -11,6 +11,7 @@ from semicomp_core.analysis.tipping import (
     Tip,
     Tipping,
     find_tipping,
+    judged,
     tip_within,
 )
 from semicomp_core.estimands.assumptions import PAPER
@@ -61,11 +62,11 @@ def tipping_sentence(result: Result, rhos: Span, time: float, kappas: Span | Non
 def rho_stakes(result: Result, time: float) -> str:
     """How far τ moves over the ρ that experts mostly give, and so whether to ask them."""
     table, when = result.tau(rhos_within(*_LIKELY), [time]), rounded_time(result.trial, time)
-    if (rows := table[table["supported"]]).empty:
+    if (rows := judged(table)).empty:
         return f"The data cannot support τ at {when} for any {rho_range(*_LIKELY)}."
     rhos, medians = rows["rho"].to_numpy(), rows["median"].to_numpy()
     ends = sorted((medians.argmin(), medians.argmax()))
-    sides = set(ABOVE * (rows["lower"] > 1) + BELOW * (rows["upper"] < 1))
+    sides = set(rows["side"])
     start = (
         f"At {when}, {rho_range(rhos[0], rhos[-1])}{departure_clause(result)} moves τ from "
         f"{ratio(medians[ends[0]])} to {ratio(medians[ends[1]])}"

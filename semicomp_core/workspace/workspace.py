@@ -151,12 +151,15 @@ class Workspace:
         result = under(stored.result, self.assumptions)
         return replace(stored, result=result, time=time, time_fixed=fixed, **said)
 
+    @cached_property
+    def _listed(self) -> list[Result]:
+        return [fit.result for fit in reversed(self.fits) if fit.listed]
+
     @property
     def earlier(self) -> dict[str, Result]:
         """Those that have been on show, the latest first, under names that differ."""
         named: dict[str, Result] = {}
-        results = [fit.result for fit in reversed(self.fits) if fit.listed]
-        for name, result in zip(distinct_names(results), results, strict=True):
+        for name, result in zip(distinct_names(self._listed), self._listed, strict=True):
             named[f"{name} ({len(named) + 1})" if name in named else name] = result
         return named
 
@@ -164,7 +167,7 @@ class Workspace:
         """`on_show` is None while the curves are a preview."""
         if (trial := self.trial) is None:
             return None
-        others = [one for one in self.earlier.values() if one is not on_show]
+        others = [one for one in self._listed if one is not on_show]
         others = [one for one in others if not incomparable(trial, one.trial)]
         chosen = [one for one in others if key_of(one) == self.reference]
         alike = [one for one in others if patients_digest(one.trial) == patients_digest(trial)]

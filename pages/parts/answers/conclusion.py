@@ -45,12 +45,11 @@ def _choose_belief(prior: RhoPrior) -> float | RhoPrior:
 
 def show_risks(result: Result, rho: float | RhoPrior, time: float) -> None:
     show_sentence(result, risks_sentence(result, rho, time))
-    if survivor_counts(result, rho, time).reason:
+    if (counts := survivor_counts(result, rho, time)).reason:
         return
-    table = result.stratum_risks(rho, [time])
     show_figure(people_figure(result, rho, time), "people")
     tau = result.tau_under(rho, [time]) if isinstance(rho, RhoPrior) else result.tau(rho, [time])
-    control, treatment, gap = table.to_dict("records")
+    control, treatment, gap = counts.rows
     (relative,) = tau.to_dict("records")
     figures = [
         (f"Risk on {arm_name(result.trial.control)}", control, "mean", percent),
@@ -62,10 +61,9 @@ def show_risks(result: Result, rho: float | RhoPrior, time: float) -> None:
         f"{label} (95% interval)": with_interval(form, row[centre], row["lower"], row["upper"])
         for label, row, centre, form in figures
     }
-    download = labelled(result, table.assign(rho=belief_in_words(rho)))
-    with st.container(key="risks"):
-        name, shown = f"stratum_risks_at_{time:.10g}", pd.DataFrame([cells])
-        show_table(download, name, shown=shown, scope=scope(result, time, rho))
+    download = labelled(result, pd.DataFrame(counts.rows).assign(rho=belief_in_words(rho)))
+    name, shown = f"stratum_risks_at_{time:.10g}", pd.DataFrame([cells])
+    show_table(download, name, shown=shown, scope=scope(result, time, rho))
 
 
 def show_stratum(result: Result, prior: RhoPrior, time: float) -> None:

@@ -32,7 +32,7 @@ def show_plain_answer(fit: Estimates, time: float) -> None:
         with st.container(key="lead"):
             if lead:
                 st.markdown(lead)
-        with st.container(horizontal=True, vertical_alignment="center", key="answer_parts"):
+        with st.container(horizontal=True, vertical_alignment="center"):
             st.container(key="everyone").html(hundred_html(remembered(fit, everyone, time)))
             bold = f" **{caution}**" if caution else ""
             st.container(key="headline").markdown(f"{survivors}\n\n{basis}{bold}")

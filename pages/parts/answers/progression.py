@@ -44,13 +44,17 @@ def show_progression(result: Result) -> None:
         show_sentence(result, tau_sentence(result, prior, time))
         st.caption("τ depends on ρ. The Data page estimates it with no model.")
     with cards[2]:
-        table = along(result, time, result.progression_free_survival)
+        table = regardless(result, _free_of_it, time)
         _show_share(result, table, time, "progression_free_survival", f"are alive without {event}")
     with cards[1], st.spinner("Working it out…"):
         _show_free_time(result, prior, time)
     with cards[3], st.spinner("Working it out…"):
         table = regardless(result, _incidence, time)
         _show_share(result, table, time, "cumulative_incidence", f"have had {event}")
+
+
+def _free_of_it(result: Result, time: float) -> pd.DataFrame:
+    return along(result, time, result.progression_free_survival)
 
 
 def _incidence(result: Result, time: float) -> pd.DataFrame:

@@ -87,7 +87,7 @@ def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
             "95% interval": interval(ratio, row["lower"], row["upper"]),
             "Mean τ": number(ratio, row["mean"]),
             "Pr[τ < 1]": number(chance, row["prob_below_one"]),
-            "Alive whichever treatment they received": chance(row["stratum"]),
+            f"Alive {REGARDLESS}": chance(row["stratum"]),
             "Supported by the data": "Yes" if row["supported"] else f"No. {row['reason']}.",
         }
         for row in table.to_dict("records")
