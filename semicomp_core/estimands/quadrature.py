@@ -47,7 +47,7 @@ class Integrals(NamedTuple):
         alive_after_progression: a(u), of the same shape.
         least: The least N(u) that any dependence between the arms allows, of the same shape.
         most: The most.
-        progressed: N(u), Pr[progressed in this arm, alive under either]: (draws, arms, times, ρ).
+        progressed: N(u), Pr[progressed in this arm, in the stratum]: (draws, arms, times, ρ).
         stratum: π(u), of shape (draws, times, ρ). ρ runs along `RHO_NODES`.
     """
 
