@@ -34,6 +34,18 @@ class Reason:
 
 
 @dataclass(frozen=True, eq=False)
+class Grouping:
+    """A baseline column that sorts the patients into groups, and enters no fit.
+
+    `codes` are positions among the `levels`, for control's patients and then treatment's.
+    """
+
+    name: str
+    levels: tuple[str, ...]
+    codes: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Arm:
     """The patients of one arm, in the file's own time unit.
 
@@ -146,6 +158,8 @@ class Trial:
         death_name: The user's word for the terminal event.
         progression_is: "bad" or "good" for the patient, or None when nobody has said.
         reasons: What each arm's `censoring_reason` refers to.
+        strata: The columns within which hazard ratios are estimated.
+        subgroups: The columns whose groups are each fitted alone.
     """
 
     control: Arm
@@ -159,6 +173,8 @@ class Trial:
     death_name: str = "death"
     progression_is: str | None = None
     reasons: tuple[Reason, ...] = ()
+    strata: tuple[Grouping, ...] = ()
+    subgroups: tuple[Grouping, ...] = ()
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and self.time_unit not in DAYS_PER_UNIT:
@@ -169,6 +185,9 @@ class Trial:
             raise InputError("Each arm needs one covariate column for each named covariate.")
         if (self.control.last_clear_time is None) != (self.treatment.last_clear_time is None):
             raise InputError("Give the last clear assessment for both arms, or for neither.")
+        patients = sum(arm.patients for arm in self.arms)
+        if any(len(one.codes) != patients for one in (*self.strata, *self.subgroups)):
+            raise InputError("Strata and subgroups need a value for each patient.")
         known = range(NOT_CENSORED, len(self.reasons))
         for codes in (arm.censoring_reason for arm in self.arms):
             if (
@@ -200,7 +219,7 @@ class Trial:
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of everything that a fit depends on. Labels, notes and reasons are left out."""
+        """SHA-256 of everything that a fit depends on. Labels, reasons and groups are left out."""
         content = hashlib.sha256()
         content.update(bytes(covariate.levels is not None for covariate in self.covariates))
         for arm in self.arms:
@@ -299,3 +318,8 @@ def patients_digest(trial: Trial) -> str:
         for column in (arm.progression_time, arm.progressed, arm.death_time, arm.died):
             content.update(column.tobytes())
     return content.hexdigest()
+
+
+def round_quantile(column: Floats, share: float) -> float:
+    """A quantile, rounded to between a tenth of a standard deviation and a whole one."""
+    return round(float(np.quantile(column, share)), -int(np.floor(np.log10(column.std())))) + 0.0

@@ -82,9 +82,13 @@ def show_table(
     else:
         st.dataframe(shown, hide_index=True, placeholder="–")
     with st.container(horizontal=True, gap="medium"):
-        if is_arranged:
-            offer_csv(shown.assign(Scope=scope) if scope else shown, f"{name}_as_shown", _AS_SHOWN)
-        offer_csv(table, name)
+        offer_tables(table, name, shown if is_arranged else None, scope)
+
+
+def offer_tables(table: pd.DataFrame, name: str, shown: pd.DataFrame | None, scope: str) -> None:
+    if shown is not None:
+        offer_csv(shown.assign(Scope=scope) if scope else shown, f"{name}_as_shown", _AS_SHOWN)
+    offer_csv(table, name)
 
 
 def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> None:

@@ -28,7 +28,7 @@ _EARLIER = {
     "survival": ("explore", "survival"),
     "other_answers": ("explore", "other_answers"),
     "choose_rho": ("meeting", None),
-    "compare": ("checks", "priors"),
+    "compare": ("explore", "conclusion"),
     "keep": ("report", None),
 }
 

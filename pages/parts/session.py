@@ -176,11 +176,16 @@ def drafted(widget: Callable[..., Any], label: str, name: str, start: Any, **mor
 
 
 def take_file(label: str, name: str, action: Action, place: str = "", **more: Any) -> None:
-    """`action` gets the tab, and the file's name and bytes. The widget is then empty again."""
+    """`action` gets the tab, and the file's name and bytes. The widget is then empty again.
+
+    If it accepts several files, `action` gets a list of them.
+    """
     key, report = bind(f"upload_{name}", None).key, reporter(f"upload_{name}", action, place)
 
     def take() -> None:
-        if file := st.session_state[key]:
-            report((file.name, file.getvalue()))
+        if isinstance(chosen := st.session_state[key], list):
+            report([(file.name, file.getvalue()) for file in chosen] or None)
+        elif chosen:
+            report((chosen.name, chosen.getvalue()))
 
     st.file_uploader(label, key=key, on_change=take, **more)

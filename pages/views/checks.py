@@ -1,4 +1,4 @@
-"""Whether the chains have converged, the model suits the data, and the prior matters."""
+"""Whether the chains have converged, and the model suits the data."""
 
 import pandas as pd
 import streamlit as st
@@ -6,8 +6,6 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.departures import papers_value
 from pages.parts.answers.plain import findings
-from pages.parts.comparison.prior_sensitivity import show_variants
-from pages.parts.comparison.two_fits import show_two_fits
 from pages.parts.display import by_model, offer_csv, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.fitting.notices import show_best_model
@@ -23,10 +21,9 @@ from semicomp_core.sentences.names import model_name
 from semicomp_core.trial import ONSET, as_recorded
 
 VIEWS = {"chains": "Convergence", "data": "Match to the data", "models": "Which model?"}
-HOSTS_VIEWS = {"priors": "Does the prior matter?", "two_fits": "Any two fits"}
 
-heading = begin_with_trial("checks", VIEWS | ({} if session.tab().presents else HOSTS_VIEWS))
-results = finished_results(heading, in_full=heading.view in VIEWS)
+heading = begin_with_trial("checks", VIEWS)
+results = finished_results(heading, in_full=True)
 trial = heading.trial
 progression, scanned = for_markdown(as_recorded(trial)), trial.progression_timing == ONSET
 with st.container(key="kappa_notice"):
@@ -151,7 +148,3 @@ match heading.view:
         show_match()
     case "models":
         show_lpml()
-    case "priors":
-        show_variants(results[0])
-    case "two_fits":
-        show_two_fits(results)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER_RANGE
 from semicomp_core.estimands.beliefs import MOST_RANGES, Agreement, Expert, RhoPrior, checked_names
+from semicomp_core.plans.declaration import Declaration
+from semicomp_core.plans.variant import Variant, checked_variants
 
 if TYPE_CHECKING:  # The command line checks a record before it loads numba.
     from semicomp_core.analysis.result import Result
@@ -25,9 +28,12 @@ class Record:
     agreement: Agreement | None = None
     notes: str = ""
     title: str = ""
+    variants: tuple[Variant, ...] = ()
+    plan: Declaration | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "experts", tuple(self.experts))
+        object.__setattr__(self, "variants", checked_variants(self.variants))
         object.__setattr__(self, "agreed_covariates", checked_names(self.agreed_covariates))
         if self.agreement and self.agreement.prior != self.agreed:  # It is about another prior.
             object.__setattr__(self, "agreement", None)
@@ -46,7 +52,7 @@ class Record:
 
 def said_in(record: Record) -> dict[str, Any]:
     """The keywords that give another record the same content."""
-    return {field.name: getattr(record, field.name) for field in fields(Record)}
+    return {one.name: getattr(record, one.name) for one in fields(Record)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,12 +72,17 @@ class Analysis(Record):
         agreement: Who settled on `agreed`, and from which ranges, as the dashboard or the command
             line recorded it. None: not recorded.
         title: The report's. Empty: the trial's name.
+        variants, plan, refits, unfitted: What `run_plan` adds, for `sensitivity_table` and
+            `subgroup_table` to read: the variants, the record of the plan, the fits of variants
+            and subgroups, and why any is missing. Their content is no part of the public API.
     """
 
     result: Result
     mapping: str | None = None
     time: float | None = None
     time_fixed: bool = False
+    refits: Mapping[str, Result] = field(default_factory=dict)
+    unfitted: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -227,6 +227,9 @@ class Result(Estimates):
     ) -> pd.DataFrame:
         """τ among the patients who meet conditions on the fit's covariates.
 
+        It comes from the one fit of all patients, which pulls subgroups together and can hide most
+        of a real difference. To compare subgroups, fit each alone: see `subgroup_table`.
+
         Args:
             where: By covariate, a value, a list of values, or a tuple (lowest, highest), both
                 included, in which None is no limit: `{"sex": 1, "age": (60, None)}`.

@@ -110,11 +110,13 @@ def rhat_and_ess(draws: Floats) -> tuple[Floats, Floats]:
     return rhat, ess
 
 
-def monte_carlo_error(draws: Floats, chains: int, summary: str) -> float:
-    """The standard error of the "mean" or "median" of draws that run chain after chain."""
+def monte_carlo_error(
+    draws: Floats, chains: int, summary: str, share: float | None = None
+) -> float:
+    """Of the "mean", the "median" or the "quantile" at a `share`. Draws run chain after chain."""
     from arviz_stats.base import array_stats
 
-    return float(array_stats.mcse(draws.reshape(chains, -1), 0, 1, method=summary))
+    return float(array_stats.mcse(draws.reshape(chains, -1), 0, 1, method=summary, prob=share))
 
 
 def _longer_run(settings: Settings, rhat: float, ess: float) -> int | None:

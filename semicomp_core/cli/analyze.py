@@ -1,28 +1,31 @@
 """`semicomp analyze`: read a trial, fit it and report."""
 
+from __future__ import annotations
+
 import argparse
-import json
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-from semicomp_core.analysis.record import Analysis, Record, check_time
-from semicomp_core.cli.output import tell
-from semicomp_core.cli.question_flags import (
-    add_asking_flags,
-    add_file_flags,
-    asked_by_flags,
-    check_file_flags,
-)
+from semicomp_core.cli.file_flags import add_file_flags, check_file_flags
+from semicomp_core.cli.output import tell, warn
+from semicomp_core.cli.question_flags import add_asking_flags
 from semicomp_core.cli.reading_flags import add_reading_flags, reading_from_flags
-from semicomp_core.errors import InputError
 from semicomp_core.jobs.compiling import compile_ahead
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import BEST, MODELS, models_behind, on_offer
 from semicomp_core.models.settings import Settings
+from semicomp_core.plans.keys import given, settings_with
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
+from semicomp_core.runtime.escaping import for_terminal
+
+if TYPE_CHECKING:  # These load numba, for which --help and a refusal should not wait.
+    from semicomp_core.analysis.result import Result
+    from semicomp_core.jobs.planned import Prepared
 
 _AUTOMATIC = {"burn_in": "a fifth of the iterations", "thin": "about 300 draws a chain"}
 
@@ -47,45 +50,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_file_flags(save=args.save, report=args.report)
+    check_file_flags(save=args.save, reports=args.report)
     settings, reading = settings_from_flags(args), reading_from_flags(args)
     tell(" ".join(reading.review.words))
-    trial = reading.checked_trial()
-    # The longest first. A sampler that only some trials need is compiled when one does.
-    samplers = [MODELS[name].kernels[:1] for name in reversed(models_behind(settings.model))]
-    compile_ahead([*chain(*samplers), CURVES, DEPARTURES], args.workers)
-    # Imported late, so that --help and a refusal do not wait for numba.
-    from semicomp_core.analysis.fitting import fit
-    from semicomp_core.cli.results import give_results
-    from semicomp_core.saving.manifest import check_record, record_in, settings_in
+    start_compiling(settings, args.workers)
+    from semicomp_core.jobs.planned import prepare
 
-    record = check_record(_parsed(args.record))
-    if args.planned_time is not None:
-        record |= {"time": args.planned_time, "time_fixed": True}
-    timing = {name: record[name] for name in ("time", "time_fixed") if name in record}
-    check_time(timing.get("time"))
-    trial = replace(trial, name=record["name"]) if "name" in record else trial
-    asked = asked_by_flags(args, trial, Record(**record_in(record)))
-    layout, results = "{desc} {percentage:3.0f}%|{bar}| {elapsed}", []
+    fit_and_report(prepare(given(vars(args)), reading, Path), args)
+
+
+def start_compiling(settings: Settings, workers: int | None) -> None:
+    """The longest first. A sampler that only some trials need is compiled when one does."""
+    samplers = [MODELS[name].kernels[:1] for name in reversed(models_behind(settings.model))]
+    compile_ahead([*chain(*samplers), CURVES, DEPARTURES], workers)
+
+
+def fit_and_report(
+    prepared: Prepared, args: argparse.Namespace, at_hand: Iterable[Result] = ()
+) -> None:
+    from semicomp_core.cli.results import give_results
+    from semicomp_core.jobs.planned import carry_out
+
+    for warning in prepared.asked.warnings:
+        warn(warning)
+    record = replace(prepared.asked.record, title=args.title or prepared.asked.record.title)
+    layout, named = "{desc} {percentage:3.0f}%|{bar}| {elapsed}", set()
     with tqdm(total=1000, bar_format=layout, leave=False, disable=None, miniters=0) as bar:
 
         def show(fraction: float, stage: str) -> None:
-            bar.set_description_str(stage, refresh=False)
+            # A log has no bar, and gets a line for each of several fits.
+            if bar.disable and (name := stage.rpartition(": ")[0]) and name not in named:
+                named.add(name)
+                tell(f"{name}.")
+            bar.set_description_str(for_terminal(stage), refresh=False)
             bar.update(int(1000 * fraction) - bar.n)
 
-        how = {"times": asked.times, "rho": asked.questions.rhos, "workers": args.workers}
-        for each in [settings, *map(settings_in, record.get("other_priors", ()))]:
-            results.append(fit(trial, each, progress=show, **how))
-    analysis = Analysis(result=results[0], mapping=reading.mapping.to_json(), **timing)
-    files = {"save": args.save, "report": args.report}
-    give_results(analysis, asked, results[1:], as_json=args.json, in_full=args.all, **files)
-
-
-def _parsed(record: str) -> object:
-    try:
-        return json.loads(record)
-    except (ValueError, RecursionError):
-        raise InputError("--record takes JSON, as a report's command has it.") from None
+        analysis, others = carry_out(prepared, show, None, args.workers, at_hand)
+    asked, files = (
+        prepared.asked._replace(record=record),
+        {"save": args.save, "reports": args.report},
+    )
+    give_results(analysis, asked, others, as_json=args.json, in_full=args.all, **files)
 
 
 def add_fitting_flags(parser: argparse.ArgumentParser) -> None:
@@ -117,13 +122,4 @@ def add_fitting_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from_flags(args: argparse.Namespace) -> Settings:
-    return Settings(
-        model=args.model,
-        until_converged=args.until_converged,
-        prior=Prior(**_chosen(args, Prior)),
-        **_chosen(args, Settings),
-    )
-
-
-def _chosen(args: argparse.Namespace, kind: type[Prior] | type[Settings]) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in ranges(kind)}
+    return settings_with(Settings(), vars(args))

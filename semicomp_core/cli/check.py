@@ -52,8 +52,9 @@ def _asked(args: argparse.Namespace, trial: Trial) -> _Asked | None:
 def _as_json(reading: Reading, asked: _Asked | None) -> dict[str, object]:
     trial = reading.checked_trial()
     content: dict[str, object] = {"data": output.data_json(trial), "reading": reading.review.words}
+    content["hazard_ratios"] = output.hazards_json(trial)
     if asked:
-        # SciPy is slow to import, so only those who ask for times wait.
+        # SciPy is slow to import, and a refusal should not wait for it.
         from semicomp_core.cli.model_free import model_free_json
         from semicomp_core.estimands.model_free import kaplan_meier_json
 
@@ -70,6 +71,7 @@ def _as_text(reading: Reading, asked: _Asked | None) -> str:
         for_terminal("\n".join(["How the file was read", *reading.review.words])),
         f"Censoring patterns\n{output.format_table(trial.censoring_patterns())}",
         output.censoring_text(trial),
+        output.hazards_text(trial),
     ]
     if trial.covariates and reading.baseline is not None:
         parts.append(f"Baseline\n{output.format_table(reading.baseline)}")

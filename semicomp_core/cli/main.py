@@ -18,12 +18,13 @@ COMMANDS = {
     "app": "start the dashboard",
     "check": "read and describe a trial file; no fit",
     "analyze": "fit a trial, and report survival and tau",
+    "run": "carry out an analysis plan, with its variants and subgroups",
     "show": "report a saved analysis; no fit",
     "simulate": "write a simulated trial from one of the study's scenarios",
     "study": "repeat the paper's simulation study, with coverage",
 }
 REFUSED, INTERRUPTED = 2, 130
-_BRIEF = (["check"], ["analyze"], ["show"])
+_BRIEF = (["check"], ["analyze"], ["run"], ["show"])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

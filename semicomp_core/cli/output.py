@@ -23,6 +23,11 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, not tables")
 
 
+def add_all_flag(parser: argparse.ArgumentParser) -> None:
+    purpose = "print every table in a terminal too, as a pipe or a file gets them"
+    parser.add_argument("--all", action="store_true", help=purpose)
+
+
 def print_json(content: object) -> None:
     print(to_json(content))
 
@@ -33,6 +38,11 @@ def format_table(table: pd.DataFrame) -> str:
     if "time" in table:
         cells["time"] = table["time"].map("{:.10g}".format, na_action="ignore").fillna("-")
     return for_terminal(cells.to_string(index=False))
+
+
+def format_rows(rows: list[list[str]]) -> str:
+    """The first has the headings."""
+    return format_table(pd.DataFrame(rows[1:], columns=rows[0]))
 
 
 def for_display(table: pd.DataFrame) -> pd.DataFrame:
@@ -92,6 +102,25 @@ def censoring_text(trial: Trial) -> str:
     if trial.reasons or has_dropouts(trial):
         lines.append(format_table(censoring_reasons(trial)))
     return "\n".join([*lines, for_terminal(dropout_rule(trial))])
+
+
+def hazards_json(trial: Trial) -> dict[str, object]:
+    """Every endpoint has its key, and one that does not apply has no numbers."""
+    # SciPy is slow to import, and a refusal should not wait for it.
+    from semicomp_core.estimands.hazards import PROGRESSION_FREE, SURVIVAL, hazard_ratios
+
+    table = hazard_ratios(trial).set_index("endpoint").astype(object)
+    rows = table.reindex([SURVIVAL, PROGRESSION_FREE]).to_dict("index")
+    strata = [one.name for one in trial.strata]
+    return {str(name): row | {"strata": strata} for name, row in rows.items()}
+
+
+def hazards_text(trial: Trial) -> str:
+    from semicomp_core.sentences.hazards import HAZARDS_TITLE, hazard_note, hazard_rows
+
+    return "\n".join(
+        [HAZARDS_TITLE, format_rows(hazard_rows(trial)), for_terminal(hazard_note(trial))]
+    )
 
 
 def _counts(arm: Arm) -> dict[str, object]:

@@ -20,8 +20,10 @@ _FLAGS = {
         ("treatment", "VALUE", "its value in the treatment arm"),
         ("id", "COL", "the patient identifier"),
         ("site", "COL", "the site, if each numbers its own patients"),
-        ("covariates", "COL", "baseline covariates; no other column is used"),
+        ("covariates", "COL", "baseline covariates; no other column enters the model"),
         ("factors", "COL", "covariates whose numbers are codes"),
+        ("strata", "COL", "the strata of the hazard ratios"),
+        ("subgroups", "COL", "baseline columns whose groups analyze fits one by one"),
         ("time_unit", "", "the unit of the times in the file"),
         ("population", "COL", "keep the patients with Y in this flag, such as ITTFL"),
         ("where", "COL=VALUE", "keep the rows that meet all of these conditions"),
@@ -121,7 +123,7 @@ def reading_from_flags(args: argparse.Namespace) -> Reading:
     reading = read_source(args.file, choices, args.adsl, args.mapping, assessments=args.assessments)
     reading.checked_trial()
     if args.save_mapping is not None:
-        _save(reading.mapping, Path(args.save_mapping))
+        save_mapping(reading.mapping, Path(args.save_mapping))
     return reading
 
 
@@ -135,7 +137,7 @@ def _form(choice: str, placeholder: str) -> dict[str, Any]:
     return {"metavar": placeholder, "type": int if choice == "header_row" else str}
 
 
-def _save(mapping: Mapping, path: Path) -> None:
+def save_mapping(mapping: Mapping, path: Path) -> None:
     try:
         if path.is_file() and path.stat().st_size and not _is_mapping(path):
             raise InputError(f"{path} exists and is not a mapping, so it is not overwritten.")

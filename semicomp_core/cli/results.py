@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from semicomp_core.analysis.asking import Asked
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
-from semicomp_core.cli.brief import answer_text, brief_text
+from semicomp_core.cli.brief import answer_text, brief_text, forest_texts
+from semicomp_core.cli.file_flags import CSV, WORD
 from semicomp_core.cli.model_free import model_free_json, model_free_text
 from semicomp_core.cli.output import (
     censoring_text,
@@ -21,18 +23,19 @@ from semicomp_core.cli.output import (
     data_text,
     for_display,
     format_table,
+    hazards_json,
+    hazards_text,
     print_json,
     tell,
     warn,
 )
-from semicomp_core.cli.question_flags import Asked
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
 from semicomp_core.estimands.states import STATES
 from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import json_by_rho, json_by_role, stacked
 from semicomp_core.reading.dropout import has_dropouts
-from semicomp_core.runtime.escaping import for_terminal
+from semicomp_core.runtime.escaping import csv_bytes, for_terminal
 from semicomp_core.runtime.files import replacing
 from semicomp_core.saving.api import save_analysis
 from semicomp_core.sentences import dropout
@@ -59,7 +62,7 @@ def give_results(
     as_json: bool,
     in_full: bool,
     save: Path | None = None,
-    report: Path | None = None,
+    reports: Sequence[Path] = (),
 ) -> None:
     result = under(analysis.result, replace(analysis.result.assumptions, **asked.departures))
     findings = Findings(replace(analysis, result=result, **said_in(asked.record)), asked.questions)
@@ -67,11 +70,9 @@ def give_results(
         if save:
             save_analysis(findings.analysis, save)
             tell(f"Saved the analysis to {save}. It contains patient data.")
-        if report:
-            from semicomp_core.report.document import render_report  # Plotly is slow to import.
-
+        for report in reports:
             with replacing(report) as file:
-                file.write(render_report(findings, other_priors).encode(errors="replace"))
+                file.write(_report(report.suffix.lower(), findings, other_priors))
             tell(f"Wrote the report to {report}.")
     finally:
         # A full disk must not cost the results too.
@@ -79,6 +80,16 @@ def give_results(
             _print(findings, _tipping_times(findings, asked), as_json, in_full)
         else:
             print(brief_text(findings, _warnings(findings, [findings.misfit(findings.time)])))
+
+
+def _report(suffix: str, findings: Findings, other_priors: Sequence[Result]) -> bytes:
+    from semicomp_core.report import document, long_table  # Plotly is slow to import.
+
+    if suffix == CSV:
+        return csv_bytes(long_table.all_results(findings))
+    if suffix == WORD:
+        return document.render_for_word(findings, other_priors)
+    return document.render_report(findings, other_priors).encode(errors="replace")
 
 
 def _tipping_times(findings: Findings, asked: Asked) -> list[float]:
@@ -109,6 +120,8 @@ def _print(findings: Findings, tipping_times: list[float], as_json: bool, in_ful
         if misfits:
             sentences = [{"time": time, "sentence": words} for time, words in misfits.items()]
             content["fit_checks"]["agreement"] = sentences
+        if findings.has_rows:
+            content |= _rows_json(findings, tipping_times)
         for section in further:
             content.setdefault(section.key, []).extend(section.table.to_dict("records"))
         print_json(content)
@@ -117,11 +130,37 @@ def _print(findings: Findings, tipping_times: list[float], as_json: bool, in_ful
         print(_result_text(findings, further))
         flags = [_KAPPA_IS, _DELTA_IS] if has_dropouts(result.trial) else [_KAPPA_IS]
         print(for_terminal("\n\n".join([*claims, *tipping.values(), *flags])))
+        if findings.has_rows:
+            print(
+                "",
+                "\n\n".join(forest_texts(findings, _row_times(findings, tipping_times))),
+                sep="\n",
+            )
         if in_full:  # Last, where the screen stops.
             print(f"\n{answer_text(findings)}")
     asked = chain(*(section.warnings for section in further), misfits.values())
-    for warning in _warnings(findings, asked):
+    for warning in dict.fromkeys(_warnings(findings, asked)):
         warn(warning)
+
+
+def _row_times(findings: Findings, tipping_times: list[float]) -> list[float]:
+    """All of a plan's times, unless `show` has asked for others."""
+    declared = findings.analysis.plan.times if findings.analysis.plan else ()
+    on_show = {*findings.result.times.tolist(), findings.time}
+    return sorted(declared) if declared and on_show >= set(declared) else tipping_times
+
+
+def _rows_json(findings: Findings, tipping_times: list[float]) -> dict[str, object]:
+    times, plan = _row_times(findings, tipping_times), findings.analysis.plan
+    content: dict[str, object] = {
+        key: [row for time in times for row in table(time).to_dict("records")]
+        for key, table in (("sensitivity", findings.sensitivity), ("subgroups", findings.subgroups))
+    }
+    content["what_matters"] = [{"time": t, "sentence": findings.what_matters(t)} for t in times]
+    if plan:
+        said = {"departs_in": findings.departs_in, "sentence": findings.declaration}
+        content["plan"] = {"digest": plan.digest, "times": plan.times, **said}
+    return content
 
 
 def _warnings(findings: Findings, others: Iterable[str]) -> list[str]:
@@ -144,6 +183,7 @@ def _result_json(findings: Findings) -> dict[str, Any]:
         "data": data_json(result.trial),
         "times": times.tolist(),
         "kaplan_meier": kaplan_meier_json(result.trial, times),
+        "hazard_ratios": hazards_json(result.trial),
         "survival": json_by_role(result.survival(times), _INTERVAL),
         "alive_after_progression": json_by_role(result.alive_after_progression(times), _INTERVAL),
         "states": _states_json(result),
@@ -200,9 +240,8 @@ def _result_text(findings: Findings, further: list[Section]) -> str:
         run += f"\n{result.model_choice.reason}"
     free = model_free_text(trial, rhos, times, result.assumptions.relaxed)
     verdicts = f"{diagnostics.verdict} {for_terminal(checks_sentence(result))}"
-    return "\n\n".join(
-        [data_text(trial), censoring_text(trial), for_terminal(run), *sections, free, verdicts]
-    )
+    data = [data_text(trial), censoring_text(trial), hazards_text(trial)]
+    return "\n\n".join([*data, for_terminal(run), *sections, free, verdicts])
 
 
 def _belief_sections(findings: Findings) -> Iterator[Section]:

@@ -3,12 +3,10 @@
 import argparse
 from dataclasses import replace
 
-from semicomp_core.cli.question_flags import (
-    add_asking_flags,
-    add_file_flags,
-    asked_by_flags,
-    check_file_flags,
-)
+from semicomp_core.analysis.asking import asked_by
+from semicomp_core.cli.file_flags import add_file_flags, check_file_flags
+from semicomp_core.cli.output import warn
+from semicomp_core.cli.question_flags import add_asking_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,16 +16,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_file_flags(report=args.report)
+    check_file_flags(reports=args.report)
     # Imported late, so that --help does not wait for numba.
     from semicomp_core.analysis.result import at_times
     from semicomp_core.cli.results import give_results
     from semicomp_core.saving.api import load_analysis
 
     saved = load_analysis(args.file)
-    asked = asked_by_flags(args, saved.result.trial, saved)
+    asked = asked_by(vars(args), saved.result.trial, saved)
+    for warning in asked.warnings:
+        warn(warning)
     if asked.times is not None:
         saved = replace(saved, result=at_times(saved.result, asked.times))
         if saved.time not in asked.times.tolist():
             saved = replace(saved, time=None, time_fixed=False)
-    give_results(saved, asked, as_json=args.json, in_full=args.all, report=args.report)
+    give_results(saved, asked, as_json=args.json, in_full=args.all, reports=args.report)

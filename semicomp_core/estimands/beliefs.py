@@ -138,7 +138,7 @@ class Expert:
             raise InputError(f"A reason is text of at most {MOST_REASON_LENGTH:,} characters.")
 
 
-MEETING, ANALYST = "meeting", "analyst"
+MEETING, ANALYST, PLAN = "meeting", "analyst", "plan"
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,17 @@ Free choices would: the counts for "age up to 61" and "age up to 62" differ by t
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.subgroups import Condition, Value
-from semicomp_core.trial import Covariate, Trial
+from semicomp_core.trial import Covariate, Grouping, Trial, round_quantile
 
 FEWEST_PATIENTS = 10
+WITHHELD = -1
 
 
 class _Group(NamedTuple):
@@ -26,12 +28,40 @@ def broad_groups(trial: Trial) -> list[dict[str, Condition]]:
     In each arm, a group has at least `FEWEST_PATIENTS`. So has whatever a covariate's groups
     leave out, unless it is empty. No two groups differ by fewer than that, unless they are equal.
     """
-    offered: list[dict[str, Condition]] = []
-    seen = [np.ones(len(trial.covariate_values), bool)]
-    for covariate, column in zip(trial.covariates, trial.covariate_values.T, strict=True):
+    columns = zip(trial.covariates, trial.covariate_values.T, strict=True)
+    offered = _broad(trial, [list(_split(covariate, column)) for covariate, column in columns])
+    return [
+        {name: group.condition}
+        for name, groups in zip(trial.covariate_names, offered, strict=True)
+        for group in groups
+    ]
+
+
+def with_broad_subgroups(trial: Trial) -> Trial:
+    """The trial with only those of its subgroups that pass the same test, beside `broad_groups`.
+
+    The patients of the others have the code `WITHHELD`.
+    """
+    columns = zip(trial.covariates, trial.covariate_values.T, strict=True)
+    splits = [list(_split(covariate, column)) for covariate, column in columns]
+    splits += [
+        [_Group(level, one.codes == code) for code, level in enumerate(one.levels)]
+        for one in trial.subgroups
+    ]
+    offered, subgroups = _broad(trial, splits)[len(trial.covariates) :], []
+    for one, groups in zip(trial.subgroups, offered, strict=True):
+        kept = [level for level in one.levels if level in [group.condition for group in groups]]
+        recoded = np.array([kept.index(n) if n in kept else WITHHELD for n in one.levels])
+        subgroups.append(Grouping(one.name, tuple(kept), recoded[one.codes]))
+    return replace(trial, subgroups=tuple(subgroups))
+
+
+def _broad(trial: Trial, splits: list[list[_Group]]) -> list[list[_Group]]:
+    offered, seen = [], [np.ones(len(trial.covariate_values), bool)]
+    for split in splits:
         groups = [
             group
-            for group in _split(covariate, column)
+            for group in split
             if _is_broad(trial, group.members)
             and not any(_nearly_equal(group.members, other) for other in seen)
         ]
@@ -41,7 +71,7 @@ def broad_groups(trial: Trial) -> list[dict[str, Condition]]:
                 break
             groups.pop()
         seen += [flags for group in groups for flags in (group.members, ~group.members)]
-        offered += [{covariate.name: group.condition} for group in groups]
+        offered.append(groups)
     return offered
 
 
@@ -54,7 +84,7 @@ def common_values(covariate: Covariate, column: Floats) -> list[Value]:
     if len(column) < 4 * FEWEST_PATIENTS:
         return []
     shares = [0.5, 0.25, 0.75, *[0.1, 0.9] * (len(column) >= 10 * FEWEST_PATIENTS)]
-    rounded = [_rounded(column, share) for share in shares]
+    rounded = [round_quantile(column, share) for share in shares]
     return list(dict.fromkeys(value for value in rounded if values[0] <= value <= values[-1]))
 
 
@@ -69,7 +99,7 @@ def _split(covariate: Covariate, column: Floats) -> Iterator[_Group]:
     if _is_discrete(covariate, column):
         yield from (_Group(_value(covariate, v), column == v) for v in np.unique(column))
         return
-    cut = _rounded(column, 0.5)
+    cut = round_quantile(column, 0.5)
     yield _Group((None, cut), column <= cut)
     yield _Group((float(np.nextafter(cut, np.inf)), None), column > cut)
 
@@ -80,11 +110,6 @@ def _is_discrete(covariate: Covariate, column: Floats) -> bool:
 
 def _value(covariate: Covariate, code: float) -> Value:
     return float(code) if covariate.levels is None else covariate.levels[int(code)]
-
-
-def _rounded(column: Floats, share: float) -> float:
-    """A quantile, rounded to between a tenth of a standard deviation and a whole one."""
-    return round(float(np.quantile(column, share)), -int(np.floor(np.log10(column.std())))) + 0.0
 
 
 def _is_broad(trial: Trial, members: Flags) -> bool:

@@ -81,7 +81,7 @@ def subgroup_trial(trial: Trial, members: list[Flags]) -> Trial:
         Arm(arm.label, **{name: values[rows] for name, values in arm.columns.items()})
         for arm, rows in zip(trial.arms, members, strict=True)
     )
-    return replace(trial, control=control, treatment=treatment)
+    return replace(trial, control=control, treatment=treatment, strata=(), subgroups=())
 
 
 def _meets(covariate: Covariate, column: Floats, condition: Condition) -> Flags:

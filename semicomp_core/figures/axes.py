@@ -37,21 +37,23 @@ def common_trial(results: Sequence[Result]) -> Trial:
     return results[0].trial
 
 
-def with_notes(result: Result, figure: go.Figure, rho: float | RhoPrior | None = None) -> go.Figure:
+def with_notes(
+    result: Result, figure: go.Figure, rho: float | RhoPrior | None = None, lead: str = "For"
+) -> go.Figure:
     """In the legend, so that a picture which is copied out still says what it asks and assumes.
 
-    `rho` is for a figure that names it nowhere else.
+    `rho` is for a figure that names it nowhere else, and `lead` for one with other analyses too.
     """
-    keys = [question_note(result.trial)]
-    assumed = departure_clause(result, "For ")
+    keys = [question_note(result.trial, lead)]
+    assumed = departure_clause(result, f"{lead} ")
     if rho is not None:
-        assumed = f"For {belief_in_words(rho)}{departure_clause(result)}"
+        assumed = f"{lead} {belief_in_words(rho)}{departure_clause(result)}"
     keys += [note(assumed, bold=result.assumptions.relaxed)] if assumed else []
     return figure.add_traces(keys).update_layout(showlegend=True)
 
 
-def question_note(trial: Trial) -> Spec:
-    return note(f"For {timing_label(trial)}, among those alive {REGARDLESS}")
+def question_note(trial: Trial, lead: str = "For") -> Spec:
+    return note(f"{lead} {timing_label(trial)}, among those alive {REGARDLESS}")
 
 
 def note(text: str, bold: bool = False) -> Spec:

@@ -44,7 +44,7 @@ class Job:
 
     def is_done_by(self, result: Result) -> bool:
         """A model that was chosen for the trial has the draws that naming it would give."""
-        return self.key in remembered(result, _keys)
+        return self.key in keys_of(result)
 
     def going_on_from(self, result: Result) -> "Job":
         """With that result's chains, if this job only lengthens them."""
@@ -59,7 +59,12 @@ class Job:
 
 def key_of(result: Result) -> FitKey:
     """What tells one fit from another."""
-    return remembered(result, _keys)[1]
+    return keys_of(result)[1]
+
+
+def keys_of(result: Result) -> tuple[FitKey, FitKey]:
+    """Those of the jobs that it does: as it was requested, and with its model named."""
+    return remembered(result, _keys)
 
 
 def _keys(result: Result) -> tuple[FitKey, FitKey]:

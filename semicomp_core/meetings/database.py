@@ -13,7 +13,7 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME, _LOCK = "meetings.sqlite", "files.lock"
-VERSION = 5
+VERSION = 6
 _VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
@@ -56,6 +56,7 @@ _MIGRATIONS = {
         "ALTER TABLE meetings ADD COLUMN delta_control REAL NOT NULL DEFAULT 1",
         "ALTER TABLE meetings ADD COLUMN delta_treatment REAL NOT NULL DEFAULT 1",
     ),
+    6: ("ALTER TABLE meetings ADD COLUMN refits TEXT NOT NULL DEFAULT '{}'",),
 }
 
 

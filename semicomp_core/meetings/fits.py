@@ -22,6 +22,8 @@ def fit_name(result: Result, mapping: str | None) -> str:
     if "requested" in about:
         content.update(json.dumps(about["requested"]).encode())
     content.update(result.times.tobytes())
+    for grouping in (*result.trial.strata, *result.trial.subgroups):
+        content.update(grouping.codes.tobytes())
     for draws in result.curves.posterior.draws:
         content.update(draws.covariance.tobytes())
     return content.hexdigest()[:32]

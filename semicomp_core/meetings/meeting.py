@@ -62,6 +62,7 @@ class Meeting:
         file: What the trial's file is known by when it is chosen again. None: not recorded.
         controls: Where the controls of the fit stand, by name.
         results_seen: Whether anybody has been shown a τ, from a model or without one.
+        refits: The names of the fits of variants and subgroups, by what each is filed under.
     """
 
     id: str = field(default_factory=lambda: secrets.token_hex(16))
@@ -78,6 +79,11 @@ class Meeting:
     file: str | None = None
     controls: dict[str, Any] = field(default_factory=dict)
     results_seen: bool = False
+    refits: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def stored_fits(self) -> set[str]:
+        return {*self.fits, *self.earlier, *self.refits.values()}
 
 
 class Meetings:
@@ -135,6 +141,7 @@ def _from_row(row: sqlite3.Row) -> Meeting:
         minutes=Minutes.from_json(row["minutes"]),
         focus=Focus(row["rho"], row["time"], Assumptions(**pairs)),
         controls=json.loads(row["controls"]),
+        refits=json.loads(row["refits"]),
         question=asked and Question(asked[0], asked[1], tuple(asked[2]), *asked[3:]),
         blinded=bool(row["blinded"]),
         open_to_guests=bool(row["open_to_guests"]),
@@ -149,6 +156,7 @@ def _put(connection: sqlite3.Connection, meeting: Meeting) -> Meeting:
         "earlier": " ".join(meeting.earlier),
         "minutes": meeting.minutes.to_json(),
         "controls": json.dumps(meeting.controls),
+        "refits": json.dumps(meeting.refits),
         "question": json.dumps(meeting.question),
     }
     row["rho"], row["time"], assumptions = row.pop("focus")

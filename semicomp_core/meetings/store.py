@@ -1,7 +1,7 @@
 """The data folder: each meeting's record, kept in step with the files that it names."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -42,10 +42,14 @@ class Store:
         self._clerk = ThreadPoolExecutor(1, "semicomp-store")
 
     def show(
-        self, meeting_id: str, fits: Sequence[Analysis], earlier: Sequence[Analysis] = ()
+        self,
+        meeting_id: str,
+        fits: Sequence[Analysis],
+        earlier: Sequence[Analysis] = (),
+        refits: Mapping[str, Result] | None = None,
     ) -> Future[None]:
         """Make these a meeting's fits, in the background, so that no page waits for the disk."""
-        return self._clerk.submit(self._show, meeting_id, fits, earlier)
+        return self._clerk.submit(self._show, meeting_id, fits, earlier, refits or {})
 
     def settle(self) -> None:
         """Wait until all that has been asked for is on disk."""
@@ -57,13 +61,21 @@ class Store:
     def keep_upload(self, meeting_id: str, upload: Upload) -> None:
         self._clerk.submit(self._keep_upload, meeting_id, upload).result()
 
-    def _show(self, meeting_id: str, fits: Sequence[Analysis], earlier: Sequence[Analysis]) -> None:
+    def _show(
+        self,
+        meeting_id: str,
+        fits: Sequence[Analysis],
+        earlier: Sequence[Analysis],
+        refits: Mapping[str, Result],
+    ) -> None:
         with self._changing_files():
             if self.meetings.find(meeting_id):
                 names, kept = (tuple(map(self.fits.put, group)) for group in (fits, earlier))
+                rows = {key: self.fits.put(Analysis(result=one)) for key, one in refits.items()}
                 title = _title(fits[0].result)
                 self.meetings.amend(
-                    meeting_id, lambda now: replace(now, fits=names, earlier=kept, title=title)
+                    meeting_id,
+                    lambda now: replace(now, fits=names, earlier=kept, refits=rows, title=title),
                 )
 
     def _keep_upload(self, meeting_id: str, upload: Upload) -> None:
@@ -94,7 +106,7 @@ class Store:
 
     def _sweep(self, as_if_without: Iterable[str] = ()) -> list[OSError]:
         """Delete the files that no meeting names, whole or half written. Returns the failures."""
-        named = {one.id: {one.id, *one.fits, *one.earlier} for one in self.meetings.all()}
+        named = {one.id: {one.id, *one.stored_fits} for one in self.meetings.all()}
         released = {name for one in as_if_without for name in named.pop(one, ())}
         used, failures = set().union(*named.values()), []
         for path in [*self.folder.glob("fits/*"), *self.folder.glob("uploads/*")]:

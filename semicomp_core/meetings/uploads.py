@@ -10,13 +10,13 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import replacing
 
-# Version 2 adds the file of assessments, and is written only if there is one.
-VERSION = 2
+# Version 2 adds the file of assessments, and 3 those of variants. Each is written only if needed.
+VERSION = 3
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A sample has its key in place of `content`."""
+    """A sample has its key in place of `content`. `others` are the files that only variants read."""
 
     name: str
     content: bytes | None
@@ -24,6 +24,7 @@ class Upload:
     choices: Mapping
     adsl: tuple[str, bytes] | None = None
     assessments: tuple[str, bytes] | None = None
+    others: tuple[tuple[str, bytes], ...] = ()
 
 
 class Uploads:
@@ -33,15 +34,18 @@ class Uploads:
     def write(self, meeting_id: str, upload: Upload) -> None:
         adsl_name, adsl = upload.adsl or (None, None)
         assessments_name, assessments = upload.assessments or (None, None)
-        about = {"version": 1, "name": upload.name, "adsl_name": adsl_name}
+        about: dict[str, object] = {"version": 1, "name": upload.name, "adsl_name": adsl_name}
         if upload.assessments:
-            about |= {"version": VERSION, "assessments_name": assessments_name}
+            about |= {"version": 2, "assessments_name": assessments_name}
+        if upload.others:
+            about |= {"version": VERSION, "other_names": [name for name, _ in upload.others]}
         members = {
             "upload.json": json.dumps(about),
             "mapping.json": upload.choices.to_json(),
             "trial": upload.content,
             "adsl": adsl,
             "assessments": assessments,
+            **{f"others/{at}": content for at, (_, content) in enumerate(upload.others)},
         }
         with suppress(OSError):  # `replacing` gives the cause.
             self._folder.mkdir(0o700, exist_ok=True)
@@ -61,8 +65,9 @@ class Uploads:
                     (name, archive.read(member)) if (name := about.get(f"{member}_name")) else None
                     for member in ("adsl", "assessments")
                 )
-                content = archive.read("trial")
-                return Upload(about["name"], content, None, choices, adsl, assessments)
+                content, names = archive.read("trial"), about.get("other_names", ())
+                others = tuple((n, archive.read(f"others/{at}")) for at, n in enumerate(names))
+                return Upload(about["name"], content, None, choices, adsl, assessments, others)
         except (OSError, KeyError, ValueError, zipfile.BadZipFile):
             raise InputError(
                 "The file kept with this meeting is damaged. Upload it again."

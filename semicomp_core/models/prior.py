@@ -81,17 +81,18 @@ def check_numbers(choices: Any) -> None:
     """Refuse a field of `Prior` or `Settings` that is out of its range, and settle its type."""
     for item in fields(choices):
         value = getattr(choices, item.name)
-        if not item.metadata or (value is None and item.default is None):
-            continue
-        limits = item.metadata["range"]
-        whole = item.type is not float
-        if (
-            not isinstance(value, Integral if whole else Real)
-            or not limits.lowest <= value <= limits.highest
-        ):
-            raise InputError(
-                f"{limits.label} must be a {'whole ' if whole else ''}number "
-                f"from {limits.lowest:,} to "
-                f"{limits.highest:,}, not {value}."
-            )
-        object.__setattr__(choices, item.name, int(float(value)) if whole else float(value))
+        if item.metadata and not (value is None and item.default is None):
+            object.__setattr__(choices, item.name, checked_number(type(choices), item.name, value))
+
+
+def checked_number(kind: type[Any], name: str, value: object) -> float:
+    (item,) = (item for item in fields(kind) if item.name == name)
+    limits, whole = item.metadata["range"], item.type is not float
+    if not (
+        isinstance(value, Integral if whole else Real) and limits.lowest <= value <= limits.highest
+    ):
+        raise InputError(
+            f"{limits.label} must be a {'whole ' if whole else ''}number from {limits.lowest:,} "
+            f"to {limits.highest:,}, not {value}."
+        )
+    return int(float(value)) if whole else float(value)

@@ -1,22 +1,14 @@
 """What a user can choose about a fit: the model, its prior and the run."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from semicomp_core.errors import InputError
-from semicomp_core.models.prior import Prior, check_numbers, ranged, ranges
+from semicomp_core.models.prior import Prior, check_numbers, ranged
 from semicomp_core.models.registry import BEST, DEFAULT_MODEL, on_offer
 
 MOST_TOTAL_ITERATIONS = 2_000_000
 FEWEST_DRAWS_A_CHAIN = 10
 MOST_DRAWS = 20_000
-# A field of the prior, and what to multiply it by.
-_VARIANTS = {
-    "Tighter coefficients": ("coefficient_variance", 0.1),
-    "Narrower components": ("covariance_scale", 0.25),
-    "More components": ("alpha_shape", 4),
-    "Straighter effects": ("amplitude", 0.3),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,16 +102,3 @@ def for_model(settings: Settings, model: str) -> Settings:
     """What `model` ignores goes to its default, so that moving it never calls for a new fit."""
     used = {name: getattr(settings.prior, name) for name in on_offer()[model].controls}
     return replace(settings, model=model, prior=Prior(**used))
-
-
-def prior_variants(settings: Settings) -> dict[str, Settings]:
-    """A few other priors, each moving one thing far enough to show whether it matters."""
-    prior = settings.prior
-    variants = {}
-    for label, (name, factor) in _VARIANTS.items():
-        limits = ranges(Prior)[name]
-        value: Any = min(max(getattr(prior, name) * factor, limits.lowest), limits.highest)
-        if name in on_offer()[settings.model].controls and value != getattr(prior, name):
-            changed = replace(settings, prior=replace(prior, **{name: value}))
-            variants[f"{label} ({limits.label} {value:g})"] = changed
-    return variants

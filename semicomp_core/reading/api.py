@@ -66,7 +66,7 @@ def read_trial(
         mapping: The path of a saved mapping. Keywords override it.
         name: What to call the trial. The default is the name of the file.
         **choices: Any other reading flag of `semicomp check`, with underscores for hyphens,
-            such as `zero_times="shift"`.
+            such as `zero_times="shift"`, `strata=["region"]` or `subgroups=["sex"]`.
 
     Raises:
         InputError: With every problem that was found, its rows and its remedies. The first row

@@ -12,7 +12,7 @@ from semicomp_core.reading import limits
 from semicomp_core.reading.crossover import later_covariate
 from semicomp_core.reading.mapping import COLUMN_TITLES
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Remedy
+from semicomp_core.reading.problems import Remedy, flag_name
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import is_named_as, outcome_named
@@ -54,11 +54,8 @@ def read_covariates(roster: Roster, patients: pd.DataFrame) -> list[Baseline]:
     patients = patients[~patients.index.isin(roster.out)]
     roster.keep_only(patients.index)
     for column in filter(None, columns):
-        if reason := reason_against(roster, column):
-            _refuse(roster, column, reason)
-        elif baseline := _read(roster, column, column in factors, patients):
+        if baseline := read_baseline(roster, column, column in factors, patients):
             baselines.append(baseline)
-            review.warnings += later_covariate(column, baseline.values, patients)
     if mapping.missing_covariates == "drop":
         for baseline in baselines:
             lacking = baseline.values.index[baseline.values.isna()]
@@ -98,13 +95,23 @@ def filled_in(
     return Covariate(baseline.name, names), values.fillna(filler)
 
 
-def _refuse(roster: Roster, column: str, reason: str) -> None:
-    roster.review.refuse(f"{quoted(column)} cannot be a covariate: {reason}.", column)
-
-
-def _read(
-    roster: Roster, column: str, declared_factor: bool, patients: pd.DataFrame
+def read_baseline(
+    roster: Roster,
+    column: str,
+    declared_factor: bool,
+    patients: pd.DataFrame,
+    use: str = "a covariate",
+    choice: str | None = None,
 ) -> Baseline | None:
+    """None if it is refused for that `use`. The refusal then names any `choice` to undo."""
+
+    def refuse(reason: str) -> None:
+        flag = f" ({flag_name(choice)})" if choice else ""
+        roster.review.refuse(f"{quoted(column)} cannot be {use}: {reason}{flag}.", column)
+
+    if reason := reason_against(roster, column):
+        refuse(reason)
+        return None
     table, mapping, review = roster.table, roster.mapping, roster.review
     cells = table.cells[column]
     present = cells[~missing_numbers(cells, mapping)]
@@ -119,7 +126,7 @@ def _read(
         message = f"{quoted(column)} changes between a patient's rows, so it is no baseline value."
         review.refuse(message, column, conflicts)
     elif reason := reason_in_values(per_patient, patients):
-        _refuse(roster, column, reason)
+        refuse(reason)
     elif is_factor and (count := per_patient.nunique()) > limits.FACTOR_LEVELS:
         review.refuse(
             f"{quoted(column)} has {count:,} levels, and the limit for a factor is "
@@ -127,6 +134,8 @@ def _read(
             column,
         )
     else:
+        later = later_covariate(column, per_patient, patients)
+        review.warnings += [warning for warning in later if warning not in review.warnings]
         return Baseline(column, per_patient, bool(is_factor))
     return None
 

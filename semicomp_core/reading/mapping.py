@@ -16,7 +16,7 @@ from semicomp_core.reading.table import name_key
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 6
+VERSION = 7
 
 SHAPES = {
     "wide": "One row a patient",
@@ -65,6 +65,8 @@ SCAN_CHOICES = {
 }
 _SINCE_VERSION_5 = {"censoring_reason", "dropout"}
 _SINCE_VERSION_6 = {"site", "partial_dates", "undated_events"}
+# Since version 7. No fit depends on them.
+GROUP_CHOICES = ("strata", "subgroups")
 
 Values = tuple[str, ...] | None
 
@@ -127,6 +129,8 @@ class Mapping:
 
     covariates: Values = None
     factors: Values = None
+    strata: Values = None
+    subgroups: Values = None
     time_unit: str | None = None
     progression_name: str | None = None
     death_name: str | None = None
@@ -167,6 +171,8 @@ class Mapping:
 
     def lowest_version(self) -> int:
         """The lowest that will do, so that older releases open all that they know."""
+        if self.strata or self.subgroups:
+            return 7
         if self.choices().keys() & _SINCE_VERSION_6:
             return 6
         if self.choices().keys() & _SINCE_VERSION_5:
@@ -182,8 +188,9 @@ class Mapping:
         return 1 if self.progression_is is None else 2
 
     def to_json(self) -> str:
-        # An empty choice about scans says nothing, and would shut older releases out.
-        choices = {name: v for name, v in self.choices().items() if v or name not in SCAN_CHOICES}
+        # An empty choice of these says nothing, and would shut older releases out.
+        unasked = {*SCAN_CHOICES, *GROUP_CHOICES}
+        choices = {name: v for name, v in self.choices().items() if v or name not in unasked}
         saved = {"format": FORMAT, "version": self.lowest_version(), "choices": choices}
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 

@@ -12,8 +12,15 @@ from semicomp_core.reading.arms import settle_arms
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
 from semicomp_core.reading.crossover import crossover_arms
 from semicomp_core.reading.dropout import dropout_warning
+from semicomp_core.reading.groupings import read_groupings
 from semicomp_core.reading.identity import settle_identity
-from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, SHAPES, Mapping
+from semicomp_core.reading.mapping import (
+    CODED_COLUMN,
+    GROUP_CHOICES,
+    PAIRED_SHAPES,
+    SHAPES,
+    Mapping,
+)
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
 from semicomp_core.reading.problems import Remedy, Review, TrialRefused
@@ -141,6 +148,11 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
     patients, reasons = with_reasons(roster, patients)
     mapping = roster.mapping
     trial = _built(roster, mapping, patients, baselines, arms, reasons)
+    order = arms[mapping.control or ""].append(arms[mapping.treatment or ""])
+    strata, subgroups = (
+        read_groupings(roster, choice, patients, order) for choice in GROUP_CHOICES
+    )
+    trial = dataclasses.replace(trial, strata=strata, subgroups=subgroups)
     _refuse_eventless_arms(trial, mapping, review)
     warnings = [*plausibility_warnings(trial, mapping), dropout_warning(trial)]
     review.warnings += filter(None, warnings)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
+import plotly.graph_objects as go
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
@@ -20,6 +21,7 @@ from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.estimands.round_times import table_times
 from semicomp_core.figures import browser
 from semicomp_core.figures.axes import with_notes
+from semicomp_core.figures.forest import draw_forest, sensitivity_forest, subgroup_forest
 from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.figures.states import hundred_html
 from semicomp_core.reading.dropout import dropout_rule
@@ -32,6 +34,7 @@ from semicomp_core.sentences.audience import DROPOUTS, for_reader
 from semicomp_core.sentences.comparison import agreement, fit_in_words, tau_rows
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.findings import Findings
+from semicomp_core.sentences.hazards import HAZARDS_TITLE, hazard_note, hazard_rows
 from semicomp_core.sentences.model_free import (
     model_free_cautions,
     model_free_rows,
@@ -44,7 +47,9 @@ from semicomp_core.sentences.names import (
     departure_clause,
     relaxed_assumption,
 )
+from semicomp_core.sentences.sensitivity import SENSITIVITY_TITLE
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
+from semicomp_core.sentences.subgroups import SUBGROUPS_TITLE
 from semicomp_core.sentences.timing import timing_sentence
 from semicomp_core.trial import ONSET, time_in_words
 
@@ -66,30 +71,35 @@ def report_html(
     return render_report(Findings(analysis, questions), other_priors)
 
 
-def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> str:
+def report_docx(
+    analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS, other_priors: Sequence[Result] = ()
+) -> bytes:
+    """The same report's text and tables as a Word document. It has no figures.
+
+    Args:
+        analysis, rhos, other_priors: As for `report_html`.
+    """
+    questions = Questions(tuple(check_rhos(rhos).tolist()))
+    return render_for_word(Findings(analysis, questions), other_priors)
+
+
+def render_for_word(findings: Findings, other_priors: Sequence[Result] = ()) -> bytes:
+    from semicomp_core.report.word import word_document  # Few reports need its libraries.
+
+    page = render_report(findings, other_priors, draws=False)
+    return word_document(page, findings.analysis.title or findings.result.trial.name)
+
+
+def render_report(
+    findings: Findings, other_priors: Sequence[Result] = (), *, draws: bool = True
+) -> str:
     analysis, result, prior = findings.analysis, findings.result, findings.prior
     trial, time, rhos = result.trial, findings.time, findings.questions.rhos
     times, when = table_times(trial, result.times, time), time_in_words(trial, time)
     free = model_free_tau(trial, rhos, times)
     stratum, members = stratum_description(result, prior, time)
-    # A fit may have been asked for a few times only, which would draw no curve.
-    whole = at_times(result) if len(result.times) < _FEWEST_TO_DRAW else result
-    drawn = {
-        "survival": figures.survival_figure(whole, time=time),
-        "states": figures.states_figure(whole, time),
-        "tau": figures.tau_figure(whole, rho=rhos),
-        "map": figures.conclusion_map_figure(result, findings.span),
-        "tipping": figures.tipping_map_figure(result, time, findings.span, findings.kappas),
-        "people": figures.people_figure(result, prior, time),
-        "bounds": figures.tau_bounds_figure(whole),
-        "fit": figures.alive_after_progression_figure(whole),
-    }
-    if analysis.experts:
-        drawn["experts"] = figures.experts_figure(result, analysis.experts, time)
     priors = _by_prior(result, other_priors)
-    if other_priors:
-        curves = {name: fit.tau_under(prior) for name, fit in priors.items()}
-        drawn["priors"] = with_notes(result, tau_overlay(trial, curves, time), prior)
+    drawn = _figures(findings, priors) if draws else {}
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -106,6 +116,12 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         belief=belief_in_words(prior),
         answer=findings.answer(time),
         everyone=Markup(hundred_html(findings.everyone(time))),
+        draws=draws,
+        patients=findings.everyone(time),
+        titles={"rows": SENSITIVITY_TITLE, "subgroups": SUBGROUPS_TITLE, "usual": HAZARDS_TITLE},
+        sensitivity=tables.sensitivity_sections(findings),
+        subgroups=tables.subgroup_sections(findings),
+        hazard_note=hazard_note(trial),
         delta_title=DROPOUTS,
         kappa_title=explanation.kappa_title(trial.progression_name),
         progression_timing=timing_sentence(trial),
@@ -145,6 +161,7 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         model_free_cautions=model_free_cautions(trial, free, result.assumptions.relaxed),
         tables={
             "estimand": tables.estimand_rows(analysis, time),
+            "hazards": hazard_rows(trial),
             "prior": tables.prior_rows(result),
             "other_priors": tables.other_prior_rows(priors, prior, time),
             "counts": tables.count_rows(trial),
@@ -166,8 +183,35 @@ def render_report(findings: Findings, other_priors: Sequence[Result] = ()) -> st
         methods=methods(result),
         command=escape(command(findings, other_priors)),
         versions=versions(),
-        plotly=Markup(get_plotlyjs()),
+        plotly=Markup(get_plotlyjs() if draws else ""),
     )
+
+
+def _figures(findings: Findings, priors: dict[str, Result]) -> dict[str, go.Figure]:
+    analysis, result, prior = findings.analysis, findings.result, findings.prior
+    trial, time, rhos = result.trial, findings.time, findings.questions.rhos
+    # A fit may have been asked for a few times only, which would draw no curve.
+    whole = at_times(result) if len(result.times) < _FEWEST_TO_DRAW else result
+    drawn = {
+        "survival": figures.survival_figure(whole, time=time),
+        "states": figures.states_figure(whole, time),
+        "tau": figures.tau_figure(whole, rho=rhos),
+        "map": figures.conclusion_map_figure(result, findings.span),
+        "tipping": figures.tipping_map_figure(result, time, findings.span, findings.kappas),
+        "people": figures.people_figure(result, prior, time),
+        "bounds": figures.tau_bounds_figure(whole),
+        "fit": figures.alive_after_progression_figure(whole),
+    }
+    if analysis.experts:
+        drawn["experts"] = figures.experts_figure(result, analysis.experts, time)
+    if len(priors) > 1:
+        curves = {name: fit.tau_under(prior) for name, fit in priors.items()}
+        drawn["priors"] = with_notes(result, tau_overlay(trial, curves, time), prior)
+    for place, own in enumerate(findings.times, 1):
+        drawn[f"sensitivity_{place}"] = draw_forest(findings, sensitivity_forest(findings, own))
+        if len(findings.subgroups(own)):
+            drawn[f"subgroups_{place}"] = draw_forest(findings, subgroup_forest(findings, own))
+    return drawn
 
 
 def _in_order(value: object) -> object:

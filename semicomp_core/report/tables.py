@@ -30,15 +30,37 @@ from semicomp_core.sentences.names import (
 from semicomp_core.sentences.sections import (
     FEW_ALIKE,
     PICKED_SUBGROUP,
+    PULLED_TOGETHER,
     asked_sections,
     contrast_cells,
 )
+from semicomp_core.sentences.sensitivity import sensitivity_rows
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
+from semicomp_core.sentences.subgroups import subgroup_rows, whether_they_differ
 from semicomp_core.trial import ONSET, Trial, time_in_words
 
 Rows = list[list[str]]
 _DELTAS_SHOWN = (0, 0.5, 1, 1.5, 2, 4, math.inf)
 _TAU_HEADINGS = ["τ (95% interval)", "Pr[τ\u00a0<\u00a01]", f"Alive {REGARDLESS}"]
+
+
+def sensitivity_sections(findings: Findings) -> Iterator[tuple[str, str, Rows]]:
+    """For each time: that time in words, the sentence, and the table."""
+    for time in findings.times:
+        rows = _without_empty_notes(sensitivity_rows(findings.sensitivity(time)))
+        yield time_in_words(findings.result.trial, time), findings.what_matters(time), rows
+
+
+def subgroup_sections(findings: Findings) -> Iterator[tuple[str, str, Rows]]:
+    trial = findings.result.trial
+    for time in findings.times:
+        if len(table := findings.subgroups(time)):
+            rows = _without_empty_notes(subgroup_rows(trial, table))
+            yield time_in_words(trial, time), whether_they_differ(trial, table), rows
+
+
+def _without_empty_notes(rows: Rows) -> Rows:
+    return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
 
 
 def count_rows(trial: Trial) -> Rows:
@@ -125,7 +147,8 @@ def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str
             continue
         words = FEW_ALIKE if warnings else ""
         if key == "subgroup_tau":
-            words = f"It has {table['patients'].iloc[0]:,} patients. {PICKED_SUBGROUP}"
+            words = f"It has {table['patients'].iloc[0]:,} patients."
+            words = " ".join([words, PULLED_TOGETHER, PICKED_SUBGROUP])
         yield title, findings.hedged(words), _section_rows(result.trial, table)
 
 

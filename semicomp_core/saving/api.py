@@ -6,6 +6,7 @@ import struct
 import tokenize
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -24,6 +25,7 @@ from semicomp_core.saving.container import (
     starts_like_analysis,
 )
 
+_REFIT = "refits/{}/"
 # What zipfile and NumPy raise on bytes that are not what they should be.
 _UNREADABLE = (
     zipfile.BadZipFile,
@@ -95,13 +97,10 @@ def analysis_from_bytes(content: bytes) -> Analysis:
 
 
 def _write(analysis: Analysis, file: IO[bytes]) -> None:
-    result = analysis.result
     with zipfile.ZipFile(file, "w") as archive:
-        writer = Writer(archive)
-        writer.json(manifest.NAME, manifest.describe(analysis))
-        members.write_patients(writer, result.trial)
-        members.write_posterior(writer, result.curves.posterior)
-        members.write_summaries(writer, result)
+        _pack(Writer(archive), analysis)
+        for index, refit in enumerate(analysis.refits.values()):
+            _pack(Writer(archive, _REFIT.format(index)), Analysis(result=refit))
     # A file that would be refused next year must be refused now, while the fit still exists.
     try:
         _read(file)
@@ -109,12 +108,23 @@ def _write(analysis: Analysis, file: IO[bytes]) -> None:
         raise InputError(f"Nothing was saved, as the file would not open again. {error}") from None
 
 
+def _pack(writer: Writer, analysis: Analysis) -> None:
+    result = analysis.result
+    writer.json(manifest.NAME, manifest.describe(analysis))
+    members.write_patients(writer, result.trial)
+    members.write_posterior(writer, result.curves.posterior)
+    members.write_summaries(writer, result)
+
+
 def _read(file: IO[bytes]) -> Analysis:
     try:
         if file.seek(0, os.SEEK_END) > MOST_BYTES:
             raise Oversized
         with zipfile.ZipFile(file) as archive:
-            return _unpack(Reader(archive))
+            analysis, keys = _unpack(Reader(archive))
+            folders = {key: Reader(archive, _REFIT.format(at)) for at, key in enumerate(keys)}
+            refits = {key: _unpack(reader)[0].result for key, reader in folders.items()}
+            return replace(analysis, refits=refits)
     except manifest.Newer:
         raise
     except Oversized:
@@ -134,7 +144,8 @@ def _read(file: IO[bytes]) -> Analysis:
     raise InputError(f"This saved analysis is damaged: {cause}. Use another copy, or fit again.")
 
 
-def _unpack(reader: Reader) -> Analysis:
+def _unpack(reader: Reader) -> tuple[Analysis, list[str]]:
+    """One fit, and the keys of those in folders of their own."""
     about = manifest.check(reader.json(manifest.NAME))
     trial = members.read_patients(reader, about["trial"])
     posterior = members.read_posterior(reader, trial, manifest.settings_in(about["settings"]))
@@ -146,5 +157,6 @@ def _unpack(reader: Reader) -> Analysis:
         mapping=about["mapping"],
         time=about["time"],
         time_fixed=about.get("time_fixed", False),
+        unfitted=dict(about.get("unfitted", ())),
         **manifest.record_in(about),
-    )
+    ), about.get("refits", [])

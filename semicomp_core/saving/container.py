@@ -30,25 +30,29 @@ class Oversized(Exception):
 
 
 class Writer:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    """Every name is within `folder`, which is empty or ends with a slash."""
+
+    def __init__(self, archive: zipfile.ZipFile, folder: str = "") -> None:
+        self._archive, self._folder = archive, folder
 
     def json(self, name: str, content: object) -> None:
         text = json.dumps(content, ensure_ascii=False, allow_nan=False, indent=1, default=float)
-        self._archive.writestr(_entry(name), text.encode(errors="replace"))
+        self._archive.writestr(_entry(self._folder + name), text.encode(errors="replace"))
 
     def array(self, name: str, values: NDArray[Any], dtype: str) -> None:
-        with self._archive.open(_entry(f"{name}.npy"), "w", force_zip64=True) as member:
+        entry = _entry(f"{self._folder}{name}.npy")
+        with self._archive.open(entry, "w", force_zip64=True) as member:
             npy.write_array(member, np.ascontiguousarray(values, dtype), (1, 0), allow_pickle=False)
 
 
 class Reader:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, folder: str = "") -> None:
+        self._archive, self._folder = archive, folder
         if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
             raise Oversized
 
     def json(self, name: str) -> Any:
+        name = self._folder + name
         with self._open(name) as member:
             text = member.read(MOST_JSON_BYTES + 1)
         if len(text) > MOST_JSON_BYTES:
@@ -65,7 +69,7 @@ class Reader:
         self, name: str, dtype: str, shape: Shape, within: tuple[float, float]
     ) -> NDArray[Any]:
         """An array of just this type, with each axis of the length, or in the range, given."""
-        name += ".npy"
+        name = f"{self._folder}{name}.npy"
         with self._open(name) as member:
             found = _shape_in_header(member, name, dtype)
             if len(found) != len(shape) or not all(map(_fits, found, shape)):
@@ -84,7 +88,7 @@ class Reader:
         return content.view(dtype).reshape(found)
 
     def has(self, array: str) -> bool:
-        return f"{array}.npy" in self._archive.namelist()
+        return f"{self._folder}{array}.npy" in self._archive.namelist()
 
     def _open(self, name: str) -> IO[bytes]:
         try:

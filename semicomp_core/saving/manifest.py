@@ -3,7 +3,9 @@
 Every name is spelt out here, so that renaming a field elsewhere cannot change the format.
 """
 
+import json
 import math
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from jsonschema import Draft202012Validator
@@ -14,6 +16,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.beliefs import (
     ANALYST,
     MEETING,
+    PLAN,
     Agreement,
     Expert,
     RhoPrior,
@@ -22,12 +25,15 @@ from semicomp_core.estimands.beliefs import (
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import BEST, MODELS
 from semicomp_core.models.settings import Settings
+from semicomp_core.plans.declaration import PARTS, Declaration
+from semicomp_core.plans.variant import MOST_VARIANTS, Variant
+from semicomp_core.reading import limits
 from semicomp_core.runtime import release
 from semicomp_core.saving.container import Damaged
-from semicomp_core.trial import DETECTION, ONSET, Trial
+from semicomp_core.trial import DETECTION, ONSET, Grouping, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 9
+FORMAT, VERSION = "semicomp analysis", 10
 # From this version on, a file may leave out the curves that its draws give again.
 WITHOUT_CURVES = 9
 
@@ -118,9 +124,21 @@ _SINCE_VERSION_7 = {
     "experts": _RANGES,
     "agreement": _optional(_object(by={"enum": [MEETING, ANALYST]}, ranges=_RANGES, arms=_ARMS)),
 }
+_REASONED_TRIAL = _TIMED_TRIAL | {"reasons": _list(_object(text=_TEXT, dropout=_optional(_FLAG)))}
 _SINCE_VERSION_8 = {
-    "trial": _object(**_TIMED_TRIAL, reasons=_list(_object(text=_TEXT, dropout=_optional(_FLAG)))),
+    "trial": _object(**_REASONED_TRIAL),
     "delta": _list(_optional(_NUMBER), 2, 2),  # JSON has no infinity, so null stands for it.
+}
+_GROUPINGS = _list(_object(name=_TEXT, levels=_list(_TEXT)), 0, limits.GROUPINGS)
+_SETTLERS = {"enum": [MEETING, ANALYST, PLAN]}
+_DECLARED = {"times": _list(_NUMBER), "parts": _list(_TEXT, len(PARTS), len(PARTS))}
+_SINCE_VERSION_10 = {
+    "trial": _object(**_REASONED_TRIAL, strata=_GROUPINGS, subgroups=_GROUPINGS),
+    "agreement": _optional(_object(by=_SETTLERS, ranges=_RANGES, arms=_ARMS)),
+    "variants": _list(_object(name=_TEXT, changes={"type": "object"}), 0, MOST_VARIANTS),
+    "plan": _optional(_object(digest=_TEXT, results_seen=_FLAG, **_DECLARED)),
+    "refits": _list(_TEXT),
+    "unfitted": _list(_list(_TEXT, 2, 2)),
 }
 _CHANGES = {
     1: _SINCE_VERSION_1,
@@ -130,6 +148,7 @@ _CHANGES = {
     6: _SINCE_VERSION_6,
     7: _SINCE_VERSION_7,
     8: _SINCE_VERSION_8,
+    10: _SINCE_VERSION_10,
 }
 
 
@@ -148,7 +167,9 @@ def describe(analysis: Analysis) -> Json:
         "model_choice": result.model_choice and result.model_choice._asdict(),
         "time_fixed": analysis.time_fixed,
         "kappa": result.kappa,
-        "delta": [None if math.isinf(value) else value for value in result.delta],
+        "delta": _finite(result.delta),
+        "refits": list(analysis.refits),
+        "unfitted": list(analysis.unfitted.items()),
     }
     about: Json = _within(_schema(number), whole)
     return about
@@ -157,6 +178,10 @@ def describe(analysis: Analysis) -> Json:
 def _lowest_version(analysis: Analysis) -> int:
     """The lowest that will do, so that older releases can open all that they know."""
     result = analysis.result
+    by_plan = analysis.plan or (analysis.agreement and analysis.agreement.by == PLAN)
+    grouped = result.trial.strata or result.trial.subgroups
+    if by_plan or grouped or analysis.variants or analysis.refits:
+        return 10
     if result.curves.given_by_draws(result.times):
         return WITHOUT_CURVES
     if result.trial.reasons or result.assumptions.doubts_dropout:
@@ -183,7 +208,7 @@ def _schema(number: int) -> Json:
 
 def _within(schema: Json, content: Any) -> Any:
     """Without the keys that later versions added."""
-    if isinstance(content, dict):
+    if isinstance(content, dict) and "properties" in schema:
         parts = schema["properties"]
         return {key: _within(parts[key], value) for key, value in content.items() if key in parts}
     if isinstance(content, list):
@@ -197,7 +222,7 @@ def describe_record(record: Record) -> Json:
             {name: getattr(one, name) for name in _RANGES["items"]["required"]} for one in experts
         ]
 
-    how = record.agreement
+    how, plan = record.agreement, record.plan
     return {
         "experts": ranges(record.experts),
         "agreed": record.agreed and record.agreed.parts,
@@ -205,7 +230,26 @@ def describe_record(record: Record) -> Json:
         "agreement": how and {"by": how.by, "ranges": ranges(how.ranges), "arms": how.arms},
         "notes": record.notes,
         "title": record.title,
+        "variants": [
+            {"name": one.name, "changes": _with_delta(one.changes, _finite)}
+            for one in record.variants
+        ],
+        "plan": plan
+        and {name: getattr(plan, name) for name in ("digest", "results_seen", *_DECLARED)},
     }
+
+
+def _finite(delta: Sequence[float]) -> list[float | None]:
+    return [None if math.isinf(value) else value for value in delta]
+
+
+def _infinite(delta: Sequence[float | None]) -> list[float]:
+    return [math.inf if value is None else value for value in delta]
+
+
+def _with_delta(changes: Json, convert: Callable[[Any], object]) -> Json:
+    is_pair = isinstance(changes.get("delta"), list | tuple)
+    return changes | {"delta": convert(changes["delta"])} if is_pair else changes
 
 
 def record_in(content: Json) -> Json:
@@ -216,6 +260,12 @@ def record_in(content: Json) -> Json:
 
     said = {name: content[name] for name in describe_record(Record()) if name in content}
     said["experts"], how = ranges(said.get("experts", [])), said.pop("agreement", None)
+    said["variants"] = tuple(
+        Variant(one["name"], _with_delta(one["changes"], _infinite))
+        for one in said.get("variants", ())
+    )
+    if plan := said.get("plan"):
+        said["plan"] = Declaration(**plan | {name: tuple(plan[name]) for name in _DECLARED})
     if said.get("agreed") is not None:
         said["agreed"] = RhoPrior(tuple(map(tuple, said["agreed"])))
         if how:
@@ -224,8 +274,12 @@ def record_in(content: Json) -> Json:
     return said
 
 
-def check_record(content: object) -> Json:
+def check_record(text: str) -> Json:
     """What `--record` takes: any of the keys that no other flag gives."""
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError("--record takes JSON, as a report's command has it.") from None
     parts = _schema(VERSION)["properties"]
     own = {name: parts[name] for name in (*describe_record(Record()), "time", "time_fixed")}
     schema = _object(**own, name=_TEXT, other_priors=_list(_OPEN_ENDED, 0, 100))
@@ -241,7 +295,7 @@ def settings_in(given: Json) -> Settings:
 
 
 def delta_in(manifest: Json) -> list[float]:
-    return [math.inf if value is None else value for value in manifest.get("delta", [1])]
+    return _infinite(manifest.get("delta", [1]))
 
 
 def choice_in(manifest: Json) -> ModelChoice | None:
@@ -287,7 +341,13 @@ def _describe_trial(trial: Trial) -> Json:
         "progression_is": trial.progression_is,
         "progression_timing": trial.progression_timing,
         "reasons": [{"text": one.text, "dropout": one.dropout} for one in trial.reasons],
+        "strata": list(map(_describe_grouping, trial.strata)),
+        "subgroups": list(map(_describe_grouping, trial.subgroups)),
     }
+
+
+def _describe_grouping(grouping: Grouping) -> Json:
+    return {"name": grouping.name, "levels": grouping.levels}
 
 
 def describe_settings(settings: Settings) -> Json:

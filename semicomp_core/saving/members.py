@@ -18,9 +18,10 @@ from semicomp_core.models.protocol import ChainDraw
 from semicomp_core.models.registry import MODELS
 from semicomp_core.models.settings import Settings
 from semicomp_core.reading import limits
+from semicomp_core.reading.mapping import GROUP_CHOICES
 from semicomp_core.saving.container import Damaged, Reader, Shape, Writer
 from semicomp_core.saving.manifest import WITHOUT_CURVES, Json
-from semicomp_core.trial import NOT_CENSORED, ONSET, ROLES, Arm, Covariate, Reason, Trial
+from semicomp_core.trial import NOT_CENSORED, ONSET, ROLES, Arm, Covariate, Grouping, Reason, Trial
 
 _FINITE = (-sys.float_info.max, sys.float_info.max)
 
@@ -43,6 +44,9 @@ def write_patients(writer: Writer, trial: Trial) -> None:
             writer.array(f"data/{role}/last_clear_time", arm.last_clear_time, "<f8")
         if arm.censoring_reason is not None:
             writer.array(f"data/{role}/censoring_reason", arm.censoring_reason, "<i8")
+    for kind in GROUP_CHOICES:
+        for index, grouping in enumerate(getattr(trial, kind)):
+            writer.array(f"data/{kind}/{index}", grouping.codes, "<i8")
 
 
 def read_patients(reader: Reader, about: Json) -> Trial:
@@ -56,6 +60,8 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         _read_arm(reader, role, about[role], len(covariates), scanned, len(reasons))
         for role in ROLES
     )
+    patients = control.patients + treatment.patients
+    strata, subgroups = (_read_groupings(reader, about, kind, patients) for kind in GROUP_CHOICES)
     trial = Trial(
         control,
         treatment,
@@ -68,6 +74,8 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         death_name=about["death_name"],
         progression_is=about.get("progression_is"),
         reasons=reasons,
+        strata=strata,
+        subgroups=subgroups,
     )
     if trial.digest != about["digest"]:
         raise Damaged("the patients' data are not those that were fitted")
@@ -75,6 +83,16 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         if covariate.levels is not None and not np.isin(column, range(len(covariate.levels))).all():
             raise Damaged("a factor has a level with no name")
     return trial
+
+
+def _read_groupings(reader: Reader, about: Json, kind: str, patients: int) -> tuple[Grouping, ...]:
+    groupings = []
+    for index, one in enumerate(about.get(kind, ())):
+        codes = reader.array(
+            f"data/{kind}/{index}", "<i8", (patients,), (0, len(one["levels"]) - 1)
+        )
+        groupings.append(Grouping(one["name"], tuple(one["levels"]), codes))
+    return tuple(groupings)
 
 
 def _read_arm(

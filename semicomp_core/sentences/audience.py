@@ -16,6 +16,7 @@ REASONS = "Reasons for censoring, and dropouts"
 OTHER_COLUMNS = "Population, ADSL and other columns"
 PROBLEM_ROWS = "Rows with a problem"
 NOTATION = "How the file is written"
+STRATA, SUBGROUPS = "Strata of the hazard ratios", "Subgroups by"
 DROPOUTS = "Did dropouts fare differently?"
 
 _SCAN_CHOICES = (
@@ -36,6 +37,8 @@ CONTROLS: dict[str, tuple[str, ...]] = {
     "shape": ("Shape",),
     "save": ("Prepare the analysis",),
     "covariates": ("Baseline covariates",),
+    "strata": (STRATA, OTHER_COLUMNS),
+    "subgroups": (SUBGROUPS, OTHER_COLUMNS),
     "adsl": (OTHER_COLUMNS,),
     "where": ("Keep only rows where", OTHER_COLUMNS),
     "mismatched_times": ("Two times derived differently", PROBLEM_ROWS),

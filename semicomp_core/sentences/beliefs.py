@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from semicomp_core.analysis.record import Record
 from semicomp_core.estimands.assumptions import PAPER_RANGE
-from semicomp_core.estimands.beliefs import MEETING, Expert, RhoPrior, name_key
+from semicomp_core.estimands.beliefs import MEETING, PLAN, Expert, RhoPrior, name_key
 from semicomp_core.sentences.explanation import pairs_in_words
 from semicomp_core.sentences.names import belief_in_words, rho_range
 
@@ -75,6 +75,8 @@ def belief_source(record: Record, prior: RhoPrior) -> str:
     span, agreement = belief_in_words(prior), record.agreement
     if agreement and agreement.by == MEETING:
         return f"The meeting agreed on {span}."
+    if agreement and agreement.by == PLAN:
+        return f"The analysis plan gives {span} as the prior."
     if agreement:
         return f"The analyst gave {span} as the prior, on the command line."
     if record.agreed:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
+from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import Kappa
 from semicomp_core.models.registry import MODELS
@@ -61,9 +62,17 @@ def _by_arm(trial: Trial, symbol: str, first: str, second: str) -> str:
 
 def departure_clause(result: Estimates, lead: str = ", with ") -> str:
     """What follows any mention of the ρ behind a number. Nothing, under the paper's assumptions."""
-    if result.assumptions.doubts_dropout:
-        return lead + _by_arm(result.trial, "δ", *map(multiple, result.delta))
-    return f"{lead}{kappa_in_words(result.trial, result.kappa)}" if any(result.kappa) else ""
+    return _departures(result.trial, result.assumptions, lead)
+
+
+def assumptions_in_words(trial: Trial, assumptions: Assumptions) -> str:
+    return belief_in_words(assumptions.rho) + _departures(trial, assumptions, ", with ")
+
+
+def _departures(trial: Trial, assumptions: Assumptions, lead: str) -> str:
+    if assumptions.doubts_dropout:
+        return lead + _by_arm(trial, "δ", *map(multiple, assumptions.delta))
+    return f"{lead}{kappa_in_words(trial, assumptions.kappa)}" if any(assumptions.kappa) else ""
 
 
 def relaxed_assumption(result: Estimates) -> str:

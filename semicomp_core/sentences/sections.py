@@ -29,6 +29,10 @@ FEW_ALIKE = "Few patients in the trial are like this, so the prediction rests on
 PICKED_SUBGROUP = (
     "A subgroup chosen after seeing the results suggests a question; it does not answer one."
 )
+PULLED_TOGETHER = (
+    "This τ comes from the one fit of all patients, which pulls subgroups together and can hide "
+    "most of a real difference. To compare subgroups, fit each alone."
+)
 
 
 class Section(NamedTuple):
@@ -51,7 +55,7 @@ def asked_sections(result: Result, questions: Questions) -> Iterator[Section]:
     for where in questions.subgroups:
         name, table = conditions_in_words(where), result.subgroup_tau(where, questions.rhos)
         title = f"τ in the subgroup with {name}{departure_clause(result)}"
-        yield Section("subgroup_tau", title, table.assign(subgroup=name))
+        yield Section("subgroup_tau", title, table.assign(subgroup=name), (PULLED_TOGETHER,))
 
 
 def _contrasts(result: Result, rhos: Iterable[float], horizon: float) -> Iterator[Section]:

@@ -1,7 +1,6 @@
 """Where the controls of the fit stand, and the settings that they call for."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +10,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.plans.keys import automatic
 
 # Meetings store these names. "held" says that a slider, and not the user, named the model.
 DEFAULTS: dict[str, Any] = {
@@ -38,13 +38,15 @@ class Controls:
         asked = [result.requested for result in results]
         # A fit does not record the parts of the prior that it ignores.
         prior = max(asked, key=lambda one: len(on_offer()[one.model].controls)).prior
-        run = asked[0]
-        with suppress(InputError):
-            if (automatic := replace(run, burn_in=None, thin=None)).spelt_out() == run:
-                run = automatic
-        numbers = {name: getattr(run, name) for name in ranges(Settings)} | asdict(prior)
-        rule = {"model": run.model, "until_converged": run.open_ended}
-        return cls(DEFAULTS | numbers | rule | {"with_others": len(results) > 1})
+        values = cls.asking(replace(asked[0], prior=prior)).values
+        return cls(values | {"with_others": len(results) > 1})
+
+    @classmethod
+    def asking(cls, settings: Settings) -> "Controls":
+        run = automatic(settings)
+        numbers = {name: getattr(run, name) for name in ranges(Settings)} | asdict(run.prior)
+        rule = {"model": run.model, "until_converged": run.open_ended, "with_others": False}
+        return cls(DEFAULTS | numbers | rule)
 
     def moved(self, changes: dict[str, Any], on_show: str | None = None) -> "Controls":
         """The prior's sliders hold the model `on_show`, until they are all back at their defaults.

@@ -7,13 +7,15 @@ from threading import RLock
 from typing import NamedTuple, Protocol
 
 from semicomp_core.errors import InputError, explain_failure
-from semicomp_core.jobs.fit_queue import FitQueue, Run
+from semicomp_core.jobs.fit_queue import MOST_JOBS, FitQueue, Run
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.meetings.store import Store
 from semicomp_core.workspace.workspace import Workspace
 
 Action = Callable[[Workspace], Workspace]
+# So that one plan's many rows leave room in the queue. The others follow as these end.
+_AHEAD = MOST_JOBS // 2
 
 
 class Seat(Protocol):
@@ -147,7 +149,9 @@ class Desk:
             if run not in kept:
                 self._queue.withdraw(run, self)
         if self.is_present():
-            kept += [self._queue.submit(job, self) for job in list(jobs.values())[len(kept) :]]
+            kept += [
+                self._queue.submit(job, self) for job in list(jobs.values())[len(kept) : _AHEAD]
+            ]
         self._runs = dict(zip(jobs, kept, strict=False))
         return any(run.finished.is_set() for run in kept)
 
@@ -157,11 +161,12 @@ class Desk:
         earlier = [
             fit.stored for fit in workspace.fits if fit.discussed and fit.stored not in shown
         ]
-        if self.row and shown and self._written.get("fits") != (shown, earlier):
+        refits = {key: one for key, one in workspace.refits.items() if one not in workspace.results}
+        if self.row and shown and self._written.get("fits") != (shown, earlier, refits):
             if self._writing:
                 self._writing.cancel()  # It is replaced before its turn.
-            self._writing = self._store.show(self.id, shown, earlier)
-            self._written["fits"] = (shown, earlier)
+            self._writing = self._store.show(self.id, shown, earlier, refits)
+            self._written["fits"] = (shown, earlier, refits)
         if self._writing and self._writing.done():
             cause, self._writing = self._writing.exception(), None
             self.failures.pop("fits", None)

@@ -1,6 +1,7 @@
 """The workspaces that a server holds: begun, found again, reopened from the disk and deleted."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from threading import Lock, RLock
@@ -74,7 +75,8 @@ class Desks:
             results_seen=True,
         )
         fit = Analysis(result=under(at_times(saved.result), PAPER), mapping=saved.mapping)
-        return self.start(Workspace.reopening(meeting, [fit]))
+        refits = {key: at_times(one) for key, one in saved.refits.items()}
+        return self.start(Workspace.reopening(meeting, [fit], refits=refits))
 
     def delete(self, meeting_id: str) -> None:
         with self._lock:
@@ -85,7 +87,8 @@ class Desks:
 
     def _reopen(self, row: Meeting) -> Desk:
         shown, earlier = (stored_fits(self.store, names) for names in (row.fits, row.earlier))
-        workspace, failures = Workspace.reopening(row, shown, earlier), {}
+        refits = {key: fit.result for key, fit in stored_refits(self.store, row).items()}
+        workspace, failures = Workspace.reopening(row, shown, earlier, refits), {}
         try:
             upload = self.store.uploads.read(row.id)
         except InputError as error:
@@ -105,6 +108,15 @@ def stored_fits(store: Store, names: tuple[str, ...]) -> list[Analysis]:
     """The pages draw whole curves, but a fit may have been saved with a few times only."""
     fits = [(fit, at_times(fit.result)) for fit in map(store.fits.get, names)]
     return [fit if whole is fit.result else replace(fit, result=whole) for fit, whole in fits]
+
+
+def stored_refits(store: Store, meeting: Meeting) -> dict[str, Analysis]:
+    """A row whose file is lost can be fitted again, so it must not keep the meeting shut."""
+    found = {}
+    for key, name in meeting.refits.items():
+        with suppress(InputError):
+            (found[key],) = stored_fits(store, (name,))
+    return found
 
 
 def shared_desks() -> Desks:

@@ -1,10 +1,14 @@
 """A trial's file with the user's choices, and what they read as."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from hashlib import sha256
 
 from semicomp_core.errors import InputError
 from semicomp_core.meetings.uploads import Upload
+from semicomp_core.plans.keys import files_in
+from semicomp_core.plans.recipe import Recipe, base_name
+from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.formats import load_table
 from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
 from semicomp_core.reading.pipeline import Reading, read_table
@@ -13,6 +17,7 @@ from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.reading.scans.assessments import load_assessments
 from semicomp_core.reading.subjects import with_subjects
 from semicomp_core.reading.table import Table
+from semicomp_core.trial import Trial
 
 File = tuple[str, bytes]
 
@@ -44,6 +49,49 @@ class Source:
     table: Table | None = None
     assessments: Table | None = None
     loaded: bool = False
+    _variants: dict[str, Trial | str] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def files(self) -> dict[str, bytes]:
+        """All that are at hand, by name."""
+        upload = self.upload
+        named = filter(None, [*upload.others, upload.adsl, upload.assessments])
+        own = SAMPLES[upload.sample].path.read_bytes() if upload.sample else upload.content
+        return dict(named) | {self.recipe.files["file"]: own or b""}
+
+    @property
+    def recipe(self) -> Recipe:
+        upload = self.upload
+        names = {"file": SAMPLES[upload.sample].file if upload.sample else upload.name}
+        given = {"adsl": upload.adsl, "assessments": upload.assessments}
+        return Recipe(names | {key: one[0] for key, one in given.items() if one}, upload.choices)
+
+    def has_files_of(self, variant: Variant) -> bool:
+        """A file of the same name in another folder is not the primary's own."""
+        others = dict(self.upload.others)
+        named = files_in([variant.changes])
+        return all(path in self.files or base_name(path) in others for path in named)
+
+    def trial_of(self, variant: Variant) -> Trial:
+        """Each reading is made once, whether it gives a trial or a refusal."""
+        if (key := repr(variant.reading)) not in self._variants:
+            try:
+                primary = self.reading.checked_trial()
+                self._variants[key] = self.recipe.trial_of(variant, primary, self._locate)
+            except InputError as error:
+                self._variants[key] = str(error)
+        if isinstance(found := self._variants[key], str):
+            raise InputError(found)
+        return found
+
+    def _locate(self, path: str) -> bytes:
+        return self.files[path if path in self.files else base_name(path)]
+
+    def with_files(self, files: dict[str, bytes]) -> "Source":
+        """With those that it lacks, for variants to read."""
+        new = tuple((name, content) for name, content in files.items() if name not in self.files)
+        upload = replace(self.upload, others=(*self.upload.others, *new))
+        return replace(self, upload=upload) if new else self
 
     def choosing(self, choice: str, value: object) -> "Source":
         changes: dict[str, object] = dict.fromkeys(_REOPENS.get(choice, ()))

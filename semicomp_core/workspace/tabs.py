@@ -1,7 +1,7 @@
 """One browser tab: the host's, which works at a desk, or a guest's, which only follows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,20 +10,26 @@ from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.beliefs import Expert
+from semicomp_core.estimands.disclosure import with_broad_subgroups
 from semicomp_core.jobs.fit_queue import Run
 from semicomp_core.meetings.gate import REFUSAL
 from semicomp_core.meetings.meeting import Focus, Meeting, Question
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.meetings.uploads import Upload
+from semicomp_core.plans.plan import read_plan
+from semicomp_core.plans.recipe import base_name
+from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.api import load_mapping
-from semicomp_core.reading.messages import without_patients
+from semicomp_core.reading.messages import listed, without_patients
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.trial import patients_digest
 from semicomp_core.workspace.desk import Desk
-from semicomp_core.workspace.desks import Desks, stored_fits
-from semicomp_core.workspace.source import Source, fingerprint, read
-from semicomp_core.workspace.workspace import Workspace
+from semicomp_core.workspace.desks import Desks, stored_fits, stored_refits
+from semicomp_core.workspace.plans import opening
+from semicomp_core.workspace.rows import adding
+from semicomp_core.workspace.source import File, Source, fingerprint, read
+from semicomp_core.workspace.workspace import NEEDS_FILE, Workspace
 
 PRESENTING = "presenting"
 
@@ -213,6 +219,31 @@ class Host(Tab):
     def open_saved(self, saved: Analysis) -> None:
         self._sit(self.desks.take_in(saved, self.browser))
 
+    def open_plan(self, chosen: Sequence[File]) -> None:
+        """It starts a meeting. A file that is not chosen along with it may be one that is open."""
+        plans = [file for file in chosen if file[0].lower().endswith(".toml")]
+        if len(plans) != 1:
+            raise InputError("Choose one plan, whose name ends in .toml, and the files it names.")
+        (name, content), here = plans[0], self.source.files if self.source else {}
+        plan, files = read_plan(content, name), here | dict(chosen)
+        trial = files.get(base_name(plan.primary.get("file", "")))
+        seen = self.workspace.meeting.results_seen and trial in here.values()
+        desk = self.desks.start(
+            opening(plan, files, Meeting(browser=self.browser, results_seen=seen))
+        )
+        desk.browsers.add(self.browser)
+        self._sit(desk)
+        if left := [key for key in ("contrasts", "profile", "subgroup") if key in plan.primary]:
+            self.notice = (
+                f"The dashboard leaves out the plan's {listed(left)}. Explore has such questions "
+                "under Other answers, and semicomp run puts them in the report."
+            )
+
+    def add_row(self, variant: Variant) -> None:
+        if variant.reading and not self.source:
+            raise InputError(NEEDS_FILE)
+        self.apply(adding, [variant])
+
     def delete(self, meeting_id: str) -> None:
         try:
             self.desks.delete(meeting_id)
@@ -275,6 +306,7 @@ class Guest(Tab):
         self.own_focus: Focus | None = None
         # The stored fits are held too, so that the next guest shares them.
         self._fits: tuple[tuple[str, ...], list[Analysis], list[Analysis]] = ((), [], [])
+        self._refits: tuple[dict[str, str], dict[str, Analysis]] = ({}, {})
 
     def catch_up(self) -> None:
         found = self._store.meetings.find(self._store.keys.meeting_of(self.token) or "")
@@ -282,16 +314,21 @@ class Guest(Tab):
         meeting = replace(meeting, focus=self.own_focus or meeting.focus, controls={})
         if meeting.fits != self._fits[0]:
             stored = stored_fits(self._store, meeting.fits)
-            trials = [without_patients(fit.result.trial) for fit in stored[:1]]
+            trials = [
+                with_broad_subgroups(without_patients(fit.result.trial)) for fit in stored[:1]
+            ]
             shown = [Analysis(result=fit.result.for_trial(trials[0])) for fit in stored]
             self._fits = (meeting.fits, stored, shown)
+        if meeting.refits != self._refits[0]:
+            self._refits = (meeting.refits, stored_refits(self._store, meeting))
         if (shown := self._fits[2]) and not meeting.question:
             meeting = replace(meeting, question=Question.about(shown[0].result.trial))
         self.workspace = Workspace(meeting)
         # While the trial is being fitted again, the stored fit answers an earlier question.
         digest = meeting.question and meeting.question.digest
         if shown and digest in (None, shown[0].result.trial.digest) and not self.results_hidden:
-            self.workspace = Workspace.reopening(meeting, shown)
+            refits = {key: fit.result for key, fit in self._refits[1].items()}
+            self.workspace = Workspace.reopening(meeting, shown, refits=refits)
 
     def look(self, **focus: Any) -> None:
         self.own_focus = self.workspace.meeting.focus._replace(**focus)

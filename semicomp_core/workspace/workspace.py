@@ -1,5 +1,6 @@
 """What one meeting's host is working on. An action is a function from one workspace to the next."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,15 +9,19 @@ from typing import Any, NamedTuple
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.record import Analysis, said_in
-from semicomp_core.analysis.result import Result, own_settings
+from semicomp_core.analysis.refits import Refit, as_fit_of, wanted_refits
+from semicomp_core.analysis.result import Result
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.grids import AS_STAYERS
-from semicomp_core.jobs.job import FitKey, Job, key_of
+from semicomp_core.jobs.job import FitKey, Job, key_of, keys_of
 from semicomp_core.meetings.meeting import Meeting, Question
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.models.registry import on_offer
-from semicomp_core.models.settings import Settings, for_model, prior_variants
+from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.plans.keys import READING, Keys
+from semicomp_core.plans.recipe import Recipe
+from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.beliefs import belief_cautions
@@ -28,23 +33,42 @@ from semicomp_core.workspace.source import Source
 # Each holds its draws in memory, outside the bound of the fit cache.
 MOST_EARLIER = 8
 CANCELLED = "The fit was cancelled."
+NEEDS_FILE = "This row reads a file that is not at hand. Choose the file, or open the plan, again."
+_UNREADABLE = "Its file or its settings do not go with this analysis."
 
 
 class Fit(NamedTuple):
     """A result with its mapping, and the `source` that it was read from, if that is at hand.
 
     One that is `listed` has been on show. One that is `discussed` stays stored, since what was
-    said meanwhile may speak of its numbers.
+    said meanwhile may speak of its numbers. One that `is_row` has been a variant or a subgroup.
     """
 
     stored: Analysis
     source: Source | None = None
     listed: bool = False
     discussed: bool = False
+    is_row: bool = False
 
     @property
     def result(self) -> Result:
         return self.stored.result
+
+    @property
+    def recipe(self) -> Recipe:
+        """With no source, the name of a second file is not known, and a word stands for it."""
+        if self.source:
+            return self.source.recipe
+        recipe = Recipe({"file": self.result.trial.name})
+        if self.stored.mapping:
+            recipe = replace(recipe, choices=load_mapping(self.stored.mapping.encode()))
+        scans = {"assessments": "ASSESSMENTS"} if recipe.choices.assessment_time else {}
+        return replace(recipe, files=recipe.files | scans)
+
+
+def reading_key(primary: Trial, changes: Keys) -> tuple[str, str]:
+    reading = {key: value for key, value in changes.items() if key in READING}
+    return primary.digest, json.dumps(reading, sort_keys=True)
 
 
 class Unfinished(NamedTuple):
@@ -65,7 +89,8 @@ class Workspace:
         fits: The one that was on show last comes last.
         fitted_with: The controls whose fit was on show last.
         reference: The fit chosen to compare with. None: the one that was on show before.
-        varied: The fit whose prior is being varied.
+        varied: The fit whose variants and subgroups are being fitted.
+        trials: Variants' trials by `reading_key`, for when their files are not at hand.
         setbacks: Why a fit that is wanted is not on its way.
         drafts: What has been typed or picked, and is not part of the minutes.
     """
@@ -78,12 +103,17 @@ class Workspace:
     reference: FitKey | None = None
     unfinished: Unfinished | None = None
     varied: FitKey | None = None
+    trials: Mapping[tuple[str, str], Trial] = field(default_factory=dict)
     setbacks: Mapping[FitKey, str] = field(default_factory=dict)
     drafts: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def reopening(
-        cls, meeting: Meeting, shown: Sequence[Analysis], earlier: Sequence[Analysis] = ()
+        cls,
+        meeting: Meeting,
+        shown: Sequence[Analysis],
+        earlier: Sequence[Analysis] = (),
+        refits: Mapping[str, Result] | None = None,
     ) -> "Workspace":
         """A fit from the disk is kept as discussed, since this release might not give it again."""
         if not shown:
@@ -91,7 +121,17 @@ class Workspace:
         controls = Controls.behind([one.result for one in shown])
         fits = [Fit(one, None, True, True) for one in (*earlier, shown[0])]
         meeting = replace(meeting, controls=meeting.controls or controls.values)
-        return cls(meeting, None, shown[0], (*map(Fit, shown[1:]), *fits), controls)
+        refits, primary = refits or {}, shown[0].result.trial
+        known = {key_of(one.result) for one in (*shown, *earlier)}
+        unknown = {key_of(one): one for one in refits.values() if key_of(one) not in known}
+        rows = [Fit(Analysis(result=one), is_row=True) for one in unknown.values()]
+        trials = {
+            reading_key(primary, variant.reading): refits[variant.key].trial
+            for variant in meeting.minutes.variants
+            if variant.key in refits
+        }
+        fits = [*rows, *map(Fit, shown[1:]), *fits]
+        return cls(meeting, None, shown[0], tuple(fits), controls, trials=trials)
 
     # What follows from it.
 
@@ -149,6 +189,7 @@ class Workspace:
         said: dict[str, Any] = said_in(self.minutes) | {"notes": self.minutes.all_notes}
         fixed = time is not None and time == self.minutes.planned_time
         result = under(stored.result, self.assumptions)
+        said |= {"refits": self.refits, "unfitted": self._unfitted}
         return replace(stored, result=result, time=time, time_fixed=fixed, **said)
 
     @cached_property
@@ -184,23 +225,48 @@ class Workspace:
         first = [job for job in self.lacking.values() if job.key not in self.setbacks][:1]
         return [job.settings for job in first] == wanted != []
 
+    def trial_of(self, variant: Variant) -> Trial:
+        primary = self.results[0].trial
+        if not variant.reading:
+            return primary
+        if self.source and self.source.has_files_of(variant):
+            return self.source.trial_of(variant)
+        if trial := self.trials.get(reading_key(primary, variant.reading)):
+            return trial
+        raise InputError(NEEDS_FILE)
+
     @cached_property
-    def variants(self) -> dict[str, Result | None]:
-        """The fit on show under each of a few other priors, if that is at hand."""
-        found = {name: self._find(settings) for name, settings in self._varying().items()}
-        return {name: fit.result if fit else None for name, fit in found.items()}
+    def _wanted(self) -> tuple[dict[str, Refit], dict[str, str]]:
+        if not self.on_show:
+            return {}, {}
+        return wanted_refits(self.results[0], self.minutes.variants, self.trial_of)
+
+    @cached_property
+    def _rows(self) -> dict[str, Fit]:
+        found = {key: self._find(one.settings, one.trial) for key, one in self._wanted[0].items()}
+        return {key: fit for key, fit in found.items() if fit}
+
+    @cached_property
+    def refits(self) -> dict[str, Result]:
+        """The fits of variants and subgroups that are at hand, by what each is filed under."""
+        wanted, rows = self._wanted[0], self._rows.items()
+        return {key: as_fit_of(fit.result, wanted[key].trial, key) for key, fit in rows}
 
     @property
-    def other_priors(self) -> list[Result]:
-        """All fits that differ from the one on show in their prior alone."""
-        lead, *_ = self.results
-        digest, own, unit = key_of(lead)
-        keys = {key_of(fit.result): fit.result for fit in self.fits if fit.result is not lead}
-        return [
-            result
-            for (data, run, its_unit), result in keys.items()
-            if (data, replace(run, prior=own.prior), its_unit) == (digest, own, unit)
-        ]
+    def missing_rows(self) -> dict[str, Refit]:
+        """Those that could be fitted, and are not."""
+        return {key: one for key, one in self._wanted[0].items() if key not in self._rows}
+
+    @property
+    def obstacles(self) -> dict[str, str]:
+        """Why a variant cannot be fitted. It may quote the file, so it is for the host alone."""
+        return self._wanted[1]
+
+    @property
+    def _unfitted(self) -> dict[str, str]:
+        jobs = {key: Job(one.trial, one.settings).key for key, one in self.missing_rows.items()}
+        failed = {key: self.setbacks[job] for key, job in jobs.items() if job in self.setbacks}
+        return failed | {k: _UNREADABLE for k, why in self.obstacles.items() if why != NEEDS_FILE}
 
     @cached_property
     def lacking(self) -> dict[str, Job]:
@@ -212,21 +278,20 @@ class Workspace:
         ]
         if reference := self._unfinished_reference():
             wanted.insert(1, ("The reference", reference))
-        if self.on_show and self.varied == key_of(self.results[0]) and not self.outdated_by:
-            wanted += self._varying().items()
         jobs = {name: Job(trial, settings) for name, settings in wanted if not self._find(settings)}
+        if self.on_show and self.varied in keys_of(self.results[0]) and not self.outdated_by:
+            for name, own, settings in self.missing_rows.values():
+                if (job := Job(own, settings)).key not in [one.key for one in jobs.values()]:
+                    jobs.setdefault(f"“{name}”", job)
         for result in self.results:
             jobs = {name: job.going_on_from(result) for name, job in jobs.items()}
         return jobs
 
-    def _find(self, settings: Settings) -> Fit | None:
-        if (trial := self.trial) is None:
+    def _find(self, settings: Settings, trial: Trial | None = None) -> Fit | None:
+        if (trial := trial or self.trial) is None:
             return None
         job = Job(trial, settings)
         return next((fit for fit in self.fits if job.is_done_by(fit.result)), None)
-
-    def _varying(self) -> dict[str, Settings]:
-        return prior_variants(own_settings(self.results[0])) if self.on_show else {}
 
     def _unfinished_reference(self) -> Settings | None:
         first, wanted = self.unfinished, self.controls.settings
@@ -304,9 +369,12 @@ class Workspace:
 
     def receiving(self, result: Result) -> "Workspace":
         """One that comes too late, for another reading, is dropped."""
-        if self.trial is None or not Job(self.trial, result.requested).is_done_by(result):
+        trials = [self.trial, *(one.trial for one in self.missing_rows.values())]
+        own = [one for one in trials if one and Job(one, result.requested).is_done_by(result)]
+        if not own:
             return self
-        stored = Analysis(result=result)
+        # The primary trial's names are given as the workspace settles.
+        stored = Analysis(result=result if own[0] is self.trial else result.for_trial(own[0]))
         same = (fit for fit in self.fits if key_of(fit.result) == key_of(result))
         return self._with_fit(next(same, Fit(stored))._replace(stored=stored))
 
@@ -315,9 +383,8 @@ class Workspace:
 
     def resting(self) -> "Workspace":
         """Without the fits that only an open tab needs."""
-        return replace(
-            self, fits=(*(fit for fit in self.fits if fit.discussed or fit in self.on_show),)
-        )
+        shown = [*self.on_show, *self._rows.values()]
+        return replace(self, fits=tuple(one for one in self.fits if one.discussed or one in shown))
 
     # What must hold after every action.
 
@@ -352,6 +419,7 @@ class Workspace:
         now, before = self, self.meeting.question
         if before and before.time_unit not in (None, trial.time_unit):
             now = self._timed(None)  # A time that was chosen in days was not chosen in months.
+            now = now.amending(minutes=replace(now.minutes, plan=None))
         title = now.meeting.title if now.meeting.fits else f"{trial.name} · not fitted yet"
         return now.amending(question=Question.about(trial), title=title)
 
@@ -365,10 +433,14 @@ class Workspace:
 
     def _trimmed(self) -> "Workspace":
         needed = [fit.result for fit in self.fits if fit.listed][-MOST_EARLIER:]
-        needed += [*self.results, *filter(None, self.variants.values())]
+        # The last rows outlast a move of the controls, so that moving back finds them again.
+        rows = [fit.result for fit in self._rows.values()]
+        if all(fit.listed for fit in self._rows.values()):
+            rows += [fit.result for fit in self.fits if fit.is_row]
+        needed += [*self.results, *rows]
         needed += [fit.result for fit in map(self._find, self.controls.settings) if fit]
         fits = [
-            fit
+            fit._replace(is_row=fit.result in rows)
             for fit in self.fits
             if fit.result in needed or fit.discussed or key_of(fit.result) == self.reference
         ]

@@ -1,4 +1,6 @@
-"""Whether the finding about progression holds as ρ, κ and δ vary, and what lies behind it."""
+"""Whether the finding about progression holds under other analyses, and what lies behind it."""
+
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -10,8 +12,10 @@ from pages.parts.answers.departures import (
     show_tipping_map,
     show_tipping_sentence,
 )
+from pages.parts.comparison.sensitivity import show_sensitivity
+from pages.parts.comparison.subgroups import show_subgroups
 from pages.parts.display import offer_csv, show_figure, show_sentence, show_table
-from pages.parts.focus import choose_rho, choose_time
+from pages.parts.focus import choose_rho
 from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior, model_free_tau
 from semicomp_core.analysis.estimates import regardless
@@ -28,6 +32,8 @@ from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.model_free import unseen_deaths
 from semicomp_core.sentences.names import REGARDLESS, arm_name, belief_in_words, model_name
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
+
+_BOUNDS = "The bounds, however a patient's two outcomes are linked"
 
 
 def _choose_belief(prior: RhoPrior) -> float | RhoPrior:
@@ -95,38 +101,43 @@ def show_bounds(result: Result, time: float) -> None:
 
 def show_conclusion(found: Findings) -> None:
     result, prior = found.result, found.prior
-    with st.container(key="answer"):
-        st.markdown(for_markdown(found.conclusion))
-    for caution in found.cautions:
-        st.warning(for_markdown(caution))
+    with st.container():
+        for caution in found.cautions:
+            st.warning(for_markdown(caution))
+    time = show_sensitivity(found)
+    with st.container():
+        show_subgroups(found, time)
+
+    st.subheader("Over all times")
+    st.container(key="conclusion").markdown(for_markdown(found.conclusion))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(for_markdown(f"{model_name(result)} model. {found.belief}"))
         link_to("meeting", "Choose ρ")
     if unseen := regardless(result, _unseen_deaths):
         st.caption(for_markdown(unseen))
-
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("What that means for 100 patients")
-        time = choose_time(result)
         rho = _choose_belief(prior)
     show_risks(result, rho, time)
     varied = "ρ, κ and δ" if has_dropouts(result.trial) else "ρ and κ"
     st.subheader(f"How far {varied} must go to change it")
     tipping = st.container()
-    st.subheader("At which times, and for which ρ")
-    show_map(result, found.span)
+    folds = {
+        "tipping": ("The map over ρ and κ", partial(show_tipping_map, found, time)),
+        "map": ("The map over time and ρ", partial(show_map, result, found.span)),
+        "bounds": (_BOUNDS, partial(show_bounds, result, time)),
+    }
+    with st.container(gap="xsmall"):
+        for name, (label, show) in folds.items():
+            with (fold := st.expander(label, key=f"{name}_fold", on_change="rerun")):
+                if fold.open:
+                    show()
     st.subheader(f"Who would be alive {REGARDLESS}")
     stratum = st.container()
-    st.subheader("The bounds, however a patient's two outcomes are linked")
-    show_bounds(result, time)
     # These two take a pass over the draws, so the rest is there to read meanwhile.
     with tipping:
         show_tipping_sentence(time)
         link_to("explained", f"What {varied} mean")
-        fold = st.expander("The map over ρ and κ", key="tipping_fold", on_change="rerun")
-        with fold:
-            if fold.open:
-                show_tipping_map(found, time)
     with stratum:
         show_stratum(result, prior, time)
 

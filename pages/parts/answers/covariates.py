@@ -35,7 +35,7 @@ from semicomp_core.sentences.estimates import (
     tau_row_sentence,
     value_in_words,
 )
-from semicomp_core.sentences.sections import FEW_ALIKE, PICKED_SUBGROUP
+from semicomp_core.sentences.sections import FEW_ALIKE, PICKED_SUBGROUP, PULLED_TOGETHER
 from semicomp_core.trial import Covariate
 
 _OWN = "Another subgroup…"
@@ -46,6 +46,7 @@ def show_subgroup(result: Result) -> None:
     trial = result.trial
     if not trial.covariates:
         explain_no_covariates("give τ in a subgroup")
+        st.caption("Under Does it hold?, subgroups of any baseline column are each fitted alone.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         where = choose_subgroup(trial)
@@ -59,6 +60,7 @@ def show_subgroup(result: Result) -> None:
     row = inside[inside["time"] == time].to_dict("records")[0]
     size = counted(row["patients"], "patient")
     show_answer(result, f"Subgroup with {name}, {size}. {tau_row_sentence(result, row, rho)}")
+    st.info(f"{PULLED_TOGETHER} That is done under Does it hold?")
     everyone = along(result, time, partial(result.tau, rho))
     everyone["patients"] = len(trial.covariate_values)
     tables = {f"With {name}": inside, "All patients": everyone}

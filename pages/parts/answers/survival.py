@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.parts.answers.hazards import show_hazards
 from pages.parts.answers.states import show_states
 from pages.parts.display import show_answer, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
@@ -45,6 +46,7 @@ def show_survival(results: Sequence[Result]) -> None:
             curves = survival_by_method(results, lead.times.tolist())
             show_table(curves, "survival", shown=for_display(lead.trial, curves))
     show_states(lead, time)
+    show_hazards(lead.trial)
 
 
 def show_survival_contrasts(result: Result) -> None:

@@ -115,16 +115,20 @@ def _pick_codes(source: Source, shape: str) -> None:
                 pick_many(source, f"{event}_code", event.title(), statuses, "Status")
 
 
+def baseline_columns(source: Source, table: Table) -> list[str]:
+    mapped = {getattr(source.reading.mapping, choice) for choice in COLUMN_TITLES}
+    return [column for column in table.columns if column not in mapped]
+
+
 def _pick_covariates(source: Source, table: Table) -> None:
     mapping = source.reading.mapping
-    mapped = {getattr(mapping, choice) for choice in COLUMN_TITLES}
     pick_many(
         source,
         "covariates",
         "Baseline covariates",
-        [column for column in table.columns if column not in mapped],
+        baseline_columns(source, table),
         "None",
-        tip="Only what was measured before randomization. No other column is used.",
+        tip="Only what was measured before randomization. No other column enters the model.",
     )
     if mapping.covariates or mapping.factors:
         pick_many(
@@ -188,6 +192,8 @@ def show_population_choices(source: Source, table: Table) -> None:
                 pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty="None")
         pick_one(source, "site", "Site, if each numbers its patients", table.columns, empty="None")
         pick_many(source, "where", "Keep only rows where", (), "Type COLUMN=VALUE", typed=True)
+        for choice, label in (("strata", audience.STRATA), ("subgroups", audience.SUBGROUPS)):
+            pick_many(source, choice, label, baseline_columns(source, table), "None")
         take_second_file("ADSL, or another file with one row a patient", "adsl", Source.joining)
         if source.upload.adsl:
             label = f"Remove {for_markdown(source.upload.adsl[0])}"

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.navigation import go_to
+from pages.parts.navigation import choose_view, go_to
+from semicomp_core import InputError
 from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.signatures import READ_FORMATS
@@ -74,8 +75,19 @@ def take_second_file(label: str, name: str, change: Callable[[Source, File], Sou
     session.take_file(label, name, take, max_upload_size=_MOST_UPLOAD_MB)
 
 
+def open_plan(host: Host, files: list[File]) -> None:
+    host.open_plan(files)
+    choose_view("explore", "conclusion")
+    go_to("explore")
+
+
 def _take_upload(host: Host, file: File) -> None:
-    host.choose(Upload(*file, None, Mapping()))
+    if not file[0].lower().endswith(".toml"):
+        host.choose(Upload(*file, None, Mapping()))
+    elif host.source:
+        open_plan(host, [file])
+    else:
+        raise InputError("This is a plan. Open it on Report, along with the files that it names.")
 
 
 def _take_sample(host: Host, key: str | None) -> None:

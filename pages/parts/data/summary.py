@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
+from pages.parts.answers.hazards import show_hazards
 from pages.parts.blinding import withheld
 from pages.parts.data.source import rereading
 from pages.parts.display import show_figure, show_table
@@ -54,6 +55,8 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
     st.subheader("Kaplan–Meier survival")
     show_figure(kaplan_meier_figure(trial), "kaplan_meier")
     _show_model_free_tau(trial)
+    if session.workspace().meeting.results_seen and not session.tab().results_hidden:
+        show_hazards(trial)
     if trial.notes:
         _show_notes(trial.notes)
     if trial.covariates and baseline is not None:
@@ -78,7 +81,10 @@ def _show_model_free_tau(trial: Trial) -> None:
         return
     if not session.workspace().meeting.results_seen:
         st.button("Show τ with no model", on_click=session.on(Tab.see_results))
-        st.caption("This is a result. If there is a time of main interest, fix it above first.")
+        st.caption(
+            "This is a result, as are the hazard ratios that come with it. If there is a time of "
+            "main interest, fix it above first."
+        )
         return
     table = remembered(trial, model_free_tau, DEFAULT_RHOS[1], None)
     if not table["supported"].any():

@@ -39,7 +39,7 @@ def show_welcome() -> None:
                 type="tertiary",
                 icon=":material/download:",
             )
-            link_to("report", "Open a saved analysis")
+            link_to("report", "Open a saved analysis or a plan")
     with example:
         offer_latest()
         _show_example()

@@ -96,7 +96,8 @@ def show_progress(*, previews: Sequence[Preview | None] = ()) -> None:
     """The bar, and whatever keeps a fit from arriving."""
     workspace = session.workspace()
     cancel = session.act(Workspace.cancelling, workspace.fitted_with)
-    follow(session.tab().runs, cancel, previews)
+    waiting = sum(job.key not in workspace.setbacks for job in workspace.lacking.values())
+    follow(session.tab().runs, cancel, previews, waiting)
     try:
         workspace.controls.checked()
     except InputError as error:
@@ -116,12 +117,19 @@ def show_progress(*, previews: Sequence[Preview | None] = ()) -> None:
 
 
 def follow(
-    runs: Mapping[str, Run], cancel: Callable[[], None], previews: Sequence[Preview | None] = ()
+    runs: Mapping[str, Run],
+    cancel: Callable[[], None],
+    previews: Sequence[Preview | None] = (),
+    count: int = 1,
 ) -> None:
-    """The first run, until it ends or, if `previews` has the one that is drawn, gives another."""
+    """The first run, until it ends or, if `previews` has the one that is drawn, gives another.
+
+    `count` is how many fits are to come, if not all have been asked for yet.
+    """
+    count = max(count, len(runs))
     for name, run in list(runs.items())[:1]:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
-            more = f" (and {len(runs) - 1} more)" if len(runs) > 1 else ""
+            more = f" (and {count - 1} more)" if count > 1 else ""
             # Each look costs the browser a tenth of a second, which a long wait should be spared.
             is_long = run.stage == COMPILING or monotonic() > run.asked + _SHORT_WAIT
             polled = st.fragment(_show_bar, run_every=1.0 if is_long else 0.4)

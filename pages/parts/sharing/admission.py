@@ -61,7 +61,7 @@ def _watch(drawn: tuple[object, ...]) -> None:
 def _in_view() -> tuple[object, ...]:
     tab = session.tab()
     now = tab.workspace
-    meeting = replace(now.meeting, title="", fits=(), earlier=(), results_seen=False)
+    meeting = replace(now.meeting, title="", fits=(), earlier=(), refits={}, results_seen=False)
     # The host's fits are left to the progress bar, on the pages that show them.
-    own = tab.keeps_file if isinstance(tab, Host) else now.results
+    own = tab.keeps_file if isinstance(tab, Host) else (now.results, now.refits)
     return meeting, now.source, own, now.reference, now.setbacks, tab.failure

@@ -1,4 +1,4 @@
-"""The report and the saved analysis, each made only when it is asked for.
+"""The report, the saved analysis and the plan. The first two are made only when asked for.
 
 That takes two clicks. A file that Streamlit makes on the click itself is dropped once any two
 page runs have ended, which guests' polling can do before the browser has fetched it.
@@ -10,31 +10,44 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import session
-from semicomp_core import Analysis, Result
+from semicomp_core import Analysis
 from semicomp_core.analysis.record import MOST_TITLE_LENGTH
 from semicomp_core.figures.browser import file_stem
+from semicomp_core.jobs.planned import plan_in_words
 from semicomp_core.meetings.fits import SUFFIX
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.number_formats import counted
-from semicomp_core.report import report_html
+from semicomp_core.plans.plan import read_plan
+from semicomp_core.report import report_docx, report_html, results_table
+from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.saving.api import analysis_to_bytes
+from semicomp_core.workspace.plans import plan_of
+
+_WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
 def show_downloads(analysis: Analysis) -> None:
-    name = analysis.result.trial.name
-    stem, others = file_stem(name) or "trial", session.workspace().other_priors
+    name, content = analysis.result.trial.name, vars(analysis)
+    stem = file_stem(name) or "trial"
     report, saved = st.columns(2)
     with report.container(border=True, height="stretch"):
         st.markdown(
             "**The report** is one page to read offline or print, with the figures, the ranges "
-            "of ρ and κ, and the notes. It holds no patient's row."
+            "of ρ and κ, and the notes. Its text and tables come for Word too, and all its results "
+            "as one CSV. None holds a patient's row."
         )
         if not session.is_guest():
             _ask_title(name)
-        if others:
-            st.caption(f"It compares the fit with {counted(len(others), 'other prior')}.")
-        make, content = partial(_report_bytes, analysis, others), (vars(analysis), others)
-        _offer("report", content, make, f"{stem}_report.html", "text/html")
+        if missing := len(session.workspace().missing_rows):
+            st.caption(f"It will show {counted(missing, 'row')} as not fitted.")
+        files = {
+            "report": (_report_bytes, "report.html", "text/html"),
+            "Word file": (report_docx, "report.docx", _WORD),
+            "CSV": (_table_bytes, "results.csv", "text/csv"),
+        }
+        with st.container(horizontal=True):
+            for kind, (make, ending, mime) in files.items():
+                _offer(kind, content, partial(make, analysis), f"{stem}_{ending}", mime)
     if session.is_guest():
         return
     with saved.container(border=True, height="stretch"):
@@ -43,7 +56,31 @@ def show_downloads(analysis: Analysis) -> None:
             "patient data**: keep it as you keep the trial's file."
         )
         make = partial(analysis_to_bytes, analysis)
-        _offer("analysis", vars(analysis), make, stem + SUFFIX, "application/octet-stream")
+        _offer("analysis", content, make, stem + SUFFIX, "application/octet-stream")
+        _offer_plan(stem)
+
+
+def _offer_plan(stem: str) -> None:
+    st.markdown(
+        "**The plan** says how this analysis is made, with its rows and subgroups, and holds no "
+        "data. Run it on the next data cut, here or with `semicomp run`."
+    )
+    text = plan_of(session.workspace())
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.download_button(
+            "Download the plan",
+            text,
+            file_name=f"{stem}_plan.toml",
+            mime="application/toml",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        fold = st.popover("As a paragraph", type="tertiary", key="paragraph", on_change="rerun")
+    if fold.open:
+        paragraph = plan_in_words(read_plan(text.encode(), "The plan"), lambda _: b"")
+        fold.container(width=640).markdown(for_markdown(paragraph))
+    if session.workspace().source is None:
+        st.caption("The files are not at hand, so check their names in the plan, and add any ADSL.")
 
 
 def _ask_title(name: str) -> None:
@@ -79,5 +116,9 @@ def _offer(
     )
 
 
-def _report_bytes(analysis: Analysis, others: list[Result]) -> bytes:
-    return report_html(analysis, other_priors=others).encode(errors="replace")
+def _report_bytes(analysis: Analysis) -> bytes:
+    return report_html(analysis).encode(errors="replace")
+
+
+def _table_bytes(analysis: Analysis) -> bytes:
+    return csv_bytes(results_table(analysis))

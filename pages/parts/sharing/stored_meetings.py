@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import session
+from pages.parts.data.source import open_plan
 from pages.parts.navigation import go_to, link_to
 from pages.parts.sharing.visitor import may_list
 from semicomp_core.meetings.meeting import Meeting
@@ -55,7 +56,12 @@ def _stored() -> list[Meeting]:
 def show_stored() -> None:
     here = session.workspace()
     st.subheader("Open another analysis" if here.on_show else "Open an analysis")
-    session.take_file("A saved analysis", "analysis", _open_saved, "stored")
+    saved, planned = st.columns(2)
+    with saved:
+        session.take_file("A saved analysis", "analysis", _open_saved, "stored")
+    with planned:
+        label = "An analysis plan, along with the files that it names"
+        session.take_file(label, "plan", open_plan, "stored", accept_multiple_files=True)
     session.show_refusal("stored")
     worth_listing = _stored()
     listed = [one for one in worth_listing if may_list(one) or one.id == here.meeting.id]
@@ -83,7 +89,7 @@ def _row(meeting: Meeting) -> DeltaGenerator:
         f"{datetime.fromtimestamp(meeting.changed):%Y-%m-%d %H:%M}",
         counted(len(meeting.minutes.experts), "range"),
         counted(len(store.keys.links_to(meeting.id)), "link"),
-        f"{sum(map(store.fits.size, meeting.fits + meeting.earlier)) / 1e6:,.1f} MB",
+        f"{sum(map(store.fits.size, meeting.stored_fits)) / 1e6:,.1f} MB",
         *(["with its file"] if store.uploads.is_on_disk(meeting.id) else []),
     ]
     row = st.container(border=True, horizontal=True, vertical_alignment="center")

@@ -1,0 +1,180 @@
+"""A whole analysis, from flags or from a plan: checked, and then fitted with nothing twice."""
+
+import os
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from semicomp_core.analysis.asking import Asked, asked_by, believed_in
+from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.fitting import fit
+from semicomp_core.analysis.record import Analysis, Record, check_time, said_in
+from semicomp_core.analysis.refits import subgroups_of, wanted_refits
+from semicomp_core.analysis.result import Result, as_requested
+from semicomp_core.checks.warnings import check_estimable
+from semicomp_core.errors import InputError
+from semicomp_core.estimands.assumptions import PAPER, Assumptions
+from semicomp_core.estimands.beliefs import ANALYST, PLAN
+from semicomp_core.estimands.grids import default_times
+from semicomp_core.jobs.job import Job
+from semicomp_core.models.settings import Settings
+from semicomp_core.plans.declaration import Declaration, parts_of
+from semicomp_core.plans.keys import Keys, settings_with
+from semicomp_core.plans.plan import Plan, load_plan
+from semicomp_core.plans.recipe import Locate, Recipe, beside
+from semicomp_core.reading.pipeline import Reading
+from semicomp_core.runtime.threads import Progress
+from semicomp_core.saving.manifest import check_record, record_in, settings_in
+from semicomp_core.sentences.plans import plan_paragraph
+from semicomp_core.trial import Trial
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """All that can be known before the first fit. `trials` are the variants', by key."""
+
+    trial: Trial
+    mapping: str
+    words: list[str]
+    settings: Settings
+    asked: Asked
+    trials: dict[str, Trial]
+    time: float | None
+    time_fixed: bool
+    other_priors: tuple[Settings, ...]
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return Assumptions(self.asked.record.rho_prior, **self.asked.departures)
+
+
+def run_plan(
+    path: str | os.PathLike[str],
+    *,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    workers: int | None = None,
+) -> Analysis:
+    """Check an analysis plan whole, and fit its primary analysis, its variants and its subgroups.
+
+    It writes no file, whatever the plan names. Give the analysis to `sensitivity_table`,
+    `subgroup_table`, a report or `save_analysis`.
+
+    Args:
+        path: A TOML file. The paths in it are relative to its folder.
+        progress, cancel, workers: As for `fit`.
+
+    Raises:
+        InputError: With the line of the plan that is at fault.
+        FitCancelled: `cancel` was set.
+    """
+    plan = load_plan(path)
+    prepared = prepare_plan(plan, beside(Path(path)))
+    return carry_out(prepared, progress, cancel, workers or plan.primary.get("workers"))[0]
+
+
+def plan_in_words(plan: Plan, locate: Locate) -> str:
+    """It reads no data, though it does open a mapping."""
+    with plan.at("primary"):
+        keys = plan.primary | Recipe().changed(plan.primary, locate).choices.choices()
+        saved = Record(**record_in(check_record(keys.get("record", "{}"))))
+        return plan_paragraph(plan, keys, believed_in(keys, (), saved, PLAN)[0])
+
+
+def prepare_plan(plan: Plan, locate: Locate) -> Prepared:
+    with plan.at("primary"):
+        reading = Recipe().changed(plan.primary, locate).read(locate)
+    made = prepare(plan.primary, reading, locate, plan)
+    parts = parts_of(made.trial, made.settings, made.assumptions, plan.variants)
+    declared = Declaration(plan.digest, plan.times, plan.results_seen, parts)
+    asked = made.asked._replace(record=replace(made.asked.record, plan=declared))
+    return replace(made, asked=asked, time=made.time or next(iter(plan.times), None))
+
+
+def prepare(keys: Keys, reading: Reading, locate: Locate, plan: Plan | None = None) -> Prepared:
+    def at(*place: str | int) -> AbstractContextManager[None]:
+        return plan.at(*place) if plan else nullcontext()
+
+    with at("primary"):
+        trial, settings = reading.checked_trial(), settings_with(Settings(), keys)
+        check_estimable(trial)
+        given = check_record(keys.get("record", "{}"))
+        if keys.get("planned_time") is not None:
+            given |= {"time": keys["planned_time"], "time_fixed": True}
+        check_time(given.get("time"))
+        trial = replace(trial, name=given["name"]) if "name" in given else trial
+        record = Record(**record_in(given))
+        record = replace(record, variants=plan.variants) if plan else record
+        asked = asked_by(keys, trial, record, PLAN if plan else ANALYST)
+        others = tuple(map(settings_in, given.get("other_priors", ())))
+    trials = {}
+    for index, variant in enumerate(record.variants):
+        with at("variant", index):
+            try:
+                settings_with(settings, variant.changes)
+                trials[variant.key] = (
+                    Recipe().changed(keys, locate).trial_of(variant, trial, locate)
+                )
+                check_estimable(trials[variant.key])
+            except InputError as error:
+                raise InputError(f"In the variant “{variant.name}”: {error}") from None
+    timing = given.get("time"), given.get("time_fixed", False)
+    read = reading.mapping.to_json(), reading.review.words
+    return Prepared(trial, *read, settings, asked, trials, *timing, others)
+
+
+def carry_out(
+    prepared: Prepared,
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+    workers: int | None = None,
+    at_hand: Iterable[Result] = (),
+) -> tuple[Analysis, Sequence[Result]]:
+    """The analysis, and its fits under the other priors. No fit that is `at_hand` is made again."""
+    asked, trial, done = prepared.asked, prepared.trial, list(at_hand)
+    subgroups = {group.key for group in subgroups_of(trial) if group.trial}
+    count = 1 + len(prepared.other_priors) + len(prepared.trials.keys() - {""}) + len(subgroups)
+    places = iter(range(count))
+
+    def report(place: int, name: str, share: float, stage: str) -> None:
+        if progress:
+            label = f"Fit {place + 1} of {count}, {name}: {stage}" if count > 1 else stage
+            progress((place + share) / count, label)
+
+    def fitted(name: str, own: Trial, settings: Settings) -> Result:
+        job, shown = Job(own, settings), partial(report, next(places), name)
+        times = default_times(own) if asked.times is None else asked.times
+        for one in done:
+            if job.is_done_by(one) and np.array_equal(one.times, times):
+                found = under(one, PAPER).for_trial(own)
+                # A model that was chosen for one row is simply named by another.
+                named = found.requested.model != settings.model
+                return as_requested(found, settings, None if named else found.model_choice)
+        run = partial(fit, progress=shown, cancel=cancel, workers=workers)
+        done.append(run(own, settings, times=times, rho=asked.questions.rhos))
+        return done[-1]
+
+    primary = fitted("the primary analysis", trial, prepared.settings)
+    others = [fitted("another prior", trial, settings) for settings in prepared.other_priors]
+    variants, refits = asked.record.variants, {}
+    wanted, unfitted = wanted_refits(primary, variants, lambda one: prepared.trials[one.key])
+    for key, refit in wanted.items():
+        try:
+            refits[key] = fitted(*refit)
+        except InputError as error:  # One row must not cost all the others.
+            unfitted[key] = str(error)
+    analysis = Analysis(
+        result=under(primary, replace(PAPER, **asked.departures)),
+        mapping=prepared.mapping,
+        time=prepared.time,
+        time_fixed=prepared.time_fixed,
+        refits=refits,
+        unfitted=unfitted,
+        **said_in(asked.record),
+    )
+    return analysis, others

@@ -1,0 +1,86 @@
+"""Which files an analysis reads, and with which choices."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from semicomp_core.errors import InputError
+from semicomp_core.plans.keys import FILES, Keys, given
+from semicomp_core.plans.variant import Variant
+from semicomp_core.reading.api import load_mapping, read_source
+from semicomp_core.reading.mapping import ASSESSMENT_CHOICES, CHOICES, GROUP_CHOICES, Mapping
+from semicomp_core.reading.pipeline import Reading
+from semicomp_core.trial import Trial
+
+# From a file's name in a plan to its path or its content.
+Locate = Callable[[str], Path | bytes]
+# What means nothing once the first is withdrawn.
+_GOES_WITH = {"assessments": (*ASSESSMENT_CHOICES, "clear_code"), "covariates": ("factors",)}
+
+
+def beside(plan: Path) -> Callable[[str], Path]:
+    return lambda name: plan.parent / os.path.expanduser(name)
+
+
+def base_name(path: str) -> str:
+    """A plan may have been written on any system."""
+    return PureWindowsPath(path).name
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`files` are by key: file, adsl and assessments."""
+
+    files: dict[str, str] = field(default_factory=dict)
+    choices: Mapping = field(default_factory=Mapping)
+
+    def changed(self, keys: Keys, locate: Locate) -> "Recipe":
+        saved = keys.get("mapping")
+        choices = load_mapping(locate(saved)) if saved else self.choices
+        gone = [key for key, value in keys.items() if value is False and key != "pfs"]
+        gone += [other for key in gone for other in _GOES_WITH.get(key, ())]
+        choices = choices.with_choices(**dict.fromkeys(set(gone) & set(CHOICES)))
+        own = {key: value for key, value in given(keys).items() if key in CHOICES}
+        files = given(self.files | {key: keys[key] for key in FILES if key in keys})
+        return Recipe(files, choices.overridden_by(Mapping().with_choices(**own)))
+
+    def read(self, locate: Locate) -> Reading:
+        file, adsl, visits = (locate(n) if (n := self.files.get(key)) else None for key in FILES)
+        if file is None:
+            raise InputError("No trial's file is named (--file).")
+        name = base_name(self.files["file"])
+        return read_source(file, self.choices.choices(), adsl, None, name, visits)
+
+    def trial_of(self, variant: Variant, primary: Trial, locate: Locate) -> Trial:
+        if not variant.reading:
+            return primary
+        if variant.changes.get("mapping") is False:
+            raise InputError("A mapping cannot be withdrawn as a whole. Withdraw its choices.")
+        own = self.changed(variant.reading, locate)
+        choices = own.choices.with_choices(**dict.fromkeys(GROUP_CHOICES))
+        trial = replace(own, choices=choices).read(locate).checked_trial()
+        check_comparable(trial, primary)
+        return trial
+
+    def keys(self) -> dict[str, Any]:
+        return self.files | self.choices.choices()
+
+    def changes_from(self, primary: "Recipe") -> dict[str, Any]:
+        """What a variant must say to be read in this way."""
+        own, other = self.keys(), primary.keys()
+        return {
+            key: own.get(key, False)
+            for key in other | own
+            if own.get(key) != other.get(key) and key not in GROUP_CHOICES
+        }
+
+
+def check_comparable(trial: Trial, primary: Trial) -> None:
+    if trial.time_unit != primary.time_unit:
+        own, other = (one.time_unit or "no stated unit" for one in (trial, primary))
+        raise InputError(
+            f"It counts time in {own} and the primary analysis in {other}, so their times cannot "
+            "share a table."
+        )

@@ -1,0 +1,65 @@
+"""The baseline columns that sort patients into strata or subgroups. They enter no fit."""
+
+import numpy as np
+import pandas as pd
+
+from semicomp_core.reading import limits
+from semicomp_core.reading.covariates import Baseline, read_baseline
+from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.proposal.columns import find_column
+from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.table import number_text
+from semicomp_core.reading.values.labels import levels
+from semicomp_core.trial import Grouping, round_quantile
+
+MISSING = "(missing)"
+# A number with more values than this is a measurement, and not a code.
+_MOST_CODES = 5
+_USES = {"strata": "a stratum", "subgroups": "a subgroup"}
+
+
+def read_groupings(
+    roster: Roster, choice: str, patients: pd.DataFrame, order: pd.Index
+) -> tuple[Grouping, ...]:
+    """`choice` is "strata" or "subgroups", and `order` has control's patients, then treatment's."""
+    table, mapping, review = roster.table, roster.mapping, roster.review
+    names = getattr(mapping, choice) or ()
+    limits.require_at_most(len(names), limits.GROUPINGS, f"columns of {choice}")
+    factors = {table.find(name) for name in mapping.factors or ()}
+    roster.keep_only(order)
+    groupings = []
+    for column in filter(None, dict.fromkeys(find_column(table, n, choice, review) for n in names)):
+        own = read_baseline(roster, column, column in factors, patients, _USES[choice], choice)
+        if own is None:
+            continue
+        grouping = _grouped(own, order, halves=choice == "subgroups")
+        if len(grouping.levels) > limits.FACTOR_LEVELS + 1:
+            review.refuse(
+                f"{quoted(column)} has more than {limits.FACTOR_LEVELS} values, so it cannot be "
+                f"{_USES[choice]} (--{choice}). Put its values into groups first.",
+                column,
+            )
+        elif grouping.levels == (MISSING,):
+            review.refuse(f"{quoted(column)} is empty in both arms (--{choice}).", column)
+        groupings.append(grouping)
+    return tuple(groupings)
+
+
+def _grouped(baseline: Baseline, order: pd.Index, halves: bool) -> Grouping:
+    """Nothing is filled in: those with no value make a group of their own."""
+    values = baseline.values.loc[order]
+    known = values.dropna()
+    if baseline.is_factor:
+        names = levels(known)
+    elif halves and known.nunique() > _MOST_CODES:
+        cut = round_quantile(known.to_numpy(float), 0.5)
+        names = [f"up to {number_text(cut)}", f"over {number_text(cut)}"]
+        known = (known > cut).map(dict(zip((False, True), names, strict=True)))
+        names = [name for name in names if (known == name).any()]
+    else:
+        known = known.map(number_text)
+        names = levels(known)
+    labels = known.reindex(order, fill_value=MISSING)
+    names = list(dict.fromkeys([*names, *([MISSING] if len(known) < len(values) else [])]))
+    codes = labels.map({name: code for code, name in enumerate(names)})
+    return Grouping(baseline.name, tuple(names), np.asarray(codes, np.int64))
