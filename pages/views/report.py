@@ -12,6 +12,7 @@ from pages.parts.navigation import link_to
 from pages.parts.sharing.downloads import show_downloads
 from pages.parts.sharing.notes import show_notes
 from pages.parts.sharing.stored_meetings import show_stored
+from semicomp_core.runtime.escaping import for_markdown
 
 name_place("Report")
 if session.tab().awaits_own_range:
@@ -21,6 +22,9 @@ with st.container():
     if results:
         (result,), found = relaxed(results[:1]), findings()
         show_plain_answer(result, found.time)
+        with st.container():
+            if found.declaration:
+                st.caption(for_markdown(found.declaration))
         tipping = st.container(key="tipping")
         show_downloads(found.analysis)
         with tipping:

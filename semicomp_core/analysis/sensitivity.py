@@ -19,9 +19,11 @@ from semicomp_core.estimands.quadrature import Integrals
 from semicomp_core.estimands.tau import stratum_at, tau_table
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.dropout import dropouts
+from semicomp_core.runtime.memo import remembered
 
-# The ends that are tried until experts give theirs: 40 to 60 pairs in 100, and twice as fast.
-USUAL_KAPPAS, USUAL_DELTA = (-0.3, 0.3), 2.0
+# The ends to try: 40 to 60 pairs in 100 until experts give theirs, and half or twice as fast.
+USUAL_KAPPAS, USUAL_DELTAS = (-0.3, 0.3), (0.5, 2.0)
+_MOST_REMEMBERED = 500
 
 
 class Departure(NamedTuple):
@@ -44,10 +46,9 @@ def departures(analysis: Analysis, primary: Result) -> Iterator[Departure]:
     ends = kappa_span(analysis.experts) or USUAL_KAPPAS
     for pair in (ends, ends[::-1]):
         others.setdefault(Assumptions(own.rho, kappa=pair), "kappa")
-    pairs = ((USUAL_DELTA, 1.0), (1.0, USUAL_DELTA))
-    for pair, left in zip(pairs, dropouts(primary.trial), strict=True):
-        if left.any():
-            others[Assumptions(own.rho, delta=pair)] = "delta"
+    for arm, left in enumerate(dropouts(primary.trial)):
+        for end in USUAL_DELTAS if left.any() else ():
+            others[Assumptions(own.rho, delta=(1.0, end) if arm else (end, 1.0))] = "delta"
     yield from (Departure(kind, primary, other) for other, kind in others.items() if other != own)
     for variant in analysis.variants:
         fit = analysis.refits.get(variant.key) if variant.key else primary
@@ -59,6 +60,20 @@ def tau_at(fit: Result, assumptions: Assumptions, time: float) -> dict[str, Any]
 
     It is `narrow` if a limit is so near 1 that another seed could move it across.
     """
+    known = remembered(fit, _nothing_yet)
+    if (row := known.get((assumptions, time))) is None:
+        if len(known) >= _MOST_REMEMBERED:
+            known.clear()
+        row = known[assumptions, time] = _tau_at(fit, assumptions, time)
+    return dict(row)
+
+
+def _nothing_yet(_: Result) -> dict[tuple[Assumptions, float], dict[str, Any]]:
+    """A page asks for every row again at each click."""
+    return {}
+
+
+def _tau_at(fit: Result, assumptions: Assumptions, time: float) -> dict[str, Any]:
     times = np.array([time])
     stratum = fit.curves.stratum(fit.trial, times, assumptions)
     (found,) = tau_table(fit.trial, times, stratum).to_dict("records")

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.asking import Asked
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
@@ -34,6 +33,7 @@ from semicomp_core.estimands.model_free import kaplan_meier, kaplan_meier_json
 from semicomp_core.estimands.states import STATES
 from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import json_by_rho, json_by_role, stacked
+from semicomp_core.jobs.asking import Asked
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import csv_bytes, for_terminal
 from semicomp_core.runtime.files import replacing

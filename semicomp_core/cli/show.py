@@ -3,10 +3,10 @@
 import argparse
 from dataclasses import replace
 
-from semicomp_core.analysis.asking import asked_by
 from semicomp_core.cli.file_flags import add_file_flags, check_file_flags
 from semicomp_core.cli.output import warn
 from semicomp_core.cli.question_flags import add_asking_flags
+from semicomp_core.jobs.asking import asked_by
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -99,7 +99,7 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
         for name, row in zip(forest.names, rows, strict=True)
     ]
     title = f"τ at {rounded_time(trial, rows[0]['time'])} with 95% interval, on a log scale"
-    upright = {"type": "line", "xref": "x", "yref": "y domain", "y0": 0, "y1": 1}
+    upright = {"type": "line", "xref": "x", "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
     lines = {1: {"color": INK, "width": 1.2}}
     if rows[0]["supported"]:
         lines[rows[0]["median"]] = {"color": MUTED, "width": 1, "dash": "dot"}

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from semicomp_core.analysis.asking import Asked, asked_by, believed_in
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.fitting import fit
 from semicomp_core.analysis.record import Analysis, Record, check_time, said_in
@@ -21,6 +20,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER, Assumptions
 from semicomp_core.estimands.beliefs import ANALYST, PLAN
 from semicomp_core.estimands.grids import default_times
+from semicomp_core.jobs.asking import Asked, asked_by, believed_in
 from semicomp_core.jobs.job import Job
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.declaration import Declaration, parts_of

@@ -136,10 +136,13 @@ def plan_text(primary: Keys, variants: Sequence[Variant]) -> str:
 def as_lines(keys: Keys) -> str:
     import tomlkit  # Only writing needs it.
 
-    return tomlkit.dumps({key_name(key): _plain(value) for key, value in keys.items()})
+    plain = {key_name(key): _plain(value) for key, value in keys.items()}
+    return tomlkit.dumps(
+        {k: v[0] if k.endswith("-code") and v and not v[1:] else v for k, v in plain.items()}
+    )
 
 
-def _plain(value: object) -> object:
+def _plain(value: object) -> Any:
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     return int(value) if isinstance(value, float) and value % 1 == 0 and value < 1e15 else value

@@ -13,6 +13,8 @@ from semicomp_core.sentences.names import arm_name, departure_clause, rho_range
 from semicomp_core.trial import Trial, time_in_words
 
 AMOUNTS = {"below": "less", "above": "more"}
+# A band over so few, such as a plan's, says nothing of the times between them.
+_FEW_TIMES = 5
 
 
 class Effect(NamedTuple):
@@ -112,6 +114,8 @@ def _largest(side: str, rhos: Floats, times: Floats, clear: Flags) -> Effect:
     shared = {(first, last): clear[first : last + 1].all(axis=0) for first, last in blocks}
     first, last = max(blocks, key=lambda ends: (ends[1] - ends[0] + 1) * shared[ends].sum())
     periods = [times[run] for run in runs(np.asarray(shared[first, last]))]
+    if len(times) <= _FEW_TIMES:
+        periods = [np.array([time]) for period in periods for time in period]
     return Effect(side, periods, (rhos[first], rhos[last]), everywhere)
 
 

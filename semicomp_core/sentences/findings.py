@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from semicomp_core.analysis.estimates import regardless, starting_time, under
 from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result, own_settings
+from semicomp_core.analysis.result import Result, at_times, own_settings
 from semicomp_core.checks.convergence import Diagnostics
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.beliefs import RhoPrior, kappa_span
@@ -100,6 +101,9 @@ class Findings:
     @property
     def conclusion(self) -> str:
         words = self.hedged(remembered(self.result, conclusion, *self.span))
+        if self._declared and not set(self.result.times) <= set(self._declared):
+            own = remembered(self.result, _conclusion_at, self._declared, self.span)
+            words += f" Over the plan's times alone, {own[0].lower()}{own[1:]}"
         if dropout_doubt(self.result.trial) is None:
             return words
         time = clear_time(remembered(self.result, effects, *self.span), self.time)
@@ -138,7 +142,7 @@ class Findings:
         if self.analysis.time and self.analysis.time_fixed:
             declared = "that time was fixed before the results were shown"
             return f"{start} As the analyst declared, {declared}."
-        if (plan := self.analysis.plan) and self.time in plan.times and not plan.results_seen:
+        if self.time in self._declared:
             return f"{start} That time was declared in the analysis plan."
         return (
             f"{start} That time is not on record as fixed before the results were shown, so read "
@@ -168,7 +172,16 @@ class Findings:
         return self._tables[make, time]
 
     def what_matters(self, time: float) -> str:
-        return self.hedged(what_matters(self.result.trial, self.sensitivity(time)))
+        is_clear = clear_time(remembered(self.result, effects, *self.span), time) == time
+        fixed = self.analysis.time_fixed and time == self.analysis.time
+        picked = not (is_clear or fixed or time in self._declared)
+        return self.hedged(what_matters(self.result.trial, self.sensitivity(time), picked))
+
+    @property
+    def _declared(self) -> tuple[float, ...]:
+        """The times of a plan that does not say that it followed the results."""
+        plan = self.analysis.plan
+        return plan.times if plan and not plan.results_seen else ()
 
     @property
     def sensitivity_note(self) -> str:
@@ -201,6 +214,10 @@ class Findings:
     def declaration(self) -> str:
         plan = self.analysis.plan
         return declaration_in_words(self.result.trial, plan, self.departs_in) if plan else ""
+
+
+def _conclusion_at(result: Result, times: tuple[float, ...], span: Span) -> str:
+    return conclusion(at_times(result, np.array(times)), *span)
 
 
 def sensitivity_table(analysis: Analysis, times: Times | None = None) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from semicomp_core.analysis.record import Record
-from semicomp_core.analysis.sensitivity import USUAL_DELTA, USUAL_KAPPAS
+from semicomp_core.analysis.sensitivity import USUAL_DELTAS, USUAL_KAPPAS
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
 from semicomp_core.estimands.assumptions import checked_departures
 from semicomp_core.estimands.beliefs import kappa_span
@@ -113,6 +113,7 @@ def _assumptions(keys: Keys, record: Record) -> list[str]:
     shape = "uniform " if len(prior.parts) == 1 and prior.parts[0][2:] == (1, 1) else ""
     belief = f"given a {shape}prior, with" if prior.lower < prior.upper else "fixed at"
     ends = "ρ at each end of its range; " if prior.lower < prior.upper else ""
+    deltas = " and ".join(map(multiple, USUAL_DELTAS))
     kappas = rho_range(*kappa_span(record.experts) or USUAL_KAPPAS, "κ")
     return [
         "The correlation ρ between a patient's survival times under the two arms, which no data "
@@ -120,7 +121,7 @@ def _assumptions(keys: Keys, record: Record) -> list[str]:
         f"κ, which links the event on one arm with survival on the other, will be {kappa}, and δ, "
         f"the multiple of the dropouts' hazard, will be {delta}.",
         f"Sensitivity analyses will each make one departure: {ends}the two worst cases of "
-        f"{kappas}; and δ = {USUAL_DELTA:g} on each arm that has dropouts.",
+        f"{kappas}; and δ = {deltas} on each arm that has dropouts.",
     ]
 
 

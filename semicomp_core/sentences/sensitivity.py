@@ -110,7 +110,7 @@ def _name(one: Departure, primary: Result) -> str:
         return kappa_in_words(trial, assumed.kappa)
     if one.kind == "delta":
         fate = dropouts_fate(trial, assumed.delta)
-        return f"{fate[0].upper()}{fate[1:]} (δ = {multiple(max(assumed.delta))})"
+        return f"{fate[0].upper()}{fate[1:]} (δ = {multiple(math.prod(assumed.delta))})"
     return PRIMARY if one.kind == "primary" else "The paper's assumptions (κ = 0, δ = 1)"
 
 
@@ -176,15 +176,23 @@ def sensitivity_rows(table: pd.DataFrame) -> list[list[str]]:
     return rows
 
 
-def what_matters(trial: Trial, table: pd.DataFrame) -> str:
-    """Of the rows that change the conclusion, or else of all, the one that moves τ the farthest."""
+def what_matters(trial: Trial, table: pd.DataFrame, picked: bool = False) -> str:
+    """Of the rows that change the conclusion, or else of all, the one that moves τ the farthest.
+
+    A `picked` time was not declared, and the band over all times finds nothing then.
+    """
     primary, *others = table.to_dict("records")
     when = time_in_words(trial, primary["time"])
     if not primary["supported"]:
         return f"The data cannot support τ at {when}, so there is no conclusion then to change."
     start = f"At {when}, the primary analysis finds {primary['finding']}."
-    unjudged = sum(row["holds"] is None and _SAME not in row["note"] for row in others)
-    rest = f" {counted(unjudged, 'more row').capitalize()} cannot be judged." if unjudged else ""
+    if picked and not primary["lower"] <= 1 <= primary["upper"]:
+        start = f"{start[:-1]}, though not clearly given the many times examined."
+    left = [row for row in others if row["holds"] is None and _SAME not in row["note"]]
+    due = sum(row["reason"].startswith(NOT_FITTED) for row in left)
+    rest = f" {counted(due, 'more row')} {'is' if due == 1 else 'are'} not fitted." if due else ""
+    if unjudged := len(left) - due:
+        rest += f" {counted(unjudged, 'more row')} cannot be judged, as the notes say."
     if not (judged := [row for row in others if row["holds"] is not None]):
         return start + rest
     changing = [row for row in judged if not row["holds"]]
@@ -228,7 +236,7 @@ def sensitivity_note(analysis: Analysis, primary: Result) -> str:
         ),
     ]
     if "delta" in kinds:
-        sentences.append("The doubling of the dropouts' hazard is a convention, and no estimate.")
+        sentences.append("Half and twice the dropouts' hazard are conventions, and no estimates.")
     if primary.assumptions.relaxed:
         sentences.append("κ and δ cannot be combined, so a row for one puts the other back.")
     if not any(variant.key for variant in analysis.variants):

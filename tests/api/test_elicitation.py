@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from semicomp_core import Expert, InputError, RhoPrior, Settings
+from semicomp_core import Expert, InputError, RhoPrior
 from semicomp_core.estimands.beliefs import concordance, paired_survival, rho_from_concordance
-from semicomp_core.models.settings import prior_variants
 from tests.support import z_limit
 
 
@@ -39,9 +38,3 @@ def test_the_pool_weighs_experts_equally_whatever_their_widths():
 def test_a_bad_belief_is_refused(make):
     with pytest.raises(InputError):
         make()
-
-
-def test_each_prior_variant_changes_one_hyperparameter():
-    usual = vars(Settings().prior).items()
-    variants = prior_variants(Settings()).values()
-    assert [len(vars(variant.prior).items() - usual) for variant in variants] == [1] * 4

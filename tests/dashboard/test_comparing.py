@@ -1,68 +1,95 @@
+"""The sensitivity table on the page."""
+
+import html
+import re
 from dataclasses import replace
 
-import pytest
+from semicomp_core import Analysis, fit
+from semicomp_core.number_formats import ratio
+from semicomp_core.plans.variant import usual_variants
 
-from semicomp_core import fit
-from semicomp_core.estimands.round_times import typed_time
-from semicomp_core.models.settings import prior_variants
+PRIOR = Analysis(result=None).rho_prior
 
 
-def test_one_click_refits_each_prior_once_and_leaves_the_shown_fit(fitted, result, supported_time):
-    fitted.open("checks/priors")
-    fitted.press("Refit under 4 other priors")
-    fitted.finish()
-    variants = prior_variants(result.settings)
-    assert fitted.fitted[3:] == list(variants.values())
+def forest(dashboard):
+    """Each row's cells, by its name."""
+    page = dashboard.components("forest")[0]["html"].partition("<tbody>")[2]
+    rows = [re.findall(r">([^<]+)<", row) for row in page.split("</tr>")[:-1]]
+    return {html.unescape(name): cells for name, *cells in rows}
+
+
+def median(result, time):
+    return f"{ratio(result.tau_under(PRIOR, time)['median'][0])} ("
+
+
+def test_one_click_fits_each_row_once_and_leaves_the_shown_fit(fitted, result, supported_time):
+    fitted.open("explore/conclusion")
     fitted.choose_time(supported_time)
-    fits = [result, *(fit(result.trial, each) for each in variants.values())]
-    table = fitted.table()
-    assert list(table["Fit"]) == ["The fit shown", *variants]
-    assert list(table["Median τ"].astype(float)) == pytest.approx(
-        [fit.tau(0.5, supported_time)["median"][0] for fit in fits], abs=0.005
-    )
-    assert fitted.says("Provisional, since 5 of the 5 fits did not converge")
-    fitted.choose("button_group", "Curve", "Survival")
-    gaps = [100 * fit.survival(supported_time)["mean"][2] for fit in fits]
-    shown = [float(text.split()[0].replace("−", "-")) for text in fitted.table().iloc[:, 1]]
-    assert shown == pytest.approx(gaps, abs=0.05)
-    assert fitted.says("the estimated difference in survival runs from")
+    assert {"Primary analysis", "The lowest ρ (0.2)"} < forest(fitted).keys()
+    assert fitted.says("No other model, prior or reading")
+    fitted.press("Try another model and other priors")
+    fitted.finish()
+    model, *priors = usual_variants(result.settings, True)
+    # The other model was at hand, since the page shows all three.
+    assert len(fitted.fitted) == 3 + len(priors)
+    rows = forest(fitted)
+    assert model.name in rows
+    for variant, settings in zip(priors, fitted.fitted[3:], strict=True):
+        assert settings.prior == replace(result.settings.prior, **variant.changes)
+        note, estimate, _ = rows[variant.name]
+        assert estimate.startswith(median(fit(result.trial, settings), supported_time))
+        assert "not converged" in note
     assert fitted.results[0].settings == result.settings
 
-    fitted.open("report")
-    assert fitted.says("compares the fit with 4 other priors")
-    fitted.set(seed=2)
-    fitted.fit()
-    assert not fitted.open("checks/priors").table
+    fitted.tab.draft("open_row", priors[0].name)
+    fitted.choose_time(supported_time)
+    names = {trace.get("name") for trace in fitted.figures[0]["figure"]["data"]}
+    assert {"Primary analysis", priors[0].name} <= names
+    assert fitted.table()["What differs"].tolist() == ["Coefficient variance"]
+    fitted.choose("button_group", "Curve", "Survival")
+    assert fitted.says("the estimated difference in survival")
+    fitted.press("Remove the row")
+    assert priors[0].name not in forest(fitted)
 
 
-def test_refits_can_be_cancelled(fitted):
-    app = fitted.open("checks/priors")
+def test_rows_can_be_cancelled_and_fitted_later(fitted):
+    fitted.open("explore/conclusion")
     fitted.gate.clear()
-    fitted.press("Refit")
-    jobs = list(fitted.tab.runs.values())
+    fitted.press("Try another model")
+    runs = list(fitted.tab.runs.values())
     fitted.press("Cancel")
-    assert all(job.finished.wait(300) for job in jobs)
+    assert all(run.finished.wait(300) for run in runs)
     assert len(fitted.fitted) == 3
-    assert any(button.label.startswith("Refit") for button in app.button)
+    assert sum("Not fitted" in cells for cells in forest(fitted).values()) == len(runs)
+    fitted.press(f"Fit {len(runs)} rows")
+    assert len(fitted.tab.runs) == len(runs)
 
 
-def test_an_earlier_fit_is_compared_and_the_differences_are_listed(fitted, result, trial_with_x1):
+def test_an_earlier_fit_and_a_typed_row_join_the_table(fitted, result, supported_time):
     fitted.set(seed=2)
     fitted.fit()
-    fitted.open("checks/two_fits")
-    time = typed_time(result.trial, fitted.widget("selectbox", "Time").value)
-    medians = [fit.tau(0.5, time)["median"][0] for fit in (fitted.results[0], result)]
-    assert list(fitted.table()["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
-    assert fitted.table(1).to_dict("records") == [
-        {
-            "What differs": "Seed",
-            "BNP, as shown": "2",
-            "Earlier: BNP, 1 covariate, default prior": "1",
-        }
-    ]
+    fitted.open("explore/conclusion")
+    fitted.choose_time(supported_time)
+    fitted.press("Earlier fit: BNP")
+    estimate = forest(fitted)["BNP, 1 covariate, default prior"][1]
+    assert estimate.startswith(median(result, supported_time))
 
-    fitted.use(replace(trial_with_x1, time_unit="weeks"))
-    fitted.fit()
-    fitted.open("checks/two_fits")
-    assert not fitted.figures
-    assert fitted.says("different units")
+    fitted.choose("text_input", "Name of the row", "<b>Mine</b>")
+    fitted.choose("text_area", "What differs", "kapa = 0.5")
+    fitted.press("Add this row")
+    assert fitted.says("Did you mean kappa?")
+    fitted.choose("text_area", "What differs", "kappa = 0.5")
+    fitted.press("Add this row")
+    estimate = forest(fitted)["<b>Mine</b>"][1]
+    assert estimate.startswith(median(fitted.results[0].with_kappa(0.5), supported_time))
+    assert not fitted.tab.runs
+
+
+def test_a_guest_has_the_rows_and_no_way_to_change_them(fitted, become_guest):
+    fitted.open("explore/conclusion")
+    fitted.press("The Naive model")
+    rows = forest(fitted)
+    become_guest()
+    app = fitted.open("explore/conclusion")
+    assert forest(fitted) == rows
+    assert not [one for one in app.button if re.match("Add|Try|Fit|The ", one.label)]

@@ -55,6 +55,15 @@ def test_a_mapping_of_version_6_still_opens():
     assert (list(control.progression_time), list(control.death_time)) == ([45, 91], [61, 91])
 
 
+def test_a_mapping_of_version_7_still_opens():
+    table = simulate(1, 60, seed=1)
+    trial = read_trial(table, mapping=FIXTURES / "mapping_version_7.json")
+    assert [[one.name for one in own] for own in (trial.strata, trial.subgroups)] == [
+        ["x2"],
+        ["x1"],
+    ]
+
+
 def test_keywords_override_the_mapping():
     trial = read_trial(SIMULATED_CUT, mapping=VERSION_1, covariates=[], population="")
     assert (trial.covariates, trial.control.patients) == ((), 3)
@@ -68,7 +77,7 @@ def test_a_mapping_names_the_column_that_the_next_cut_lacks():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 7}, "Update semicomp"),
+        ({"version": 8}, "Update semicomp"),
         ({"format": "other"}, "not a mapping"),
         ({"choices": {"self": 1}}, "no reading choice"),
         ({"choices": {"arm": {"a": 1}}}, "takes text"),

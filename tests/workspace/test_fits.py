@@ -4,7 +4,6 @@ import pytest
 
 from semicomp_core import Prior, Settings
 from semicomp_core.jobs.job import key_of
-from semicomp_core.models.settings import prior_variants
 from semicomp_core.workspace import workspace as module
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.workspace import CANCELLED, Workspace
@@ -140,19 +139,6 @@ def test_running_on_continues_every_models_chains(server, host):
     assert starts == [result.curves.posterior for result in host.workspace.results]
     server.finish(host)
     assert [result.settings.iterations for result in host.workspace.results] == [40] * 3
-
-
-def test_other_priors_are_fitted_once_and_given_up_for_a_new_fit(server, host):
-    host.apply(Workspace.moving, FIXED)
-    server.finish(host)
-    (base,) = host.workspace.results
-    host.apply(Workspace.varying, key_of(base))
-    assert list(host.runs) == list(prior_variants(base.settings))
-    server.queue.step()
-    host.catch_up()
-    assert (len(host.workspace.other_priors), host.workspace.results) == (1, [base])
-    host.apply(Workspace.moving, {"seed": 2})
-    assert list(host.runs) == ["BNP"]
 
 
 def test_a_trial_that_was_left_gives_way_and_is_fitted_on_return(server):

@@ -16,6 +16,7 @@ from semicomp_core.jobs.job import key_of
 from semicomp_core.number_formats import counted
 from semicomp_core.plans.plan import read_changes
 from semicomp_core.plans.variant import MOST_NAME_LENGTH, Variant
+from semicomp_core.reading.messages import listed
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import description
 from semicomp_core.sentences.findings import Findings
@@ -46,10 +47,11 @@ def show_sensitivity(found: Findings) -> float:
         offer_forest(name, found, forest, table, cells, said)
     with st.container(key="row_notices"):
         session.show_refusal(_ADDING)
+        if found.departs_in:
+            st.caption(f"This analysis departs from its plan in its {listed(found.departs_in)}.")
         if NEEDS_FILE in session.workspace().obstacles.values() and not session.is_guest():
             st.caption("Some rows read a file that is not at hand. Choose it again on Data.")
-    hint = "Click a row for its curves."
-    st.caption(for_markdown(f"{hint} {found.sensitivity_note} {found.declaration}"))
+    st.caption(for_markdown(f"Click a row for its curves. {found.sensitivity_note}"))
     named = dict(zip(forest.names, departures(found.analysis, found.result), strict=True))
     with st.container():
         if (name := session.tab().drafts.get(OPEN_ROW, "")) in named:
