@@ -10,7 +10,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import replacing
 
-# Version 2 adds the file of assessments, and 3 those of variants. Each is used only if needed.
+# Version 2 adds the file of assessments, and 3 the variants' files. The lowest that does is used.
 VERSION = 3
 
 

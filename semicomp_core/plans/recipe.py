@@ -65,7 +65,9 @@ class Recipe:
         return trial
 
     def keys(self) -> dict[str, Any]:
-        return self.files | self.choices.choices()
+        """None of these columns is ever proposed, so an empty list of them says nothing."""
+        unasked, choices = ("covariates", "factors", *GROUP_CHOICES), self.choices.choices()
+        return self.files | {key: v for key, v in choices.items() if v or key not in unasked}
 
     def changes_from(self, primary: "Recipe") -> dict[str, Any]:
         """What a variant must say to be read in this way."""

@@ -14,7 +14,7 @@ from semicomp_core.trial import Trial, time_in_words
 
 AMOUNTS = {"below": "less", "above": "more"}
 # A band over so few, such as a plan's, says nothing of the times between them.
-_FEW_TIMES = 5
+_FEW_TIMES = 4
 
 
 class Effect(NamedTuple):

@@ -10,7 +10,7 @@ RELEASED = {
     "survival": ("Explore", "The difference over time"),
     "other_answers": ("Explore", "One kind of patient"),
     "choose_rho": ("Meeting", "Of 100 pairs"),
-    "compare": ("Checks", "Refit"),
+    "compare": ("Explore", "Try another model and other priors"),
     "checks": ("Checks", "R-hat and effective sample size"),
     "keep": ("Report", "Prepare the report"),
     "explained": ("The method", "Assumption"),

@@ -29,7 +29,7 @@ def test_the_report_draws_every_figure_offline(browser, path):
         page.on("request", lambda request: surprises.append(request.url))
         page.on("pageerror", lambda error: surprises.append(error.message))
         page.goto(path.as_uri())
-        expect(page.locator("figure .js-plotly-plot")).to_have_count(9)
+        expect(page.locator("figure .js-plotly-plot")).to_have_count(10)
         expect(page.locator("#figure-survival")).to_contain_text(MARKUP[:20])
         assert [url for url in surprises if not url.startswith(("data:", "blob:"))] == [
             path.as_uri()

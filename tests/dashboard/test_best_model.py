@@ -18,7 +18,7 @@ def test_the_default_chooses_a_model_and_says_why(untouched):
     assert untouched.says("chosen for this trial")
     assert untouched.says("raise the budget")
     assert not [button for button in untouched.app.button if button.label.startswith("Run on")]
-    for page in ("explore/conclusion", "explore/survival", "checks/priors", "report"):
+    for page in ("explore/conclusion", "explore/survival", "checks", "report"):
         untouched.open(page)
     untouched.open("checks/models")
     assert untouched.says(result.model_choice.reason)

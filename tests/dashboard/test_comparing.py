@@ -4,11 +4,11 @@ import html
 import re
 from dataclasses import replace
 
-from semicomp_core import Analysis, fit
+from semicomp_core import RhoPrior, fit
 from semicomp_core.number_formats import ratio
 from semicomp_core.plans.variant import usual_variants
 
-PRIOR = Analysis(result=None).rho_prior
+PRIOR = RhoPrior.uniform(0.2, 0.8)
 
 
 def forest(dashboard):

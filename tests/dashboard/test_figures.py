@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from semicomp_core import Expert, InputError, figures, kaplan_meier, load_sample
+from semicomp_core import Analysis, Expert, InputError, figures, kaplan_meier, load_sample
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import round_ticks
 from semicomp_core.figures.explorer import tau_frames
 from semicomp_core.figures.tau import gaps, grey_areas
+from semicomp_core.trial import Grouping
 
 
 def drawn(figure, name, axis="x"):
@@ -121,7 +122,11 @@ def test_traces_draw_every_chain_of_every_quantity(result):
 def test_names_from_a_file_stay_text(result, renamed, name, supported_time):
     label = "<a href=x>%{y}"
     hostile = result.for_trial(renamed(label)).with_kappa((0.2, 0))
+    everyone = Grouping(label, (label,), np.zeros(len(result.trial.covariate_values), int))
+    grouped = hostile.for_trial(replace(hostile.trial, subgroups=(everyone,)))
     arguments = {
+        "sensitivity_figure": (Analysis(result=hostile), supported_time),
+        "subgroups_figure": (Analysis(result=grouped), supported_time),
         "kaplan_meier_figure": (hostile.trial,),
         "people_figure": (hostile, 0.5, supported_time),
         "tipping_map_figure": (hostile, supported_time),

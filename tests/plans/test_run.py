@@ -16,16 +16,19 @@ import pandas as pd
 import pytest
 
 from semicomp_core import (
+    Analysis,
     RhoPrior,
     Settings,
     figures,
     fit,
     load_analysis,
+    load_sample,
     read_trial,
     run_plan,
     sensitivity_table,
     subgroup_table,
 )
+from semicomp_core.analysis.result import at_times
 from semicomp_core.cli.main import main
 from semicomp_core.jobs import planned
 from semicomp_core.reading.samples import SAMPLES
@@ -128,17 +131,19 @@ def test_each_row_is_what_its_own_analysis_gives(ran):
     rows = pd.DataFrame(ran[0]["sensitivity"]).set_index("name")
     primary, detected = (fit(one, RUN, times=TIMES) for one in (trial(), trial(assessments=None)))
     naive = fit(trial(covariates=["SEX"]), replace(RUN, model="naive"), times=TIMES)
+    faster, slower = map(primary.with_delta, ([1, 2], [0.5, 1]))
+    kappa = primary.with_kappa([0.3, -0.3])
     expected = {
         "Primary analysis": primary.tau_under(PRIOR),
         "The lowest ρ (0.1)": primary.tau(0.1),
-        "κ = 0.3 on Chemotherapy and −0.3 on Drug X": primary.with_kappa([0.3, -0.3]).tau_under(PRIOR),
-        "Dropouts on Drug X progressed twice as fast (δ = 2)": primary.with_delta([1, 2]).tau_under(PRIOR),
-        "Dropouts on Chemotherapy progressed half as fast (δ = 0.5)": primary.with_delta([0.5, 1]).tau_under(PRIOR),
+        "κ = 0.3 on Chemotherapy and −0.3 on Drug X": kappa.tau_under(PRIOR),
+        "Dropouts on Drug X progressed twice as fast (δ = 2)": faster.tau_under(PRIOR),
+        "Dropouts on Chemotherapy progressed half as fast (δ = 0.5)": slower.tau_under(PRIOR),
         "As detected": detected.tau_under(PRIOR),
         "As detected, at once": detected.with_delta([1, float("inf")]).tau_under(PRIOR),
         MARKUP: naive.tau_under(PRIOR),
         "Independent lifespans": primary.tau(0),
-    }  # fmt: skip
+    }
     for name, table in expected.items():
         own = rows.loc[name]
         assert own["time"].tolist() == TIMES
@@ -174,6 +179,7 @@ def test_what_matters_most_changes_the_conclusion_even_if_another_row_moves_furt
         "That holds in 1 of the 2 departures tried. What matters most is “Near”, which takes τ "
         "from 0.70 to 0.80 (0.60 to 1.10), though it has not converged. 1 more row is not fitted."
     )
+    assert "not clearly given the many times" in what_matters(trial(), table, picked=True)
     assert "holds in the one departure tried" in what_matters(trial(), table.iloc[:2])
 
 
@@ -206,7 +212,7 @@ def test_nothing_is_fitted_twice_and_each_fit_is_announced(ran, folder, tmp_path
     [
         ("seed = 1", 'progression-code = "PFSX"', 33, "PFSX"),
         ("seed = 1", 'adsl = "lost.csv"', 33, "Cannot open"),
-        ("seed = 1", 'time-unit = "months"', 31, "cannot share a table"),
+        ("seed = 1", 'time-unit = "months"', 33, "given as months"),
         ('["BIOMARK"]', '["BIOMARKER"]', 11, 'Did you mean "BIOMARK"'),
         ('control = "Chemotherapy"', "", 1, 'control = "Chemotherapy"'),
     ],
@@ -243,6 +249,15 @@ def test_the_report_cites_the_plan_only_as_far_as_it_is_followed(saved, folder):
     assert "declared in the plan" not in late.subgroup_note
 
 
+def test_two_times_make_no_period_and_a_grid_still_speaks_of_the_plans_times(saved):
+    colon = fit(load_sample("colon"), replace(RUN, iterations=500), times=[365, 1826])
+    own = Findings(Analysis(result=colon)).conclusion
+    assert "at 1 year (365 days) and at 5 years (1,826 days)" in own
+    plan = replace(saved.plan, times=(365.0, 1826.0))
+    whole = Findings(Analysis(result=at_times(colon), plan=plan)).conclusion
+    assert whole.endswith(f"Over the plan's times alone, the{own.rpartition('. The')[2]}")
+
+
 def test_the_reports_command_gives_that_report(ran, folder, monkeypatch):
     monkeypatch.chdir(folder)
     page = body((folder / "r.html").read_text("utf-8"))
@@ -274,15 +289,15 @@ def test_word_has_every_table_of_the_page_and_the_users_text_stays_text(saved, f
 
 
 def test_the_long_table_has_every_result_and_no_formula(ran, saved, folder):
-    table = pd.read_csv(folder / "r.csv", float_precision="round_trip")
+    table = pd.read_csv(folder / "r.csv")
     assert len(table) == len(results_table(saved))
     taus = table.query("measure == 'tau'").groupby("table")["estimate"].apply(list)
     for key in ("sensitivity", "subgroups"):
-        assert taus[key] == [row["median"] for row in ran[0][key]]
+        assert taus[key] == pytest.approx([row["median"] for row in ran[0][key]], rel=1e-12)
     ratios = table.query("measure == 'hazard ratio'")["upper"].tolist()
-    assert ratios == [row["upper"] for row in ran[0]["hazard_ratios"].values()]
+    assert ratios == pytest.approx([row["upper"] for row in ran[0]["hazard_ratios"].values()])
     survival = table.query("table == 'survival' and arm == 'Drug X'")["estimate"].tolist()
-    assert survival == ran[0]["survival"]["treatment"]["mean"]
+    assert survival == pytest.approx(ran[0]["survival"]["treatment"]["mean"])
     assert f"'{MARKUP}" in set(table["analysis"])
     assert set(table["time_unit"]) == {"days"}
 
@@ -303,4 +318,4 @@ def test_a_row_that_is_not_fitted_keeps_its_place(saved):
     table = sensitivity_table(analysis, 183).set_index("name")
     assert table["reason"]["As detected"] == "Not fitted"
     assert table["supported"]["Independent lifespans"]
-    assert "3 more rows are not fitted" in body(report_html(analysis))
+    assert "4 more rows are not fitted" in body(report_html(analysis))

@@ -70,7 +70,9 @@ def test_the_ratio_takes_two_fits_as_independent_though_they_share_a_seed():
     table = simulate(1, 300, seed=1)
     twice = pd.concat([table.assign(copy="a"), table.assign(copy="b")], ignore_index=True)
     settings = Settings(model="naive", iterations=1000, thin=1)
-    row = subgroup_table(with_subgroups(read_trial(twice, subgroups=["copy"]), settings)).iloc[1]
+    analysis = with_subgroups(read_trial(twice, subgroups=["copy"]), settings)
+    # At one ρ, since the doubt about ρ is shared and partly cancels in the ratio.
+    row = subgroup_table(replace(analysis, agreed=RhoPrior.uniform(0.5, 0.5))).iloc[1]
     width, own = np.log([row["ratio_upper"] / row["ratio_lower"], row["upper"] / row["lower"]])
     # The relative error of a normal's 95% range, from so many draws, of which a tenth may count.
     z, draws = norm.ppf(0.975), settings.chains * settings.draws_a_chain / 10
@@ -111,6 +113,5 @@ def test_a_real_difference_is_found_whole_and_the_interval_covers_it():
     found = pd.DataFrame(rows)
     errors = np.log(found["ratio"].astype(float) / (high / low))
     covered = (found["ratio_lower"] <= high / low) & (high / low <= found["ratio_upper"])
-    print(high / low, errors.mean(), errors.sem(), covered.mean())
     assert abs(errors.mean(skipna=False)) < z_limit(2) * errors.sem()
     assert covered.sum() >= binom.ppf(FALSE_ALARM / 2, len(found), 0.95)

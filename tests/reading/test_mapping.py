@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from semicomp_core import simulate
 from semicomp_core.errors import InputError
 from semicomp_core.reading import read_trial
 from tests.reading.trials import FIXTURES, refusal, small_trial

@@ -58,7 +58,7 @@ def test_it_opens_with_the_plain_answer_and_states_the_estimand_and_the_priors(a
     for attribute in ("Treatment", "Population", "Variable", "Intercurrent", "Population-level"):
         assert re.search(f"<td[^>]*>{attribute}", text)
     assert re.search(r"Nugget[^<]*</td><td[^>]*>0.2<", text)
-    assert re.findall(r"<strong>Figure (\d)", text) == list("123456789")
+    assert re.findall(r"<strong>Figure (\d+)", text) == list(map(str, range(1, 11)))
     assert "Of 100 patients, at 1 month" in opening
     assert not re.search("under both|under either|--[a-z]", text.partition("<h2>To repeat")[0])
 

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from math import inf
 from shutil import copy
 
 import pytest
@@ -15,9 +16,12 @@ from semicomp_core.estimands.beliefs import Agreement
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
+from semicomp_core.plans.plan import load_plan
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.sentences.findings import Findings
 from tests.saving.files import FIXTURES, VERSION_1
 
+PLAN_1 = FIXTURES / "plan_version_1.toml"
 ASKING = {
     "version_1": ["--profile", "x1=4.2", "site=south", "--subgroup", "site=north"],
     "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
@@ -27,6 +31,7 @@ ASKING = {
     "version_7": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_6": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_8": ["--profile", "x2=1", "--subgroup", "x2=0"],
+    "version_10": ["--profile", "x2=1", "--subgroup", "x2=0"],
     "version_9": ["--profile", "x2=1", "--subgroup", "x2=0"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
@@ -53,9 +58,13 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     pooled = ["tau_pooled"] if name == "version_1" else []
     # What κ and δ do is not stored.
     stored, recomputed = ([], ["tau"]) if name in ("version_5", "version_8") else (["tau"], [])
+    recomputed += ["sensitivity", "subgroups", "hazard_ratios"] if name == "version_10" else []
     # Version 9 stores no curves, so this holds later quadratures to the same numbers.
     for keys, tolerance in (
-        ([*STORED, *stored, *pooled, "settings"], 1e-4 if name == "version_9" else 1e-6),
+        (
+            [*STORED, *stored, *pooled, "settings"],
+            1e-4 if name in ("version_9", "version_10") else 1e-6,
+        ),
         ([*RECOMPUTED, *recomputed], 1e-3),
     ):
         expected = numbers({key: then[key] for key in keys})
@@ -137,6 +146,15 @@ def test_an_analysis_from_before_kappa_takes_one():
     assert relaxed > paper
 
 
+def test_it_keeps_its_rows_and_still_follows_its_plan():
+    analysis, plan = load_analysis(FIXTURES / "version_10.semicomp"), load_plan(PLAN_1)
+    assert (analysis.plan.digest, analysis.plan.times) == (plan.digest, (20, 40))
+    assert analysis.variants == plan.variants
+    assert [one.changes for one in plan.variants] == [{"covariates": False}, {"delta": (1, inf)}]
+    assert Findings(analysis).departs_in == []
+    assert analysis.result.trial.subgroups[0].levels == ("north", "south")
+
+
 def restore_database(folder, version):
     with closing(sqlite3.connect(folder / "meetings.sqlite")) as connection:
         connection.executescript((FIXTURES / f"meetings_version_{version}.sql").read_text("utf-8"))
@@ -193,6 +211,17 @@ def test_its_delta_in_view_opens(tmp_path):
     restore_database(tmp_path, 5)
     focus = Store(tmp_path).meetings.find("fifth").focus
     assert focus == (0.35, 20, Assumptions(delta=(0.5, float("inf"))))
+
+
+def test_its_rows_and_the_files_of_its_variants_open(tmp_path):
+    restore_database(tmp_path, 6)
+    (tmp_path / "uploads").mkdir()
+    copy(FIXTURES / "upload_version_3.zip", tmp_path / "uploads" / "sixth.zip")
+    store, plan = Store(tmp_path), load_plan(PLAN_1)
+    meeting, ((name, content),) = store.meetings.find("sixth"), store.uploads.read("sixth").others
+    assert (meeting.minutes.variants, meeting.minutes.plan.digest) == (plan.variants, plan.digest)
+    assert meeting.refits == {plan.variants[0].key: "row"}
+    assert (name, len(read_trial(content).covariate_values)) == ("review_simulated.csv", 20)
 
 
 def test_its_controls_its_earlier_fits_and_what_was_seen_open(tmp_path):

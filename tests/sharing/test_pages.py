@@ -76,16 +76,17 @@ def test_a_blinded_guest_has_no_results_and_no_report(store, saved):
     assert [button.label for button in app.button] == ["Add the note"]
     assert not app.text
     store.meetings.amend(meeting_id, lambda now: replace(now, blinded=False))
-    assert [button.label for button in app.run().button] == ["Prepare the report", "Add the note"]
+    files = [f"Prepare the {kind}" for kind in ("report", "Word file", "CSV")]
+    assert [button.label for button in app.run().button] == [*files, "Add the note"]
 
 
 def test_a_prepared_file_is_withdrawn_when_the_notes_change(store, saved):
     app = tab("report", analysis=stored(store, saved))
     press(app, "Prepare the analysis")
-    assert app.run().get("download_button")
+    assert "Download the analysis" in [one.label for one in app.run().get("download_button")]
     app.text_area[0].input("Later")
     press(app, "Save the notes")
-    assert not app.get("download_button")
+    assert [one.label for one in app.get("download_button")] == ["Download the plan"]
     assert store.meetings.all()[0].minutes.notes == "Later"
 
 

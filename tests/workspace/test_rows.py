@@ -145,6 +145,8 @@ def test_a_row_or_a_column_that_cannot_be_read_is_refused_and_nothing_changes(se
     trial = fixed.workspace.trial
     with pytest.raises(InputError, match="no column"):
         fixed.add_row(Variant("Wrong", {"covariates": ["x9"]}))
+    with pytest.raises(InputError, match="cannot share a table"):
+        fixed.add_row(Variant("Weekly", {"time_unit": "weeks"}))
     with pytest.raises(InputError, match="cannot be a subgroup"):
         fixed.apply(rows.grouping_by, ["id"])
     with pytest.raises(InputError, match="not at hand"):
