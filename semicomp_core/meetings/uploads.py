@@ -16,7 +16,7 @@ VERSION = 3
 
 @dataclass(frozen=True)
 class Upload:
-    """A sample has its key in place of `content`. `others` are the files that only variants read."""
+    """A sample has its key in place of `content`. `others` are the files that variants name."""
 
     name: str
     content: bytes | None
