@@ -44,6 +44,7 @@ from semicomp_core.sentences.explanation import EXTENSION
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import REGARDLESS, delta_left_out, departure_clause, model_name
 from semicomp_core.sentences.sections import Section, asked_sections
+from semicomp_core.sentences.sensitivity import variant_warnings
 from semicomp_core.sentences.timing import timing_sentence
 from semicomp_core.trial import ROLES
 
@@ -172,7 +173,8 @@ def _warnings(findings: Findings, others: Iterable[str]) -> list[str]:
         if result.requested.open_ended:
             flag = " Or raise --most-iterations." if not result.diagnostics().converged else ""
         warnings.append(f"{diagnostics.verdict} {diagnostics.advice}{flag}")
-    return [*warnings, *findings.cautions, *result.warnings, *filter(None, others)]
+    rows = [f"In “{name}”: {words}" for name, words in variant_warnings(findings.analysis)]
+    return [*warnings, *findings.cautions, *result.warnings, *filter(None, others), *rows]
 
 
 def _result_json(findings: Findings) -> dict[str, Any]:

@@ -47,7 +47,7 @@ from semicomp_core.sentences.names import (
     departure_clause,
     relaxed_assumption,
 )
-from semicomp_core.sentences.sensitivity import SENSITIVITY_TITLE
+from semicomp_core.sentences.sensitivity import SENSITIVITY_TITLE, variant_warnings
 from semicomp_core.sentences.stratum import stratum_description, stratum_rows
 from semicomp_core.sentences.subgroups import SUBGROUPS_TITLE
 from semicomp_core.sentences.timing import timing_sentence
@@ -120,6 +120,7 @@ def render_report(
         patients=findings.everyone(time),
         titles={"rows": SENSITIVITY_TITLE, "subgroups": SUBGROUPS_TITLE, "usual": HAZARDS_TITLE},
         sensitivity=tables.sensitivity_sections(findings),
+        row_warnings=[(name, for_reader(words)) for name, words in variant_warnings(analysis)],
         subgroups=tables.subgroup_sections(findings),
         hazard_note=hazard_note(trial),
         delta_title=DROPOUTS,

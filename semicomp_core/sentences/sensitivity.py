@@ -151,6 +151,16 @@ def _other_questions(trial: Trial, primary: Trial) -> list[str]:
     return [*([f"{_ANOTHER}: {'; '.join(ways)}."] if ways else []), *filter(None, [scans])]
 
 
+def variant_warnings(analysis: Analysis) -> list[tuple[str, str]]:
+    """What looks doubtful in a variant's reading and not in the primary's, after its name."""
+    told, found = set(analysis.result.trial.warnings), []
+    for variant in analysis.variants:
+        if variant.reading and (fit := analysis.refits.get(variant.key)):
+            found += [(variant.name, own) for own in fit.trial.warnings if own not in told]
+            told |= set(fit.trial.warnings)
+    return [(name, without_rows(warning)) for name, warning in found]
+
+
 def conclusion_cell(row: Row) -> str:
     if not row["finding"]:
         return "–"
@@ -177,7 +187,7 @@ def sensitivity_rows(table: pd.DataFrame) -> list[list[str]]:
 
 
 def what_matters(trial: Trial, table: pd.DataFrame, picked: bool = False) -> str:
-    """Of the rows that change the conclusion, or else of all, the one that moves τ the farthest.
+    """Of rows that change the conclusion, the one that moves τ most. If none does, the nearest.
 
     A `picked` time was not declared, and the band over all times finds nothing then.
     """
@@ -196,7 +206,10 @@ def what_matters(trial: Trial, table: pd.DataFrame, picked: bool = False) -> str
     if not (judged := [row for row in others if row["holds"] is not None]):
         return start + rest
     changing = [row for row in judged if not row["holds"]]
-    most = max(changing or judged, key=lambda row: abs(math.log(row["median"] / primary["median"])))
+    if changing:
+        most = max(changing, key=lambda row: abs(math.log(row["median"] / primary["median"])))
+    else:
+        most = min(judged, key=lambda row: min(abs(math.log(row[end])) for end in NUMBERS[1:3]))
     held = f"{len(judged) - len(changing)} of the " if changing else "all "
     tried = f"{held}{len(judged)} departures" if judged[1:] else "the one departure"
     verdict = "holds in" if judged[1:] or not changing else "does not hold in"

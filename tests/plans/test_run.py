@@ -160,6 +160,7 @@ def test_a_row_says_whether_it_holds_and_what_a_reader_must_know(ran):
     assert rows.loc["The same seed", "holds"] is None
     assert "progression as detected, and not progression as it began" in rows["note"]["As detected"]
     assert "covariates change what ρ means" in rows["note"][MARKUP]
+    assert ran[1].count("In “As detected”: The times of progression heap") == 1
     assert "not converged" in rows["note"]["As detected"]
     assert ran[0]["what_matters"][1]["sentence"].startswith("Provisional")
 
@@ -181,6 +182,8 @@ def test_what_matters_most_changes_the_conclusion_even_if_another_row_moves_furt
     )
     assert "not clearly given the many times" in what_matters(trial(), table, picked=True)
     assert "holds in the one departure tried" in what_matters(trial(), table.iloc[:2])
+    table.loc[2, ["upper", "holds"]] = 0.95, True
+    assert "all 2 departures tried. What matters most is “Near”" in what_matters(trial(), table)
 
 
 def test_a_subgroup_is_its_own_trial_fitted_alone(ran):

@@ -20,7 +20,11 @@ from semicomp_core.reading.messages import listed
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import description
 from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.sensitivity import SENSITIVITY_TITLE, sensitivity_rows
+from semicomp_core.sentences.sensitivity import (
+    SENSITIVITY_TITLE,
+    sensitivity_rows,
+    variant_warnings,
+)
 from semicomp_core.workspace import rows
 from semicomp_core.workspace.tabs import Host, Tab
 from semicomp_core.workspace.workspace import NEEDS_FILE, Workspace
@@ -45,6 +49,10 @@ def show_sensitivity(found: Findings) -> float:
             _offer_rows(found)
         name, said = f"sensitivity_at_{time:.10g}", scope(found.result, time, found.prior)
         offer_forest(name, found, forest, table, cells, said)
+        if warnings := variant_warnings(found.analysis):
+            label = f"{counted(len(warnings), 'warning')} on rows"
+            lines = (f"- **{for_markdown(row)}.** {session.worded(why)}" for row, why in warnings)
+            st.popover(label, icon=":material/warning:", type="tertiary").markdown("\n".join(lines))
     with st.container(key="row_notices"):
         session.show_refusal(_ADDING)
         if found.departs_in:

@@ -16,7 +16,7 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.workspace.source import File, Source, sample_upload
 from semicomp_core.workspace.tabs import Host
 
-_MOST_UPLOAD_MB = limits.FILE_BYTES // 10**6
+MOST_UPLOAD_MB = limits.FILE_BYTES // 10**6
 
 
 def choose_source(*, side_by_side: bool) -> None:
@@ -24,7 +24,7 @@ def choose_source(*, side_by_side: bool) -> None:
     upload, samples = st.columns([2, 3], gap="large") if side_by_side else (st.container(),) * 2
     with upload:
         label = f"Upload a trial: {READ_FORMATS}"
-        session.take_file(label, "trial", _take_upload, max_upload_size=_MOST_UPLOAD_MB)
+        session.take_file(label, "trial", _take_upload, max_upload_size=MOST_UPLOAD_MB)
     with samples:
         session.show(
             st.pills,
@@ -72,7 +72,7 @@ def take_second_file(label: str, name: str, change: Callable[[Source, File], Sou
     def take(host: Host, file: File) -> None:
         host.reread(change, file)
 
-    session.take_file(label, name, take, max_upload_size=_MOST_UPLOAD_MB)
+    session.take_file(label, name, take, max_upload_size=MOST_UPLOAD_MB)
 
 
 def open_plan(host: Host, files: list[File]) -> None:

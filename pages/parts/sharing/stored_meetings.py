@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import session
-from pages.parts.data.source import open_plan
+from pages.parts.data.source import MOST_UPLOAD_MB, open_plan
 from pages.parts.navigation import go_to, link_to
 from pages.parts.sharing.visitor import may_list
 from semicomp_core.meetings.meeting import Meeting
@@ -61,7 +61,8 @@ def show_stored() -> None:
         session.take_file("A saved analysis", "analysis", _open_saved, "stored")
     with planned:
         label = "An analysis plan, along with the files that it names"
-        session.take_file(label, "plan", open_plan, "stored", accept_multiple_files=True)
+        more = {"accept_multiple_files": True, "max_upload_size": MOST_UPLOAD_MB}
+        session.take_file(label, "plan", open_plan, "stored", **more)
     session.show_refusal("stored")
     worth_listing = _stored()
     listed = [one for one in worth_listing if may_list(one) or one.id == here.meeting.id]
