@@ -33,6 +33,8 @@ class Forest(NamedTuple):
     names: list[str]
     table: pd.DataFrame
     changed: list[bool]
+    # What starts the legend's words on the question and the assumptions.
+    lead: str = "For"
 
 
 def sensitivity_figure(analysis: Analysis, time: float | None = None) -> go.Figure:
@@ -66,7 +68,8 @@ def _at(analysis: Analysis, time: float | None) -> tuple[Findings, float]:
 
 def sensitivity_forest(findings: Findings, time: float) -> Forest:
     table = findings.sensitivity(time)
-    return Forest(table["name"].tolist(), table, [holds is False for holds in table["holds"]])
+    changed = [holds is False for holds in table["holds"]]
+    return Forest(table["name"].tolist(), table, changed, "The primary is for")
 
 
 def subgroup_forest(findings: Findings, time: float) -> Forest:
@@ -123,9 +126,7 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
         ],
         "height": 110 + 50 * len(rows),
     }
-    return with_notes(
-        findings.result, style.figure(traces, layout), findings.prior, "The first row is for"
-    )
+    return with_notes(findings.result, style.figure(traces, layout), findings.prior, forest.lead)
 
 
 def _direction(trial: Trial, width: int) -> str:

@@ -36,7 +36,7 @@ function fitted(figure, room) {
   layout.legend = { ...layout.legend, ...legend };
   margin.t = room.legend + Math.max(...panels.map((panel) => panel.above)) + 8 * scale;
   margin.b = Math.max(margin.b, ...panels.map((panel) => panel.below + 6));
-  const plotted = stacked ? stack(panels, designed, scale) : designed;
+  const plotted = stacked ? stack(panels, designed, scale) : Math.max(designed, rowsHeight(panels, room));
   const height = room.height ?? Math.round(plotted + margin.t + margin.b);
   placeCounts(panels, height - margin.t - margin.b, scale);
   return { data, layout: { ...layout, margin, width: room.width, height } };
@@ -124,6 +124,14 @@ function wrapRowLabels(panels, width, measure) {
     return [...(y.ticktext ?? []), ...(counts?.y.ticktext ?? [])].flatMap(linesOf);
   });
   return Math.max(0, ...lines.map((line) => measure(line)));
+}
+
+// What a plot of named rows needs, so that names of several lines do not run into each other.
+function rowsHeight([{ y }], room) {
+  if (!y.ticktext || !y.fixedrange) return 0;
+  const lines = y.ticktext.map((text) => linesOf(text).length);
+  const apart = Math.max(0, ...lines.slice(1).map((own, place) => (own + lines[place]) / 2));
+  return lines.length * (apart * LINE * room.font + 6);
 }
 
 // Also notes how far they reach above and below the panel.

@@ -17,8 +17,9 @@ from lxml import html
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff\u2068]")
 _END_OF_ISOLATE, _LEFT_TO_RIGHT = "\u2069", "\u200e"
 _STYLES = {"h1": "Title", "h2": "Heading 1", "h3": "Heading 2", "li": "List Bullet"}
-# In millimetres: a width that fits both A4 and Letter, a letter of a table, and a cell's margins.
-_TEXT_WIDTH, _LETTER, _PADDING = 170, 1.65, 4
+# In millimetres: a width that fits A4 and Letter, a cell's margins, and a letter of a table. In a
+# single word, or in bold, letters are wider on average.
+_TEXT_WIDTH, _PADDING, _LETTER, _WIDE = 170, 4, 1.55, 1.95
 _SHORT, _LONG = 24, 70
 
 
@@ -83,6 +84,8 @@ def _add_text(paragraph: Paragraph, block: Any) -> None:
 
 def _add_table(document: Document, block: Any) -> None:
     rows = [[cell.text_content() for cell in row] for row in block.iter("tr")]
+    if (lead := block.getparent().getprevious()) is not None and lead.tag == "p":
+        document.paragraphs[-1].paragraph_format.keep_with_next = True
     table = document.add_table(0, len(rows[0]), "Table Grid")
     table.autofit = False
     for column, width in zip(table.columns, _widths(rows), strict=True):
@@ -106,7 +109,9 @@ def _widths(rows: list[list[str]]) -> list[float]:
     for heading, *cells in zip(*rows, strict=True):
         longest = max(map(len, cells), default=0)
         word = max(map(len, " ".join([heading, *cells]).split()), default=0)
-        least.append(_PADDING + _LETTER * max(min(word, _SHORT), longest * (longest <= _SHORT)))
+        least.append(
+            _PADDING + max(_WIDE * min(word, _SHORT), _LETTER * longest * (longest <= _SHORT))
+        )
         most.append(max(least[-1], _PADDING + _LETTER * min(max(longest, len(heading)), _LONG)))
     if (spare := _TEXT_WIDTH - sum(least)) > 0 and sum(most) > sum(least):
         share = min(1, spare / (sum(most) - sum(least)))

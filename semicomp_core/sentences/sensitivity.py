@@ -105,9 +105,10 @@ def _name(one: Departure, primary: Result) -> str:
         return one.variant.name
     if one.kind == "rho":
         end = "lowest" if assumed.rho == getattr(primary.assumptions.rho, "lower", 0) else "highest"
-        return f"The {end} ρ ({belief_in_words(assumed.rho).removeprefix('ρ = ')})"
+        return f"The {end} link between lifespans ({belief_in_words(assumed.rho)})"
     if one.kind == "kappa":
-        return kappa_in_words(trial, assumed.kappa)
+        event, pair = trial.progression_name, kappa_in_words(trial, assumed.kappa)
+        return f"{event[0].upper()}{event[1:]} foretells life on the other arm ({pair})"
     if one.kind == "delta":
         fate = dropouts_fate(trial, assumed.delta)
         return f"{fate[0].upper()}{fate[1:]} (δ = {multiple(math.prod(assumed.delta))})"

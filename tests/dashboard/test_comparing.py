@@ -25,7 +25,9 @@ def median(result, time):
 def test_one_click_fits_each_row_once_and_leaves_the_shown_fit(fitted, result, supported_time):
     fitted.open("explore/conclusion")
     fitted.choose_time(supported_time)
-    assert {"Primary analysis", "The lowest ρ (0.2)"} < forest(fitted).keys()
+    assert {"Primary analysis", "The lowest link between lifespans (ρ = 0.2)"} < forest(
+        fitted
+    ).keys()
     assert fitted.says("No other model, prior or reading")
     fitted.press("Try another model and other priors")
     fitted.finish()

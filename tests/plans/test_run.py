@@ -132,11 +132,11 @@ def test_each_row_is_what_its_own_analysis_gives(ran):
     primary, detected = (fit(one, RUN, times=TIMES) for one in (trial(), trial(assessments=None)))
     naive = fit(trial(covariates=["SEX"]), replace(RUN, model="naive"), times=TIMES)
     faster, slower = map(primary.with_delta, ([1, 2], [0.5, 1]))
-    kappa = primary.with_kappa([0.3, -0.3])
+    kappa, pair = primary.with_kappa([0.3, -0.3]), "κ = 0.3 on Chemotherapy and −0.3 on Drug X"
     expected = {
         "Primary analysis": primary.tau_under(PRIOR),
-        "The lowest ρ (0.1)": primary.tau(0.1),
-        "κ = 0.3 on Chemotherapy and −0.3 on Drug X": kappa.tau_under(PRIOR),
+        "The lowest link between lifespans (ρ = 0.1)": primary.tau(0.1),
+        f"Progression foretells life on the other arm ({pair})": kappa.tau_under(PRIOR),
         "Dropouts on Drug X progressed twice as fast (δ = 2)": faster.tau_under(PRIOR),
         "Dropouts on Chemotherapy progressed half as fast (δ = 0.5)": slower.tau_under(PRIOR),
         "As detected": detected.tau_under(PRIOR),

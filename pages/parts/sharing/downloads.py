@@ -66,19 +66,18 @@ def _offer_plan(stem: str) -> None:
         "data. Run it on the next data cut, here or with `semicomp run`."
     )
     text = plan_of(session.workspace())
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
-            "Download the plan",
-            text,
-            file_name=f"{stem}_plan.toml",
-            mime="application/toml",
-            on_click="ignore",
-            icon=":material/download:",
-        )
-        fold = st.popover("As a paragraph", type="tertiary", key="paragraph", on_change="rerun")
+    st.download_button(
+        "Download the plan",
+        text,
+        file_name=f"{stem}_plan.toml",
+        mime="application/toml",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    fold = st.expander("As a paragraph", key="paragraph", on_change="rerun")
     if fold.open:
         paragraph = plan_in_words(read_plan(text.encode(), "The plan"), lambda _: b"")
-        fold.container(width=640).markdown(for_markdown(paragraph))
+        fold.markdown(for_markdown(paragraph))
     if session.workspace().source is None:
         st.caption("The files are not at hand, so check their names in the plan, and add any ADSL.")
 
