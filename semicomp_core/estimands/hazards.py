@@ -12,6 +12,8 @@ from semicomp_core.trial import ROLES, Trial
 SURVIVAL, PROGRESSION_FREE = "survival", "progression_free"
 # Under PFS it is the rule that a death ends both follow-ups. Below this share it is a coincidence.
 _BY_COINCIDENCE = 0.1
+# The library loops over the times of events, and 50,000 of them would take a minute.
+MOST_EVENT_TIMES = 2000
 
 Endpoint = tuple[Floats, Flags]
 
@@ -88,6 +90,7 @@ def _median(time: Floats, event: Flags) -> dict[str, float]:
 
 def _cox(arms: list[Endpoint], strata: Ints) -> dict[str, float]:
     time, event = (np.concatenate(columns) for columns in zip(*arms, strict=True))
+    time = _coarsened(time, event)
     treated = np.arange(len(time)) >= len(arms[0][0])
     limits = np.full(3, np.nan)
     if all(_outlived(time, event & own, ~own, strata) for own in (treated, ~treated)):
@@ -97,6 +100,14 @@ def _cox(arms: list[Endpoint], strata: Ints) -> dict[str, float]:
         fitted = model.fit()
         limits = np.exp([fitted.params[0], *fitted.conf_int()[0]])
     return dict(zip(("estimate", "lower", "upper"), limits.tolist(), strict=True))
+
+
+def _coarsened(time: Floats, event: Flags) -> Floats:
+    """Ranks, in which the neighbouring times of a very large trial are ties."""
+    steps = np.unique(time[event])
+    run = max(1, -(-len(steps) // MOST_EVENT_TIMES))
+    # A patient is at risk at the events of each run that began by their own time.
+    return np.searchsorted(steps[::run], time, "right").astype(float)
 
 
 def _outlived(time: Floats, events: Flags, others: Flags, strata: Ints) -> bool:

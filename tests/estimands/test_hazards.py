@@ -6,6 +6,7 @@ import pytest
 
 from semicomp_core import InputError, hazard_ratios, read_trial, simulate
 from semicomp_core.cli.main import main
+from semicomp_core.estimands import hazards
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.sentences.hazards import hazard_note, hazard_rows
 
@@ -30,6 +31,15 @@ def test_the_colon_trial_gives_what_r_gives(strata):
     for role, expected in MEDIANS.items():
         names = [f"{part}_{role}" for part in ("events", "median", "median_lower", "median_upper")]
         np.testing.assert_array_equal(table[names], expected)
+
+
+def test_taking_neighbouring_times_as_ties_moves_the_ratio_by_a_sliver_of_its_error(monkeypatch):
+    table = simulate(1, 4000, seed=1)
+    coarse = np.log(hazard_ratios(read_trial(table))[LIMITS].to_numpy())
+    monkeypatch.setattr(hazards, "MOST_EVENT_TIMES", 10**6)
+    exact = np.log(hazard_ratios(read_trial(table))[LIMITS].to_numpy())
+    errors = (exact[:, 2:] - exact[:, :1]) / 1.96
+    assert 0 < (np.abs(coarse - exact) / errors).max() < 0.05
 
 
 def test_check_gives_them_with_their_strata(capsys):
