@@ -23,6 +23,9 @@ async function saveFigure(figure, onScreen, stem, size, format) {
   plot.style.cssText = "position: fixed; left: -9999px; top: 0";
   try {
     const room = { ...SIZES[size], family: EXPORT_FAMILY };
+    // A slide cannot grow for a long forest, so its type shrinks until each row has two lines.
+    const rows = layout.yaxis?.fixedrange && layout.yaxis.ticktext?.length;
+    if (room.height && rows) room.font = Math.min(room.font, (0.72 * room.height) / (2 * LINE * rows));
     await drawFitted(plot, { data, layout }, room, { staticPlot: true });
     const { width, height } = plot.layout;
     const scale = format === "png" ? DOTS_AN_INCH / PIXELS_AN_INCH : 1;

@@ -98,7 +98,7 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
     if not findings.diagnostics.converged:
         traces.append(note("Provisional: the chains have not converged", bold=True))
     labels = [
-        style.wrapped(name, 36, most_lines=3) + (" *" if row["note"] else "")
+        style.wrapped(name, 60, most_lines=3) + (" *" if row["note"] else "")
         for name, row in zip(forest.names, rows, strict=True)
     ]
     title = f"τ at {rounded_time(trial, rows[0]['time'])} with 95% interval, on a log scale"

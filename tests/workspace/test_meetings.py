@@ -9,6 +9,7 @@ import pytest
 
 from semicomp_core import Expert, InputError, RhoPrior, load_analysis
 from semicomp_core.estimands.beliefs import MEETING, Agreement
+from semicomp_core.jobs.job import key_of
 from semicomp_core.meetings import fits
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
@@ -204,7 +205,10 @@ def test_a_saved_analysis_opens_whole_with_no_fit(server, path):
     server.finish(host)
     for tab in (host, server.restart().host(host.desk.id)):
         opened = tab.workspace.analysis
-        assert vars(opened) | {"result": None} == vars(saved) | {"result": None}
+        fits = {"result": None, "refits": None}
+        assert vars(opened) | fits == vars(saved) | fits
+        own, then = ({k: key_of(fit) for k, fit in one.refits.items()} for one in (opened, saved))
+        assert own == then
         assert (opened.result.kappa, tab.runs) == (saved.result.kappa, {})
     assert not server.queue.started
 

@@ -77,9 +77,9 @@ def _choose_overlaid_rhos() -> list[float]:
 
 
 def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `Result.tau`, led by the model, fit or group if `table` names one."""
+    """Rows of `Result.tau`, led by the model or the group if `table` names one."""
     rows = [
-        {name.capitalize(): row[name] for name in ("model", "fit", "group") if name in row}
+        {name.capitalize(): row[name] for name in ("model", "group") if name in row}
         | {
             "ρ": f"{row['rho']:g}".replace("-", "−"),
             "Time": time_in_words(trial, row["time"]),
