@@ -20,7 +20,7 @@ from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import arm_name
 from semicomp_core.sentences.sensitivity import estimate_cell
 from semicomp_core.sentences.subgroups import subgroup_name
-from semicomp_core.trial import Trial, rounded_time
+from semicomp_core.trial import rounded_time
 
 # It is neither arm's colour.
 CHANGED = "#8a6d00"
@@ -81,7 +81,7 @@ def subgroup_forest(findings: Findings, time: float) -> Forest:
 
 def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
     trial, rows = findings.result.trial, forest.table.to_dict("records")
-    traces: list[Spec] = []
+    traces = [note(f"Below 1 is less {trial.progression_name} on {arm_name(trial.treatment)}")]
     for place, (row, changed) in enumerate(zip(rows, forest.changed, strict=True)):
         colour, symbol = (CHANGED, "circle") if changed else (CONTRAST, "square")
         if row["supported"]:
@@ -110,7 +110,7 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
     middle = float(np.mean(across["range"]))
     over = {"xref": "x", "yref": "y", "yshift": 15, "bgcolor": "white", "font": {"size": 13}}
     layout: Spec = {
-        "xaxis": across | {"title": {"text": f"{title}.{style.NEW_LINE}{_direction(trial, 60)}"}},
+        "xaxis": across | {"title": {"text": title}},
         "yaxis": {
             "tickvals": list(range(len(rows))),
             "ticktext": [f"<b>{labels[0]}</b>", *labels[1:]],
@@ -127,11 +127,6 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
         "height": 110 + 50 * len(rows),
     }
     return with_notes(findings.result, style.figure(traces, layout), findings.prior, forest.lead)
-
-
-def _direction(trial: Trial, width: int) -> str:
-    words = f"Below 1 is less {trial.progression_name} on {arm_name(trial.treatment)}."
-    return style.wrapped(words, width)
 
 
 def forest_html(forest: Forest, rows: Sequence[Sequence[str]], opens: bool) -> str:

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 RELEASED = {
     "fit": ("Explore", "Scale of Ψ"),
     "sensitivity": ("Explore", "Probability that τ is below 1"),
-    "conclusion": ("Explore", "At which times, and for which ρ"),
+    "conclusion": ("Explore", "What would change the answer?"),
     "survival": ("Explore", "The difference over time"),
     "other_answers": ("Explore", "One kind of patient"),
     "choose_rho": ("Meeting", "Of 100 pairs"),

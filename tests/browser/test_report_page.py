@@ -48,7 +48,7 @@ def test_every_figure_downloads_legibly_under_its_own_name(visit, path):
             viewer.set_content(file.path().read_text("utf-8"))
             found[file.suggested_filename] = faults(viewer)
     assert found == {name: [] for name in found}
-    assert len(found) == 18
+    assert len(found) == 20
 
 
 @pytest.mark.long

@@ -43,7 +43,7 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         host = visit(f"{address}/?host={store.keys.host_secret()}")
         host.open("Report")
         host.see("A saved analysis")
-        host.page.locator("input[type=file]").set_input_files(VERSION_1)
+        host.page.locator("input[type=file]").first.set_input_files(VERSION_1)
         host.see("Open now")
         link = invite(host)
         assert "host=" not in host.page.url

@@ -233,7 +233,7 @@ def test_python_and_a_saved_analysis_give_the_same_rows(ran, saved, folder):
         for key, table in (("sensitivity", sensitivity_table), ("subgroups", subgroup_table)):
             assert shown[key] == ran[0][key]
             assert table(analysis)["median"].tolist() == [row["median"] for row in ran[0][key]]
-    (point,) = figures.subgroups_figure(saved, 365).data[3].x
+    (point,) = figures.subgroups_figure(saved, 365).data[4].x
     assert point == subgroup_table(saved, 365)["median"][0]
 
 
