@@ -114,7 +114,12 @@ class Dashboard:
         """As if its file had been read. Nothing is fitted until a page is opened."""
         upload = Upload("simulated.csv", b"", None, Mapping())
         source = trial and Source(upload, Reading(Mapping(), Review(), trial))
-        self.tab.desk.workspace = replace(self.tab.desk.workspace, source=source)
+        self._change(lambda now: replace(now, source=source))
+
+    def _change(self, action):
+        # A fit that ends meanwhile has the desk write back the workspace that it had read.
+        with self.tab.desk._lock:
+            self.tab.desk.workspace = action(self.tab.desk.workspace)
 
     def open(self, address):
         """A place, or a view in it, such as explore/survival."""
@@ -187,7 +192,7 @@ class Dashboard:
         )
 
     def set(self, **controls):
-        self.tab.desk.workspace = self.tab.desk.workspace.moving(controls)
+        self._change(lambda now: now.moving(controls))
 
     def components(self, name):
         drawn = [item.proto for item in self.app.get("bidi_component")]
