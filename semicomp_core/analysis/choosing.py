@@ -10,7 +10,7 @@ from semicomp_core.arrays import Floats
 from semicomp_core.checks.lpml import Lpml, lead_of, noise
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
-from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.models.settings import Settings, for_model, short_budget
 from semicomp_core.runtime.compile_cache import is_under_way
 from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
@@ -19,9 +19,6 @@ _PILOT_SHARE = 0.05
 # A pilot is rough. It settles the matter if the lead is this far from the limit of noise, in
 # points and as a share of that limit.
 _PILOT_POINTS, _PILOT_DOUBT = 3, 0.25
-# The paper's model gets this many times the first run's length. If it needs more it is usually
-# split between modes, and the rival is the far quicker remedy.
-_PATIENCE = 4
 
 
 class _Lead(NamedTuple):
@@ -61,7 +58,8 @@ def fit_best(
     `attempt` gives a fit only if it converges, and `run` gives one either way.
     """
     open_ended, label = replace(settings, until_converged=True), MODELS[RIVAL_MODEL].label
-    patience = min(settings.most_iterations, _PATIENCE * settings.iterations)
+    # A paper's model that needs more is usually split between modes, and the rival is far quicker.
+    patience = short_budget(settings)
     limited = for_model(replace(open_ended, most_iterations=patience), DEFAULT_MODEL)
     paper = cache(lambda: attempt(limited))
     rival = cache(lambda: run(for_model(open_ended, RIVAL_MODEL)))

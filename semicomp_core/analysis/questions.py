@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from semicomp_core.estimands.grids import DEFAULT_RHOS
+from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos
 from semicomp_core.estimands.subgroups import Condition, Value
 
 
@@ -15,6 +15,10 @@ class Questions:
     profiles: tuple[dict[str, Value], ...] = ()
     subgroups: tuple[dict[str, Condition], ...] = ()
     flags: tuple[str, ...] = ()
+
+    @classmethod
+    def at(cls, rhos: Rhos) -> "Questions":
+        return cls(tuple(check_rhos(rhos).tolist()))
 
     @property
     def go_further(self) -> bool:

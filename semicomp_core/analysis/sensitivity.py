@@ -10,7 +10,7 @@ import pandas as pd
 from semicomp_core.analysis.movement import STANDARD_ERRORS
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
-from semicomp_core.analysis.tipping import ABOVE, BELOW
+from semicomp_core.analysis.tipping import side_of
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import monte_carlo_error
 from semicomp_core.estimands.assumptions import Assumptions
@@ -85,7 +85,7 @@ def _tau_at(fit: Result, assumptions: Assumptions, time: float) -> dict[str, Any
         draws = np.nan_to_num(stratum.tau[:, 0], nan=1.0)
         error = monte_carlo_error(draws, fit.settings.chains, "quantile", share)
         row["narrow"] = bool(abs(limits[share] - 1) < STANDARD_ERRORS * error)
-        row["side"] = ABOVE * (row["lower"] > 1) + BELOW * (row["upper"] < 1)
+        row["side"] = side_of(row["lower"], row["upper"])
     return row
 
 

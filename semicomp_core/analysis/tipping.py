@@ -4,7 +4,7 @@ A larger κ lowers its own arm's risk in every draw, by Slepian's inequality. So
 up to a size, those that move τ most have that size in both arms, with opposite signs.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -111,7 +111,12 @@ def tip_within(
 def judged(table: pd.DataFrame) -> pd.DataFrame:
     """The supported rows of a table of τ, with the `side` of 1 that each interval lies on."""
     rows = table[table["supported"]]
-    return rows.assign(side=ABOVE * (rows["lower"] > 1) + BELOW * (rows["upper"] < 1))
+    return rows.assign(side=side_of(rows["lower"], rows["upper"]))
+
+
+def side_of(lower: Any, upper: Any) -> Any:
+    """Of one interval, or of each in two columns."""
+    return ABOVE * (lower > 1) + BELOW * (upper < 1)
 
 
 def _nearest(rows: pd.DataFrame, side: int, name: str = "kappa") -> Tip | None:

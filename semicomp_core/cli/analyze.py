@@ -86,10 +86,8 @@ def fit_and_report(
             bar.update(int(1000 * fraction) - bar.n)
 
         analysis, others = carry_out(prepared, show, None, args.workers, at_hand)
-    asked, files = (
-        prepared.asked._replace(record=record),
-        {"save": args.save, "reports": args.report},
-    )
+    asked = prepared.asked._replace(record=record)
+    files = {"save": args.save, "reports": args.report}
     give_results(analysis, asked, others, as_json=args.json, in_full=args.all, **files)
 
 

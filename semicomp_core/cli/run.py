@@ -12,7 +12,6 @@ from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import settings_with
 from semicomp_core.plans.plan import Plan, load_plan
 from semicomp_core.plans.recipe import beside
-from semicomp_core.reading.api import load_mapping
 from semicomp_core.runtime.escaping import for_terminal
 
 
@@ -45,9 +44,9 @@ def run(args: argparse.Namespace) -> None:
     from semicomp_core.saving.api import load_analysis
 
     prepared = prepare_plan(plan, locate)
-    tell(" ".join(prepared.words))
+    tell(" ".join(prepared.reading.review.words))
     if "save_mapping" in keys:
-        save_mapping(load_mapping(prepared.mapping.encode()), locate(keys["save_mapping"]))
+        save_mapping(prepared.reading.mapping, locate(keys["save_mapping"]))
     at_hand = []
     if args.save and args.save.exists():
         try:

@@ -48,6 +48,11 @@ class Assumptions:
         """Control's value and treatment's, under the name that each has in flags and files."""
         return {name: pair for name, pair in vars(self).items() if name != "rho"}
 
+    def moved(self) -> dict[str, tuple[float, float]]:
+        """Those of the `departures` that are not the paper's."""
+        usual = PAPER.departures()
+        return {name: pair for name, pair in self.departures().items() if pair != usual[name]}
+
     def moving(self, name: str, values: Sequence[float]) -> "Assumptions":
         """For a control. κ and δ cannot be combined, so a departure in one ends the other's."""
         change = checked_departures({name: values})
@@ -66,9 +71,9 @@ class Assumptions:
 PAPER = Assumptions()
 
 
-def checked_departures(given: Mapping[str, Sequence[float] | None]) -> dict[str, Any]:
-    """Those that are given, as keywords for `Assumptions`, if they can be combined."""
+def checked_departures(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those among the keys given, as keywords for `Assumptions`, if they can be combined."""
     checks = {"kappa": check_kappa, "delta": check_delta}
-    departures: dict[str, Any] = {name: checks[name](own) for name, own in given.items() if own}
+    departures: dict[str, Any] = {n: check(given[n]) for n, check in checks.items() if given.get(n)}
     Assumptions(**departures)
     return departures

@@ -28,8 +28,7 @@ def broad_groups(trial: Trial) -> list[dict[str, Condition]]:
     In each arm, a group has at least `FEWEST_PATIENTS`. So has whatever a covariate's groups
     leave out, unless it is empty. No two groups differ by fewer than that, unless they are equal.
     """
-    columns = zip(trial.covariates, trial.covariate_values.T, strict=True)
-    offered = _broad(trial, [list(_split(covariate, column)) for covariate, column in columns])
+    offered = _broad(trial, _covariate_splits(trial))
     return [
         {name: group.condition}
         for name, groups in zip(trial.covariate_names, offered, strict=True)
@@ -42,9 +41,7 @@ def with_broad_subgroups(trial: Trial) -> Trial:
 
     The patients of the others have the code `WITHHELD`.
     """
-    columns = zip(trial.covariates, trial.covariate_values.T, strict=True)
-    splits = [list(_split(covariate, column)) for covariate, column in columns]
-    splits += [
+    splits = _covariate_splits(trial) + [
         [_Group(level, one.codes == code) for code, level in enumerate(one.levels)]
         for one in trial.subgroups
     ]
@@ -54,6 +51,11 @@ def with_broad_subgroups(trial: Trial) -> Trial:
         recoded = np.array([kept.index(n) if n in kept else WITHHELD for n in one.levels])
         subgroups.append(Grouping(one.name, tuple(kept), recoded[one.codes]))
     return replace(trial, subgroups=tuple(subgroups))
+
+
+def _covariate_splits(trial: Trial) -> list[list[_Group]]:
+    columns = zip(trial.covariates, trial.covariate_values.T, strict=True)
+    return [list(_split(covariate, column)) for covariate, column in columns]
 
 
 def _broad(trial: Trial, splits: list[list[_Group]]) -> list[list[_Group]]:

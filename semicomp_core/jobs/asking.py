@@ -9,7 +9,7 @@ from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Record
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import PAPER, checked_departures
+from semicomp_core.estimands.assumptions import checked_departures
 from semicomp_core.estimands.beliefs import ANALYST, PLAN, Agreement, Expert, name_key, revised
 from semicomp_core.estimands.grids import DEFAULT_RHOS, check_horizon, check_rhos, check_times
 from semicomp_core.estimands.subgroups import Condition, Value, profile_values, subgroup_members
@@ -33,7 +33,7 @@ def asked_by(keys: Keys, trial: Trial, saved: Record, by: str = ANALYST) -> Aske
     """The keys revise the `saved` record."""
     record, warnings = believed_in(keys, trial.covariate_names, saved, by)
     times = None if keys.get("times") is None else check_times(keys["times"])
-    departures = checked_departures({name: keys.get(name) for name in PAPER.departures()})
+    departures = checked_departures(keys)
     return Asked(_questions(keys, trial), record, times, departures, warnings)
 
 

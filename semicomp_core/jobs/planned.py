@@ -39,8 +39,7 @@ class Prepared:
     """All that can be known before the first fit. `trials` are the variants', by key."""
 
     trial: Trial
-    mapping: str
-    words: list[str]
+    reading: Reading
     settings: Settings
     asked: Asked
     trials: dict[str, Trial]
@@ -117,15 +116,14 @@ def prepare(keys: Keys, reading: Reading, locate: Locate, plan: Plan | None = No
         with at("variant", index):
             try:
                 settings_with(settings, variant.changes)
-                trials[variant.key] = (
-                    Recipe().changed(keys, locate).trial_of(variant, trial, locate)
-                )
-                check_estimable(trials[variant.key])
+                if variant.key not in trials:
+                    recipe = Recipe().changed(keys, locate)
+                    trials[variant.key] = recipe.trial_of(variant, trial, locate)
+                    check_estimable(trials[variant.key])
             except InputError as error:
                 raise InputError(f"In the variant “{variant.name}”: {error}") from None
     timing = given.get("time"), given.get("time_fixed", False)
-    read = reading.mapping.to_json(), reading.review.words
-    return Prepared(trial, *read, settings, asked, trials, *timing, others)
+    return Prepared(trial, reading, settings, asked, trials, *timing, others)
 
 
 def carry_out(
@@ -170,7 +168,7 @@ def carry_out(
             unfitted[key] = str(error)
     analysis = Analysis(
         result=under(primary, replace(PAPER, **asked.departures)),
-        mapping=prepared.mapping,
+        mapping=prepared.reading.mapping.to_json(),
         time=prepared.time,
         time_fixed=prepared.time_fixed,
         refits=refits,

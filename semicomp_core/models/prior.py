@@ -1,6 +1,6 @@
 """The hyperparameters, with their defaults and permitted ranges."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -82,11 +82,10 @@ def check_numbers(choices: Any) -> None:
     for item in fields(choices):
         value = getattr(choices, item.name)
         if item.metadata and not (value is None and item.default is None):
-            object.__setattr__(choices, item.name, checked_number(type(choices), item.name, value))
+            object.__setattr__(choices, item.name, checked_number(item, value))
 
 
-def checked_number(kind: type[Any], name: str, value: object) -> float:
-    (item,) = (item for item in fields(kind) if item.name == name)
+def checked_number(item: Field[Any], value: object) -> float:
     limits, whole = item.metadata["range"], item.type is not float
     if not (
         isinstance(value, Integral if whole else Real) and limits.lowest <= value <= limits.highest

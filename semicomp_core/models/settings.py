@@ -9,6 +9,7 @@ from semicomp_core.models.registry import BEST, DEFAULT_MODEL, on_offer
 MOST_TOTAL_ITERATIONS = 2_000_000
 FEWEST_DRAWS_A_CHAIN = 10
 MOST_DRAWS = 20_000
+_PATIENCE = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,3 +103,8 @@ def for_model(settings: Settings, model: str) -> Settings:
     """What `model` ignores goes to its default, so that moving it never calls for a new fit."""
     used = {name: getattr(settings.prior, name) for name in on_offer()[model].controls}
     return replace(settings, model=model, prior=Prior(**used))
+
+
+def short_budget(settings: Settings) -> int:
+    """A few times the first run's length, for a model that may suit the trial badly."""
+    return min(settings.most_iterations, _PATIENCE * settings.iterations)

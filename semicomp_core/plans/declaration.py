@@ -13,8 +13,8 @@ from semicomp_core.plans.keys import fitting_keys
 from semicomp_core.plans.variant import Variant
 from semicomp_core.trial import Trial
 
-DATA, SUBGROUPS = "data", "subgroups"
-PARTS = (DATA, "settings", "assumptions", "variants", "strata", SUBGROUPS)
+SUBGROUPS = "subgroups"
+PARTS = ("data", "settings", "assumptions", "variants", "strata", SUBGROUPS)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ In the code a key has underscores, as a flag's destination has. In a plan it has
 import difflib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
@@ -166,7 +166,11 @@ def _workers(value: object) -> int:
 _CHECKS: dict[str, Callable[[object], Any]] = {
     **dict.fromkeys((*FILES, "mapping", "title", "record", "save", "save_mapping"), _text),
     **{name: partial(_choice, name) for name in mapping.CHOICES},
-    **{n: partial(checked_number, kind, n) for kind in (Settings, Prior) for n in ranges(kind)},
+    **{
+        item.name: partial(checked_number, item)
+        for item in (*fields(Settings), *fields(Prior))
+        if item.metadata
+    },
     **dict.fromkeys(SWITCHES, _switch),
     "model": _model,
     "workers": _workers,

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import PAPER, checked_departures
+from semicomp_core.estimands.assumptions import checked_departures
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import Keys, checked_key, given, key_name, settings_with
 from semicomp_core.plans.variant import Variant, checked_variants
@@ -97,7 +97,7 @@ def read_plan(content: bytes, name: str) -> Plan:
     primary, variants = given(checked(tables["primary"], "primary")), list[Variant]()
     settings = None
     with noting("primary"):
-        checked_departures({key: primary.get(key) for key in PAPER.departures()})
+        checked_departures(primary)
         settings = settings_with(Settings(), primary)
     for index, table in enumerate(tables.get("variant", ())):
         changes = checked({k: v for k, v in table.items() if k != "name"}, "variant", index)

@@ -9,7 +9,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER, Assumptions, checked_departures
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
-from semicomp_core.models.settings import Settings
+from semicomp_core.models.settings import Settings, short_budget
 from semicomp_core.plans.keys import ASSUMING, READING, checked_key, key_name, prior_in
 from semicomp_core.reading.messages import quoted
 
@@ -22,8 +22,6 @@ _OTHER_PRIORS = {
     "alpha_shape": 4,
     "amplitude": 0.3,
 }
-# A model that suits the trial badly may never converge, so it gets so many times the first length.
-_PATIENCE = 4
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class Variant:
         pairs = (checked_key(key_name(k), v, in_variant=True) for k, v in self.changes.items())
         object.__setattr__(self, "name", " ".join(self.name.split()))
         object.__setattr__(self, "changes", dict(pairs))
-        checked_departures({name: self.changes.get(name) for name in PAPER.departures()})
+        checked_departures(self.changes)
 
     @property
     def key(self) -> str:
@@ -76,8 +74,7 @@ def checked_variants(variants: Iterable[Variant]) -> tuple[Variant, ...]:
 
 def model_variants(settings: Settings) -> dict[str, Variant]:
     """Each other model, by its name."""
-    patience = min(settings.most_iterations, _PATIENCE * settings.iterations)
-    limit = {"most_iterations": patience} if settings.open_ended else {}
+    limit = {"most_iterations": short_budget(settings)} if settings.open_ended else {}
     return {
         name: Variant(f"The {model.label} model", {"model": name} | limit)
         for name, model in MODELS.items()

@@ -32,7 +32,8 @@ _OUTCOME_NAMES = re.compile(
 _ENOUGH_PATIENTS = 30
 _MOST_PATIENTS = 2000
 
-_FEW_VALUES = 5
+# A number with more values than this is a measurement, and not a code.
+FEW_VALUES = 5
 
 
 @dataclass(frozen=True)
@@ -210,7 +211,7 @@ def baseline_table(baselines: Sequence[Baseline], arms: dict[str, pd.Index]) -> 
     for baseline in baselines:
         groups = [baseline.values.loc[patients] for patients in arms.values()]
         known = pd.concat(groups).dropna()
-        if baseline.is_factor or known.nunique() <= _FEW_VALUES:
+        if baseline.is_factor or known.nunique() <= FEW_VALUES:
             for level in levels(known) if baseline.is_factor else sorted(known.unique()):
                 shown = level if baseline.is_factor else f"{level:g}"
                 rows.append([baseline.name, shown, *(_share(group == level) for group in groups)])

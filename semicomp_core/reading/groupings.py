@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.reading import limits
-from semicomp_core.reading.covariates import Baseline, read_baseline
+from semicomp_core.reading.covariates import FEW_VALUES, Baseline, read_baseline
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.roster import Roster
@@ -13,8 +13,6 @@ from semicomp_core.reading.values.labels import levels
 from semicomp_core.trial import Grouping, round_quantile
 
 MISSING = "(missing)"
-# A number with more values than this is a measurement, and not a code.
-_MOST_CODES = 5
 _USES = {"strata": "a stratum", "subgroups": "a subgroup"}
 
 
@@ -23,7 +21,8 @@ def read_groupings(
 ) -> tuple[Grouping, ...]:
     """`choice` is "strata" or "subgroups", and `order` has control's patients, then treatment's."""
     table, mapping, review = roster.table, roster.mapping, roster.review
-    names = getattr(mapping, choice) or ()
+    if not (names := getattr(mapping, choice)):
+        return ()
     limits.require_at_most(len(names), limits.GROUPINGS, f"columns of {choice}")
     factors = {table.find(name) for name in mapping.factors or ()}
     roster.keep_only(order)
@@ -51,7 +50,7 @@ def _grouped(baseline: Baseline, order: pd.Index, halves: bool) -> Grouping:
     known = values.dropna()
     if baseline.is_factor:
         names = levels(known)
-    elif halves and known.nunique() > _MOST_CODES:
+    elif halves and known.nunique() > FEW_VALUES:
         cut = round_quantile(known.to_numpy(float), 0.5)
         names = [f"up to {number_text(cut)}", f"over {number_text(cut)}"]
         known = (known > cut).map(dict(zip((False, True), names, strict=True)))

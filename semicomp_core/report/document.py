@@ -16,7 +16,7 @@ from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result, at_times
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos
+from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos
 from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.estimands.round_times import table_times
 from semicomp_core.figures import browser
@@ -67,8 +67,7 @@ def report_html(
             prior or range of ρ, the answer is for the range that they span.
         other_priors: Fits of the same trial and model under other priors, to compare with it.
     """
-    questions = Questions(tuple(check_rhos(rhos).tolist()))
-    return render_report(Findings(analysis, questions), other_priors)
+    return render_report(Findings(analysis, Questions.at(rhos)), other_priors)
 
 
 def report_docx(
@@ -79,8 +78,7 @@ def report_docx(
     Args:
         analysis, rhos, other_priors: As for `report_html`.
     """
-    questions = Questions(tuple(check_rhos(rhos).tolist()))
-    return render_for_word(Findings(analysis, questions), other_priors)
+    return render_for_word(Findings(analysis, Questions.at(rhos)), other_priors)
 
 
 def render_for_word(findings: Findings, other_priors: Sequence[Result] = ()) -> bytes:

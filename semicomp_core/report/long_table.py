@@ -11,7 +11,7 @@ from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.beliefs import RhoPrior
-from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos
+from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos
 from semicomp_core.estimands.hazards import hazard_ratios
 from semicomp_core.estimands.model_free import kaplan_meier
 from semicomp_core.estimands.model_free_tau import model_free_tau
@@ -42,7 +42,7 @@ def results_table(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> pd.DataFr
         Columns table, analysis, measure, arm, time, time_unit, assumes, estimate, lower, upper,
         supported and note. An estimate that the data do not support keeps its numbers.
     """
-    return all_results(Findings(analysis, Questions(tuple(check_rhos(rhos).tolist()))))
+    return all_results(Findings(analysis, Questions.at(rhos)))
 
 
 def all_results(findings: Findings) -> pd.DataFrame:

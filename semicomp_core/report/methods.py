@@ -12,7 +12,6 @@ import numpy as np
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result, own_settings
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
-from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.grids import MOST_KAPPA, default_times
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import MODELS
@@ -100,9 +99,8 @@ def command(findings: Findings, other_priors: Sequence[Result] = ()) -> str:
     choices |= dict(sorted(vars(settings.prior).items() - vars(Prior()).items()))
     words = [word for name, value in choices.items() for word in _flag(flag_name(name), value)]
     words += ["--rho", *map(_plain, findings.questions.rhos), *findings.questions.flags]
-    usual = PAPER.departures()
-    for name, pair in result.assumptions.departures().items():
-        words += [] if pair == usual[name] else [flag_name(name), *map(_plain, pair)]
+    for name, pair in result.assumptions.moved().items():
+        words += [flag_name(name), *map(_plain, pair)]
     if record := _record(analysis, other_priors):
         words += ["--record", json.dumps(record, ensure_ascii=False, default=float)]
     return shlex.join(["semicomp", "analyze", "FILE", *words, "--report", "repeated.html"])

@@ -103,7 +103,7 @@ def _fitting(settings: Settings, keys: Keys) -> list[str]:
 
 
 def _assumptions(keys: Keys, record: Record) -> list[str]:
-    given = checked_departures({name: keys.get(name) for name in ("kappa", "delta")})
+    given = checked_departures(keys)
     kappa, delta = (
         " and ".join(dict.fromkeys(map(multiple, pair))).replace("-", "−")
         + (" on control and on treatment" if pair[0] != pair[1] else "")

@@ -72,8 +72,7 @@ def plan_of(workspace: Workspace) -> str:
     keys["times"] = list(dict.fromkeys([time, *(analysis.plan.times if analysis.plan else ())]))
     if analysis.time_fixed:
         keys["planned_time"] = time
-    usual = PAPER.departures()
-    keys |= {n: pair for n, pair in result.assumptions.departures().items() if pair != usual[n]}
+    keys |= result.assumptions.moved()
     keys |= _beliefs(analysis) | ({"title": analysis.title} if analysis.title else {})
     return plan_text(keys, analysis.variants)
 

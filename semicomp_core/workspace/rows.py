@@ -19,10 +19,9 @@ _MOST_ENDPOINTS = 10
 
 def usual(workspace: Workspace) -> list[Variant]:
     """The other model and priors that are not yet among the rows."""
-    (primary, *_), variants = workspace.results, workspace.minutes.variants
-    taken = [part for one in variants for part in (one.name, one.changes)]
+    primary = workspace.results[0]
     offered = usual_variants(own_settings(primary), bool(primary.trial.covariates))
-    return [one for one in offered if one.name not in taken and one.changes not in taken]
+    return _not_yet_rows(workspace, offered)
 
 
 def suggested(workspace: Workspace, source: Source | None) -> list[Variant]:
@@ -43,6 +42,10 @@ def suggested(workspace: Workspace, source: Source | None) -> list[Variant]:
         if primary.trial.covariates:
             offered.append(Variant("No covariates", {"covariates": False}))
     offered += model_variants(own_settings(primary)).values()
+    return _not_yet_rows(workspace, offered)
+
+
+def _not_yet_rows(workspace: Workspace, offered: list[Variant]) -> list[Variant]:
     taken = [part for one in workspace.minutes.variants for part in (one.name, one.changes)]
     return [one for one in offered if one.name not in taken and one.changes not in taken]
 

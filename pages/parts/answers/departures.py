@@ -74,12 +74,8 @@ def labelled(result: Result, table: pd.DataFrame, *, assumed: bool = True) -> pd
     """A download must say what it assumes, unless that is what the paper does."""
     if timing_in_doubt(result.trial):
         table = table.assign(progression_timing=result.trial.progression_timing)
-    usual = PAPER.departures()
-    for name, pair in result.assumptions.departures().items():
-        if assumed and pair != usual[name]:
-            table = table.assign(
-                **{f"{name}_{role}": v for role, v in zip(ROLES, pair, strict=True)}
-            )
+    for name, pair in result.assumptions.moved().items() if assumed else ():
+        table = table.assign(**{f"{name}_{role}": v for role, v in zip(ROLES, pair, strict=True)})
     return table
 
 

@@ -15,7 +15,7 @@ from semicomp_core.figures.forest import sensitivity_forest
 from semicomp_core.jobs.job import key_of
 from semicomp_core.number_formats import counted
 from semicomp_core.plans.plan import read_changes
-from semicomp_core.plans.variant import MOST_NAME_LENGTH, Variant
+from semicomp_core.plans.variant import MOST_NAME_LENGTH, PRIMARY, Variant
 from semicomp_core.reading.messages import listed
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import description
@@ -46,7 +46,7 @@ def show_sensitivity(found: Findings) -> float:
     show_forest("sensitivity", forest, cells, opens=True)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if not session.tab().presents:
-            _offer_rows(found)
+            _offer_rows()
         name, said = f"sensitivity_at_{time:.10g}", scope(found.result, time, found.prior)
         offer_forest(name, found, forest, table, cells, said)
         if warnings := variant_warnings(found.analysis):
@@ -84,7 +84,7 @@ def offer_fitting(key: str) -> bool:
     return True
 
 
-def _offer_rows(found: Findings) -> None:
+def _offer_rows() -> None:
     workspace = session.workspace()
     is_due = offer_fitting("variants")
     if (usual := rows.usual(workspace)) and not is_due:
@@ -157,7 +157,7 @@ def _close(tab: Tab) -> None:
 
 
 def _show_differences(primary: Result, other: Result) -> None:
-    table = pd.DataFrame({"Primary analysis": description(primary), "This row": description(other)})
+    table = pd.DataFrame({PRIMARY: description(primary), "This row": description(other)})
     table = table.drop("Trial")  # A sample and its file have different names.
     if len(differing := table[table.nunique(axis="columns") > 1]):
         show_table(differing.reset_index(names="What differs"), "differences")
