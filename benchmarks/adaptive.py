@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.parts import chosen_parts, parser_of
-from benchmarks.speed import timed
+from benchmarks.parts import chosen_parts, parser_of, timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Result, Settings, Trial, fit, kaplan_meier, read_trial
 from semicomp_core.analysis.warming import warm_up

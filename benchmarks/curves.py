@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.parts import chosen_parts, parser_of
-from benchmarks.speed import timed
+from benchmarks.parts import chosen_parts, parser_of, timed
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
 from semicomp_core import Settings, Trial
 from semicomp_core.analysis.warming import warm_up

@@ -2,12 +2,13 @@
 
 import statistics
 import time
+from collections.abc import Callable
 
 import psutil
 from playwright.sync_api import expect
 
 from benchmarks.browser import Dashboard, dashboard
-from benchmarks.parts import chosen_parts, parser_of
+from benchmarks.parts import Rows, chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core.reading.samples import SAMPLES
 
@@ -116,7 +117,7 @@ def kappa_releases(covariates: tuple[str, ...]) -> None:
         )
 
 
-def delta_releases() -> None:
+def delta_releases() -> Rows:
     """Each release is to a new δ, beside the time that the sample's fit took."""
     with dashboard() as app:
         began = time.perf_counter()
@@ -131,13 +132,11 @@ def delta_releases() -> None:
             app.settle()
             laps.append(move(app, place, "δ on Drug X"))
         middle = statistics.median(laps)
-        print(
-            f"The simulated export, fitted in {whole:.0f} s. A new δ: median {middle:.2f} s "
-            f"({middle / whole:.3f} of that), slowest of {len(laps)} {max(laps):.2f} s"
-        )
+        yield "The simulated export, to its final curves", f"{whole:.1f} s"
+        yield "A new δ", f"median {middle:.2f} s, slowest of {len(laps)} {max(laps):.2f} s"
 
 
-def many_moves() -> None:
+def many_moves() -> Rows:
     """Each fit is left to finish, with a range on record: the case that stores the most."""
     with dashboard() as app:
         open_colon(app)
@@ -157,19 +156,15 @@ def many_moves() -> None:
             if count == 1 or count % 10 == 0:
                 disk = sum(path.stat().st_size for path in app.folder.rglob("*") if path.is_file())
                 memory = server.memory_info().rss
-                print(
-                    f"After {count} moves: {memory / 1e9:.2f} GB, and {disk / 1e6:.0f} MB on disk"
-                )
+                yield f"After {count} moves", f"{memory / 1e9:.2f} GB, {disk / 1e6:.0f} MB on disk"
 
 
 def main() -> None:
-    parts = {
+    parts: dict[str, Callable[[], None]] = {
         "colon": lambda: releases(()),
         "covariates": lambda: releases(tuple(NINE_COVARIATES)),
         "kappa": lambda: kappa_releases(()),
         "kappa-covariates": lambda: kappa_releases(tuple(NINE_COVARIATES)),
-        "delta": delta_releases,
-        "moves": many_moves,
     }
     parser = parser_of(__doc__, parts)
     for part in chosen_parts(parser, parser.parse_args().parts, parts):

@@ -15,7 +15,7 @@ import psutil
 
 from benchmarks.parts import MAIN
 from benchmarks.trials import scenario_trial
-from semicomp_core import fit
+from semicomp_core import Settings, fit
 from semicomp_core.analysis.warming import warm_up
 
 
@@ -31,7 +31,17 @@ def analyze_alone(
     flags: Sequence[str], folder: Path | None = None, variables: Mapping[str, str] | None = None
 ) -> Measurement:
     """The whole of `analyze --model best`, from the start of Python."""
-    command = [sys.executable, "-c", MAIN, "analyze", *flags, "--model", "best"]
+    return command_alone(["analyze", *flags, "--model", "best"], folder, variables)
+
+
+def command_alone(
+    arguments: Sequence[str],
+    folder: Path | None = None,
+    variables: Mapping[str, str] | None = None,
+    status: int = 0,
+) -> Measurement:
+    """`status` is the exit status to expect."""
+    command = [sys.executable, "-c", MAIN, *arguments]
     environment = {**os.environ, **(variables or {})}
     with tempfile.TemporaryFile() as output:
         start, peak = time.perf_counter(), 0
@@ -42,7 +52,7 @@ def analyze_alone(
             peak = max(peak, memory_of(process.pid))
             time.sleep(0.1)
         seconds = time.perf_counter() - start
-        if process.returncode:
+        if process.returncode != status:
             raise subprocess.CalledProcessError(process.returncode, command)
         output.seek(0)
         return Measurement(seconds, peak, output.read())
@@ -56,9 +66,9 @@ def memory_of(process_id: int) -> int:
         return 0
 
 
-def fit_alone(patients: int, covariates: int) -> dict[str, float]:
+def fit_alone(patients: int, covariates: int, model: str) -> dict[str, float]:
     """Seconds, and bytes before and at the peak, for a default fit with its tables."""
-    return _run([str(patients), str(covariates)], {})
+    return _run([str(patients), str(covariates), model], {})
 
 
 def compile_seconds() -> tuple[float, float]:
@@ -83,13 +93,13 @@ def _watch_memory(readings: list[int]) -> None:
 
 def main() -> None:
     start = time.perf_counter()
-    warm_up()
+    warm_up("best" if sys.argv[1:] else "bnp")
     readings = [psutil.Process().memory_info().rss]
     threading.Thread(target=_watch_memory, args=(readings,), daemon=True).start()
     if sys.argv[1:]:
-        trial = scenario_trial(*map(int, sys.argv[1:]))
+        trial = scenario_trial(*map(int, sys.argv[1:3]))
         start = time.perf_counter()
-        result = fit(trial)
+        result = fit(trial, Settings(model=sys.argv[3]))
         result.survival(), result.tau(), result.diagnostics(), result.lpml()
     seconds = time.perf_counter() - start
     print(json.dumps({"seconds": seconds, "before": readings[0], "peak": max(readings)}))

@@ -1,10 +1,14 @@
-"""The parts of a benchmark that its command line names."""
+"""What the benchmarks share: the parts that a command line names, and a stopwatch."""
 
+import time
 from argparse import ArgumentParser
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
 Part = TypeVar("Part")
+Output = TypeVar("Output")
+# Each piece of work, and what was measured of it.
+Rows = Iterator[tuple[str, str]]
 
 # The `semicomp` command of whichever copy is on the path.
 MAIN = "from semicomp_core.cli.main import main; raise SystemExit(main())"
@@ -21,3 +25,8 @@ def chosen_parts(parser: ArgumentParser, names: list[str], parts: Mapping[str, P
     if unknown := set(names) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")
     return [parts[name] for name in names or parts]
+
+
+def timed(work: Callable[[], Output]) -> tuple[Output, float]:
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start

@@ -1,4 +1,4 @@
-"""The figures about scans: `python -m benchmarks.scans [PART ...]`, on an idle machine."""
+"""The figures about scans: `python -m benchmarks.scans [PART ...]`."""
 
 import os
 import time
@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from benchmarks.parts import chosen_parts, parser_of
+from benchmarks.parts import Rows, chosen_parts, parser_of
 from semicomp_core import Settings, Trial, fit, read_trial
 from semicomp_core.analysis.result import result_of
 from semicomp_core.analysis.warming import warm_up
@@ -46,7 +46,7 @@ def _share_one_core() -> None:
     warm_up("best")
 
 
-def cost() -> None:
+def cost_of_scans() -> Rows:
     """Each trial is fitted with its last clear scans, and with the exact times that they hide.
 
     The scans' own days would be an easier rival, since their heaps slow the samplers.
@@ -56,8 +56,6 @@ def cost() -> None:
         one.simulate(np.random.default_rng(1), _PATIENTS)
         for one in (replace(design, scan_gaps=None), design)
     )
-    print("| Covariates | Model | Exact fit | Sampler | Fit | With its checks |")
-    print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(2, get_context("spawn"), _share_one_core) as pool:
         for covariates in ([], ["x1", "x2"]):
             trials = [
@@ -66,9 +64,11 @@ def cost() -> None:
             ]
             for model in MODELS:
                 first, second = np.array([*pool.map(_seconds, trials, [Settings(model=model)] * 2)])
-                cells = [len(covariates), f"`{model}`", f"{first[1]:.0f} s"]
-                cells += [f"{ratio:.2f}" for ratio in second / first]
-                print(f"| {' | '.join(map(str, cells))} |", flush=True)
+                ratios = ", ".join(f"{ratio:.2f}" for ratio in second / first)
+                yield (
+                    f"Scans against exact times, {len(covariates)} covariates, `{model}`",
+                    f"the sampler, the fit and the fit with its checks: {ratios} times",
+                )
 
 
 def warning(trials: int = 100) -> None:
@@ -97,7 +97,7 @@ def alarms(trials: int = 100) -> None:
     )
 
 
-PARTS: dict[str, Callable[[], None]] = {"cost": cost, "warning": warning, "alarms": alarms}
+PARTS: dict[str, Callable[[], None]] = {"warning": warning, "alarms": alarms}
 
 
 def main() -> None:

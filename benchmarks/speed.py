@@ -1,32 +1,42 @@
-"""Every figure of docs/speed.md: `python -m benchmarks.speed [PART ...]`, on an idle machine."""
+"""Every figure of docs/evidence/speed.md, in one run on an idle machine."""
 
-import time
-from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TypeVar
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from arviz_stats.base import array_stats
 
 from benchmarks.agreement import baseline_chain, curve_draws, gap_in_errors
-from benchmarks.isolated import compile_seconds, fit_alone
-from benchmarks.parts import chosen_parts, parser_of
+from benchmarks.explore import delta_releases, many_moves
+from benchmarks.files import reading, saving
+from benchmarks.isolated import command_alone, compile_seconds, fit_alone
+from benchmarks.parts import Rows, chosen_parts, parser_of, timed
+from benchmarks.scans import cost_of_scans
 from benchmarks.trials import NINE_COVARIATES, colon_trial, scenario_trial
+from benchmarks.waits import TRIALS_HELP, copy_of, waits
 from semicomp_core import Result, Settings, Trial, fit, load_sample
 from semicomp_core.analysis.warming import warm_up
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.figures import survival_figure, tau_figure
 from semicomp_core.models.posterior import sample_posterior, start_posterior
+from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work, serial_algebra
 
-Output = TypeVar("Output")
-Rows = Iterator[tuple[str, str]]
+
+def user_waits(trials: Path | None) -> Rows:
+    """Of the last commit, as newly installed."""
+    with TemporaryDirectory() as folder:
+        copy = copy_of("HEAD", Path(folder))
+        for measure in (measure for part in waits(trials).values() for measure in part):
+            for name, figure in measure(copy).items():
+                yield name, f"{figure:.3g}"
 
 
-def timed(work: Callable[[], Output]) -> tuple[Output, float]:
-    start = time.perf_counter()
-    return work(), time.perf_counter() - start
+def sample_plan() -> Rows:
+    plan = SAMPLES["phase3"].path.with_name("plan_simulated.toml")
+    yield "`run` on the sample plan", f"{command_alone(['run', str(plan)]).seconds:.0f} s"
 
 
 def against_baseline() -> Rows:
@@ -86,11 +96,11 @@ def cores() -> Rows:
 
 
 def scaling() -> Rows:
-    for covariates in (2, 9):
-        small, large = fit_alone(500, covariates), fit_alone(5000, covariates)
+    for model, covariates in (("best", 2), ("best", 9), ("bnp", 2), ("bnp", 9)):
+        small, large = (fit_alone(patients, covariates, model) for patients in (500, 5000))
         growth = (large["peak"] - large["before"]) / (small["peak"] - small["before"])
         yield (
-            f"500 to 5,000 patients, {covariates} covariates",
+            f"500 to 5,000 patients, {covariates} covariates, `{model}`",
             f"time {large['seconds'] / small['seconds']:.1f} times ({small['seconds']:.0f} s, "
             f"{large['seconds']:.0f} s); the fit's memory {growth:.1f} times; the whole "
             f"process {large['peak'] / 1e9:.2f} GB",
@@ -102,15 +112,15 @@ def compiling() -> Rows:
     yield "First fit after installation", f"{first:.0f} s of compiling; {later:.1f} s from disk"
 
 
-PARTS = {
-    part.__name__: part for part in (against_baseline, default_fits, cores, scaling, compiling)
-}
-
-
 def main() -> None:
-    parser = parser_of(__doc__, PARTS)
-    chosen = chosen_parts(parser, parser.parse_args().parts, PARTS)
-    warm_up()
+    dashboard = (sample_plan, delta_releases, many_moves)
+    engine = (against_baseline, default_fits, cores, scaling, compiling, cost_of_scans)
+    others = {part.__name__: part for part in (*dashboard, reading, saving, *engine)}
+    parser = parser_of(__doc__, ["waits", *others])
+    parser.add_argument("--trials", type=Path, help=TRIALS_HELP)
+    args = parser.parse_args()
+    chosen = chosen_parts(parser, args.parts, {"waits": partial(user_waits, args.trials)} | others)
+    warm_up("best")
     print("| Work | Measured |\n|---|---|")
     for part in chosen:
         for work, figure in part():

@@ -1,6 +1,7 @@
 """The trials that the benchmarks fit."""
 
 import numpy as np
+import pandas as pd
 
 from semicomp_core import Trial, read_trial, simulate
 from semicomp_core.reading.samples import SAMPLES
@@ -18,13 +19,18 @@ NINE_COVARIATES = [
 ]
 
 
-def scenario_trial(patients: int, covariates: int = 2) -> Trial:
+def scenario_table(patients: int, covariates: int) -> pd.DataFrame:
     """Simulated Scenario 1. Covariates past the second are noise, normal and 0/1 in turn."""
     table, rng = simulate(1, patients, seed=1), np.random.default_rng(2)
     for number in range(3, covariates + 1):
         table[f"x{number}"] = (
             rng.normal(size=patients) if number % 2 else rng.integers(2, size=patients)
         )
+    return table
+
+
+def scenario_trial(patients: int, covariates: int = 2) -> Trial:
+    table = scenario_table(patients, covariates)
     return read_trial(table, covariates=[f"x{number}" for number in range(1, covariates + 1)])
 
 
