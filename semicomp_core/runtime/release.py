@@ -5,7 +5,7 @@ import hashlib
 from semicomp_core.runtime.files import PACKAGE
 
 # Here, since a copy that was never installed has no metadata to ask.
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 
 
 def release() -> str:
