@@ -1,4 +1,4 @@
-"""The figures of docs/adaptive.md: `python -m benchmarks.adaptive [PART ...] [--shiva FILE]`."""
+"""The figures of docs/evidence/adaptive.md: `python -m benchmarks.adaptive [PART ...]`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The figures of docs/reliability.md: `python -m benchmarks.reliability [PART ...]`."""
+"""The figures of docs/evidence/reliability.md: `python -m benchmarks.reliability [PART ...]`."""
 
 import json
 import sys

@@ -1,4 +1,8 @@
-"""The long form of the sampler's proofs: `python -m benchmarks.proof`."""
+"""The long form of the sampler's proofs: `python -m benchmarks.proof`.
+
+The larger sample of docs/evidence/proofs.md is `--cases "low rank, scans" --ranks 12000 --seed 11`.
+The trajectories are also tested alone, since the other steps would half undo an error in them.
+"""
 
 import argparse
 import sys

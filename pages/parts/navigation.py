@@ -1,4 +1,11 @@
-"""The five places, the help, and the earlier addresses that lead into them."""
+"""The five places, the help, and the earlier addresses that lead into them.
+
+To add a view, put it in the `VIEWS` of its place. `finished_results(heading)` shows progress and
+notices and returns the fits, and `focus` has the time and ρ. If the view shows τ, pass the fits
+through `answers.departures.relaxed`, which applies the κ or δ in view and says so. Draw with
+`show_figure`, which fits a phone, a projector or a download, and speak of a fit with
+`show_sentence`. Write a message once, with any flag in brackets, for `session.worded` to adapt.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""Rough curves to show during a long wait."""
+"""Rough curves to show during a long wait.
+
+The first come from one short chain, and a fit that lasts gives later ones from its own chains.
+"""
 
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.result import breakdown_explained

@@ -1,4 +1,13 @@
-"""How a trial watched one arm's patients, so that simulated ones can be watched in the same way."""
+"""How a trial watched one arm's patients, so that simulated ones can be watched in the same way.
+
+Follow-up for progression can end by dropout, or at the last scan before a death or last contact. A
+simulated patient borrows that scan from the real one whose own death or last contact is nearest.
+
+With last clear assessments, a simulated progression is found at the end of a real interval that
+holds it. An interval is in the data only because a progression fell in it, so each is drawn in
+inverse proportion to that chance. Exact times keep their share, and scans stop as often as they did
+for real patients who lived on past one that was due.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

@@ -6,6 +6,9 @@ would count the posterior's uncertainty as chance too, and then next to no model
 
 Where progression is found at scans, the curves are of progression as it was found, in the trial and
 in the simulated ones alike.
+
+If heaped times were fitted as exact, the share alive after progression is judged halfway between
+scans, where a smooth curve crosses their steps, and survival after progression from half a gap on.
 """
 
 from collections.abc import Iterator

@@ -3,6 +3,11 @@
 κ is the correlation between the normal scores of progression under one arm and of death under the
 other, both given death under the first and the covariates. The change is kept as the logarithm of
 N(ρ, κ) / N(ρ, 0). That is smooth, so few nodes will do, and κ = 0 leaves the paper's N as it is.
+
+One pass over the draws, by `kernels.departure.gather_departures`, gives it at 16 values of ρ and 16
+of κ, and so serves every κ. It takes two to four times as long as the curves, and keeps about
+40 MB. With many profiles, nodes are sampled in proportion to their mass, besides those on which a
+small N rests.
 """
 
 from functools import cache

@@ -1,6 +1,10 @@
 """Subgroups and profiles that are too coarse to tell anything of a single patient.
 
 Free choices would: the counts for "age up to 61" and "age up to 62" differ by those aged 62.
+
+A profile takes values that many patients share, or rounded quantiles. A subgroup is one value or
+one half of one column, with enough patients in each arm. It is left out if it differs by too few
+from another or from everyone, or if the rest of its column would then be too small a group.
 """
 
 from collections.abc import Iterator

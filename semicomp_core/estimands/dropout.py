@@ -4,6 +4,10 @@ A dropout who left at L has, from then on, δ times the hazard of progression of
 and has the same covariates and time of death t. With r = (1 − V(u | t)) / (1 − V(L | t)), N gains
 the mean over the arm's patients of 1(L < u ≤ t) · Φ(b) · (r − r^δ). A death that was not seen is
 averaged over, with the weight (1 − V(L | t)) dG(t).
+
+`kernels.dropout.gather_dropouts` computes the sum at 15 values of ρ, between which it is
+interpolated. Four stratified times stand for each unseen death, and each draw takes four others, so
+that their error averages out. The dropouts' covariates and deaths are taken as the trial has them.
 """
 
 from functools import cache

@@ -7,6 +7,9 @@ the other arm, given its rank among this arm's deaths. Whoever outlives follow-u
 A death after the end of follow-up for progression is missing from progression-free survival. In an
 arm that has one, the risk of progression is estimated among those known to be alive at u, and each
 later death is weighted by its patient's jump in that curve. That is noisier, and so not the rule.
+
+A death's rank is taken at the middle of its step. The interval is from the Bayesian bootstrap, with
+a fixed seed.
 """
 
 import numpy as np

@@ -1,4 +1,16 @@
-"""The integrals of equation 5 for each draw of the two arms' mixtures, by quadrature."""
+"""The integrals of equation 5 for each draw of the two arms' mixtures, by quadrature.
+
+The fine rule is Gauss–Legendre over the time of death. With many profiles each takes a share of one
+lattice instead, and components of very little weight are integrated at only some of the profiles.
+
+    G and q at each profile             kernels.death.profile_survival
+    V, and the sums over t and x        kernels.progression.gather_masses
+    The nodes of the lattice            kernels.lattice.lay_lattice
+    The factor that holds ρ             kernels.score_grid.integrate
+    The stratum's share                 kernels.score_grid.stratum_shares
+    Any ρ but those of `RHO_NODES`      tau.stratum_at, by cubic interpolation in arcsin ρ
+    The ratio N₁ / N₀                   tau.Stratum.tau
+"""
 
 from bisect import bisect
 from functools import cache

@@ -1,4 +1,9 @@
-"""Run fits one at a time, in the order asked and never twice."""
+"""Run fits one at a time, in the order asked and never twice.
+
+A fit that several have asked for stops only when all have cancelled. That of a closed tab runs on
+until somebody else is waiting. The terminal is told where a fit failed but not the message, which
+could quote patient data.
+"""
 
 import time
 from collections.abc import Callable

@@ -3,6 +3,9 @@
 A browser sends its cookies to every port of a host name, and so to other people's servers. A cookie
 here therefore holds only a stub of a key, which fetches the empty page and its scripts. All data
 come through the socket, or from addresses that only the socket gives, and the socket needs the key.
+
+The host's pass, a guest's link and the browser's identity are therefore kept in local storage,
+which belongs to one port, and are sent only as the page connects.
 """
 
 import time

@@ -1,4 +1,9 @@
-"""The data folder: each meeting's record, kept in step with the files that it names."""
+"""The data folder: each meeting's record, kept in step with the files that it names.
+
+A fit or a file that no meeting names, as after a crash or a full disk, is deleted when a server
+starts, stores or deletes. The empty `files.lock` lets several servers share the folder. A kept
+upload is a ZIP archive of the trial's file, its mapping, and any other files that it was read with.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -25,7 +25,7 @@ class Prior:
     """Hyperparameters of Appendix A1 and equation 7. The defaults are the paper's.
 
     The Naive model uses `covariance_df`, `covariance_scale` and `coefficient_variance` only.
-    The adaptive model uses all but `components` and `nugget`, as docs/adaptive.md says.
+    The adaptive model uses all but `components` and `nugget`, as docs/evidence/adaptive.md says.
 
     Attributes:
         components: K, the most components of the mixture.

@@ -1,4 +1,9 @@
-"""What a model must bring. Everything outside `models/` knows a model by this alone."""
+"""What a model must bring. Everything outside `models/` knows a model by this alone.
+
+A `Sampler` must honour the `spans` of its `ArmData`, within which progression began, and pass them
+on in its predictions. A mixture's weights may vary with the covariates, and its covariances with
+the component, so a new model needs no new estimand.
+"""
 
 from collections.abc import Sequence
 from typing import Any, Protocol, TypeVar

@@ -1,4 +1,15 @@
-"""Every choice that turns a file into a trial. Flags, keywords and saved mappings share them."""
+"""Every choice that turns a file into a trial. Flags, keywords and saved mappings share them.
+
+What each version of a saved mapping added:
+
+2. `progression_is`
+3. `last_contact_time`, `start_time`, `mismatched_times`, `placeholder_times`, `swapped_dates`, the
+   shapes `intervals` and `transitions`, and `merge` for `repeated_ids`
+4. The choices about scans
+5. `censoring_reason` and `dropout`
+6. `site`, `partial_dates` and `undated_events`
+7. `strata` and `subgroups`
+"""
 
 import dataclasses
 import difflib

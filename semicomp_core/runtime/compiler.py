@@ -1,4 +1,10 @@
-"""Compile numerical kernels with numba."""
+"""Compile numerical kernels with numba.
+
+Kernels go in a folder named `kernels/`, and check no bounds. Their machine code is cached under a
+digest of every such file. Each kernel that Python calls is optimized as a whole, with all that it
+calls, so keep those few. They are compiled in named sets: a model names its own in `kernels`, and
+`jobs.compiling` gives their order.
+"""
 
 from collections.abc import Callable
 from functools import partial

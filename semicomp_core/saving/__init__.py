@@ -1,1 +1,4 @@
-"""The saved analysis: one file that reopens with the same numbers. See docs/saved_analyses.md."""
+"""The saved analysis: one file that reopens with the same numbers.
+
+See docs/reference/saved_analyses.md.
+"""

@@ -1,6 +1,52 @@
 """`analysis.json`: all of a saved analysis that is not an array.
 
 Every name is spelt out here, so that renaming a field elsewhere cannot change the format.
+
+It is JSON in UTF-8. Every key of a file's version is required, and no other is allowed. Any change
+of format adds a version.
+
+Version 1
+    format, version, written_by: "semicomp analysis", a number, and the release that wrote it.
+    trial: `name`, `digest` (SHA-256 of the data), `control`, `treatment`, `progression_name`,
+        `death_name`, `time_unit` or null, `covariates` (each a `name`, and `levels` or null),
+        `notes` and `warnings`.
+    mapping: the text of a saved mapping, or null.
+    settings: `model`, `chains`, `iterations`, `burn_in`, `thin`, `seed` and all nine values of
+        `prior`. None is left to a default.
+    experts: each a `name`, `lower`, `upper` and `reason`.
+    agreed: null, or an equal mixture of scaled beta distributions, each [lower, upper, a, b].
+    time, notes: the time under discussion or null, and free text.
+Version 2 adds the draws of our own model, and no key.
+Version 3
+    requested: the settings that the fit was given. Both it and `settings` gain `until_converged`
+        and `most_iterations`.
+    model_choice: null, or the model `chosen` and the `reason`.
+    time_fixed: whether `time` was fixed before the results were shown.
+Version 4
+    title: the report's, which may be empty.
+    agreed_covariates: the names of those for which ρ was agreed, or null if they are not recorded.
+        Each expert has `covariates` likewise.
+    trial.progression_is: "bad", "good" or null.
+Version 5
+    kappa: control's and treatment's. Each expert has `kappa` too: a range's ends, or null.
+Version 6
+    trial.progression_timing: "onset" or "detection". Earlier versions are about detection.
+Version 7
+    agreement: null if it is not recorded who chose `agreed`. Otherwise `by` ("meeting" or
+        "analyst"), the experts' `ranges` at that moment, and the `arms` that were compared, or
+        null. Each expert has `arms` too.
+Version 8
+    delta: control's and treatment's, where null is infinite.
+    trial.reasons: each a `text`, and whether it is `dropout`, or null if the rule decides.
+Version 9 may leave out the curves, and adds no key.
+Version 10
+    trial.strata, trial.subgroups: each a `name` and its `levels`.
+    variants: each a `name`, and `changes` under a plan's keys with underscores.
+    plan: null, or its `digest`, `times` and `results_seen`, with short digests of its six `parts`.
+        `agreement.by` may be "plan".
+    refits, unfitted: the keys of the further fits, and pairs of a key and why its fit failed. A
+        variant's key is the JSON of its changes but for assumptions, and a subgroup's is the
+        digest of its data.
 """
 
 import json
@@ -275,7 +321,11 @@ def record_in(content: Json) -> Json:
 
 
 def check_record(text: str) -> Json:
-    """What `--record` takes: any of the keys that no other flag gives."""
+    """What `--record` takes: any of the manifest's keys that no other flag gives.
+
+    They are the record's own, `time` and `time_fixed`. It may also have the trial's `name`, and
+    `other_priors`, a list of `settings` that are fitted for comparison.
+    """
     try:
         content = json.loads(text)
     except (ValueError, RecursionError):

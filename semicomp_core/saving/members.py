@@ -1,4 +1,41 @@
-"""The arrays of a saved analysis. The compiled kernels trust whatever passes these checks."""
+"""The arrays of a saved analysis. The compiled kernels trust whatever passes these checks.
+
+Each is a `.npy` file of NumPy's format 1.0, little-endian and in row order. ARM is `control` or
+`treatment`, with n patients. "All" patients are control's and then treatment's. There are P
+profiles, C chains of D draws, K components, T distinct times and 47 values of ρ.
+
+    data/ARM/progression_time    f8    n              In the trial's unit, like `death_time`
+    data/ARM/progressed, died    bool  n              Whether each event was seen
+    data/ARM/last_clear_time     f8    n              From version 6, and only for onset
+    data/ARM/censoring_reason    i8    n              From version 8, if there are reasons: a
+                                                      position among them, or −1 if not censored
+    data/ARM/covariates          f8    n, covariates  A factor's are positions among its levels.
+    data/strata/N, subgroups/N   i8    all            Positions among the levels of column N
+    basis/profiles               f8    P, columns     The design, intercept first
+    basis/profile_of             i8    all            Each patient's profile
+    basis/block_of               i8    P              Each profile's block of the process
+    basis/factor_B               f4    B's P, rank    A factor of block B's kernel
+    draws/ARM/...                                     See `draws.py` in the model's folder.
+    curves/times, rho            f8    times; 47      The times as they were asked for; the grid
+    curves/survival              f4    C·D, 2, T      For each arm, at increasing times, like
+                                                      `alive_after_progression`
+    curves/progressed            f4    C·D, 2, T, 47  N of equation 5
+    curves/least, most           f4    C·D, 2, T      Its bounds under any dependence
+    curves/stratum               f4    C·D, T, 47     The stratum's share of all patients
+    lpml/ARM                     f8    2, n           Log ordinates, joint and survival, in the
+                                                      sampler's order of patients
+
+The curves are for κ = 0 and δ = 1. From version 9, `curves/` may hold only `times`: with at most
+four profiles, the draws give the rest again in about a second. A further fit at place N is a whole
+analysis in the folder `refits/N/`.
+
+A component's mean at a profile is the profile's row of the design times β, plus its row of its
+block's factor times that block's standard normal scores z. The factors are stored because another
+computer may factor the kernel in another order.
+
+Members are stored or deflated. Opening checks their total unpacked size, then each array's type and
+shape before any memory is set aside for it, and then its values.
+"""
 
 import sys
 from dataclasses import dataclass, replace

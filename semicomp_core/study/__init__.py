@@ -1,1 +1,1 @@
-"""The simulation study of the paper's Section 5, and more. See docs/study.md."""
+"""The simulation study of the paper's Section 5, and more. See docs/evidence/study.md."""

@@ -1,4 +1,8 @@
-"""Simulate one trial, fit one model to it, and keep the curves that the study judges."""
+"""Simulate one trial, fit one model to it, and keep the curves that the study judges.
+
+Seeds follow from the study's seed, the scenario and the replicate alone. A fit averages its curves
+over a weighted subset of the patients, which saves most of its time.
+"""
 
 from functools import partial
 from threading import Event

@@ -1,4 +1,34 @@
-"""What a study found, as tidy tables, and as the JSON that holds them."""
+"""What a study found, as tidy tables, and as the JSON that holds them.
+
+`results.json` has `format`, `version`, `plan`, `replicates`, and each table as a list for each
+column. Each table is written as a CSV too. It starts with `scenario` and `model`. A measure is
+three columns: its mean over replicates, `_se` for that mean's Monte Carlo error, and `_median`.
+
+survival, by `arm`
+    The measures `rmse`, `bias`, `coverage`, `own_coverage` and `width`; `rmse_sd`; and `undefined`,
+    the share of estimates that a fit withheld. `coverage` is of the population's survival, and
+    `own_coverage` of survival averaged over the trial's own patients.
+tau, by `rho`, `grid` and `estimate`
+    The same, but for `own_coverage`.
+against_best, by `grid`
+    `best`, the better rival; the `ratio` of the model's RMSE to that rival's; and `ratio_se`.
+false_findings, by `rho`
+    The measures `at_one_time`, `at_any_time` and `concluded`.
+scans, by `used`, which is whether Scenario 7's fits had the last clear scans
+    At the true ρ, the measures `tau` and `at_one_time` at week 20, and `coverage` at weeks 20 to
+    90; and `concluded`.
+exports, by `analysis`: "as simulated", "scans ignored", "dropout ignored" or "no model"
+    At the true ρ and weeks 20 to 90, the measures `bias` of log τ and `coverage`; `concluded` and
+    `failed_checks`.
+choices
+    The shares `kept_paper` and `converged`.
+survival_curves, by `arm` and `log_time`
+    `truth`, `mean`, `lower` and `upper`.
+tau_curves, by `rho`, `estimate` and `log_time`
+    `truth`, `value`, `lower`, `upper` and `coverage`.
+refusals, by `replicate`
+    `cause`.
+"""
 
 import json
 from dataclasses import asdict, dataclass, fields
@@ -16,7 +46,7 @@ _SHIPPED = Path(__file__).with_name("results.json")
 
 @dataclass(frozen=True, eq=False)
 class StudyResults:
-    """docs/study.md defines the columns. Every table starts with scenario and model.
+    """The module's docstring defines the columns.
 
     Attributes:
         survival: The errors of posterior mean survival, by arm.
@@ -65,7 +95,7 @@ class StudyResults:
 
 @cache
 def shipped_results() -> StudyResults:
-    """The results of the command in docs/study.md."""
+    """The results of the command in docs/evidence/study.md."""
     content = json.loads(_SHIPPED.read_bytes())
     tables = {item.name: pd.DataFrame(content[item.name]) for item in fields(StudyResults)[2:]}
     return StudyResults(Plan(**content["plan"]), content["replicates"], **tables)

@@ -1,1 +1,1 @@
-"""The adaptive model: a sparse mixture around one shared trend. See docs/adaptive.md."""
+"""The adaptive model: a sparse mixture around one shared trend. See docs/evidence/adaptive.md."""

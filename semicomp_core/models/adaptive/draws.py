@@ -1,4 +1,16 @@
-"""The adaptive model's draws, and the normal mixtures that they stand for."""
+"""The adaptive model's draws, and the normal mixtures that they stand for.
+
+They are saved under `draws/ARM/`, in the notation of `saving.members`, with one block and K = 6.
+
+    tilts         f4  C, D, K, columns         A profile's weights are the softmax of these times
+                                               its row of the design.
+    coefficients  f4  C, D, 2, columns + rank  β and z of the trend that all components share
+    levels        f8  C, D, K, 2               What each component adds to the trend
+    covariances   f8  C, D, K, 2, 2            Each component's Σ
+    widths        f8  5                        The multiples of Σ that make up a component's tails
+    rung_shares   f8  C, D, K, 5               The share of a component that has each width
+    scales        f8  C, D, 2                  The slopes' standard deviation, and the amplitude
+"""
 
 from dataclasses import dataclass
 

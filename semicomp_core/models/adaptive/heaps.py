@@ -1,6 +1,8 @@
 """Events that are taken to be exact but share a time, such as a scheduled scan or a whole month.
 
 A component could shrink onto such a heap without limit, so the posterior would not exist.
+So the heap is spread evenly in log time, at most half-way to the next. LPML still scores the
+recorded times. A progression with a last clear assessment is imputed in its interval, not spread.
 """
 
 import numpy as np

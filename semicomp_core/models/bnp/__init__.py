@@ -1,1 +1,1 @@
-"""The paper's model (Section 4), and its Naive comparator. See docs/method.md."""
+"""The paper's model (Section 4), and its Naive comparator. See docs/evidence/method.md."""

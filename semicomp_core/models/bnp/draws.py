@@ -1,4 +1,12 @@
-"""The draws of the paper's models, and the normal mixtures that they stand for."""
+"""The draws of the paper's models, and the normal mixtures that they stand for.
+
+They are saved under `draws/ARM/`, in the notation of `saving.members`. K is 1 for Naive.
+
+    weights       f8  C, D, 1, K                   The axis of length 1 is shared by all profiles.
+    covariances   f8  C, D, 1, 2, 2                Σ + ε²·I, shared by all components
+    coefficients  f4  C, D, K, 2, columns + ranks  For each log time: β, then each block's z
+    alpha         f8  C, D                         The mass parameter
+"""
 
 from dataclasses import dataclass
 

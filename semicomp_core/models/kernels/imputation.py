@@ -1,4 +1,8 @@
-"""Draw one patient's component and censored times from a normal mixture."""
+"""Draw one patient's component and censored times from a normal mixture.
+
+Where progression was found at a scan, the component and any censored death are drawn given its
+imputed time, and then that time within its interval. A sampler's other steps hold it still.
+"""
 
 import math
 

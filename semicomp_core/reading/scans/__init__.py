@@ -1,1 +1,1 @@
-"""When patients were assessed for progression. See docs/scans.md."""
+"""When patients were assessed for progression. See docs/reference/scans.md."""

@@ -1,4 +1,8 @@
-"""A column of assessments' times or dates, on the clock of the trial's progression times."""
+"""A column of assessments' times or dates, on the clock of the trial's progression times.
+
+If a second file is in the trial's own unit, the moments that stand in both show how far their
+clocks differ. That much is allowed, up to a day and the rounding.
+"""
 
 import dataclasses
 import re

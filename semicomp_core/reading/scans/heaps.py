@@ -1,4 +1,10 @@
-"""Notice progression times that heap on a schedule of scans, and say what that does to τ."""
+"""Notice progression times that heap on a schedule of scans, and say what that does to τ.
+
+Each arm is tried, and both together. The statistic is the mean of cos(2π·time / spacing), less its
+value for a smoothed copy of the times. It takes at least 15 progressions, and spacings of up to
+twice the rounding of the times are not tried. Two schedules differ if one arm's times fall on its
+spacing half as often again as the other's do, and the gap is beyond chance.
+"""
 
 from statistics import NormalDist
 from typing import NamedTuple

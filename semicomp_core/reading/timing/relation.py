@@ -3,6 +3,9 @@
 Nobody's progression time is later than their death time, and for some the two are the same moment.
 Those patients lie on a line, last = factor × first + shift, to within rounding, and nobody lies
 below it. In a sound file that line is the identity, and they lie on it exactly.
+
+They are the patients with no event, and under PFS those who died. A difference that changes no
+outcome, and the typical time by under 5%, is left alone.
 """
 
 import dataclasses

@@ -24,7 +24,7 @@ class Patients(NamedTuple):
 
 
 class Hyperparameters(NamedTuple):
-    """See docs/adaptive.md. A shape with a rate is an inverse gamma, on a variance."""
+    """See docs/evidence/adaptive.md. A shape with a rate is an inverse gamma, on a variance."""
 
     weight_shape: float
     tilt_shape: float
