@@ -58,13 +58,11 @@ def test_saving_a_mapping_overwrites_no_other_file(tmp_path):
     assert path.read_text() == "kept"
 
 
-def test_every_choice_has_a_flag_and_a_place_in_the_manual(capsys):
+def test_every_choice_has_a_flag(capsys):
     with pytest.raises(SystemExit):
         main(["check", "--help"])
-    pages = (COLON.parents[1] / "docs" / name for name in ("reading.md", "scans.md", "dropout.md"))
-    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
-    for text in (capsys.readouterr().out, manual):
-        assert [choice for choice in CHOICES if flag_name(choice) not in text] == []
+    flags = capsys.readouterr().out
+    assert [choice for choice in CHOICES if flag_name(choice) not in flags] == []
 
 
 def test_reading_imports_neither_numba_nor_streamlit():

@@ -123,7 +123,7 @@ def test_the_docs_hold_the_results_that_the_dashboard_shows():
     assert results.plan == Plan()
     assert results.replicates >= 100
     assert (results.scenarios, results.models) == (list(SCENARIOS), list(on_offer()))
-    page = resource_root() / "docs" / "study_results.md"
+    page = resource_root() / "docs" / "evidence" / "study_results.md"
     assert page.read_text("utf-8") == tables_markdown(results)
 
 
