@@ -1,60 +1,106 @@
-"""The manual's links lead somewhere, and its worked analysis gives the figures that it prints."""
+"""The manual's links lead somewhere, and what it quotes of the product is there."""
 
-import json
+import ast
 import re
-import shlex
-import shutil
+from functools import cache
 
 import pytest
-from scipy.stats import norm
 
-from semicomp_core.cli.main import main
-from semicomp_core.runtime.files import resource_root
-from tests.support import z_limit
+from semicomp_core.cli.main import COMMANDS, main
+from tests.docs.manual import DOCS, GUIDE, PAGES, README, ROOT, blocks, labels, text_of
 
-ROOT = resource_root()
-PAGES = [ROOT / "README.md", ROOT / "sample_data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SOURCES = [
+    path
+    for name in ("semicomp_core", "pages", "benchmarks")
+    for path in (ROOT / name).rglob("*.py")
+]
+STUDY_TABLES = DOCS / "evidence" / "study_results.md"
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def links(page):
+    found = re.findall(r"\[([^\]]*)\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page))
+    return [
+        (words, (page.parent / path).resolve() if path else page, at) for words, path, at in found
+    ]
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    headings = re.findall(r"^#+ (.*)", text_of(page), re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@cache
+def messages():
+    """The source's strings, but for docstrings."""
+    found = []
+    for path in SOURCES:
+        nodes = list(ast.walk(ast.parse(text_of(path))))
+        alone = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        found += [one.value for one in nodes if isinstance(one, ast.Constant) and one not in alone]
+    return "\n".join(one for one in found if isinstance(one, str))
+
+
+@each_page
 def test_links_lead_to_their_heading_or_function(page):
-    links = re.findall(r"\[([^\]]*)\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
-    for words, path, anchor in links:
-        target = page.parent / path if path else page
-        assert target.exists(), path
+    for words, target, anchor in links(page):
+        assert target.exists(), target
         assert not anchor or anchor in anchors(target), anchor
-        if target.suffix == ".py":
-            assert re.search(rf"^(def|class) {words.strip('`')}\b", target.read_text("utf-8"), re.M)
+        if target.suffix == ".py" and words.startswith("`"):
+            assert re.search(rf"^(def|class) {words.strip('`')}\b", text_of(target), re.M)
 
 
-@pytest.mark.long
-def test_the_worked_analysis_gives_its_figures(tmp_path, monkeypatch, capsys):
-    text = (ROOT / "docs" / "example.md").read_text("utf-8")
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
-    monkeypatch.chdir(tmp_path)
-    for command in re.findall(r"^semicomp (.*)", text, re.M):
-        assert main([*shlex.split(command), "--json"]) == 0
-        shown = json.loads(capsys.readouterr().out)
+def test_every_page_and_picture_can_be_reached_from_the_readme():
+    reached = [README]
+    for page in reached:
+        if page.suffix == ".md":
+            reached += {target for _, target, _ in links(page)} - set(reached)
+    assert {*PAGES, *DOCS.rglob("*.png")} - set(reached) == set()
 
-    found = {(row["time"], "0.2 to 0.8"): row for row in shown["tau_under_prior"]}
-    for curve in shown["tau"]:
-        for at, time in enumerate(shown["times"]):
-            ends = ("median", "lower", "upper")
-            found[time, str(curve["rho"])] = {name: curve[name][at] for name in ends}
-    printed = re.findall(r"^\| (\d+) \| ([\d. to]+) \| (\S+) \((\S+) to (\S+)\) \|", text, re.M)
-    assert len(printed) == 6
-    for time, rho, *figures in printed:
-        row = found[float(time), rho]
-        # τ is near log-normal, which gives each quantile's relative Monte Carlo error.
-        spread = (row["upper"] / row["lower"]) ** (1 / (2 * norm.ppf(0.975))) - 1
-        quantiles = {"median": 0.5, "lower": 0.025, "upper": 0.975}
-        for figure, (name, p) in zip(figures, quantiles.items(), strict=True):
-            variance = p * (1 - p) / shown["diagnostics"]["min_ess"] / norm.pdf(norm.ppf(p)) ** 2
-            # Both the page and this run have that error, and the page rounds.
-            limit = z_limit(3 * len(printed)) * (2 * variance) ** 0.5 * spread * row[name] + 0.005
-            assert abs(float(figure) - row[name]) < limit
+
+def test_the_pages_that_the_source_cites_exist():
+    cited = {name for path in SOURCES for name in re.findall(r"docs/[\w/]+\.md", text_of(path))}
+    assert cited
+    assert [name for name in cited if not (ROOT / name).exists()] == []
+
+
+def test_a_page_that_uses_a_symbol_links_to_the_glossary():
+    glossary = DOCS / "glossary.md"
+    using = {page for page in DOCS.rglob("*.md") if re.search("[τρκδ]", text_of(page))}
+    linking = {page for page in using if any(one[1] == glossary for one in links(page))}
+    # The tables are written by the study, and must stand alone in its folder.
+    assert using - linking == {glossary, STUDY_TABLES}
+
+
+def test_the_manual_stays_short():
+    words = {page: len(text_of(page).split()) for page in PAGES if page != STUDY_TABLES}
+    assert words[README] <= 650
+    assert sum(words.values()) < 25_000
+
+
+def test_every_flag_in_the_manual_is_a_flag_and_every_flag_is_in_the_manual(capsys):
+    for command in COMMANDS:
+        with pytest.raises(SystemExit):
+            main([command, "--help"])
+    flag = r"(?<![\w-])--[a-z]+(?:-[a-z]+)*(?![\w-])"
+    offered = set(re.findall(rf"^  (?:-h, )?({flag})", capsys.readouterr().out, re.M))
+    named = set(re.findall(flag, "".join(map(text_of, PAGES))))
+    of_other_programs = {"--extra", "--python", "--nthreads", "--shiva", "--trials", "--against"}
+    assert named - of_other_programs == offered
+
+
+def test_the_page_of_warnings_quotes_the_product():
+    page = DOCS / "guide" / "warnings.md"
+    rows = re.findall(r'^\| (".*?) \|', text_of(page), re.M)
+    quoted = {words for row in rows for words in re.findall(r'"(.+?)"', row)}
+    assert len(quoted) > len(rows) > 0
+    assert [words for words in quoted | labels(page) if words not in messages()] == []
+
+
+def test_no_command_escapes_the_long_tests():
+    """They run the guide's `sh`, and the `python` of every page."""
+    kinds = {(page, language) for page in PAGES for language, _ in blocks(page)}
+    assert {page for page, language in kinds if language == "sh"} == set(GUIDE)
+    assert {page for page, language in kinds if language == "console"} == {README}
+    assert "" not in {language for _, language in kinds}
+    assert blocks(README)[-1][1] in text_of(ROOT / ".ci" / "run")
