@@ -104,7 +104,7 @@ def everyone(result: Estimates, time: float) -> Everyone:
 
     counts, seen = ([counted(role, name) for role in ROLES] for name in ("mean", "model_free"))
     states = [names[0], "Alive after it", names[2]] if is_split else ["Alive", names[2]]
-    when = rounded_time(trial, time) + (delta_left_out(result) if is_split else "")
+    when = rounded_time(trial, time) + (delta_left_out(result, " ({})") if is_split else "")
     deaths = _deaths(result, time, counts[1][-1] - counts[0][-1])
     return Everyone(trial, when, states, counts, seen, deaths)
 

@@ -82,9 +82,9 @@ def relaxed_assumption(result: Estimates) -> str:
     return f"The time of {event} is taken to foretell survival on the other treatment."
 
 
-def delta_left_out(result: Estimates) -> str:
+def delta_left_out(result: Estimates, frame: str = ", {}") -> str:
     """What follows the name of an estimate about progression that δ does not reach."""
-    return ", for δ = 1" if result.assumptions.doubts_dropout else ""
+    return frame.format("for δ = 1") if result.assumptions.doubts_dropout else ""
 
 
 def belief_in_words(rho: float | RhoPrior) -> str:

@@ -11,6 +11,7 @@ from semicomp_core.analysis.tipping import BELOW, find_dropout_tips
 from semicomp_core.cli.main import main
 from semicomp_core.estimands.grids import DELTAS, rhos_within
 from semicomp_core.report import report_html
+from semicomp_core.sentences.counts import everyone
 from semicomp_core.sentences.dropout import NO_DROPOUTS, delta_in_patients
 from semicomp_core.sentences.estimates import prediction_sentence, share_sentence
 from semicomp_core.sentences.findings import Findings
@@ -90,6 +91,12 @@ def test_the_tipping_point_is_the_smallest_delta_that_changes_the_conclusion(res
 )
 def test_delta_is_said_in_patients(result, delta, words):
     assert delta_in_patients(result.trial, (1, delta)) == f"{LEFT} {words}"
+
+
+def test_the_three_states_keep_their_delta_apart_from_their_counts(result):
+    said = str(everyone(result.with_delta([1, 3]), 52))
+    assert said == str(everyone(result, 52)).replace("1 year", "1 year (for δ = 1)")
+    assert "(for δ = 1)" in said
 
 
 def test_a_time_without_scans_gets_no_claim(result):
