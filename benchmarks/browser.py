@@ -14,7 +14,16 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import pandas as pd
-from playwright.sync_api import Browser, BrowserType, Error, Locator, Page, expect, sync_playwright
+from playwright.sync_api import (
+    Browser,
+    BrowserType,
+    Download,
+    Error,
+    Locator,
+    Page,
+    expect,
+    sync_playwright,
+)
 
 from benchmarks.parts import MAIN
 from semicomp_core.meetings.database import FOLDER_VARIABLE
@@ -114,6 +123,13 @@ class Analyst:
 
     def press(self, label: str) -> None:
         self.page.get_by_role("button", name=label).click()
+
+    def download(self, name: str) -> Download:
+        """On Report."""
+        self.press(f"Prepare the {name}")
+        with self.page.expect_download() as started:
+            self.press(f"Download the {name}")
+        return started.value
 
     def upload(self, table: pd.DataFrame, name: str = "simulated.csv") -> None:
         content = table.to_csv(index=False).encode()

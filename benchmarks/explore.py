@@ -7,7 +7,7 @@ from collections.abc import Callable
 import psutil
 from playwright.sync_api import expect
 
-from benchmarks.browser import Dashboard, dashboard
+from benchmarks.browser import Analyst, Dashboard, dashboard
 from benchmarks.parts import Rows, chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core.reading.samples import SAMPLES
@@ -46,7 +46,7 @@ def move(app: Dashboard, place: float, slider: str = _SLIDER) -> float:
     return float(page.evaluate("window.lap"))
 
 
-def open_colon(app: Dashboard, covariates: tuple[str, ...] = ()) -> None:
+def open_colon(app: Analyst, covariates: tuple[str, ...] = ()) -> None:
     app.page.get_by_text("Colon cancer trial", exact=True).click()
     app.page.locator(".plots[data-state]").wait_for()
     if covariates:

@@ -9,6 +9,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from benchmarks.browser import Analyst, dashboard
+from benchmarks.explore import open_colon
 from semicomp_core.reading.samples import SAMPLES
 
 # A step stops wherever the guide has something to read, and names its picture if it has one.
@@ -49,8 +50,7 @@ def _scroll_to(app: Analyst, heading: str) -> None:
 def readme(app: Analyst) -> Stops:
     app.see("Upload a trial")
     yield None
-    _click(app, "Colon cancer trial")
-    app.expect_fitted()
+    open_colon(app)
     yield "dashboard"
 
 
@@ -92,7 +92,6 @@ def sensitivity(app: Analyst) -> Stops:
     expect(app.page.get_by_role("button", name="Cancel")).to_have_count(0)
     _scroll_to(app, "Does it differ between subgroups?")
     yield "subgroups"
-    app.view("At a glance")
 
 
 def meeting(app: Analyst) -> Stops:
@@ -126,9 +125,7 @@ def report(app: Analyst) -> Stops:
     app.see("Stored meetings")
     yield "report"
     for kind in ("report", "Word file", "CSV", "analysis"):
-        app.press(f"Prepare the {kind}")
-        with app.page.expect_download():
-            app.press(f"Download the {kind}")
+        app.download(kind)
         app.settle()
 
 

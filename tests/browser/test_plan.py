@@ -46,10 +46,7 @@ def test_a_plan_gives_its_forests_a_rows_curves_and_a_word_file(analyst, table):
         assert forest.evaluate("table => table.scrollWidth") <= 390
 
     analyst.open("Report")
-    analyst.press("Prepare the Word file")
-    with page.expect_download() as download:
-        analyst.press("Download the Word file")
-    with open(download.value.path(), "rb") as file:
+    with open(analyst.download("Word file").path(), "rb") as file:
         document = docx.Document(file)
     assert HOSTILE in {row.cells[0].text for one in document.tables for row in one.rows}
     assert any("declared in the analysis plan" in one.text for one in document.paragraphs)

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from benchmarks.browser import Analyst
 from semicomp_core import load_analysis, simulate
 from semicomp_core.meetings.database import FOLDER_VARIABLE
-from tests.browser.test_sharing import download, invite
+from tests.browser.test_sharing import invite
 
 long = pytest.mark.long
 # While the file `hold` exists, no fit ends.
@@ -67,7 +67,7 @@ def move_time(host):
 
 def report_of(host):
     host.open("Report")
-    return html.unescape(download(host, "report").path().read_text("utf-8").rpartition("<body>")[2])
+    return html.unescape(host.download("report").path().read_text("utf-8").rpartition("<body>")[2])
 
 
 def tick_keep(host, keep):
@@ -275,7 +275,7 @@ def test_a_double_click_acts_once(host, guest, gap):
     host.open("Report")
     twice(host.page.get_by_role("button", name="Remove").first)
     expect(host.page.get_by_text("Nurse: One")).to_have_count(0)
-    assert load_analysis(download(host, "analysis").path()).notes == "Nurse: Two\n\nNurse: Three"
+    assert load_analysis(host.download("analysis").path()).notes == "Nurse: Two\n\nNurse: Three"
 
 
 @long
@@ -293,7 +293,7 @@ def test_what_is_typed_stays_and_reaches_the_report(host):
     page.get_by_role("spinbutton", name="x1, from").fill("4")
     host.open("Report")
     page.get_by_label("What was decided").fill("Typed and never saved")
-    assert "Typed and never saved" in download(host, "report").path().read_text("utf-8")
+    assert "Typed and never saved" in host.download("report").path().read_text("utf-8")
 
     # The file on offer is older than this text, so the click must not fetch it.
     fetched = []

@@ -12,13 +12,6 @@ NOTHING = "There is nothing to see here."
 GUARDED = ["--listen", "127.0.0.1"]
 
 
-def download(analyst, name):
-    analyst.press(f"Prepare the {name}")
-    with analyst.page.expect_download() as started:
-        analyst.press(f"Download the {name}")
-    return started.value
-
-
 def invite(host):
     host.open("Meeting")
     host.page.get_by_text("Invite colleagues").click()
@@ -91,11 +84,11 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         host.see("Radiologist: Scans are **sparse** <b>late</b>")
         expect(guest.page.locator("input[type=file]")).to_have_count(0)
         expect(guest.page.get_by_role("button", name=re.compile("analysis|Run"))).to_have_count(0)
-        report = download(guest, "report").path().read_text("utf-8")
+        report = guest.download("report").path().read_text("utf-8")
         assert "Scans are" in report
         assert "Row 5" not in report
 
-        file = download(host, "analysis")
+        file = host.download("analysis")
         saved = load_analysis(file.path())
         assert (saved.experts[-1].name, saved.time) == ("Radiologist", 15)
         assert saved.notes.startswith("Agreed on ρ.")

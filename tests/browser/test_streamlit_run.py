@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 from benchmarks.browser import serving
 from semicomp_core import load_analysis
 from semicomp_core.runtime.files import resource_root
-from tests.browser.test_sharing import download
 
 # With no metadata of semicomp, and a note of any upload that Starlette moves to the disk.
 MAIN = """
@@ -34,7 +33,7 @@ def test_it_fits_saves_and_reports_and_keeps_a_large_upload_in_memory(
         host.set(chains=2, iterations=50, most_iterations=50)
         host.expect_fitted()
         host.open("Report")
-        assert "written by semicomp 0." in download(host, "report").path().read_text("utf-8")
-        assert load_analysis(download(host, "analysis").path()).result.settings.iterations == 50
+        assert "written by semicomp 0." in host.download("report").path().read_text("utf-8")
+        assert load_analysis(host.download("analysis").path()).result.settings.iterations == 50
         expect(host.page.get_by_text("Open now")).to_be_visible()
     assert not (tmp_path / "spooled").exists()
