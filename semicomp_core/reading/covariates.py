@@ -17,7 +17,8 @@ from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import is_named_as, outcome_named
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.table import is_text, name_key, number_text
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import is_text, number_text
 from semicomp_core.reading.values.labels import as_text, labels, levels, missing_numbers
 from semicomp_core.reading.values.numbers import looks_numeric, read_numbers
 from semicomp_core.trial import Covariate

@@ -23,7 +23,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
 from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.problems import flag_name
-from semicomp_core.reading.table import name_key
+from semicomp_core.reading.spelling import find_name
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
@@ -172,8 +172,8 @@ class Mapping:
         changes = other.choices()
         if other.covariates is not None and other.factors is None and self.factors:
             # A factor is a covariate too, so an old one would slip in among the new covariates.
-            named = set(map(name_key, other.covariates))
-            changes["factors"] = [name for name in self.factors if name_key(name) in named]
+            named = {find_name(name, self.factors) for name in other.covariates}
+            changes["factors"] = [name for name in self.factors if name in named]
         return self.with_choices(**changes)
 
     def choices(self) -> dict[str, Any]:

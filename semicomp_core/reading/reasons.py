@@ -9,7 +9,7 @@ from semicomp_core.reading.mapping import PAIRED_SHAPES
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.table import name_key
+from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.values.labels import find_label, labels, levels
 from semicomp_core.trial import NOT_CENSORED, Reason
 

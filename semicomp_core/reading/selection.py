@@ -9,7 +9,8 @@ from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.columns import find_column
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import find_label, labels, levels
 
 ANY = "*"

@@ -1,17 +1,16 @@
 """A file's cells under their column names, before any meaning is given to them."""
 
 import dataclasses
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+from semicomp_core.reading.spelling import find_name, one_form
+
 # Row 1 is the header, in formats without visible rows too.
 FIRST_DATA_ROW = 2
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +47,8 @@ class Table:
         return dataclasses.replace(self, cells=self.cells.loc[rows], codes=codes)
 
     def find(self, name: str) -> str | None:
-        """The column of this name, whatever its letter case, spaces and punctuation."""
-        if name in self.cells:
-            return name
-        matches = [column for column in self.columns if name_key(column) == name_key(name)]
-        return matches[0] if len(matches) == 1 else None
-
-
-def name_key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", _one_form(name).casefold())
+        """The column of this name, by any spelling that `find_name` allows."""
+        return find_name(name, self.columns)
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
@@ -84,15 +76,10 @@ def trimmed(column: pd.Series) -> pd.Series:
     if not text.str.contains(r"[^!-~]").any():
         return text
     if text.str.contains("[^ -~]").any():
-        text = text.map({cell: _one_form(cell) for cell in text.unique().tolist()}).astype("str")
+        text = text.map({cell: one_form(cell) for cell in text.unique().tolist()}).astype("str")
     text = text.str.replace("[\u200b\u2060\ufeff]", "", regex=True)
     spaces = "[\\x00-\\x20\x7f-\xa0\u2000-\u200a\u202f\u3000]+"
     return text.str.replace(spaces, " ", regex=True).str.strip()
-
-
-def _one_form(cell: str) -> str:
-    """Accents composed, and full-width letters and digits as plain ones."""
-    return unicodedata.normalize("NFC", cell).translate(_FULL_WIDTH)
 
 
 def number_text(number: float) -> str:

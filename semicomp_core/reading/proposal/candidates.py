@@ -13,7 +13,8 @@ from semicomp_core.reading.proposal.names import (
     preferred_columns,
     unit_named,
 )
-from semicomp_core.reading.table import Table, is_blank, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table, is_blank
 from semicomp_core.reading.values.dates import is_date
 from semicomp_core.reading.values.labels import as_text, find_label, labels, missing_numbers
 from semicomp_core.reading.values.numbers import looks_numeric, read_numbers

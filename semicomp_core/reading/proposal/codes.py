@@ -10,7 +10,8 @@ from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Remedy, Review, flag_name
 from semicomp_core.reading.proposal.names import is_doubtful, outcome_named, preferred_columns
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.flags import named_event
 from semicomp_core.reading.values.labels import find_label, labels, levels
 from semicomp_core.reading.values.numbers import read_numbers

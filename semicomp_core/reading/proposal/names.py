@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table
 
 _PROGRESSION_FREE = "(progression|recurrence|relapse|disease|event)free(survival)?|[prde]fs"
 _SUBJECTS = {

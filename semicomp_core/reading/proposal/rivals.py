@@ -17,7 +17,8 @@ from semicomp_core.reading.proposal.names import (
     says_as_treated,
     speaks_of_progression,
 )
-from semicomp_core.reading.table import Table, is_text, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table, is_text
 from semicomp_core.reading.values.labels import labels, levels
 
 _COMMON_LABELS = r"\d+|y(es)?|no?|true|false|[a-z]"

@@ -17,8 +17,9 @@ from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import with_ties_as_deaths
 from semicomp_core.reading.scans.assessors import Selection, assessors_named
 from semicomp_core.reading.scans.clock import Clock, read_clock, start_columns
+from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.subjects import patient_keys
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import find_label, labels, levels
 from semicomp_core.reading.values.numbers import read_numbers
 

@@ -14,7 +14,8 @@ from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.selection import ANY, select_population
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 
 _PARAMETERS, _OVERALL = ("paramcd", "rstestcd"), ("ovr", "ovrlresp")

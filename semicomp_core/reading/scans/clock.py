@@ -18,7 +18,8 @@ from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns, unit_named
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import SAME_TIME
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table
 from semicomp_core.reading.timing.units import ask_unit
 from semicomp_core.reading.values.dates import SMALLEST_DAY_NUMBER, read_dates
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers

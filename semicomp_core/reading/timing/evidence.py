@@ -10,7 +10,7 @@ from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.names import outcome_named, outcome_word, preferred_columns
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.table import name_key
+from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.timing.units import unit_of
 from semicomp_core.reading.values.dates import read_dates
 from semicomp_core.reading.values.flags import says_death

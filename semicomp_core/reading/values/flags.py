@@ -9,7 +9,8 @@ import pandas as pd
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Remedy, Review
-from semicomp_core.reading.table import Table, name_key
+from semicomp_core.reading.spelling import name_key
+from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import (
     Parsed,
     as_text,
