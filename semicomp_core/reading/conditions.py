@@ -87,6 +87,8 @@ def _splits(text: str, names: list[str]) -> list[Comparison]:
         if column is not None:
             value = _unquoted(text[sign.end(1) :].strip())
             splits.append(Comparison(column, _SPELLINGS[sign[1]], value))
+            if _unquoted(name) != name:
+                break
     return splits
 
 
