@@ -17,7 +17,7 @@ from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.runtime.threads import Work
 
 PATIENTS = 1200
-SETTINGS = Settings(chains=2, iterations=3000, thin=4)
+SETTINGS = Settings(model="bnp", chains=2, iterations=3000, thin=4)
 TIMES = np.exp(np.arange(1.5, 4.6, 0.5))
 
 

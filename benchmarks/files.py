@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.isolated import command_alone
 from benchmarks.parts import Rows, timed
 from benchmarks.trials import colon_trial, scenario_table
-from semicomp_core import fit, load_analysis, save_analysis
+from semicomp_core import Settings, fit, load_analysis, save_analysis
 
 _PATIENTS, _COVARIATES = 50_000, 50
 _REFUSED = 2
@@ -51,7 +51,7 @@ def _checked(path: Path, flags: list[str], status: int = 0) -> tuple[str, str]:
 
 def saving() -> Rows:
     for covariates in ([], ["age", "sex", "node4"]):
-        result = fit(colon_trial(covariates))
+        result = fit(colon_trial(covariates), Settings(model="bnp"))
         with TemporaryDirectory() as folder:
             path = Path(folder) / "colon.semicomp"
             _, saved = timed(partial(save_analysis, result, path))

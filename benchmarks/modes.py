@@ -15,7 +15,7 @@ from semicomp_core.models.bnp.draws import BnpDraws
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.runtime.threads import Work
 
-SETTINGS = Settings(iterations=50_000, burn_in=1000, thin=100)
+SETTINGS = Settings(model="bnp", iterations=50_000, burn_in=1000, thin=100)
 TIMES = np.array([180.0, 365, 730, 1095, 1826, 2555])
 
 

@@ -41,7 +41,7 @@ def sample_plan() -> Rows:
 
 def against_baseline() -> Rows:
     trial = scenario_trial(250)
-    settings = Settings(chains=1, iterations=5000, burn_in=1000, thin=2)
+    settings = Settings(model="bnp", chains=1, iterations=5000, burn_in=1000, thin=2)
     start, times = start_posterior(trial, settings), np.exp(np.arange(2, 4.6, 0.5))
     fast, fast_seconds = timed(lambda: sample_posterior(start, settings, Work(workers=1), 1))
     with serial_algebra():
@@ -66,7 +66,7 @@ def against_baseline() -> Rows:
 
 
 def _to_the_plots(trial: Trial, workers: int = 2) -> Result:
-    result = fit(trial, workers=workers)
+    result = fit(trial, Settings(model="bnp"), workers=workers)
     result.diagnostics(), survival_figure(result), tau_figure(result)
     return result
 

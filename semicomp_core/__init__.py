@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from semicomp_core.analysis.record import Analysis as Analysis
     from semicomp_core.analysis.result import Result as Result
     from semicomp_core.errors import FitCancelled as FitCancelled
+    from semicomp_core.errors import FitWarning as FitWarning
     from semicomp_core.errors import InputError as InputError
     from semicomp_core.estimands.beliefs import Expert as Expert
     from semicomp_core.estimands.beliefs import RhoPrior as RhoPrior
@@ -38,6 +39,7 @@ _MODULES = {
     "Analysis": "analysis.record",
     "Expert": "estimands.beliefs",
     "FitCancelled": "errors",
+    "FitWarning": "errors",
     "InputError": "errors",
     "Prior": "models.prior",
     "Result": "analysis.result",

@@ -14,6 +14,10 @@ class FitCancelled(Exception):
     """The caller stopped a fit before it finished."""
 
 
+class FitWarning(UserWarning):
+    """A fit has not converged, or something in it or in its trial looks doubtful."""
+
+
 def explain_failure(error: BaseException) -> str:
     """The cause in words. The log gets no message, since one may quote patient data."""
     if isinstance(error, InputError):

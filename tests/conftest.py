@@ -14,6 +14,8 @@ def _temporary_data_folder(tmp_path_factory):
     """No test, and no server that a test starts, touches the user's own data folder."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(FOLDER_VARIABLE, str(tmp_path_factory.mktemp("data_folder")))
+        # The receipts of the files that were written.
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         yield
 
 

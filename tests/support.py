@@ -10,7 +10,7 @@ from scipy.stats import norm
 from semicomp_core import Settings, fit, read_trial
 from semicomp_core.reading.samples import SAMPLES
 
-SHORT = Settings(chains=2, iterations=300, thin=4)
+SHORT = Settings(model="bnp", chains=2, iterations=300, thin=4)
 # The chance that right code fails a test that rests on random numbers.
 FALSE_ALARM = 1e-3
 

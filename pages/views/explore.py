@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts.answers.conclusion import show_conclusion
-from pages.parts.answers.covariates import show_prediction, show_subgroup
+from pages.parts.answers.covariates import show_prediction
 from pages.parts.answers.departures import relaxed
 from pages.parts.answers.plain import findings
 from pages.parts.answers.progression import show_progression
@@ -28,7 +28,6 @@ def show_other_answers(result: Result) -> None:
         "Mean and median survival": show_survival_contrasts,
         "Progression, four ways": show_progression,
         "One kind of patient": show_prediction,
-        "A subgroup": show_subgroup,
     }
     tabs = st.tabs(list(answers), key="other_answer", on_change="rerun")
     for tab, show in zip(tabs, answers.values(), strict=True):

@@ -93,12 +93,14 @@ class Estimates:
             band_upper: a 95% band that holds at all the supported ones of these times at once.
 
         Example:
-            >>> from semicomp_core import Settings, fit, load_sample
-            >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500))
+            >>> from semicomp_core import fit, load_sample
+            >>> result = fit(load_sample("colon"))
             >>> result.tau(rho=0.5, times=[1, 365])["supported"].tolist()
             [False, True]
         """
-        return self._tau(self.trial, self.curves, rho, times)
+        rhos, asked = check_rhos(rho), self._asked(times)
+        integrals = self.curves.assuming(self.trial, asked, self.assumptions)
+        return tau.tau_by_rho(self.trial, asked, integrals, rhos)
 
     def tau_under(self, prior: RhoPrior, times: Times | None = None) -> pd.DataFrame:
         """τ with ρ drawn afresh from a prior for each draw. The columns of `tau`, but for rho.
@@ -134,10 +136,6 @@ class Estimates:
 
     def _at(self, rho: float | RhoPrior) -> Assumptions:
         return replace(self.assumptions, rho=rho)
-
-    def _tau(self, trial: Trial, curves: Curves, rho: Rhos, times: Times | None) -> pd.DataFrame:
-        rhos, asked = check_rhos(rho), self._asked(times)
-        return tau.tau_by_rho(trial, asked, curves.assuming(trial, asked, self.assumptions), rhos)
 
 
 Fitted = TypeVar("Fitted", bound=Estimates)

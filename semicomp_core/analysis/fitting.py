@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from semicomp_core.analysis.choosing import fit_best
-from semicomp_core.analysis.result import Result, as_requested, sample_result
+from semicomp_core.analysis.result import Result, as_requested, raise_warnings, sample_result
 from semicomp_core.analysis.running import Watch, first_look, run_until_converged, try_to_converge
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.warnings import check_estimable
@@ -41,8 +41,8 @@ def fit(
 
     Args:
         trial: From `read_trial`.
-        settings: The model, its prior and the run. The default is the paper's model, for a set
-            length. `Settings(model="best")` chooses the model and runs until it has converged.
+        settings: The model, its prior and the run. The default chooses the model for the trial,
+            and runs it until it has converged. `Settings(model="bnp")` is the paper's.
         times: Where the result reports unless asked otherwise, in the trial's unit. The default
             is a grid through follow-up.
         rho: Values of ρ at which a run until converged is judged, besides 0.2, 0.5 and 0.8.
@@ -54,6 +54,9 @@ def fit(
         InputError: The trial cannot be fitted, or the fit would pass a limit.
         FitCancelled: `cancel` was set.
 
+    Warns:
+        FitWarning: For each of `Result.warnings`, and if the fit has not converged.
+
     Example:
         >>> from semicomp_core import fit, load_sample
         >>> result = fit(load_sample("colon"), times=[365, 1826])
@@ -62,10 +65,17 @@ def fit(
     """
     if not isinstance(trial, Trial):
         raise InputError("fit takes a Trial. Make one from a file or DataFrame with read_trial.")
-    settings = settings or Settings()
+    result = fit_quietly(trial, settings or Settings(), times, rho, Work(progress, cancel, workers))
+    raise_warnings(result, rho)
+    return result
+
+
+def fit_quietly(
+    trial: Trial, settings: Settings, times: Times | None, rho: Rhos, work: Work
+) -> Result:
+    """`fit` for a caller that shows the warnings in its own way."""
     check_estimable(trial)
     asked = default_times(trial) if times is None else check_times(times)
-    work = Work(progress, cancel, workers)
     work.begin("Preparing")
     return fit_from(partial(start_posterior, trial), trial, settings, asked, work, rho)
 

@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 
 from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos, check_rhos
-from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.estimands.subgroups import Subgroup, Value
 
 
 @dataclass(frozen=True)
 class Questions:
-    """`flags` are the words of the command line that ask for all but `rhos`."""
+    """`flags` are the words of the command line that ask for all but `rhos`.
+
+    The `level` of each of the `subgroups` is its conditions in words.
+    """
 
     rhos: tuple[float, ...] = DEFAULT_RHOS
     contrast_time: float | None = None
     profiles: tuple[dict[str, Value], ...] = ()
-    subgroups: tuple[dict[str, Condition], ...] = ()
+    subgroups: tuple[Subgroup, ...] = ()
     flags: tuple[str, ...] = ()
 
     @classmethod

@@ -1,42 +1,28 @@
 """The fits that an analysis needs besides its primary one: its variants' and its subgroups'."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.fitting import fit_quietly
 from semicomp_core.analysis.result import Result, own_settings
+from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.subgroups import subgroup_trial
-from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS
+from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.estimands.grids import DEFAULT_RHOS, default_times
+from semicomp_core.estimands.subgroups import Condition, Subgroup, subgroup_where, subgroups_of
+from semicomp_core.estimands.tau import unfitted_table
 from semicomp_core.models.settings import Settings, for_model
-from semicomp_core.number_formats import counted
 from semicomp_core.plans.keys import settings_with
 from semicomp_core.plans.variant import MOST_VARIANTS, Variant
 from semicomp_core.reading.dropout import dropouts
-from semicomp_core.runtime.memo import remembered
+from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
-
-Counts = tuple[int, ...]
-
-
-class Subgroup(NamedTuple):
-    """Counts are control's and treatment's. With no `trial` to fit, `obstacle` says why."""
-
-    column: str
-    level: str
-    patients: Counts
-    progressions: Counts
-    deaths: Counts
-    trial: Trial | None
-    obstacle: str
-
-    @property
-    def key(self) -> str:
-        """What its fit is filed under."""
-        return self.trial.digest if self.trial else ""
 
 
 class Refit(NamedTuple):
@@ -48,24 +34,62 @@ class Refit(NamedTuple):
 def wanted_refits(
     primary: Result, variants: Sequence[Variant], trial_of: Callable[[Variant], Trial]
 ) -> tuple[dict[str, Refit], dict[str, str]]:
-    """By key: those that can be fitted, and for the others why not.
-
-    A model that was chosen for the primary analysis is held. Were it chosen afresh, a change of
-    model could pass for the effect of a variant, or for a difference between subgroups.
-    """
-    own, refits, obstacles = own_settings(primary), dict[str, Refit](), {}
-    base = replace(own, prior=primary.requested.prior)
+    """By key: those that can be fitted, and for the others why not."""
+    refits, obstacles = dict[str, Refit](), {}
     for variant in (one for one in variants if one.key):
         try:
-            settings = settings_with(base, variant.changes)
-            refit = Refit(variant.name, trial_of(variant), for_model(settings, settings.model))
+            trial = trial_of(variant)
+            settings = settings_with(inherited_settings(primary, trial), variant.changes)
+            refit = Refit(variant.name, trial, for_model(settings, settings.model))
             refits.setdefault(variant.key, refit)
         except InputError as error:
             obstacles[variant.key] = str(error)
     for group in subgroups_of(primary.trial):
         if group.trial:
-            refits.setdefault(group.key, Refit(f"{group.column}: {group.level}", group.trial, own))
+            name = f"{group.column}: {group.level}"
+            refits.setdefault(group.key, subgroup_refit(primary, name, group.trial))
     return refits, obstacles
+
+
+def inherited_settings(primary: Result, trial: Trial) -> Settings:
+    """What a further fit has, unless it says otherwise.
+
+    A model that was chosen is held for the same data, so that a change of model cannot pass for the
+    effect of a prior. It may not suit other data, so for those it is chosen again.
+    """
+    asked = primary.requested
+    is_same = trial.digest == primary.trial.digest
+    model = own_settings(primary).model if is_same else asked.model
+    return replace(asked, model=model, until_converged=asked.open_ended)
+
+
+def subgroup_refit(primary: Result, name: str, trial: Trial) -> Refit:
+    settings = inherited_settings(primary, trial)
+    return Refit(name, trial, for_model(settings, settings.model))
+
+
+def asked_times(primary: Result) -> Floats | None:
+    """None if the primary is on the default grid, so that a further fit is on its own."""
+    return None if np.array_equal(primary.times, default_times(primary.trial)) else primary.times
+
+
+def fit_alone(primary: Result, where: Mapping[str, Condition]) -> Result | None:
+    """None if the subgroup is too small."""
+    if (trial := subgroup_where(primary.trial, where).trial) is None:
+        return None
+    settings = subgroup_refit(primary, "", trial).settings
+    return fit_quietly(trial, settings, asked_times(primary), DEFAULT_RHOS, Work())
+
+
+def subgroup_tau(
+    group: Subgroup, fit: Result | None, assumptions: Assumptions, rhos: Floats, times: Floats
+) -> pd.DataFrame:
+    """The table of `Result.subgroup_tau`."""
+    if fit is None:
+        table, converged = unfitted_table(rhos, times, group.obstacle.rstrip(".")), None
+    else:
+        table, converged = under(fit, assumptions).tau(rhos, times), fit.diagnostics().converged
+    return table.assign(patients=sum(group.patients), converged=converged)
 
 
 def as_fit_of(result: Result, trial: Trial, key: str) -> Result:
@@ -90,50 +114,3 @@ def _same_dropouts(one: Trial, other: Trial) -> bool:
 def _renaming(key: str) -> Callable[[Result, Trial], Result]:
     """A memo keeps one value for each function, so each row has a function of its own."""
     return partial(Result.for_trial)
-
-
-def subgroups_of(trial: Trial) -> list[Subgroup]:
-    return remembered(trial, _subgroups)
-
-
-def _subgroups(trial: Trial) -> list[Subgroup]:
-    found = []
-    for grouping in trial.subgroups:
-        for code, level in enumerate(grouping.levels):
-            members = np.split(grouping.codes == code, [trial.control.patients])
-            pairs = list(zip(trial.arms, members, strict=True))
-            counts = (
-                tuple(int(own.sum()) for own in members),
-                tuple(int(arm.progressed[own].sum()) for arm, own in pairs),
-                tuple(int(arm.died[own].sum()) for arm, own in pairs),
-            )
-            obstacle = _obstacle(trial, *counts)
-            alone = None if obstacle else _alone(trial, members)
-            found.append(Subgroup(grouping.name, level, *counts, alone, obstacle))
-    return found
-
-
-def _obstacle(trial: Trial, patients: Counts, progressions: Counts, deaths: Counts) -> str:
-    """With less than this, the data could support τ at no time."""
-    needs = [
-        (patients, FEWEST_AT_RISK, ""),
-        (progressions, FEWEST_EVENTS, f" with {trial.progression_name}"),
-        (deaths, 1, f" with {trial.death_name}"),
-    ]
-    for counts, fewest, which in needs:
-        for arm, count in zip(trial.arms, counts, strict=True):
-            if count < fewest:
-                has = counted(count, "patient")
-                return f"It is too small: arm {arm.label} has {has}{which}, and needs {fewest}."
-    return ""
-
-
-def _alone(trial: Trial, members: list[np.ndarray]) -> Trial:
-    """Without the covariates that are the same for all its patients, or the whole trial's notes."""
-    own = subgroup_trial(trial, members)
-    varies = np.ptp(own.covariate_values, axis=0) > 0
-    control, treatment = (replace(arm, covariates=arm.covariates[:, varies]) for arm in own.arms)
-    kept = tuple(one for one, keep in zip(own.covariates, varies, strict=True) if keep)
-    return replace(
-        own, control=control, treatment=treatment, covariates=kept, notes=(), warnings=()
-    )

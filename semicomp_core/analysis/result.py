@@ -1,9 +1,10 @@
 """A fitted trial: the one object that the dashboard, the command line and the figures show."""
 
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -16,8 +17,8 @@ from semicomp_core.arrays import Floats
 from semicomp_core.checks.convergence import Diagnostics, check_chains, trace_table
 from semicomp_core.checks.lpml import Lpml, rank_models
 from semicomp_core.checks.predictive import FitChecks, check_fit
-from semicomp_core.checks.warnings import fit_warnings
-from semicomp_core.errors import InputError
+from semicomp_core.checks.warnings import fit_warnings, unused_settings
+from semicomp_core.errors import FitWarning, InputError
 from semicomp_core.estimands import contrasts, model_free, subgroups, tables, tau
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.curves import Curves
@@ -38,7 +39,10 @@ from semicomp_core.estimands.quadrature import Integrals
 from semicomp_core.estimands.stratum_covariates import describe_stratum
 from semicomp_core.estimands.subgroups import Condition, Value
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
+from semicomp_core.models.prior import moved
 from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.reading.messages import with_fewer_rows
+from semicomp_core.runtime.escaping import for_terminal
 from semicomp_core.runtime.threads import Progress, Work
 from semicomp_core.trial import ROLES, Trial
 
@@ -83,6 +87,7 @@ class Result(Estimates):
     def warnings(self) -> tuple[str, ...]:
         """What looks doubtful in the trial or the fit. `diagnostics` judges convergence."""
         return (
+            *unused_settings(moved(self.requested.prior), self.curves.posterior),
             *self.trial.warnings,
             *fit_warnings(self.trial, self.curves.posterior),
             *self.fit_checks().problems,
@@ -105,8 +110,8 @@ class Result(Estimates):
                 0 is the paper's assumption. It replaces any that this result has.
 
         Example:
-            >>> from semicomp_core import Settings, fit, load_sample
-            >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500), times=1826)
+            >>> from semicomp_core import fit, load_sample
+            >>> result = fit(load_sample("colon"), times=1826)
             >>> paper, relaxed = (result.with_kappa(kappa).tau(0.5) for kappa in (0, 0.6))
             >>> (relaxed["median"] < paper["median"]).item()
             True
@@ -125,8 +130,8 @@ class Result(Estimates):
                 or control's and then treatment's. 1 is the paper's assumption.
 
         Example:
-            >>> from semicomp_core import Settings, fit, load_sample
-            >>> result = fit(load_sample("phase3"), Settings(chains=2, iterations=500), times=365)
+            >>> from semicomp_core import fit, load_sample
+            >>> result = fit(load_sample("phase3"), times=365)
             >>> paper, relaxed = (result.with_delta([1, delta]).tau(0.5) for delta in (1, 3))
             >>> (relaxed["median"] > paper["median"]).item()
             True
@@ -225,25 +230,30 @@ class Result(Estimates):
     def subgroup_tau(
         self, where: Mapping[str, Condition], rho: Rhos = DEFAULT_RHOS, times: Times | None = None
     ) -> pd.DataFrame:
-        """τ among the patients who meet conditions on the fit's covariates.
+        """τ among the patients who meet some conditions, from a fit of those patients alone.
 
-        It comes from the one fit of all patients, which pulls subgroups together and can hide most
-        of a real difference. To compare subgroups, fit each alone: see `subgroup_table`.
+        It takes as long as any fit of so many. If this result's model was chosen, theirs is too.
 
         Args:
-            where: By covariate, a value, a list of values, or a tuple (lowest, highest), both
-                included, in which None is no limit: `{"sex": 1, "age": (60, None)}`.
+            where: By column, a value, a list of values, or a tuple (lowest, highest), both
+                included, in which None is no limit: `{"sex": 1, "age": (60, None)}`. A column is
+                one of the trial's covariates, strata or subgroups.
             rho: One value of ρ or several, from −1 to 1.
             times: When to report. The default is `Result.times`.
 
         Returns:
-            The columns of `tau`, with support judged within the subgroup, and patients.
+            The columns of `tau`, with support judged within the subgroup, then patients and
+            converged. A subgroup that is too small to fit has no numbers, and reason says why.
         """
-        members = subgroups.subgroup_members(self.trial, where)
-        table = self._tau(
-            subgroups.subgroup_trial(self.trial, members), self.curves.within(members), rho, times
-        )
-        return table.assign(patients=sum(int(rows.sum()) for rows in members))
+        # Fitting makes results, so it cannot be imported before this module is.
+        from semicomp_core.analysis.refits import fit_alone, subgroup_tau
+
+        rhos, asked = check_rhos(rho), self._asked(times)
+        group = subgroups.subgroup_where(self.trial, where)
+        fit = regardless(self, fit_alone, deepcopy(dict(where)))
+        if fit:
+            raise_warnings(fit, rhos, "In the subgroup: ")
+        return subgroup_tau(group, fit, self.assumptions, rhos, asked)
 
     def predict(self, profile: Mapping[str, Value], times: Times | None = None) -> Prediction:
         """The chances of each state under each arm, for one kind of patient.
@@ -391,7 +401,9 @@ class Result(Estimates):
         start = self.curves.posterior
         start = start if start.chains else start_posterior(self.trial, longer)
         work = Work(progress, cancel, workers)
-        return under(sample_result(self.trial, start, longer, self.times, work), self.assumptions)
+        result = sample_result(self.trial, start, longer, self.times, work)
+        raise_warnings(result)
+        return under(result, self.assumptions)
 
     def for_trial(self, trial: Trial) -> "Result":
         """The same draws under other names.
@@ -406,6 +418,14 @@ class Result(Estimates):
         on_grid = np.array_equal(self.times, default_times(self.trial))
         times = default_times(trial) if on_grid else self.times
         return _remade(self, trial, self.curves, times)
+
+
+def raise_warnings(result: Result, rho: Rhos | None = None, about: str = "") -> None:
+    """For a public function to call, so that Python names the line of its caller."""
+    diagnostics = result.diagnostics(rho)
+    unconverged = [] if diagnostics.converged else [f"{diagnostics.verdict} {diagnostics.advice}"]
+    for words in (*unconverged, *result.warnings):
+        warnings.warn(for_terminal(about + with_fewer_rows(words)), FitWarning, stacklevel=3)
 
 
 def _check_chains(result: Result, rhos: Sequence[float], times: Sequence[float]) -> Diagnostics:

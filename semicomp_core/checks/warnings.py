@@ -1,9 +1,12 @@
 """What stops a trial from being fitted, and what a reader of a fit should be told."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from semicomp_core.errors import InputError
 from semicomp_core.models.posterior import Posterior
+from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.number_formats import counted
 from semicomp_core.trial import Trial
 
@@ -31,6 +34,21 @@ def check_estimable(trial: Trial) -> None:
             )
     if causes:
         raise InputError(" ".join([*causes, "Kaplan–Meier needs no fit and is still available."]))
+
+
+def unused_settings(names: Container[str], posterior: Posterior) -> list[str]:
+    """A warning for each hyperparameter among `names` that makes no difference to this fit."""
+    model, warnings = posterior.model, []
+    for name, limits in ranges(Prior).items():
+        start = f"{limits.label} was set (--{name.replace('_', '-')}), but changes nothing"
+        if name in names and name not in model.controls:
+            warnings.append(
+                f"{start} in the {model.label} model, which was fitted. To vary it, name a model "
+                "that has it (--model)."
+            )
+        elif name in names and name in model.idle_controls(posterior.design):
+            warnings.append(f"{start} in the {model.label} model with so few covariate profiles.")
+    return warnings
 
 
 def fit_warnings(trial: Trial, posterior: Posterior) -> list[str]:

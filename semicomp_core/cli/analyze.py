@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tqdm import tqdm
-
 from semicomp_core.cli.file_flags import add_file_flags, check_file_flags
 from semicomp_core.cli.output import tell, warn
+from semicomp_core.cli.progress import progress_bar
 from semicomp_core.cli.question_flags import add_asking_flags
 from semicomp_core.cli.reading_flags import add_reading_flags, reading_from_flags
 from semicomp_core.jobs.compiling import compile_ahead
@@ -21,10 +19,8 @@ from semicomp_core.models.registry import BEST, MODELS, models_behind, on_offer
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import given, settings_with
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
-from semicomp_core.runtime.escaping import for_terminal
 
 if TYPE_CHECKING:  # These load numba, for which --help and a refusal should not wait.
-    from semicomp_core.analysis.result import Result
     from semicomp_core.jobs.planned import Prepared
 
 _AUTOMATIC = {"burn_in": "a fifth of the iterations", "thin": "about 300 draws a chain"}
@@ -50,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_file_flags(save=args.save, reports=args.report)
+    check_file_flags(args.report, args.save, args.save_mapping)
     settings, reading = settings_from_flags(args), reading_from_flags(args)
     tell(" ".join(reading.review.words))
     start_compiling(settings, args.workers)
@@ -65,30 +61,25 @@ def start_compiling(settings: Settings, workers: int | None) -> None:
     compile_ahead([*chain(*samplers), CURVES, DEPARTURES], workers)
 
 
-def fit_and_report(
-    prepared: Prepared, args: argparse.Namespace, at_hand: Iterable[Result] = ()
-) -> None:
+def fit_and_report(prepared: Prepared, args: argparse.Namespace, reuse: bool = False) -> None:
+    """With `reuse`, no fit is made that the file of `--save` has already."""
     from semicomp_core.cli.results import give_results
     from semicomp_core.jobs.planned import carry_out
+    from semicomp_core.saving.api import analysis_in_the_way
 
     for warning in prepared.asked.warnings:
         warn(warning)
     record = replace(prepared.asked.record, title=args.title or prepared.asked.record.title)
-    layout, named = "{desc} {percentage:3.0f}%|{bar}| {elapsed}", set()
-    with tqdm(total=1000, bar_format=layout, leave=False, disable=None, miniters=0) as bar:
-
-        def show(fraction: float, stage: str) -> None:
-            # A log has no bar, and gets a line for each of several fits.
-            if bar.disable and (name := stage.rpartition(": ")[0]) and name not in named:
-                named.add(name)
-                tell(f"{name}.")
-            bar.set_description_str(for_terminal(stage), refresh=False)
-            bar.update(int(1000 * fraction) - bar.n)
-
-        analysis, others = carry_out(prepared, show, None, args.workers, at_hand)
+    earlier = args.save and analysis_in_the_way(args.save, prepared.trial, record)
+    at_hand = []
+    if earlier and reuse:
+        at_hand = [earlier.result, *earlier.refits.values()]
+        tell(f"The fits in {args.save} are used again where they are the same.")
+    with progress_bar() as show:
+        analysis = carry_out(prepared, show, None, args.workers, at_hand)
     asked = prepared.asked._replace(record=record)
     files = {"save": args.save, "reports": args.report}
-    give_results(analysis, asked, others, as_json=args.json, in_full=args.all, **files)
+    give_results(analysis, asked, as_json=args.json, in_full=args.all, **files)
 
 
 def add_fitting_flags(parser: argparse.ArgumentParser) -> None:
@@ -97,13 +88,12 @@ def add_fitting_flags(parser: argparse.ArgumentParser) -> None:
         "--model",
         choices=list(on_offer()),
         default=Settings.model,
-        help=f"{BEST.name} chooses one for this trial, and runs it until converged; "
-        "default: %(default)s",
+        help=f"default: {BEST.name}, which chooses one for this trial and runs it until converged",
     )
     run.add_argument(
         "--until-converged",
         action="store_true",
-        help="double the run until the chains agree, or --most-iterations is reached",
+        help="double a named model's run until the chains agree, or --most-iterations is reached",
     )
     run.add_argument("--workers", type=int, metavar="N", help="threads; default: one a core")
     prior = parser.add_argument_group("prior (the defaults are the paper's)")

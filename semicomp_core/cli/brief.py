@@ -1,4 +1,4 @@
-"""What a person at a terminal gets: the answer, one small table and the cautions."""
+"""What a command prints unless all is asked for: the answer, one small table and the cautions."""
 
 import shutil
 import textwrap

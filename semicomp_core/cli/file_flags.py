@@ -2,16 +2,15 @@
 
 import argparse
 import os
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import IO
 
 from semicomp_core.errors import InputError
-from semicomp_core.runtime.files import check_target
-from semicomp_core.saving.container import check_analysis_target
+from semicomp_core.runtime.files import FileKind, check_target
 
-WORD, CSV = ".docx", ".csv"
+PAGE = FileKind("a report", (".html", ".htm"))
+WORD = FileKind("a report for Word", (".docx",))
+TABLE = FileKind("a table of results", (".csv",))
 
 
 def add_file_flags(parser: argparse.ArgumentParser, *, save: bool) -> None:
@@ -30,32 +29,22 @@ def add_file_flags(parser: argparse.ArgumentParser, *, save: bool) -> None:
     parser.add_argument("--title", metavar="TEXT", help="the report's; default: the trial's name")
 
 
-def check_file_flags(*, save: Path | None = None, reports: Sequence[Path] = ()) -> None:
-    if save and os.path.realpath(save) in map(os.path.realpath, reports):
-        raise InputError("--save and --report name the same file. Give each its own.")
-    if save:
-        check_analysis_target(save)
-    kinds = {
-        WORD: (_is_our_document, "a Word file as semicomp wrote it"),
-        CSV: (_is_our_table, "a table of results that semicomp wrote"),
-    }
+def check_file_flags(reports: Sequence[Path], *others: str | Path | None) -> None:
+    """`others` are the command's other files to write, which have checks of their own."""
+    named = [*dict.fromkeys(reports), *filter(None, others)]
+    paths = [os.path.realpath(path) for path in named]
+    for path, real in zip(named, paths, strict=True):
+        if paths.count(real) > 1:
+            raise InputError(f"Two flags name the same file, {path}. Give each its own.")
     for report in reports:
-        check_target(report, *kinds.get(report.suffix.lower(), (_is_page, "an HTML page")))
+        check_target(report, report_kind(report))
 
 
-def _is_page(file: IO[bytes]) -> bool:
-    return b"<html" in file.read(1000).lower()
-
-
-def _is_our_table(file: IO[bytes]) -> bool:
-    """Any other CSV may be a trial's data."""
-    return file.read(100).lstrip(b"\xef\xbb\xbf").startswith(b"table,analysis,measure,")
-
-
-def _is_our_document(file: IO[bytes]) -> bool:
-    """One that somebody has edited since names them in our place, and holds their work."""
-    try:
-        with zipfile.ZipFile(file) as archive, archive.open("docProps/core.xml") as about:
-            return b">semicomp</cp:lastModifiedBy>" in about.read(100_000)
-    except (zipfile.BadZipFile, KeyError, RuntimeError, ValueError):
-        return False
+def report_kind(path: Path) -> FileKind:
+    for kind in (PAGE, WORD, TABLE):
+        if path.suffix.lower() in kind.endings:
+            return kind
+    raise InputError(
+        f"Cannot write {path}: a report's name must end in .html for a page that prints, .docx "
+        "for Word, or .csv for a table of all results."
+    )

@@ -19,7 +19,7 @@ COMMANDS = {
     "check": "read and describe a trial file; no fit",
     "analyze": "fit a trial, and report survival and tau",
     "run": "carry out an analysis plan, with its variants and subgroups",
-    "show": "report a saved analysis; no fit",
+    "show": "report a saved analysis",
     "simulate": "write a simulated trial from one of the study's scenarios",
     "study": "repeat the paper's simulation study, with coverage",
 }

@@ -24,8 +24,7 @@ def add_json_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def add_all_flag(parser: argparse.ArgumentParser) -> None:
-    purpose = "print every table in a terminal too, as a pipe or a file gets them"
-    parser.add_argument("--all", action="store_true", help=purpose)
+    parser.add_argument("--all", action="store_true", help="print every table, at every time")
 
 
 def print_json(content: object) -> None:

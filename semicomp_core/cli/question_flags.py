@@ -81,6 +81,6 @@ def add_asking_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COL=VALUE",
-        help="add tau in a subgroup of the one fit, such as sex=1 age=60: or site=a site=b; repeat "
-        "it for another. It pulls subgroups together: to compare them, use --subgroups",
+        help="fit one subgroup alone and add its tau, such as sex=1 age=60: or site=a site=b; "
+        "repeat it for another",
     )

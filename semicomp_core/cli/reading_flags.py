@@ -4,12 +4,14 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from semicomp_core.errors import InputError
 from semicomp_core.reading.api import load_mapping, read_source
 from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import CHOICES, LIST_CHOICES, OPTIONS, Mapping
 from semicomp_core.reading.pipeline import Reading
 from semicomp_core.reading.problems import flag_name
+from semicomp_core.runtime.files import FileKind, write_file
+
+_MAPPING = FileKind("a mapping", (".json",), check=load_mapping, private=False)
 
 # Under each heading: the choice, what stands for its value, and its help.
 _FLAGS = {
@@ -138,17 +140,4 @@ def _form(choice: str, placeholder: str) -> dict[str, Any]:
 
 
 def save_mapping(mapping: Mapping, path: Path) -> None:
-    try:
-        if path.is_file() and path.stat().st_size and not _is_mapping(path):
-            raise InputError(f"{path} exists and is not a mapping, so it is not overwritten.")
-        path.write_text(mapping.to_json(), encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-
-
-def _is_mapping(path: Path) -> bool:
-    try:
-        load_mapping(path)
-    except InputError:
-        return False
-    return True
+    write_file(path, _MAPPING, mapping.to_json().encode())

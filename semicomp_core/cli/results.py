@@ -1,6 +1,5 @@
 """A result as the command line gives it: one JSON object or tables, and the files asked for."""
 
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import chain
@@ -14,7 +13,7 @@ from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
 from semicomp_core.cli.brief import answer_text, brief_text, forest_texts
-from semicomp_core.cli.file_flags import CSV, WORD
+from semicomp_core.cli.file_flags import TABLE, WORD, report_kind
 from semicomp_core.cli.model_free import model_free_json, model_free_text
 from semicomp_core.cli.output import (
     censoring_text,
@@ -36,8 +35,9 @@ from semicomp_core.estimands.tables import json_by_rho, json_by_role, stacked
 from semicomp_core.jobs.asking import Asked
 from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import csv_bytes, for_terminal
-from semicomp_core.runtime.files import replacing
-from semicomp_core.saving.api import save_analysis
+from semicomp_core.runtime.files import FileKind, write_file
+from semicomp_core.saving.api import analysis_in_the_way, save_analysis
+from semicomp_core.saving.keeping import with_earlier_record
 from semicomp_core.sentences import dropout
 from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.explanation import EXTENSION
@@ -58,7 +58,6 @@ _DELTA_IS = f"--delta sets δ, the multiple of the dropouts' hazard. {dropout.EX
 def give_results(
     analysis: Analysis,
     asked: Asked,
-    other_priors: Sequence[Result] = (),
     *,
     as_json: bool,
     in_full: bool,
@@ -69,28 +68,37 @@ def give_results(
     findings = Findings(replace(analysis, result=result, **said_in(asked.record)), asked.questions)
     try:
         if save:
-            save_analysis(findings.analysis, save)
-            tell(f"Saved the analysis to {save}. It contains patient data.")
+            _save(findings.analysis, save)
         for report in reports:
-            with replacing(report) as file:
-                file.write(_report(report.suffix.lower(), findings, other_priors))
+            kind = report_kind(report)
+            write_file(report, kind, _report(kind, findings))
             tell(f"Wrote the report to {report}.")
     finally:
         # A full disk must not cost the results too.
-        if as_json or in_full or not sys.stdout.isatty():
-            _print(findings, _tipping_times(findings, asked), as_json, in_full)
+        if as_json or in_full:
+            _print(findings, _tipping_times(findings, asked), as_json)
         else:
             print(brief_text(findings, _warnings(findings, [findings.misfit(findings.time)])))
 
 
-def _report(suffix: str, findings: Findings, other_priors: Sequence[Result]) -> bytes:
+def _save(analysis: Analysis, path: Path) -> None:
+    """What is printed stays what was asked for, whatever the file held."""
+    earlier = analysis_in_the_way(path, analysis.result.trial, analysis)
+    whole = with_earlier_record(analysis, earlier) if earlier else analysis
+    save_analysis(whole, path)
+    tell(f"Saved the analysis to {path}. It contains patient data.")
+    if said_in(whole) != said_in(analysis):
+        tell("It keeps the ranges, notes and rows that it held, which semicomp show reports too.")
+
+
+def _report(kind: FileKind, findings: Findings) -> bytes:
     from semicomp_core.report import document, long_table  # Plotly is slow to import.
 
-    if suffix == CSV:
+    if kind is TABLE:
         return csv_bytes(long_table.all_results(findings))
-    if suffix == WORD:
-        return document.render_for_word(findings, other_priors)
-    return document.render_report(findings, other_priors).encode(errors="replace")
+    if kind is WORD:
+        return document.render_for_word(findings)
+    return document.render_report(findings).encode(errors="replace")
 
 
 def _tipping_times(findings: Findings, asked: Asked) -> list[float]:
@@ -101,9 +109,9 @@ def _tipping_times(findings: Findings, asked: Asked) -> list[float]:
     return [time for time in np.unique(times).tolist() if time > 0]
 
 
-def _print(findings: Findings, tipping_times: list[float], as_json: bool, in_full: bool) -> None:
-    result = findings.result
-    further = [*_belief_sections(findings), *asked_sections(result, findings.questions)]
+def _print(findings: Findings, tipping_times: list[float], as_json: bool) -> None:
+    result, refits = findings.result, findings.analysis.refits
+    further = [*_belief_sections(findings), *asked_sections(result, findings.questions, refits)]
     tipping = {time: findings.tipping(time) for time in tipping_times}
     misfits = {time: words for time in tipping_times if (words := findings.misfit(time))}
     if as_json:
@@ -137,8 +145,7 @@ def _print(findings: Findings, tipping_times: list[float], as_json: bool, in_ful
                 "\n\n".join(forest_texts(findings, _row_times(findings, tipping_times))),
                 sep="\n",
             )
-        if in_full:  # Last, where the screen stops.
-            print(f"\n{answer_text(findings)}")
+        print(f"\n{answer_text(findings)}")  # Last, where the screen stops.
     asked = chain(*(section.warnings for section in further), misfits.values())
     for warning in dict.fromkeys(_warnings(findings, asked)):
         warn(warning)
@@ -169,7 +176,7 @@ def _warnings(findings: Findings, others: Iterable[str]) -> list[str]:
     result, diagnostics, warnings = findings.result, findings.diagnostics, []
     if not diagnostics.converged:
         longer = diagnostics.suggested_iterations
-        flag = f" Try analyze with --iterations {longer}, or --model best." if longer else ""
+        flag = f" Try analyze with --iterations {longer}, or with no --model." if longer else ""
         if result.requested.open_ended:
             flag = " Or raise --most-iterations." if not result.diagnostics().converged else ""
         warnings.append(f"{diagnostics.verdict} {diagnostics.advice}{flag}")

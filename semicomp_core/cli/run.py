@@ -5,7 +5,7 @@ from pathlib import Path
 
 from semicomp_core.cli.analyze import fit_and_report, start_compiling
 from semicomp_core.cli.file_flags import add_file_flags, check_file_flags
-from semicomp_core.cli.output import add_all_flag, add_json_flag, print_json, tell, warn
+from semicomp_core.cli.output import add_all_flag, add_json_flag, print_json, tell
 from semicomp_core.cli.reading_flags import save_mapping
 from semicomp_core.errors import InputError
 from semicomp_core.models.settings import Settings
@@ -38,25 +38,17 @@ def run(args: argparse.Namespace) -> None:
     args.report = args.report or list(map(locate, keys.get("report", ())))
     for name in ("json", "all", "workers"):
         setattr(args, name, getattr(args, name) or keys.get(name))
-    check_file_flags(save=args.save, reports=args.report)
+    mapping = locate(keys["save_mapping"]) if "save_mapping" in keys else None
+    check_file_flags(args.report, args.save, mapping)
     # Imported late, so that --help and a wrong key do not wait for numba.
     from semicomp_core.jobs.planned import prepare_plan
-    from semicomp_core.saving.api import load_analysis
 
     prepared = prepare_plan(plan, locate)
     tell(" ".join(prepared.reading.review.words))
-    if "save_mapping" in keys:
-        save_mapping(prepared.reading.mapping, locate(keys["save_mapping"]))
-    at_hand = []
-    if args.save and args.save.exists():
-        try:
-            saved = load_analysis(args.save)
-            at_hand = [saved.result, *saved.refits.values()]
-            tell(f"The fits in {args.save} are used again where they are the same.")
-        except InputError as error:
-            warn(f"All is fitted afresh. {error}")
+    if mapping:
+        save_mapping(prepared.reading.mapping, mapping)
     start_compiling(settings_with(Settings(), keys), args.workers)
-    fit_and_report(prepared, args, at_hand)
+    fit_and_report(prepared, args, reuse=True)
 
 
 def _has_no_data(plan: Plan, args: argparse.Namespace) -> bool:

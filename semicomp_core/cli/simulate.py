@@ -4,8 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from semicomp_core.errors import InputError
+from semicomp_core.runtime.files import FileKind, write_file
 from semicomp_core.simulation.scenarios import SCENARIOS, simulate
+
+_SIMULATED = FileKind("a simulated trial", (".csv",), private=False)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +30,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     table = simulate(args.scenario, args.patients, args.seed, unit_scale=args.unit_scale)
-    try:
-        table.to_csv(args.out, index=False, compression=None)
-    except OSError as error:
-        raise InputError(f"Cannot write {args.out}: {error.strerror or error}.") from None
+    write_file(args.out, _SIMULATED, table.to_csv(index=False).encode())
     print(f"Wrote {len(table):,} simulated patients to {args.out}.", file=sys.stderr)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semicomp_core.arrays import Flags, Floats
-from semicomp_core.estimands.subgroups import Condition, Value
+from semicomp_core.estimands.subgroups import Value
 from semicomp_core.trial import Covariate, Grouping, Trial, round_quantile
 
 FEWEST_PATIENTS = 10
@@ -22,28 +22,16 @@ WITHHELD = -1
 
 
 class _Group(NamedTuple):
-    condition: Condition
+    level: str
     members: Flags
 
 
-def broad_groups(trial: Trial) -> list[dict[str, Condition]]:
-    """Each covariate's common values, or its lower and upper halves.
-
-    In each arm, a group has at least `FEWEST_PATIENTS`. So has whatever a covariate's groups
-    leave out, unless it is empty. No two groups differ by fewer than that, unless they are equal.
-    """
-    offered = _broad(trial, _covariate_splits(trial))
-    return [
-        {name: group.condition}
-        for name, groups in zip(trial.covariate_names, offered, strict=True)
-        for group in groups
-    ]
-
-
 def with_broad_subgroups(trial: Trial) -> Trial:
-    """The trial with only those of its subgroups that pass the same test, beside `broad_groups`.
+    """The trial with only its broad subgroups. The patients of the others have the code `WITHHELD`.
 
-    The patients of the others have the code `WITHHELD`.
+    In each arm, a broad group has at least `FEWEST_PATIENTS`. So has whatever a column's groups
+    leave out, unless it is empty. No two groups differ by fewer than that, unless they are equal.
+    That holds against the covariates' values and halves too, whose sizes a guest may be told.
     """
     splits = _covariate_splits(trial) + [
         [_Group(level, one.codes == code) for code, level in enumerate(one.levels)]
@@ -51,7 +39,7 @@ def with_broad_subgroups(trial: Trial) -> Trial:
     ]
     offered, subgroups = _broad(trial, splits)[len(trial.covariates) :], []
     for one, groups in zip(trial.subgroups, offered, strict=True):
-        kept = [level for level in one.levels if level in [group.condition for group in groups]]
+        kept = [level for level in one.levels if level in [group.level for group in groups]]
         recoded = np.array([kept.index(n) if n in kept else WITHHELD for n in one.levels])
         subgroups.append(Grouping(one.name, tuple(kept), recoded[one.codes]))
     return replace(trial, subgroups=tuple(subgroups))
@@ -103,11 +91,11 @@ def all_values(covariate: Covariate, column: Floats) -> list[Value] | None:
 
 def _split(covariate: Covariate, column: Floats) -> Iterator[_Group]:
     if _is_discrete(covariate, column):
-        yield from (_Group(_value(covariate, v), column == v) for v in np.unique(column))
+        yield from (_Group("", column == value) for value in np.unique(column))
         return
     cut = round_quantile(column, 0.5)
-    yield _Group((None, cut), column <= cut)
-    yield _Group((float(np.nextafter(cut, np.inf)), None), column > cut)
+    yield _Group("", column <= cut)
+    yield _Group("", column > cut)
 
 
 def _is_discrete(covariate: Covariate, column: Floats) -> bool:

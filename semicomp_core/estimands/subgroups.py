@@ -1,22 +1,47 @@
-"""Turn what a user says about covariates into one patient's values, or a subgroup."""
+"""Subgroups, each as a trial of its own, and one patient's values from what a user says."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.errors import InputError
+from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS
 from semicomp_core.models.design import design_rows
+from semicomp_core.number_formats import counted
 from semicomp_core.reading.dropout import with_rule_applied
+from semicomp_core.reading.groupings import MISSING
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.trial import Arm, Covariate, Trial
 
 Value = float | str
 # One value, a list of values, or a (lowest, highest) pair in which None is no limit.
 Condition = Value | list[Value] | tuple[float | None, float | None]
+# A baseline column with its values for control's patients, then treatment's. NaN is missing.
+Column = tuple[Covariate, Floats]
+Counts = tuple[int, ...]
 _MOST_COMPARED = 1000
+
+
+class Subgroup(NamedTuple):
+    """Counts are control's and treatment's. With no `trial` to fit, `obstacle` says why."""
+
+    column: str
+    level: str
+    patients: Counts
+    progressions: Counts
+    deaths: Counts
+    trial: Trial | None
+    obstacle: str
+
+    @property
+    def key(self) -> str:
+        """What its fit is filed under."""
+        return self.trial.digest if self.trial else ""
 
 
 def profile_values(trial: Trial, profile: Mapping[str, Value]) -> Floats:
@@ -60,19 +85,94 @@ def profile_warnings(trial: Trial, row: Floats) -> list[str]:
     return warnings
 
 
-def subgroup_members(trial: Trial, where: Mapping[str, Condition]) -> list[Flags]:
-    """For each arm, who meets all the conditions."""
-    _check_names(trial, where)
-    values = trial.covariate_values
-    chosen = np.ones(len(values), bool)
-    for covariate, column in zip(trial.covariates, values.T, strict=True):
-        if covariate.name in where:
-            chosen &= _meets(covariate, column, where[covariate.name])
-    members = np.split(chosen, [trial.control.patients])
-    for arm, flags in zip(trial.arms, members, strict=True):
-        if not flags.any():
+def subgroups_of(trial: Trial) -> list[Subgroup]:
+    """Each group of each of the trial's columns of subgroups."""
+    return remembered(trial, _subgroups)
+
+
+def subgroup_where(
+    trial: Trial, where: Mapping[str, Condition], columns: Mapping[str, Column] | None = None
+) -> Subgroup:
+    """The patients who meet all the conditions. By default these are on the trial's own columns."""
+    columns = own_columns(trial) if columns is None else columns
+    chosen = np.ones(len(trial.covariate_values), bool)
+    for name, condition in where.items():
+        if name not in columns:
+            raise InputError(
+                f"{name} is not among this trial's covariates, strata and subgroups, which are "
+                f"{', '.join(columns) or 'none'}. Read the trial again with it as one of them."
+            )
+        chosen &= _meets(*columns[name], condition)
+    group = _subgroup(trial, "", "", chosen)
+    for arm, patients in zip(trial.arms, group.patients, strict=True):
+        if not patients:
             raise InputError(f"No patient in arm {arm.label} is in this subgroup.")
-    return members
+    return group
+
+
+def own_columns(trial: Trial) -> dict[str, Column]:
+    """The baseline columns that a trial keeps: its strata, its subgroups and its covariates."""
+    columns = {
+        one.name: (Covariate(one.name, one.levels), one.codes.astype(float))
+        for one in (*trial.strata, *trial.subgroups)
+    }
+    pairs = zip(trial.covariates, trial.covariate_values.T, strict=True)
+    return columns | {covariate.name: (covariate, values) for covariate, values in pairs}
+
+
+def other_values(covariate: Covariate, column: Floats, values: list[Value]) -> list[Value]:
+    """All of a column's values but these. A missing one is none of them."""
+    rest = np.unique(column[~(np.isnan(column) | _meets(covariate, column, values))]).tolist()
+    if covariate.levels is None:
+        return list(rest)
+    levels = (covariate.levels[int(code)] for code in rest)
+    return [level for level in levels if level != MISSING]
+
+
+def _subgroups(trial: Trial) -> list[Subgroup]:
+    return [
+        _subgroup(trial, grouping.name, level, grouping.codes == code)
+        for grouping in trial.subgroups
+        for code, level in enumerate(grouping.levels)
+    ]
+
+
+def _subgroup(trial: Trial, column: str, level: str, chosen: Flags) -> Subgroup:
+    members = np.split(chosen, [trial.control.patients])
+    pairs = list(zip(trial.arms, members, strict=True))
+    counts = (
+        tuple(int(own.sum()) for own in members),
+        tuple(int(arm.progressed[own].sum()) for arm, own in pairs),
+        tuple(int(arm.died[own].sum()) for arm, own in pairs),
+    )
+    obstacle = _obstacle(trial, *counts)
+    return Subgroup(column, level, *counts, None if obstacle else _alone(trial, members), obstacle)
+
+
+def _obstacle(trial: Trial, patients: Counts, progressions: Counts, deaths: Counts) -> str:
+    """With less than this, the data could support τ at no time."""
+    needs = [
+        (patients, FEWEST_AT_RISK, ""),
+        (progressions, FEWEST_EVENTS, f" with {trial.progression_name}"),
+        (deaths, 1, f" with {trial.death_name}"),
+    ]
+    for counts, fewest, which in needs:
+        for arm, count in zip(trial.arms, counts, strict=True):
+            if count < fewest:
+                has = counted(count, "patient")
+                return f"It is too small: arm {arm.label} has {has}{which}, and needs {fewest}."
+    return ""
+
+
+def _alone(trial: Trial, members: list[Flags]) -> Trial:
+    """Without the covariates that are the same for all its patients, or the whole trial's notes."""
+    own = subgroup_trial(trial, members)
+    varies = np.ptp(own.covariate_values, axis=0) > 0
+    control, treatment = (replace(arm, covariates=arm.covariates[:, varies]) for arm in own.arms)
+    kept = tuple(one for one, keep in zip(own.covariates, varies, strict=True) if keep)
+    return replace(
+        own, control=control, treatment=treatment, covariates=kept, notes=(), warnings=()
+    )
 
 
 def subgroup_trial(trial: Trial, members: list[Flags]) -> Trial:

@@ -110,6 +110,14 @@ def tau_by_rho(
     return pd.DataFrame({"rho": rhos.repeat(len(times)), **columns})
 
 
+def unfitted_table(rhos: Floats, times: Floats, reason: str) -> pd.DataFrame:
+    """The rows and columns of `tau_by_rho`, with no numbers."""
+    numbers = dict.fromkeys(("mean", "median", "lower", "upper", "prob_below_one"), np.nan)
+    places = {"rho": rhos.repeat(len(times)), "time": np.tile(times, len(rhos))}
+    support = {"stratum": np.nan, "supported": False, "reason": reason}
+    return pd.DataFrame(places | numbers | support | {"band_lower": np.nan, "band_upper": np.nan})
+
+
 def joint_band(integrals: Integrals, rhos: Floats, table: pd.DataFrame) -> dict[str, Floats]:
     """A band for the rows of `tau_by_rho` that is simultaneous over ρ as well as over time."""
     stratum = Stratum(*np.concatenate([stratum_at(integrals, rho) for rho in rhos], axis=-1))

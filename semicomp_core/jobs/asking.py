@@ -1,5 +1,6 @@
 """What flags, or the keys of a plan, ask of a trial. It is all checked before any fit."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
@@ -12,8 +13,20 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import checked_departures
 from semicomp_core.estimands.beliefs import ANALYST, PLAN, Agreement, Expert, name_key, revised
 from semicomp_core.estimands.grids import DEFAULT_RHOS, check_horizon, check_rhos, check_times
-from semicomp_core.estimands.subgroups import Condition, Value, profile_values, subgroup_members
+from semicomp_core.estimands.subgroups import (
+    Column,
+    Condition,
+    Subgroup,
+    Value,
+    other_values,
+    own_columns,
+    profile_values,
+    subgroup_where,
+)
 from semicomp_core.plans.keys import Keys, prior_in
+from semicomp_core.reading.conditions import Comparison, split_condition
+from semicomp_core.reading.groupings import FileColumns
+from semicomp_core.sentences.conditions import conditions_in_words
 from semicomp_core.trial import Trial
 
 Words = Sequence[Sequence[str]]
@@ -29,12 +42,14 @@ class Asked(NamedTuple):
     warnings: list[str]
 
 
-def asked_by(keys: Keys, trial: Trial, saved: Record, by: str = ANALYST) -> Asked:
-    """The keys revise the `saved` record."""
+def asked_by(
+    keys: Keys, trial: Trial, saved: Record, by: str = ANALYST, file: FileColumns | None = None
+) -> Asked:
+    """The keys revise the `saved` record. With its `file`, a subgroup may be of any column."""
     record, warnings = believed_in(keys, trial.covariate_names, saved, by)
     times = None if keys.get("times") is None else check_times(keys["times"])
     departures = checked_departures(keys)
-    return Asked(_questions(keys, trial), record, times, departures, warnings)
+    return Asked(_questions(keys, trial, file), record, times, departures, warnings)
 
 
 def believed_in(
@@ -51,7 +66,7 @@ def believed_in(
     return record, warnings
 
 
-def _questions(keys: Keys, trial: Trial) -> Questions:
+def _questions(keys: Keys, trial: Trial, file: FileColumns | None) -> Questions:
     horizon, flags = None, []
     if (contrasts := keys.get("contrasts")) is not None:
         if len(contrasts) > 1:
@@ -60,12 +75,11 @@ def _questions(keys: Keys, trial: Trial) -> Questions:
         flags += ["--contrasts", repr(horizon)]
     profiles, subgroups = [], []
     for words in keys.get("profile", ()):
-        profiles.append(dict[str, Value](_pair(word, "--profile") for word in words))
+        profiles.append(_profile(words))
         profile_values(trial, profiles[-1])
         flags += ["--profile", *words]
     for words in keys.get("subgroup", ()):
-        subgroups.append(_conditions(words, trial))
-        subgroup_members(trial, subgroups[-1])
+        subgroups.append(_subgroup(words, trial, file))
         flags += ["--subgroup", *words]
     rhos = tuple(check_rhos(keys.get("rho", DEFAULT_RHOS)).tolist())
     return Questions(rhos, horizon, tuple(profiles), tuple(subgroups), tuple(flags))
@@ -103,28 +117,71 @@ def _with_kappas(experts: tuple[Expert, ...], given: Words) -> tuple[Expert, ...
     return tuple(replace(one, kappa=ranges.get(name_key(one.name), one.kappa)) for one in experts)
 
 
-def _conditions(words: Sequence[str], trial: Trial) -> dict[str, Condition]:
-    factors = {covariate.name for covariate in trial.covariates if covariate.levels is not None}
-    values: dict[str, list[Value]] = {}
+def _profile(words: Sequence[str]) -> dict[str, Value]:
+    profile: dict[str, Value] = {}
     for word in words:
-        name, value = _pair(word, "--subgroup")
-        values.setdefault(name, []).append(value)
-    conditions: dict[str, Condition] = dict(values)
-    for name, (first, *others) in values.items():
-        if name not in factors and not others and ":" in str(first):
-            lowest, _, highest = str(first).partition(":")
-            conditions[name] = (
-                _number(lowest, "--subgroup") if lowest else None,
-                _number(highest, "--subgroup") if highest else None,
-            )
-    return conditions
+        name, equals, value = word.partition("=")
+        if not equals or name in profile:
+            raise InputError(f"--profile takes COL=VALUE, once for each covariate, not {word}.")
+        profile[name] = value
+    return profile
 
 
-def _pair(word: str, flag: str) -> tuple[str, str]:
-    name, equals, value = word.partition("=")
-    if not equals:
-        raise InputError(f"{flag} takes COL=VALUE, not {word}.")
-    return name, value
+def _subgroup(words: Sequence[str], trial: Trial, file: FileColumns | None) -> Subgroup:
+    own, in_file = own_columns(trial), file.names if file else []
+    comparisons: dict[str, list[Comparison]] = {}
+    for word in words:
+        try:
+            comparison = split_condition(word, dict.fromkeys([*own, *in_file]))
+        except InputError as error:
+            kept = "" if file else " Only covariates, strata and subgroups are saved."
+            raise InputError(f"--subgroup takes COL=VALUE. {error}{kept}") from None
+        comparisons.setdefault(comparison.column, []).append(comparison)
+
+    def column_named(name: str) -> Column:
+        """The file's values are finer than a column's groups. A covariate's are those fitted."""
+        if file and name in in_file and name not in trial.covariate_names:
+            return file.column(name)
+        return own[name]
+
+    columns = {name: column_named(name) for name in comparisons}
+    where = {name: _condition(columns[name], given) for name, given in comparisons.items()}
+    group = subgroup_where(trial, where, columns)
+    return group._replace(level=conditions_in_words(where))
+
+
+def _condition(column: Column, comparisons: Sequence[Comparison]) -> Condition:
+    """Values that are named are alternatives. Limits, and values that are ruled out, all hold."""
+    covariate, values = column
+    operators = {one.operator for one in comparisons}
+    is_range = covariate.levels is None and any(":" in one.value for one in comparisons)
+    named: list[Value] = [one.value for one in comparisons]
+    if operators == {"="} and not is_range:
+        return named
+    if operators == {"!="}:
+        return other_values(covariate, values, named)
+    if covariate.levels is not None or "!=" in operators:
+        raise InputError(f"--subgroup takes values of {covariate.name}, or limits of a number.")
+    limits = [_limits(one) for one in comparisons]
+    lower = [low for low, _ in limits if low is not None]
+    upper = [high for _, high in limits if high is not None]
+    if len(lower) > 1 or len(upper) > 1:
+        raise InputError(f"--subgroup takes one range of {covariate.name}. Repeat it for another.")
+    return next(iter(lower), None), next(iter(upper), None)
+
+
+def _limits(comparison: Comparison) -> tuple[float | None, float | None]:
+    """Both are included, so a strict one is the very next number."""
+    _, operator, value = comparison
+    if operator == "=":
+        start, colon, end = value.partition(":")
+        ends = (start, end if colon else start)
+        lowest, highest = (_number(text, "--subgroup") if text else None for text in ends)
+        return lowest, highest
+    limit = _number(value, "--subgroup")
+    if operator in ("<", ">"):
+        limit = math.nextafter(limit, math.inf if operator == ">" else -math.inf)
+    return (limit, None) if operator in (">", ">=") else (None, limit)
 
 
 def _number(word: str, flag: str) -> float:

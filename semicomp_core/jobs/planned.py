@@ -2,26 +2,22 @@
 
 import os
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from semicomp_core.analysis.estimates import under
-from semicomp_core.analysis.fitting import fit
 from semicomp_core.analysis.record import Analysis, Record, check_time, said_in
-from semicomp_core.analysis.refits import subgroups_of, wanted_refits
-from semicomp_core.analysis.result import Result, as_requested
+from semicomp_core.analysis.refits import Refit, wanted_refits
+from semicomp_core.analysis.result import Result, raise_warnings
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER, Assumptions
 from semicomp_core.estimands.beliefs import ANALYST, PLAN
-from semicomp_core.estimands.grids import default_times
+from semicomp_core.estimands.subgroups import subgroups_of
 from semicomp_core.jobs.asking import Asked, asked_by, believed_in
-from semicomp_core.jobs.job import Job
+from semicomp_core.jobs.series import Series
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.declaration import Declaration, parts_of
 from semicomp_core.plans.keys import Keys, settings_with
@@ -29,7 +25,7 @@ from semicomp_core.plans.plan import Plan, load_plan
 from semicomp_core.plans.recipe import Locate, Recipe, beside
 from semicomp_core.reading.pipeline import Reading
 from semicomp_core.runtime.threads import Progress
-from semicomp_core.saving.manifest import check_record, record_in, settings_in
+from semicomp_core.saving.manifest import check_record, other_priors_in, record_in
 from semicomp_core.sentences.plans import plan_paragraph
 from semicomp_core.trial import Trial
 
@@ -45,7 +41,6 @@ class Prepared:
     trials: dict[str, Trial]
     time: float | None
     time_fixed: bool
-    other_priors: tuple[Settings, ...]
 
     @property
     def assumptions(self) -> Assumptions:
@@ -71,10 +66,22 @@ def run_plan(
     Raises:
         InputError: With the line of the plan that is at fault.
         FitCancelled: `cancel` was set.
+
+    Warns:
+        FitWarning: As `fit` does, for each of the fits.
     """
     plan = load_plan(path)
     prepared = prepare_plan(plan, beside(Path(path)))
-    return carry_out(prepared, progress, cancel, workers or plan.primary.get("workers"))[0]
+    # The analysis has no place for the table of a `subgroup`, so none is fitted.
+    questions = replace(prepared.asked.questions, subgroups=())
+    prepared = replace(prepared, asked=prepared.asked._replace(questions=questions))
+    analysis = carry_out(prepared, progress, cancel, workers or plan.primary.get("workers"))
+    raise_warnings(analysis.result, questions.rhos)
+    names = {one.key: one.name for one in analysis.variants}
+    names |= {one.key: f"{one.column}: {one.level}" for one in subgroups_of(prepared.trial)}
+    for key, refit in analysis.refits.items():
+        raise_warnings(refit, about=f"In “{names[key]}”: ")
+    return analysis
 
 
 def plan_in_words(plan: Plan, locate: Locate) -> str:
@@ -89,7 +96,7 @@ def prepare_plan(plan: Plan, locate: Locate) -> Prepared:
     with plan.at("primary"):
         reading = Recipe().changed(plan.primary, locate).read(locate)
     made = prepare(plan.primary, reading, locate, plan)
-    parts = parts_of(made.trial, made.settings, made.assumptions, plan.variants)
+    parts = parts_of(made.trial, made.settings, made.assumptions, made.asked.record.variants)
     declared = Declaration(plan.digest, plan.times, plan.results_seen, parts)
     asked = made.asked._replace(record=replace(made.asked.record, plan=declared))
     return replace(made, asked=asked, time=made.time or next(iter(plan.times), None))
@@ -108,9 +115,9 @@ def prepare(keys: Keys, reading: Reading, locate: Locate, plan: Plan | None = No
         check_time(given.get("time"))
         trial = replace(trial, name=given["name"]) if "name" in given else trial
         record = Record(**record_in(given))
-        record = replace(record, variants=plan.variants) if plan else record
-        asked = asked_by(keys, trial, record, PLAN if plan else ANALYST)
-        others = tuple(map(settings_in, given.get("other_priors", ())))
+        variants = plan.variants if plan else record.variants
+        record = replace(record, variants=(*variants, *other_priors_in(given, settings)))
+        asked = asked_by(keys, trial, record, PLAN if plan else ANALYST, reading.file_columns)
     trials = {}
     for index, variant in enumerate(record.variants):
         with at("variant", index):
@@ -123,7 +130,7 @@ def prepare(keys: Keys, reading: Reading, locate: Locate, plan: Plan | None = No
             except InputError as error:
                 raise InputError(f"In the variant “{variant.name}”: {error}") from None
     timing = given.get("time"), given.get("time_fixed", False)
-    return Prepared(trial, reading, settings, asked, trials, *timing, others)
+    return Prepared(trial, reading, settings, asked, trials, *timing)
 
 
 def carry_out(
@@ -132,38 +139,18 @@ def carry_out(
     cancel: threading.Event | None = None,
     workers: int | None = None,
     at_hand: Iterable[Result] = (),
-) -> tuple[Analysis, Sequence[Result]]:
-    """The analysis, and its fits under the other priors. No fit that is `at_hand` is made again."""
-    asked, trial, done = prepared.asked, prepared.trial, list(at_hand)
-    subgroups = {group.key for group in subgroups_of(trial) if group.trial}
-    count = 1 + len(prepared.other_priors) + len(prepared.trials.keys() - {""}) + len(subgroups)
-    places = iter(range(count))
-
-    def report(place: int, name: str, share: float, stage: str) -> None:
-        if progress:
-            label = f"Fit {place + 1} of {count}, {name}: {stage}" if count > 1 else stage
-            progress((place + share) / count, label)
-
-    def fitted(name: str, own: Trial, settings: Settings) -> Result:
-        job, shown = Job(own, settings), partial(report, next(places), name)
-        times = default_times(own) if asked.times is None else asked.times
-        for one in done:
-            if job.is_done_by(one) and np.array_equal(one.times, times):
-                found = under(one, PAPER).for_trial(own)
-                # A model that was chosen for one row is simply named by another.
-                named = found.requested.model != settings.model
-                return as_requested(found, settings, None if named else found.model_choice)
-        run = partial(fit, progress=shown, cancel=cancel, workers=workers)
-        done.append(run(own, settings, times=times, rho=asked.questions.rhos))
-        return done[-1]
-
-    primary = fitted("the primary analysis", trial, prepared.settings)
-    others = [fitted("another prior", trial, settings) for settings in prepared.other_priors]
+) -> Analysis:
+    """No fit that is `at_hand` is made again."""
+    asked, trial = prepared.asked, prepared.trial
+    groups = (*subgroups_of(trial), *asked.questions.subgroups)
+    keys = {*prepared.trials, *(group.key for group in groups)} - {""}
+    series = Series(1 + len(keys), asked.questions.rhos, progress, cancel, workers, list(at_hand))
+    primary = series.fit(Refit("the primary analysis", trial, prepared.settings), asked.times)
     variants, refits = asked.record.variants, {}
     wanted, unfitted = wanted_refits(primary, variants, lambda one: prepared.trials[one.key])
     for key, refit in wanted.items():
         try:
-            refits[key] = fitted(*refit)
+            refits[key] = series.fit(refit, asked.times)
         except InputError as error:  # One row must not cost all the others.
             unfitted[key] = str(error)
     analysis = Analysis(
@@ -175,4 +162,4 @@ def carry_out(
         unfitted=unfitted,
         **said_in(asked.record),
     )
-    return analysis, others
+    return series.with_subgroups(analysis, asked.questions.subgroups)

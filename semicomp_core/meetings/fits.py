@@ -9,8 +9,9 @@ from weakref import WeakValueDictionary
 
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
+from semicomp_core.runtime.files import INTERNAL, replacing
 from semicomp_core.saving import manifest
-from semicomp_core.saving.api import load_analysis, save_analysis
+from semicomp_core.saving.api import load_analysis, write_analysis
 
 SUFFIX = ".semicomp"
 
@@ -18,9 +19,8 @@ SUFFIX = ".semicomp"
 def fit_name(result: Result, mapping: str | None) -> str:
     """The draws count too, since another release may draw others from the same seed."""
     about = manifest.describe(Analysis(result=result, mapping=mapping))
-    content = hashlib.sha256(json.dumps([about["trial"], about["settings"], mapping]).encode())
-    if "requested" in about:
-        content.update(json.dumps(about["requested"]).encode())
+    facts = [about["trial"], about["settings"], mapping]
+    content = hashlib.sha256((json.dumps(facts) + json.dumps(about["requested"])).encode())
     content.update(result.times.tobytes())
     for grouping in (*result.trial.strata, *result.trial.subgroups):
         content.update(grouping.codes.tobytes())
@@ -44,7 +44,8 @@ class FitFiles:
         if name not in self._sound or not self._path(name).exists():
             with suppress(OSError):  # Saving gives the cause.
                 self._folder.mkdir(0o700, exist_ok=True)
-            save_analysis(fit, self._path(name))
+            with replacing(self._path(name), INTERNAL) as file:
+                write_analysis(fit, file)
         self._held.setdefault(name, fit)
         self._sound.add(name)
         return name

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.runtime.files import replacing
+from semicomp_core.runtime.files import INTERNAL, replacing
 
-# Version 2 adds the file of assessments, and 3 the variants' files. The lowest that does is used.
+# Version 2 adds the file of assessments, and 3 the variants' files.
 VERSION = 3
 
 
@@ -34,11 +34,13 @@ class Uploads:
     def write(self, meeting_id: str, upload: Upload) -> None:
         adsl_name, adsl = upload.adsl or (None, None)
         assessments_name, assessments = upload.assessments or (None, None)
-        about: dict[str, object] = {"version": 1, "name": upload.name, "adsl_name": adsl_name}
-        if upload.assessments:
-            about |= {"version": 2, "assessments_name": assessments_name}
-        if upload.others:
-            about |= {"version": VERSION, "other_names": [name for name, _ in upload.others]}
+        about = {
+            "version": VERSION,
+            "name": upload.name,
+            "adsl_name": adsl_name,
+            "assessments_name": assessments_name,
+            "other_names": [name for name, _ in upload.others],
+        }
         members = {
             "upload.json": json.dumps(about),
             "mapping.json": upload.choices.to_json(),
@@ -49,7 +51,8 @@ class Uploads:
         }
         with suppress(OSError):  # `replacing` gives the cause.
             self._folder.mkdir(0o700, exist_ok=True)
-        with replacing(self._path(meeting_id)) as file, zipfile.ZipFile(file, "w") as archive:
+        path = self._path(meeting_id)
+        with replacing(path, INTERNAL) as file, zipfile.ZipFile(file, "w") as archive:
             for name, content in members.items():
                 if content is not None:
                     archive.writestr(name, content)

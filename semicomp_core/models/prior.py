@@ -26,6 +26,7 @@ class Prior:
 
     The Naive model uses `covariance_df`, `covariance_scale` and `coefficient_variance` only.
     The adaptive model uses all but `components` and `nugget`, as docs/evidence/adaptive.md says.
+    A fit warns of any that was moved and that its model does not use.
 
     Attributes:
         components: K, the most components of the mixture.
@@ -70,6 +71,11 @@ class Prior:
 
     def __post_init__(self) -> None:
         check_numbers(self)
+
+
+def moved(prior: Prior) -> list[str]:
+    """The hyperparameters that are not at their defaults."""
+    return [item.name for item in fields(prior) if getattr(prior, item.name) != item.default]
 
 
 def ranges(kind: type[Any]) -> dict[str, Range]:

@@ -98,7 +98,6 @@ class Model(Protocol[D]):
         kernels: Names for its compiled code: that which a trial without covariates runs on, and
             then any other that one with many does.
         published: Whether it is the paper's. The study measures the others against those.
-        format_version: The first version of the saved analysis that can hold its draws.
         polynomial_degree: How high a degree follows its curves along one covariate.
         wild_time_effect: What leads up to "check for a typing error" in a warning.
     """
@@ -110,7 +109,6 @@ class Model(Protocol[D]):
     controls: tuple[str, ...]
     kernels: tuple[str, ...] = ()
     published: bool = False
-    format_version: int
     polynomial_degree: int = 40
     wild_time_effect: str = "One such time can distort the whole fit:"
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior, check_numbers, ranged
-from semicomp_core.models.registry import BEST, DEFAULT_MODEL, on_offer
+from semicomp_core.models.registry import BEST, on_offer
 
 MOST_TOTAL_ITERATIONS = 2_000_000
 FEWEST_DRAWS_A_CHAIN = 10
@@ -17,20 +17,21 @@ class Settings:
     """Everything besides the trial that decides a fit. Equal settings give equal results.
 
     Attributes:
-        model: "bnp" (the paper's DDP-GP), "naive" (one bivariate normal regression) or
-            "adaptive" (a sparse mixture with learnt tails and curvature). "best" chooses between
-            the first and the last for the trial in hand, and runs until converged.
+        model: "best" chooses between "bnp" (the paper's DDP-GP) and "adaptive" (a sparse mixture
+            with learnt tails and curvature) for the trial in hand, and runs until converged.
+            Either may be named instead, as may "naive" (one bivariate normal regression).
         chains: Independent chains for each arm.
-        iterations: Iterations a chain, burn-in included.
+        iterations: Iterations a chain, burn-in included. A run until converged starts with these.
         burn_in: Iterations discarded first. None: a fifth of `iterations`.
         thin: Keep one iteration in this many. None: keep about 300 draws a chain.
         seed: Seed of all random numbers.
         prior: The hyperparameters.
-        until_converged: Double the run, with its burn-in and thinning, until it has converged.
+        until_converged: Double a named model's run, with its burn-in and thinning, until it has
+            converged.
         most_iterations: The length of a chain at which that gives up.
     """
 
-    model: str = DEFAULT_MODEL
+    model: str = BEST.name
     chains: int = ranged(4, "Chains", 1, 16, "Independent runs, compared to judge convergence.")
     iterations: int = ranged(
         4000, "Iterations", 20, 1_000_000, "Length of each chain, burn-in included."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.beliefs import RhoPrior
-from semicomp_core.models.registry import BEST
+from semicomp_core.models.registry import BEST, DEFAULT_MODEL
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import fitting_keys
 from semicomp_core.plans.variant import Variant
@@ -34,15 +34,23 @@ def parts_of(
     run, rho = fitting_keys(settings), assumptions.rho
     if settings.model == BEST.name:
         run.pop("until_converged", None)
+    elif settings.model == DEFAULT_MODEL:
+        del run["model"]
     ranges = rho.parts if isinstance(rho, RhoPrior) else [[rho]]
     pairs = [assumptions.kappa, assumptions.delta]
-    parts = (
-        [trial.digest, [[one.text, one.dropout] for one in trial.reasons]],
-        run,
-        [[value + 0.0 for value in part] for part in (*ranges, *pairs)],
-        [[one.name, one.changes] for one in variants],
-        sorted(one.name for one in trial.strata),
-        sorted(one.name for one in trial.subgroups),
+    return (
+        _digest([trial.digest, [[one.text, one.dropout] for one in trial.reasons]]),
+        _digest(run),
+        _digest([[value + 0.0 for value in part] for part in (*ranges, *pairs)]),
+        digest_of_variants(variants),
+        _digest(sorted(one.name for one in trial.strata)),
+        _digest(sorted(one.name for one in trial.subgroups)),
     )
-    texts = (json.dumps(part, sort_keys=True).encode() for part in parts)
-    return tuple(hashlib.sha256(text).hexdigest()[:16] for text in texts)
+
+
+def digest_of_variants(variants: Sequence[Variant]) -> str:
+    return _digest([[one.name, one.changes] for one in variants])
+
+
+def _digest(part: object) -> str:
+    return hashlib.sha256(json.dumps(part, sort_keys=True).encode()).hexdigest()[:16]

@@ -80,10 +80,16 @@ def automatic(settings: Settings) -> Settings:
 
 
 def fitting_keys(settings: Settings) -> dict[str, Any]:
-    """Those that differ from the defaults, and that the model uses."""
+    """The model, and those of its settings that differ from the defaults."""
     own = automatic(for_model(settings, settings.model).spelt_out())
     values, usual = (vars(one) | vars(one.prior) for one in (own, Settings()))
-    return {key: values[key] for key in FITTING if values[key] != usual[key]}
+    return {key: values[key] for key in FITTING if key == "model" or values[key] != usual[key]}
+
+
+def changes_from(base: Settings, settings: Settings) -> dict[str, Any]:
+    """What a variant must say to have these settings. False withdraws a key."""
+    own, other = fitting_keys(settings), fitting_keys(base)
+    return {key: own.get(key, False) for key in FITTING if own.get(key) != other.get(key)}
 
 
 def prior_in(keys: Keys) -> RhoPrior | None:

@@ -12,6 +12,7 @@ from typing import Any
 
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import checked_departures
+from semicomp_core.models.registry import DEFAULT_MODEL
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import Keys, checked_key, given, key_name, settings_with
 from semicomp_core.plans.variant import Variant, checked_variants
@@ -19,7 +20,7 @@ from semicomp_core.reading import limits
 from semicomp_core.reading.formats import read_bytes
 from semicomp_core.reading.messages import quoted
 
-VERSION = 1
+VERSION = 2
 MOST_BYTES = 100_000
 SEEN = "results-seen"
 _MOST_FAULTS = 10
@@ -94,6 +95,8 @@ def read_plan(content: bytes, name: str) -> Plan:
             _check_part(key, value)
     if faults or "primary" not in tables:
         raise InputError("\n".join(faults) or f"{name} has no table [primary].")
+    if tables.get("version") == 1:
+        _name_the_papers_model(tables)
     primary, variants = given(checked(tables["primary"], "primary")), list[Variant]()
     settings = None
     with noting("primary"):
@@ -158,6 +161,14 @@ def _parsed(content: bytes, name: str) -> tuple[str, dict[str, Any]]:
         raise InputError(f"{name} is not text in UTF-8, as a plan must be.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not TOML, as a plan must be. {error}.") from None
+
+
+def _name_the_papers_model(tables: dict[str, Any]) -> None:
+    """A plan of version 1 that names no model has declared the paper's, which was its default."""
+    tables["primary"].setdefault("model", DEFAULT_MODEL)
+    for table in (tables["primary"], *tables.get("variant", ())):
+        if table.get("model") is False:
+            table["model"] = DEFAULT_MODEL
 
 
 def _check_part(key: str, value: object) -> None:

@@ -1,19 +1,52 @@
 """The baseline columns that sort patients into strata or subgroups. They enter no fit."""
 
+from copy import copy
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from semicomp_core.arrays import Floats
 from semicomp_core.reading import limits
 from semicomp_core.reading.covariates import FEW_VALUES, Baseline, read_baseline
 from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.problems import Review, TrialRefused
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import number_text
 from semicomp_core.reading.values.labels import levels
-from semicomp_core.trial import Grouping, round_quantile
+from semicomp_core.trial import Covariate, Grouping, round_quantile
 
 MISSING = "(missing)"
 _USES = {"strata": "a stratum", "subgroups": "a subgroup"}
+
+
+@dataclass(frozen=True, repr=False)
+class FileColumns:
+    """The file's baseline columns, for a subgroup that is asked for after the trial was read."""
+
+    roster: Roster
+    patients: pd.DataFrame
+    order: pd.Index
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.roster.table.columns)
+
+    def column(self, name: str) -> tuple[Covariate, Floats]:
+        """Its values for control's patients and then treatment's, with NaN where it is missing."""
+        roster = copy(self.roster)
+        roster.review = Review()
+        roster.keep_only(self.order)
+        own = read_baseline(roster, name, False, self.patients, _USES["subgroups"], "subgroup")
+        if own is None or roster.review.problems:
+            raise TrialRefused(roster.review.problems)
+        values = own.values.loc[self.order]
+        if not own.is_factor:
+            return Covariate(name), values.to_numpy(float)
+        names = tuple(levels(values.dropna()))
+        codes = values.map({level: code for code, level in enumerate(names)})
+        return Covariate(name, names), np.asarray(codes, float)
 
 
 def read_groupings(

@@ -12,7 +12,7 @@ from semicomp_core.reading.arms import settle_arms
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
 from semicomp_core.reading.crossover import crossover_arms
 from semicomp_core.reading.dropout import dropout_warning
-from semicomp_core.reading.groupings import read_groupings
+from semicomp_core.reading.groupings import FileColumns, read_groupings
 from semicomp_core.reading.identity import settle_identity
 from semicomp_core.reading.mapping import (
     CODED_COLUMN,
@@ -54,12 +54,14 @@ class Reading:
         review: Problems, notes, warnings and the reading in words.
         trial: None while there is a problem.
         baseline: The covariates by arm, before gaps were filled in.
+        file_columns: The file's other baseline columns, once there is a trial.
     """
 
     mapping: Mapping
     review: Review
     trial: Trial | None = None
     baseline: pd.DataFrame | None = None
+    file_columns: FileColumns | None = None
 
     def checked_trial(self) -> Trial:
         if self.trial is None:
@@ -162,7 +164,8 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
         trial, name=name, notes=tuple(review.notes), warnings=tuple(review.warnings)
     )
     headed = {f"{a} ({role})": arms[a] for role, a in zip(ROLES, arms, strict=True)}
-    return Reading(mapping, review, trial, baseline_table(baselines, headed))
+    columns = FileColumns(roster, patients, order)
+    return Reading(mapping, review, trial, baseline_table(baselines, headed), columns)
 
 
 def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Table, Mapping]:

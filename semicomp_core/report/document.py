@@ -1,7 +1,6 @@
 """Gather an analysis's words, figures, tables and methods into the report's template."""
 
 import json
-from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
@@ -11,18 +10,14 @@ from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from semicomp_core import figures
-from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.questions import Questions
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result, at_times
-from semicomp_core.errors import InputError
+from semicomp_core.analysis.result import at_times
 from semicomp_core.estimands.grids import DEFAULT_RHOS, Rhos
 from semicomp_core.estimands.model_free_tau import model_free_tau
 from semicomp_core.estimands.round_times import table_times
 from semicomp_core.figures import browser
-from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.forest import draw_forest, sensitivity_forest, subgroup_forest
-from semicomp_core.figures.overlay import tau_overlay
 from semicomp_core.figures.states import hundred_html
 from semicomp_core.reading.dropout import dropout_rule
 from semicomp_core.reading.messages import without_rows
@@ -31,7 +26,6 @@ from semicomp_core.report.methods import command, methods, versions
 from semicomp_core.runtime.escaping import isolated
 from semicomp_core.sentences import beliefs, dropout, estimates, explanation
 from semicomp_core.sentences.audience import DROPOUTS, for_reader
-from semicomp_core.sentences.comparison import agreement, fit_in_words, tau_rows
 from semicomp_core.sentences.conclusion import conclusion
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.hazards import HAZARDS_TITLE, hazard_note, hazard_rows
@@ -56,48 +50,40 @@ from semicomp_core.trial import ONSET, time_in_words
 _FEWEST_TO_DRAW = 10
 
 
-def report_html(
-    analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS, other_priors: Sequence[Result] = ()
-) -> str:
+def report_html(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> str:
     """One HTML page that works offline, and holds no patient's row or identifier.
 
     Args:
         analysis: The fit and what was agreed about it.
         rhos: The values of ρ whose curves of τ are drawn and tabulated. If the analysis has no
             prior or range of ρ, the answer is for the range that they span.
-        other_priors: Fits of the same trial and model under other priors, to compare with it.
     """
-    return render_report(Findings(analysis, Questions.at(rhos)), other_priors)
+    return render_report(Findings(analysis, Questions.at(rhos)))
 
 
-def report_docx(
-    analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS, other_priors: Sequence[Result] = ()
-) -> bytes:
+def report_docx(analysis: Analysis, *, rhos: Rhos = DEFAULT_RHOS) -> bytes:
     """The same report's text and tables as a Word document. It has no figures.
 
     Args:
-        analysis, rhos, other_priors: As for `report_html`.
+        analysis, rhos: As for `report_html`.
     """
-    return render_for_word(Findings(analysis, Questions.at(rhos)), other_priors)
+    return render_for_word(Findings(analysis, Questions.at(rhos)))
 
 
-def render_for_word(findings: Findings, other_priors: Sequence[Result] = ()) -> bytes:
+def render_for_word(findings: Findings) -> bytes:
     from semicomp_core.report.word import word_document  # Few reports need its libraries.
 
-    page = render_report(findings, other_priors, draws=False)
+    page = render_report(findings, draws=False)
     return word_document(page, findings.analysis.title or findings.result.trial.name)
 
 
-def render_report(
-    findings: Findings, other_priors: Sequence[Result] = (), *, draws: bool = True
-) -> str:
+def render_report(findings: Findings, *, draws: bool = True) -> str:
     analysis, result, prior = findings.analysis, findings.result, findings.prior
     trial, time, rhos = result.trial, findings.time, findings.questions.rhos
     times, when = table_times(trial, result.times, time), time_in_words(trial, time)
     free = model_free_tau(trial, rhos, times)
     stratum, members = stratum_description(result, prior, time)
-    priors = _by_prior(result, other_priors)
-    drawn = _figures(findings, priors) if draws else {}
+    drawn = _figures(findings) if draws else {}
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -127,7 +113,6 @@ def render_report(
         scanned=trial.progression_timing == ONSET,
         model_free_title=model_free_title(trial),
         agreed_for=beliefs.covariates_in_words(analysis.agreed_covariates),
-        prior_verdict=other_priors and agreement(tau_rows(priors, prior, time), when),
         question=explanation.question(trial),
         assumptions=explanation.assumptions(trial.progression_name),
         citation=explanation.CITATION,
@@ -162,7 +147,6 @@ def render_report(
             "estimand": tables.estimand_rows(analysis, time),
             "hazards": hazard_rows(trial),
             "prior": tables.prior_rows(result),
-            "other_priors": tables.other_prior_rows(priors, prior, time),
             "counts": tables.count_rows(trial),
             "censoring": dropout.censoring_rows(trial),
             "delta": tables.delta_rows(findings),
@@ -180,15 +164,15 @@ def render_report(
         script=Markup(browser.script()),
         stylesheet=Markup(f"{browser.stylesheet()}\n{browser.HUNDRED.read_text(encoding='utf-8')}"),
         methods=methods(result),
-        command=escape(command(findings, other_priors)),
+        command=escape(command(findings)),
         versions=versions(),
         plotly=Markup(get_plotlyjs() if draws else ""),
     )
 
 
-def _figures(findings: Findings, priors: dict[str, Result]) -> dict[str, go.Figure]:
+def _figures(findings: Findings) -> dict[str, go.Figure]:
     analysis, result, prior = findings.analysis, findings.result, findings.prior
-    trial, time, rhos = result.trial, findings.time, findings.questions.rhos
+    time, rhos = findings.time, findings.questions.rhos
     # A fit may have been asked for a few times only, which would draw no curve.
     whole = at_times(result) if len(result.times) < _FEWEST_TO_DRAW else result
     drawn = {
@@ -203,9 +187,6 @@ def _figures(findings: Findings, priors: dict[str, Result]) -> dict[str, go.Figu
     }
     if analysis.experts:
         drawn["experts"] = figures.experts_figure(result, analysis.experts, time)
-    if len(priors) > 1:
-        curves = {name: fit.tau_under(prior) for name, fit in priors.items()}
-        drawn["priors"] = with_notes(result, tau_overlay(trial, curves, time), prior)
     for place, own in enumerate(findings.times, 1):
         drawn[f"sensitivity_{place}"] = draw_forest(findings, sensitivity_forest(findings, own))
         if len(findings.subgroups(own)):
@@ -216,17 +197,3 @@ def _figures(findings: Findings, priors: dict[str, Result]) -> dict[str, go.Figu
 def _in_order(value: object) -> object:
     """Markup is left alone, since it holds scripts and a command to be copied."""
     return isolated(value) if isinstance(value, str) and not isinstance(value, Markup) else value
-
-
-def _by_prior(result: Result, others: Sequence[Result]) -> dict[str, Result]:
-    for other in others:
-        if (other.trial.digest, other.settings.model) != (
-            result.trial.digest,
-            result.settings.model,
-        ):
-            raise InputError("other_priors must be fits of the same trial by the same model.")
-    named = {
-        fit_in_words(other): under(other.for_trial(result.trial), result.assumptions)
-        for other in others
-    }
-    return {"The fit reported": result} | named

@@ -69,6 +69,7 @@ def _long(name: str, table: pd.DataFrame) -> pd.DataFrame:
 def _tables(findings: Findings) -> Iterator[tuple[str, pd.DataFrame]]:
     result, prior, rhos = findings.result, findings.prior, findings.questions.rhos
     trial, times = result.trial, np.union1d(result.times, findings.time)
+    analysis = findings.analysis
 
     def assuming(rho: float | RhoPrior) -> str:
         return assumptions_in_words(trial, replace(result.assumptions, rho=rho))
@@ -102,7 +103,7 @@ def _tables(findings: Findings) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "tau", _beside(table, "simultaneous band", "median", "band_lower", "band_upper")
     risks = along(result, time, lambda own: result.stratum_risks(prior, own))
     yield "stratum_risks", risks.assign(assumes=assuming(prior))
-    for expert in findings.analysis.experts:
+    for expert in analysis.experts:
         own = RhoPrior.pool([expert])
         table = result.tau_under(own, [time]).assign(analysis=expert.name, assumes=assuming(own))
         yield "tau_by_expert", table.assign(**_TAU)
@@ -113,7 +114,7 @@ def _tables(findings: Findings) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "tau_bounds", _beside(bounds, f"{end} bound", end, f"{end}_from", f"{end}_to")
     free = model_free_tau(trial, rhos, times)
     yield "model_free_tau", free.assign(assumes=free["rho"].map(belief_in_words), **_TAU)
-    for key, title, table, _ in asked_sections(result, findings.questions):
+    for key, title, table, _ in asked_sections(result, findings.questions, analysis.refits):
         if key != "stratum_covariates":  # It can hold the values of a few patients.
             named = table.rename(columns={"state": "measure"}).assign(analysis=title)
             yield key, by_rho(named)

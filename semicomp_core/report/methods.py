@@ -3,14 +3,14 @@
 import json
 import platform
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import PurePath
 
 import numpy as np
 
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result, own_settings
+from semicomp_core.analysis.result import Result
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
 from semicomp_core.estimands.grids import MOST_KAPPA, default_times
 from semicomp_core.models.prior import Prior
@@ -20,7 +20,7 @@ from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.problems import flag_name
 from semicomp_core.runtime.release import release
-from semicomp_core.saving.manifest import describe_record, describe_settings
+from semicomp_core.saving.manifest import describe_record
 from semicomp_core.sentences.findings import Findings
 from semicomp_core.sentences.names import departure_clause, kappa_in_words
 from semicomp_core.trial import ONSET, Trial
@@ -86,7 +86,7 @@ def _stopping_rule(result: Result) -> str:
     )
 
 
-def command(findings: Findings, other_priors: Sequence[Result] = ()) -> str:
+def command(findings: Findings) -> str:
     """The command line that gives this report again, from the same FILE."""
     analysis, result = findings.analysis, findings.result
     settings = result.requested.spelt_out()
@@ -101,18 +101,17 @@ def command(findings: Findings, other_priors: Sequence[Result] = ()) -> str:
     words += ["--rho", *map(_plain, findings.questions.rhos), *findings.questions.flags]
     for name, pair in result.assumptions.moved().items():
         words += [flag_name(name), *map(_plain, pair)]
-    if record := _record(analysis, other_priors):
+    if record := _record(analysis):
         words += ["--record", json.dumps(record, ensure_ascii=False, default=float)]
     return shlex.join(["semicomp", "analyze", "FILE", *words, "--report", "repeated.html"])
 
 
-def _record(analysis: Analysis, other_priors: Sequence[Result]) -> dict[str, object]:
+def _record(analysis: Analysis) -> dict[str, object]:
     name = analysis.result.trial.name
     record = describe_record(analysis) | {
         "time": analysis.time,
         "time_fixed": analysis.time_fixed,
         "name": None if PurePath(name).suffix else name,  # FILE brings its own.
-        "other_priors": [describe_settings(own_settings(other)) for other in other_priors],
     }
     # An empty list of covariates says that there were none.
     return {key: v for key, v in record.items() if v or (key, v) == ("agreed_covariates", ())}

@@ -1,7 +1,7 @@
 """The report's tables, as rows of text."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,6 @@ from semicomp_core.sentences.names import (
 from semicomp_core.sentences.sections import (
     FEW_ALIKE,
     PICKED_SUBGROUP,
-    PULLED_TOGETHER,
     asked_sections,
     contrast_cells,
 )
@@ -137,10 +136,11 @@ def agreed_rows(analysis: Analysis) -> Rows:
 
 def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str, Rows]]:
     """Each table that was asked for, after its title and what a reader must know of it."""
-    result, horizon = findings.result, findings.questions.contrast_time
-    if findings.questions.go_further:
+    result, questions, refits = findings.result, findings.questions, findings.analysis.refits
+    horizon = questions.contrast_time
+    if questions.go_further:
         result = at_times(result, times)
-    for key, title, table, warnings in asked_sections(result, findings.questions):
+    for key, title, table, warnings in asked_sections(result, questions, refits):
         if key == "stratum_covariates" and horizon:  # without the values of a few patients
             words, members = stratum_description(result, findings.prior, horizon)
             yield title, words, stratum_rows(members)
@@ -148,7 +148,7 @@ def further_tables(findings: Findings, times: Floats) -> Iterator[tuple[str, str
         words = FEW_ALIKE if warnings else ""
         if key == "subgroup_tau":
             words = f"It has {table['patients'].iloc[0]:,} patients."
-            words = " ".join([words, PULLED_TOGETHER, PICKED_SUBGROUP])
+            words = " ".join([words, *warnings, PICKED_SUBGROUP])
         yield title, findings.hedged(words), _section_rows(result.trial, table)
 
 
@@ -213,15 +213,6 @@ def prior_rows(result: Result) -> Rows:
         for name, limits in ranges(Prior).items()
         if name in used
     ]
-
-
-def other_prior_rows(fits: Mapping[str, Result], prior: RhoPrior, time: float) -> Rows:
-    rows = [["Fit", _TAU_HEADINGS[0], "Difference in survival, in points", "Converged"]]
-    for name, fit in fits.items():
-        gap = with_interval(points, *fit.survival([time]).iloc[-1][["mean", "lower", "upper"]])
-        converged = "Yes" if fit.diagnostics().converged else "No"
-        rows.append([name, _tau_cells(fit, prior, time)[0], gap, converged])
-    return rows
 
 
 def lpml_rows(result: Result) -> Rows:

@@ -6,14 +6,16 @@ import struct
 import tokenize
 import zipfile
 import zlib
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO
 
-from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.record import Analysis, Record
 from semicomp_core.analysis.result import Result, as_requested
 from semicomp_core.errors import InputError
-from semicomp_core.runtime.files import replacing
+from semicomp_core.runtime.files import FileKind, check_target, replacing
 from semicomp_core.saving import manifest, members
 from semicomp_core.saving.container import (
     MOST_BYTES,
@@ -21,9 +23,10 @@ from semicomp_core.saving.container import (
     Oversized,
     Reader,
     Writer,
-    check_analysis_target,
     starts_like_analysis,
 )
+from semicomp_core.saving.keeping import check_nothing_lost, check_same_patients
+from semicomp_core.trial import Trial
 
 _REFIT = "refits/{}/"
 # What zipfile and NumPy raise on bytes that are not what they should be.
@@ -50,11 +53,12 @@ def save_analysis(analysis: Analysis | Result, path: str | os.PathLike[str]) -> 
         path: Where the file appears, whole or not at all.
 
     Raises:
-        InputError: The path cannot be written, or holds something other than a saved analysis.
+        InputError: The path cannot be written, or holds something other than a sound saved
+            analysis, or one with a range, an agreed prior or notes that `analysis` lacks.
 
     Example:
-        >>> from semicomp_core import Settings, fit, load_sample
-        >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500))
+        >>> from semicomp_core import fit, load_sample
+        >>> result = fit(load_sample("colon"))
         >>> save_analysis(result, "colon.semicomp")
         >>> load_analysis("colon.semicomp").result.tau().equals(result.tau())
         True
@@ -63,9 +67,25 @@ def save_analysis(analysis: Analysis | Result, path: str | os.PathLike[str]) -> 
         analysis = Analysis(result=analysis)
     if not isinstance(analysis, Analysis):
         raise InputError("save_analysis takes an Analysis or a Result, then a path.")
-    check_analysis_target(Path(path))
-    with replacing(Path(path)) as file:
-        _write(analysis, file)
+    with replacing(Path(path), _kind(partial(check_nothing_lost, analysis))) as file:
+        write_analysis(analysis, file)
+
+
+def analysis_in_the_way(path: Path, trial: Trial, record: Record) -> Analysis | None:
+    """What a new analysis of `trial` would replace. Raises `InputError` if it may not."""
+    found = []
+
+    def check(earlier: Analysis) -> None:
+        check_same_patients(trial, record, earlier)
+        found.append(earlier)
+
+    check_target(path, _kind(check))
+    return found[0] if found else None
+
+
+def _kind(check: Callable[[Analysis], object]) -> FileKind:
+    """`check` is given the saved analysis that is in the way, and raises if that must stay."""
+    return FileKind("a saved analysis", (".semicomp",), lambda path: check(load_analysis(path)))
 
 
 def load_analysis(path: str | os.PathLike[str]) -> Analysis:
@@ -88,7 +108,7 @@ def load_analysis(path: str | os.PathLike[str]) -> Analysis:
 
 def analysis_to_bytes(analysis: Analysis) -> bytes:
     file = io.BytesIO()
-    _write(analysis, file)
+    write_analysis(analysis, file)
     return file.getvalue()
 
 
@@ -96,7 +116,7 @@ def analysis_from_bytes(content: bytes) -> Analysis:
     return _read(io.BytesIO(content))
 
 
-def _write(analysis: Analysis, file: IO[bytes]) -> None:
+def write_analysis(analysis: Analysis, file: IO[bytes]) -> None:
     with zipfile.ZipFile(file, "w") as archive:
         _pack(Writer(archive), analysis)
         for index, refit in enumerate(analysis.refits.values()):

@@ -3,14 +3,11 @@
 import json
 import math
 import zipfile
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
-
-from semicomp_core.runtime.files import check_target
 
 # Above what the limits on draws and times let a fit reach.
 MOST_BYTES = 2_500_000_000
@@ -119,10 +116,6 @@ def _shape_in_header(member: IO[bytes], name: str, dtype: str) -> tuple[int, ...
 
 def _fits(length: int, wanted: int | range) -> bool:
     return length in wanted if isinstance(wanted, range) else length == wanted
-
-
-def check_analysis_target(path: Path) -> None:
-    check_target(path, starts_like_analysis, "a saved analysis")
 
 
 def starts_like_analysis(file: IO[bytes]) -> bool:

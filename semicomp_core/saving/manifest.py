@@ -69,9 +69,10 @@ from semicomp_core.estimands.beliefs import (
     checked_names,
 )
 from semicomp_core.models.prior import Prior
-from semicomp_core.models.registry import BEST, MODELS
+from semicomp_core.models.registry import BEST
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.declaration import PARTS, Declaration
+from semicomp_core.plans.keys import changes_from
 from semicomp_core.plans.variant import MOST_VARIANTS, Variant
 from semicomp_core.reading import limits
 from semicomp_core.runtime import release
@@ -199,10 +200,10 @@ _CHANGES = {
 
 
 def describe(analysis: Analysis) -> Json:
-    result, number = analysis.result, _lowest_version(analysis)
-    whole = {
+    result = analysis.result
+    return {
         "format": FORMAT,
-        "version": number,
+        "version": VERSION,
         "written_by": release.VERSION,
         "trial": _describe_trial(result.trial),
         "mapping": analysis.mapping,
@@ -217,49 +218,11 @@ def describe(analysis: Analysis) -> Json:
         "refits": list(analysis.refits),
         "unfitted": list(analysis.unfitted.items()),
     }
-    about: Json = _within(_schema(number), whole)
-    return about
-
-
-def _lowest_version(analysis: Analysis) -> int:
-    """The lowest that will do, so that older releases can open all that they know."""
-    result = analysis.result
-    by_plan = analysis.plan or (analysis.agreement and analysis.agreement.by == PLAN)
-    grouped = result.trial.strata or result.trial.subgroups
-    if by_plan or grouped or analysis.variants or analysis.refits:
-        return 10
-    if result.curves.given_by_draws(result.times):
-        return WITHOUT_CURVES
-    if result.trial.reasons or result.assumptions.doubts_dropout:
-        return 8
-    if analysis.agreement or any(one.arms for one in analysis.experts):
-        return 7
-    if result.trial.progression_timing == ONSET:
-        return 6
-    if any(result.kappa) or any(one.kappa for one in analysis.experts):
-        return 5
-    covariates = [analysis.agreed_covariates, *(one.covariates for one in analysis.experts)]
-    if analysis.title or result.trial.progression_is or set(covariates) != {None}:
-        return 4
-    other_budget = result.settings.most_iterations != _USUAL_BUDGET
-    if other_budget or result.requested.open_ended or analysis.time_fixed:
-        return 3
-    return MODELS[result.settings.model].format_version
 
 
 def _schema(number: int) -> Json:
     known = (parts for since, parts in _CHANGES.items() if since <= number)
     return _object(**{key: part for parts in known for key, part in parts.items()})
-
-
-def _within(schema: Json, content: Any) -> Any:
-    """Without the keys that later versions added."""
-    if isinstance(content, dict) and "properties" in schema:
-        parts = schema["properties"]
-        return {key: _within(parts[key], value) for key, value in content.items() if key in parts}
-    if isinstance(content, list):
-        return [_within(schema["items"], item) for item in content]
-    return content
 
 
 def describe_record(record: Record) -> Json:
@@ -323,8 +286,8 @@ def record_in(content: Json) -> Json:
 def check_record(text: str) -> Json:
     """What `--record` takes: any of the manifest's keys that no other flag gives.
 
-    They are the record's own, `time` and `time_fixed`. It may also have the trial's `name`, and
-    `other_priors`, a list of `settings` that are fitted for comparison.
+    They are the record's own, `time` and `time_fixed`. It may also have the trial's `name`. A plan
+    of version 1 may hold `other_priors` here, which `other_priors_in` turns into variants.
     """
     try:
         content = json.loads(text)
@@ -342,6 +305,15 @@ def check_record(text: str) -> Json:
 def settings_in(given: Json) -> Settings:
     settings: Json = {"most_iterations": _USUAL_BUDGET, **given, "prior": Prior(**given["prior"])}
     return Settings(**settings)
+
+
+def other_priors_in(record: Json, primary: Settings) -> tuple[Variant, ...]:
+    """Each of an earlier plan's further priors, as the variant that gives the same fit."""
+    others = map(settings_in, record.get("other_priors", ()))
+    return tuple(
+        Variant(f"Another prior ({number})", {"model": own.model} | changes_from(primary, own))
+        for number, own in enumerate(others, 1)
+    )
 
 
 def delta_in(manifest: Json) -> list[float]:

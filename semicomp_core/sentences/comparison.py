@@ -1,13 +1,12 @@
 """Whether several fits tell the same story, how they differ, and which predicts best."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.movement import Movement, survival_movement, tau_movement
 from semicomp_core.analysis.result import Result
-from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.settings import Settings
 from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
@@ -24,43 +23,21 @@ from semicomp_core.trial import ONSET, Trial, rounded_time
 _LEAST_TELLING = ("Data's digest", "Burn-in", "Thinning")
 
 
-def tau_rows(fits: Mapping[str, Result], prior: RhoPrior, time: float) -> pd.DataFrame:
-    """A row of `Result.tau_under` for each fit, with the columns fit and converged."""
-    rows = [
-        fit.tau_under(prior, [time]).assign(fit=name, converged=fit.diagnostics().converged)
-        for name, fit in fits.items()
-    ]
-    return pd.concat(rows, ignore_index=True)
-
-
-def agreement(rows: pd.DataFrame, where: str) -> str:
-    """`rows` has one row of `Result.tau` for each fit, and a column `converged`.
-
-    `where` names their time and ρ.
-    """
-    if (sound := rows["supported"].sum()) < len(rows):
-        return f"At {where}, the data support τ in {sound} of the {len(rows)} fits only."
-    return _agreement(rows, f"At {where}, the estimate of τ", "median", ratio, 1)
-
-
 def survival_agreement(rows: pd.DataFrame, when: str) -> str:
-    """As `agreement`, for rows of the difference in `Result.survival`."""
-    subject = f"At {when}, the estimated difference in survival"
-    return _agreement(rows, subject, "mean", points_in_full, 0)
-
-
-def _agreement(rows: pd.DataFrame, subject: str, centre: str, form: Form, no_effect: int) -> str:
-    below, above = rows["upper"] < no_effect, rows["lower"] > no_effect
-    sides = {"lies below": below, "lies above": above, "includes": ~(below | above)}
-    found = {f"{side} {no_effect}": int(fits.sum()) for side, fits in sides.items() if fits.any()}
+    """`rows` has the difference in `Result.survival` for each fit, and a column `converged`."""
+    below, above = rows["upper"] < 0, rows["lower"] > 0
+    sides = {"lies below 0": below, "lies above 0": above, "includes 0": ~(below | above)}
+    found = {side: int(fits.sum()) for side, fits in sides.items() if fits.any()}
     if len(found) == 1:
         finding = f"{next(iter(found))} in {'both' if len(rows) == 2 else f'all {len(rows)}'} fits"
     else:
         parts = " and ".join(f"{side} in {counted(n, 'fit')}" for side, n in found.items())
         finding = f"{parts}, so the conclusion depends on the fit"
-    low, high = form(rows[centre].min()), form(rows[centre].max())
+    low, high = points_in_full(rows["mean"].min()), points_in_full(rows["mean"].max())
     span = f"is {low}" if low == high else f"runs from {low} to {high}"
-    sentence = f"{subject} {span}. Its 95% interval {finding}."
+    sentence = (
+        f"At {when}, the estimated difference in survival {span}. Its 95% interval {finding}."
+    )
     if doubtful := int((~rows["converged"]).sum()):
         return f"Provisional, since {doubtful} of the {len(rows)} fits did not converge. {sentence}"
     return sentence

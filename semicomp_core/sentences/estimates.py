@@ -14,7 +14,6 @@ from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.estimands.model_free_tau import model_free_tau
-from semicomp_core.estimands.subgroups import Condition, Value
 from semicomp_core.estimands.support import (
     FEWEST_AT_RISK,
     enough_at_risk,
@@ -64,11 +63,7 @@ def _gap_and_verdict(trial: Trial, gap: Mapping[Hashable, Any], what: str) -> st
 
 def tau_sentence(result: Result, rho: float | RhoPrior, time: float) -> str:
     table = result.tau_under(rho, [time]) if isinstance(rho, RhoPrior) else result.tau(rho, [time])
-    return tau_row_sentence(result, table.to_dict("records")[0], rho)
-
-
-def tau_row_sentence(result: Result, row: Mapping[Hashable, Any], rho: float | RhoPrior) -> str:
-    trial = result.trial
+    trial, (row,) = result.trial, table.to_dict("records")
     when = time_in_words(trial, row["time"])
     if not row["supported"]:
         return f"The data cannot support τ at {when}. {row['reason']}."
@@ -315,28 +310,6 @@ def _unfollowed(trial: Trial, time: float) -> str:
     (reason,) = reasons_against_progression(trial, np.array([time]))
     about = f"{trial.progression_name} at {time_in_words(trial, time)}"
     return reason and f"The data cannot support an estimate of {about}. {reason}."
-
-
-def conditions_in_words(where: Mapping[str, Condition]) -> str:
-    return " and ".join(f"{name} {_condition(condition)}" for name, condition in where.items())
-
-
-def value_in_words(value: Value) -> str:
-    return value if isinstance(value, str) else f"{value:.10g}"
-
-
-def _condition(condition: Condition) -> str:
-    if not isinstance(condition, tuple):
-        values = condition if isinstance(condition, list) else [condition]
-        return "= " + " or ".join(map(value_in_words, values))
-    lowest, highest = condition
-    if lowest is None:
-        return "of any value" if highest is None else f"up to {highest:.10g}"
-    # Both limits are included, so "over" is given as the very next number.
-    before = math.nextafter(lowest, -math.inf)
-    is_open = lowest != 0 and before == float(f"{before:.10g}")
-    start = f"over {before:.10g}" if is_open else f"from {lowest:.10g}"
-    return start if highest is None else f"{start} to {highest:.10g}"
 
 
 def thin_data(trial: Trial, time: float) -> str:

@@ -237,8 +237,8 @@ def sensitivity_table(analysis: Analysis, times: Times | None = None) -> pd.Data
         that cannot be judged; converged; differs, with a variant's keys; and note.
 
     Example:
-        >>> from semicomp_core import Settings, fit, load_sample
-        >>> result = fit(load_sample("colon"), Settings(chains=2, iterations=500), times=365)
+        >>> from semicomp_core import fit, load_sample
+        >>> result = fit(load_sample("colon"), times=365)
         >>> table = sensitivity_table(Analysis(result=result), 365)
         >>> table.loc[table["kind"] == "rho", "holds"].tolist()
         [True, True]

@@ -93,12 +93,14 @@ def _fitting(settings: Settings, keys: Keys) -> list[str]:
         f", and will be doubled until R-hat is at most {MOST_RHAT} and the effective sample size "
         f"at least {LEAST_ESS}, or until {settings.most_iterations:,} iterations are spent"
     )
+    again = "The model will be chosen again for each subgroup, and for a variant with other data."
     return [
         f"In each arm the two logged times will be modelled jointly by {model}, with "
         f"{f'the covariates {_all(names)}' if names else 'no covariates'} and the default prior"
         f"{f', but for {_all(moved)}' if moved else ''}.",
         f"{settings.chains} × {settings.iterations:,} iterations will be run from seed "
         f"{settings.seed}{rule if settings.open_ended else ''}.",
+        again if settings.model == BEST.name else "",
     ]
 
 

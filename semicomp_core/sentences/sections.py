@@ -4,9 +4,11 @@ import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from semicomp_core.analysis.questions import Questions
+from semicomp_core.analysis.refits import subgroup_tau
 from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.support import with_support
 from semicomp_core.estimands.tables import stacked
@@ -20,18 +22,15 @@ from semicomp_core.number_formats import (
     points_in_full,
     ratio,
 )
-from semicomp_core.sentences.estimates import conditions_in_words
+from semicomp_core.sentences.conditions import conditions_in_words
 from semicomp_core.sentences.names import REGARDLESS, delta_left_out, departure_clause
+from semicomp_core.sentences.sensitivity import fit_cautions, other_model
 from semicomp_core.trial import ONSET
 
 # The full warning gives a covariate's extremes, which are single patients' values.
 FEW_ALIKE = "Few patients in the trial are like this, so the prediction rests on the model."
 PICKED_SUBGROUP = (
     "A subgroup chosen after seeing the results suggests a question; it does not answer one."
-)
-PULLED_TOGETHER = (
-    "This τ comes from the one fit of all patients, which pulls subgroups together and can hide "
-    "most of a real difference. To compare subgroups, fit each alone."
 )
 
 
@@ -44,7 +43,10 @@ class Section(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def asked_sections(result: Result, questions: Questions) -> Iterator[Section]:
+def asked_sections(
+    result: Result, questions: Questions, refits: Mapping[str, Result]
+) -> Iterator[Section]:
+    """`refits` have the fits of the subgroups that are asked for."""
     if (horizon := questions.contrast_time) is not None:
         yield from _contrasts(result, questions.rhos, horizon)
     for profile in questions.profiles:
@@ -52,10 +54,13 @@ def asked_sections(result: Result, questions: Questions) -> Iterator[Section]:
         title = f"Prediction for the profile {name}".strip() + delta_left_out(result)
         table = with_support(result.trial, table)
         yield Section("prediction", title, table.assign(profile=name), warnings)
-    for where in questions.subgroups:
-        name, table = conditions_in_words(where), result.subgroup_tau(where, questions.rhos)
-        title = f"τ in the subgroup with {name}{departure_clause(result)}"
-        yield Section("subgroup_tau", title, table.assign(subgroup=name), (PULLED_TOGETHER,))
+    for group in questions.subgroups:
+        fit, rhos = refits.get(group.key), np.array(questions.rhos)
+        table = subgroup_tau(group, fit, result.assumptions, rhos, result.times)
+        title = f"τ in the subgroup with {group.level}, fitted alone{departure_clause(result)}"
+        notes = [*other_model(fit, result), *fit_cautions(fit)] if fit else [group.obstacle]
+        warnings = tuple(f"In the subgroup with {group.level}: {note}" for note in notes)
+        yield Section("subgroup_tau", title, table.assign(subgroup=group.level), warnings)
 
 
 def _contrasts(result: Result, rhos: Iterable[float], horizon: float) -> Iterator[Section]:

@@ -10,11 +10,13 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.analysis.sensitivity import USUAL_KAPPAS, Departure, departures, tau_at
 from semicomp_core.analysis.tipping import ACROSS, BELOW
+from semicomp_core.checks.warnings import unused_settings
 from semicomp_core.estimands.beliefs import kappa_span
 from semicomp_core.number_formats import counted, ratio
 from semicomp_core.plans.keys import Keys, key_name
 from semicomp_core.plans.variant import PRIMARY
 from semicomp_core.reading.messages import without_rows
+from semicomp_core.sentences.audience import for_reader
 from semicomp_core.sentences.dropout import dropouts_fate
 from semicomp_core.sentences.estimates import tau_with_interval
 from semicomp_core.sentences.explanation import pairs_in_words
@@ -24,6 +26,7 @@ from semicomp_core.sentences.names import (
     assumptions_in_words,
     belief_in_words,
     kappa_in_words,
+    model_name,
     multiple,
     rho_range,
 )
@@ -58,7 +61,9 @@ def sensitivity_at(analysis: Analysis, primary: Result, time: float) -> pd.DataF
         is_judged = rows and None not in (side, found["side"]) and not (is_same or other_arms)
         notes = [_SAME] if is_same else _other_questions(trial, primary.trial)
         if one.fit and one.fit is not primary and not is_same:
-            notes += fit_cautions(one.fit)
+            notes += [*other_model(one.fit, primary), *fit_cautions(one.fit)]
+        if one.fit and one.variant:
+            notes += map(for_reader, unused_settings(one.variant.changes, one.fit.curves.posterior))
         rows.append(
             {
                 "name": _name(one, primary),
@@ -78,6 +83,13 @@ def sensitivity_at(analysis: Analysis, primary: Result, time: float) -> pd.DataF
 
 def why_not_fitted(cause: str) -> str:
     return f"{NOT_FITTED}. {without_rows(cause)}".rstrip(". ")
+
+
+def other_model(fit: Result, primary: Result) -> list[str]:
+    """A note, if the model that was chosen for a row's data is not the primary's."""
+    if fit.model_choice and fit.settings.model != primary.settings.model:
+        return [f"The {model_name(fit)} model was chosen for its data."]
+    return []
 
 
 def fit_cautions(fit: Result) -> list[str]:

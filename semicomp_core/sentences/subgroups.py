@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.refits import subgroups_of
 from semicomp_core.analysis.result import Result
 from semicomp_core.analysis.sensitivity import tau_at, tau_ratio
 from semicomp_core.estimands.disclosure import WITHHELD
+from semicomp_core.estimands.subgroups import subgroups_of
 from semicomp_core.number_formats import counted, ratio, with_interval
 from semicomp_core.reading.messages import listed
 from semicomp_core.sentences.names import arm_name, belief_in_words, departure_clause
@@ -21,6 +21,7 @@ from semicomp_core.sentences.sensitivity import (
     estimate_cell,
     fit_cautions,
     note_cell,
+    other_model,
     why_not_fitted,
 )
 from semicomp_core.trial import ROLES, Trial, time_in_words
@@ -49,7 +50,7 @@ def subgroups_at(analysis: Analysis, primary: Result, time: float) -> pd.DataFra
         row = found | dict.fromkeys(_RATIO, math.nan) | {"column": group.column, "time": time}
         row |= {"level": group.level, "reference": reference and reference.level}
         row |= {"converged": fit and fit.diagnostics().converged}
-        row |= {"note": " ".join(fit_cautions(fit)) if fit else ""}
+        row |= {"note": " ".join([*other_model(fit, primary), *fit_cautions(fit)]) if fit else ""}
         for name, counts in zip(_COUNTS, group[2:5], strict=True):
             row |= {f"{name}_{role}": n for role, n in zip(ROLES, counts, strict=True)}
             row[name] = sum(counts)
@@ -124,7 +125,8 @@ def subgroup_note(primary: Result, declared: bool) -> str:
         "Judge a difference by the ratio, and not by whether one τ's interval excludes 1 and "
         "another's does not.",
         "These subgroups were declared in the plan." if declared else PICKED_SUBGROUP,
-        f"Each is fitted alone, by the primary's model. τ is {treatment} over {control}, for "
+        "Each is fitted alone, by the primary's model unless its note names another.",
+        f"τ is {treatment} over {control}, for "
         f"{belief_in_words(primary.assumptions.rho)} within the subgroup"
         f"{departure_clause(primary)}. Events are patients with {trial.progression_name} at any "
         "time. A ratio is that row's τ over that of its column's largest group, the reference.",

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from semicomp_core.errors import InputError
 from semicomp_core.models.registry import on_offer
-from semicomp_core.runtime.files import PARTIAL, replacing
+from semicomp_core.runtime.files import INTERNAL, PARTIAL, FileKind, InTheWay, write_file
 from semicomp_core.runtime.strict_json import to_json
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.figures import CAPTIONS, study_survival_figure, study_tau_figure
@@ -23,6 +24,7 @@ from semicomp_core.study.tables import about, study_tables
 
 FORMAT, VERSION = "semicomp study", 1
 _PLAN = "plan.json"
+_RESULTS = FileKind("a study's results", (".json", ".csv", ".md", ".html"))
 _OTHER_ANALYSES = ("ignoring_scans", "ignoring_dropout")
 
 PAGE = "study.html"
@@ -46,17 +48,24 @@ class Folder:
             elif any(entry.suffix != PARTIAL for entry in path.iterdir()):
                 raise InputError(f"{path} holds files but no study. Name a new or empty folder.")
             else:
-                self.write(_PLAN, to_json({"format": FORMAT, "version": VERSION, **asdict(plan)}))
+                about = {"format": FORMAT, "version": VERSION, **asdict(plan)}
+                write_file(path / _PLAN, INTERNAL, to_json(about).encode())
             (path / "fits").mkdir(exist_ok=True)
         except OSError as error:
             raise InputError(f"Cannot use the folder {path}: {error.strerror}.") from None
 
     def write(self, name: str, text: str) -> None:
-        with replacing(self.path / name) as file:
-            file.write(text.encode())
+        """A file that somebody has edited is set aside, since a refusal would end the study."""
+        path = self.path / name
+        try:
+            write_file(path, _RESULTS, text.encode())
+        except InTheWay:
+            names = (path.with_stem(f"{path.stem}.earlier-{number}") for number in count(1))
+            path.rename(next(one for one in names if not one.exists()))
+            write_file(path, _RESULTS, text.encode())
 
     def keep(self, task: Task, estimates: Estimates) -> None:
-        self.write(_name(task), to_json(_as_json(estimates)))
+        write_file(self.path / _name(task), INTERNAL, to_json(_as_json(estimates)).encode())
 
     def recall(self, task: Task) -> Estimates | None:
         """None if the fit is missing or damaged. Either way, it can be made again."""

@@ -14,7 +14,7 @@ from semicomp_core.plans.keys import automatic
 
 # Meetings store these names. "held" says that a slider, and not the user, named the model.
 DEFAULTS: dict[str, Any] = {
-    "model": BEST.name,
+    "model": Settings.model,
     "held": False,
     "with_others": False,
     "until_converged": True,

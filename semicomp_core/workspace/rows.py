@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from semicomp_core.analysis.refits import inherited_settings
 from semicomp_core.analysis.result import own_settings
 from semicomp_core.errors import InputError
 from semicomp_core.jobs.job import FitKey, key_of
-from semicomp_core.plans.keys import FITTING, fitting_keys, settings_with
+from semicomp_core.models.registry import BEST
+from semicomp_core.plans.keys import changes_from, settings_with
 from semicomp_core.plans.recipe import check_comparable
 from semicomp_core.plans.variant import MOST_NAME_LENGTH, Variant, model_variants, usual_variants
 from semicomp_core.reading.mapping import PAIRED_SHAPES, SCAN_CHOICES
@@ -75,10 +77,11 @@ def adding_earlier(workspace: Workspace, key: FitKey, name: str) -> Workspace:
         raise InputError("That fit is no longer among the earlier ones.")
     primary, trial, source = workspace.on_show[0], earlier.result.trial, workspace.source
     check_comparable(trial, primary.result.trial)
-    own, other = (fitting_keys(own_settings(fit.result)) for fit in (earlier, primary))
-    changes = {k: own.get(k, False) for k in FITTING if own.get(k) != other.get(k)}
-    if changes.get("model") is False:
-        changes["model"] = earlier.result.settings.model
+    base = inherited_settings(primary.result, trial)
+    own = own_settings(earlier.result)
+    if earlier.result.model_choice and base.model == BEST.name:
+        own = replace(earlier.result.requested, until_converged=True)
+    changes = changes_from(base, own)
     if trial.digest != primary.result.trial.digest:
         if source and earlier.source:
             changes |= earlier.source.recipe.changes_from(source.recipe)

@@ -17,8 +17,8 @@ from semicomp_core.estimands.grids import AS_STAYERS
 from semicomp_core.jobs.job import FitKey, Job, key_of, keys_of
 from semicomp_core.meetings.meeting import Meeting, Question
 from semicomp_core.meetings.minutes import Minutes
-from semicomp_core.models.registry import on_offer
-from semicomp_core.models.settings import Settings, for_model
+from semicomp_core.models.registry import BEST, on_offer
+from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import READING, Keys
 from semicomp_core.plans.recipe import Recipe
 from semicomp_core.plans.variant import Variant
@@ -91,6 +91,8 @@ class Workspace:
         reference: The fit chosen to compare with. None: the one that was on show before.
         varied: The fit whose variants and subgroups are being fitted.
         trials: Variants' trials by `reading_key`, for when their files are not at hand.
+        stored_rows: The fits with which rows were opened, by their primary's key and their own.
+            They stand even if this release would choose another model for them.
         setbacks: Why a fit that is wanted is not on its way.
         drafts: What has been typed or picked, and is not part of the minutes.
     """
@@ -104,6 +106,7 @@ class Workspace:
     unfinished: Unfinished | None = None
     varied: FitKey | None = None
     trials: Mapping[tuple[str, str], Trial] = field(default_factory=dict)
+    stored_rows: Mapping[tuple[FitKey, str], FitKey] = field(default_factory=dict)
     setbacks: Mapping[FitKey, str] = field(default_factory=dict)
     drafts: Mapping[str, Any] = field(default_factory=dict)
 
@@ -131,7 +134,9 @@ class Workspace:
             if variant.key in refits
         }
         fits = [*rows, *map(Fit, shown[1:]), *fits]
-        return cls(meeting, None, shown[0], tuple(fits), controls, trials=trials)
+        stored = {(key_of(shown[0].result), key): key_of(one) for key, one in refits.items()}
+        now = cls(meeting, None, shown[0], tuple(fits), controls)
+        return replace(now, trials=trials, stored_rows=stored)
 
     # What follows from it.
 
@@ -243,8 +248,16 @@ class Workspace:
 
     @cached_property
     def _rows(self) -> dict[str, Fit]:
-        found = {key: self._find(one.settings, one.trial) for key, one in self._wanted[0].items()}
+        found = {
+            key: self._stored_row(key, one.trial) or self._find(one.settings, one.trial)
+            for key, one in self._wanted[0].items()
+        }
         return {key: fit for key, fit in found.items() if fit}
+
+    def _stored_row(self, key: str, trial: Trial) -> Fit | None:
+        stored = self.stored_rows.get((key_of(self.results[0]), key))
+        same_data = (fit for fit in self.fits if fit.result.trial.digest == trial.digest)
+        return next((fit for fit in same_data if key_of(fit.result) == stored), None)
 
     @cached_property
     def refits(self) -> dict[str, Result]:
@@ -297,8 +310,7 @@ class Workspace:
         first, wanted = self.unfinished, self.controls.settings
         if not (first and wanted and first.asked != wanted[0]):
             return None
-        own = replace(first.asked, until_converged=first.asked.open_ended)
-        return for_model(own, first.preview.settings.model)
+        return first.asked
 
     # Actions.
 
@@ -391,9 +403,8 @@ class Workspace:
     def settled(self) -> "Workspace":
         if (trial := self.trial) is None:
             return replace(self, setbacks={})
-        now = replace(self, fits=tuple(self._as_read(fit, trial) for fit in self.fits))._asking(
-            trial
-        )
+        now = replace(self, fits=tuple(self._as_read(fit, trial) for fit in self.fits))
+        now = now._asking(trial)._holding_only_what_suits(trial)
         if now.unfinished and now.unfinished.preview.trial is not trial:
             now = replace(now, unfinished=None)
         if (asked := now._unfinished_reference()) and (reference := now._find(asked)):
@@ -422,6 +433,16 @@ class Workspace:
             now = now.amending(minutes=replace(now.minutes, plan=None))
         title = now.meeting.title if now.meeting.fits else f"{trial.name} · not fitted yet"
         return now.amending(question=Question.about(trial), title=title)
+
+    def _holding_only_what_suits(self, trial: Trial) -> "Workspace":
+        """A slider holds a model only once it has been on show for these very data.
+
+        One that was chosen for other data, or that drew a first preview, may not suit them.
+        """
+        models = {one.settings.model for one in self._listed if one.trial.digest == trial.digest}
+        if self.controls["held"] and self.controls["model"] not in models:
+            return self.moving({"model": BEST.name})
+        return self
 
     def _timed(self, time: float | None) -> "Workspace":
         minutes = replace(self.minutes, planned_time=time)

@@ -82,7 +82,7 @@ def test_chains_split_between_modes_are_given_up_at_the_early_look(monkeypatch):
         draws.coefficients[at][..., 0] += 3 * (at[0] == 0)
 
     monkeypatch.setattr(BnpSampler, "record", apart)
-    settings = Settings(iterations=1000, until_converged=True, most_iterations=2000)
+    settings = Settings(model="bnp", iterations=1000, until_converged=True, most_iterations=2000)
     start = start_posterior(trial, settings)
     times, rhos = np.array([50.0, 500]), np.array([0.5])
     assert try_to_converge(trial, start, times, rhos, Work(), looks.append) is None
@@ -92,7 +92,7 @@ def test_chains_split_between_modes_are_given_up_at_the_early_look(monkeypatch):
 @pytest.mark.long
 def test_the_early_look_does_not_change_the_draws():
     trial, times = read_trial(simulate(1, 80, seed=1)), np.array([20.0, 60])
-    settings = Settings(until_converged=True)
+    settings = Settings(model="bnp", until_converged=True)
     tried = try_to_converge(trial, start_posterior(trial, settings), times, np.array([0.5]), Work())
     assert tried.tau().equals(fit(trial, tried.settings, times=times).tau())
 
@@ -106,7 +106,7 @@ def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path,
         assert main([*map(str, words), "--json"]) == 0
         return json.loads(capsys.readouterr().out)
 
-    first = printed("analyze", file, "--model", "best", "--times", 20, 60, "--save", saved)
+    first = printed("analyze", file, "--times", 20, 60, "--save", saved)
     assert first["settings"]["model"] == first["model_choice"]["chosen"] != "best"
     assert first["diagnostics"]["converged"]
     assert printed("show", saved) == first
@@ -115,7 +115,7 @@ def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path,
     assert first["model_choice"]["reason"] in report_html(analysis).replace("&#39;", "'")
     again = shlex.split(command(Findings(analysis)))
     assert printed("analyze", file, *again[3:-2]) == first
-    assert "model_choice" not in printed("analyze", file, "--iterations", 50, "--times", 20)
+    assert "model_choice" not in printed("analyze", file, "--model", "bnp", "--times", 20)
 
 
 @pytest.mark.parametrize(
@@ -127,5 +127,7 @@ def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path,
     ],
 )
 def test_the_report_says_whether_its_time_was_fixed_beforehand(given, words):
-    result = fit(read_trial(simulate(1, 80, seed=1)), Settings(chains=1, iterations=50))
+    result = fit(
+        read_trial(simulate(1, 80, seed=1)), Settings(model="bnp", chains=1, iterations=50)
+    )
     assert words in report_html(Analysis(result=result, **given))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pages.parts.data.welcome import ALIVE, EXAMPLE
-from semicomp_core import RhoPrior, fit
+from semicomp_core import RhoPrior, Settings, fit
 from tests.support import colon, reference
 
 DAYS = sorted(set(reference("colon_kaplan_meier")["day"]))
@@ -12,7 +12,7 @@ DAYS = sorted(set(reference("colon_kaplan_meier")["day"]))
 
 @pytest.fixture(scope="module")
 def result():
-    return fit(colon(), times=DAYS)
+    return fit(colon(), Settings(model="bnp"), times=DAYS)
 
 
 def test_posterior_curves_lie_near_the_model_free_ones(result):

@@ -25,6 +25,7 @@ def public_callables():
 
 PUBLIC = {item.__qualname__: item for item in public_callables()}
 WITH_EXAMPLES = [name for name, item in PUBLIC.items() if ">>>" in (item.__doc__ or "")]
+WITHOUT_A_FIT = [name for name in WITH_EXAMPLES if "fit(" not in PUBLIC[name].__doc__]
 
 
 def documented(item):
@@ -48,7 +49,7 @@ def test_the_main_ones_have_an_example():
     assert {"read_trial", "fit", "Estimates.tau", "save_analysis"} <= set(WITH_EXAMPLES)
 
 
-@pytest.mark.parametrize("name", long_except(WITH_EXAMPLES, *set(WITH_EXAMPLES) - {"fit"}))
+@pytest.mark.parametrize("name", long_except(WITH_EXAMPLES, *WITHOUT_A_FIT))
 def test_the_example_is_true(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     item = PUBLIC[name]

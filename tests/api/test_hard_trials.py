@@ -77,7 +77,9 @@ def test_an_arm_without_events_is_told_what_cannot_be_estimated(column, message)
 def test_many_profiles_are_fitted_in_blocks_and_the_result_says_so():
     table = simulate(1, 1100, seed=1)
     noise = {f"z{k}": np.random.default_rng(k).normal(size=len(table)) for k in range(5)}
-    result = fit_table(table.assign(**noise), Settings(chains=1, iterations=30), list(noise))
+    result = fit_table(
+        table.assign(**noise), Settings(model="bnp", chains=1, iterations=30), list(noise)
+    )
     assert any("approximate" in warning for warning in result.warnings)
     assert_usable(result)
 
@@ -85,7 +87,7 @@ def test_many_profiles_are_fitted_in_blocks_and_the_result_says_so():
 def test_draws_that_would_not_fit_in_memory_are_refused():
     trial = read_trial(simulate(1, 20_000, seed=1))
     with pytest.raises(InputError, match=r"over the limit of 1\.5 GB"):
-        fit(trial, Settings(iterations=5000, thin=1))
+        fit(trial, Settings(model="bnp", iterations=5000, thin=1))
 
 
 def test_too_many_levels_in_all_are_refused():

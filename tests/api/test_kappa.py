@@ -61,7 +61,9 @@ def test_it_reaches_the_band_a_prior_and_subgroups(result):
 
 def test_a_value_does_not_depend_on_what_was_asked_before():
     one, other = (
-        fit(colon("age", "nodes"), Settings(chains=1, iterations=30), times=TIMES).with_kappa(0.6)
+        fit(
+            colon("age", "nodes"), Settings(model="bnp", chains=1, iterations=30), times=TIMES
+        ).with_kappa(0.6)
         for _ in range(2)
     )
     one.tau()

@@ -15,7 +15,7 @@ from semicomp_core.jobs.job import Job, run_job
 from semicomp_core.sentences.comparison import movement_in_words
 from tests.support import FALSE_ALARM
 
-RUN = Settings(chains=2, iterations=200, burn_in=40, thin=1, most_iterations=400)
+RUN = Settings(model="bnp", chains=2, iterations=200, burn_in=40, thin=1, most_iterations=400)
 SEEDS, TIME = 12, 30.0
 
 

@@ -1,10 +1,10 @@
-"""Prediction and subgroups, on a simulated trial whose truth is known."""
+"""Prediction, on a simulated trial whose truth is known."""
 
 import numpy as np
 import pytest
 
 from semicomp_core import InputError, Settings, simulate
-from semicomp_core.simulation.log_normal import ERROR_COVARIANCE, X1
+from semicomp_core.simulation.log_normal import ERROR_COVARIANCE
 from semicomp_core.simulation.scenarios import SCENARIOS
 from tests.support import fit_table, z_limit
 
@@ -60,29 +60,6 @@ def test_a_profile_outside_the_data_is_warned_of(result):
     assert "outside the trial's range" in result.predict({"x1": 9, "x2": 1}).warnings[0]
 
 
-def test_a_subgroup_finds_its_true_tau(result):
-    x1 = X1.ppf(np.random.default_rng(1).uniform(0, X1.cdf(4.55), PATIENTS))
-    times = true_times(x1, 0)
-    control, treatment = (times[:, (times[..., 1] > TIME).all(axis=0), 0] < TIME).mean(axis=1)
-    table = result.subgroup_tau({"x1": (None, 4.5), "x2": 0}, 0.5)
-    assert_covers(table, treatment / control, 2)
-    stratum = (times[..., 1] > TIME).all(axis=0).mean()
-    assert abs(table["stratum"][0] - stratum) < abs(result.tau(0.5)["stratum"][0] - stratum) / 2
-    assert table["patients"][0] == len(TABLE.query("x1 < 4.55 and x2 == 0"))
-
-
-def test_a_remembered_subgroup_counts_towards_memory(result):
-    result.subgroup_tau({"x2": 1}, times=[TIME])
-    before = result.nbytes
-    result.subgroup_tau({"x2": 1}, times=[TIME / 2, TIME / 3])
-    assert result.nbytes > before
-
-
-def test_the_subgroup_of_everyone_is_the_trial(result):
-    everyone = result.subgroup_tau({"x2": [0, 1]})
-    assert everyone["median"].values == pytest.approx(result.tau()["median"].values, rel=1e-4)
-
-
 @pytest.mark.parametrize(
     ("profile", "message"),
     [
@@ -96,8 +73,3 @@ def test_the_subgroup_of_everyone_is_the_trial(result):
 def test_a_bad_profile_is_refused(result, profile, message):
     with pytest.raises(InputError, match=message):
         result.predict(profile)
-
-
-def test_an_empty_subgroup_is_refused(result):
-    with pytest.raises(InputError, match="No patient"):
-        result.subgroup_tau({"x1": (20, None)})

@@ -8,7 +8,7 @@ import pytest
 from semicomp_core import RhoPrior, Settings, fit, read_trial
 from semicomp_core.cli.main import main
 
-RUN = ["--chains", "2", "--iterations", "200"]
+RUN = ["--model", "bnp", "--chains", "2", "--iterations", "200"]
 
 
 @pytest.fixture
@@ -45,7 +45,9 @@ def test_the_json_has_every_field_along_the_times(file, capsys):
     assert "analyze with --iterations" in printed.err
 
     result = fit(
-        read_trial(file, covariates=["x1"]), Settings(chains=2, iterations=200), times=times
+        read_trial(file, covariates=["x1"]),
+        Settings(model="bnp", chains=2, iterations=200),
+        times=times,
     )
     assert content["tau"][1]["median"][0] == result.tau(1)["median"][0]
 
@@ -59,7 +61,11 @@ def test_further_questions_give_the_tables_of_the_api(file, capsys):
     printed = capsys.readouterr()
     content = json.loads(printed.out)
     assert "outside the trial's range" in printed.err
-    result = fit(read_trial(file, covariates=["x1"]), Settings(chains=2, iterations=200), times=20)
+    result = fit(
+        read_trial(file, covariates=["x1"]),
+        Settings(model="bnp", chains=2, iterations=200),
+        times=20,
+    )
     expected = {
         "tau_under_prior": result.tau_under(RhoPrior.uniform(0, 0.5)),
         "tau_pooled": result.tau_under(RhoPrior(((0.1, 0.3, 1, 1), (0.6, 0.9, 1, 1)))),

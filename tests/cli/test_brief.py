@@ -1,4 +1,4 @@
-"""What a person at a terminal gets, beside what a script does."""
+"""What a command prints unless all is asked for."""
 
 import json
 import sys
@@ -12,7 +12,7 @@ from semicomp_core.reading.samples import SAMPLES
 EXPORT = SAMPLES["phase3"]
 ANALYZE = ["analyze", str(EXPORT.path), "--control", "Chemotherapy", "--covariates", "BIOMARK"]
 ANALYZE += ["--adsl", str(EXPORT.other_paths[0]), "--assessments", str(EXPORT.other_paths[1])]
-ANALYZE += ["--chains", "2", "--iterations", "50"]
+ANALYZE += ["--model", "bnp", "--chains", "2", "--iterations", "50"]
 
 
 @pytest.fixture(scope="module")
@@ -49,10 +49,9 @@ def test_a_terminal_gets_the_answer_one_table_and_the_cautions(run, saved):
         assert "LPML" not in out
 
 
-def test_a_pipe_keeps_every_table_and_a_flag_prints_them_anyway(run, saved):
-    piped = run("show", saved, terminal=False).out
-    assert len(piped.splitlines()) > 400
-    assert run("show", saved, "--all").out.startswith(piped)
+def test_a_pipe_gets_what_a_terminal_gets_and_a_flag_prints_every_table(run, saved):
+    assert run("show", saved, terminal=False) == run("show", saved)
+    assert len(run("show", saved, "--all").out.splitlines()) > 400
 
 
 def test_what_is_asked_for_by_name_is_not_left_out(run, saved):

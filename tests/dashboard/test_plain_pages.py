@@ -105,7 +105,7 @@ def cells(table):
 
 
 def test_fits_that_share_a_name_are_told_apart_by_what_differs(result, trial_with_x1):
-    longer = fit(result.trial, Settings(**SHORT | {"iterations": 60}))
+    longer = fit(result.trial, Settings(model="bnp", **SHORT | {"iterations": 60}))
     names = distinct_names([result, longer, fit(trial_with_x1, result.settings)])
     assert [name.removeprefix("BNP, 1 covariate, default prior, ") for name in names] == [
         "covariates: x2, iterations: 50",

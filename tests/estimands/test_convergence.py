@@ -5,7 +5,7 @@ from arviz_stats.base import array_stats
 from semicomp_core import Settings
 from semicomp_core.checks.convergence import diagnose, rhat_and_ess
 
-SETTINGS = Settings(chains=4, iterations=1000, burn_in=0, thin=1)
+SETTINGS = Settings(model="bnp", chains=4, iterations=1000, burn_in=0, thin=1)
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_a_stuck_chain_is_caught(draws):
 
 
 def test_one_drifting_chain_is_caught(draws):
-    settings = Settings(chains=1, iterations=1000, burn_in=0, thin=1)
+    settings = Settings(model="bnp", chains=1, iterations=1000, burn_in=0, thin=1)
     assert judge(draws[0], settings).converged
     assert not judge(draws[0] + np.linspace(0, 2, 1000), settings).converged
 

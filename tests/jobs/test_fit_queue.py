@@ -61,7 +61,9 @@ class Bench:
         return Outcome(trial, settings)
 
     def ask(self, seed, present=True):
-        return self.queue.submit(Job(self.trial, Settings(seed=seed)), Visitor(present))
+        return self.queue.submit(
+            Job(self.trial, Settings(model="bnp", seed=seed)), Visitor(present)
+        )
 
     def withdraw(self, run):
         self.queue.withdraw(run, run.askers[0])
@@ -150,17 +152,19 @@ def test_automatic_and_spelt_out_settings_are_one_fit(trial):
 
 def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes(trial):
     cache = ResultCache(30)
-    outcomes = [Outcome(trial, Settings(seed=seed)) for seed in range(4)]
+    outcomes = [Outcome(trial, Settings(model="bnp", seed=seed)) for seed in range(4)]
 
     def held():
-        return [seed for seed in range(5) if cache.get(Job(trial, Settings(seed=seed)))]
+        return [
+            seed for seed in range(5) if cache.get(Job(trial, Settings(model="bnp", seed=seed)))
+        ]
 
     for outcome in outcomes[:3]:
         cache.put(outcome)
     cache.get(Job(trial, outcomes[0].requested))
     cache.put(outcomes[3])
     assert held() == [0, 2, 3]
-    cache.put(Outcome(trial, Settings(seed=4), nbytes=31))
+    cache.put(Outcome(trial, Settings(model="bnp", seed=4), nbytes=31))
     assert held() == [0, 2, 3]
     outcomes[3].nbytes = 20
     assert held() == [0, 3]

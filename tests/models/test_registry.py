@@ -64,7 +64,7 @@ class ToySampler:
 
 class ToyModel(Model):
     name, label, caption, description = "toy", "Toy", "For tests", "two independent normals"
-    controls, format_version = (), 2
+    controls = ()
 
     def process(self, design, prior):
         return no_process(len(design.profiles))

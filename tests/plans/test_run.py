@@ -28,9 +28,10 @@ from semicomp_core import (
     sensitivity_table,
     subgroup_table,
 )
+from semicomp_core.analysis.fitting import fit_quietly
 from semicomp_core.analysis.result import at_times
 from semicomp_core.cli.main import main
-from semicomp_core.jobs import planned
+from semicomp_core.jobs import series
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.report import report_docx, report_html, results_table
 from semicomp_core.sentences.findings import Findings
@@ -43,6 +44,7 @@ file = "data/adtte_simulated.csv"
 adsl = "data/adsl_simulated.csv"
 assessments = "data/adrs_simulated.csv"
 control = "Chemotherapy"
+model = "bnp"
 chains = 2
 iterations = 200
 times = [183, 365]
@@ -72,7 +74,11 @@ rho = 0
 name = "The same seed"
 seed = 1
 """
-RUN, TIMES, PRIOR = Settings(chains=2, iterations=200), [183, 365], RhoPrior.uniform(0.1, 0.7)
+RUN, TIMES, PRIOR = (
+    Settings(model="bnp", chains=2, iterations=200),
+    [183, 365],
+    RhoPrior.uniform(0.1, 0.7),
+)
 NUMBERS = ["median", "lower", "upper"]
 
 
@@ -92,7 +98,7 @@ def run(*words):
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
     ):
-        patch.setattr(planned, "fit", lambda *given, **how: fits.append(0) or fit(*given, **how))
+        patch.setattr(series, "fit_quietly", lambda *given: fits.append(0) or fit_quietly(*given))
         status = main(list(map(str, words)))
     return status, out.getvalue(), err.getvalue(), len(fits)
 

@@ -7,8 +7,8 @@ from numpy.random import default_rng
 from scipy.stats import binom, norm
 
 from semicomp_core import Analysis, RhoPrior, Settings, fit, read_trial, simulate, subgroup_table
-from semicomp_core.analysis.refits import subgroups_of, wanted_refits
 from semicomp_core.estimands.disclosure import with_broad_subgroups
+from semicomp_core.estimands.subgroups import subgroups_of, wanted_refits
 from semicomp_core.report import report_html
 from semicomp_core.simulation.illness_death import Hazards, IllnessDeath, Weibull
 from tests.support import FALSE_ALARM, SHORT, z_limit

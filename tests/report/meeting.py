@@ -13,7 +13,7 @@ def meeting(path):
     table.to_csv(path, index=False)
     choices = {"control": "-usual care", "covariates": ["x2"], "unusable_rows": "drop"}
     reading = read_source(path, choices | {"time_unit": "days"})
-    settings = Settings(chains=2, iterations=100, seed=7, prior=Prior(nugget=0.2))
+    settings = Settings(model="bnp", chains=2, iterations=100, seed=7, prior=Prior(nugget=0.2))
     return Analysis(
         result=fit(reading.checked_trial(), settings).with_kappa((0.2, -0.1)),
         mapping=reading.mapping.to_json(),

@@ -14,7 +14,18 @@ from semicomp_core.estimands.beliefs import MEETING, Agreement
 from semicomp_core.report import report_html
 from tests.report.meeting import meeting
 
-RUN = ["--chains", "2", "--iterations", "40", "--time-unit", "days", "--covariates", "x2"]
+RUN = [
+    "--model",
+    "bnp",
+    "--chains",
+    "2",
+    "--iterations",
+    "40",
+    "--time-unit",
+    "days",
+    "--covariates",
+    "x2",
+]
 CHANGED = "ranges have changed since"
 
 

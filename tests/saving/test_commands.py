@@ -7,7 +7,7 @@ from semicomp_core.analysis import fitting
 from semicomp_core.cli.main import main
 from tests.saving.files import VERSION_1
 
-RUN = ["--chains", "2", "--iterations", "30"]
+RUN = ["--model", "bnp", "--chains", "2", "--iterations", "30"]
 
 
 @pytest.fixture

@@ -23,20 +23,20 @@ from tests.saving.files import FIXTURES, VERSION_1
 
 PLAN_1 = FIXTURES / "plan_version_1.toml"
 ASKING = {
-    "version_1": ["--profile", "x1=4.2", "site=south", "--subgroup", "site=north"],
-    "version_2": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
-    "version_3": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
-    "version_4": ["--profile", "x1=4.2", "x2=1", "--subgroup", "x2=0"],
-    "version_5": ["--profile", "x2=1", "--subgroup", "x2=0"],
-    "version_7": ["--profile", "x2=1", "--subgroup", "x2=0"],
-    "version_6": ["--profile", "x2=1", "--subgroup", "x2=0"],
-    "version_8": ["--profile", "x2=1", "--subgroup", "x2=0"],
-    "version_10": ["--profile", "x2=1", "--subgroup", "x2=0"],
-    "version_9": ["--profile", "x2=1", "--subgroup", "x2=0"],
+    "version_1": ["--profile", "x1=4.2", "site=south"],
+    "version_2": ["--profile", "x1=4.2", "x2=1"],
+    "version_3": ["--profile", "x1=4.2", "x2=1"],
+    "version_4": ["--profile", "x1=4.2", "x2=1"],
+    "version_5": ["--profile", "x2=1"],
+    "version_7": ["--profile", "x2=1"],
+    "version_6": ["--profile", "x2=1"],
+    "version_8": ["--profile", "x2=1"],
+    "version_10": ["--profile", "x2=1"],
+    "version_9": ["--profile", "x2=1"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
-RECOMPUTED = ["survival_contrasts", "cumulative_incidence", "prediction", "subgroup_tau"]
+RECOMPUTED = ["survival_contrasts", "cumulative_incidence", "prediction"]
 EXPERTS = (Expert("Oncologist", 0.2, 0.7, "Prognosis ≫ treatment"), Expert("Surgeon", -0.1, 0.4))
 
 

@@ -23,7 +23,7 @@ from semicomp_core.models import gaussian_process
 from semicomp_core.saving import members
 from tests.saving.files import FIXTURES, VERSION_1
 
-SHORT = Settings(chains=2, iterations=30, prior=Prior(components=4, nugget=0.17))
+SHORT = Settings(model="bnp", chains=2, iterations=30, prior=Prior(components=4, nugget=0.17))
 
 
 def fitted(covariates=(), model="bnp"):

@@ -51,7 +51,7 @@ def test_naming_the_chosen_model_needs_no_fit(server, host):
 def test_the_controls_decide_each_models_fit(server, host):
     host.apply(Workspace.moving, FIXED | {"with_others": True, "components": 4, "nugget": 0.2})
     assert [run.job.settings for run in host.runs.values()] == [
-        Settings(prior=Prior(components=4, nugget=0.2), **SHORT),
+        Settings(model="bnp", prior=Prior(components=4, nugget=0.2), **SHORT),
         Settings(model="naive", **SHORT),
         Settings(model="adaptive", **SHORT),
     ]

@@ -23,6 +23,7 @@ PLAN = """\
 file = "cut/A.csv"
 control = 0
 treatment = 1
+model = "bnp"
 chains = 1
 iterations = 20
 times = [30]

@@ -7,7 +7,7 @@ from pages.parts.answers.departures import scope
 from pages.parts.comparison.forest import offer_forest, show_forest
 from pages.parts.comparison.sensitivity import offer_fitting
 from pages.parts.data.mapping_form import baseline_columns
-from semicomp_core.analysis.refits import subgroups_of
+from semicomp_core.estimands.subgroups import subgroups_of
 from semicomp_core.figures.forest import subgroup_forest
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.audience import SUBGROUPS

@@ -26,7 +26,6 @@ class AdaptiveModel(Model[AdaptiveDraws]):
     )
     controls = tuple(field for field in ranges(Prior) if field not in ("components", "nugget"))
     kernels = (name,)
-    format_version = 2
     wild_time_effect = "The adaptive model sets such a time apart, but"
 
     def process(self, design: Design, prior: Prior) -> list[Block]:

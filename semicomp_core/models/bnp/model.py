@@ -24,7 +24,7 @@ class BnpModel(Model[BnpDraws]):
     description = "a dependent Dirichlet process mixture of normals with Gaussian process means"
     controls = tuple(ranges(Prior))
     kernels = (SMOOTH, ROUGH)
-    published, format_version = True, 1
+    published = True
     polynomial_degree = 60  # Its process wiggles far more than a trend does.
     wild_time_effect = "One such time can distort the whole fit, which the adaptive model resists:"
     naive = False
