@@ -4,16 +4,27 @@ import re
 
 import pandas as pd
 
+from semicomp_core.errors import InputError
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.comparisons import compare
+from semicomp_core.reading.conditions import split_condition
 from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Review
-from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table
-from semicomp_core.reading.values.labels import find_label, labels, levels
+from semicomp_core.reading.values.labels import labels, levels
 
 ANY = "*"
+# By operator: its sign in the reading's words, and what is so of a row that fails it.
+_WORDS = {
+    "=": ("=", "is not"),
+    "!=": ("≠", "is"),
+    "<": ("<", "is not below"),
+    "<=": ("≤", "is above"),
+    ">": (">", "is not above"),
+    ">=": ("≥", "is below"),
+}
 _MEMBER = {"y", "yes", "1", "true", "t"}
 _NOT_MEMBER = {"n", "no", "0", "false", "f", ""}
 _RANDOMIZED_POPULATION = re.compile("(itt|fas|rand)(fl|fn|flag)|itt")
@@ -48,28 +59,27 @@ def select_endpoints(table: Table, mapping: Mapping, review: Review) -> Table:
 
 def _meeting(table: Table, condition: str, mapping: Mapping, review: Review) -> pd.Series:
     everything = pd.Series(True, index=table.cells.index)
-    name, equals, wanted = (part.strip() for part in condition.partition("="))
-    if not (name and equals and wanted):
-        review.refuse(f"A condition is COLUMN=VALUE, not {quoted(condition)} (--where).")
+    try:
+        comparison = split_condition(condition, table.columns)
+    except InputError as error:
+        review.refuse(f"{str(error).removesuffix('.')} (--where).")
         return everything
-    if (column := find_column(table, name, "where", review)) is None or wanted == ANY:
+    if (comparison.operator, comparison.value) == ("=", ANY):
         return everything
-    values = _by_patient(table, column, mapping)
-    if (label := find_label(table, column, values, wanted)) is None:
-        review.refuse(
-            f"No cell of {quoted(column)} is {quoted(wanted)} (--where). It holds "
-            f"{listed_values(levels(values)) or 'nothing'}.",
-            column,
-        )
+    matches = compare(table, comparison, mapping, review)
+    if matches is None:
         return everything
-    meets = values == label
+    column, rows = comparison.column, _shared(matches.rows, table, mapping)
     # A qualifier such as the assessor is filled in for PFS and empty for OS.
     if mapping.endpoint and mapping.shape in PAIRED_SHAPES:
-        unqualified = (values == "").groupby(labels(table, mapping.endpoint, mapping))
-        meets |= unqualified.transform("all")
-    _note_left_out(meets, f"{quoted(column)} is not {quoted(label)}", review)
-    review.words.append(f"Only rows with {column} = {label} are read.")
-    return meets
+        endpoints = labels(table, mapping.endpoint, mapping)
+        rows = rows.mask(rows.isna().groupby(endpoints).transform("all"), 1)
+    sign, unmet = _WORDS[comparison.operator]
+    value = quoted(matches.value) if comparison.operator in ("=", "!=") else matches.value
+    _note_left_out(rows != 0, f"{quoted(column)} {unmet} {value}", review)
+    _note_left_out(rows.notna(), f"{quoted(column)} has no value to compare", review)
+    review.words.append(f"Only rows with {column} {sign} {matches.value} are read.")
+    return rows == 1
 
 
 def _members(table: Table, column: str, mapping: Mapping, review: Review) -> pd.Series:
@@ -88,12 +98,15 @@ def _members(table: Table, column: str, mapping: Mapping, review: Review) -> pd.
 
 
 def _by_patient(table: Table, column: str, mapping: Mapping) -> pd.Series:
-    """Where rows are merged, a value on one of a patient's forms holds for the others."""
     values = labels(table, column, mapping)
+    return _shared(values.mask(values == ""), table, mapping).fillna("")
+
+
+def _shared(values: pd.Series, table: Table, mapping: Mapping) -> pd.Series:
+    """Where rows are merged, a value on one of a patient's forms holds for the others."""
     if mapping.repeated_ids != "merge" or not mapping.id:
         return values
-    own = values.mask(values == "").groupby(labels(table, mapping.id, mapping))
-    return values.mask(values == "", own.transform("first")).fillna("")
+    return values.fillna(values.groupby(labels(table, mapping.id, mapping)).transform("first"))
 
 
 def _note_left_out(kept: pd.Series, reason: str, review: Review) -> None:

@@ -11,6 +11,7 @@ from semicomp_core.reading.formats import Source, load_table
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
 from semicomp_core.reading.proposal.names import preferred_columns
+from semicomp_core.reading.spelling import signed_key
 from semicomp_core.reading.table import Table, is_text
 from semicomp_core.reading.values.labels import as_text, label_key
 
@@ -34,7 +35,8 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
         raise InputError(with_fewer_rows(f"The ADSL file has several rows for a patient. {rows}"))
     if not (matched := wanted.isin(known)).any():
         raise InputError(f"No value of {quoted(own)} is in the ADSL file. Is it of another study?")
-    added = [name for name in subjects.columns if table.find(name) is None]
+    present = set(map(signed_key, table.columns))
+    added = [name for name in subjects.columns if signed_key(name) not in present]
     limits.require_table_size(len(wanted), len(table.columns) + len(added))
     source_rows = wanted.map(pd.Series(known.index, index=known)).fillna(-1).astype(int)
 

@@ -191,7 +191,8 @@ def show_population_choices(source: Source, table: Table) -> None:
             if choice not in _shown_at_once(source.reading.mapping):
                 pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty="None")
         pick_one(source, "site", "Site, if each numbers its patients", table.columns, empty="None")
-        pick_many(source, "where", "Keep only rows where", (), "Type COLUMN=VALUE", typed=True)
+        hint = "Type one such as SEX=F or AGE>=60"
+        pick_many(source, "where", "Keep only rows where", (), hint, typed=True)
         for choice, label in (("strata", audience.STRATA), ("subgroups", audience.SUBGROUPS)):
             pick_many(source, choice, label, baseline_columns(source, table), "None")
         take_second_file("ADSL, or another file with one row a patient", "adsl", Source.joining)

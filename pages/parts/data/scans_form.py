@@ -107,9 +107,8 @@ def _pick_file(source: Source, table: Table) -> None:
     column = visits.find(mapping.assessment_result or "")
     values = levels(labels(visits, column, mapping))[:_MOST_RESULTS] if column else []
     _pick_clear_codes(source, values, "By convention, such as CR, PR and SD")
-    pick_many(
-        source, "assessment_where", "Read only rows where", (), "Type COLUMN=VALUE", typed=True
-    )
+    hint = "Type one such as PARAMCD=OVR or ADY>0"
+    pick_many(source, "assessment_where", "Read only rows where", (), hint, typed=True)
 
 
 def _enter_schedules(source: Source, mapping: Mapping) -> None:

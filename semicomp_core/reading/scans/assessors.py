@@ -5,11 +5,12 @@ A best response repeats a visit's, and assessors disagree, so kinds of row are n
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.conditions import Comparison, split_condition
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy, Review
@@ -36,11 +37,19 @@ class Selection:
 
     def keep(self, *conditions: str) -> None:
         self.conditions += conditions
-        selected, wanted = Review(), Mapping(where=conditions, population="")
+        selected = Review()
+        wanted = Mapping(
+            where=conditions,
+            population="",
+            decimal=self.mapping.decimal,
+            missing=self.mapping.missing,
+            not_missing=self.mapping.not_missing,
+        )
         self.table = select_population(self.table, wanted, selected)
         self.found.notes += selected.notes
         for problem in selected.problems:
-            self.found.refuse(problem.message.replace("--where", "--assessment-where"))
+            message = problem.message.replace("--where", "--assessment-where")
+            self.found.problems.append(replace(problem, message=message))
 
     def one_parameter(self, owner: pd.Series, is_response: pd.Series) -> None:
         for column in self._open(_PARAMETERS):
@@ -64,7 +73,7 @@ class Selection:
             # Only central readings are adjudicated, so the flag must not settle who assessed.
             rival = assessors_named(self.table, ~marked) - assessors_named(self.table, marked)
             # Nor does it thin out the readings of the one radiologist whom the user chose.
-            chosen = any(name_key(c.partition("=")[0]) in _ASSESSORS for c in self.conditions)
+            chosen = any(name_key(c.column) in _ASSESSORS for c in self._comparisons())
             one_chosen = chosen and pairs.empty and not named
             if marked.all() or (marked.any() and not rival and not one_chosen):
                 self.keep(f"{accepted}=Y")
@@ -116,12 +125,16 @@ class Selection:
             asks="assessment_where",
         )
 
+    def _comparisons(self) -> list[Comparison]:
+        return [split_condition(condition, self.table.columns) for condition in self.conditions]
+
     def _labels(self, column: str) -> pd.Series:
         return labels(self.table, column, self.mapping)
 
     def _open(self, names: Iterable[str], fewest: int = 2) -> list[str]:
         """Those of these columns that no condition has settled, if they have so many values."""
-        settled = {self.table.find(c.partition("=")[0].strip()) for c in self.conditions}
+        # Any other operator can leave several kinds of row.
+        settled = {c.column for c in self._comparisons() if c.operator == "="}
         columns = [c for c in map(self.table.find, names) if c and c not in settled]
         return [c for c in columns if self._labels(c).nunique() >= fewest]
 

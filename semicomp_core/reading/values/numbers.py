@@ -1,5 +1,7 @@
 """Numbers with a decimal point or a decimal comma, with or without thousands separators."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Remedy, Review
 from semicomp_core.reading.table import Table, is_text
-from semicomp_core.reading.values.labels import Parsed, missing_numbers
+from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
 
 _SIGNS = {"point": (".", ","), "comma": (",", ".")}
 _GRAMMAR = {
@@ -40,14 +42,32 @@ def read_numbers(table: Table, column: str, mapping: Mapping, review: Review) ->
             _ask_style(column, text, review)
             unknown = pd.Series(np.nan, index=cells.index)
             return Parsed(unknown, missing, ~missing & ~looks_numeric(text))
-        mark, group = _SIGNS[style]
-        text = text.where(text.str.fullmatch(_GRAMMAR[style]), "nan")
-        for sign in f"{group} '’":
-            text = text.str.replace(sign, "")
-        text = text.str.replace(mark, ".")
-        cells = pd.Series(text.to_numpy(object).astype(np.float64), index=cells.index)
+        cells = _in_style(text, style)
     values = cells.where(~missing & (cells.abs() < 1e100))
     return Parsed(values, missing, ~missing & values.isna())
+
+
+def typed_number(typed: str, table: Table, column: str, mapping: Mapping) -> float | None:
+    """A number that the user typed for this column, with either decimal mark.
+
+    None if it is no number, or if it is such as 1,500 and its mark is not the file's decimal one.
+    """
+    text = _with_plain_minus(pd.Series([typed], dtype="str"))
+    styles = [style for style in _SIGNS if re.fullmatch(_GRAMMAR[style], text[0])]
+    if not _evidence(text)[2].empty:
+        own = mapping.decimal or _style(table, pd.concat([as_text(table.cells[column]), text]))
+        styles = [style for style in styles if style == own and _SIGNS[style][0] in typed]
+    return float(_in_style(text, styles[0])[0]) if styles else None
+
+
+def _in_style(text: pd.Series, style: str) -> pd.Series:
+    """NaN where the text is no number in this style."""
+    mark, group = _SIGNS[style]
+    text = text.where(text.str.fullmatch(_GRAMMAR[style]), "nan")
+    for sign in f"{group} '’":
+        text = text.str.replace(sign, "")
+    text = text.str.replace(mark, ".")
+    return pd.Series(text.to_numpy(object).astype(np.float64), index=text.index)
 
 
 def _with_plain_minus(text: pd.Series) -> pd.Series:
