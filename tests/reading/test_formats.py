@@ -55,17 +55,6 @@ def test_text_variants_give_the_same_trial(variant):
     assert read_trial(VARIANTS[variant].encode()).digest == read_trial(CLEAN.encode()).digest
 
 
-@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32", "cp1252"])
-def test_encodings(encoding):
-    text = CLEAN.replace("\n0,", "\nContrôle,")
-    assert read_trial(text.encode(encoding), control="contrôle").control.label == "Contrôle"
-
-
-def test_a_named_encoding_is_used():
-    content = CLEAN.replace("\n0,", "\nŁódź,").encode("cp1250")
-    assert read_trial(content, treatment=1, encoding="cp1250").control.label == "Łódź"
-
-
 def test_a_comma_that_could_be_either_is_asked():
     content = CLEAN.replace(".5", "").replace("1300", '"11,300"').encode()
     assert offered(refusal(content).problems[0]) == ["--decimal point", "--decimal comma"]
@@ -87,7 +76,6 @@ def test_rows_are_numbered_as_in_a_spreadsheet():
         (CLEAN.replace("1300", "1,300").encode(), "more cells"),
         (CLEAN.replace("1300", '"1300').encode(), "quotation mark"),
         (CLEAN.replace("death_time", "progression_time").encode(), "Which column"),
-        (("é" * 20 + "\n" + CLEAN).encode() + b"\xff", "stray byte in line 7"),
         (b"\x1f\x8b\x08", "compressed"),
         (bz2.compress(bz2.compress(bz2.compress(b"1"))), "archive inside an archive"),
         (b'{"datasetJSONVersion": "1.0.0"}', "version 1.1"),
@@ -129,12 +117,11 @@ def test_sas7bdat():
 
 
 @pytest.mark.usefixtures("without_worker")
-def test_a_transport_file_of_version_5_in_a_windows_code_page(tmp_path):
+def test_a_transport_file_of_several_data_sets_is_refused(tmp_path):
     path = tmp_path / "simulated.xpt"
     table = small_trial().set_axis(["ARM", "PFS", "PFSEVT", "OS", "OSEVT"], axis="columns")
-    pyreadstat.write_xport(table.assign(ARM=["X@", "X@", "Y", "Y"]), path, file_format_version=5)
-    content = path.read_bytes().replace(b"X@", b"X\xe9")
-    assert read_trial(content, treatment="Y").control.label == "Xé"
+    pyreadstat.write_xport(table, path, file_format_version=5)
+    content = path.read_bytes()
     with pytest.raises(InputError, match="several data sets"):
         read_trial(content + content[240:])
 

@@ -1,5 +1,6 @@
 """The files of SAS, Stata and SPSS, through ReadStat."""
 
+import dataclasses
 import io
 from typing import Any
 
@@ -8,6 +9,7 @@ import pyreadstat
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
+from semicomp_core.reading.formats.encoding import detect_encoding, guess_warnings
 from semicomp_core.reading.formats.frames import table_from_frame
 from semicomp_core.reading.formats.signatures import damaged
 from semicomp_core.reading.mapping import Mapping
@@ -23,16 +25,35 @@ _TRANSPORT_RECORD_BYTES = 80
 
 
 def table_from_statistical(kind: str, content: bytes, mapping: Mapping) -> Table:
+    encoding = mapping.encoding
+    warnings: tuple[str, ...] = ()
     if kind == "SAS transport":
         _check_transport(content)
+        if not encoding:
+            text = _transport_text(content)
+            encoding = detect_encoding(text)
+            warnings = guess_warnings(text, encoding)
     try:
-        frame, about = _read(kind, content, mapping.encoding)
-    except (UnicodeError, pyreadstat.ReadstatError):
-        if mapping.encoding:
-            raise
-        # Transport and old Stata files do not name their encoding.
-        frame, about = _read(kind, content, "WINDOWS-1252")
-    return table_from_frame(frame, about.variable_value_labels, about.column_names_to_labels)
+        frame, about = _read(kind, content, encoding)
+    except (UnicodeError, pyreadstat.ReadstatError) as error:
+        if isinstance(error, UnicodeError) or "encoding" in str(error):
+            raise InputError(
+                f"The text in the {kind} file cannot be decoded. It may be damaged; if not, name "
+                "its encoding (--encoding), such as cp1252."
+            ) from None
+        raise
+    table = table_from_frame(frame, about.variable_value_labels, about.column_names_to_labels)
+    return dataclasses.replace(table, warnings=(*table.warnings, *warnings))
+
+
+def _transport_text(content: bytes) -> bytes:
+    """The bytes of its labels and cells of text, since a transport file names no encoding."""
+    # Latin-1 gives each byte a letter of its own, so nothing is lost on the way back.
+    frame, about = _read("SAS transport", content, "ISO-8859-1")
+    texts = [*frame.columns, *filter(None, about.column_labels)]
+    for _, cells in frame.select_dtypes(exclude="number").items():
+        texts += [cell for cell in cells.unique() if isinstance(cell, str)]
+    return "\n".join(texts).encode("latin-1")
 
 
 def _read(kind: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:

@@ -1,6 +1,5 @@
 """Delimited text, in the encodings and dialects that people save it in."""
 
-import codecs
 import csv
 import dataclasses
 import io
@@ -9,12 +8,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-import charset_normalizer
 import numpy as np
 import pandas as pd
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
+from semicomp_core.reading.formats.encoding import detect_encoding, guess_warnings
 from semicomp_core.reading.formats.grids import TOP_ROWS, find_header, table_below
 from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import DELIMITERS, Mapping
@@ -22,20 +21,12 @@ from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
 from semicomp_core.reading.problems import Problem, TrialRefused
 from semicomp_core.reading.table import Table, trimmed
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _LONGEST_LINE = 1_000_000
 _CELLS_PER_CHUNK = 500_000
 
 
 def table_from_text(content: bytes, mapping: Mapping) -> Table:
-    encoding, guessed = (mapping.encoding, False) if mapping.encoding else _encoding(content)
+    encoding = mapping.encoding or detect_encoding(content)
     try:
         table = _parse(content, encoding, mapping)
     except LookupError:
@@ -45,43 +36,10 @@ def table_from_text(content: bytes, mapping: Mapping) -> Table:
             f"The file is not valid {encoding} text. It may be damaged; if not, name its "
             "encoding (--encoding)."
         ) from None
-    if not guessed:
+    if mapping.encoding:
         return table
-    warning = (
-        f"The file is not UTF-8 and was read as {encoding}. If letters look wrong, name its "
-        "encoding (--encoding)."
-    )
-    return dataclasses.replace(table, warnings=(*table.warnings, warning))
-
-
-def _encoding(content: bytes) -> tuple[str, bool]:
-    """The encoding, and whether it is a guess. A wrong guess changes letters, never a number."""
-    for mark, name in _MARKS:
-        if content.startswith(mark):
-            return name, False
-    start = content[:2000]
-    for offset, name in enumerate(("utf-16-be", "utf-16-le")):
-        if start[offset::2].count(0) > len(start) / 4 > 5 * start[1 - offset :: 2].count(0):
-            return name, False
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        sample = content[:500_000]
-        as_utf8 = sample.decode(errors="replace")
-        if len(re.findall("[^\0-\x7f]", as_utf8)) > 10 * max(as_utf8.count("\ufffd"), 1):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"The file is UTF-8 but for a stray byte in line {line}. Retype that line, or "
-                "name another encoding (--encoding)."
-            ) from None
-        runs = re.findall(rb"[\x80-\xff]+", sample)
-        # Western words have an accent here and there; other scripts have whole runs.
-        if sum(map(len, runs)) > 2 * len(runs):
-            best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
-            if best is not None:
-                return best.encoding, True
-        return ("latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"), True
-    return "utf-8", False
+    warnings = (*table.warnings, *guess_warnings(content, encoding))
+    return dataclasses.replace(table, warnings=warnings)
 
 
 def _lines(content: bytes, encoding: str) -> Iterator[str]:
