@@ -9,6 +9,7 @@ What each version of a saved mapping added:
 5. `censoring_reason` and `dropout`
 6. `site`, `partial_dates` and `undated_events`
 7. `strata` and `subgroups`
+8. Operators other than = in `where` and `assessment_where`
 """
 
 import dataclasses
@@ -27,7 +28,7 @@ from semicomp_core.reading.spelling import find_name
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 7
+VERSION = 8
 
 SHAPES = {
     "wide": "One row a patient",
@@ -63,20 +64,14 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "late_assessments": ("ignore",),
 }
 
-_SINCE_VERSION_3 = {
-    *("last_contact_time", "start_time"),
-    *("mismatched_times", "placeholder_times", "swapped_dates"),
-}
 # They describe a second file, without which they mean nothing.
 ASSESSMENT_CHOICES = ("assessment_time", "assessment_result", "assessment_where")
-# All came with version 4, and none is proposed unasked.
+# None of these is proposed unasked.
 SCAN_CHOICES = {
     *("last_clear_time", "clear_start_date", "clear_code", "scans", *ASSESSMENT_CHOICES),
     *("empty_clear_progressed", "empty_clear_censored", "late_assessments"),
 }
-_SINCE_VERSION_5 = {"censoring_reason", "dropout"}
-_SINCE_VERSION_6 = {"site", "partial_dates", "undated_events"}
-# Since version 7. No fit depends on them.
+# No fit depends on them.
 GROUP_CHOICES = ("strata", "subgroups")
 
 Values = tuple[str, ...] | None
@@ -180,29 +175,8 @@ class Mapping:
         """The choices that have been made."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
-    def lowest_version(self) -> int:
-        """The lowest that will do, so that older releases open all that they know."""
-        if self.strata or self.subgroups:
-            return 7
-        if self.choices().keys() & _SINCE_VERSION_6:
-            return 6
-        if self.choices().keys() & _SINCE_VERSION_5:
-            return 5
-        if any(getattr(self, name) for name in SCAN_CHOICES):
-            return 4
-        if (
-            self.choices().keys() & _SINCE_VERSION_3
-            or self.shape in ("intervals", "transitions")
-            or self.repeated_ids == "merge"
-        ):
-            return 3
-        return 1 if self.progression_is is None else 2
-
     def to_json(self) -> str:
-        # An empty choice of these says nothing, and would shut older releases out.
-        unasked = {*SCAN_CHOICES, *GROUP_CHOICES}
-        choices = {name: v for name, v in self.choices().items() if v or name not in unasked}
-        saved = {"format": FORMAT, "version": self.lowest_version(), "choices": choices}
+        saved = {"format": FORMAT, "version": VERSION, "choices": self.choices()}
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod

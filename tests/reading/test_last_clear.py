@@ -8,7 +8,6 @@ import pytest
 
 from semicomp_core import InputError, read_trial
 from semicomp_core.cli.main import main
-from semicomp_core.reading.api import read_source
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import resource_root
 from tests.scanning import ARMS, scanned_trial
@@ -288,16 +287,9 @@ def test_a_mapping_keeps_the_choices_and_asks_for_the_file_again(tmp_path, capsy
     adrs().to_csv(visits, index=False)
     assert main(["check", trial, "--assessments", visits, "--save-mapping", mapping, "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["data"]["progression_timing"] == "onset"
-    assert json.loads((tmp_path / "m.json").read_text())["version"] == 4
     assert "none is given" in refusal(trial, mapping=mapping)
     again = read_trial(trial, mapping=mapping, assessments=visits)
     assert again.digest == read_trial(trial, assessments=visits).digest
-
-
-def test_a_mapping_without_scans_stays_open_to_older_releases():
-    saved = json.loads(read_source(TABLE, {"last_clear_time": ""}).mapping.to_json())
-    assert saved["version"] == 1
-    assert "last_clear_time" not in saved["choices"]
 
 
 def test_a_mapping_of_version_4_opens():

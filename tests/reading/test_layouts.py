@@ -1,7 +1,5 @@
 """The layouts of other programs read back as the trial that they were made from."""
 
-import json
-
 import numpy as np
 import pytest
 
@@ -39,7 +37,6 @@ def test_a_layout_reads_with_no_question_and_its_mapping_reads_the_next_cut(layo
         assert_reads_as(reading.checked_trial(), truth)
         saved = reading.mapping.to_json()
         choices = Mapping.from_json(saved.encode()).choices()
-    assert json.loads(saved)["version"] == (1 if layout == "visits" else 3)
 
 
 def test_follow_up_ends_at_the_latest_row():

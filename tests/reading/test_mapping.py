@@ -7,6 +7,7 @@ import pytest
 from semicomp_core import simulate
 from semicomp_core.errors import InputError
 from semicomp_core.reading import read_trial
+from semicomp_core.reading.mapping import VERSION, Mapping
 from tests.reading.trials import FIXTURES, refusal, small_trial
 
 VERSION_1 = FIXTURES / "mapping_version_1.json"
@@ -65,6 +66,18 @@ def test_a_mapping_of_version_7_still_opens():
     ]
 
 
+def test_a_mapping_of_version_8_still_opens():
+    table = simulate(1, 60, seed=1)
+    trial = read_trial(table, mapping=FIXTURES / "mapping_version_8.json")
+    assert trial.digest == read_trial(table.query("x1 >= 4 and x2 != 1")).digest
+
+
+def test_a_mapping_is_saved_whole_and_in_the_latest_version():
+    opened = Mapping.from_json(VERSION_1.read_bytes()).with_choices(strata=[], last_clear_time="")
+    assert json.loads(opened.to_json())["version"] == VERSION
+    assert Mapping.from_json(opened.to_json().encode()) == opened
+
+
 def test_keywords_override_the_mapping():
     trial = read_trial(SIMULATED_CUT, mapping=VERSION_1, covariates=[], population="")
     assert (trial.covariates, trial.control.patients) == ((), 3)
@@ -78,7 +91,7 @@ def test_a_mapping_names_the_column_that_the_next_cut_lacks():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 8}, "Update semicomp"),
+        ({"version": VERSION + 1}, "Update semicomp"),
         ({"format": "other"}, "not a mapping"),
         ({"choices": {"self": 1}}, "no reading choice"),
         ({"choices": {"arm": {"a": 1}}}, "takes text"),
