@@ -1,4 +1,7 @@
-"""A checked, immutable two-arm trial: the one input of every model and estimate."""
+"""A checked, immutable two-arm trial: the one input of every model and estimate.
+
+A notebook keeps what it prints, so whatever holds patients' values shows only names and counts.
+"""
 
 import hashlib
 from dataclasses import dataclass
@@ -33,7 +36,7 @@ class Reason:
     dropout: bool | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Grouping:
     """A baseline column that sorts the patients into groups, and enters no fit.
 
@@ -44,8 +47,11 @@ class Grouping:
     levels: tuple[str, ...]
     codes: Ints
 
+    def __repr__(self) -> str:
+        return f"Grouping({self.name!r}, levels={len(self.levels)}, patients={len(self.codes)})"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Arm:
     """The patients of one arm, in the file's own time unit.
 
@@ -103,6 +109,10 @@ class Arm:
         ):
             raise InputError(f"Arm {self.label} has a reason for censoring a progression.")
 
+    def __repr__(self) -> str:
+        events = f"progressions={self.progressions}, deaths={self.deaths}"
+        return f"Arm({self.label!r}, patients={self.patients}, {events})"
+
     @property
     def columns(self) -> dict[str, np.ndarray]:
         """The arrays that it has, by name."""
@@ -142,7 +152,7 @@ _ARM_ARRAYS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trial:
     """A randomized trial with a non-terminal and a terminal event. `read_trial` makes one.
 
@@ -196,6 +206,13 @@ class Trial:
                 else not (self.reasons and np.isin(codes, known).all())
             ):
                 raise InputError("The arms' reasons for censoring must be among the trial's.")
+
+    def __repr__(self) -> str:
+        return (
+            f"Trial({self.name!r}, control={self.control!r}, treatment={self.treatment!r}, "
+            f"covariates={len(self.covariates)}, notes={len(self.notes)}, "
+            f"warnings={len(self.warnings)})"
+        )
 
     @property
     def progression_timing(self) -> str:

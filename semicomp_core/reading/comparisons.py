@@ -1,7 +1,7 @@
 """Which cells of a column meet a comparison. Numbers compare as numbers, and text as labels."""
 
 import operator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,8 @@ _MOST_DIGITS = 15
 _LARGEST_SINGLE = 1e6
 
 
-class Matches(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class Matches:
     """`rows` has 1 where the comparison is met, 0 where not, and NaN where the cell is missing.
 
     `value` is the label or the number that the typed value was taken for.

@@ -37,7 +37,7 @@ _MOST_PATIENTS = 2000
 FEW_VALUES = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Baseline:
     """One covariate, indexed by patient: numbers or labels, NaN where it is missing."""
 

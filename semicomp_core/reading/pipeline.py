@@ -45,7 +45,7 @@ from semicomp_core.reading.timing.units import settle_unit, units_said
 from semicomp_core.trial import ROLES, Arm, Reason, Trial
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reading:
     """How far a table could be read.
 
@@ -61,13 +61,16 @@ class Reading:
     trial: Trial | None = None
     baseline: pd.DataFrame | None = None
 
+    def __repr__(self) -> str:
+        return f"Reading({self.trial!r}, {self.review!r})"
+
     def checked_trial(self) -> Trial:
         if self.trial is None:
             raise TrialRefused(self.review.problems, self.review.warnings)
         return self.trial
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class _Patients:
     """One row a patient, whatever problems stand, and before any covariate is read."""
 

@@ -72,7 +72,7 @@ class TrialRefused(InputError):
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
 
-@dataclass
+@dataclass(repr=False)
 class Review:
     """All that one pass over a table has found, so that it can be told at once."""
 
@@ -80,6 +80,11 @@ class Review:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        """Counts only, since a message may quote a patient's cell."""
+        told = f"notes={len(self.notes)}, warnings={len(self.warnings)}"
+        return f"Review(problems={len(self.problems)}, {told})"
 
     def refuse(
         self,

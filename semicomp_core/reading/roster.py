@@ -18,7 +18,7 @@ from semicomp_core.reading.values.labels import Parsed, as_text, labels
 _MOST_SPELLINGS = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Fault:
     """The patients whom one rule for rows hits.
 

@@ -13,7 +13,7 @@ from semicomp_core.reading.spelling import find_name, one_form
 FIRST_DATA_ROW = 2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """Each column is float64 (NaN where empty) or trimmed text ("" where empty).
 
@@ -36,6 +36,9 @@ class Table:
     sheet: str | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"Table(rows={len(self.cells)}, columns={len(self.columns)})"
 
     @property
     def columns(self) -> list[str]:

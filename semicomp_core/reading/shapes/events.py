@@ -26,7 +26,7 @@ from semicomp_core.reading.values.labels import labels
 _FEWEST_TO_JUDGE = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class _Marks:
     """By row: 1 where it records the event, 0 where not, and NaN where that is in doubt."""
 

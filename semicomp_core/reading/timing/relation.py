@@ -59,7 +59,7 @@ class Relation:
         return (last < self.converted(first)) & ~self.holds(first, last)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Pairs:
     """Each patient's two times.
 

@@ -25,7 +25,7 @@ _REGION_NAME = re.compile(r"region|countr|continent|geo|territor", re.IGNORECASE
 _REGIONS = {"eu", "europe", "emea", "apac", "asia", "latam", "row", "africa", "oceania"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Parsed:
     """A column read as numbers. While a question about it is open, its values are NaN."""
 
