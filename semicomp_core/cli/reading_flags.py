@@ -25,7 +25,7 @@ _FLAGS = {
         ("covariates", "COL", "baseline covariates; no other column enters the model"),
         ("factors", "COL", "covariates whose numbers are codes"),
         ("strata", "COL", "the strata of the hazard ratios"),
-        ("subgroups", "COL", "baseline columns whose groups analyze fits one by one"),
+        ("subgroups", "COL", "baseline columns, or cuts such as 'age>=65', to fit by group"),
         ("time_unit", "", "the unit of the times in the file"),
         ("population", "COL", "keep the patients with Y in this flag, such as ITTFL"),
         ("where", "COL=VALUE", "keep the rows that meet all of these conditions"),

@@ -1,13 +1,17 @@
 """The baseline columns that sort patients into strata or subgroups. They enter no fit."""
 
+import re
 from copy import copy
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.errors import InputError
 from semicomp_core.reading import limits
+from semicomp_core.reading.conditions import split_condition
 from semicomp_core.reading.covariates import FEW_VALUES, Baseline, read_baseline
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Review, TrialRefused
@@ -15,10 +19,18 @@ from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import number_text
 from semicomp_core.reading.values.labels import levels
+from semicomp_core.reading.values.numbers import typed_number
 from semicomp_core.trial import Covariate, Grouping, round_quantile
 
 MISSING = "(missing)"
 _USES = {"strata": "a stratum", "subgroups": "a subgroup"}
+
+
+class _Cut(NamedTuple):
+    """With `goes_up`, a patient who has just that `value` is in the upper group."""
+
+    value: float
+    goes_up: bool
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,11 +72,16 @@ def read_groupings(
     factors = {table.find(name) for name in mapping.factors or ()}
     roster.keep_only(order)
     groupings = []
-    for column in filter(None, dict.fromkeys(find_column(table, n, choice, review) for n in names)):
+    for column, cut in dict.fromkeys(_column_and_cut(roster, name, choice) for name in names):
+        if column is None:
+            continue
         own = read_baseline(roster, column, column in factors, patients, _USES[choice], choice)
         if own is None:
             continue
-        grouping = _grouped(own, order, halves=choice == "subgroups")
+        if cut and own.is_factor:
+            review.refuse(f"{quoted(column)} is no number, so it has no cut-point (--subgroups).")
+            continue
+        grouping = _grouped(own, order, choice == "subgroups", cut)
         if len(grouping.levels) > limits.FACTOR_LEVELS + 1:
             review.refuse(
                 f"{quoted(column)} has more than {limits.FACTOR_LEVELS} values, so it cannot be "
@@ -77,16 +94,36 @@ def read_groupings(
     return tuple(groupings)
 
 
-def _grouped(baseline: Baseline, order: pd.Index, halves: bool) -> Grouping:
+def _column_and_cut(roster: Roster, name: str, choice: str) -> tuple[str | None, _Cut | None]:
+    """Subgroups of a number may have their own cut-point, as in `age>=65`."""
+    table, review = roster.table, roster.review
+    if choice != "subgroups" or table.find(name) or not re.search("[<>≤≥]", name):
+        return find_column(table, name, choice, review), None
+    try:
+        column, operator, typed = split_condition(name, table.columns)
+    except InputError as error:
+        review.refuse(f"{str(error).removesuffix('.')} (--subgroups).")
+        return None, None
+    value = typed_number(typed, table, column, roster.mapping)
+    if value is None or operator in ("=", "!="):
+        review.refuse(f"{quoted(name)} is no cut-point, such as age>=65 (--subgroups).")
+        return None, None
+    return column, _Cut(value, operator in (">=", "<"))
+
+
+def _grouped(baseline: Baseline, order: pd.Index, halves: bool, cut: _Cut | None) -> Grouping:
     """Nothing is filled in: those with no value make a group of their own."""
     values = baseline.values.loc[order]
     known = values.dropna()
+    title = f"{baseline.name} (cut at {number_text(cut.value)})" if cut else baseline.name
     if baseline.is_factor:
         names = levels(known)
-    elif halves and known.nunique() > FEW_VALUES:
-        cut = round_quantile(known.to_numpy(float), 0.5)
-        names = [f"up to {number_text(cut)}", f"over {number_text(cut)}"]
-        known = (known > cut).map(dict(zip((False, True), names, strict=True)))
+    elif cut or (halves and known.nunique() > FEW_VALUES):
+        value, goes_up = cut or _Cut(round_quantile(known.to_numpy(float), 0.5), False)
+        words = ("under", "from") if goes_up else ("up to", "over")
+        names = [f"{word} {number_text(value)}" for word in words]
+        is_upper = known >= value if goes_up else known > value
+        known = is_upper.map(dict(zip((False, True), names, strict=True)))
         names = [name for name in names if (known == name).any()]
     else:
         known = known.map(number_text)
@@ -94,4 +131,4 @@ def _grouped(baseline: Baseline, order: pd.Index, halves: bool) -> Grouping:
     labels = known.reindex(order, fill_value=MISSING)
     names = list(dict.fromkeys([*names, *([MISSING] if len(known) < len(values) else [])]))
     codes = labels.map({name: code for code, name in enumerate(names)})
-    return Grouping(baseline.name, tuple(names), np.asarray(codes, np.int64))
+    return Grouping(title, tuple(names), np.asarray(codes, np.int64))

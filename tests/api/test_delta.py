@@ -138,18 +138,8 @@ def test_the_saved_analysis_and_the_report_keep_it(result, tmp_path, capsys):
 def test_the_reports_command_repeats_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     TABLE[:300].to_csv("simulated.csv", index=False)
-    flags = [
-        "--model",
-        "bnp",
-        "--chains",
-        "2",
-        "--iterations",
-        "40",
-        "--delta",
-        "2.5",
-        "--report",
-        "first.html",
-    ]
+    flags = ["--model", "bnp", "--chains", "2", "--iterations", "40"]
+    flags += ["--delta", "2.5", "--report", "first.html"]
     assert main(["analyze", "simulated.csv", *flags, "--dropout", "Ongoing at the data cut"]) == 0
     body = body_of((tmp_path / "first.html").read_text("utf-8"))
     assert 'either arm for "Ongoing at the data cut" progressed 2.5 times' in body

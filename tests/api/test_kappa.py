@@ -56,7 +56,7 @@ def test_it_reaches_the_band_a_prior_and_subgroups(result):
         paper, moved = (ask(one).set_index("time").loc[LATE, columns] for one in (result, relaxed))
         assert (moved < paper).all()
     everyone = relaxed.subgroup_tau({"sex": [0, 1]}, 0.5)
-    assert everyone.drop(columns="patients").equals(relaxed.tau(0.5))
+    assert everyone.drop(columns=["patients", "converged"]).equals(relaxed.tau(0.5))
 
 
 def test_a_value_does_not_depend_on_what_was_asked_before():

@@ -85,7 +85,7 @@ def test_further_questions_give_the_tables_of_the_api(file, capsys):
 
 
 def test_tables_are_printed_without_json(file, capsys):
-    assert main(["analyze", file, *RUN, "--model", "naive", "--times", "10"]) == 0
+    assert main(["analyze", file, *RUN, "--model", "naive", "--times", "10", "--all"]) == 0
     printed = capsys.readouterr().out
     for heading in ("Naive model", "Kaplan–Meier", "Posterior survival", "τ:", "LPML", "R-hat"):
         assert heading in printed

@@ -10,7 +10,7 @@ def first_number(text):
 
 
 def test_only_the_open_tab_is_worked_out(fitted, monkeypatch, result):
-    for costly in ("cumulative_incidence", "progression_free_time", "predict", "subgroup_tau"):
+    for costly in ("cumulative_incidence", "progression_free_time", "predict"):
         monkeypatch.delattr(Result, costly)
     fitted.open("explore/other_answers")
     fitted.choose_time(40)
@@ -49,16 +49,6 @@ def test_a_profile_is_predicted_at_the_chosen_time(fitted, result, supported_tim
     assert list(shown) == pytest.approx(list(100 * expected["mean"]), abs=0.05)
 
 
-def test_a_subgroup_is_shown_beside_everyone(fitted, result, supported_time):
-    fitted.open_tab("explore/other_answers", "other_answer", "A subgroup")
-    fitted.choose_time(supported_time)
-    fitted.choose("selectbox", "ρ", -0.25)
-    fitted.choose("selectbox", "Subgroup", "x2 = 1")
-    tables = (result.subgroup_tau({"x2": 1}, -0.25), result.tau(-0.25))
-    medians = [table.set_index("time")["median"][supported_time] for table in tables]
-    assert list(fitted.table()["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
-
-
 def test_the_host_may_leave_the_data_but_a_guest_has_only_broad_choices(
     dashboard, trial_with_x1, become_guest
 ):
@@ -69,22 +59,11 @@ def test_the_host_may_leave_the_data_but_a_guest_has_only_broad_choices(
     assert not dashboard.says("extrapolation")
     dashboard.choose("number_input", "x1", 12.0)
     assert dashboard.says("x1 = 12 is outside the trial's range")
-    dashboard.open_tab("explore/other_answers", "other_answer", "A subgroup")
-    dashboard.choose("selectbox", "Subgroup", "Another subgroup…")
-    dashboard.choose("multiselect", "Defined by", ["x1"])
-    dashboard.choose("number_input", "x1, from", 12.0)
-    assert dashboard.says("No patient in arm Placebo is in this subgroup")
 
     become_guest()
     dashboard.open_tab("explore/other_answers", "other_answer", "One kind of patient")
     assert app.table
     assert not app.number_input
-    dashboard.open_tab("explore/other_answers", "other_answer", "A subgroup")
-    assert not [*app.number_input, *app.multiselect]
-    assert [name[:7] for name in sorted(dashboard.widget("selectbox", "Subgroup").options)] == [
-        "x1 over",
-        "x1 up t",
-    ]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +71,6 @@ def test_the_host_may_leave_the_data_but_a_guest_has_only_broad_choices(
     [
         ("Progression, four ways", "For progression as detected"),
         ("One kind of patient", "For a patient with x2 = "),
-        ("A subgroup", "For ρ = 0.5"),
     ],
 )
 def test_a_time_off_the_grid_is_answered_and_each_figure_names_its_question(

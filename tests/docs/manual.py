@@ -6,7 +6,8 @@ from semicomp_core.runtime.files import resource_root
 
 ROOT = resource_root()
 README, DOCS = ROOT / "README.md", ROOT / "docs"
-PAGES = [README, *sorted(DOCS.rglob("*.md")), *ROOT.glob("[st]*/**/README.md")]
+CHANGELOG = ROOT / "CHANGELOG.md"
+PAGES = [README, CHANGELOG, *sorted(DOCS.rglob("*.md")), *ROOT.glob("[st]*/**/README.md")]
 # In the order in which they are read, since each uses the files of those before.
 GUIDE = [
     DOCS / "guide" / f"{name}.md"

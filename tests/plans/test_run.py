@@ -219,10 +219,10 @@ def test_nothing_is_fitted_twice_and_each_fit_is_announced(ran, folder, tmp_path
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
-        ("seed = 1", 'progression-code = "PFSX"', 33, "PFSX"),
-        ("seed = 1", 'adsl = "lost.csv"', 33, "Cannot open"),
-        ("seed = 1", 'time-unit = "months"', 33, "given as months"),
-        ('["BIOMARK"]', '["BIOMARKER"]', 11, 'Did you mean "BIOMARK"'),
+        ("seed = 1", 'progression-code = "PFSX"', 34, "PFSX"),
+        ("seed = 1", 'adsl = "lost.csv"', 34, "Cannot open"),
+        ("seed = 1", 'time-unit = "months"', 34, "given as months"),
+        ('["BIOMARK"]', '["BIOMARKER"]', 12, 'Did you mean "BIOMARK"'),
         ('control = "Chemotherapy"', "", 1, 'control = "Chemotherapy"'),
     ],
 )

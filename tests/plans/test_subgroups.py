@@ -6,9 +6,19 @@ import pytest
 from numpy.random import default_rng
 from scipy.stats import binom, norm
 
-from semicomp_core import Analysis, RhoPrior, Settings, fit, read_trial, simulate, subgroup_table
+from semicomp_core import (
+    Analysis,
+    InputError,
+    RhoPrior,
+    Settings,
+    fit,
+    read_trial,
+    simulate,
+    subgroup_table,
+)
+from semicomp_core.analysis.refits import wanted_refits
 from semicomp_core.estimands.disclosure import with_broad_subgroups
-from semicomp_core.estimands.subgroups import subgroups_of, wanted_refits
+from semicomp_core.estimands.subgroups import subgroups_of
 from semicomp_core.report import report_html
 from semicomp_core.simulation.illness_death import Hazards, IllnessDeath, Weibull
 from tests.support import FALSE_ALARM, SHORT, z_limit
@@ -36,6 +46,27 @@ def test_a_number_is_split_near_its_median_and_a_covariate_need_not_be_one(sites
     assert sum(low.patients) == (sites["x1"] <= cut).sum()
     assert abs(cut - sites["x1"].median()) < sites["x1"].std() / 2
     assert [group.trial.covariate_names for group in (low, *by_x2)] == [("x2",), (), ()]
+
+
+@pytest.mark.parametrize(
+    ("cut", "levels", "query"),
+    [
+        ("x1>=4", ["under 4", "from 4"], "x1 < 4"),
+        ("x1 < 4", ["under 4", "from 4"], "x1 < 4"),
+        ("x1>4", ["up to 4", "over 4"], "x1 <= 4"),
+    ],
+)
+def test_a_number_may_have_a_cut_point_of_its_own(sites, cut, levels, query):
+    table = sites.round({"x1": 0})
+    groups = subgroups_of(read_trial(table, subgroups=[cut]))
+    assert [group.level for group in groups] == levels
+    assert sum(groups[0].patients) == len(table.query(query))
+
+
+@pytest.mark.parametrize("cut", ["site>1", "x1>old", "x1=>4", "x3>4"])
+def test_what_is_no_cut_point_is_refused(sites, cut):
+    with pytest.raises(InputError, match="--subgroups"):
+        read_trial(sites, subgroups=[cut])
 
 
 def test_one_that_is_too_small_keeps_its_row_and_a_guest_does_not_see_it(sites):

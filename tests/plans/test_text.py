@@ -67,7 +67,7 @@ def test_the_keys_are_the_flags_of_analyze():
         ("scans = false", 'model = "cox"', 21, "It must be bnp"),
         ("'Dropouts \"at once\"'", '"another seed"', 18, "already"),
         ("[primary]", "[primery]", 2, 'no part "primery"'),
-        ("# The seed is not chosen.", "version = 2", 1, "Update semicomp"),
+        ("# The seed is not chosen.", "version = 3", 1, "Update semicomp"),
     ],
 )
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])

@@ -8,24 +8,14 @@ from dataclasses import replace
 
 import pytest
 
-from semicomp_core import Expert, Prior, RhoPrior, fit, simulate
+from semicomp_core import Expert, RhoPrior, simulate
 from semicomp_core.cli.main import main
 from semicomp_core.estimands.beliefs import MEETING, Agreement
 from semicomp_core.report import report_html
 from tests.report.meeting import meeting
 
-RUN = [
-    "--model",
-    "bnp",
-    "--chains",
-    "2",
-    "--iterations",
-    "40",
-    "--time-unit",
-    "days",
-    "--covariates",
-    "x2",
-]
+RUN = ["--model", "bnp", "--chains", "2", "--iterations", "40"]
+RUN += ["--time-unit", "days", "--covariates", "x2"]
 CHANGED = "ranges have changed since"
 
 
@@ -88,12 +78,11 @@ def test_a_prior_that_a_script_puts_in_is_not_the_meetings(agreed):
 def test_the_command_of_a_meetings_report_gives_that_report(agreed, file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = agreed.result.for_trial(replace(agreed.result.trial, name="A sample"))
-    other = fit(result.trial, replace(result.settings, prior=Prior(covariance_scale=4)))
     late = Expert("O'Brien", 0, 1, "Two\nlines", covariates=(), arms=("A", "B"))
     analysis = replace(
         agreed, result=result, experts=(*agreed.experts, late), time_fixed=True, title="-Third cut"
     )
-    body = body_of(report_html(analysis, rhos=[-0.3, 0.55], other_priors=[other]))
+    body = body_of(report_html(analysis, rhos=[-0.3, 0.55]))
     assert repeated(body, file) == body
 
 
@@ -126,7 +115,7 @@ def test_a_prior_from_the_command_line_is_the_analysts_even_when_it_is_shown_aga
 
 def test_there_is_one_conclusion(analyze):
     analyze("--save", "saved")
-    asking, show = ("--rho", "0", "0.9", "--times", "10", "30"), ("show", "saved")
+    asking, show = ("--rho", "0", "0.9", "--times", "10", "30", "--all"), ("show", "saved")
     printed, body = analyze(*asking, command=show)
     content = json.loads(analyze(*asking, "--json", command=show)[0].out)
     assert content["conclusion"].startswith("Provisional")

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import pytest
 
-from semicomp_core import InputError, Prior, fit
 from semicomp_core.cli.main import main
 from semicomp_core.report import report_html
 from semicomp_core.sentences.conclusion import conclusion
@@ -63,18 +62,13 @@ def test_it_opens_with_the_plain_answer_and_states_the_estimand_and_the_priors(a
     assert not re.search("under both|under either|--[a-z]", text.partition("<h2>To repeat")[0])
 
 
-def test_it_has_its_title_the_other_priors_and_a_word_on_an_outdated_agreement(analysis, body):
-    result = analysis.result
-    other = fit(result.trial, replace(result.settings, prior=Prior(covariance_scale=4)))
+def test_it_has_its_title_and_a_word_on_an_outdated_agreement(analysis, body):
     changed = replace(analysis, title=f"Third cut {MARKUP}", agreed_covariates=())
-    page = report_html(changed, other_priors=[other]).rpartition("<body>")[2]
+    page = report_html(changed).rpartition("<body>")[2]
     assert "<img" not in page
-    for part in ("<h1>Third cut", "Sensitivity to the prior", "Scale of Ψ 4", "ρ was agreed for"):
+    for part in ("<h1>Third cut", "ρ was agreed for"):
         assert part in page
         assert part not in body
-    naive = fit(result.trial, replace(result.settings, model="naive"))
-    with pytest.raises(InputError, match="by the same model"):
-        report_html(analysis, other_priors=[naive])
 
 
 def test_it_points_to_no_patient(analysis, body):

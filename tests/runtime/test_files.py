@@ -1,4 +1,4 @@
-"""A file that holds patients is written whole, or leaves nothing."""
+"""A file is written whole, or leaves nothing."""
 
 import os
 import signal
@@ -8,15 +8,15 @@ import sys
 import pytest
 
 from semicomp_core.errors import InputError
-from semicomp_core.runtime.files import check_target, replacing
+from semicomp_core.runtime.files import INTERNAL, check_target, replacing
 
 on_posix = pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
 SIGNALLED_WHILE_SAVING = """
 import signal, sys
 from pathlib import Path
-from semicomp_core.runtime.files import replacing
+from semicomp_core.runtime.files import INTERNAL, replacing
 {prelude}
-with replacing(Path(sys.argv[1])) as file:
+with replacing(Path(sys.argv[1]), INTERNAL) as file:
     file.write(b"new patients")
     signal.raise_signal(signal.{name})
 """
@@ -59,7 +59,10 @@ def test_a_folder_that_denies_writing_is_tried_once(tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "open", deny)
     with pytest.raises(InputError, match="Access is denied"):
-        check_target(tmp_path / "trial", bool, "a trial")
-    with pytest.raises(InputError, match="Access is denied"), replacing(tmp_path / "trial"):
+        check_target(tmp_path / "trial", INTERNAL)
+    with (
+        pytest.raises(InputError, match="Access is denied"),
+        replacing(tmp_path / "trial", INTERNAL),
+    ):
         pass
     assert [name.endswith(".partial") for name in map(str, attempts)] == [True, True]

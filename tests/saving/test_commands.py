@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 
@@ -71,10 +72,13 @@ def test_both_commands_write_a_report_and_replace_their_own(file, tmp_path):
 
 @pytest.mark.parametrize("flag", ["--save", "--report"])
 def test_a_bad_target_is_refused_before_the_fit(file, tmp_path, capsys, monkeypatch, flag):
-    monkeypatch.setattr(fitting, "fit", lambda *_, **__: pytest.fail("It fitted."))
-    causes = {file: "not overwritten", tmp_path: "folder", tmp_path / "no" / "a": "Cannot write"}
-    for target, cause in causes.items():
-        assert main(["analyze", file, flag, str(target)]) == 2
+    monkeypatch.setattr(fitting, "fit_from", lambda *_, **__: pytest.fail("It fitted."))
+    ending = {"--save": ".semicomp", "--report": ".html"}[flag]
+    shutil.copy(file, tmp_path / f"own{ending}")
+    (tmp_path / f"folder{ending}").mkdir()
+    causes = {"own": "not overwritten", "folder": "a folder", "no/a": "Cannot write"}
+    for name, cause in causes.items():
+        assert main(["analyze", file, flag, str(tmp_path / f"{name}{ending}")]) == 2
         assert cause in capsys.readouterr().err
 
 
@@ -109,6 +113,6 @@ def test_kappa_is_saved_and_shown_and_can_be_replaced(file, tmp_path, capsys):
     ],
 )
 def test_a_bad_kappa_is_refused_before_the_fit(file, capsys, monkeypatch, flags, cause):
-    monkeypatch.setattr(fitting, "fit", lambda *_, **__: pytest.fail("It fitted."))
+    monkeypatch.setattr(fitting, "fit_from", lambda *_, **__: pytest.fail("It fitted."))
     assert main(["analyze", file, *flags]) == 2
     assert cause in capsys.readouterr().err

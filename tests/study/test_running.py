@@ -22,6 +22,15 @@ def test_it_writes_the_tables_beside_the_printed_ones_and_the_figures(undisturbe
     assert list(pd.read_csv(undisturbed.path / "refusals.csv"))[-1] == "cause"
 
 
+def test_a_table_that_was_edited_is_set_aside_and_the_others_are_replaced(study, undisturbed):
+    shutil.copytree(undisturbed.path, study.path)
+    (study.path / "tables.md").write_text("My own reading", "utf-8")
+    assert study.run() == 0
+    (aside,) = study.path.glob("*earlier*")
+    assert (aside.name, aside.read_text("utf-8")) == ("tables.earlier-1.md", "My own reading")
+    assert "## False findings" in (study.path / "tables.md").read_text("utf-8")
+
+
 @pytest.mark.long
 def test_killed_on_two_workers_it_resumes_to_the_same_numbers(study, undisturbed, capsys):
     first = study.start("--workers", "2")

@@ -35,6 +35,22 @@ def test_a_slider_holds_the_chosen_model_until_it_is_reset_even_across_a_restart
     assert host.workspace.results == [chosen]
 
 
+def test_a_model_that_a_slider_held_is_chosen_again_for_other_data(server, host):
+    slide(host, 2.0)
+    server.finish(host)
+    host.reread(Source.choosing, "covariates", ["x2"])
+    asked = host.lead_run.job.settings
+    assert (asked.model, asked.prior.covariance_scale) == ("best", 2)
+
+
+def test_a_slider_does_not_hold_the_model_of_a_first_preview(server):
+    host = server.host()
+    host.choose(upload("A"))
+    server.preview(host)
+    host.apply(Workspace.moving, {"covariance_scale": 2.0}, "bnp")
+    assert {run.job.settings.model for run in host.runs.values()} == {"best"}
+
+
 def test_a_model_that_the_user_named_stays_named(server, host):
     host.apply(Workspace.moving, {"model": "naive"})
     server.finish(host)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from semicomp_core import InputError, run_plan, sensitivity_table, subgroup_table
+from semicomp_core import InputError, fit, run_plan, sensitivity_table, subgroup_table
+from semicomp_core.analysis.result import own_settings
 from semicomp_core.jobs.fit_queue import MOST_JOBS
 from semicomp_core.jobs.job import key_of
 from semicomp_core.plans.variant import Variant
@@ -89,11 +90,40 @@ def test_more_rows_than_the_queue_holds_are_all_fitted(server, fixed):
     assert len(fixed.workspace.refits) == len(seeds)
 
 
-def test_a_chosen_model_is_held_in_every_row(server, host):
+def test_a_chosen_model_is_held_for_the_same_data_and_chosen_again_for_others(server, host):
+    host.add_row(Variant("Seed 2", {"seed": 2}))
     host.add_row(ADJUSTED)
     host.apply(rows.grouping_by, ["x2"])
-    models = {run.job.settings.model for run in host.runs.values()}
-    assert models == {host.workspace.results[0].settings.model}
+    same, *others = (run.job.settings.model for run in host.runs.values())
+    assert (same, set(others)) == (host.workspace.results[0].settings.model, {"best"})
+
+
+def test_rows_that_were_stored_with_the_primarys_model_open_with_no_new_fit(server, host):
+    """Release 0.3.0 held a chosen model for other data too."""
+    host.add_row(ADJUSTED)
+    host.apply(rows.grouping_by, ["x2"])
+    held = own_settings(host.workspace.results[0])
+    refits = {key: fit(one.trial, held) for key, one in host.workspace.missing_rows.items()}
+    saved, opened = replace(host.workspace.analysis, refits=refits, time=30.0), server.host()
+    opened.open_saved(analysis_from_bytes(analysis_to_bytes(saved)))
+    server.store.settle()
+    for tab in (opened, server.restart().host(opened.desk.id)):
+        assert (numbers(tab.workspace.analysis), tab.workspace.missing_rows) == (numbers(saved), {})
+
+
+def test_an_earlier_fit_of_other_data_becomes_a_row_whether_it_was_chosen_or_named(server, host):
+    host.reread(Source.choosing, "covariates", ["x2"])
+    server.finish(host)
+    (chosen,) = host.workspace.results
+    host.apply(Workspace.moving, {"model": "naive"})
+    server.finish(host)
+    (named,) = host.workspace.results
+    host.reread(Source.choosing, "covariates", [])
+    host.apply(Workspace.moving, {"model": "best"})
+    for name, earlier in {"Chosen": chosen, "Named": named}.items():
+        host.apply(rows.adding_earlier, key_of(earlier), name)
+    assert [one.changes.get("model") for one in host.workspace.minutes.variants] == [None, "naive"]
+    assert (list(host.workspace.refits.values()), host.runs) == ([chosen, named], {})
 
 
 def test_a_guest_a_restart_and_a_saved_analysis_have_the_rows(server, with_rows):
