@@ -13,7 +13,7 @@ UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 # The two arms and a column's name.
 WORDS = {
     "cp1252": ("Contrôle", "Traité", "âge"),
-    "cp1250": ("Łódź", "Lek", "płeć"),
+    "cp1254": ("Plasebo", "İlaç", "yaş"),
     "cp1251": ("Плацебо", "Препарат", "возраст"),
     "cp1253": ("Εικονικό", "Φάρμακο", "ηλικία"),
     "cp932": ("プラセボ", "治療群", "年齢"),
@@ -49,10 +49,17 @@ def test_utf8_is_read_as_such_whatever_comes_before_its_first_accent(start, end,
     assert table.warnings == ()
 
 
+@pytest.mark.parametrize("label", ["Attività", "Lægemiddel", "Prüfarm", "Drug 10 mg/m²"])
+def test_a_western_file_is_not_taken_for_its_neighbours(label):
+    table = random_trial(1).drop(columns="region").replace({"Alpha": label})
+    trial = read_trial(table.to_csv(index=False).encode("cp1252"), control="Zeta")
+    assert trial.treatment.label == label
+
+
 def test_a_named_encoding_is_used_with_no_warning():
-    content = with_arms("Größe", "B").to_csv(index=False).encode("cp850")
-    trial = read_trial(content, treatment="B", encoding="cp850")
-    assert (trial.control.label, guesses(trial.warnings)) == ("Größe", [])
+    content = with_arms("Łódź", "B").to_csv(index=False).encode("cp1250")
+    trial = read_trial(content, treatment="B", encoding="cp1250")
+    assert (trial.control.label, guesses(trial.warnings)) == ("Łódź", [])
     with pytest.raises(InputError, match="not valid utf-8"):
         read_trial(content, encoding="utf-8")
 

@@ -3,11 +3,11 @@
 import chardet
 
 # Unicode, and the code pages that Windows saves in. A table has few words to judge by, so each
-# further candidate wins some files that are not its own.
+# further candidate wins some Western files. Those for Central Europe, the Baltic and Thai win most.
 _CANDIDATES = (
     *("ascii", "utf-8", "utf-8-sig"),
     *("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
-    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"),
     *("cp932", "cp949", "cp950", "gb18030"),
 )
 
