@@ -1,12 +1,12 @@
 """The patients who are read are those who meet the comparison that was typed."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from semicomp_core.cli.main import main
+from semicomp_core.plans.plan import read_plan
+from semicomp_core.plans.recipe import Recipe
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.api import read_source
 from semicomp_core.reading.mapping import Mapping
@@ -125,14 +125,17 @@ def test_an_endpoint_without_the_column_is_kept():
     assert read_trial(both, where="reader<2", **ARMS).digest == read_trial(table, **ARMS).digest
 
 
-def test_the_flag_and_its_saved_mapping_select_alike(tmp_path, capsys):
+def test_the_flag_a_mapping_and_a_plan_select_alike(tmp_path):
     saved = tmp_path / "mapping.json"
     flags = ["--control", "Obs", "--treatment", "Lev+5FU", "--where", "sex!=1", "age>=60"]
-    assert main(["check", str(COLON), *flags, "--save-mapping", str(saved), "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)
+    assert main(["check", str(COLON), *flags, "--save-mapping", str(saved)]) == 0
     chosen = pd.read_csv(COLON).query("sex != 1 and age >= 60")
     plain = read_trial(chosen, control="Obs", treatment="Lev+5FU")
     assert read_trial(COLON, mapping=saved).digest == plain.digest
+    keys = 'file = "colon.csv"\ncontrol = "Obs"\ntreatment = "Lev+5FU"'
+    text = f'version = 1\n[primary]\n{keys}\nwhere = ["sex ≠ 1", "age >= 60"]\n'
+    recipe = Recipe().changed(read_plan(text.encode(), "plan.toml").primary, COLON.with_name)
+    assert recipe.read(COLON.with_name).trial.digest == plain.digest
 
 
 def test_assessors_that_a_comparison_leaves_are_still_not_pooled():
