@@ -14,7 +14,7 @@ from semicomp_core.runtime.files import INTERNAL, replacing
 VERSION = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Upload:
     """A sample has its key in place of `content`. `others` are the files that variants name."""
 

@@ -9,7 +9,7 @@ What each version of a saved mapping added:
 5. `censoring_reason` and `dropout`
 6. `site`, `partial_dates` and `undated_events`
 7. `strata` and `subgroups`
-8. Operators other than = in `where` and `assessment_where`
+8. Operators other than = in `where` and `assessment_where`, and cut-points in `subgroups`
 """
 
 import dataclasses

@@ -158,8 +158,8 @@ def _read(file: IO[bytes]) -> Analysis:
         cause = "it is cut short, or some of its bytes have changed"
     if not starts_like_analysis(file):
         raise InputError(
-            "This is not a saved analysis. Make one from a trial file on the dashboard's "
-            "Report page, or with semicomp analyze (--save)."
+            "This is not a saved analysis, as the dashboard's Report page or semicomp analyze "
+            "(--save) makes."
         )
     raise InputError(f"This saved analysis is damaged: {cause}. Use another copy, or fit again.")
 

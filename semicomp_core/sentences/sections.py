@@ -58,7 +58,7 @@ def asked_sections(
         fit, rhos = refits.get(group.key), np.array(questions.rhos)
         table = subgroup_tau(group, fit, result.assumptions, rhos, result.times)
         title = f"τ in the subgroup with {group.level}, fitted alone{departure_clause(result)}"
-        notes = [*other_model(fit, result), *fit_cautions(fit)] if fit else [group.obstacle]
+        notes = [*other_model(fit, result), *fit_cautions(fit)] if fit else []
         warnings = tuple(f"In the subgroup with {group.level}: {note}" for note in notes)
         yield Section("subgroup_tau", title, table.assign(subgroup=group.level), warnings)
 

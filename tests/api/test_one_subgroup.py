@@ -44,7 +44,7 @@ def test_it_is_the_fit_of_its_own_patients(result, where, query):
 
 
 def test_one_that_is_too_small_has_its_rows_and_no_numbers(result):
-    small, whole = map(result.subgroup_tau, ({"x1": 3, "site": ["a", "b"]}, {"x1": (None, None)}))
+    small, whole = map(result.subgroup_tau, ({"x1": 7}, {"x1": (None, None)}))
     assert small.columns.tolist() == whole.columns.tolist()
     assert small[["rho", "time"]].equals(whole[["rho", "time"]])
     assert not small["supported"].any()
