@@ -1,4 +1,4 @@
-"""The five places, the help, and the earlier addresses that lead into them.
+"""The five places and the help.
 
 To add a view, put it in the `VIEWS` of its place. `finished_results(heading)` shows progress and
 notices and returns the fits, and `focus` has the time and ρ. If the view shows τ, pass the fits
@@ -27,36 +27,18 @@ _PLACES = {
 }
 _HELP = {"explained": "The method, explained", "study": "Simulation study"}
 _HOSTS_ONLY = ("data", "study")
-# Released addresses: the place that took over the content, and the view in it.
-_EARLIER = {
-    "fit": ("explore", "glance"),
-    "sensitivity": ("explore", "glance"),
-    "conclusion": ("explore", "conclusion"),
-    "survival": ("explore", "survival"),
-    "other_answers": ("explore", "other_answers"),
-    "choose_rho": ("meeting", None),
-    "compare": ("explore", "conclusion"),
-    "keep": ("report", None),
-}
 
 
 def pages() -> list[st.Page]:
     """Streamlit runs no page but these, whatever address a visitor asks for."""
-    earlier = [
-        st.Page(_script(place), title=_PLACES[place], url_path=address)
-        for address, (place, _) in _EARLIER.items()
-    ]
     # The first page answers at the bare address. Its own name must lead there too.
     first = st.Page(_script(_first()), title=_PLACES[_first()], url_path=_first())
-    return [*map(_page, _permitted()), first, *earlier]
+    return [*map(_page, _permitted()), first]
 
 
 def show_bar(address: str) -> None:
     """Links of our own, since Streamlit's drop the meeting from the address and hide on a phone."""
-    here, view = _EARLIER.get(address, (address or _first(), None))
-    if view and st.session_state.get("address") != address:
-        choose_view(here, view)
-    st.session_state["address"] = address
+    here = address or _first()
     with st.container(key="logo", width="content"):
         st.image(Path(__file__).with_name("logo.svg"), width=130)
     for name in filter(_permitted().__contains__, _PLACES):

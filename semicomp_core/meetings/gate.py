@@ -32,8 +32,6 @@ _REFUSAL_PAGE = (
 )
 _COOKIE_SECONDS = 30 * 24 * 3600
 _GUEST_COOKIE = "semicomp_guest"
-# Release 0.1.0 kept the keys themselves in these. They are taken out of any browser that has them.
-_FORMER_KEYS, _FORMER_BROWSER = ("semicomp_host", "semicomp_link"), "semicomp_browser"
 # A page empties itself when its link is revoked. Cut off at once, it would freeze as it was.
 GRACE_SECONDS = 10.0
 _POLICY_VIOLATION = 1008
@@ -57,8 +55,7 @@ class Gate:
 
     async def _answer(self, request: HTTPConnection, receive: Receive, send: Send) -> None:
         serving, offered, answer = self._serving, request.query_params, self._app
-        # An empty value takes a cookie away.
-        cookies = {name: "" for name in _FORMER_KEYS if name in request.cookies}
+        cookies: dict[str, str] = {}
         if matches(offered.get(access.HOST), serving.host_secret):
             cookies[self._host_cookie] = stub_of(serving.host_pass)
             # Onwards at once, so that the secret is not left on a projector. What follows the #
@@ -67,10 +64,7 @@ class Gate:
         elif serving.guarded and not await self._admit(request, cookies):
             answer = HTMLResponse(_REFUSAL_PAGE, 403)
         elif is_page(request):
-            former_browser = request.cookies.get(_FORMER_BROWSER, "")
-            answer = with_keyring(answer, serving.guarded, former_browser)
-            if former_browser:  # Not before a page has taken it over.
-                cookies[_FORMER_BROWSER] = ""
+            answer = with_keyring(answer, serving.guarded)
         await answer(request.scope, receive, self._with_headers(send, cookies))
 
     async def _admit(self, request: HTTPConnection, cookies: dict[str, str]) -> bool:
@@ -128,9 +122,7 @@ class Gate:
     def _with_headers(self, send: Send, cookies: Mapping[str, str]) -> Send:
         extra, secure = Response(), self._serving.url.startswith("https:")
         for name, value in cookies.items():
-            extra.set_cookie(
-                name, value, _COOKIE_SECONDS if value else 0, secure=secure, httponly=True
-            )
+            extra.set_cookie(name, value, _COOKIE_SECONDS, secure=secure, httponly=True)
 
         async def sending(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -1,6 +1,6 @@
 // Keep this browser's keys, and present them when the page opens its socket. They are in local
 // storage, which only pages from this very port can read. A cookie would go to every port.
-(({ names, guarded, formerBrowser }) => {
+(({ names, guarded }) => {
   const inMemory = {};
   const read = (name) => {
     try {
@@ -28,7 +28,7 @@
   if (!read(names.browser)) {
     const bytes = crypto.getRandomValues(new Uint8Array(24));
     const fresh = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
-    write(names.browser, formerBrowser || fresh);
+    write(names.browser, fresh);
   }
   // With a cookie but no key the socket is refused, and the page would stay empty.
   if (guarded && !read(names.pass) && !read(names.link)) location.replace("/?host=");

@@ -22,9 +22,8 @@ def is_page(request: HTTPConnection) -> bool:
     return request.scope["method"] == "GET" and not re.search("[/.]", request.scope["path"][1:])
 
 
-def with_keyring(app: ASGIApp, guarded: bool, former_browser: str) -> ASGIApp:
-    """`former_browser` is what this browser was known by when a cookie said so, or is empty."""
-    settings = {"names": _NAMES, "guarded": guarded, "formerBrowser": _token(former_browser)}
+def with_keyring(app: ASGIApp, guarded: bool) -> ASGIApp:
+    settings = {"names": _NAMES, "guarded": guarded}
     script = f"<script>{_SCRIPT}({json.dumps(settings)});</script>".encode()
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:

@@ -14,7 +14,7 @@ from semicomp_core.meetings.meeting import Meeting
 URL, SECRET, PASS = "https://trials.example.org", new_token(), new_token()
 HOST, HOSTS_SOCKET = f"semicomp_host_0={stub_of(PASS)}", f"/?semicomp-pass={PASS}"
 PAGE = "<head><script src='streamlit.js'></script></head>"
-PATHS = ["/", "/keep", "/media/a.csv", "/static/js/a.js", "/_stcore/health", "/_stcore/metrics"]
+PATHS = ["/", "/data", "/media/a.csv", "/static/js/a.js", "/_stcore/health", "/_stcore/metrics"]
 
 
 async def application(scope, receive, send):
@@ -104,23 +104,6 @@ def test_no_cookie_opens_the_socket_or_earns_a_key(ask, token):
         assert ask(f"/?host={stub}")["status"] == ask(f"/?link={stub}")["status"] == 403
         page = str(ask(cookie=cookie))
         assert not [key for key in (SECRET, PASS, token) if key in page]
-
-
-def test_the_cookies_of_the_first_release_admit_nobody_and_are_taken_away(ask, token):
-    former = f"semicomp_host={SECRET}; semicomp_link={token}"
-    answer = ask(cookie=former)
-    assert answer["status"] == 403
-    assert ["Max-Age=0" in line for line in cookies(answer)] == [True, True]
-    assert ask(method=None, cookie=former) == ["close"]
-
-
-def test_a_browser_of_the_first_release_keeps_its_identity(ask):
-    browser = new_token()
-    answer = ask(guarded=False, cookie=f"semicomp_browser={browser}")
-    assert browser in answer["text"]
-    assert "Max-Age=0" in cookies(answer)[0]
-    assert not cookies(ask(PATHS[3], guarded=False, cookie=f"semicomp_browser={browser}"))
-    assert "<b>" not in ask(guarded=False, cookie="semicomp_browser=</script><b>")["text"]
 
 
 def test_the_script_enters_pages_but_no_download(ask):

@@ -17,7 +17,7 @@ def enter(address: str) -> bool:
     tab = session.tab()
     # One container whatever it holds: if the page below moved, the browser would rebuild it.
     with st.container(key="meeting_bar"):
-        if isinstance(tab, Host) and "address" not in st.session_state:
+        if isinstance(tab, Host) and "has_entered" not in st.session_state:
             _reopen(tab, address)
         with st.spinner("One moment…"):
             session.catch_up()
@@ -36,6 +36,7 @@ def enter(address: str) -> bool:
             )
     with st.container(key="watching"):
         _watch(_in_view())
+    st.session_state["has_entered"] = True
     return True
 
 
