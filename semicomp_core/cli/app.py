@@ -4,6 +4,7 @@ import argparse
 import runpy
 import socket
 import sys
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from semicomp_core.errors import InputError
@@ -36,25 +37,18 @@ def run(args: argparse.Namespace) -> None:
     url = _direct_url(address, port) if args.url is None else _checked_url(args.url)
     compiling.compile_ahead(compiling.FOR_THE_DASHBOARD)
     # Imported here, so that `--help` does not wait for numba.
-    from semicomp_core.jobs.fit_queue import shared_queue
     from semicomp_core.meetings.store import shared_store
 
     guarded = args.listen is not None or args.url is not None
     secret = shared_store().keys.host_secret(renew=args.new_secret)
-    access.serving = access.Serving(url, guarded, secret)
-    queue = shared_queue()
+    serving = access.Serving(url, guarded, secret)
     # The launcher imports Streamlit, so it lives with the pages. It runs in this process, where
     # the kernels are being loaded.
     sys.path.insert(0, str(resource_root()))
     launcher = runpy.run_module("pages.parts.sharing.server")
-    with deferring_termination():
-        try:
-            launcher["serve"](access.serving, address, port, open_browser=not args.no_browser)
-        except KeyboardInterrupt:
-            pass  # The usual way to stop a server.
-        finally:
-            queue.stop_all()
-            shared_store().settle()
+    # Ctrl+C is the usual way to stop a server.
+    with deferring_termination(), suppress(KeyboardInterrupt):
+        launcher["serve"](serving, address, port, open_browser=not args.no_browser)
 
 
 def _free_port(address: str, asked: int | None) -> int:
@@ -79,7 +73,7 @@ def _can_listen(address: str, port: int) -> bool:
 
 def _direct_url(address: str, port: int) -> str:
     name = socket.gethostname() if address in _EVERY_INTERFACE else address
-    return f"http://[{name}]:{port}" if ":" in name else f"http://{name.lower()}:{port}"
+    return access.url_of(name, port)
 
 
 def _checked_url(url: str) -> str:

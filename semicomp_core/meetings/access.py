@@ -27,6 +27,11 @@ def matches(offered: str | None, key: str) -> bool:
     return secrets.compare_digest((offered or "").encode(errors="replace"), key.encode())
 
 
+def url_of(name: str, port: int, scheme: str = "http") -> str:
+    """The origin of a server with this host name or IP address."""
+    return f"{scheme}://[{name}]:{port}" if ":" in name else f"{scheme}://{name.lower()}:{port}"
+
+
 @dataclass(frozen=True)
 class Serving:
     """How a server was started.
@@ -51,7 +56,7 @@ class Serving:
         return matches(offered, self.host_pass)
 
 
-# Set by `semicomp app`. It stays None under `streamlit run`, which has no gate.
+# Set as the gate is put up. It stays None where there is no server, as under `AppTest`.
 serving: Serving | None = None
 
 

@@ -52,8 +52,8 @@ class Meeting:
     """What the dashboard stores about one trial.
 
     Attributes:
-        id: Unguessable, since on loopback it reopens the meeting. Guests never see it.
-        browser: The key of the browser that began it.
+        id: What the host's address names it by. It is no key, and guests never see it.
+        browser: The key of the browser that began it. Empty if none is on record.
         fits: Names among the stored fits: the chosen model's, then those compared with it.
         blinded: Whether the results are hidden from everybody.
         open_to_guests: Whether guests see results and ranges before they give their own.

@@ -52,6 +52,11 @@ class Desks:
             row = self.store.meetings.find(meeting_id)
             return self._reopen(row) if row else None
 
+    def meeting(self, meeting_id: str) -> Meeting | None:
+        """Its record alone: no file is read, and no desk counts as used."""
+        desk = next((one for one in self.held() if one.id == meeting_id), None)
+        return desk.workspace.meeting if desk else self.store.meetings.find(meeting_id)
+
     def held(self) -> list[Desk]:
         """The one used last comes first. Those that have been idle too long are forgotten."""
         with self._lock:

@@ -12,6 +12,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.estimands.beliefs import Expert
 from semicomp_core.estimands.disclosure import with_broad_subgroups
 from semicomp_core.jobs.fit_queue import Run
+from semicomp_core.meetings import access
 from semicomp_core.meetings.gate import REFUSAL
 from semicomp_core.meetings.meeting import Focus, Meeting, Question
 from semicomp_core.meetings.minutes import Minutes, Remark
@@ -32,6 +33,10 @@ from semicomp_core.workspace.source import File, Source, fingerprint, read
 from semicomp_core.workspace.workspace import NEEDS_FILE, Workspace
 
 PRESENTING = "presenting"
+NEEDS_KEY = (
+    "This browser has no key to that meeting. To open it, go to the host's address, which is "
+    "shown in the terminal that runs semicomp."
+)
 
 
 class Tab(ABC):
@@ -124,15 +129,31 @@ class Tab(ABC):
 
 
 class Host(Tab):
-    """`is_open` tells any thread whether the tab is. `notice` waits until it has been shown."""
+    """It reaches only the meetings that `may_open` allows.
 
-    def __init__(self, desks: Desks, browser: str, is_open: Callable[[], bool]) -> None:
+    Attributes:
+        browser: The key that this tab's browser keeps.
+        is_open: Tells any thread whether the tab is.
+        has_pass: Whether the browser has shown the host's secret to this server.
+        notice: It waits until it has been shown.
+    """
+
+    def __init__(
+        self, desks: Desks, browser: str, is_open: Callable[[], bool], *, has_pass: bool = False
+    ) -> None:
         super().__init__()
         self.desks, self.browser, self.is_open = desks, browser, is_open
+        self.has_pass = has_pass
         self.notice: str | None = None
         self._visited: list[str] = []
         self.desk: Desk
         self._begin()
+
+    def may_open(self, meeting: Meeting) -> bool:
+        """Whether this tab may list, open or delete it."""
+        # Every user of a computer can reach its loopback, and addresses get passed on.
+        is_own = bool(self.browser) and access.matches(meeting.browser, self.browser)
+        return is_own or self.has_pass
 
     def catch_up(self) -> None:
         self.apply(lambda workspace: workspace)
@@ -174,7 +195,7 @@ class Host(Tab):
     @property
     def other_files(self) -> list[Desk]:
         """Where this browser has left a trial, the latest first."""
-        own = [one for one in self.desks.held() if self.browser in one.browsers]
+        own = [one for one in self._held() if self.browser in one.browsers]
         return [one for one in own if one is not self.desk and one.workspace.source]
 
     def keep_file(self, keep: bool) -> None:
@@ -194,7 +215,7 @@ class Host(Tab):
         """Another trial starts a new workspace. One that this tab has had leads back to its own."""
         self.catch_up()
         mark, here = fingerprint(upload), self.workspace
-        held = {one.id: one for one in self.desks.held() if one.workspace.meeting.file == mark}
+        held = {one.id: one for one in self._held() if one.workspace.meeting.file == mark}
         if known := next((held[one] for one in reversed(self._visited) if one in held), None):
             self._sit(known)
         source = _as_before(self.workspace, upload) if known else _same_patients(here, upload)
@@ -211,6 +232,7 @@ class Host(Tab):
         self.apply(lambda now: replace(now, source=source, opened=None).amending(file=mark))
 
     def open(self, meeting_id: str) -> None:
+        self._check_access(meeting_id)
         desk = self.desks.find(meeting_id)
         if not (desk and (desk.row or self.browser in desk.browsers)):
             raise InputError("That meeting is no longer stored here.")
@@ -245,6 +267,7 @@ class Host(Tab):
         self.apply(adding, [variant])
 
     def delete(self, meeting_id: str) -> None:
+        self._check_access(meeting_id)
         try:
             self.desks.delete(meeting_id)
         finally:
@@ -253,6 +276,14 @@ class Host(Tab):
 
     def _amend(self, change: Callable[[Meeting], Meeting]) -> None:
         self.apply(lambda now: now.with_meeting(change(now.meeting)))
+
+    def _held(self) -> list[Desk]:
+        return [one for one in self.desks.held() if self.may_open(one.workspace.meeting)]
+
+    def _check_access(self, meeting_id: str) -> None:
+        meeting = self.desks.meeting(meeting_id)
+        if meeting and not self.may_open(meeting):
+            raise InputError(NEEDS_KEY)
 
     def _begin(self) -> None:
         self._sit(self.desks.start(Workspace(Meeting(browser=self.browser))))

@@ -1,4 +1,4 @@
-"""`semicomp app` as a process."""
+"""The server as a process."""
 
 import os
 import signal
@@ -9,8 +9,10 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
+from benchmarks.browser import serving
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
+from tests.browser.commands import COMMANDS, NO_COMPILING
 
 # Run in the server before it starts: leaves a file once the kernels have been loaded.
 WATCHED_WARM_UP = """
@@ -31,7 +33,6 @@ fit_queue.FitQueue.stop_all = lambda _: stopping.set()
 shared_store()._clerk.submit(lambda: (stopping.wait(), time.sleep(0.5), Path("stored").touch()))
 Path("pid").write_text(str(os.getpid()))
 """
-NO_COMPILING = "from semicomp_core.jobs import fit_queue; fit_queue.compile_in_background = dict"
 
 
 def appears(path):
@@ -75,10 +76,17 @@ def test_it_stays_on_loopback_and_compiles_before_anyone_visits(
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
-@pytest.mark.parametrize("name", ["SIGHUP", pytest.param("SIGTERM", marks=pytest.mark.long)])
-def test_a_closing_terminal_lets_the_store_finish(running_server, store, tmp_path, name):
-    with running_server(tmp_path, BUSY_STORE) as address:
-        build_opener(ProxyHandler({})).open(f"{address}/_stcore/health").close()
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("semicomp", "SIGHUP"),
+        pytest.param("semicomp", "SIGTERM", marks=pytest.mark.long),
+        pytest.param("streamlit", "SIGTERM", marks=pytest.mark.long),
+    ],
+)
+def test_a_closing_terminal_lets_the_store_finish(store, tmp_path, command, name):
+    with serving(COMMANDS[command](BUSY_STORE), tmp_path) as server:
+        build_opener(ProxyHandler({})).open(f"{server.address}/_stcore/health").close()
         os.kill(int((tmp_path / "pid").read_text()), getattr(signal, name))
         assert appears(tmp_path / "stored")
     assert "Traceback" not in (tmp_path / "server.log").read_text()

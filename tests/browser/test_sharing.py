@@ -134,7 +134,7 @@ def test_on_loopback_a_fit_survives_a_refresh_and_other_browsers_do_not_find_it(
     host.see("Prepare the analysis")
 
     other = visit(f"{server}/report")
-    other.see("To list those from other browsers")
+    other.see("This browser has no key to some stored meetings")
     expect(other.page.get_by_text("Scenario 1")).to_have_count(0)
     other.page.goto(link)
     other.open("Explore")

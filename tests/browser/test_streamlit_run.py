@@ -1,32 +1,44 @@
 """`streamlit run app.py`, as if semicomp had never been installed."""
 
-import sys
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import serving
 from semicomp_core import load_analysis
-from semicomp_core.runtime.files import resource_root
+from tests.browser.commands import NO_COMPILING, streamlit_command
 
 # With no metadata of semicomp, and a note of any upload that Starlette moves to the disk.
-MAIN = """
+NOT_INSTALLED = """
 import importlib.metadata as metadata, pathlib, tempfile
 real = metadata.distribution
 metadata.distribution = lambda name: real("absent" if name == "semicomp" else name)
 tempfile.SpooledTemporaryFile.rollover = lambda _: pathlib.Path("spooled").touch()
-from streamlit.web.cli import main
-main()
 """
-SCRIPT = str(resource_root() / "app.py")
-COMMAND = [sys.executable, "-c", MAIN, "run", SCRIPT, "--server.headless=true", "--server.port"]
+OPENING = """
+import pathlib, webbrowser
+webbrowser.open = pathlib.Path("opened").write_text
+from streamlit.web import bootstrap
+bootstrap._update_global_skills_in_background = dict  # It would write in the user's home.
+"""
+
+
+def test_it_opens_a_browser_with_no_key_unless_it_is_headless(store, tmp_path):
+    opened, addresses = tmp_path / "opened", []
+    for headless in ("true", "false"):
+        command = streamlit_command(NO_COMPILING + OPENING, [f"--server.headless={headless}"])
+        with serving(command, tmp_path) as server:
+            build_opener(ProxyHandler({})).open(f"{server.address}/_stcore/health").close()
+        addresses.append(opened.read_text() if opened.exists() else None)
+    assert addresses == [None, server.address]
 
 
 @pytest.mark.long
 def test_it_fits_saves_and_reports_and_keeps_a_large_upload_in_memory(
     visit, store, tmp_path, table
 ):
-    with serving(COMMAND, tmp_path) as server:
+    with serving(streamlit_command(NOT_INSTALLED), tmp_path) as server:
         host = visit(server.address)
         host.upload(table.assign(remark="x" * 20_000))
         host.open("Explore")

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import pytest
-import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from pages.parts.sharing import visitor
 from semicomp_core import Prior, Settings, fit
 from semicomp_core.jobs import fit_queue
 from semicomp_core.jobs.cache import ResultCache
 from semicomp_core.jobs.fit_queue import FitQueue
+from semicomp_core.meetings import access
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.files import resource_root
@@ -171,13 +172,23 @@ def test_guests_of_one_link_change_their_own_range_and_nobody_elses(store):
     assert names() == ["Head nurse"]
 
 
-def test_a_server_that_listens_everywhere_with_no_gate_shows_nothing(store, saved, monkeypatch):
+def test_visitors_who_present_no_browser_share_no_meeting(store, saved, monkeypatch):
+    monkeypatch.setattr(access, "serving", access.Serving("", False, access.new_token()))
+    first = tab().session_state["session"].tab
+    first.open_saved(saved)
+    store.settle()
+    for meeting_id in (first.desk.id, stored(store, saved)):
+        app = tab(analysis=meeting_id)
+        assert "no key to that meeting" in app.error[0].value
+        assert app.get("file_uploader")
+        app.switch_page("pages/views/report.py").run()
+        assert [button.label for button in app.button] == ["Save the notes"]
+
+
+def test_a_server_with_no_gate_shows_nothing(store, saved, monkeypatch):
     meeting_id = stored(store, saved, open_to_guests=True)
-    real = st.get_option
-    monkeypatch.setattr(
-        st, "get_option", lambda name: None if name == "server.address" else real(name)
-    )
+    monkeypatch.setattr(visitor, "is_app_test", lambda: False)
     for address in ({"analysis": meeting_id}, {"link": store.keys.make_link(meeting_id, "").token}):
         app = tab(**address)
-        assert "whole network" in app.error[0].value
+        assert "no check on who visits" in app.error[0].value
         assert not [*app.markdown, *app.button, *app.get("file_uploader")]

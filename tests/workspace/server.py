@@ -58,9 +58,9 @@ class Server:
         self.store, self.queue = Store(folder), ManualQueue(cache_bytes)
         self.desks, self.closed = Desks(self.store, self.queue), set()
 
-    def host(self, meeting_id=None, browser="laptop"):
+    def host(self, meeting_id=None, browser="laptop", has_pass=False):
         token = object()
-        tab = Host(self.desks, browser, lambda: token not in self.closed)
+        tab = Host(self.desks, browser, lambda: token not in self.closed, has_pass=has_pass)
         tab.close = lambda: self.closed.add(token)
         if meeting_id:
             tab.open(meeting_id)

@@ -77,8 +77,52 @@ def test_guests_who_came_before_any_trial_stay_when_a_wrong_file_is_replaced(ser
     assert [desk.workspace.source.upload.name for desk in host.other_files] == ["B.csv"]
 
 
+@pytest.mark.parametrize("restarted", [False, True])
+def test_another_browser_can_neither_open_nor_delete_a_meeting(server, host, restarted):
+    host.keep_file(True)
+    files, meeting_id = server.files(), host.desk.id
+    server = server.restart() if restarted else server
+    other = server.host(browser="another")
+    held = server.desks.held()
+    for action in (other.open, other.delete):
+        with pytest.raises(InputError, match="host's address"):
+            action(meeting_id)
+    assert (server.desks.held(), server.files()) == (held, files)
+    assert (other.workspace.trial, other.other_files) == (None, [])
+    assert server.host(meeting_id).source.upload.name == "A.csv"
+
+
+def test_the_same_file_in_another_browser_starts_a_meeting_of_its_own(server, host):
+    host.record(Minutes.with_notes, "", "Confidential")
+    other = server.host(browser="another")
+    other.choose(upload("A", time_unit="days"))
+    server.finish(other)
+    assert (other.desk.id == host.desk.id, other.workspace.minutes.notes) == (False, "")
+    other.delete(other.desk.id)
+    assert server.restart().host(host.desk.id).workspace.results
+
+
+@pytest.mark.parametrize("browser", ["laptop", ""])
+def test_a_meeting_with_no_browser_on_record_needs_the_pass(server, host, browser):
+    host.keep_file(True)
+    server.store.meetings.amend(host.desk.id, lambda now: replace(now, browser=""))
+    server = server.restart()
+    with pytest.raises(InputError, match="host's address"):
+        server.host(host.desk.id, browser)
+    opened = server.host(host.desk.id, browser, has_pass=True)
+    assert (opened.source.upload.name, len(opened.workspace.results)) == ("A.csv", 1)
+    opened.delete(host.desk.id)
+    assert not server.files()
+
+
+def test_a_file_brought_to_anothers_meeting_is_no_way_back_without_the_pass(server, host):
+    server.host(host.desk.id, "another", has_pass=True).choose(upload("A"))
+    for has_pass, expected in ((True, [host.desk]), (False, [])):
+        assert server.host(None, "another", has_pass).other_files == expected
+
+
 def test_a_file_in_memory_is_for_the_browser_that_brought_it(server, host):
-    other = server.host(host.desk.id, browser="another")
+    other = server.host(host.desk.id, browser="another", has_pass=True)
     assert (other.source, other.other_files) == (None, [])
     assert other.workspace.results == host.workspace.results
     host.choose(upload("B"))

@@ -150,7 +150,7 @@ def test_a_row_or_a_column_that_cannot_be_read_is_refused_and_nothing_changes(se
     with pytest.raises(InputError, match="cannot be a subgroup"):
         fixed.apply(rows.grouping_by, ["id"])
     with pytest.raises(InputError, match="not at hand"):
-        server.host(fixed.desk.id, browser="another").add_row(ADJUSTED)
+        server.host(fixed.desk.id, browser="another", has_pass=True).add_row(ADJUSTED)
     fixed.catch_up()
     assert (fixed.workspace.trial, fixed.workspace.minutes.variants) == (trial, ())
 

@@ -42,7 +42,7 @@ def enter(address: str) -> bool:
 
 def _reopen(host: Host, address: str) -> None:
     # An address such as /explore, typed by hand, is about the trial that was chosen last.
-    recent = [desk.id for desk in host.other_files if address and host.browser]
+    recent = [desk.id for desk in host.other_files if address]
     try:
         if meeting_id := st.query_params.get(ANALYSIS, next(iter(recent), None)):
             host.open(meeting_id)

@@ -5,57 +5,36 @@ to start.
 """
 
 import asyncio
-import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 
-import streamlit as st
 from starlette import formparsers
 from starlette.requests import Request
 from starlette.types import Message
+from streamlit import config, logger
 
 from semicomp_core.errors import InputError
 
-# Streamlit passes over an option that it does not know, and these guard patient data.
-_GUARDS = {
-    "server.address": "listen only where it is told to",
-    "server.allowedHosts": "refuse sites that pose as this computer",
-    "browser.gatherUsageStats": "switch off Streamlit's usage statistics",
-    "client.showErrorDetails": "keep errors, which may quote data, from guests",
-    "client.disableDataExport": "keep formulas out of exported tables",
-}
 _PROBE_BYTES = 2**24
 
 
-def prepare_streamlit(options: dict[str, object]) -> dict[str, object]:
-    """Check the guards, and return those of `options` that this Streamlit has."""
-    for name, purpose in _GUARDS.items():
-        if not _has_option(name):
-            raise _refusal("streamlit", f"has no option {name}", purpose)
-    if not (hasattr(st, "App") and "middleware" in inspect.signature(st.App).parameters):
-        raise _refusal("streamlit", "takes no middleware", "check who visits")
-    keep_uploads_in_memory()
+def prepare_streamlit(guards: Mapping[str, object]) -> None:
+    """Pin these options and keep uploads in memory, or refuse to start."""
+    for name in guards:
+        # Not `get_option`, for which Streamlit would read its settings too soon.
+        if name not in config._config_options_template:
+            raise _refusal("streamlit", f"has no option {name}", "guard patient data")
+    _keep_uploads_in_memory()
+    _pin(guards)
     # Else a tab that returns after a restart is told that its page is not among `pages/*.py`.
     with suppress(ImportError):
         from streamlit.runtime.pages_manager import PagesManager
 
         PagesManager.uses_pages_directory = False
-    return {name: value for name, value in options.items() if _has_option(name)}
-
-
-def keep_uploads_in_memory() -> None:
-    """Under `streamlit run`, the first page calls it before there is anywhere to upload."""
-    # Else an upload of over a megabyte, which may hold identifiers, passes through the disk.
-    with suppress(AttributeError):
-        formparsers.MultiPartParser.spool_max_size = sys.maxsize
-    with ThreadPoolExecutor(1) as thread:  # The caller's may have an event loop already.
-        stays = thread.submit(asyncio.run, _upload_stays_in_memory()).result()
-    if not stays:
-        raise _refusal("starlette", "writes uploads to temporary files", "keep them off the disk")
 
 
 def presence() -> Callable[[], bool]:
@@ -69,17 +48,32 @@ def presence() -> Callable[[], bool]:
     return lambda: True
 
 
-def _has_option(name: str) -> bool:
-    # Asked in the proper way, Streamlit would read its settings too soon, and warn of a change.
-    with suppress(ImportError):
-        from streamlit.config import _config_options_template
+def is_app_test() -> bool:
+    """Whether `AppTest` is running the page, with no server and no browser."""
+    return bool(config.get_option("global.appTest"))
 
-        return name in _config_options_template
-    try:
-        st.get_option(name)
-    except Exception:  # Streamlit does not promise which class.
-        return False
-    return True
+
+def _pin(options: Mapping[str, object]) -> None:
+    def set_all() -> None:
+        for name, value in options.items():
+            config.set_option(name, value)
+        logger.set_log_level(config.get_option("logger.level"))
+
+    # Streamlit reads all its settings again whenever one of its files changes.
+    config.on_config_parsed(set_all, force_connect=True)
+    # Under `streamlit run` it has read them already.
+    if config._config_options:
+        set_all()
+
+
+def _keep_uploads_in_memory() -> None:
+    # Else an upload of over a megabyte, which may hold identifiers, passes through the disk.
+    with suppress(AttributeError):
+        formparsers.MultiPartParser.spool_max_size = sys.maxsize
+    with ThreadPoolExecutor(1) as thread:  # The caller's may have an event loop already.
+        stays = thread.submit(asyncio.run, _upload_stays_in_memory()).result()
+    if not stays:
+        raise _refusal("starlette", "writes uploads to temporary files", "keep them off the disk")
 
 
 async def _upload_stays_in_memory() -> bool:

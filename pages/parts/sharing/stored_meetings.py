@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts import session
 from pages.parts.data.source import MOST_UPLOAD_MB, open_plan
 from pages.parts.navigation import go_to, link_to
-from pages.parts.sharing.visitor import may_list
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.meetings.store import shared_store
@@ -18,12 +17,18 @@ from semicomp_core.workspace.source import File
 from semicomp_core.workspace.tabs import Host
 
 _LISTED_AT_FIRST, _ON_THE_FIRST_SCREEN = 6, 3
+_OTHERS = (
+    "This browser has no key to some stored meetings. To list them, go to the host's address, "
+    "which is shown in the terminal that runs semicomp."
+)
 
 
 def offer_latest() -> None:
     """For the first screen. Report lists them all."""
+    listed, has_others = _stored()
     here = session.workspace().meeting.id
-    if latest := [one for one in _stored() if may_list(one) and one.id != here]:
+    latest = [one for one in listed if one.id != here]
+    if latest:
         st.subheader("Stored meetings")
         for meeting in latest[:_ON_THE_FIRST_SCREEN]:
             with _row(meeting):
@@ -31,6 +36,8 @@ def offer_latest() -> None:
                 st.button("Open", key=f"open_{meeting.id}", on_click=resume, type="primary")
         if len(latest) > _ON_THE_FIRST_SCREEN:
             link_to("report", f"All {len(latest)} meetings")
+    elif has_others:
+        st.caption(_OTHERS)
 
 
 def _resume(host: Host, meeting: Meeting) -> None:
@@ -38,11 +45,11 @@ def _resume(host: Host, meeting: Meeting) -> None:
     go_to("explore" if host.workspace.trial else "data" if host.source else "meeting")
 
 
-def _stored() -> list[Meeting]:
-    """Those that are worth listing, the latest first."""
+def _stored() -> tuple[list[Meeting], bool]:
+    """Those to list for this tab, the latest first, and whether others are kept from it."""
     store = shared_store()
     store.settle()
-    return [
+    worth_listing = [
         meeting
         for meeting in store.meetings.all()
         if meeting.fits
@@ -51,6 +58,8 @@ def _stored() -> list[Meeting]:
         or store.keys.links_to(meeting.id)
         or store.uploads.is_on_disk(meeting.id)
     ]
+    listed = list(filter(session.host().may_open, worth_listing))
+    return listed, len(listed) < len(worth_listing)
 
 
 def show_stored() -> None:
@@ -64,8 +73,7 @@ def show_stored() -> None:
         more = {"accept_multiple_files": True, "max_upload_size": MOST_UPLOAD_MB}
         session.take_file(label, "plan", open_plan, "stored", **more)
     session.show_refusal("stored")
-    worth_listing = _stored()
-    listed = [one for one in worth_listing if may_list(one) or one.id == here.meeting.id]
+    listed, has_others = _stored()
     st.subheader("Stored meetings")
     st.caption(
         "A meeting is the fit on show, with its ranges, notes and links. Each is stored on the "
@@ -77,10 +85,8 @@ def show_stored() -> None:
         _show_row(meeting)
     if len(listed) > _LISTED_AT_FIRST:
         st.toggle(f"List all {len(listed)}", key="list_in_full")
-    if len(listed) < len(worth_listing):
-        st.caption(
-            "To list those from other browsers or ports, open the address that the terminal shows."
-        )
+    if has_others:
+        st.caption(_OTHERS)
 
 
 def _row(meeting: Meeting) -> DeltaGenerator:
