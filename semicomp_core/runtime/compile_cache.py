@@ -30,6 +30,9 @@ def keep_on_disk(dispatcher: Any) -> None:
 
     if (folder := _folder()) is None:
         return
+    if not (hasattr(numba.config, "CACHE_DIR") and hasattr(dispatcher, "enable_caching")):
+        _warn_once(folder, "this version of numba cannot be told where")
+        return
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         dispatcher.enable_caching()
@@ -37,9 +40,10 @@ def keep_on_disk(dispatcher: Any) -> None:
         return
     finally:
         numba.config.CACHE_DIR = previous
-    # The attribute is numba's own. Without it the cache still works, but does not mend itself.
-    if hasattr(dispatcher, "_cache"):
-        dispatcher._cache = _Forgiving(dispatcher._cache, folder)
+    # These are numba's own. Without them the cache still works, but does not mend itself.
+    inner = getattr(dispatcher, "_cache", None)
+    if all(hasattr(inner, name) for name in _Forgiving.NEEDS):
+        dispatcher._cache = _Forgiving(inner, folder)
 
 
 def is_under_way(kernels: str) -> bool:
@@ -82,6 +86,8 @@ def _folder() -> Path | None:
 class _Forgiving:
     """numba's cache of one function, which would raise at a damaged file or a full disk."""
 
+    NEEDS = ("cache_path", "disable", "flush", "load_overload", "save_overload")
+
     def __init__(self, inner: Any, folder: Path) -> None:
         self._inner, self._folder = inner, folder
         # Refused this folder, numba turns to one of its own, which no digest guards.
@@ -95,12 +101,12 @@ class _Forgiving:
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             compiled = self._inner.load_overload(signature, context)
+            # numba writes the index first, so after a failed write it may name other code.
+            return compiled if compiled and compiled.signature.args == signature else None
         except Exception:  # Damaged bytes raise errors of every class.
             with suppress(OSError):
                 self._inner.flush()
             return None
-        # numba writes the index first, so after a failed write it may name other code.
-        return compiled if compiled and compiled.signature.args == signature else None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:

@@ -12,7 +12,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from semicomp_core.runtime import compiler_parts as parts
 from semicomp_core.runtime.compile_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,26 +27,25 @@ def kernel(function: Function) -> Function:
 
 def leaf_kernel(function: Function) -> Function:
     """A kernel that makes no array, and so is spared numba's counting of references."""
-    return _compile(function, _nrt=False)
+    return _compile(function, leaf=True)
 
 
 def inline_kernel(function: Function) -> Function:
     """A leaf kernel so short that a call would cost more than its work."""
-    return _compile(function, _nrt=False, inline=True)
+    return _compile(function, leaf=True, inline=True)
 
 
-def _compile(function: Function, inline: bool = False, **options: bool) -> Function:
+def _compile(function: Function, leaf: bool = False, inline: bool = False) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
     compile_lazily = partial(
-        numba.njit, function, nogil=True, fastmath=_FAST_MATH, error_model="numpy",
-        no_cfunc_wrapper=True, **options,
-    )  # fmt: skip
-    if not parts.SUPPORTED:
+        numba.njit, function, nogil=True, fastmath=_FAST_MATH, error_model="numpy"
+    )
+    try:
+        from semicomp_core.runtime.compiler_parts import compile_in_parts
+    except (ImportError, AttributeError):  # This numba's internals are not those that it knows.
         dispatcher = compile_lazily(forceinline=inline)
-    elif (dispatcher := compile_lazily(pipeline_class=parts.WholeCompiler)) is not function:
-        dispatcher.__class__ = parts.Entry
-        pipeline = parts.InlineCompiler if inline else parts.PartCompiler
-        dispatcher.part = compile_lazily(no_cpython_wrapper=True, pipeline_class=pipeline)
-        dispatcher.part.__class__ = parts.Part
-    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
-        keep_on_disk(dispatcher)
+    else:
+        dispatcher = compile_in_parts(compile_lazily, leaf, inline)
+    keep_on_disk(dispatcher)
     return cast(Function, dispatcher)

@@ -2,8 +2,12 @@
 
 Left alone, numba would optimize each kernel and make its machine code, and then do both again
 within every kernel above it. That doubles the wait after installation.
+
+With a numba that lacks anything that is used here, importing this module raises `ImportError` or
+`AttributeError`, and `compiler` leaves the kernels to numba's usual way.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
@@ -12,14 +16,42 @@ from numba.core.compiler import Compiler
 from numba.core.cpu import CPUContext
 from numba.core.registry import CPUDispatcher
 
-_REPLACED = {
-    JITCodeLibrary: ("add_ir_module", "add_linking_library", "finalize", "_optimize_functions"),
-    Compiler: ("compile_extra",),
-    CPUContext: ("get_executable",),
-    CPUDispatcher: ("_numba_type_", "get_call_template"),
+# Naming them fails now, and not in the middle of a compilation.
+_USED = (
+    JITCodeLibrary.add_ir_module,
+    JITCodeLibrary.add_linking_library,
+    JITCodeLibrary.enable_object_caching,
+    Compiler.compile_extra,
+    CPUContext.codegen,
+    CPUContext.get_executable,
+    CPUDispatcher._numba_type_,
+    CPUDispatcher.get_call_template,
+    CPUDispatcher.targetdescr.options._nrt,
+    CPUDispatcher.targetdescr.options.no_cfunc_wrapper,
+    CPUDispatcher.targetdescr.options.no_cpython_wrapper,
+    types.unliteral,
+)
+# No class lists the attributes of its instances, but numba's own methods name them.
+_ATTRIBUTES = {
+    JITCodeLibrary._optimize_functions: {"_codegen", "_data_layout"},
+    JITCodeLibrary._raise_if_finalized: {"_finalized"},
+    JITCodeLibrary.finalize: {"_raise_if_finalized"},
+    Compiler.__init__: {"state", "library", "targetctx"},
 }
-# With a numba that lacks any of those, kernels are compiled in its usual way.
-SUPPORTED = all(hasattr(kind, name) for kind, names in _REPLACED.items() for name in names)
+for _method, _names in _ATTRIBUTES.items():
+    if _missing := _names.difference(_method.__code__.co_names):
+        raise AttributeError(f"numba's {_method.__qualname__} no longer uses {_missing}")
+
+
+def compile_in_parts(compile_lazily: Callable[..., Any], leaf: bool, inline: bool) -> Any:
+    """`compile_lazily` is `numba.njit`, with the function and the usual options given."""
+    options = {"no_cfunc_wrapper": True, "_nrt": not leaf}
+    entry = compile_lazily(pipeline_class=WholeCompiler, **options)
+    entry.__class__ = Entry
+    pipeline = InlineCompiler if inline else PartCompiler
+    entry.part = compile_lazily(pipeline_class=pipeline, no_cpython_wrapper=True, **options)
+    entry.part.__class__ = Part
+    return entry
 
 
 class Entry(CPUDispatcher):  # type: ignore[misc]

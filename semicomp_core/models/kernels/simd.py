@@ -13,9 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.random import Generator
 
@@ -26,7 +24,8 @@ WIDTH = 16
 Lanes: TypeAlias = Any
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
-_WORDS = ir.VectorType(cgutils.int32_t, WIDTH)
+_WORD = ir.IntType(32)
+_WORDS = ir.VectorType(_WORD, WIDTH)
 _FUSED = ["contract"]
 _LOG2_E = math.log2(math.e)
 _POWER = tuple(Chebyshev.interpolate(np.exp2, 5, (-0.5, 0.5)).convert(kind=Polynomial).coef)
@@ -80,7 +79,7 @@ def _address(builder: Any, data: Any, position: Any) -> Any:
 def _broadcast(builder: Any, value: Any) -> Any:
     if value.type == _VECTOR:
         return value
-    first = builder.insert_element(_VECTOR(ir.Undefined), value, cgutils.int32_t(0))
+    first = builder.insert_element(_VECTOR(ir.Undefined), value, _WORD(0))
     return builder.shuffle_vector(first, first, _WORDS(None))
 
 
@@ -141,7 +140,7 @@ def _if_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
 def _call(name: str, value: Any) -> Any:
     def build(builder: Any, lanes: Any) -> Any:
         kind, symbol = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{name}.v{WIDTH}f32"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), [lanes])
+        return builder.call(builder.module.declare_intrinsic(symbol, fnty=kind), [lanes])
 
     return _lanewise(build, value)
 
@@ -182,7 +181,7 @@ def _uniform(_: Any, stream: Any) -> Any:
 
     def build(builder: Any, data: Any) -> Any:
         rows = builder.bitcast(data, _WORDS.as_pointer())
-        places = [builder.gep(rows, [cgutils.int32_t(row)]) for row in range(4)]
+        places = [builder.gep(rows, [_WORD(row)]) for row in range(4)]
         a, b, c, d = (builder.load(place, align=4) for place in places)
         bits = builder.or_(builder.lshr(builder.add(a, d), _words(8)), _words(1))
         c, d = builder.xor(c, a), builder.xor(d, b)
@@ -207,7 +206,7 @@ def _across(_: Any, value: Any) -> Any:
         for half in (WIDTH >> halvings for halvings in range(1, WIDTH.bit_length())):
             order = _WORDS([lane ^ half for lane in range(WIDTH)])
             lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, order), flags=_FUSED)
-        return builder.fpext(builder.extract_element(lanes, cgutils.int32_t(0)), ir.DoubleType())
+        return builder.fpext(builder.extract_element(lanes, _WORD(0)), ir.DoubleType())
 
     return _operation(build, types.float64, _LANES)
 
@@ -236,7 +235,7 @@ def _positive(_: Any, value: Any) -> Any:
 
 def _lowest_bit(_: Any, bits: Any) -> Any:
     return _operation(
-        lambda builder, value: builder.cttz(value, cgutils.true_bit), types.uint64, types.int64
+        lambda builder, value: builder.cttz(value, ir.IntType(1)(1)), types.uint64, types.int64
     )
 
 
@@ -272,11 +271,10 @@ def _define(symbol: Any, instruction: str) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return build(builder, *(_broadcast(builder, value) for value in values))
 
-    class Typing(AbstractTemplate):  # type: ignore[misc]
-        def generic(self, arguments: Any, _: Any) -> Any:
-            return _lanewise(build, *arguments)[0] if _LANES in arguments else None
+    def signature_of(left: Any, right: Any) -> Any:
+        return _lanewise(build, left, right)[0] if _LANES in (left, right) else None
 
-    infer_global(symbol)(Typing)
+    type_callable(symbol)(lambda _: signature_of)
     for kinds in [(_LANES, _LANES), (_LANES, types.float32), (types.float32, _LANES)]:
         lower_builtin(symbol, *kinds)(lower)
 
