@@ -390,7 +390,7 @@ class Result(Estimates):
             raise InputError(f"To run on, ask for more than {before.iterations:,} iterations.")
         start = self.curves.posterior
         start = start if start.chains else start_posterior(self.trial, longer)
-        work = Work(progress, cancel, workers)
+        work = Work(progress, cancel, self.curves.posterior.workers if workers is None else workers)
         return under(sample_result(self.trial, start, longer, self.times, work), self.assumptions)
 
     def for_trial(self, trial: Trial) -> "Result":

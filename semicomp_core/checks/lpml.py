@@ -36,7 +36,7 @@ class Lpml:
     def ordinates(self) -> list[Floats]:
         """Each arm's `log_ordinates`, in the order of its `ArmData`."""
         arms = zip(self._posterior.samplers, self._posterior.draws, strict=True)
-        return (self._work or Work()).map(lambda arm: log_ordinates(*arm), arms)
+        return (self._work or self._posterior.work()).map(lambda arm: log_ordinates(*arm), arms)
 
     def joint(self) -> list[Floats]:
         """Each arm's joint terms, in one order of patients whatever the blocks of the process."""

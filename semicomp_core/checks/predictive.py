@@ -33,7 +33,6 @@ from semicomp_core.estimands.support import FEWEST_AT_RISK, FEWEST_EVENTS, follo
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.reading.dropout import longest_lag
 from semicomp_core.reading.scans.heaps import find_heaps
-from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import ROLES, Trial, as_recorded, time_in_words
 
 CURVES = ("survival", "alive after progression", "survival after progression")
@@ -64,7 +63,7 @@ class FitChecks:
 def check_fit(trial: Trial, posterior: Posterior) -> FitChecks:
     heaps = find_heaps(trial)
     gaps = heaps.spacings if heaps else (None, None)
-    tables = Work().map(lambda index: _check_arm(trial, posterior, index, gaps[index]), (0, 1))
+    tables = posterior.work().map(lambda arm: _check_arm(trial, posterior, arm, gaps[arm]), (0, 1))
     table = pd.concat(tables, ignore_index=True)
     failures = table[table["failed"]].groupby(["role", "curve"], sort=False)
     problems = tuple(_in_words(trial, rows) for _, rows in failures)

@@ -22,6 +22,7 @@ from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import given, settings_with
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
 from semicomp_core.runtime.escaping import for_terminal
+from semicomp_core.runtime.threads import limit_cores
 
 if TYPE_CHECKING:  # These load numba, for which --help and a refusal should not wait.
     from semicomp_core.analysis.result import Result
@@ -62,7 +63,8 @@ def run(args: argparse.Namespace) -> None:
 def start_compiling(settings: Settings, workers: int | None) -> None:
     """The longest first. A sampler that only some trials need is compiled when one does."""
     samplers = [MODELS[name].kernels[:1] for name in reversed(models_behind(settings.model))]
-    compile_ahead([*chain(*samplers), CURVES, DEPARTURES], workers)
+    limit_cores(workers)
+    compile_ahead([*chain(*samplers), CURVES, DEPARTURES])
 
 
 def fit_and_report(

@@ -14,7 +14,6 @@ from semicomp_core.estimands.tables import posterior_interval
 from semicomp_core.estimands.tau import LEAST_PROBABILITY
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior
-from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
 
 _COLUMNS = ["covariate", "level", "patients", "all_patients", "mean", "lower", "upper"]
@@ -43,7 +42,7 @@ def describe_stratum(
         return averages
 
     counts = [len(column) if level is None else int(column.sum()) for _, level, column in measures]
-    summary = posterior_interval(np.concatenate(Work().map(run, draw_tasks(posterior))))
+    summary = posterior_interval(np.concatenate(posterior.work().map(run, draw_tasks(posterior))))
     # As objects, so that a number's level stays None.
     parts = (names, pd.Series(levels, dtype=object), counts, values.mean(axis=0), *summary.values())
     return pd.DataFrame(dict(zip(_COLUMNS, parts, strict=True)))

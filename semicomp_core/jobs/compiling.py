@@ -4,7 +4,6 @@ numba compiles one function at a time and holds the GIL meanwhile. So other proc
 on disk, and this one only loads from it.
 """
 
-import atexit
 import os
 import subprocess
 import sys
@@ -31,7 +30,9 @@ FOR_THE_DASHBOARD = tuple(
 _HELPER = """
 import gc, os, sys
 gc.set_threshold(30_000)
-sys.path[:] = sys.argv[1:]
+sys.path[:] = sys.argv[2:]
+from semicomp_core.runtime.children import end_with_parent
+end_with_parent(int(sys.argv[1]))
 from semicomp_core.analysis.warming import WARMERS
 for line in sys.stdin:
     WARMERS[line.strip()]()
@@ -46,7 +47,7 @@ class _Task(NamedTuple):
     ended: Event
 
 
-def compile_ahead(names: Sequence[str], workers: int | None = None) -> None:
+def compile_ahead(names: Sequence[str]) -> None:
     """Start on those sets of kernels that the cache lacks, in this order. A fit waits for them."""
     marks = {name: mark_of(name) for name in names if name not in UNDER_WAY}
     wanted = deque(
@@ -54,7 +55,7 @@ def compile_ahead(names: Sequence[str], workers: int | None = None) -> None:
         for name, mark in marks.items()
         if mark and not mark.exists()
     )
-    for _ in range(min(len(wanted), max(1, workers or usable_cores()))):
+    for _ in range(min(len(wanted), usable_cores())):
         Thread(target=_employ_helper, args=(wanted,), name="semicomp-compile", daemon=True).start()
 
 
@@ -66,14 +67,14 @@ def compile_in_background() -> None:
 
 def _employ_helper(wanted: deque[_Task]) -> None:
     """What a helper fails at, the first fit compiles for itself, and so can show the cause."""
-    command, pipe, taken = [sys.executable, "-c", _HELPER, *sys.path], subprocess.PIPE, []
+    command = [sys.executable, "-c", _HELPER, str(os.getpid()), *sys.path]
+    pipe, taken = subprocess.PIPE, []
     with (
         suppress(OSError, IndexError),
         subprocess.Popen(
             command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, errors="replace"
         ) as helper,
     ):
-        atexit.register(helper.kill)
         while True:
             taken.append(task := wanted.popleft())
             if task.kernels not in _FOR_A_PREVIEW and hasattr(os, "setpriority"):

@@ -43,6 +43,7 @@ class Posterior:
     samplers: tuple[Sampler[Any, Any], ...]
     chains: tuple[tuple[Chain, ...], ...]
     draws: tuple[Draws, ...]
+    workers: int | None = None
 
     @property
     def model(self) -> Model[Any]:
@@ -52,6 +53,10 @@ class Posterior:
     def count(self) -> int:
         """Kept draws of one arm, over all chains."""
         return self.settings.chains * self.settings.draws_a_chain
+
+    def work(self) -> Work:
+        """For a later computation on the draws, with no more threads than sampled them."""
+        return Work(workers=self.workers)
 
 
 def start_posterior(trial: Trial, settings: Settings) -> Posterior:
@@ -111,7 +116,7 @@ def sample_posterior(
         run_chain(chains[arm][index], samplers[arm], settings, draws[arm], index, work.advance)
 
     work.map(run, tasks)
-    return replace(start, settings=settings, chains=chains, draws=draws)
+    return replace(start, settings=settings, chains=chains, draws=draws, workers=work.workers)
 
 
 def run_chain(

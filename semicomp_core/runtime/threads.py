@@ -18,10 +18,14 @@ Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
 COMPILING = "Compiling, once after installation"
 _SECONDS_A_WAIT, _SECONDS_TO_CANCEL = 0.2, 0.1
+_most_cores: int | None = None
 
 
 class Work:
-    """One computation in stages, each of which takes a share of the progress bar."""
+    """One computation in stages, each of which takes a share of the progress bar.
+
+    What is computed from a posterior takes its `Work` from there, and so keeps the fit's `workers`.
+    """
 
     def __init__(
         self,
@@ -29,10 +33,8 @@ class Work:
         cancel: threading.Event | None = None,
         workers: int | None = None,
     ) -> None:
-        if workers is not None and workers < 1:
-            raise InputError(f"Workers must number 1 or more, not {workers}.")
         self._progress, self._cancel = progress, cancel
-        self._workers = workers or usable_cores()
+        self.workers = _checked(workers) or _most_cores
         self._abandoned = False
         self._lock = threading.Lock()
         self._stage, self._done, self._step = "", 0.0, 0.0
@@ -57,14 +59,16 @@ class Work:
 
     def await_kernels(self, name: str) -> None:
         """Wait while another process compiles them. Call it before `begin`."""
-        if is_under_way(name):
+        # Under a limit, those that compile other kernels are using the cores that it allows.
+        awaited = list(UNDER_WAY) if _most_cores else [name]
+        for kernels in filter(is_under_way, awaited):
             self.begin(COMPILING)
-            while not UNDER_WAY[name].wait(_SECONDS_TO_CANCEL):
+            while not UNDER_WAY[kernels].wait(_SECONDS_TO_CANCEL):
                 self.advance(0)
 
     def map(self, function: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
         """Results in the order of the items. One failure stops the rest."""
-        with serial_algebra(), ThreadPoolExecutor(self._workers) as pool:
+        with serial_algebra(), ThreadPoolExecutor(self.workers or usable_cores()) as pool:
             futures = [pool.submit(function, item) for item in items]
             try:
                 for future in as_finished(futures):
@@ -118,7 +122,21 @@ class _SerialAlgebra:
 serial_algebra = _SerialAlgebra()
 
 
+def limit_cores(workers: int | None) -> None:
+    """For a command: hold all that this process does to so many cores, or lift the limit."""
+    global _most_cores
+    _most_cores = _checked(workers)
+
+
+def _checked(workers: int | None) -> int | None:
+    if workers is not None and workers < 1:
+        raise InputError(f"Workers must number 1 or more, not {workers}.")
+    return workers
+
+
 def usable_cores() -> int:
+    if _most_cores:
+        return _most_cores
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection, wait
 
 from semicomp_core.analysis.warming import warm_up
 from semicomp_core.errors import InputError
+from semicomp_core.runtime.children import end_with_parent
 from semicomp_core.runtime.release import release
 from semicomp_core.runtime.threads import as_finished, usable_cores
 from semicomp_core.study.plan import Plan, Task
@@ -36,7 +37,7 @@ def run_locally(plan: Plan, tasks: Sequence[Task], workers: int | None) -> Finis
         count = min(count, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     line, own_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(count, context, _serve_parent, (line,))
+    pool = ProcessPoolExecutor(count, context, _serve_parent, (line, os.getpid()))
     try:
         futures = {pool.submit(_fit_while_wanted, plan, task): task for task in tasks}
         for future in as_finished(futures):
@@ -81,15 +82,13 @@ def _fit_while_wanted(plan: Plan, task: Task) -> Estimates:
     return fit_replicate(plan, task, _UNWANTED)
 
 
-def _serve_parent(line: Connection) -> None:
+def _serve_parent(line: Connection, parent_id: int) -> None:
     """Leave Ctrl+C to the parent, stop when it closes the line, and do not outlive it."""
+    end_with_parent(parent_id)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_follow_parent, args=(line,), daemon=True).start()
+    threading.Thread(target=_await_closing, args=(line,), daemon=True).start()
 
 
-def _follow_parent(line: Connection) -> None:
+def _await_closing(line: Connection) -> None:
     wait([line])
     _UNWANTED.set()
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)

@@ -7,6 +7,7 @@ import numpy as np
 from semicomp_core import Result, Settings
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.runtime.threads import Work
 
 SHARES = np.array([0.5, 0.3, 0.2])
 PATIENTS = 1_000_000
@@ -73,6 +74,7 @@ def known_result(trial, arms, times, draws=DRAWS, profile_of=None):
         settings=Settings(),
         count=draws,
         basis=None,
+        work=Work,
         design=SimpleNamespace(shares=SHARES, patients=1000, profile_of=profile_of),
         draws=list(map(known, arms)),
     )

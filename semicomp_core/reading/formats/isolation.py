@@ -67,10 +67,9 @@ def cannot_read(kind: str, cause: str) -> InputError:
 def _start_worker(kind: str) -> subprocess.Popen[bytes]:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     pipe = subprocess.PIPE
+    command = [*_COMMAND, kind, str(os.getpid())]
     try:
-        return subprocess.Popen(
-            [*_COMMAND, kind], stdin=pipe, stdout=pipe, stderr=pipe, env=environment
-        )
+        return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
     except OSError as error:
         raise cannot_read(kind, str(error)) from None
 

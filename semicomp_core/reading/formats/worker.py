@@ -10,6 +10,7 @@ from semicomp_core.reading.formats.isolation import READY, cannot_read
 from semicomp_core.reading.formats.signatures import damaged
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.table import Table
+from semicomp_core.runtime.children import end_with_parent
 
 
 def parser_of(kind: str) -> Callable[[bytes, Mapping], Table]:
@@ -64,4 +65,5 @@ def main(kind: str) -> None:
 
 
 if __name__ == "__main__":
+    end_with_parent(int(sys.argv[2]))
     main(sys.argv[1])
