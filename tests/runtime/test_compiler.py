@@ -17,7 +17,7 @@ numba.njit(lambda: 0)()
 """
 REMOVALS = {
     "a class": "del codegen.JITCodeLibrary",
-    "a module": "sys.modules['numba.core.cpu'] = None",
+    "a module": "sys.modules['numba.core.codegen'] = None",
     "a method": """
 library = codegen.CPUCodeLibrary
 optimize = library._optimize_functions
@@ -27,7 +27,9 @@ library.__getattr__ = lambda self, name: (
 )
 """,
     "an attribute": "codegen.CPUCodeLibrary._raise_if_finalized = lambda self: None",
-    "a part of the cache": "del codegen.JITCodeLibrary, caching.Cache.cache_path",
+    "a part of the cache": """
+del codegen.JITCodeLibrary, caching.Cache.cache_path, caching._Cache.cache_path
+""",
 }
 END = """
 import json

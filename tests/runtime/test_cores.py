@@ -29,7 +29,9 @@ def pools(monkeypatch):
     return sizes
 
 
-@pytest.mark.parametrize(("workers", "size"), [(1, 1), (None, 8)])
+@pytest.mark.parametrize(
+    ("workers", "size"), [(1, 1), pytest.param(None, 8, marks=pytest.mark.long)]
+)
 def test_a_result_keeps_the_workers_of_its_fit(pools, workers, size):
     result = fit(load_sample("phase3"), SETTINGS, workers=workers)
     for compute in (
