@@ -34,6 +34,13 @@ def scenario_trial(patients: int, covariates: int = 2) -> Trial:
     return read_trial(table, covariates=[f"x{number}" for number in range(1, covariates + 1)])
 
 
+def grouped_scenario_trial(patients: int, groups: int) -> Trial:
+    """With the first covariate in so many groups, which gives twice as many profiles."""
+    table = scenario_table(patients, 2)
+    table["x1"] = table.groupby(pd.qcut(table["x1"], groups, labels=False))["x1"].transform("mean")
+    return read_trial(table, covariates=["x1", "x2"])
+
+
 def colon_trial(covariates: list[str]) -> Trial:
     path = SAMPLES["colon"].path
     return read_trial(

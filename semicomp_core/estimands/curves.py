@@ -14,6 +14,7 @@ from semicomp_core.estimands.dropout import added_progression, leavers_of
 from semicomp_core.estimands.grids import DELTAS
 from semicomp_core.estimands.kernels.dropout import Leavers
 from semicomp_core.estimands.quadrature import (
+    FEW_PROFILES,
     RHO_NODES,
     Integrals,
     Layout,
@@ -35,7 +36,6 @@ MOST_DRAW_TIMES = 1_000_000
 _TASK_SIZE = 10_000
 # Besides the first: other sets of times, and single times, as a slider or a table asks for them.
 _OTHER_SETS, _SINGLE_TIMES = 2, 16
-_FEW_PROFILES = 4
 # Each arm's curve under one δ, and its values at one time under every δ.
 _ADDITIONS = 4
 
@@ -131,7 +131,7 @@ class Curves:
 
     def given_by_draws(self, times: Floats) -> bool:
         """Whether the draws alone would give the same curves at these times again, and quickly."""
-        if len(self.posterior.design.shares) > _FEW_PROFILES:
+        if len(self.posterior.design.shares) > FEW_PROFILES:
             return False
         if (due := self._due) is not None:
             return np.array_equal(due, times)
@@ -196,13 +196,13 @@ class Curves:
             return known
         with self._lock:
             while (known := self._recall(times, how)) is None:
-                self.compute(times, Work(), how=how)
+                self.compute(times, self.posterior.work(), how=how)
         return known
 
     def _recall(self, times: Floats, how: Integrator) -> Computed | None:
         with self._opening:
             if self._due is not None:
-                self.compute(self._due, Work())
+                self.compute(self._due, self.posterior.work())
                 self._due = None
         for known in self.computed:
             # The other integrators' values depend on which time is the last.
@@ -290,7 +290,7 @@ def _depart(posterior: Posterior, known: Computed, wanted: Ints) -> LogRatios:
         layout = Layout(arms, design.shares, log_times, design.patients, at_last, CLOSENESS)
         whole[started, :, draws] = log_ratios(layout, wanted[started] - first, masses[draws])
 
-    _work_with(DEPARTURES).map(run, draw_tasks(posterior) if started.any() else [])
+    _work_with(posterior, DEPARTURES).map(run, draw_tasks(posterior) if started.any() else [])
     return whole
 
 
@@ -306,7 +306,7 @@ def _add(
         own, other = (posterior.draws[z].mixtures(posterior.basis, draws) for z in (arm, 1 - arm))
         return added_progression((own, other), leavers, times, alive_at, deltas, draws.start)
 
-    return np.concatenate(_work_with(DEPARTURES).map(run, draw_tasks(posterior)))
+    return np.concatenate(_work_with(posterior, DEPARTURES).map(run, draw_tasks(posterior)))
 
 
 def _with_added(integrals: Integrals, added: Singles) -> Integrals:
@@ -330,12 +330,13 @@ def _survival_alone(posterior: Posterior, times: Floats) -> Singles:
                 arm.mixtures(posterior.basis, draws), posterior.design.shares, np.log(times[first:])
             )
 
-    _work_with(CURVES).map(run, draw_tasks(posterior) if first < len(times) else [])
+    _work_with(posterior, CURVES).map(run, draw_tasks(posterior) if first < len(times) else [])
     return survival
 
 
-def _work_with(kernels: str) -> Work:
-    (work := Work()).await_kernels(kernels)
+def _work_with(posterior: Posterior, kernels: str) -> Work:
+    work = posterior.work()
+    work.await_kernels(kernels)
     return work
 
 

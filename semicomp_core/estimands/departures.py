@@ -32,13 +32,15 @@ from semicomp_core.estimands.quadrature import RHO_NODES, Layout
 from semicomp_core.estimands.tau import interpolation_matrix
 from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
 from semicomp_core.models.mixtures import standard_normal
+from semicomp_core.runtime.threads import serial_algebra
 
 # Of shape (κ, draws, arms, ρ), for one time. Half precision keeps three or four digits.
 LogRatios = NDArray[np.float16]
 
+# They span the inner nodes of the curves: where N vanishes at ρ = ±1, the ratio has no limit there.
 _RHOS = np.array(
-    [-0.985, -0.93, -0.8, -0.6, -0.35, -0.1, 0.15, 0.35, 0.55, 0.7, 0.81, 0.89, 0.94, 0.972, 0.99,
-     0.998]
+    [-0.99, -0.968, -0.91, -0.77, -0.53, -0.22, 0.08, 0.34, 0.55, 0.7, 0.81, 0.885, 0.933, 0.962,
+     0.98, 0.99]
 )  # fmt: skip
 # Fisher's z of κ. N falls ever faster towards κ = 1, so that side has the odd node.
 _ZERO = WIDTH // 2 - 1
@@ -48,7 +50,7 @@ _FLOOR = 1e-16
 # Most of the error cancels in a ratio, which therefore needs fewer nodes than N does.
 CLOSENESS = 0.6
 # With more profiles, about so many nodes stand for all those of a time.
-_FEW_PROFILES, _SAMPLED_NODES = 8, 2000
+_FEW_PROFILES, _SAMPLED_NODES = 8, 3000
 
 
 def log_ratios(layout: Layout, wanted: Ints, masses: Singles) -> LogRatios:
@@ -83,10 +85,10 @@ def factors(by_time: list[LogRatios], arm: int, kappas: Floats) -> Singles:
     """What one arm's N is multiplied by: (draws, times × kappas, ρ), with ρ along `RHO_NODES`."""
     weights = interpolation_matrix(_ZS, np.arctanh(kappas))
     used = np.flatnonzero(weights.any(axis=0))
-    logs = np.concatenate(
-        [np.tensordot(weights[:, used], one[used, :, arm].astype(np.float32), 1) for one in by_time]
-    )
-    result: Singles = np.exp(logs @ _to_rho_nodes()).swapaxes(0, 1)
+    nearby = (one[used, :, arm].astype(np.float32) for one in by_time)
+    with serial_algebra():
+        logs = np.concatenate([np.tensordot(weights[:, used], one, 1) for one in nearby])
+        result: Singles = np.exp(logs @ _to_rho_nodes()).swapaxes(0, 1)
     return result
 
 
@@ -100,7 +102,8 @@ def ready_kappa() -> None:
 @cache
 def _to_rho_nodes() -> Singles:
     """At ρ = ±1 one death time fixes the other, so that κ changes nothing."""
-    return interpolation_matrix(np.arcsin([-1, *_RHOS, 1]), np.arcsin(RHO_NODES))[:, 1:-1].T
+    inner = interpolation_matrix(np.arcsin(_RHOS), np.arcsin(RHO_NODES[1:-1]))
+    return np.pad(inner.T, [(0, 0), (1, 1)])
 
 
 @cache

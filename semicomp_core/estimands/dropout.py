@@ -5,7 +5,7 @@ and has the same covariates and time of death t. With r = (1 − V(u | t)) / (1 
 the mean over the arm's patients of 1(L < u ≤ t) · Φ(b) · (r − r^δ). A death that was not seen is
 averaged over, with the weight (1 − V(L | t)) dG(t).
 
-`kernels.dropout.gather_dropouts` computes the sum at 15 values of ρ, between which it is
+`kernels.dropout.gather_dropouts` computes the sum at 17 values of ρ, between which it is
 interpolated. Four stratified times stand for each unseen death, and each draw takes four others, so
 that their error averages out. The dropouts' covariates and deaths are taken as the trial has them.
 """
@@ -30,8 +30,10 @@ from semicomp_core.models.kernels.simd import WIDTH, aligned_zeros
 from semicomp_core.models.mixtures import Mixtures, standard_normal
 from semicomp_core.trial import Arm
 
-# Values of arcsin ρ. The ends stop short of ±1, where b divides by zero.
-_ANGLES = np.linspace(-1, 1, 15) * (np.pi / 2 - 1e-3)
+# Each seen death makes a step near ρ = ±1, so the curves' own last nodes are not interpolated. The
+# ends stop short of ±1, where b divides by zero.
+_POSITIVE_RHOS = np.array([0.3, 0.56, 0.76, 0.885, 0.95, 0.975, 0.99, 1 - 5e-7])
+_ANGLES = np.arcsin(np.concatenate([-_POSITIVE_RHOS[::-1], [0.0], _POSITIVE_RHOS]))
 # Single precision must be able to multiply them by a logarithm.
 _MOST_DELTA, _EARLIEST = 1e30, LOG_BASELINE
 # Its multiples spread evenly over 0 to 1, in any number.

@@ -1,14 +1,15 @@
 """The integrals of equation 5 for each draw of the two arms' mixtures, by quadrature.
 
-The fine rule is Gauss–Legendre over the time of death. With many profiles each takes a share of one
-lattice instead, and components of very little weight are integrated at only some of the profiles.
+The fine rule is Gauss–Legendre over the time of death. With more than a few profiles each takes a
+share of one lattice instead, and components of very little weight are integrated at only some of
+the profiles.
 
     G and q at each profile             kernels.death.profile_survival
     V, and the sums over t and x        kernels.progression.gather_masses
     The nodes of the lattice            kernels.lattice.lay_lattice
     The factor that holds ρ             kernels.score_grid.integrate
     The stratum's share                 kernels.score_grid.stratum_shares
-    Any ρ but those of `RHO_NODES`      tau.stratum_at, by cubic interpolation in arcsin ρ
+    Any ρ but those of `RHO_NODES`      tau.stratum_at, by interpolation in arcsin ρ
     The ratio N₁ / N₀                   tau.Stratum.tau
 """
 
@@ -39,8 +40,11 @@ _COLUMN_OF_RHO = [score_grid.OPPOSED, *range(len(_INNER_RHOS)), score_grid.ALIGN
 # a time, where the integrand can fall steeply.
 _NEAR_SPACING, _FAR_SPACING = 0.3, 0.75
 _LATTICE_SPACING = 1.0
-# With fewer profiles the fine rule is quick enough. Unequal shares count as fewer for the lattice.
-_MANY_PROFILES, _FEWEST_EFFECTIVE_PROFILES = 100, 48
+# Near ρ = ±1 the integrand has a step. The fine rule gives all profiles the same nodes, so their
+# errors there add up, and only a few can afford nodes that are close enough.
+FEW_PROFILES = 4
+# Short of many, the lattice's errors cancel less, and it is closer. Unequal shares count as fewer.
+_MANY_PROFILES, _FEWEST_EFFECTIVE_PROFILES, _CLOSE_SPACING = 100, 48, 0.35
 _MOST_NODES = 8000
 _MOST_ORDER = 8
 _LIGHTNESS_POWER, _MOST_LIGHTNESS = 0.25, 8.0
@@ -95,11 +99,10 @@ class Layout:
         self.patients = patients
         self.alive_at = np.full_like(self.times, self.times[-1]) if alive_at_last else self.times
         self._arms = [for_kernels(mixtures, log_times[0]) for mixtures in arms]
-        self._spacing = _lattice_spacing(shares, patients)
         asked = self.alive_at[: len(log_times)]
-        # Near ρ = ±1 the integrand has a step. Its place differs between profiles, so their errors
-        # cancel; few profiles get closer nodes instead, which they can afford.
+        # Fewer profiles need closer nodes, and can afford them.
         closeness = min(1.0, max(least_closeness, len(shares) ** 0.5 / 10))
+        self._spacing = _lattice_spacing(shares, patients, closeness)
         self._rules = [] if self._spacing else [_rule(arm, asked, closeness) for arm in self._arms]
 
     def mixtures(self, draw: int) -> list[_OneDraw]:
@@ -113,7 +116,7 @@ class Layout:
     def scratch(self, times: int) -> progression.Scratch:
         components = max(arm.means.shape[2] for arm in self._arms)
         return progression.Scratch(
-            aligned_zeros((components + 3, WIDTH)),
+            aligned_zeros((components + 2, WIDTH)),
             aligned_zeros((components, WIDTH)),
             aligned_zeros((2, 5, WIDTH)),
             aligned_zeros((WIDTH, WIDTH)),
@@ -146,7 +149,7 @@ def integrate_mixtures(
     """Equation 5 at increasing log times, for every draw and every node of ρ.
 
     With `alive_at_last`, progression is by each time but "alive" always means at the last one.
-    Given the number of `patients` behind many profiles, a far cheaper rule is used, whose error
+    Given the number of `patients` behind more than a few profiles, the lattice is used, whose error
     is small beside the posterior's spread.
     """
     layout = Layout((control, treatment), shares, log_times, patients, alive_at_last)
@@ -202,15 +205,18 @@ def ready_curves() -> None:
         integrate_mixtures(arm, arm, np.full(profiles, 1 / profiles), np.zeros(1), patients)
 
 
-def _lattice_spacing(shares: Floats, patients: int) -> float:
+def _lattice_spacing(shares: Floats, patients: int, closeness: float) -> float:
     """Zero if there are too few profiles for their errors to cancel.
 
     The posterior's spread falls as 1 / √patients, and the error as spacing² / √profiles.
     """
-    profiles = 1 / (shares @ shares)
-    if not patients or len(shares) < _MANY_PROFILES or profiles < _FEWEST_EFFECTIVE_PROFILES:
+    if not patients or len(shares) <= FEW_PROFILES:
         return 0.0
-    return float(_LATTICE_SPACING * (profiles / patients) ** 0.25)
+    profiles = 1 / (shares @ shares)
+    spacing = float(_LATTICE_SPACING * (profiles / patients) ** 0.25)
+    if len(shares) < _MANY_PROFILES or profiles < _FEWEST_EFFECTIVE_PROFILES:
+        return min(spacing, _CLOSE_SPACING * closeness)
+    return spacing
 
 
 def _padded_times(log_times: Floats) -> Singles:
@@ -309,6 +315,7 @@ def lay_nodes(times: Singles, stretches: list[Stretch], closeness: float) -> Rul
         np.pad(np.concatenate(behind), padding).astype(np.float32)[None],
         np.pad(np.concatenate(passed), padding)[None],
         edges=np.empty((1, 0), np.float32),
-        blur=1.0,
+        blur=0.5,
+        overshoot=0.0,
         light=0.0,
     )

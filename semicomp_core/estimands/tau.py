@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats, Ints, Singles
+from semicomp_core.estimands.extreme_rho import LAST_INNER_RHO, extreme_weights
 from semicomp_core.estimands.quadrature import RHO_NODES, Integrals
 from semicomp_core.estimands.support import reasons_against_tau
 from semicomp_core.estimands.tables import by_role, posterior_interval
@@ -37,14 +38,19 @@ class Stratum(NamedTuple):
 def stratum_at(integrals: Integrals, rho: float | Floats) -> Stratum:
     """At one ρ, or at one for each draw.
 
-    Interpolation is cubic in arcsin ρ, in which the integrals stay smooth up to ρ = ±1.
+    Interpolation is cubic in arcsin ρ, but for the last step before ρ = ±1.
     """
     draws = np.arange(len(integrals.stratum))
-    angles = np.arcsin(np.broadcast_to(rho, draws.shape))
+    rhos = np.broadcast_to(rho, draws.shape)
     size, progressed = np.zeros(integrals.stratum.shape[:-1]), np.zeros(integrals.least.shape)
-    for nodes, weights in cubic_weights(_ANGLES, angles):
+    for nodes, weights in cubic_weights(_ANGLES, np.arcsin(rhos)):
         size += weights[:, None] * integrals.stratum[draws, :, nodes]
         progressed += weights[:, None, None] * integrals.progressed[draws, :, :, nodes]
+    extreme = draws[(np.abs(rhos) > LAST_INNER_RHO) & (np.abs(rhos) < 1)]
+    if len(extreme):
+        nodes, weights = extreme_weights(integrals.survival[extreme], rhos[extreme])
+        size[extreme] = (weights.mean(axis=2) * integrals.stratum[extreme, :, nodes]).sum(axis=0)
+        progressed[extreme] = (weights * integrals.progressed[extreme, :, :, nodes]).sum(axis=0)
     size, progressed = np.clip(size, 0, 1), np.clip(progressed, integrals.least, integrals.most)
     return Stratum(np.minimum(progressed[:, 0], size), np.minimum(progressed[:, 1], size), size)
 

@@ -1,11 +1,13 @@
 """The cheap rule for trials with many profiles, against the fine one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from benchmarks.curves import fine_rule, without_shortcuts
 from semicomp_core import Settings, fit
 from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
 from tests.support import colon
@@ -19,6 +21,16 @@ MOST_ERROR = 0.1
 def curves(request):
     settings = Settings(model=request.param, chains=2, iterations=200, thin=4)
     return fit(colon("age", "nodes"), settings, times=TIMES).curves
+
+
+def fine_rule(control, treatment, shares, log_times, patients):
+    return integrate_mixtures(control, treatment, shares, log_times)
+
+
+def without_shortcuts(curves):
+    """The same draws, on the fine rule with every node, since their patients are not told."""
+    posterior, nobody = curves.posterior, np.empty(0, np.int64)
+    return Curves(replace(posterior, design=replace(posterior.design, profile_of=(nobody, nobody))))
 
 
 def assert_close(fast, fine):

@@ -44,8 +44,9 @@ _STEP, _MIDDLE = 0.1, 70
 SCORES: Floats = _STEP * np.arange(-_MIDDLE, _MIDDLE + 1, dtype=float)
 _SIDE = len(SCORES)
 _LEAST_SHARE = 1e-12
-# A node is never left to chance if it would add this share to the sum so far, at a typical ρ.
-_TAIL_SHARE, _PROBED_RHO = 1 / 500, 9
+# A node is never left to chance if it would add this share to the sum so far. That is judged at
+# ρ = 0.96, since N rests on fewer nodes as ρ grows.
+_TAIL_SHARE, _PROBED_RHO = 1 / 500, 13
 # The rows of the working space.
 _WEIGHT, _ROW, _START, _BEYOND = range(WORK_ROWS := 4)
 
@@ -100,7 +101,7 @@ def gather_departures(
                 continue
             # Apart from the loop below, whose branches would stall it.
             count = _weigh_times(asked, share, load(nodes, run), last, shapes, scratch, weighed)
-            scores = masses[components + 2]
+            scores = masses[components + 1]
             for time in range(count):
                 c, quantum, left = (
                     asked.other_scores[index, time],
@@ -125,7 +126,7 @@ def _weigh_times(
     """Each node's mass and row of the table, at the times before the `last`. Returns how many."""
     masses, components = scratch.masses, len(shapes)
     present, count = scratch.visited[: _present(components, scratch)], 0
-    per_cell = 1.0 / larger(load(masses, (components + 1) * WIDTH), NEGLIGIBLE_MASS)
+    per_cell = 1.0 / larger(load(masses, components * WIDTH), NEGLIGIBLE_MASS)
     while count < len(asked.times) and asked.alive_at[count] < last:
         store(weighed[count], _WEIGHT * WIDTH, 0.0)
         count += 1

@@ -22,8 +22,8 @@ _LIGHTNESS_POWER, _MOST_LIGHTNESS = 0.3, 8.0
 # Where few of a component's patients die, the spacing that it allows grows at this rate.
 _FIRST_SCORE, _LAST_SCORE, _GROWTH = -4.0, 2.0, 0.25
 _END_SCORE = 5.0
-# Over a whole cell, which is wide here, the blur would be a bias.
-_BLUR = 0.4
+# A sharper step at ρ = ±1 adds noise, and a wider one bias, since cells are wide here.
+_BLUR, _OVERSHOOT = 0.65, 0.95
 _LIGHT_WEIGHT = 0.005
 
 
@@ -83,6 +83,7 @@ def _deal(fine: Floats, steps: Floats, alive_at: Singles, spacing: float) -> Rul
         np.zeros(shape, np.int64),
         np.zeros((SHIFTS, len(alive_at)), np.float32),
         _BLUR,
+        _OVERSHOOT,
         _LIGHT_WEIGHT * spacing**2,
     )
     passed = 0

@@ -51,14 +51,15 @@ class Rule(NamedTuple):
     behind: Singles  # the share of a node's cell that lies before the node
     passed: Ints  # how many of the times lie before the node
     edges: Singles  # (rows, times): the weight of each integral's lower end, if it has one
-    blur: float  # the share of a cell over which the step at ρ = ±1 is spread
+    blur: float  # the step at ρ = ±1 is spread over this share of a cell, on either side
+    overshoot: float  # see `_beyond_step`
     light: float  # a component of less weight is visited at only some profiles, and scaled up
 
 
 class Scratch(NamedTuple):
     """Working space for one profile."""
 
-    masses: Singles  # (components + 3, WIDTH): see `weigh_nodes`
+    masses: Singles  # (components + 2, WIDTH): see `weigh_nodes`
     centres: Singles  # (components, WIDTH): the mean of progression, given death at each node
     places: Singles  # (2, 5, WIDTH): see `locate`
     square: Singles  # (WIDTH, WIDTH)
@@ -99,28 +100,27 @@ def gather_masses(
     """
     count, components = len(times), len(shapes)
     masses, by_score, sums = scratch.masses, scratch.by_score, scratch.sums
-    places, ranks = scratch.places[0], scratch.places[1]
+    places, cells = scratch.places[0], scratch.places[1]
     for index, share in enumerate(shares):
         profile = Profile(weights[min(index, len(weights) - 1)], means[index], shapes)
         row, first, end = row_of(index, rule), NODES, 0
         visited = scratch.visited[: visit(profile, rule.light, index * GOLDEN % 1, scratch)]
-        nodes, others = rule.nodes[row], survival[1 - arm, index]
+        nodes, others = rule.nodes[row], scores[1 - arm, index]
         for run in range(0, len(nodes), WIDTH):
             if not weigh_nodes(times[-1], nodes, rule.weights[row], run, profile, scratch):
                 continue
-            # Survival at the start of each node's cell.
-            cells = rule.blur * load(masses, (components + 1) * WIDTH)
-            tops = load(masses, components * WIDTH) + load(rule.behind[row], run) * cells
-            locate(load(masses, (components + 2) * WIDTH), places)
-            store(ranks, 0, tops)
-            store(ranks, WIDTH, cells)
-            store(ranks, 2 * WIDTH, 1.0 / larger(cells, _LEAST_CELL))
+            own = load(masses, (components + 1) * WIDTH)
+            locate(own, places)
+            # Each node's cell on the scale of scores.
+            widths = load(masses, components * WIDTH) / density(own)
+            store(cells, 0, own + (0.5 - load(rule.behind[row], run)) * widths)
+            store(cells, WIDTH, 1.0 / larger(rule.blur * widths, _LEAST_CELL))
             passed = rule.passed[row][run:]
             for start in range(0, count, WIDTH):
                 asked, alive, other = load(times, start), load(alive_at, start), load(others, start)
                 added = spread(0.0), spread(0.0), spread(0.0)
                 for lane in range(WIDTH):
-                    if passed[lane] <= start or ranks[1, lane] == 0.0:
+                    if passed[lane] <= start or masses[components, lane] == 0.0:
                         continue
                     mass = _progressed(asked, lane, shapes, visited, scratch)
                     mass = if_below(alive, nodes[run + lane], mass, 0.0)
@@ -128,17 +128,16 @@ def gather_masses(
                     first, end = min(first, column), max(end, column + 4)
                     for part in range(4):
                         accumulate(by_score, (column + part) * count + start, parts[part] * mass)
-                    cell = ranks[0, lane], ranks[1, lane], ranks[2, lane]
-                    added = _with_mass(added, mass, other, cell)
+                    added = _with_mass(added, mass, other, cells[0, lane], cells[1, lane], rule)
                 _add_to_sums(sums, start, added)
         for start in range(0, rule.edges.shape[1], WIDTH):
             mass = _at_edges(load(times, start), load(alive_at, start), profile, visited, scratch)
             mass = mass * load(rule.edges[row], start)
-            alive = load(survival[arm, index], start)
-            nothing, cell = (spread(0.0), spread(0.0), spread(0.0)), (alive, 0.0, 1 / _LEAST_CELL)
-            _add_to_sums(sums, start, _with_mass(nothing, mass, load(others, start), cell))
+            own, other = load(scores[arm, index], start), load(others, start)
+            nothing = spread(0.0), spread(0.0), spread(0.0)
+            _add_to_sums(sums, start, _with_mass(nothing, mass, other, own, 1 / _LEAST_CELL, rule))
             store(masses, 0, mass)
-            locate(load(scores[arm, index], start), places)
+            locate(own, places)
             for lane in range(WIDTH):
                 if abs(masses[0, lane]) > NEGLIGIBLE_MASS:
                     column, parts = located(places, lane)
@@ -146,8 +145,8 @@ def gather_masses(
                     for part in range(4):
                         at = np.uint64(column + part), np.uint64(start + lane)
                         by_score[at] += parts[part] * masses[0, lane]
-        _spread_over_c(scratch, first, end, share, scores[1 - arm, index], grids, extent)
-        _add_sums(sums, share, survival[1 - arm], index, totals)
+        _spread_over_c(scratch, first, end, share, others, grids, extent)
+        _add_sums(sums, share, survival[arm, index], survival[1 - arm, index], totals)
 
 
 @inline_kernel
@@ -174,8 +173,8 @@ def weigh_nodes(
 ) -> bool:
     """Tabulate a run of nodes, unless no component has mass there that could matter.
 
-    The rows are each component's mass of death (zero if negligible), then survival, the mass of
-    all components (zero if all are negligible), and the normal score.
+    The rows are each component's mass of death (zero if negligible), then the mass of all
+    components (zero if all are negligible), and the normal score.
     """
     (weights, means, shapes), masses = profile, scratch.masses
     components, needed = len(shapes), False
@@ -205,9 +204,8 @@ def weigh_nodes(
                 mass = if_below(most, NEGLIGIBLE_MASS, 0.0, scratch.boosts[component] * mass)
                 kept = kept + mass
                 store(masses, component * WIDTH, mass)
-    store(masses, components * WIDTH, upper)
-    store(masses, (components + 1) * WIDTH, if_below(0.0, kept, cell, 0.0))
-    store(masses, (components + 2) * WIDTH, normal_score(lower, upper))
+    store(masses, components * WIDTH, if_below(0.0, kept, cell, 0.0))
+    store(masses, (components + 1) * WIDTH, normal_score(lower, upper))
     return True
 
 
@@ -247,17 +245,27 @@ def _at_edges(
 
 
 @inline_kernel
-def _with_mass(sums: Sums, mass: Lanes, other: Lanes, cell: Sums) -> Sums:
-    """At ρ = ±1, the share of a cell counts whose ranks are on the right side of `other`.
-
-    A cell is given by survival at its start, its mass and the inverse of that.
-    """
-    top, size, inverse = cell
+def _with_mass(
+    sums: Sums, mass: Lanes, other: Lanes, middle: Lanes, sharpness: float, rule: Rule
+) -> Sums:
+    """At ρ = ±1, the share of a cell counts whose scores, times ρ, are above `other`."""
+    own, bound = middle * sharpness, other * (0.0 - sharpness)
     return (
         sums[0] + mass,
-        sums[1] + mass * _unit((other - (1.0 - top)) * inverse),
-        sums[2] + mass * _unit((other - (top - size)) * inverse),
+        sums[1] + mass * _beyond_step(bound - own, rule.overshoot),
+        sums[2] + mass * _beyond_step(bound + own, rule.overshoot),
     )
+
+
+@inline_kernel
+def _beyond_step(distance: Lanes, overshoot: float) -> Lanes:
+    """A step from 0 to 1, spread over distances from −1 to 1.
+
+    With no overshoot it is a straight ramp, which gives too much where the integrand falls
+    steeply. An overshoot of 1 cancels that bias to the second order.
+    """
+    x = larger(if_below(distance, 1.0, distance, 1.0), -1.0)
+    return 0.5 + x * ((0.5 + overshoot) - overshoot * larger(x, 0.0 - x))
 
 
 @inline_kernel
@@ -300,12 +308,16 @@ def _spread_over_c(
 
 @inline_kernel
 def _add_sums(
-    sums: Singles, share: float, other_survival: Singles, profile: int, totals: Singles
+    sums: Singles, share: float, own_survival: Singles, other_survival: Singles, totals: Singles
 ) -> None:
     count = sums.shape[1]
     for start in range(0, count, WIDTH):
         alive = load(sums, ALIVE * count + start)
-        other = load(other_survival, profile * count + start)
+        own, other = load(own_survival, start), load(other_survival, start)
+        # A step that lies before the integral's lower end must not be blurred into it.
+        opposed, aligned = OPPOSED * count + start, ALIGNED * count + start
+        store(sums, opposed, if_below(1.0 - other, own, load(sums, opposed), 0.0))
+        store(sums, aligned, if_below(other, own, load(sums, aligned), alive))
         # The Fréchet bounds: max(0, a + S − 1) ≤ N ≤ min(a, S).
         store(sums, LEAST * count + start, _unit(alive - (1.0 - other)))
         store(sums, MOST * count + start, if_below(alive, other, alive, other))
