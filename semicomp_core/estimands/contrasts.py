@@ -16,6 +16,7 @@ from semicomp_core.estimands.quadrature import (
 from semicomp_core.estimands.tables import contrast_rows
 from semicomp_core.estimands.tau import LEAST_PROBABILITY
 from semicomp_core.models.mixtures import Mixtures
+from semicomp_core.runtime.threads import serial_algebra
 from semicomp_core.trial import Trial
 
 _SURVIVAL_NODES, _PROGRESSION_NODES, _MEDIAN_NODES = 64, 32, 128
@@ -23,6 +24,7 @@ _SURVIVAL_NODES, _PROGRESSION_NODES, _MEDIAN_NODES = 64, 32, 128
 _TO_GAP = np.array([[1.0, 0.0], [-1.0, 1.0]])
 
 
+@serial_algebra()
 def survival_contrasts(trial: Trial, curves: Curves, time: float) -> pd.DataFrame:
     nodes, weights = _nodes_up_to(time, _SURVIVAL_NODES)
     survival = curves.survival(np.append(nodes, time))
@@ -78,6 +80,7 @@ def incidence_integrals(
     return integrate_mixtures(one, other, shares, log_times, patients, alive_at_last=True)
 
 
+@serial_algebra()
 def progression_free_time(
     trial: Trial, curves: Curves, time: float, assumptions: Assumptions
 ) -> Floats:

@@ -17,7 +17,6 @@ from semicomp_core.estimands.reference import reference_tau
 from semicomp_core.estimands.tau import stratum_at
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.registry import MODELS
-from semicomp_core.reading.samples import SAMPLES
 from tests.estimands.potential_outcomes import SHARES, mixture
 from tests.support import colon, long_except
 
@@ -80,9 +79,19 @@ def test_with_one_profile_and_with_many(model, covariates):
 
 
 def test_between_the_last_nodes_in_a_large_trial_whose_arms_survive_alike():
-    table = pd.concat([pd.read_csv(SAMPLES["colon"].path)] * 8).drop(columns="id")
-    trial = read_trial(table, control="Obs", treatment="Lev+5FU", covariates=[])
-    assert move(trial, "naive", (0.995, 0.999), draws=100) < MOST_MOVE
+    arm, rng = np.arange(8000) % 2, np.random.default_rng(0)
+    logs = rng.multivariate_normal([5, 5.5], [[1, 0.75], [0.75, 1]], len(arm))
+    progression, death = np.exp(logs + np.outer(arm, [0.2, 0.1])).T
+    table = pd.DataFrame(
+        {
+            "arm": arm,
+            "progression_time": np.minimum(progression, death),
+            "progression_event": progression < death,
+            "death_time": death,
+            "death_event": True,
+        }
+    )
+    assert move(read_trial(table), "naive", (0.995, 0.999), draws=100) < MOST_MOVE
 
 
 @pytest.mark.long

@@ -6,7 +6,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
+import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from semicomp_core import Settings, fit, load_sample, save_analysis
 from semicomp_core.analysis.record import Analysis
@@ -48,6 +50,25 @@ def test_a_result_keeps_the_workers_of_its_fit(pools, workers, size):
         pools.clear()
         compute()
         assert set(pools) == {size}
+
+
+def test_a_results_own_algebra_takes_one_thread(monkeypatch):
+    result, seen = fit(load_sample("colon"), SETTINGS), []
+
+    def watched(function):
+        def call(*arguments):
+            seen.extend(
+                one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"
+            )
+            return function(*arguments)
+
+        return call
+
+    monkeypatch.setattr(np, "tensordot", watched(np.tensordot))
+    monkeypatch.setattr(np.linalg, "eigvalsh", watched(np.linalg.eigvalsh))
+    with threadpool_limits(2, "blas"):
+        result.with_kappa(0.3).tau(0.5, 365), result.survival_contrasts()
+    assert set(seen) == {1}
 
 
 def test_a_commands_limit_holds_for_a_fit_that_was_saved(pools, tmp_path):
