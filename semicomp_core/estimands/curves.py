@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
+from semicomp_core.arrays import Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.departures import CLOSENESS, LogRatios, factors, log_ratios
@@ -25,7 +25,7 @@ from semicomp_core.estimands.quadrature import (
 from semicomp_core.estimands.tau import Stratum, stratum_at
 from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
-from semicomp_core.models.posterior import Posterior, restrict_posterior, thinned
+from semicomp_core.models.posterior import Posterior, thinned
 from semicomp_core.reading.dropout import dropouts
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
 from semicomp_core.runtime.threads import Work
@@ -65,13 +65,10 @@ class Curves:
         self.computed: list[Computed] = []
         self._lock, self._departing, self._adding = (threading.Lock() for _ in range(3))
         self._additions: dict[tuple[int, bytes], Singles] = {}
-        self._subgroup: tuple[bytes, Curves] | None = None
 
     @property
     def nbytes(self) -> int:
-        # A subgroup shares the draws, and has integrals of its own.
-        others = self._subgroup[1].computed if self._subgroup else []
-        return count_bytes((self.posterior, self.computed, others, self._additions))
+        return count_bytes((self.posterior, self.computed, self._additions))
 
     def compute(
         self, times: Floats, work: Work, share: float = 1.0, how: Integrator = integrate_mixtures
@@ -183,13 +180,6 @@ class Curves:
             return known.integrals.survival[..., np.searchsorted(known.times, times)].astype(float)
         ordered, positions = np.unique(times, return_inverse=True)
         return _survival_alone(self.posterior, ordered)[..., positions].astype(float)
-
-    def within(self, members: list[Flags]) -> "Curves":
-        """The curves of a subgroup. The latest one is remembered."""
-        key, latest = np.concatenate(members).tobytes(), self._subgroup
-        if latest is None or latest[0] != key:
-            latest = self._subgroup = (key, Curves(restrict_posterior(self.posterior, members)))
-        return latest[1]
 
     def _known(self, times: Floats, how: Integrator) -> Computed:
         if (known := self._recall(times, how)) is not None:

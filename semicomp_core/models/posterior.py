@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from semicomp_core.arrays import Flags, Floats, Ints
+from semicomp_core.arrays import Floats, Ints
 from semicomp_core.errors import InputError
 from semicomp_core.models.design import Design, arm_data, build_design
 from semicomp_core.models.gaussian_process import block_of
@@ -154,17 +154,6 @@ def thinned(posterior: Posterior, about: int) -> Posterior:
     )
     fewer = replace(settings.spelt_out(), thin=every * settings.stride)
     return replace(posterior, settings=fewer, draws=draws, samplers=(), chains=())
-
-
-def restrict_posterior(posterior: Posterior, members: list[Flags]) -> Posterior:
-    """The same draws, averaged over each arm's `members` only. It cannot be sampled further."""
-    design = posterior.design
-    chosen = [profiles[rows] for profiles, rows in zip(design.profile_of, members, strict=True)]
-    kept, counts = np.unique(np.concatenate(chosen), return_counts=True)
-    within = averaged_over(posterior, kept, counts / counts.sum())
-    control, treatment = (np.searchsorted(kept, profiles) for profiles in chosen)
-    design = replace(within.design, profile_of=(control, treatment))
-    return replace(within, design=design, samplers=(), chains=())
 
 
 def averaged_over(posterior: Posterior, kept: Ints, shares: Floats) -> Posterior:
