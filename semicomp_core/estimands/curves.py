@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from semicomp_core.arrays import Flags, Floats, Ints, Singles, count_bytes
+from semicomp_core.arrays import Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.departures import CLOSENESS, LogRatios, factors, log_ratios
@@ -14,6 +14,7 @@ from semicomp_core.estimands.dropout import added_progression, leavers_of
 from semicomp_core.estimands.grids import DELTAS
 from semicomp_core.estimands.kernels.dropout import Leavers
 from semicomp_core.estimands.quadrature import (
+    FEW_PROFILES,
     RHO_NODES,
     Integrals,
     Layout,
@@ -24,7 +25,7 @@ from semicomp_core.estimands.quadrature import (
 from semicomp_core.estimands.tau import Stratum, stratum_at
 from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
-from semicomp_core.models.posterior import Posterior, restrict_posterior, thinned
+from semicomp_core.models.posterior import Posterior, thinned
 from semicomp_core.reading.dropout import dropouts
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
 from semicomp_core.runtime.threads import Work
@@ -35,7 +36,6 @@ MOST_DRAW_TIMES = 1_000_000
 _TASK_SIZE = 10_000
 # Besides the first: other sets of times, and single times, as a slider or a table asks for them.
 _OTHER_SETS, _SINGLE_TIMES = 2, 16
-_FEW_PROFILES = 4
 # Each arm's curve under one δ, and its values at one time under every δ.
 _ADDITIONS = 4
 
@@ -65,13 +65,10 @@ class Curves:
         self.computed: list[Computed] = []
         self._lock, self._departing, self._adding = (threading.Lock() for _ in range(3))
         self._additions: dict[tuple[int, bytes], Singles] = {}
-        self._subgroup: tuple[bytes, Curves] | None = None
 
     @property
     def nbytes(self) -> int:
-        # A subgroup shares the draws, and has integrals of its own.
-        others = self._subgroup[1].computed if self._subgroup else []
-        return count_bytes((self.posterior, self.computed, others, self._additions))
+        return count_bytes((self.posterior, self.computed, self._additions))
 
     def compute(
         self, times: Floats, work: Work, share: float = 1.0, how: Integrator = integrate_mixtures
@@ -131,7 +128,7 @@ class Curves:
 
     def given_by_draws(self, times: Floats) -> bool:
         """Whether the draws alone would give the same curves at these times again, and quickly."""
-        if len(self.posterior.design.shares) > _FEW_PROFILES:
+        if len(self.posterior.design.shares) > FEW_PROFILES:
             return False
         if (due := self._due) is not None:
             return np.array_equal(due, times)
@@ -184,25 +181,18 @@ class Curves:
         ordered, positions = np.unique(times, return_inverse=True)
         return _survival_alone(self.posterior, ordered)[..., positions].astype(float)
 
-    def within(self, members: list[Flags]) -> "Curves":
-        """The curves of a subgroup. The latest one is remembered."""
-        key, latest = np.concatenate(members).tobytes(), self._subgroup
-        if latest is None or latest[0] != key:
-            latest = self._subgroup = (key, Curves(restrict_posterior(self.posterior, members)))
-        return latest[1]
-
     def _known(self, times: Floats, how: Integrator) -> Computed:
         if (known := self._recall(times, how)) is not None:
             return known
         with self._lock:
             while (known := self._recall(times, how)) is None:
-                self.compute(times, Work(), how=how)
+                self.compute(times, self.posterior.work(), how=how)
         return known
 
     def _recall(self, times: Floats, how: Integrator) -> Computed | None:
         with self._opening:
             if self._due is not None:
-                self.compute(self._due, Work())
+                self.compute(self._due, self.posterior.work())
                 self._due = None
         for known in self.computed:
             # The other integrators' values depend on which time is the last.
@@ -290,7 +280,7 @@ def _depart(posterior: Posterior, known: Computed, wanted: Ints) -> LogRatios:
         layout = Layout(arms, design.shares, log_times, design.patients, at_last, CLOSENESS)
         whole[started, :, draws] = log_ratios(layout, wanted[started] - first, masses[draws])
 
-    _work_with(DEPARTURES).map(run, draw_tasks(posterior) if started.any() else [])
+    _work_with(posterior, DEPARTURES).map(run, draw_tasks(posterior) if started.any() else [])
     return whole
 
 
@@ -306,7 +296,7 @@ def _add(
         own, other = (posterior.draws[z].mixtures(posterior.basis, draws) for z in (arm, 1 - arm))
         return added_progression((own, other), leavers, times, alive_at, deltas, draws.start)
 
-    return np.concatenate(_work_with(DEPARTURES).map(run, draw_tasks(posterior)))
+    return np.concatenate(_work_with(posterior, DEPARTURES).map(run, draw_tasks(posterior)))
 
 
 def _with_added(integrals: Integrals, added: Singles) -> Integrals:
@@ -330,12 +320,13 @@ def _survival_alone(posterior: Posterior, times: Floats) -> Singles:
                 arm.mixtures(posterior.basis, draws), posterior.design.shares, np.log(times[first:])
             )
 
-    _work_with(CURVES).map(run, draw_tasks(posterior) if first < len(times) else [])
+    _work_with(posterior, CURVES).map(run, draw_tasks(posterior) if first < len(times) else [])
     return survival
 
 
-def _work_with(kernels: str) -> Work:
-    (work := Work()).await_kernels(kernels)
+def _work_with(posterior: Posterior, kernels: str) -> Work:
+    work = posterior.work()
+    work.await_kernels(kernels)
     return work
 
 
