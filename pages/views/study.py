@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts.display import show_figure, show_table
 from pages.parts.study.one_trial import show_one_trial
-from semicomp_core.models.registry import DEFAULT_MODEL, on_offer
+from semicomp_core.models.registry import PAPER_MODEL, on_offer
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.study.figures import CAPTIONS, study_survival_figure, study_tau_figure
 from semicomp_core.study.results import StudyResults, shipped_results
@@ -35,7 +35,7 @@ def _show_figure(results: StudyResults) -> None:
             "Model",
             results.models,
             format_func=lambda model: on_offer()[model].label,
-            default=DEFAULT_MODEL,
+            default=PAPER_MODEL,
             required=True,
         )
         kind = st.segmented_control(

@@ -9,7 +9,7 @@ from semicomp_core.analysis.result import ModelChoice, Result, as_requested, bre
 from semicomp_core.arrays import Floats
 from semicomp_core.checks.lpml import Lpml, lead_of, noise
 from semicomp_core.models.posterior import sample_posterior, start_posterior
-from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
+from semicomp_core.models.registry import MODELS, PAPER_MODEL, RIVAL_MODEL
 from semicomp_core.models.settings import Settings, for_model, short_budget
 from semicomp_core.runtime.compile_cache import is_under_way
 from semicomp_core.runtime.threads import Work
@@ -60,7 +60,7 @@ def fit_best(
     open_ended, label = replace(settings, until_converged=True), MODELS[RIVAL_MODEL].label
     # A paper's model that needs more is usually split between modes, and the rival is far quicker.
     patience = short_budget(settings)
-    limited = for_model(replace(open_ended, most_iterations=patience), DEFAULT_MODEL)
+    limited = for_model(replace(open_ended, most_iterations=patience), PAPER_MODEL)
     paper = cache(lambda: attempt(limited))
     rival = cache(lambda: run(for_model(open_ended, RIVAL_MODEL)))
 
@@ -75,7 +75,7 @@ def fit_best(
     # After installation the rival is compiled last. The likely choice need not wait for it.
     if any(map(is_under_way, MODELS[RIVAL_MODEL].kernels)) and not trial.covariates:
         paper()
-    pilots = (_pilot(trial, settings, model, work) for model in (RIVAL_MODEL, DEFAULT_MODEL))
+    pilots = (_pilot(trial, settings, model, work) for model in (RIVAL_MODEL, PAPER_MODEL))
     lead = _Lead(*lead_of(*pilots), "a pilot run")
     if lead.close or not lead.beyond_noise:
         if (kept := paper()) is None:

@@ -21,7 +21,6 @@ from semicomp_core.models.settings import Settings, for_model
 from semicomp_core.plans.keys import settings_with
 from semicomp_core.plans.variant import MOST_VARIANTS, Variant
 from semicomp_core.reading.dropout import dropouts
-from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
 
 
@@ -78,7 +77,8 @@ def fit_alone(primary: Result, where: Mapping[str, Condition]) -> Result | None:
     if (trial := subgroup_where(primary.trial, where).trial) is None:
         return None
     settings = subgroup_refit(primary, "", trial).settings
-    return fit_quietly(trial, settings, asked_times(primary), DEFAULT_RHOS, Work())
+    work = primary.curves.posterior.work()
+    return fit_quietly(trial, settings, asked_times(primary), DEFAULT_RHOS, work)
 
 
 def subgroup_tau(

@@ -15,12 +15,12 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import NamedTuple
 
-from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
+from semicomp_core.models.registry import MODELS, PAPER_MODEL, RIVAL_MODEL
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES, UNDER_WAY, mark_of
 from semicomp_core.runtime.threads import usable_cores
 
 # What the first preview needs comes first. The rest leave the cores to it and to the pages.
-_FOR_A_PREVIEW, _DEFERENCE = (CURVES, MODELS[DEFAULT_MODEL].kernels[0]), 10
+_FOR_A_PREVIEW, _DEFERENCE = (CURVES, MODELS[PAPER_MODEL].kernels[0]), 10
 _SAMPLERS = [name for model in MODELS.values() for name in model.kernels]
 FOR_THE_DASHBOARD = tuple(
     dict.fromkeys([*_FOR_A_PREVIEW, *MODELS[RIVAL_MODEL].kernels, DEPARTURES, *_SAMPLERS])

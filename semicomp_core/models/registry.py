@@ -8,7 +8,7 @@ from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.protocol import Model
 
 MODELS: dict[str, Model[Any]] = {}
-DEFAULT_MODEL, RIVAL_MODEL = BnpModel.name, AdaptiveModel.name
+PAPER_MODEL, RIVAL_MODEL = BnpModel.name, AdaptiveModel.name
 
 
 class _Best(NamedTuple):
@@ -29,7 +29,7 @@ def on_offer() -> dict[str, Model[Any] | _Best]:
 
 def models_behind(name: str) -> tuple[str, ...]:
     """The models that a fit under this name may run."""
-    return (DEFAULT_MODEL, RIVAL_MODEL) if name == BEST.name else (name,)
+    return (PAPER_MODEL, RIVAL_MODEL) if name == BEST.name else (name,)
 
 
 def register(model: Model[Any]) -> None:

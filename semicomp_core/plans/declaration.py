@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.beliefs import RhoPrior
-from semicomp_core.models.registry import BEST, DEFAULT_MODEL
+from semicomp_core.models.registry import BEST, PAPER_MODEL
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import fitting_keys
 from semicomp_core.plans.variant import Variant
@@ -34,7 +34,7 @@ def parts_of(
     run, rho = fitting_keys(settings), assumptions.rho
     if settings.model == BEST.name:
         run.pop("until_converged", None)
-    elif settings.model == DEFAULT_MODEL:
+    elif settings.model == PAPER_MODEL:
         del run["model"]
     ranges = rho.parts if isinstance(rho, RhoPrior) else [[rho]]
     pairs = [assumptions.kappa, assumptions.delta]

@@ -12,7 +12,7 @@ from typing import Any
 
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import checked_departures
-from semicomp_core.models.registry import DEFAULT_MODEL
+from semicomp_core.models.registry import PAPER_MODEL
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.keys import Keys, checked_key, given, key_name, settings_with
 from semicomp_core.plans.variant import Variant, checked_variants
@@ -165,10 +165,10 @@ def _parsed(content: bytes, name: str) -> tuple[str, dict[str, Any]]:
 
 def _name_the_papers_model(tables: dict[str, Any]) -> None:
     """A plan of version 1 that names no model has declared the paper's, which was its default."""
-    tables["primary"].setdefault("model", DEFAULT_MODEL)
+    tables["primary"].setdefault("model", PAPER_MODEL)
     for table in (tables["primary"], *tables.get("variant", ())):
         if table.get("model") is False:
-            table["model"] = DEFAULT_MODEL
+            table["model"] = PAPER_MODEL
 
 
 def _check_part(key: str, value: object) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.assumptions import PAPER, Assumptions, checked_departures
 from semicomp_core.models.prior import Prior, ranges
-from semicomp_core.models.registry import DEFAULT_MODEL, MODELS, RIVAL_MODEL
+from semicomp_core.models.registry import MODELS, PAPER_MODEL, RIVAL_MODEL
 from semicomp_core.models.settings import Settings, short_budget
 from semicomp_core.plans.keys import ASSUMING, READING, checked_key, key_name, prior_in
 from semicomp_core.reading.messages import quoted
@@ -85,7 +85,7 @@ def model_variants(settings: Settings) -> dict[str, Variant]:
 def usual_variants(settings: Settings, has_covariates: bool) -> list[Variant]:
     """The other flexible model, and a few priors that each move one thing."""
     models = model_variants(settings)
-    variants = [models[name] for name in (DEFAULT_MODEL, RIVAL_MODEL) if name in models]
+    variants = [models[name] for name in (PAPER_MODEL, RIVAL_MODEL) if name in models]
     for name, factor in _OTHER_PRIORS.items():
         limits, now = ranges(Prior)[name], getattr(settings.prior, name)
         value = float(f"{min(max(now * factor, limits.lowest), limits.highest):.4g}")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
-from semicomp_core.models.registry import BEST, DEFAULT_MODEL
+from semicomp_core.models.registry import BEST, PAPER_MODEL
 from semicomp_core.simulation.log_normal import LogNormal
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO
 from semicomp_core.simulation.truth import truth_at, truth_of
@@ -150,7 +150,7 @@ def _score_scenario(
             for row in _OWN_TABLES[kind.table](true_tau, fits):
                 yield kind.table, {"model": model, **row}
         if model == BEST.name:
-            kept = np.mean([fit.chosen == DEFAULT_MODEL for fit in fits])
+            kept = np.mean([fit.chosen == PAPER_MODEL for fit in fits])
             choices = _Choices(float(kept), float(np.mean([bool(fit.converged) for fit in fits])))
             yield "choices", {"model": model, **choices._asdict()}
         errors[model] = tau[RHOS.index(TRUE_RHO), 1] - true_tau

@@ -11,7 +11,7 @@ from tests.browser.legibility import DRAWN, faults
 
 
 def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, server):
-    result = fit(load_sample("colon"), Settings(chains=2, iterations=50))
+    result = fit(load_sample("colon"), Settings(model="bnp", chains=2, iterations=50))
     experts = (Expert("Medical oncologist", 0.2, 0.7, "Stage matters most"), Expert("Nurse", 0, 1))
     minutes, store = (
         Minutes(experts=experts, agreed=RhoPrior.pool(experts), notes="Meet again in May"),

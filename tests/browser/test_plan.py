@@ -7,6 +7,7 @@ HOSTILE = "<img src=x onerror=alert(1)>"
 PLAN = f"""\
 [primary]
 file = "simulated.csv"
+model = "bnp"
 chains = 2
 iterations = 50
 times = [30]

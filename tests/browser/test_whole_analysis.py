@@ -48,7 +48,10 @@ def test_upload_read_the_answer_slide_and_download(analyst, table):
     table["arm"] = table["arm"].map({0: "Old", 1: "New"})
     trial = read_trial(table, control="Old", treatment="New", covariates=["x2"], time_unit="days")
     first, moved = (
-        fit(trial, Settings(chains=2, iterations=50, prior=Prior(covariance_scale=scale)))
+        fit(
+            trial,
+            Settings(model="bnp", chains=2, iterations=50, prior=Prior(covariance_scale=scale)),
+        )
         for scale in (1, 1.5)
     )
 

@@ -52,7 +52,7 @@ def trial_with_x1():
 
 @pytest.fixture(scope="session")
 def result(trial):
-    return fit(trial, Settings(**SHORT))
+    return fit(trial, Settings(model="bnp", **SHORT))
 
 
 @pytest.fixture(scope="session")

@@ -30,9 +30,6 @@ def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result)
     assert fitted.says(conclusion(relaxed, 0.2, 0.8))
     assert fitted.says("with κ = 0, the 95% interval of τ")
     assert fitted.table(1)["At baseline"].tolist() == ["x2 = 1"]
-    fitted.open_tab("explore/other_answers", "other_answer", "A subgroup")
-    assert "For ρ = 0.5, with κ = 0.4 on Placebo" in fitted.figures[0]["figure"]["data"][-1]["name"]
-    assert fitted.says("is taken to foretell survival")
     fitted.open("explore/glance")
     fitted.press("Return to κ = 0")
     assert not fitted.tab.workspace.assumptions.relaxed

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from semicomp_core.cli.main import COMMANDS, main
-from tests.docs.manual import DOCS, GUIDE, PAGES, README, ROOT, blocks, labels, text_of
+from tests.docs.manual import CHANGELOG, DOCS, GUIDE, PAGES, README, ROOT, blocks, labels, text_of
 
 SOURCES = [
     path
@@ -73,7 +73,8 @@ def test_a_page_that_uses_a_symbol_links_to_the_glossary():
 
 
 def test_the_manual_stays_short():
-    words = {page: len(text_of(page).split()) for page in PAGES if page != STUDY_TABLES}
+    manual = set(PAGES) - {STUDY_TABLES, CHANGELOG}
+    words = {page: len(text_of(page).split()) for page in manual}
     assert words[README] <= 650
     assert sum(words.values()) < 25_000
 

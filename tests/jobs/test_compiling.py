@@ -67,7 +67,7 @@ def test_a_fit_waits_for_its_own_kernels_alone_and_can_be_cancelled(under_way):
                 cancel.set()
 
         trial = scenario_trial(60, covariates)
-        return fit(trial, Settings(**SHORT), progress=cancel_the_wait, cancel=cancel)
+        return fit(trial, Settings(model="bnp", **SHORT), progress=cancel_the_wait, cancel=cancel)
 
     assert fitted(0)
     with pytest.raises(FitCancelled):

@@ -184,7 +184,7 @@ def test_a_fit_that_cannot_be_stored_is_shown_with_the_cause(server, host, monke
         raise InputError("No space left on device.")
 
     with monkeypatch.context() as patch:
-        patch.setattr(fits, "save_analysis", full)
+        patch.setattr(fits, "write_analysis", full)
         host.apply(Workspace.moving, {"seed": 2})
         server.finish(host)
     assert (host.workspace.results[0].settings.seed, host.failure) == (

@@ -21,9 +21,7 @@ from semicomp_core.figures.curves import prediction_figure
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.sentences.conditions import conditions_in_words, value_in_words
-from semicomp_core.sentences.estimates import (
-    prediction_sentence,
-)
+from semicomp_core.sentences.estimates import prediction_sentence
 from semicomp_core.sentences.sections import FEW_ALIKE
 
 _NUMBER = {"step": 1.0, "format": "%.10g", "width": 150}
