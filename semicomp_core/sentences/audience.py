@@ -35,6 +35,7 @@ CONTROLS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(_SCAN_CHOICES, (SCANS,)),
     **dict.fromkeys(("censoring_reason", "dropout"), (REASONS,)),
     "shape": ("Shape",),
+    "model": ("Model",),
     "save": ("Prepare the analysis",),
     "covariates": ("Baseline covariates",),
     "strata": (STRATA, OTHER_COLUMNS),

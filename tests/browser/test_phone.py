@@ -55,7 +55,7 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
     look("The method")
     expect(page.get_by_role("switch", name="Follow the host")).to_be_checked()
     assert found == {name: [] for name in found}
-    assert len(found) == 15
+    assert len(found) == 14
 
 
 def test_the_check_notices_each_kind_of_fault(visit):

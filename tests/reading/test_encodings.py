@@ -49,8 +49,10 @@ def test_utf8_is_read_as_such_whatever_comes_before_its_first_accent(start, end,
     assert table.warnings == ()
 
 
-@pytest.mark.parametrize("label", ["Attività", "Lægemiddel", "Prüfarm", "Drug 10 mg/m²"])
-def test_a_western_file_is_not_taken_for_its_neighbours(label):
+@pytest.mark.parametrize(
+    "label", ["Attività", "Lægemiddel", "Prüfarm", "Drug 10 mg/m²", "Süd", "Köln", "Málaga"]
+)
+def test_a_western_file_is_not_taken_for_another_script(label):
     table = random_trial(1).drop(columns="region").replace({"Alpha": label})
     trial = read_trial(table.to_csv(index=False).encode("cp1252"), control="Zeta")
     assert trial.treatment.label == label

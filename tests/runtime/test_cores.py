@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from semicomp_core import Settings, fit, load_sample, save_analysis
 from semicomp_core.analysis.record import Analysis
+from semicomp_core.checks.predictive import check_fit
 from semicomp_core.errors import FitCancelled
 from semicomp_core.runtime import threads
 from semicomp_core.saving.api import load_analysis
@@ -42,7 +43,8 @@ def test_a_result_keeps_the_workers_of_its_fit(pools, workers, size):
         result.with_kappa(0.3).tau,
         result.with_delta(2).tau,
         result.lpml,
-        result.fit_checks,
+        lambda: check_fit(result.trial, result.curves.posterior),
+        lambda: result.subgroup_tau({"BIOMARK": "High"}, 0.5, 123),
         result.stratum_covariates,
         result.cumulative_incidence,
         lambda: result.run_on(60),

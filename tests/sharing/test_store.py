@@ -65,14 +65,14 @@ def renamed(saved, name):
 
 
 def test_a_fit_is_not_left_behind_when_its_companion_finds_the_disk_full(store, saved, monkeypatch):
-    meeting, save = shown(store, saved), fits.save_analysis
+    meeting, save = shown(store, saved), fits.write_analysis
 
     def filling_up(fit, path):
         if fit.result.trial.name == "Second":
             raise InputError("No space left on device")
         save(fit, path)
 
-    monkeypatch.setattr(fits, "save_analysis", filling_up)
+    monkeypatch.setattr(fits, "write_analysis", filling_up)
     with pytest.raises(InputError, match="No space"):
         store.show(meeting.id, [renamed(saved, "First"), renamed(saved, "Second")]).result()
     assert files(store) == set(meeting.fits)
@@ -92,7 +92,7 @@ def test_what_a_crash_left_is_swept_and_nothing_else(store, saved, occasion):
 
 
 def test_a_server_that_starts_spares_the_fit_that_another_is_storing(store, saved, monkeypatch):
-    save, starting = fits.save_analysis, []
+    save, starting = fits.write_analysis, []
 
     def save_as_another_starts(fit, path):
         save(fit, path)
@@ -100,7 +100,7 @@ def test_a_server_that_starts_spares_the_fit_that_another_is_storing(store, save
         # Unless the lock holds it back, it has swept the folder long before this ends.
         wait(starting, 1)
 
-    monkeypatch.setattr(fits, "save_analysis", save_as_another_starts)
+    monkeypatch.setattr(fits, "write_analysis", save_as_another_starts)
     with ThreadPoolExecutor(1) as pool:
         meeting = shown(store, saved)
     assert starting[0].result().fits.get(*meeting.fits).result.tau().equals(saved.result.tau())

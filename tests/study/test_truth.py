@@ -89,7 +89,7 @@ def test_without_an_effect_tau_is_one_at_every_rho():
 @pytest.mark.parametrize("model", ["bnp", "naive", "adaptive"])
 def test_a_replicate_gives_what_a_users_fit_gives(model, monkeypatch):
     # Both by the fine rule, since the lattice has an error and tests of its own.
-    monkeypatch.setattr(quadrature, "_lattice_spacing", lambda shares, patients: 0.0)
+    monkeypatch.setattr(quadrature, "_lattice_spacing", lambda *_: 0.0)
     plan = Plan(iterations=200, burn_in=100, thin=5)
     trial_seed, chain_seed = plan.seeds(5, 1)
     trial = simulated_trial(5, plan.patients, trial_seed)

@@ -3,12 +3,13 @@
 import chardet
 
 # Unicode, and the code pages that Windows saves in. A table has few words to judge by, so each
-# further candidate wins some Western files. Those for Central Europe, the Baltic and Thai win most.
+# further candidate wins some Western files. Those for Central Europe, the Baltic, Thai and
+# Traditional Chinese win too many.
 _CANDIDATES = (
     *("ascii", "utf-8", "utf-8-sig"),
     *("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
     *("cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"),
-    *("cp932", "cp949", "cp950", "gb18030"),
+    *("cp932", "cp949", "gb18030"),
 )
 
 
