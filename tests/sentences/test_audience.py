@@ -34,9 +34,9 @@ def test_every_flag_in_a_message_is_in_brackets_and_has_a_control_of_that_name()
     choices = {flag[2:].replace("-", "_") for text in messages for flag in re.findall(FLAG, text)}
     assert choices <= set(CONTROLS)
     labels = set(texts("pages", "semicomp_core/reading", "semicomp_core/models"))
-    assert {CONTROLS[one][0] for one in choices if len(CONTROLS[one]) > 1} - labels == {
-        CONTROLS["delta"][0]  # The page takes it from there, as it does the folds' titles.
-    }
+    # The pages take these from there, as they do the folds' titles.
+    imported = {CONTROLS["delta"][0], CONTROLS["subgroups"][0]}
+    assert {CONTROLS[one][0] for one in choices if len(CONTROLS[one]) > 1} - labels == imported
 
 
 @pytest.mark.parametrize(
