@@ -31,6 +31,12 @@ def watched_fit(job, progress, cancel, show):
 
 fit_queue.run_job = watched_fit
 """
+# Run in the server: as on a busy one, nothing is sent until the polls that are waiting have run.
+LATE_SENDING = """
+from streamlit.runtime.app_session import AppSession
+flush = AppSession.flush_browser_queue
+AppSession.flush_browser_queue = lambda self: [] if self._scriptrunner else flush(self)
+"""
 # Run in the browser: keeps a way to send each of its next messages again.
 KEEP_MESSAGES = """() => {
     const send = WebSocket.prototype.send;
@@ -137,3 +143,20 @@ def test_a_late_poll_from_the_view_before_leaves_the_page_whole(start_fit, folde
     for _ in range(2):
         expect(bar).not_to_have_text(bar.inner_text())
     analyst.see("The results will appear here")
+
+
+@pytest.mark.long
+def test_a_poll_right_behind_a_rerun_leaves_the_button_that_cancels(
+    running_server, visit, table, tmp_path
+):
+    (tmp_path / "hold").touch()
+    with running_server(tmp_path, WATCHED_FIT + LATE_SENDING) as address:
+        analyst = visit(address)
+        analyst.upload(table)
+        analyst.open("Explore")
+        bar = analyst.page.get_by_text("BNP · Held")
+        for seed in range(2, 6):
+            analyst.set(seed=seed)
+            for _ in range(2):
+                expect(bar).not_to_have_text(bar.inner_text())
+            assert analyst.page.get_by_role("button", name="Cancel").count() == 1

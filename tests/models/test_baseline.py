@@ -12,7 +12,7 @@ def test_the_fast_sampler_agrees_with_appendix_a2():
     trial = read_trial(simulate(1, 50, seed=1), covariates=["x1", "x2"])
     # A tighter prior than the paper's lets the slow steps of A2 mix within a test's time.
     prior = Prior(components=3, coefficient_variance=0.5, nugget=0.3)
-    settings = Settings(chains=2, iterations=3000, thin=4, prior=prior)
+    settings = Settings(model="bnp", chains=2, iterations=3000, thin=4, prior=prior)
     times = np.exp([2.5, 3.5])
     fast = curve_draws(fit(trial, settings, times=times).curves.at(times), settings.chains)
     slow = baseline_curves(start_posterior(trial, settings), settings, times)

@@ -133,7 +133,10 @@ def follow(
             # Each look costs the browser a tenth of a second, which a long wait should be spared.
             is_long = run.stage == COMPILING or monotonic() > run.asked + _SHORT_WAIT
             polled = st.fragment(_show_bar, run_every=1.0 if is_long else 0.4)
-            polled(f"{name}{more}", run, list(previews))
+            # A poll can make Streamlit drop a bar that it has not sent yet. This holds its place,
+            # or else the button would take that place and be lost.
+            with st.container():
+                polled(f"{name}{more}", run, list(previews))
             st.button("Cancel", icon=":material/close:", type="tertiary", on_click=cancel)
 
 
