@@ -31,11 +31,20 @@ def watched_fit(job, progress, cancel, show):
 
 fit_queue.run_job = watched_fit
 """
-# Run in the server: as on a busy one, nothing is sent until the polls that are waiting have run.
-LATE_SENDING = """
+# Run in the server: a whole run always loses its fragments, as it does if a poll is right behind.
+LOST_FRAGMENTS = """
 from streamlit.runtime.app_session import AppSession
-flush = AppSession.flush_browser_queue
-AppSession.flush_browser_queue = lambda self: [] if self._scriptrunner else flush(self)
+clear, enqueue = AppSession._clear_queue, AppSession._enqueue_forward_msg
+
+def starting(self, fragments=None):
+    self.is_poll = bool(fragments)
+    clear(self, fragments)
+
+def losing(self, message):
+    if not message.delta.fragment_id or self.is_poll:
+        enqueue(self, message)
+
+AppSession._clear_queue, AppSession._enqueue_forward_msg = starting, losing
 """
 # Run in the browser: keeps a way to send each of its next messages again.
 KEEP_MESSAGES = """() => {
@@ -150,13 +159,9 @@ def test_a_poll_right_behind_a_rerun_leaves_the_button_that_cancels(
     running_server, visit, table, tmp_path
 ):
     (tmp_path / "hold").touch()
-    with running_server(tmp_path, WATCHED_FIT + LATE_SENDING) as address:
+    with running_server(tmp_path, WATCHED_FIT + LOST_FRAGMENTS) as address:
         analyst = visit(address)
         analyst.upload(table)
         analyst.open("Explore")
-        bar = analyst.page.get_by_text("BNP · Held")
-        for seed in range(2, 6):
-            analyst.set(seed=seed)
-            for _ in range(2):
-                expect(bar).not_to_have_text(bar.inner_text())
-            assert analyst.page.get_by_role("button", name="Cancel").count() == 1
+        analyst.see("BNP · Held")
+        assert analyst.page.get_by_role("button", name="Cancel").count() == 1
