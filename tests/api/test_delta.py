@@ -113,6 +113,7 @@ def test_a_time_without_scans_gets_no_claim(result):
     assert "an estimated" in share_sentence(trial, table, 52, "are alive and well")
 
 
+@pytest.mark.long
 def test_the_saved_analysis_and_the_report_keep_it(result, tmp_path, capsys):
     relaxed, path = result.with_delta([1, np.inf]), tmp_path / "saved.semicomp"
     save_analysis(relaxed, path)

@@ -14,12 +14,8 @@ ADDRESSES = {
 }
 
 
-@pytest.mark.parametrize(
-    "addresses", [["explore", "report"], pytest.param(ADDRESSES, marks=pytest.mark.long)]
-)
-def test_a_refresh_keeps_the_file_and_each_address_leads_to_its_content(
-    analyst, server, table, addresses
-):
+@pytest.mark.long
+def test_a_refresh_keeps_the_file_and_each_address_leads_to_its_content(analyst, server, table):
     page = analyst.page
     analyst.upload(table)
     analyst.press("Weeks")
@@ -35,8 +31,7 @@ def test_a_refresh_keeps_the_file_and_each_address_leads_to_its_content(
         analyst.expect_place(place)
 
     meeting = page.url.partition("?")[2]
-    for address in addresses:
-        place, content = ADDRESSES[address]
+    for address, (place, content) in ADDRESSES.items():
         page.goto(f"{server}/{address}?{meeting}")
         expect(page.get_by_text(content).filter(visible=True).first).to_be_visible()
         analyst.expect_place(place)

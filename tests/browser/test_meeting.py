@@ -1,6 +1,7 @@
 """From an expert's answer to the conclusion, with the sliders that only a browser can drive."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 HOSTILE = "![x](/leak) <img src=/leak> **%{y}**"
@@ -18,6 +19,7 @@ def drag(page, pairs):
     page.mouse.move(box["x"] + along, box["y"] + box["height"] / 2, steps=4)
 
 
+@pytest.mark.long
 def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst, table):
     page, fetched = analyst.page, []
     page.on("request", lambda request: fetched.append(request.url))

@@ -1,5 +1,6 @@
 """Every page that a guest can see, at the size of a phone."""
 
+import pytest
 from playwright.sync_api import expect
 
 from semicomp_core import Analysis, Expert, RhoPrior, Settings, fit
@@ -10,6 +11,7 @@ from semicomp_core.reading.samples import load_sample
 from tests.browser.legibility import DRAWN, faults
 
 
+@pytest.mark.long
 def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, server):
     result = fit(load_sample("colon"), Settings(model="bnp", chains=2, iterations=50))
     experts = (Expert("Medical oncologist", 0.2, 0.7, "Stage matters most"), Expert("Nurse", 0, 1))

@@ -1,6 +1,7 @@
 """A plan is opened with its files, explored, and taken away again."""
 
 import docx
+import pytest
 from playwright.sync_api import expect
 
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -19,6 +20,7 @@ model = "naive"
 """
 
 
+@pytest.mark.long
 def test_a_plan_gives_its_forests_a_rows_curves_and_a_word_file(analyst, table):
     page, files = analyst.page, {"plan.toml": PLAN, "simulated.csv": table.to_csv(index=False)}
     analyst.open("Report")

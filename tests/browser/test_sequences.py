@@ -154,6 +154,7 @@ def test_another_trial_takes_nothing_over_and_reopens_as_itself(
             expect(model).to_have_value(re.compile("Best"))
 
 
+@long
 def test_cancel_bring_back_and_run_on_stand_after_a_field_was_edited(host, folder):
     page = host.page
     host.open("Explore")
@@ -346,6 +347,7 @@ def test_ranges_for_other_covariates_keep_their_caution(host):
     host.see("Oncologist, Surgeon answered for other covariates")
 
 
+@long
 def test_one_press_leads_back_from_a_sample_to_the_file_and_its_choices(host):
     host.page.get_by_text("Scenario 1 (simulated)").click()
     host.expect_place("Explore")

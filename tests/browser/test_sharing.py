@@ -122,6 +122,7 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         assert stranger.page.goto(link).status == guest.page.reload().status == 403
 
 
+@pytest.mark.long
 def test_on_loopback_a_fit_survives_a_refresh_and_other_browsers_do_not_find_it(server, visit):
     host = visit(server)
     host.page.get_by_text("Scenario 1 (simulated)").click()

@@ -137,6 +137,7 @@ def test_cancel_stops_the_sampler_and_a_failure_leaves_the_server_up(start_fit, 
     assert journal(folder)[-4:] == ["start 5", "stop 5", "start 6", "end 6"]
 
 
+@pytest.mark.long
 def test_a_late_poll_from_the_view_before_leaves_the_page_whole(start_fit, folder):
     """A busy browser goes on polling for a progress bar that the server has moved."""
     (folder / "hold").touch()
