@@ -45,8 +45,8 @@ def wanted_refits(
             obstacles[variant.key] = str(error)
     for group in subgroups_of(primary.trial):
         if group.trial:
-            name = f"{group.column}: {group.level}"
-            refits.setdefault(group.key, subgroup_refit(primary, name, group.trial))
+            settings = subgroup_settings(primary, group.trial)
+            refits.setdefault(group.key, Refit(group.name, group.trial, settings))
     return refits, obstacles
 
 
@@ -62,9 +62,9 @@ def inherited_settings(primary: Result, trial: Trial) -> Settings:
     return replace(asked, model=model, until_converged=asked.open_ended)
 
 
-def subgroup_refit(primary: Result, name: str, trial: Trial) -> Refit:
+def subgroup_settings(primary: Result, trial: Trial) -> Settings:
     settings = inherited_settings(primary, trial)
-    return Refit(name, trial, for_model(settings, settings.model))
+    return for_model(settings, settings.model)
 
 
 def asked_times(primary: Result) -> Floats | None:
@@ -76,7 +76,7 @@ def fit_alone(primary: Result, where: Mapping[str, Condition]) -> Result | None:
     """None if the subgroup is too small."""
     if (trial := subgroup_where(primary.trial, where).trial) is None:
         return None
-    settings = subgroup_refit(primary, "", trial).settings
+    settings = subgroup_settings(primary, trial)
     work = primary.curves.posterior.work()
     return fit_quietly(trial, settings, asked_times(primary), DEFAULT_RHOS, work)
 

@@ -39,6 +39,11 @@ class Subgroup(NamedTuple):
     obstacle: str
 
     @property
+    def name(self) -> str:
+        """One that was asked for by its conditions has no column."""
+        return f"{self.column}: {self.level}" if self.column else self.level
+
+    @property
     def key(self) -> str:
         """What its fit is filed under."""
         return self.trial.digest if self.trial else ""

@@ -77,8 +77,8 @@ def run_plan(
     prepared = replace(prepared, asked=prepared.asked._replace(questions=questions))
     analysis = carry_out(prepared, progress, cancel, workers or plan.primary.get("workers"))
     raise_warnings(analysis.result, questions.rhos)
-    names = {one.key: one.name for one in analysis.variants}
-    names |= {one.key: f"{one.column}: {one.level}" for one in subgroups_of(prepared.trial)}
+    names = {variant.key: variant.name for variant in analysis.variants}
+    names |= {group.key: group.name for group in subgroups_of(prepared.trial)}
     for key, refit in analysis.refits.items():
         raise_warnings(refit, about=f"In “{names[key]}”: ")
     return analysis

@@ -10,7 +10,7 @@ import numpy as np
 from semicomp_core.analysis.estimates import under
 from semicomp_core.analysis.fitting import fit_quietly
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.refits import Refit, asked_times, subgroup_refit
+from semicomp_core.analysis.refits import Refit, asked_times, subgroup_settings
 from semicomp_core.analysis.result import Result, as_requested
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.assumptions import PAPER
@@ -51,7 +51,7 @@ class Series:
         primary, refits = analysis.result, dict(analysis.refits)
         for group in groups:
             if group.trial and group.key not in refits:
-                wanted = subgroup_refit(primary, group.level, group.trial)
+                wanted = Refit(group.name, group.trial, subgroup_settings(primary, group.trial))
                 refits[group.key] = self.fit(wanted, asked_times(primary))
         return replace(analysis, refits=refits)
 

@@ -34,7 +34,7 @@ class Work:
         workers: int | None = None,
     ) -> None:
         self._progress, self._cancel = progress, cancel
-        self.workers = _checked(workers) or _most_cores
+        self.workers = _checked(workers)
         self._abandoned = False
         self._lock = threading.Lock()
         self._stage, self._done, self._step = "", 0.0, 0.0

@@ -7,7 +7,7 @@ import pandas as pd
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.movement import Movement, survival_movement, tau_movement
 from semicomp_core.analysis.result import Result
-from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.models.prior import Prior, moved, ranges
 from semicomp_core.models.settings import Settings
 from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
 from semicomp_core.sentences.names import (
@@ -74,9 +74,7 @@ def fit_in_words(result: Estimates) -> str:
     parts = [model_name(result), *([counted(covariates, "covariate")] if covariates else [])]
     parts += ["scans used"] * (result.trial.progression_timing == ONSET)
     parts += [
-        f"{limits.label} {value:g}"
-        for name, limits in ranges(Prior).items()
-        if (value := getattr(result.settings.prior, name)) != getattr(usual.prior, name)
+        f"{ranges(Prior)[name].label} {getattr(asked.prior, name):g}" for name in moved(asked.prior)
     ] or ["default prior"]
     return ", ".join(parts + [f"seed {asked.seed}"] * (asked.seed != usual.seed))
 

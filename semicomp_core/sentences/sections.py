@@ -24,7 +24,7 @@ from semicomp_core.number_formats import (
 )
 from semicomp_core.sentences.conditions import conditions_in_words
 from semicomp_core.sentences.names import REGARDLESS, delta_left_out, departure_clause
-from semicomp_core.sentences.sensitivity import fit_cautions, other_model
+from semicomp_core.sentences.sensitivity import fit_notes
 from semicomp_core.trial import ONSET
 
 # The full warning gives a covariate's extremes, which are single patients' values.
@@ -58,7 +58,7 @@ def asked_sections(
         fit, rhos = refits.get(group.key), np.array(questions.rhos)
         table = subgroup_tau(group, fit, result.assumptions, rhos, result.times)
         title = f"τ in the subgroup with {group.level}, fitted alone{departure_clause(result)}"
-        notes = [*other_model(fit, result), *fit_cautions(fit)] if fit else []
+        notes = fit_notes(fit, result) if fit else []
         warnings = tuple(f"In the subgroup with {group.level}: {note}" for note in notes)
         yield Section("subgroup_tau", title, table.assign(subgroup=group.level), warnings)
 

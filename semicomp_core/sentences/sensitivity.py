@@ -61,7 +61,7 @@ def sensitivity_at(analysis: Analysis, primary: Result, time: float) -> pd.DataF
         is_judged = rows and None not in (side, found["side"]) and not (is_same or other_arms)
         notes = [_SAME] if is_same else _other_questions(trial, primary.trial)
         if one.fit and one.fit is not primary and not is_same:
-            notes += [*other_model(one.fit, primary), *fit_cautions(one.fit)]
+            notes += fit_notes(one.fit, primary)
         if one.fit and one.variant:
             notes += map(for_reader, unused_settings(one.variant.changes, one.fit.curves.posterior))
         rows.append(
@@ -85,17 +85,16 @@ def why_not_fitted(cause: str) -> str:
     return f"{NOT_FITTED}. {without_rows(cause)}".rstrip(". ")
 
 
-def other_model(fit: Result, primary: Result) -> list[str]:
-    """A note, if the model that was chosen for a row's data is not the primary's."""
+def fit_notes(fit: Result, primary: Result) -> list[str]:
+    """What a reader must know of a row's own fit: another model, or a reason for doubt."""
+    notes = []
     if fit.model_choice and fit.settings.model != primary.settings.model:
-        return [f"The {model_name(fit)} model was chosen for its data."]
-    return []
-
-
-def fit_cautions(fit: Result) -> list[str]:
+        notes.append(f"The {model_name(fit)} model was chosen for its data.")
     if not fit.diagnostics().converged:
-        return [_UNCONVERGED]
-    return [] if fit.fit_checks().passed else [_MISFIT]
+        notes.append(_UNCONVERGED)
+    elif not fit.fit_checks().passed:
+        notes.append(_MISFIT)
+    return notes
 
 
 def changes_in_words(changes: Keys) -> str:

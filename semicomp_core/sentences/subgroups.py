@@ -19,9 +19,8 @@ from semicomp_core.sentences.sensitivity import (
     NUMBERS,
     Row,
     estimate_cell,
-    fit_cautions,
+    fit_notes,
     note_cell,
-    other_model,
     why_not_fitted,
 )
 from semicomp_core.trial import ROLES, Trial, time_in_words
@@ -50,7 +49,7 @@ def subgroups_at(analysis: Analysis, primary: Result, time: float) -> pd.DataFra
         row = found | dict.fromkeys(_RATIO, math.nan) | {"column": group.column, "time": time}
         row |= {"level": group.level, "reference": reference and reference.level}
         row |= {"converged": fit and fit.diagnostics().converged}
-        row |= {"note": " ".join([*other_model(fit, primary), *fit_cautions(fit)]) if fit else ""}
+        row |= {"note": " ".join(fit_notes(fit, primary)) if fit else ""}
         for name, counts in zip(_COUNTS, group[2:5], strict=True):
             row |= {f"{name}_{role}": n for role, n in zip(ROLES, counts, strict=True)}
             row[name] = sum(counts)
