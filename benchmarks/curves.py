@@ -11,7 +11,9 @@ from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import colon_trial, grouped_scenario_trial, scenario_trial
 from semicomp_core import Settings, Trial, load_sample
 from semicomp_core.arrays import Floats
-from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.assumptions.delta import Delta
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.assumptions.registry import Assumptions
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.dropout import leavers_of
 from semicomp_core.estimands.grids import default_times
@@ -36,7 +38,7 @@ def reference_progressed(
 ) -> Floats:
     """N, of shape (cases, arms, draws, times). The cases must share one δ."""
     design, log_times, rhos = posterior.design, np.log(times), [rho for rho, _ in cases]
-    (deltas,) = {assumed.delta for _, assumed in cases}
+    (deltas,) = {assumed.of(Delta).pair for _, assumed in cases}
     dropped = [flags & (delta != 1) for flags, delta in zip(dropouts(trial), deltas, strict=True)]
     leavers = list(map(leavers_of, trial.arms, dropped, design.profile_of))
     marks = np.concatenate([log_times, *(arm.last for arm in leavers)])
@@ -47,7 +49,7 @@ def reference_progressed(
         cells = cut(arms, 0, marks, count)
         for z, place in np.ndindex(2, len(times)):
             both, time = (cells[z], cells[1 - z]), float(log_times[place])
-            pairs = [(rho, assumed.kappa[z]) for rho, assumed in cases]
+            pairs = [(rho, assumed.of(Kappa).pair[z]) for rho, assumed in cases]
             stayed = progressed_in_stratum(*both, design.shares, time, pairs)
             added = added_by_dropouts(*both, leavers[z], time, rhos, deltas[z])
             progressed[:, z, draw, place] = stayed + added / trial.arms[z].patients
@@ -58,7 +60,7 @@ def largest_moves(trial: Trial, curves: Curves, times: Floats, cases: Sequence[C
     """Of a median or a limit of τ at a supported time, in posterior standard deviations."""
     references, largest = reference_progressed(trial, curves.posterior, times, cases), []
     for (rho, assumed), (control, treatment) in zip(cases, references, strict=True):
-        stratum = stratum_at(curves.assuming(trial, times, assumed), rho)
+        stratum = stratum_at(assumed.integrals(curves, trial, times), rho)
         supported = tau_table(trial, times, stratum)["supported"].to_numpy()
         right = Stratum(control, treatment, stratum.size).tau[:, supported]
         before, after = (
@@ -87,7 +89,10 @@ def by_rho(assumed: Assumptions) -> dict[str, list[Case]]:
 
 
 def by_kappa(size: float) -> list[Case]:
-    opposite = [Assumptions(kappa=(size, -size)), Assumptions(kappa=(-size, size))]
+    opposite = [
+        Assumptions(departure=Kappa(size, -size)),
+        Assumptions(departure=Kappa(-size, size)),
+    ]
     return list(product((-0.99, 0.9, 0.99, *ENDS), opposite))
 
 
@@ -100,7 +105,10 @@ def main() -> None:
         "Colon, no covariates": colon_trial([]),
     }
     kappas = {f"κ = ±{size}": by_kappa(size) for size in (0.6, 0.9)}
-    with_dropouts, deltas = {"Phase III": load_sample("phase3")}, Assumptions(delta=(0.25, 4))
+    with_dropouts, deltas = (
+        {"Phase III": load_sample("phase3")},
+        Assumptions(departure=Delta(0.25, 4)),
+    )
     parts = {
         "rho": partial(print_table, trials, by_rho(Assumptions()), SOME_TIMES),
         "kappa": partial(print_table, trials, kappas, _FEWER_TIMES),

@@ -15,15 +15,17 @@ from benchmarks.isolated import analyze_alone
 from benchmarks.parts import chosen_parts, parser_of
 from benchmarks.trials import NINE_COVARIATES
 from semicomp_core import Settings, Trial, fit
-from semicomp_core.analysis.fitting import fit_from
+from semicomp_core.analysis.estimates import tau_at
+from semicomp_core.analysis.fitting import fit_quietly
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.verdict import judge, verdict_at
 from semicomp_core.analysis.warming import warm_up
-from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.registry import MODELS
+from semicomp_core.reading.api import read_trial
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work
-from semicomp_core.sentences.conclusion import claims_effect
-from semicomp_core.simulation.scenarios import SCENARIOS
-from semicomp_core.study.replicate import simulated_trial, subset_start
+from semicomp_core.simulation.scenarios import SCENARIOS, simulate
+from semicomp_core.study.replicate import simulated_trial
 
 _NO_EFFECT = 6
 # Other seeds than any that the models were designed on.
@@ -89,16 +91,21 @@ def false_alarms(trials: int = 400) -> None:
     print(f"Of {trials} simulated trials, {failed} failed a check under their true model.")
 
 
-def false_claims(trials: int = 400) -> None:
-    """On the default grid of times, for the paper's range of ρ."""
-    claimed = pointwise = 0
-    for trial, settings in _without_effect(trials):
-        start = partial(subset_start, trial)
-        result = fit_from(start, trial, settings, default_times(trial), Work())
-        claimed += claims_effect(result, 0.2, 0.8)
-        pointwise += not result.tau().query("supported and (upper < 1 or lower > 1)").empty
-    print(f"Of {trials} simulated trials with no effect, the conclusion claimed one in {claimed}.")
-    print(f"Some pointwise interval excluded 1 in {pointwise}.")
+def false_claims(trials: int = 200) -> None:
+    """Default fits of trials with no effect, for the paper's range of ρ."""
+    by_band = declared = pointwise = unconverged = 0
+    for seed in range(1, trials + 1):
+        trial = read_trial(simulate(_NO_EFFECT, 400, seed), time_unit="weeks")
+        analysis = Analysis(result=fit_quietly(trial, Settings(seed=seed), Work()))
+        fit, time = analysis.primary, analysis.answer_time
+        verdicts = judge(tau_at(fit, fit.grid), fit, None)
+        by_band += any(verdict.side for verdict in verdicts)
+        pointwise += any(verdict.side or verdict.needs_reason for verdict in verdicts)
+        declared += verdict_at(fit, time, time).side is not None
+        unconverged += not verdicts[0].converged
+    print(f"Of {trials} simulated trials with no effect, {unconverged} fits did not converge.")
+    print(f"The band found an effect in {by_band}, and a declared time's interval in {declared}.")
+    print(f"Some time's interval excluded 1 in {pointwise}.")
 
 
 def main() -> None:

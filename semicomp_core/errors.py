@@ -9,6 +9,15 @@ _LOG = logging.getLogger("semicomp")
 class InputError(ValueError):
     """A file, flag or setting is refused. The message names the cause and is safe to show."""
 
+    # The option at fault, where the message does not name it.
+    option: str | None = None
+
+    @property
+    def notice(self) -> str:
+        """The message with its parts, for wording it for an audience."""
+        message: str = self.args[0]
+        return message
+
 
 class FitCancelled(Exception):
     """The caller stopped a fit before it finished."""
@@ -21,7 +30,7 @@ class FitWarning(UserWarning):
 def explain_failure(error: BaseException) -> str:
     """The cause in words. The log gets no message, since one may quote patient data."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.notice
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Keep fewer draws, or use fewer covariates."
     kind = type(error).__name__

@@ -2,10 +2,19 @@
 
 import math
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
 Form = Callable[[float], str]
+Side = Literal["below", "above"]
+
+
+def side_of(lower: float, upper: float, no_effect: float = 1) -> Side | None:
+    """That of no effect on which a whole interval lies, if it does."""
+    if upper < no_effect:
+        return "below"
+    return "above" if lower > no_effect else None
 
 
 def percent(share: float) -> str:
@@ -63,3 +72,24 @@ def with_interval(form: Form, value: float, lower: float, upper: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}" if count else f"no {noun}s"
+
+
+def exact(value: float) -> str:
+    """A value that somebody chose, as they would write it."""
+    return f"{value + 0.0:g}".replace("-", "−").replace("inf", "∞")
+
+
+def value_range(symbol: str, lower: float, upper: float) -> str:
+    """Such as "ρ from 0.2 to 0.8", or "ρ = 0.5"."""
+    first, last = (exact(round(end, 2)) for end in (lower, upper))
+    return f"{symbol} = {first}" if first == last else f"{symbol} from {first} to {last}"
+
+
+def capitalized(words: str) -> str:
+    """The rest stays as it is, since it may hold a user's names."""
+    return words[:1].upper() + words[1:]
+
+
+def continuing(sentence: str) -> str:
+    """One of our own, as it goes on after a colon."""
+    return sentence[:1].lower() + sentence[1:]

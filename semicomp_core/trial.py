@@ -4,6 +4,7 @@ A notebook keeps what it prints, so whatever holds patients' values shows only n
 """
 
 import hashlib
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +15,8 @@ from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.errors import InputError
 
 DAYS_PER_UNIT = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+# "Under either arm" is heard as "under at least one".
+REGARDLESS = "whichever treatment they received"
 ROLES = ("control", "treatment")
 EVENT_KINDS = ("bad", "good")
 ONSET, DETECTION = "onset", "detection"
@@ -267,6 +270,16 @@ class Trial:
             }
             rows += [(role, arm.label, name, int(flags.sum())) for name, flags in patterns.items()]
         return pd.DataFrame(rows, columns=["role", "arm", "pattern", "patients"])
+
+
+def arm_name(arm: Arm) -> str:
+    """A code such as 1 or B would read as part of the sentence, so it becomes "arm 1"."""
+    return f"arm {arm.label}" if re.fullmatch(r".|[-\d.]+", arm.label) else arm.label
+
+
+def timing_label(trial: Trial) -> str:
+    when = "as it began" if trial.progression_timing == ONSET else "as detected"
+    return f"{trial.progression_name} {when}"
 
 
 def as_recorded(trial: Trial) -> str:

@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 from streamlit.components.v2 import manifest_scanner
 
+from semicomp_core.checks import convergence
 from semicomp_core.meetings.database import FOLDER_VARIABLE
 from semicomp_core.meetings.store import shared_store
 
@@ -33,3 +34,12 @@ def store(tmp_path, monkeypatch):
     """An empty data folder, for the test and for any server that it starts."""
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "data"))
     return shared_store()
+
+
+@pytest.fixture(scope="module")
+def _as_if_converged():
+    """For tests of wording, whose fits are far too short to be given a verdict."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(convergence, "MOST_RHAT", 100)
+        patch.setattr(convergence, "LEAST_ESS", 0)
+        yield

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,13 +15,16 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 from streamlit.components.v2 import component
 
+from pages.parts import session
 from pages.parts.blinding import withheld
-from pages.parts.session import workspace
 from semicomp_core import Result
+from semicomp_core.document.blocks import Block, Heading, Items, Text, in_words
+from semicomp_core.document.table import Table
 from semicomp_core.estimands.tables import stacked
 from semicomp_core.figures import browser
+from semicomp_core.reading.table import distinct_names
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
-from semicomp_core.sentences.estimates import hedged
+from semicomp_core.sentences.intervals import hedged
 from semicomp_core.sentences.names import model_name
 
 if TYPE_CHECKING:
@@ -46,7 +49,7 @@ def show_figure(figure: go.Figure, name: str, *, of_results: bool = True) -> Non
 
 
 def figure_stem(name: str) -> str:
-    trial = workspace().trial
+    trial = session.workspace().trial
     return browser.file_stem(trial.name if trial else "semicomp", name)
 
 
@@ -56,43 +59,55 @@ def plotly_address() -> str:
     return f"component/{folder.name}/plotly.min.js"
 
 
-def show_table(
-    table: pd.DataFrame,
-    name: str,
-    *,
-    shown: pd.DataFrame | None = None,
-    scope: str = "",
-    of_results: bool = True,
-) -> None:
-    """Show a table and offer it as CSV, as it is shown and at full precision. Pass text unescaped.
+def show_blocks(blocks: Iterable[Block]) -> None:
+    """Headings, paragraphs and tables of the document."""
+    for block in in_words(blocks):
+        match block:
+            case Heading():
+                st.subheader(for_markdown(block.text))
+            case Table():
+                show_table(block)
+            case Items():
+                st.markdown("\n".join(f"- {session.worded(item.text)}" for item in block.items))
+            case Text():
+                (st.caption if block.style == "quiet" else st.markdown)(session.worded(block.text))
 
-    Args:
-        table: What the download holds. Its index is left out.
-        name: The file's name without its ending, unique on the page.
-        shown: The same content arranged for reading, to show in place of `table`.
-        scope: What the page says of all the rows, such as their time. The download adds it.
-        of_results: Whether to leave it out while the trial's results are hidden.
+
+def show_table(table: Table, *, of_results: bool = True) -> None:
+    """With its downloads. Its name is unique on the page.
+
+    One `of_results` is left out while the trial's results are hidden.
     """
     if of_results and withheld():
         return
-    is_arranged, shown = shown is not None, table if shown is None else shown
+    headings, *rows = table.cells()
+    shown = pd.DataFrame(rows, columns=distinct_names(headings))
     if len(shown) <= _MOST_STATIC_ROWS:
-        cells = shown.astype(object).map(_cell).rename(columns=_cell)
-        st.table(cells, hide_index=True, border="horizontal")
+        st.table(
+            shown.map(for_markdown).rename(columns=for_markdown),
+            hide_index=True,
+            border="horizontal",
+        )
     else:
-        st.dataframe(shown, hide_index=True, placeholder="–")
+        st.dataframe(shown, hide_index=True)
     with st.container(horizontal=True, gap="medium"):
-        offer_tables(table, name, shown if is_arranged else None, scope)
+        offer_tables(table)
 
 
-def offer_tables(table: pd.DataFrame, name: str, shown: pd.DataFrame | None, scope: str) -> None:
-    if shown is not None:
-        offer_csv(shown.assign(Scope=scope) if scope else shown, f"{name}_as_shown", _AS_SHOWN)
-    offer_csv(table, name)
+def offer_tables(table: Table) -> None:
+    """As it is shown, and at full precision."""
+    headings, *rows = table.cells()
+    shown = pd.DataFrame(rows, columns=headings)
+    offer_csv(
+        shown.assign(Scope=table.scope) if table.scope else shown,
+        f"{table.name}_as_shown",
+        _AS_SHOWN,
+    )
+    offer_csv(table.data, table.name)
 
 
 def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
-    if "time" in table and "time_unit" not in table and (trial := workspace().trial):
+    if "time" in table and "time_unit" not in table and (trial := session.workspace().trial):
         table = table.assign(time_unit=trial.time_unit)
     st.download_button(
         label,
@@ -109,14 +124,6 @@ def offer_csv(table: pd.DataFrame, name: str, label: str = "Download CSV") -> No
 def by_model(results: Sequence[Result], table: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
     """One table from each result, stacked, with the model's name in a first column."""
     return stacked({model_name(result): table(result) for result in results}, "model")
-
-
-def _cell(value: object) -> str:
-    if value is None or value is pd.NA or value != value:
-        return "–"
-    if isinstance(value, float):
-        return for_markdown(f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}")
-    return for_markdown(str(value))
 
 
 def show_sentence(result: Result, sentence: str) -> None:

@@ -8,18 +8,14 @@ import streamlit as st
 from pages.parts import session
 from semicomp_core import Trial
 from semicomp_core.analysis.estimates import Estimates, starting_time
-from semicomp_core.estimands.grids import (
-    DELTAS,
-    MAP_RHOS,
-    MOST_KAPPA,
-)
+from semicomp_core.assumptions.protocol import Departure
+from semicomp_core.estimands.grids import MAP_RHOS
 from semicomp_core.estimands.round_times import round_times, typed_time
 from semicomp_core.meetings.meeting import Focus
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.dropout import delta_label
-from semicomp_core.sentences.names import arm_name, rho_in_words
-from semicomp_core.trial import ROLES, rounded_time, time_in_words
+from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.trial import ROLES, arm_name, rounded_time, time_in_words
 from semicomp_core.workspace.tabs import Tab
 from semicomp_core.workspace.workspace import Workspace
 
@@ -88,7 +84,7 @@ def slide_time(result: Estimates) -> None:
 
 def _times_with(trial: Trial, time: float | None) -> list[float]:
     """A planned time stays on offer, so that there is a way back to it."""
-    planned = session.workspace().minutes.planned_time
+    planned = session.workspace().minutes.declared_time
     return sorted({*remembered(trial, round_times), *filter(None, [time, planned])})
 
 
@@ -101,37 +97,30 @@ def choose_rho() -> float:
     return session.show(st.selectbox, "ρ", "one_rho", rho_in_view(), set_rho, **more)
 
 
-def slide_kappa(trial: Trial) -> None:
-    scale = {"min_value": -MOST_KAPPA, "max_value": MOST_KAPPA, "step": 0.05, "format": "%.2f"}
-    words = f"Later {trial.progression_name}, longer life"
-    _slide_departure(trial, "kappa", (words, "κ"), "slider", scale, apart=False)
-
-
-def slide_delta(trial: Trial) -> None:
-    """Apart at first, since the doubt is mostly about one arm's dropouts."""
-    options = sorted({*DELTAS.tolist(), *focus().assumptions.delta})
-    scale = {"options": options, "format_func": delta_label}
-    _slide_departure(trial, "delta", ("Dropouts' pace", "δ"), "select_slider", scale, apart=True)
-
-
-def _slide_departure(
-    trial: Trial, name: str, label: tuple[str, str], widget: str, scale: dict[str, Any], apart: bool
-) -> None:
+def slide_departure(kind: type[Departure], trial: Trial) -> None:
     """One slider, or one for each arm."""
-    (words, symbol), pair = label, focus().assumptions.departures()[name]
-    sliders = st.container(horizontal=True, wrap=False, gap="small")
-    apart = pair[0] != pair[1] or session.tab().drafts.get(f"{name}s_apart", apart)
-    switch = partial(_set_apart, name)
-    session.show(st.toggle, f"Each arm has its own {symbol}", f"{name}_switch", apart, switch)
-    shown = {name: (f"{words} ({symbol})", [0, 1])}
+    slider, pair = kind.slider(trial.progression_name), focus().assumptions.of(kind).pair
+    sliders, name = st.container(horizontal=True, wrap=False, gap="small"), kind.name
+    apart = pair[0] != pair[1] or session.tab().drafts.get(f"{name}s_apart", slider.apart)
+    switch = partial(_set_apart, kind)
+    session.show(st.toggle, f"Each arm has its own {kind.symbol}", f"{name}_switch", apart, switch)
+    shown = {name: (f"{slider.label} ({kind.symbol})", [0, 1])}
     if apart:
-        labels = [f"{words} ({symbol} on {arm_name(arm)})" for arm in trial.arms]
+        labels = [f"{slider.label} ({kind.symbol} on {arm_name(arm)})" for arm in trial.arms]
         shown = {f"{name}_{role}": (labels[arm], [arm]) for arm, role in enumerate(ROLES)}
+    values = sorted({*kind.scale.tolist(), *pair})
+    scale: dict[str, Any] = {"options": values, "format_func": kind.label}
+    if slider.step:
+        scale = {
+            "min_value": values[0],
+            "max_value": values[-1],
+            "step": slider.step,
+            "format": "%.2f",
+        }
+    widget = sliders.slider if slider.step else sliders.select_slider
     for key, (text, arms) in shown.items():
-        move = partial(_set_departure, name, arms)
-        session.show(
-            getattr(sliders, widget), for_markdown(text), key, pair[arms[0]], move, **scale
-        )
+        move = partial(_set_departure, kind, arms)
+        session.show(widget, for_markdown(text), key, pair[arms[0]], move, **scale)
 
 
 def _set_time(tab: Tab, time: float | None) -> None:
@@ -142,13 +131,13 @@ def set_rho(tab: Tab, rho: float) -> None:
     tab.look(rho=float(rho))
 
 
-def _set_departure(name: str, arms: list[int], tab: Tab, value: float) -> None:
+def _set_departure(kind: type[Departure], arms: list[int], tab: Tab, value: float) -> None:
     before = tab.workspace.meeting.focus.assumptions
-    pair = [value if arm in arms else own for arm, own in enumerate(before.departures()[name])]
-    tab.draft(f"{name}s_apart", len(arms) == 1)
-    tab.look(assumptions=before.moving(name, pair))
+    pair = [value if arm in arms else own for arm, own in enumerate(before.of(kind).pair)]
+    tab.draft(f"{kind.name}s_apart", len(arms) == 1)
+    tab.look(assumptions=before.changing(kind.checked(pair)))
 
 
-def _set_apart(name: str, tab: Tab, apart: bool) -> None:
-    control = tab.workspace.meeting.focus.assumptions.departures()[name][0]
-    _set_departure(name, [0] if apart else [0, 1], tab, control)
+def _set_apart(kind: type[Departure], tab: Tab, apart: bool) -> None:
+    control = tab.workspace.meeting.focus.assumptions.of(kind).control
+    _set_departure(kind, [0] if apart else [0, 1], tab, control)

@@ -9,8 +9,8 @@ import streamlit as st
 
 from pages.parts.session import is_guest
 from semicomp_core.errors import InputError, explain_failure
+from semicomp_core.notices import READER, worded
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.audience import for_reader
 
 _HERE = Path(__file__).parent
 
@@ -41,7 +41,7 @@ def shown_errors() -> Iterator[None]:
         pass
     except InputError as error:
         # Not `worded`, which needs a tab: this may be the refusal to make one.
-        st.error(for_markdown(for_reader(str(error))))
+        st.error(for_markdown(worded(error.notice, READER)))
     except Exception as error:
         cause = explain_failure(error)
         shown = "The host's terminal shows where it failed." if is_guest() else cause

@@ -17,8 +17,7 @@ from pages.parts.navigation import link_to, pick_view
 from semicomp_core import Result, Trial
 from semicomp_core.number_formats import counted
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.names import arm_name
-from semicomp_core.sentences.timing import timing_label
+from semicomp_core.trial import arm_name, timing_label
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator

@@ -4,7 +4,7 @@ To add a view, put it in the `VIEWS` of its place. `finished_results(heading)` s
 notices and returns the fits, and `focus` has the time and ρ. If the view shows τ, pass the fits
 through `answers.departures.relaxed`, which applies the κ or δ in view and says so. Draw with
 `show_figure`, which fits a phone, a projector or a download, and speak of a fit with
-`show_sentence`. Write a message once, with any flag in brackets, for `session.worded` to adapt.
+`show_sentence`. Write a message once, as a `Notice`, for `session.worded` to adapt.
 """
 
 from pathlib import Path

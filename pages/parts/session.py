@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, TypeVar
 import streamlit as st
 
 from pages.parts.sharing.visitor import new_tab
-from semicomp_core import InputError, Result
+from semicomp_core import InputError, Result, notices
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.audience import for_host, for_reader
+from semicomp_core.sentences.audience import HOST
 from semicomp_core.workspace.tabs import Host, Tab
 from semicomp_core.workspace.workspace import Workspace
 
@@ -78,8 +78,8 @@ def is_guest() -> bool:
 
 
 def worded(message: str) -> str:
-    """A message as Markdown, with its flags put as this visitor should see them."""
-    return for_markdown((for_reader if is_guest() else for_host)(message))
+    """A message as Markdown, with its options and rows put as this visitor should see them."""
+    return for_markdown(notices.worded(message, notices.READER if is_guest() else HOST))
 
 
 def workspace() -> Workspace:
@@ -105,7 +105,7 @@ def catch_up() -> None:
                 if report.meeting == own.workspace.meeting.id:
                     report.action(own, *report.arguments)
             except InputError as error:
-                session.refusals[report.place] = str(error)
+                session.refusals[report.place] = error.notice
         own.catch_up()
         if session.meeting != own.workspace.meeting.id:
             session.meeting, session.bindings = own.workspace.meeting.id, {}

@@ -4,19 +4,19 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import papers_value
-from pages.parts.answers.plain import findings
 from pages.parts.display import by_model, offer_csv, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.fitting.notices import show_best_model
 from pages.parts.heading import begin_with_trial, finished_results
 from semicomp_core import Result
+from semicomp_core.assumptions.registry import PAPERS_VALUES
 from semicomp_core.checks.convergence import LEAST_ESS, MOST_RHAT
 from semicomp_core.checks.lpml import LEAST_LEAD, STANDARD_ERRORS
+from semicomp_core.document.sections.checks import checks_sentence, lpml_rows, misfit, score
+from semicomp_core.document.table import Table
 from semicomp_core.figures import alive_after_progression_figure, survival_figure, trace_figure
 from semicomp_core.figures.checks import survival_after_progression_figure
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.estimates import checks_sentence
 from semicomp_core.sentences.names import model_name
 from semicomp_core.trial import ONSET, as_recorded
 
@@ -27,9 +27,9 @@ results = finished_results(heading, in_full=True)
 trial = heading.trial
 progression, scanned = for_markdown(as_recorded(trial)), trial.progression_timing == ONSET
 with st.container(key="kappa_notice"):
-    if session.workspace().assumptions.relaxed:
+    if session.workspace().assumptions.departure:
         st.caption(
-            f"The checks are of the fit itself, so any τ on this page is for {papers_value()}."
+            f"The checks are of the fit itself, so any τ on this page is for {PAPERS_VALUES}."
         )
 
 
@@ -62,14 +62,16 @@ def show_chains() -> None:
         "Largest R-hat": worst["rhat"].map("{:.3f}".format),
         "Smallest ESS": worst["ess"].map("{:,.0f}".format),
     }
-    show_table(diagnostics.table, f"convergence_{result.settings.model}", shown=pd.DataFrame(shown))
+    name = f"convergence_{result.settings.model}"
+    show_table(Table.plain(name, diagnostics.table, pd.DataFrame(shown)))
 
 
 def show_match() -> None:
     for result in results:
         st.markdown(f"**{model_name(result)}.** {for_markdown(checks_sentence(result))}")
-    if misfit := findings().misfit(findings().time):
-        st.markdown(for_markdown(misfit))
+    analysis = session.workspace().analysis
+    if failure := misfit(analysis, analysis.answer_time):
+        st.markdown(for_markdown(failure.sentence))
     st.subheader(f"Survival after {progression}")
     st.caption(
         "Dots are the trial's own Kaplan–Meier estimates. The line is the average of trials "
@@ -104,7 +106,7 @@ def show_ranking() -> None:
         "Standard error": rivals["standard_error"].map(score),
         "Beyond noise": rivals["beyond_noise"].map({True: "Yes", False: "No"}),
     }
-    show_table(ranking, "ranking", shown=pd.DataFrame(shown))
+    show_table(Table.plain("ranking", ranking, pd.DataFrame(shown)))
     st.caption(
         f"A lead is beyond noise if it is over {STANDARD_ERRORS} standard errors and over "
         f"{LEAST_LEAD} points. No model's fit says anything about ρ."
@@ -124,21 +126,9 @@ def show_lpml() -> None:
         + (" An interval between scans counts with its probability." if scanned else "")
     )
     with st.spinner("Leaving out each patient in turn…"):
-        lpml = by_model(results, Result.lpml)
-    rows = lpml.sort_values("role", kind="stable")
-    shown = {
-        "Arm": rows["arm"],
-        "Model": rows["model"],
-        f"LPML, {trial.progression_name} and {trial.death_name}": rows["joint"].map(score),
-        "LPML, survival alone": rows["survival"].map(score),
-    }
-    show_table(lpml, "lpml", shown=pd.DataFrame(shown))
+        show_table(lpml_rows(by_model(results, Result.lpml)))
     if len(results) == 1 and not session.tab().presents:
         st.caption("One score means little alone. Show the other models to compare.")
-
-
-def score(value: float) -> str:
-    return f"{value:,.1f}".replace("-", "−")
 
 
 match heading.view:

@@ -3,14 +3,13 @@
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import show_kappa_meaning
+from pages.parts.answers.departures import show_explanation
 from pages.parts.display import show_figure
 from pages.parts.navigation import link_to
+from semicomp_core.assumptions.registry import DEPARTURES
 from semicomp_core.figures.strata import strata_figure
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
-from semicomp_core.sentences.audience import DROPOUTS
-from semicomp_core.sentences.dropout import delta_meaning
 from semicomp_core.sentences.names import trial_names
 
 control, treatment, event = trial_names(session.workspace().trial)
@@ -44,11 +43,9 @@ for number, (card, (title, meaning)) in enumerate(
     card.markdown(f"**{number}\\. {for_markdown(title)}**")
     card.markdown(for_markdown(meaning))
 
-st.subheader(f"{DROPOUTS} (δ)")
-st.markdown(for_markdown(delta_meaning(event)))
-
-st.subheader(for_markdown(explanation.kappa_title(event)))
-show_kappa_meaning(event)
+for kind in reversed(DEPARTURES):
+    st.subheader(for_markdown(f"{kind.title(event)} ({kind.symbol})"))
+    show_explanation(kind, event)
 
 with st.container(horizontal=True):
     link_to("meeting", "Choose ranges of ρ and κ")

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from pages.parts import session
 from pages.parts.answers.conclusion import show_conclusion
 from pages.parts.answers.covariates import show_prediction
 from pages.parts.answers.departures import relaxed
-from pages.parts.answers.plain import findings
 from pages.parts.answers.progression import show_progression
 from pages.parts.answers.survival import show_survival, show_survival_contrasts
 from pages.parts.answers.tau import show_tau
@@ -42,7 +42,7 @@ match heading.view:
         show_glance(heading)
     case "conclusion":
         relaxed(finished_results(heading)[:1])
-        show_conclusion(findings())
+        show_conclusion(session.workspace().analysis)
     case "survival":
         show_survival(finished_results(heading))
     case "tau":

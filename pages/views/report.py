@@ -4,15 +4,17 @@ import streamlit as st
 
 from pages.parts import session
 from pages.parts.answers.departures import relaxed, show_tipping_sentence
-from pages.parts.answers.plain import findings, show_plain_answer
+from pages.parts.answers.plain import show_plain_answer
 from pages.parts.blinding import stop_if_hidden
+from pages.parts.display import show_blocks
 from pages.parts.frame import end_page
 from pages.parts.heading import any_results, name_place
 from pages.parts.navigation import link_to
 from pages.parts.sharing.downloads import show_downloads
 from pages.parts.sharing.notes import show_notes
 from pages.parts.sharing.stored_meetings import show_stored
-from semicomp_core.runtime.escaping import for_markdown
+from semicomp_core.document.blocks import Text
+from semicomp_core.document.paragraph import declaration
 
 name_place("Report")
 if session.tab().awaits_own_range:
@@ -20,15 +22,14 @@ if session.tab().awaits_own_range:
 results = any_results()
 with st.container():
     if results:
-        (result,), found = relaxed(results[:1]), findings()
-        show_plain_answer(result, found.time)
+        (result,), analysis = relaxed(results[:1]), session.workspace().analysis
+        show_plain_answer(result, analysis.answer_time)
         with st.container():
-            if found.declaration:
-                st.caption(for_markdown(found.declaration))
+            show_blocks([Text(declaration(analysis), "quiet")])
         tipping = st.container(key="tipping")
-        show_downloads(found.analysis)
+        show_downloads(analysis)
         with tipping:
-            show_tipping_sentence(found.time)
+            show_tipping_sentence(analysis.answer_time)
 
 if session.is_guest():
     show_notes()

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts.display import show_figure, show_table
 from pages.parts.study.one_trial import show_one_trial
+from semicomp_core.document.table import Table
 from semicomp_core.models.registry import PAPER_MODEL, on_offer
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.study.figures import CAPTIONS, study_survival_figure, study_tau_figure
@@ -17,7 +18,7 @@ def show_results() -> None:
     results = shipped_results()
     summary = summary_table(results)
     st.markdown(for_markdown(summary.note))
-    show_table(summary.cells, "study_summary", of_results=False)
+    show_table(Table.plain("study_summary", summary.cells), of_results=False)
     st.subheader("The fits against the truth")
     _show_figure(results)
     st.subheader("All the tables")
@@ -26,7 +27,7 @@ def show_results() -> None:
         with st.expander(for_markdown(table.title)):
             st.caption(for_markdown(table.note))
             tidy, name = results.tables[table.source], f"study_{number + 1}_{table.source}"
-            show_table(tidy, name, shown=table.cells, of_results=False)
+            show_table(Table.plain(name, tidy, table.cells), of_results=False)
 
 
 def _show_figure(results: StudyResults) -> None:

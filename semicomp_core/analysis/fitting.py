@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from semicomp_core.analysis.choosing import fit_best
+from semicomp_core.analysis.estimates import at_times
 from semicomp_core.analysis.result import Result, as_requested, raise_warnings, sample_result
 from semicomp_core.analysis.running import Watch, first_look, run_until_converged, try_to_converge
 from semicomp_core.arrays import Floats
@@ -44,7 +45,7 @@ def fit(
         settings: The model, its prior and the run. The default chooses the model for the trial,
             and runs it until it has converged. `Settings(model="bnp")` is the paper's.
         times: Where the result reports unless asked otherwise, in the trial's unit. The default
-            is a grid through follow-up.
+            is a grid through follow-up. Neither the draws nor any verdict depends on them.
         rho: Values of ρ at which a run until converged is judged, besides 0.2, 0.5 and 0.8.
         progress: Called with the share done and the name of the stage, from any thread.
         cancel: Set it to stop the fit.
@@ -65,19 +66,21 @@ def fit(
     """
     if not isinstance(trial, Trial):
         raise InputError("fit takes a Trial. Make one from a file or DataFrame with read_trial.")
-    result = fit_quietly(trial, settings or Settings(), times, rho, Work(progress, cancel, workers))
+    shown = None if times is None else check_times(times)
+    result = fit_quietly(trial, settings or Settings(), Work(progress, cancel, workers), rho)
+    result = at_times(result, shown)
+    result.curves.at(result.times)
     raise_warnings(result, rho)
     return result
 
 
-def fit_quietly(
-    trial: Trial, settings: Settings, times: Times | None, rho: Rhos, work: Work
-) -> Result:
+def fit_quietly(trial: Trial, settings: Settings, work: Work, rho: Rhos = DEFAULT_RHOS) -> Result:
     """`fit` for a caller that shows the warnings in its own way."""
     check_estimable(trial)
-    asked = default_times(trial) if times is None else check_times(times)
     work.begin("Preparing")
-    return fit_from(partial(start_posterior, trial), trial, settings, asked, work, rho)
+    return fit_from(
+        partial(start_posterior, trial), trial, settings, default_times(trial), work, rho
+    )
 
 
 def fit_from(
@@ -89,7 +92,7 @@ def fit_from(
     rho: Rhos = DEFAULT_RHOS,
     watch: Watch = None,
 ) -> Result:
-    """`start` sets up the chains of one model."""
+    """`start` sets up the chains of one model, and `times` become the result's grid."""
     rhos = np.union1d(DEFAULT_RHOS, check_rhos(rho))
     if not settings.open_ended:
         begun = start(settings)

@@ -1,11 +1,11 @@
 """How far an estimate moved from one fit to another, beside the noise of the two runs."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from semicomp_core.analysis.estimates import stratum_of
 from semicomp_core.analysis.result import Result
 from semicomp_core.checks.convergence import monte_carlo_error
 
@@ -28,12 +28,11 @@ class Movement(NamedTuple):
         return abs(self.after - self.before) > self.noise
 
 
-def tau_movement(before: Result, after: Result, rho: float, time: float) -> Movement:
-    """Of the posterior median. Both fits must support τ at this ρ and time."""
+def tau_movement(before: Result, after: Result, time: float) -> Movement:
+    """Of the posterior median, under each fit's assumptions. Both must support τ at this time."""
     estimates = []
     for fit in (before, after):
-        assumed = replace(fit.assumptions, rho=rho)
-        draws = fit.curves.stratum(fit.trial, np.array([time]), assumed).tau[:, 0]
+        draws = stratum_of(fit, np.array([time])).tau[:, 0]
         error = monte_carlo_error(np.nan_to_num(draws, nan=1.0), fit.settings.chains, "median")
         estimates.append((float(np.nanmedian(draws)), error))
     return _movement(*estimates)

@@ -5,6 +5,7 @@ The first come from one short chain, and a fit that lasts gives later ones from 
 
 from semicomp_core.analysis.estimates import Estimates
 from semicomp_core.analysis.result import breakdown_explained
+from semicomp_core.assumptions.protocol import Departure
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.posterior import Posterior, thinned
@@ -29,13 +30,14 @@ def preview_of_chains(trial: Trial, posterior: Posterior, work: Work) -> Preview
     return Preview(trial, curves, times)
 
 
-def slow_for_kappa(fitted: Estimates) -> bool:
-    """Whether its first κ would take so long that a preview should be shown meanwhile."""
-    curves = fitted.curves
-    return curves.posterior.count > 3 * _DRAWS and not curves.ready_for_kappa(fitted.times)
+def is_slow(fitted: Estimates, departure: Departure | None) -> bool:
+    """Whether it would take so long to apply that a preview should be shown meanwhile."""
+    if departure is None or fitted.curves.posterior.count <= 3 * _DRAWS:
+        return False
+    return not departure.is_ready(fitted.curves, fitted.grid)
 
 
 def preview_of(fitted: Estimates) -> Preview:
     curves = fitted.curves
     draws = _DRAWS // 2 if len(curves.posterior.design.shares) > _MANY_PROFILES else _DRAWS
-    return Preview(fitted.trial, curves.thinned(fitted.times, draws), fitted.times)
+    return Preview(fitted.trial, curves.thinned(fitted.grid, draws), fitted.grid)

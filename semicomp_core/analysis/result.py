@@ -2,9 +2,9 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from copy import copy, deepcopy
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -12,37 +12,48 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.analysis.estimates import Estimates, regardless, under
+from semicomp_core.analysis.estimates import (
+    Estimates,
+    assuming,
+    at_rho,
+    at_times,
+    band_factor_of,
+    cached,
+    named_times,
+    rhos_of,
+    stratum_of,
+)
 from semicomp_core.arrays import Floats
+from semicomp_core.assumptions.beliefs import RhoPrior
+from semicomp_core.assumptions.delta import Delta
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.assumptions.protocol import Departure
+from semicomp_core.assumptions.registry import PAPER
 from semicomp_core.checks.convergence import Diagnostics, check_chains, trace_table
 from semicomp_core.checks.lpml import Lpml, rank_models
 from semicomp_core.checks.predictive import FitChecks, check_fit
 from semicomp_core.checks.warnings import fit_warnings, unused_settings
 from semicomp_core.errors import FitWarning, InputError
 from semicomp_core.estimands import contrasts, model_free, subgroups, tables, tau
-from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.grids import (
     DEFAULT_RHOS,
-    DELTAS,
-    KAPPAS,
     Rhos,
     Times,
-    check_delta,
     check_horizon,
-    check_kappa,
     check_rhos,
+    check_times,
     default_times,
 )
 from semicomp_core.estimands.prediction import Prediction, predict_states
-from semicomp_core.estimands.quadrature import Integrals
 from semicomp_core.estimands.stratum_covariates import describe_stratum
 from semicomp_core.estimands.subgroups import Condition, Value
 from semicomp_core.models.posterior import Posterior, sample_posterior, start_posterior
 from semicomp_core.models.prior import moved
 from semicomp_core.models.settings import Settings, for_model
-from semicomp_core.reading.messages import with_fewer_rows
+from semicomp_core.notices import SCREEN, worded
 from semicomp_core.runtime.escaping import for_terminal
+from semicomp_core.runtime.memo import Cache
 from semicomp_core.runtime.threads import Progress, Work
 from semicomp_core.trial import ROLES, Trial
 
@@ -76,12 +87,13 @@ class Result(Estimates):
     """
 
     def __init__(
-        self, trial: Trial, curves: Curves, times: Floats, lpml: Lpml | None = None
+        self, trial: Trial, curves: Curves, grid: Floats, lpml: Lpml | None = None
     ) -> None:
-        super().__init__(trial, curves, times)
+        super().__init__(trial, curves, grid)
         self.requested = self.settings
         self.model_choice: ModelChoice | None = None
         self.scores = lpml or Lpml(curves.posterior)
+        self._subgroup_fit = Cache(1)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -116,7 +128,7 @@ class Result(Estimates):
             >>> (relaxed["median"] < paper["median"]).item()
             True
         """
-        return under(self, replace(self.assumptions, kappa=check_kappa(kappa)))
+        return assuming(self, self.assumptions.adding([Kappa.checked(kappa)]))
 
     def with_delta(self, delta: float | Sequence[float]) -> "Result":
         """The same fit with Assumption 2 relaxed. This is semicomp's extension of the paper.
@@ -136,7 +148,7 @@ class Result(Estimates):
             >>> (relaxed["median"] > paper["median"]).item()
             True
         """
-        return under(self, replace(self.assumptions, delta=check_delta(delta)))
+        return assuming(self, self.assumptions.adding([Delta.checked(delta)]))
 
     def alive_after_progression(self, times: Times | None = None) -> pd.DataFrame:
         """Pr[progressed before each time, and alive at it], in the columns of `survival`.
@@ -157,16 +169,11 @@ class Result(Estimates):
 
         Returns:
             Columns arms ("same" if both have one κ, "opposite" if treatment's is minus control's),
-            kappa_control and kappa_treatment, then those of `tau` but for the band.
+            kappa_control and kappa_treatment, then those of `tau`.
         """
-        rhos, horizon = check_rhos(rho), check_horizon(self.trial, time)
-        control, treatment = np.tile(KAPPAS, 2), np.concatenate([KAPPAS, 0 - KAPPAS])
-        pairs = {
-            "arms": np.repeat(["same", "opposite"], len(KAPPAS)),
-            "kappa_control": control,
-            "kappa_treatment": treatment,
-        }
-        return self._by_pair(pairs, horizon, self.curves.by_kappa, rhos)
+        values = Kappa.scale
+        families = {"same": (values, values), "opposite": (values, 0 - values)}
+        return tau_by_departure(self, Kappa, families, rho, time)
 
     def tau_by_delta(self, rho: Rhos = DEFAULT_RHOS, time: float | None = None) -> pd.DataFrame:
         """τ at one time, for 32 values of δ from 0 to infinity and κ = 0, whatever its own.
@@ -177,34 +184,15 @@ class Result(Estimates):
 
         Returns:
             Columns arms (whose δ is varied: "control", "treatment" or "both"), delta_control and
-            delta_treatment, then those of `tau` but for the band.
+            delta_treatment, then those of `tau`.
         """
-        rhos, horizon = check_rhos(rho), check_horizon(self.trial, time)
-        ones = np.ones(len(DELTAS))
-        control, treatment = np.r_[DELTAS, ones, DELTAS], np.r_[ones, DELTAS, DELTAS]
-        pairs = {
-            "arms": np.repeat([*ROLES, "both"], len(DELTAS)),
-            "delta_control": control,
-            "delta_treatment": treatment,
+        values, ones = Delta.scale, np.ones(len(Delta.scale))
+        families = {
+            "control": (values, ones),
+            "treatment": (ones, values),
+            "both": (values, values),
         }
-        return self._by_pair(pairs, horizon, partial(self.curves.by_delta, self.trial), rhos)
-
-    def _by_pair(
-        self,
-        pairs: Mapping[str, np.ndarray],
-        time: float,
-        integrate: Callable[[float, Floats, Floats], Integrals],
-        rhos: Floats,
-    ) -> pd.DataFrame:
-        """Each value of `arms` in turn, since all at once would be a command's peak of memory."""
-        parts = []
-        for _, own in pd.DataFrame(pairs).groupby("arms", sort=False):
-            integrals = integrate(time, *own.drop(columns="arms").to_numpy().T)
-            table = tau.tau_by_rho(self.trial, np.full(len(own), time), integrals, rhos, False)
-            table = pd.concat([own] * len(rhos), ignore_index=True).join(table)
-            parts.append(table.set_axis(np.arange(len(rhos)).repeat(len(own))))
-        # The index is the place of each row's ρ, by which the whole table is ordered first.
-        return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+        return tau_by_departure(self, Delta, families, rho, time)
 
     def stratum_covariates(
         self, rho: float | RhoPrior = 0.5, time: float | None = None
@@ -224,7 +212,7 @@ class Result(Estimates):
             level), all_patients, and the stratum's mean, lower and upper.
         """
         horizon = check_horizon(self.trial, time)
-        rhos = self.curves.rhos(self._at(rho))
+        rhos = rhos_of(at_rho(self, rho))
         return describe_stratum(self.trial, self.curves.posterior, horizon, rhos)
 
     def subgroup_tau(
@@ -250,7 +238,7 @@ class Result(Estimates):
 
         rhos, asked = check_rhos(rho), self._asked(times)
         group = subgroups.subgroup_where(self.trial, where)
-        fit = regardless(self, fit_alone, deepcopy(dict(where)))
+        fit = self._subgroup_fit.recall(repr(where), lambda: fit_alone(self, group))
         if fit:
             raise_warnings(fit, rhos, "In the subgroup: ")
         return subgroup_tau(group, fit, self.assumptions, rhos, asked)
@@ -321,7 +309,7 @@ class Result(Estimates):
             each arm's own survivors, who are the stratum only if ρ = 0 and no covariate matters.
         """
         horizon = check_horizon(self.trial, time)
-        draws = contrasts.progression_free_time(self.trial, self.curves, horizon, self._at(rho))
+        draws = contrasts.progression_free_time(partial(stratum_of, at_rho(self, rho)), horizon)
         seen = [model_free.survivors_progression_free_time(arm, horizon) for arm in self.trial.arms]
         table = tables.contrast_rows(self.trial, draws, seen)
         table.insert(0, "time", horizon)
@@ -360,17 +348,19 @@ class Result(Estimates):
 
         Args:
             rho: The values of ρ at which τ is judged. The default is 0.2, 0.5 and 0.8.
-            times: When to judge. If the data support none of them, the default grid is judged.
+            times: When to judge. The default is a grid through follow-up, whatever this result's
+                times. That is judged too if the data support none of those given.
         """
-        rhos, asked = check_rhos(DEFAULT_RHOS if rho is None else rho), self._asked(times)
-        return regardless(self, _check_chains, tuple(rhos), tuple(asked))
+        rhos = check_rhos(DEFAULT_RHOS if rho is None else rho)
+        judged = self.grid if times is None else check_times(times)
+        return cached(assuming(self, PAPER), _check_chains, tuple(rhos), tuple(judged))
 
     def fit_checks(self) -> FitChecks:
         """Whether trials simulated from this fit reproduce three model-free curves in each arm.
 
         They are survival, the share alive after progression, and survival after progression.
         """
-        return regardless(self, _check_fit)
+        return cached(assuming(self, PAPER), _check_fit)
 
     def traces(self) -> pd.DataFrame:
         """The kept draws of a few quantities: columns quantity, chain, iteration, value."""
@@ -401,9 +391,9 @@ class Result(Estimates):
         start = self.curves.posterior
         start = start if start.chains else start_posterior(self.trial, longer)
         work = Work(progress, cancel, self.curves.posterior.workers if workers is None else workers)
-        result = sample_result(self.trial, start, longer, self.times, work)
+        result = sample_result(self.trial, start, longer, self.grid, work)
         raise_warnings(result)
-        return under(result, self.assumptions)
+        return assuming(at_times(result, self.times), self.assumptions)
 
     def for_trial(self, trial: Trial) -> "Result":
         """The same draws under other names.
@@ -415,9 +405,33 @@ class Result(Estimates):
             raise InputError("This trial's data differ from those that were fitted.")
         if trial is self.trial:
             return self
-        on_grid = np.array_equal(self.times, default_times(self.trial))
-        times = default_times(trial) if on_grid else self.times
-        return _remade(self, trial, self.curves, times)
+        other = Result(trial, self.curves, default_times(trial), self.scores)
+        other = as_requested(other, self.requested, self.model_choice)
+        return assuming(at_times(other, named_times(self) or None), self.assumptions)
+
+
+def tau_by_departure(
+    result: Result,
+    kind: type[Departure],
+    families: Mapping[str, tuple[Floats, Floats]],
+    rho: Rhos,
+    time: float | None,
+) -> pd.DataFrame:
+    """Each family of pairs in turn, since all at once would be a command's peak of memory."""
+    trial, rhos, parts = result.trial, check_rhos(rho), []
+    horizon = np.array([check_horizon(trial, time)])
+    factors = [band_factor_of(result, value) for value in rhos.tolist()]
+    for arms, values in families.items():
+        pairs = np.column_stack(values)
+        integrals = kind.integrals(result.curves, trial, horizon, pairs)
+        table = tau.tau_by_rho(trial, horizon.repeat(len(pairs)), integrals, rhos, factors)
+        own = pd.DataFrame(np.tile(pairs, (len(rhos), 1)), columns=ROLES).add_prefix(
+            f"{kind.name}_"
+        )
+        own.insert(0, "arms", arms)
+        parts.append(own.join(table).set_axis(np.arange(len(rhos)).repeat(len(pairs))))
+    # The index is the place of each row's ρ, by which the whole table is ordered first.
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
 def raise_warnings(result: Result, rho: Rhos | None = None, about: str = "") -> None:
@@ -425,7 +439,7 @@ def raise_warnings(result: Result, rho: Rhos | None = None, about: str = "") -> 
     diagnostics = result.diagnostics(rho)
     unconverged = [] if diagnostics.converged else [f"{diagnostics.verdict} {diagnostics.advice}"]
     for words in (*unconverged, *result.warnings):
-        warnings.warn(for_terminal(about + with_fewer_rows(words)), FitWarning, stacklevel=3)
+        warnings.warn(for_terminal(about + worded(words, SCREEN)), FitWarning, stacklevel=3)
 
 
 def _check_chains(result: Result, rhos: Sequence[float], times: Sequence[float]) -> Diagnostics:
@@ -434,11 +448,6 @@ def _check_chains(result: Result, rhos: Sequence[float], times: Sequence[float])
 
 def _check_fit(result: Result) -> FitChecks:
     return check_fit(result.trial, result.curves.posterior)
-
-
-def _remade(result: Result, trial: Trial, curves: Curves, times: Floats) -> Result:
-    other = Result(trial, curves, times, result.scores)
-    return under(as_requested(other, result.requested, result.model_choice), result.assumptions)
 
 
 def sample_result(
@@ -480,16 +489,6 @@ def own_settings(result: Result) -> Settings:
     """What gives the same draws when the model is named, even if it was chosen."""
     asked = replace(result.requested, until_converged=result.requested.open_ended)
     return for_model(asked, result.settings.model)
-
-
-def at_times(result: Result, times: Floats | None = None) -> Result:
-    """The same draws, reported at these times, or else on the default grid."""
-    times = default_times(result.trial) if times is None else times
-    if np.array_equal(result.times, times):
-        return result
-    curves = result.curves if result.curves.knows(times) else Curves(result.curves.posterior)
-    curves.at(times)
-    return _remade(result, result.trial, curves, times)
 
 
 def rank_results(results: Iterable[Result]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 from semicomp_core.errors import InputError
 from semicomp_core.models.posterior import Posterior
 from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.notices import hint
 from semicomp_core.number_formats import counted
 from semicomp_core.trial import Trial
 
@@ -38,16 +39,14 @@ def check_estimable(trial: Trial) -> None:
 
 def unused_settings(names: Container[str], posterior: Posterior) -> list[str]:
     """A warning for each hyperparameter among `names` that makes no difference to this fit."""
-    model, warnings = posterior.model, []
+    model, warnings = posterior.model, list[str]()
     for name, limits in ranges(Prior).items():
-        start = f"{limits.label} was set (--{name.replace('_', '-')}), but changes nothing"
+        start = f"{limits.label} was set" + hint(name) + ", but changes nothing in the "
         if name in names and name not in model.controls:
-            warnings.append(
-                f"{start} in the {model.label} model, which was fitted. To vary it, name a model "
-                "that has it (--model)."
-            )
+            advice = "To vary it, name a model that has it" + hint("model") + "."
+            warnings.append(start + f"{model.label} model, which was fitted. " + advice)
         elif name in names and name in model.idle_controls(posterior.design):
-            warnings.append(f"{start} in the {model.label} model with so few covariate profiles.")
+            warnings.append(start + f"{model.label} model with so few covariate profiles.")
     return warnings
 
 

@@ -11,7 +11,11 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-from semicomp_core.cli.output import add_json_flag, format_table, print_json
+from semicomp_core.cli.flags import add_flags
+from semicomp_core.cli.output import print_json
+from semicomp_core.document.blocks import Block, Heading, Text
+from semicomp_core.document.renderers.terminal import plain_text
+from semicomp_core.document.table import Table
 from semicomp_core.errors import InputError
 from semicomp_core.models.registry import MODELS, on_offer
 from semicomp_core.models.settings import Settings
@@ -42,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="processes; default: one a core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler: tcp://HOST:PORT")
-    add_json_flag(parser)
+    add_flags(parser, ["json"])
 
 
 def run(args: argparse.Namespace) -> None:
@@ -61,8 +65,14 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print_json(results.as_json())
     else:
-        tables = (f"{t.title}\n{t.note}\n{format_table(t.cells)}" for t in study_tables(results))
-        print("\n\n".join([about(results), *tables]))
+        blocks: list[Block] = [Text(about(results))]
+        for table in study_tables(results):
+            blocks += [
+                Heading(table.title),
+                Text(table.note),
+                Table.plain(table.source, table.cells),
+            ]
+        print(plain_text(blocks))
     print(f"The tables and figures are in {args.out / PAGE}.", file=sys.stderr)
 
 

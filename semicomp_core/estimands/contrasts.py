@@ -1,11 +1,12 @@
 """The usual summaries of survival and progression, for every draw."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
-from semicomp_core.estimands.assumptions import Assumptions
-from semicomp_core.estimands.curves import Curves
+from semicomp_core.estimands.curves import Curves, Integrator
 from semicomp_core.estimands.grids import follow_up
 from semicomp_core.estimands.model_free import median_time, restricted_mean, survival_curve
 from semicomp_core.estimands.quadrature import (
@@ -14,7 +15,7 @@ from semicomp_core.estimands.quadrature import (
     integrate_until_the_last,
 )
 from semicomp_core.estimands.tables import contrast_rows
-from semicomp_core.estimands.tau import LEAST_PROBABILITY
+from semicomp_core.estimands.tau import LEAST_PROBABILITY, Stratum
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.runtime.threads import serial_algebra
 from semicomp_core.trial import Trial
@@ -82,11 +83,11 @@ def incidence_integrals(
 
 @serial_algebra()
 def progression_free_time(
-    trial: Trial, curves: Curves, time: float, assumptions: Assumptions
+    stratum_of: Callable[[Floats, Integrator], Stratum], time: float
 ) -> Floats:
     """E[min(T_P, u) | D⁰ ≥ u, D¹ ≥ u] = u − ∫ N(s, u) ds / π(u): (draws, arms)."""
     nodes, weights = _nodes_up_to(time, _PROGRESSION_NODES)
-    stratum = curves.stratum(trial, np.append(nodes, time), assumptions, integrate_until_the_last)
+    stratum = stratum_of(np.append(nodes, time), integrate_until_the_last)
     lost = np.column_stack([arm[:, :-1] @ weights for arm in (stratum.control, stratum.treatment)])
     size = stratum.size[:, -1:]
     return time - lost / np.where(size > 1e3 * LEAST_PROBABILITY, size, np.nan)

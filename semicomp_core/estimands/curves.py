@@ -8,10 +8,8 @@ import numpy as np
 
 from semicomp_core.arrays import Floats, Ints, Singles, count_bytes
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.departures import CLOSENESS, LogRatios, factors, log_ratios
 from semicomp_core.estimands.dropout import added_progression, leavers_of
-from semicomp_core.estimands.grids import DELTAS
 from semicomp_core.estimands.kernels.dropout import Leavers
 from semicomp_core.estimands.quadrature import (
     FEW_PROFILES,
@@ -22,12 +20,12 @@ from semicomp_core.estimands.quadrature import (
     integrate_until_the_last,
     marginal_survival,
 )
-from semicomp_core.estimands.tau import Stratum, stratum_at
 from semicomp_core.models.kernels.simd import WIDTH
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.posterior import Posterior, thinned
 from semicomp_core.reading.dropout import dropouts
 from semicomp_core.runtime.compile_cache import CURVES, DEPARTURES
+from semicomp_core.runtime.memo import Cache
 from semicomp_core.runtime.threads import Work
 from semicomp_core.trial import Trial
 
@@ -36,9 +34,10 @@ MOST_DRAW_TIMES = 1_000_000
 _TASK_SIZE = 10_000
 # Besides the first: other sets of times, and single times, as a slider or a table asks for them.
 _OTHER_SETS, _SINGLE_TIMES = 2, 16
-# Each arm's curve under one δ, and its values at one time under every δ.
-_ADDITIONS = 4
-
+# So many times outside the first set are each integrated alone.
+_FEW_TIMES = 8
+# What δ adds to one arm at one time: enough for two curves, and every δ at one time.
+_ADDITIONS = 128
 
 Integrator = Callable[[Mixtures, Mixtures, Floats, Floats, int], Integrals]
 
@@ -53,22 +52,41 @@ class Computed(NamedTuple):
     from_file: bool = False
 
 
+class _Piece(NamedTuple):
+    """Some of the times that are asked for: their `positions` in a set, and their own `places`."""
+
+    known: Computed
+    positions: Ints
+    places: Ints
+
+
 class Curves:
     """Remembers the integrals that were asked for first, and the latest few others.
 
-    The nodes depend a little on which times are integrated together. So those that are `due` are
-    integrated before any others, once some are asked for.
+    The nodes depend a little on which times are integrated together. So the first set is a fit's
+    whole grid, and any other time stands alone. Its τ is then the same whatever else is shown.
+    A set that is `due` is integrated before any other, once one is asked for.
     """
 
     def __init__(self, posterior: Posterior, due: Floats | None = None) -> None:
-        self.posterior, self._due, self._opening = posterior, due, threading.Lock()
+        self.posterior, self._due = posterior, due
         self.computed: list[Computed] = []
         self._lock, self._departing, self._adding = (threading.Lock() for _ in range(3))
-        self._additions: dict[tuple[int, bytes], Singles] = {}
+        self._additions = Cache(_ADDITIONS)
 
     @property
     def nbytes(self) -> int:
-        return count_bytes((self.posterior, self.computed, self._additions))
+        return count_bytes((self.posterior, self.computed, self._additions.values.copy()))
+
+    @property
+    def first_times(self) -> Floats:
+        return self.computed[0].times if self.computed or self._due is None else self._due
+
+    @property
+    def given_by_draws(self) -> bool:
+        """Whether the draws alone would give the same first set again, and quickly."""
+        is_stored = any(known.from_file for known in self.computed)
+        return len(self.posterior.design.shares) <= FEW_PROFILES and not is_stored
 
     def compute(
         self, times: Floats, work: Work, share: float = 1.0, how: Integrator = integrate_mixtures
@@ -80,144 +98,103 @@ class Curves:
         singles = [one for one in others if len(one.times) == 1][-_SINGLE_TIMES:]
         self.computed = [first, *singles, *sets]
 
-    def at(self, times: Floats, how: Integrator = integrate_mixtures) -> Integrals:
+    def at(self, times: Floats, how: Integrator | None = None) -> Integrals:
         """Under the paper's assumptions."""
-        known = self._known(times, how)
-        if np.array_equal(times, known.times):
-            return known.integrals
-        return select_times(known.integrals, np.searchsorted(known.times, times))
+        pieces = self._pieces(times, how)
+        if len(pieces) == 1 and np.array_equal(times, pieces[0].known.times):
+            return pieces[0].known.integrals
+        parts = [select_times(known.integrals, positions) for known, positions, _ in pieces]
+        return parts[0] if len(parts) == 1 else select_times(_joined(parts), _order(pieces))
 
-    def assuming(
-        self,
-        trial: Trial,
-        times: Floats,
-        assumptions: Assumptions,
-        how: Integrator = integrate_mixtures,
+    def under_kappa(self, times: Floats, pairs: Floats, how: Integrator | None) -> Integrals:
+        """As `Departure.integrals`. Only N moves."""
+        pieces = self._pieces(times, how)
+        ratios = [one for known, at, _ in pieces for one in self._departures(known, at)]
+        ratios = [ratios[place] for place in _order(pieces)]
+        change = np.stack([factors(ratios, arm, pairs[:, arm]) for arm in (0, 1)], axis=1)
+        integrals = self.at(times.repeat(len(pairs)), how)
+        return integrals._replace(progressed=integrals.progressed * change)
+
+    def under_delta(
+        self, trial: Trial, times: Floats, pairs: Floats, how: Integrator | None
     ) -> Integrals:
-        """Only N moves. The `trial` says who dropped out, on which no draw depends."""
-        integrals, known = self.at(times, how), self._known(times, how)
-        positions = np.searchsorted(known.times, times)
-        if assumptions.doubts_dropout:
-            at_last = how is integrate_until_the_last
-            alive_at = np.full_like(known.times, known.times[-1]) if at_last else known.times
-            added = [
-                self._added(trial, arm, known.times, alive_at, np.full(len(alive_at), delta))
-                for arm, delta in enumerate(assumptions.delta)
-            ]
-            return _with_added(integrals, np.stack([arm[:, positions] for arm in added], axis=1))
-        if not any(kappa := assumptions.kappa):
-            return integrals
-        ratios = self._departures(known, positions)
-        change = [factors(ratios, arm, np.array([value])) for arm, value in enumerate(kappa)]
-        return integrals._replace(progressed=integrals.progressed * np.stack(change, axis=1))
-
-    def stratum(
-        self,
-        trial: Trial,
-        times: Floats,
-        assumptions: Assumptions,
-        how: Integrator = integrate_mixtures,
-    ) -> Stratum:
-        return stratum_at(self.assuming(trial, times, assumptions, how), self.rhos(assumptions))
-
-    def rhos(self, assumptions: Assumptions) -> float | Floats:
-        return assumptions.rho_by_draw(self.posterior.count, self.posterior.settings.seed)
-
-    def knows(self, times: Floats) -> bool:
-        return self._recall(times, integrate_mixtures) is not None
-
-    def given_by_draws(self, times: Floats) -> bool:
-        """Whether the draws alone would give the same curves at these times again, and quickly."""
-        if len(self.posterior.design.shares) > FEW_PROFILES:
-            return False
-        if (due := self._due) is not None:
-            return np.array_equal(due, times)
-        known = self._known(times, integrate_mixtures)
-        return not known.from_file and np.array_equal(known.times, np.unique(times))
-
-    def by_kappa(self, time: float, control: Floats, treatment: Floats) -> Integrals:
-        """At one time, with pairs of κ along the axis of the times."""
-        known = self._known(np.array([time]), integrate_mixtures)
-        position = np.searchsorted(known.times, [time])
-        ratios = self._departures(known, position)
-        integrals = select_times(known.integrals, position.repeat(len(control)))
-        for arm, kappas in enumerate((control, treatment)):
-            integrals.progressed[:, arm] *= factors(ratios, arm, kappas)
-        return integrals
-
-    def by_delta(self, trial: Trial, time: float, control: Floats, treatment: Floats) -> Integrals:
-        """At one time, with pairs of δ from `DELTAS` along the axis of the times."""
-        times = np.full(len(DELTAS), time)
+        """As `Departure.integrals`. The `trial` says who dropped out, on which no draw depends."""
+        times = times.repeat(len(pairs))
+        alive_at = np.full_like(times, times.max()) if how is integrate_until_the_last else times
         added = [
-            self._added(trial, arm, times, times, DELTAS)[:, np.searchsorted(DELTAS, deltas)]
-            for arm, deltas in enumerate((control, treatment))
+            self._added(trial, arm, np.column_stack([times, alive_at, np.resize(own, len(times))]))
+            for arm, own in enumerate(pairs.T)
         ]
-        return _with_added(self.at(np.full(len(control), time)), np.stack(added, axis=1))
-
-    def prepare_for_kappa(self, times: Floats) -> None:
-        """Do now what the first κ would wait for."""
-        known = self._known(times, integrate_mixtures)
-        self._departures(known, np.searchsorted(known.times, times))
+        return _with_added(self.at(times, how), np.stack(added, axis=1))
 
     def ready_for_kappa(self, times: Floats) -> bool:
         """Whether any κ is now a matter of interpolation."""
-        known = self._known(times, integrate_mixtures)
-        return set(np.searchsorted(known.times, times)) <= known.departures.keys()
+        return all(set(at) <= known.departures.keys() for known, at, _ in self._pieces(times))
 
     def thinned(self, times: Floats, about: int) -> "Curves":
         """The curves of about so many of the draws, with their integrals at these times."""
         fewer, run = Curves(thinned(self.posterior, about)), self.posterior.settings
-        known = self._known(times, integrate_mixtures)
         every = fewer.posterior.settings.stride // run.stride
         kept = np.arange(self.posterior.count).reshape(run.chains, -1)[:, every - 1 :: every]
-        integrals = Integrals(*(part[kept.ravel()] for part in known.integrals))
-        fewer.computed = [known._replace(integrals=integrals, departures={})]
+        integrals = Integrals(*(part[kept.ravel()] for part in self.at(times)))
+        fewer.computed = [Computed(integrate_mixtures, times, integrals, {})]
         return fewer
 
     def survival(self, times: Floats) -> Floats:
         """Shape (draws, arms, times)."""
-        if (known := self._recall(times, integrate_mixtures)) is not None:
-            return known.integrals.survival[..., np.searchsorted(known.times, times)].astype(float)
+        for first in self.computed[:1]:
+            if np.isin(times, first.times).all():
+                positions = np.searchsorted(first.times, times)
+                return first.integrals.survival[..., positions].astype(float)
         ordered, positions = np.unique(times, return_inverse=True)
         return _survival_alone(self.posterior, ordered)[..., positions].astype(float)
 
+    def _pieces(self, times: Floats, how: Integrator | None = None) -> list[_Piece]:
+        if not self.computed:
+            self._known(times if self._due is None else self._due, integrate_mixtures)
+        how, first = how or integrate_mixtures, self.computed[0].times
+        groups = [np.unique(times)]
+        if how is integrate_mixtures:  # The others' values depend on which time is the last.
+            others = np.setdiff1d(times, first)
+            groups = [first, *(others[:, None] if len(others) <= _FEW_TIMES else [others])]
+        pieces = []
+        for group in groups:
+            places = np.flatnonzero(np.isin(times, group))
+            if len(places):
+                positions = np.searchsorted(group, times[places])
+                pieces.append(_Piece(self._known(group, how), positions, places))
+        return pieces
+
     def _known(self, times: Floats, how: Integrator) -> Computed:
-        if (known := self._recall(times, how)) is not None:
-            return known
-        with self._lock:
-            while (known := self._recall(times, how)) is None:
-                self.compute(times, self.posterior.work(), how=how)
+        def found() -> Computed | None:
+            same = (one for one in self.computed if np.array_equal(one.times, ordered))
+            return next((one for one in same if one.how is how), None)
+
+        ordered = np.unique(times)
+        known = found()
+        while known is None:
+            with self._lock:
+                if not found():
+                    self.compute(ordered, self.posterior.work(), how=how)
+                known = found()
         return known
 
-    def _recall(self, times: Floats, how: Integrator) -> Computed | None:
-        with self._opening:
-            if self._due is not None:
-                self.compute(self._due, self.posterior.work())
-                self._due = None
-        for known in self.computed:
-            # The other integrators' values depend on which time is the last.
-            comparable = how is integrate_mixtures or times.max() == known.times[-1]
-            if known.how is how and comparable and np.isin(times, known.times).all():
-                return known
-        return None
-
-    def _added(
-        self, trial: Trial, arm: int, times: Floats, alive_at: Floats, deltas: Floats
-    ) -> Singles:
-        """What δ adds to one arm's N: (draws, times, ρ). The latest few are remembered."""
+    def _added(self, trial: Trial, arm: int, points: Floats) -> Singles:
+        """What δ adds to one arm's N: (draws, points, ρ). A point is two times and a δ."""
         dropped = dropouts(trial)[arm]
-        if not dropped.any() or (deltas == 1).all():
-            return np.zeros((self.posterior.count, len(times), len(RHO_NODES)), np.float32)
-        key = (arm, b"".join(part.tobytes() for part in (dropped, times, alive_at, deltas)))
+        added = np.zeros((self.posterior.count, len(points), len(RHO_NODES)), np.float32)
+        places = np.flatnonzero((points[:, 2] != 1) & dropped.any())
+        keys = {place: (arm, dropped.tobytes(), *points[place]) for place in places}
         with self._adding:
-            if (added := self._additions.pop(key, None)) is None:
-                leavers = leavers_of(
-                    trial.arms[arm], dropped, self.posterior.design.profile_of[arm]
-                )
-                added = _add(self.posterior, arm, leavers, times, alive_at, deltas)
-                added /= len(dropped)
-                added[:, deltas == 1] = 0
-            self._additions = dict([*self._additions.items(), (key, added)][-_ADDITIONS:])
+            known = dict(self._additions.values)
+            lacking = {key: place for place, key in keys.items() if key not in known}
+            if lacking:
+                profiles = self.posterior.design.profile_of[arm]
+                leavers = leavers_of(trial.arms[arm], dropped, profiles)
+                sums = _add(self.posterior, arm, leavers, *points[list(lacking.values())].T)
+                known |= zip(lacking, sums.swapaxes(0, 1) / len(dropped), strict=True)
+            for place, key in keys.items():
+                added[:, place] = self._additions.recall(key, known[key].copy)
         return added
 
     def _departures(self, known: Computed, positions: Ints) -> list[LogRatios]:
@@ -328,6 +305,17 @@ def _work_with(posterior: Posterior, kernels: str) -> Work:
     work = posterior.work()
     work.await_kernels(kernels)
     return work
+
+
+def _order(pieces: list[_Piece]) -> Ints:
+    """What puts the pieces' times, one piece after another, in the order that was asked."""
+    return np.argsort(np.concatenate([piece.places for piece in pieces]))
+
+
+def _joined(parts: list[Integrals]) -> Integrals:
+    *by_arm, strata = zip(*parts, strict=True)
+    survival, alive, least, most, progressed = (np.concatenate(one, axis=2) for one in by_arm)
+    return Integrals(survival, alive, least, most, progressed, np.concatenate(strata, axis=1))
 
 
 def select_times(integrals: Integrals, positions: np.ndarray) -> Integrals:

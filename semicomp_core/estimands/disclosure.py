@@ -15,6 +15,7 @@ import numpy as np
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.subgroups import Value
+from semicomp_core.notices import READER, worded
 from semicomp_core.trial import Covariate, Grouping, Trial, round_quantile
 
 FEWEST_PATIENTS = 10
@@ -112,3 +113,11 @@ def _is_broad(trial: Trial, members: Flags) -> bool:
 
 def _nearly_equal(one: Flags, other: Flags) -> bool:
     return bool(0 < (one != other).sum() < FEWEST_PATIENTS)
+
+
+def without_patients(trial: Trial) -> Trial:
+    """The trial with notes and warnings that name no row and quote no patient's cell."""
+    notes, warnings = (
+        tuple(worded(notice, READER) for notice in own) for own in (trial.notes, trial.warnings)
+    )
+    return replace(trial, notes=notes, warnings=warnings)

@@ -1,4 +1,4 @@
-"""The times, in the trial's own unit, and the values of ρ, κ and δ that are reported."""
+"""The times, in the trial's own unit, and the values of ρ that are reported."""
 
 from collections.abc import Sequence
 
@@ -17,23 +17,12 @@ MOST_RHOS = 401
 DEFAULT_RHOS = (0.2, 0.5, 0.8)
 MAP_RHOS = np.arange(-20, 21) / 20
 
-# Control's, then treatment's.
-Kappa = tuple[float, float]
-NO_DEPARTURE: Kappa = (0.0, 0.0)
 MOST_KAPPA = 0.95
-KAPPAS = np.arange(-19, 20) / 20
-
-Delta = tuple[float, float]
-AS_STAYERS: Delta = (1.0, 1.0)
-DELTAS = np.array(
-    [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 1,
-     1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2, 2.5, 3, 4, 5, 7, 10, 20, 50, np.inf]
-)  # fmt: skip
 
 
 def check_times(times: Times) -> Floats:
     """The times as an array, in the order given."""
-    checked = _as_array(times, MOST_TIMES, "times", "Times must be numbers.")
+    checked = as_array(times, MOST_TIMES, "times", "Times must be numbers.")
     for time in checked[~(np.isfinite(checked) & (checked >= 0))]:
         raise InputError(f"A time must be zero or more, in the file's own unit, not {time:g}.")
     return checked
@@ -84,7 +73,7 @@ def _round_down(time: float) -> float:
 
 
 def check_rhos(rho: Rhos) -> Floats:
-    rhos = _as_array(rho, MOST_RHOS, "values of ρ (rho)", "ρ must be a number from −1 to 1.")
+    rhos = as_array(rho, MOST_RHOS, "values of ρ (rho)", "ρ must be a number from −1 to 1.")
     for value in rhos[~(np.abs(rhos) <= 1)]:
         raise InputError(f"ρ (rho) is a correlation, from −1 to 1, not {value:g}.")
     return rhos
@@ -96,27 +85,7 @@ def rhos_within(lower: float, upper: float) -> Floats:
     return np.unique(np.round(np.concatenate([[lower, upper], steps]), 10))
 
 
-def check_kappa(kappa: float | Sequence[float]) -> Kappa:
-    """One value for both arms, or control's and then treatment's."""
-    limits = f"from −{MOST_KAPPA} to {MOST_KAPPA}"
-    kind = "values of κ (kappa): one for both arms, or control's and then treatment's"
-    values = _as_array(kappa, 2, kind, f"κ (kappa) must be a number {limits}.")
-    for value in values[~(np.abs(values) <= MOST_KAPPA)]:
-        raise InputError(f"κ (kappa) is a correlation, {limits}, not {value:g}.")
-    # So that a slider's or a loop's rounding error does not pass for a departure.
-    return round(float(values[0]), 12) + 0.0, round(float(values[-1]), 12) + 0.0
-
-
-def check_delta(delta: float | Sequence[float]) -> Delta:
-    """One value for both arms, or control's and then treatment's."""
-    kind = "values of δ (delta): one for both arms, or control's and then treatment's"
-    values = _as_array(delta, 2, kind, "δ (delta) must be a number of 0 or more, or inf.")
-    for value in values[~(values >= 0)]:
-        raise InputError(f"δ (delta) multiplies a hazard, so it is 0 or more, not {value:g}.")
-    return float(values[0]) + 0.0, float(values[-1]) + 0.0
-
-
-def _as_array(values: Times | Rhos, most: int, plural: str, not_numbers: str) -> Floats:
+def as_array(values: Times | Rhos, most: int, plural: str, not_numbers: str) -> Floats:
     try:
         array: Floats = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError):

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.grids import Times, check_times, default_times
 from semicomp_core.estimands.product_limit import product_limit
-from semicomp_core.estimands.tables import by_role, json_by_role
+from semicomp_core.estimands.tables import by_role
 from semicomp_core.trial import ROLES, Arm, Trial
 
 _Z = float(ndtri(0.975))
@@ -60,11 +60,6 @@ def kaplan_meier(trial: Trial, times: Times | None = None) -> pd.DataFrame:
     names = ("estimate", "lower", "upper", "at_risk")
     rows = zip(limits, [*counts, counts[0] + counts[1]], strict=True)
     return by_role(trial, asked, [dict(zip(names, (*row, n), strict=True)) for row, n in rows])
-
-
-def kaplan_meier_json(trial: Trial, times: Times) -> dict[str, object]:
-    """The `kaplan_meier` object of the command line."""
-    return json_by_role(kaplan_meier(trial, times), ["estimate", "lower", "upper", "at_risk"])
 
 
 def kaplan_meier_steps(trial: Trial) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The tidy form that all curves share, and its form in JSON."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -86,19 +86,3 @@ def contrast_rows(trial: Trial, draws: Floats, model_free: Sequence[float]) -> p
             **{name: np.where(np.isfinite(v), v, np.nan) for name, v in columns.items()},
         }
     )
-
-
-def json_by_role(table: pd.DataFrame, columns: Sequence[str]) -> dict[str, object]:
-    return {
-        str(role): {column: rows[column].tolist() for column in columns}
-        for role, rows in table.groupby("role", sort=False)
-    }
-
-
-def json_by_rho(table: pd.DataFrame, rhos: Floats) -> list[dict[Hashable, object]]:
-    """`table` has the same times for each ρ in turn. A ρ may be repeated."""
-    columns, each = table.drop(columns=["rho", "time"]), len(table) // len(rhos)
-    return [
-        {"rho": rho, **columns[place * each :][:each].to_dict("list")}
-        for place, rho in enumerate(rhos.tolist())
-    ]

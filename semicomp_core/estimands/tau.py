@@ -1,6 +1,6 @@
 """τ(u; ρ) of equation 5 from the integrals at the nodes of ρ, and its posterior summary."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,44 +74,44 @@ def interpolation_matrix(nodes: Floats, points: Floats) -> Singles:
     return matrix
 
 
-def tau_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
-    return pd.DataFrame(_tau_columns(trial, times, stratum))
+def tau_table(trial: Trial, times: Floats, stratum: Stratum, factor: float = 1.0) -> pd.DataFrame:
+    """Its band is the interval of log τ, widened by the `factor` of `band_factor`."""
+    return pd.DataFrame(tau_columns(trial, times, stratum, factor))
 
 
-def _tau_columns(
-    trial: Trial, times: Floats, stratum: Stratum, with_band: bool = True
-) -> dict[str, Any]:
+def tau_columns(trial: Trial, times: Floats, stratum: Stratum, factor: float) -> dict[str, Any]:
     columns = _summarize_tau(stratum)
     reasons = reasons_against_tau(trial, times, columns["stratum"], columns["median"])
-    supported = [not reason for reason in reasons]
-    band = _band(stratum, columns, supported) if with_band else {}
+    supported = np.array([not reason for reason in reasons])
+    band = {}
+    for end, outer in (("lower", np.minimum), ("upper", np.maximum)):
+        with np.errstate(over="ignore"):
+            edge = columns["median"] * (columns[end] / columns["median"]) ** factor
+        # Rounding must not leave the band inside the interval.
+        band[f"band_{end}"] = np.where(supported, outer(edge, columns[end]), np.nan)
     return {"time": times, **columns, "supported": supported, "reason": reasons, **band}
 
 
-def _band(stratum: Stratum, columns: dict[str, Floats], supported: list[bool]) -> dict[str, Floats]:
-    """Widen the pointwise intervals of log τ by one factor, until they hold 95% of whole curves."""
-    band = np.full((2, len(supported)), np.nan)
-    if any(supported):
-        lower, median, upper = (
-            np.log(columns[name][supported]) for name in ("lower", "median", "upper")
-        )
-        reach = np.maximum([median - lower, upper - median], LEAST_PROBABILITY)
-        apart = np.nan_to_num(np.log(stratum.tau[:, supported]) - median)
-        farthest = np.maximum(-apart / reach[0], apart / reach[1]).max(axis=1)
-        factor = max(1.0, float(np.quantile(farthest, 0.95)))
-        with np.errstate(over="ignore"):
-            band[:, supported] = np.exp([median - factor * reach[0], median + factor * reach[1]])
-    # Rounding must not leave the band inside the interval.
-    return {
-        "band_lower": np.minimum(band[0], columns["lower"]),
-        "band_upper": np.maximum(band[1], columns["upper"]),
-    }
+def band_factor(trial: Trial, times: Floats, stratum: Stratum) -> float:
+    """What widens the supported times' intervals of log τ until they hold 95% of whole curves."""
+    columns = tau_columns(trial, times, stratum, 1.0)
+    supported = columns["supported"]
+    if not supported.any():
+        return 1.0
+    lower, median, upper = (np.log(columns[n][supported]) for n in ("lower", "median", "upper"))
+    below, above = np.maximum([median - lower, upper - median], LEAST_PROBABILITY)
+    apart = np.nan_to_num(np.log(stratum.tau[:, supported]) - median)
+    farthest = np.maximum(-apart / below, apart / above).max(axis=1)
+    return max(1.0, float(np.quantile(farthest, 0.95)))
 
 
 def tau_by_rho(
-    trial: Trial, times: Floats, integrals: Integrals, rhos: Floats, with_band: bool = True
+    trial: Trial, times: Floats, integrals: Integrals, rhos: Floats, factors: Iterable[float]
 ) -> pd.DataFrame:
-    parts = [_tau_columns(trial, times, stratum_at(integrals, rho), with_band) for rho in rhos]
+    parts = [
+        tau_columns(trial, times, stratum_at(integrals, rho), factor)
+        for rho, factor in zip(rhos, factors, strict=True)
+    ]
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return pd.DataFrame({"rho": rhos.repeat(len(times)), **columns})
 
@@ -122,13 +122,6 @@ def unfitted_table(rhos: Floats, times: Floats, reason: str) -> pd.DataFrame:
     places = {"rho": rhos.repeat(len(times)), "time": np.tile(times, len(rhos))}
     support = {"stratum": np.nan, "supported": False, "reason": reason}
     return pd.DataFrame(places | numbers | support | {"band_lower": np.nan, "band_upper": np.nan})
-
-
-def joint_band(integrals: Integrals, rhos: Floats, table: pd.DataFrame) -> dict[str, Floats]:
-    """A band for the rows of `tau_by_rho` that is simultaneous over ρ as well as over time."""
-    stratum = Stratum(*np.concatenate([stratum_at(integrals, rho) for rho in rhos], axis=-1))
-    columns = {name: table[name].to_numpy() for name in ("lower", "median", "upper")}
-    return _band(stratum, columns, table["supported"].tolist())
 
 
 def risk_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:

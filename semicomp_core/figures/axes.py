@@ -8,14 +8,14 @@ import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
+from semicomp_core.assumptions.beliefs import RhoPrior
+from semicomp_core.assumptions.rho import belief_in_words
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.figures import style
 from semicomp_core.figures.style import Spec
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import REGARDLESS, belief_in_words, departure_clause
-from semicomp_core.sentences.timing import timing_label
-from semicomp_core.trial import DAYS_PER_UNIT, Trial, calendar_unit
+from semicomp_core.sentences.names import departure_clause
+from semicomp_core.trial import DAYS_PER_UNIT, REGARDLESS, Trial, calendar_unit, timing_label
 
 _GAP = 0.04
 _MOST_STEPS = 9
@@ -48,7 +48,7 @@ def with_notes(
     assumed = departure_clause(result, f"{lead} ")
     if rho is not None:
         assumed = f"{lead} {belief_in_words(rho)}{departure_clause(result)}"
-    keys += [note(assumed, bold=result.assumptions.relaxed)] if assumed else []
+    keys += [note(assumed, bold=result.assumptions.departure is not None)] if assumed else []
     return figure.add_traces(keys).update_layout(showlegend=True)
 
 

@@ -7,12 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
-from semicomp_core.estimands.beliefs import Expert, RhoPrior
+from semicomp_core.assumptions.beliefs import Expert, RhoPrior
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.style import CONTRAST, INK, MUTED, Spec
 from semicomp_core.figures.tau import tau_axis
-from semicomp_core.sentences.estimates import tau_with_interval
+from semicomp_core.sentences.intervals import tau_with_interval
 from semicomp_core.trial import rounded_time
 
 POOL = "All, pooled"

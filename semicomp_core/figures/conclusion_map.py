@@ -1,21 +1,25 @@
 """Where, over time and ρ, the simultaneous 95% band of τ excludes 1."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from semicomp_core.analysis.estimates import tau_at_every_rho
 from semicomp_core.analysis.result import Result
-from semicomp_core.estimands.beliefs import RhoPrior
+from semicomp_core.analysis.verdict import judge
+from semicomp_core.assumptions.beliefs import RhoPrior
 from semicomp_core.estimands.grids import MAP_RHOS
 from semicomp_core.figures import maps, style
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.style import UNSUPPORTED, Spec
 from semicomp_core.figures.tau import tau_time_axis
-from semicomp_core.number_formats import percent
+from semicomp_core.number_formats import percent, value_range
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences import names
-from semicomp_core.sentences.estimates import tau_with_interval
-from semicomp_core.trial import Trial, time_in_words
+from semicomp_core.sentences.intervals import tau_with_interval
+from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.trial import Trial, arm_name, time_in_words
 
 # Most of the colour is spent on the tails, so that an even chance never looks like a finding.
 _SCALE = [
@@ -35,21 +39,10 @@ def conclusion_map_figure(
         result: A fit.
         rho_range: The lowest and the highest ρ that are thought plausible, to mark.
     """
-    return draw_map(result, map_table(result), rho_range)
-
-
-def map_table(result: Result) -> pd.DataFrame:
-    return result.tau(MAP_RHOS, np.unique(result.times))
-
-
-def draw_map(
-    result: Result, table: pd.DataFrame, rho_range: tuple[float, float] | None
-) -> go.Figure:
-    """`table` is from `map_table`."""
-    trial = result.trial
+    trial, table = result.trial, tau_at_every_rho(result, np.unique(result.times))
     across, upward = maps.edges(table["time"].unique()).clip(0), maps.edges(MAP_RHOS)
     supported = _grid(table["supported"])
-    outcome = for_plot(f"{trial.progression_name} on {names.arm_name(trial.treatment)}")
+    outcome = for_plot(f"{trial.progression_name} on {arm_name(trial.treatment)}")
     cells = {
         "type": "heatmap",
         "x": across.tolist(),
@@ -63,10 +56,11 @@ def draw_map(
             {share / 100: f"{share:g}%" for share in (2.5, 25, 50, 75, 97.5)},
         ),
     }
+    sides = _grid(pd.Series([verdict.side for verdict in judge(table, result, None)]))
     outlines = [
-        maps.outline("Band", side, _grid(clear), across, upward)
-        for side, clear in (("below", table["band_upper"] < 1), ("above", table["band_lower"] > 1))
-        if clear.any()
+        maps.outline("Band", side, sides == side, across, upward)
+        for side in ("below", "above")
+        if side in sides
     ]
     keys = [
         style.legend_key(f"Leans to less {outcome}", str(_SCALE[-2][1]), width=10),
@@ -82,13 +76,13 @@ def draw_map(
     return with_notes(result, style.figure([cells, *keys, *outlines], maps.LAYOUT | layout | marks))
 
 
-def _grid(column: "pd.Series[float] | pd.Series[bool]") -> np.ndarray:
+def _grid(column: "pd.Series[Any]") -> np.ndarray:
     return column.to_numpy().reshape(len(MAP_RHOS), -1)
 
 
 def _hover_texts(trial: Trial, table: pd.DataFrame) -> list[str]:
     return [
-        f"{time_in_words(trial, row['time'])}, {names.rho_in_words(row['rho'])}<br>"
+        f"{time_in_words(trial, row['time'])}, {rho_in_words(row['rho'])}<br>"
         + (
             f"τ {tau_with_interval(row)}<br>Probability below 1: {percent(row['prob_below_one'])}"
             if row["supported"]
@@ -101,7 +95,7 @@ def _hover_texts(trial: Trial, table: pd.DataFrame) -> list[str]:
 def _range_marks(lower: float, upper: float) -> Spec:
     checked = RhoPrior.uniform(lower, upper)
     label = {
-        "text": f"<b>{names.rho_range(lower, upper)}</b>",
+        "text": f"<b>{value_range('ρ', lower, upper)}</b>",
         **{"xref": "x domain", "x": 0.985, "xanchor": "right", "y": (lower + upper) / 2},
         "bgcolor": "rgba(255,255,255,0.85)",
     }

@@ -7,10 +7,9 @@ from semicomp_core.figures import style
 from semicomp_core.figures.axes import Panel, note, range_of, side_by_side, time_axis
 from semicomp_core.figures.style import ARM_COLOURS, MUTED, Spec
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.model_free import model_free_name
 from semicomp_core.sentences.names import state_names
-from semicomp_core.sentences.timing import timing_label
-from semicomp_core.trial import Trial
+from semicomp_core.sentences.timing import model_free_name
+from semicomp_core.trial import Trial, timing_label
 
 
 def posterior_curve(rows: pd.DataFrame, colour: str, name: str, start: float | None) -> list[Spec]:

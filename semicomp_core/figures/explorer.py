@@ -1,23 +1,24 @@
 """Survival and τ as the sliders move them, each over the faint curves of a reference fit."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from semicomp_core.analysis.estimates import Estimates
+from semicomp_core.analysis.estimates import Estimates, tau_at, tau_at_every_rho
+from semicomp_core.arrays import Floats
 from semicomp_core.estimands.model_free import kaplan_meier_steps
 from semicomp_core.figures import curves, style, tau
 from semicomp_core.figures.axes import Panel, note, question_note
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Columns, Spec
 from semicomp_core.figures.survival import KAPLAN_MEIER, above_numbers_at_risk, kaplan_meier_figure
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.model_free import model_free_title
-from semicomp_core.sentences.names import REGARDLESS, departure_clause, rho_in_words
-from semicomp_core.trial import Trial, as_recorded
+from semicomp_core.sentences.names import rho_in_words
+from semicomp_core.sentences.timing import model_free_title
+from semicomp_core.trial import REGARDLESS, Trial, as_recorded
 
 _REFERENCE = "Reference"
+# It is neither arm's colour.
+_WHAT_IF = "#00785a"
 # On the page the text says it. `export.js` shows it.
 _DOWNLOAD_ONLY = {"visible": False, "meta": "download"}
 _PREVIEW = {
@@ -25,13 +26,6 @@ _PREVIEW = {
     **{"xref": "x domain", "x": 0.5, "yref": "y domain", "y": 0.22},
     "font": {"size": 34, "color": style.translucent(MUTED, 0.25)},
 }
-
-
-class TauFrames(NamedTuple):
-    """A figure is `layout` with the traces, shapes and vertical axis of one frame."""
-
-    layout: Spec
-    frames: list[Spec]
 
 
 def survival_plot(
@@ -51,19 +45,49 @@ def survival_plot(
     return above_numbers_at_risk(trial, [panel], float(table["time"].max()))
 
 
-def tau_frames(
-    result: Estimates, table: pd.DataFrame, reference: pd.DataFrame | None, preview: bool
-) -> TauFrames:
-    """A frame for each ρ of `table`, which is from `Result.tau`, as `reference` is."""
-    trial = result.trial
-    across = tau.tau_time_axis(trial, table)
-    earlier = {} if reference is None else _by_rho(reference)
-    frames = [
-        _frame(result, rho, curve, earlier.get(rho), across, preview)
-        for rho, curve in _by_rho(table).items()
-    ]
-    layout = {"xaxis": across, "annotations": tau.directions(trial) + [_PREVIEW] * preview}
-    return TauFrames(style.spec([], layout | {"height": 460})["layout"], frames)
+def tau_plot(fit: Estimates, reference: Estimates | None, time: float, preview: bool) -> Spec:
+    """The primary τ as `data` and `layout`, and `frames` that each add the curve at one ρ."""
+    trial, curve = fit.trial, tau_at(fit, fit.grid)
+    across = tau.tau_time_axis(trial, curve)
+    name = f"τ for {for_plot(fit.assumptions.words(trial))}, with 95% interval"
+    traces = style.grouped(
+        "tau",
+        *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
+        style.legend_key(name, CONTRAST, width=4),
+    )
+    if not preview:
+        edges = [
+            style.line(curve["time"], curve[edge], CONTRAST, width=1, dash="dot")
+            | {"hoverinfo": "skip"}
+            for edge in ("band_lower", "band_upper")
+        ]
+        key = style.legend_key("Band over all times", CONTRAST, width=1, dash="dot")
+        traces += style.grouped("band", *edges, key)
+    limits = [_supported(curve, "lower"), _supported(curve, "upper")]
+    if reference:
+        earlier = tau_at(reference, reference.grid)
+        limits.append(_supported(earlier, "median"))
+        traces += _as_reference([_faint(earlier["time"], limits[-1], INK, ".3r")])
+    layout = {
+        "xaxis": across,
+        "shapes": [*tau.grey_areas(curve, across), style.level(1), *style.time_marker(time)],
+        "annotations": tau.directions(trial) + [_PREVIEW] * preview,
+        "height": 460,
+    }
+    by_rho = tau_at_every_rho(fit, fit.grid).groupby("rho")
+    return style.spec([*traces, question_note(trial) | _DOWNLOAD_ONLY], layout) | {
+        "frames": [_what_if(rows, np.concatenate(limits)) for _, rows in by_rho],
+        "notes": " ".join(f"{gap.in_words(trial)}." for gap in tau.gaps(curve)),
+    }
+
+
+def _what_if(curve: pd.DataFrame, limits: Floats) -> Spec:
+    """Its axis holds the primary's `limits` too."""
+    rho, medians = curve["rho"].iloc[0], _supported(curve, "median")
+    name = f"What if {rho_in_words(rho)}"
+    line = style.line(curve["time"], medians, _WHAT_IF, width=2) | style.hover(None, ".3r", name)
+    traces = style.grouped("what_if", line, style.legend_key(name, _WHAT_IF, width=2))
+    return {"rho": rho, "traces": traces, "yaxis": tau.log_axis(np.concatenate([limits, medians]))}
 
 
 def model_free_plots(trial: Trial, table: pd.DataFrame) -> list[go.Figure]:
@@ -84,53 +108,6 @@ def model_free_plots(trial: Trial, table: pd.DataFrame) -> list[go.Figure]:
     }
     figures = [kaplan_meier_figure(trial), style.figure(traces, layout)]
     return [figure.update_layout(height=400) for figure in figures]
-
-
-def _by_rho(table: pd.DataFrame) -> dict[float, Columns]:
-    """As arrays, since a DataFrame for each ρ would double the wait for a preview's frames."""
-    columns = {name: table[name].to_numpy() for name in table.columns}
-    return {
-        rho: {name: values[columns["rho"] == rho] for name, values in columns.items()}
-        for rho in table["rho"].unique().tolist()
-    }
-
-
-def _frame(
-    result: Estimates,
-    rho: float,
-    curve: Columns,
-    earlier: Columns | None,
-    across: Spec,
-    preview: bool,
-) -> Spec:
-    trial = result.trial
-    name = (
-        f"τ at {rho_in_words(rho)}{for_plot(departure_clause(result, ' and '))}, with 95% interval"
-    )
-    traces = style.grouped(
-        "tau",
-        *tau.tau_curve(curve, CONTRAST, opacity=0.24, dash="solid"),
-        style.legend_key(name, CONTRAST, width=4),
-    )
-    if not preview:  # A finding is clear where this band, and not the interval, excludes 1.
-        edges = [
-            style.line(curve["time"], curve[edge], CONTRAST, width=1, dash="dot")
-            | {"hoverinfo": "skip"}
-            for edge in ("band_lower", "band_upper")
-        ]
-        key = style.legend_key("Band over all times", CONTRAST, width=1, dash="dot")
-        traces += style.grouped("band", *edges, key)
-    limits = [_supported(curve, "lower"), _supported(curve, "upper")]
-    if earlier is not None:
-        limits.append(_supported(earlier, "median"))
-        traces += _as_reference([_faint(earlier["time"], limits[-1], INK, ".3r")])
-    return {
-        "rho": rho,
-        "traces": [*traces, question_note(trial) | _DOWNLOAD_ONLY],
-        "shapes": [*tau.grey_areas(curve, across), style.level(1)],
-        "yaxis": tau.log_axis(np.concatenate(limits)),
-        "notes": " ".join(f"{gap.in_words(trial)}." for gap in tau.gaps(curve)),
-    }
 
 
 def _supported(curve: Columns, column: str) -> np.ndarray:

@@ -1,26 +1,28 @@
 """Forests of τ: a row for each departure from the primary analysis, or for each subgroup."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 
+from semicomp_core.analysis.estimates import tau_at
 from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.remarks import NOT_FITTED
+from semicomp_core.analysis.sensitivity import sensitivity_table
+from semicomp_core.analysis.subgroup_table import subgroup_names, subgroup_table
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import check_horizon
+from semicomp_core.estimands.subgroups import subgroups_of
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import note, with_notes
 from semicomp_core.figures.style import CONTRAST, INK, MUTED, Spec
 from semicomp_core.figures.tau import tau_axis
 from semicomp_core.runtime.escaping import isolated
-from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.names import arm_name
-from semicomp_core.sentences.sensitivity import estimate_cell
-from semicomp_core.sentences.subgroups import subgroup_name
-from semicomp_core.trial import rounded_time
+from semicomp_core.sentences.intervals import tau_with_interval
+from semicomp_core.trial import arm_name, rounded_time
 
 # It is neither arm's colour.
 CHANGED = "#8a6d00"
@@ -32,9 +34,12 @@ class Forest(NamedTuple):
 
     names: list[str]
     table: pd.DataFrame
-    changed: list[bool]
     # What starts the legend's words on the question and the assumptions.
     lead: str = "For"
+
+    @property
+    def changed(self) -> list[bool]:
+        return [row.get("holds") is False for row in self.table.to_dict("records")]
 
 
 def sensitivity_figure(analysis: Analysis, time: float | None = None) -> go.Figure:
@@ -44,8 +49,7 @@ def sensitivity_figure(analysis: Analysis, time: float | None = None) -> go.Figu
         analysis: From `run_plan` or `load_analysis`, or made from any result.
         time: When τ is read. The default is the analysis's.
     """
-    findings, time = _at(analysis, time)
-    return draw_forest(findings, sensitivity_forest(findings, time))
+    return _draw(analysis, sensitivity_forest(analysis, _time(analysis, time)))
 
 
 def subgroups_figure(analysis: Analysis, time: float | None = None) -> go.Figure:
@@ -55,32 +59,38 @@ def subgroups_figure(analysis: Analysis, time: float | None = None) -> go.Figure
         analysis: One with subgroups, from `run_plan` or `load_analysis`.
         time: When τ is read. The default is the analysis's.
     """
-    findings, time = _at(analysis, time)
-    if findings.subgroups(time).empty:
+    if not subgroups_of(analysis.result.trial):
         raise InputError("This analysis has no subgroups. Name their columns in its plan.")
-    return draw_forest(findings, subgroup_forest(findings, time))
+    return _draw(analysis, subgroup_forest(analysis, _time(analysis, time)))
 
 
-def _at(analysis: Analysis, time: float | None) -> tuple[Findings, float]:
-    findings = Findings(analysis)
-    return findings, findings.time if time is None else check_horizon(analysis.result.trial, time)
+def _time(analysis: Analysis, time: float | None) -> float:
+    return analysis.answer_time if time is None else check_horizon(analysis.result.trial, time)
 
 
-def sensitivity_forest(findings: Findings, time: float) -> Forest:
-    table = findings.sensitivity(time)
-    changed = [holds is False for holds in table["holds"]]
-    return Forest(table["name"].tolist(), table, changed, "The primary is for")
+def sensitivity_forest(analysis: Analysis, time: float) -> Forest:
+    table = sensitivity_table(analysis, time)
+    return Forest(table["name"].tolist(), table, "The primary is for")
 
 
-def subgroup_forest(findings: Findings, time: float) -> Forest:
-    rows, everyone = findings.subgroups(time), findings.sensitivity(time).iloc[:1]
-    names = [_ALL, *map(subgroup_name, rows.to_dict("records"))]
-    table = pd.concat([everyone.assign(note=""), rows], ignore_index=True)
-    return Forest(names, table, [False] * len(names))
+def subgroup_forest(analysis: Analysis, time: float) -> Forest:
+    rows, everyone = subgroup_table(analysis, time), tau_at(analysis.primary, [time])
+    table = pd.concat([everyone.assign(note="", fitted=True), rows], ignore_index=True)
+    return Forest([_ALL, *subgroup_names(rows)], table)
 
 
-def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
-    trial, rows = findings.result.trial, forest.table.to_dict("records")
+def _band(row: Mapping[Hashable, Any]) -> tuple[float, float] | None:
+    """Its ends, where they decide the row's verdict."""
+    return (row["limit_lower"], row["limit_upper"]) if row.get("by") == "band" else None
+
+
+def _axis(forest: Forest) -> Spec:
+    ends = {end: forest.table.get(f"limit_{end}", forest.table[end]) for end in ("lower", "upper")}
+    return tau_axis(forest.table.assign(**ends))
+
+
+def _draw(analysis: Analysis, forest: Forest) -> go.Figure:
+    trial, rows = analysis.result.trial, forest.table.to_dict("records")
     traces = [note(f"Below 1 is less {trial.progression_name} on {arm_name(trial.treatment)}")]
     for place, (row, changed) in enumerate(zip(rows, forest.changed, strict=True)):
         colour, symbol = (CHANGED, "circle") if changed else (CONTRAST, "square")
@@ -89,13 +99,22 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
             marker = {"symbol": symbol if place else "diamond", "size": 11 if place else 14}
             point = style.line([row["median"]], [place], colour) | {"mode": "markers"}
             point["marker"] = marker | {"color": colour}
-            traces += [trace | {"hoverinfo": "skip"} for trace in (bar, point)]
+            bands = [
+                style.line(ends, [place] * 2, colour, width=1, dash="dot")
+                for ends in [_band(row)]
+                if ends
+            ]
+            traces += [trace | {"hoverinfo": "skip"} for trace in (*bands, bar, point)]
+    if _band(rows[0]):
+        traces.append(
+            style.legend_key("Band over all times, which decides", CONTRAST, width=1, dash="dot")
+        )
     if any(forest.changed):
         key = style.legend_key("The conclusion changes", CHANGED)
         traces.append(key | {"mode": "lines+markers", "marker": {"size": 11}})
     if any(row["note"] for row in rows):
         traces.append(note("* See the table's note on this row"))
-    if not findings.diagnostics.converged:
+    if not analysis.result.diagnostics().converged:
         traces.append(note("Provisional: the chains have not converged", bold=True))
     labels = [
         style.wrapped(name, 60, most_lines=3) + (" *" if row["note"] else "")
@@ -106,7 +125,7 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
     lines = {1: {"color": INK, "width": 1.2}}
     if rows[0]["supported"]:
         lines[rows[0]["median"]] = {"color": MUTED, "width": 1, "dash": "dot"}
-    across = tau_axis(forest.table)
+    across = _axis(forest)
     middle = float(np.mean(across["range"]))
     over = {"xref": "x", "yref": "y", "yshift": 15, "bgcolor": "white", "font": {"size": 13}}
     layout: Spec = {
@@ -121,12 +140,14 @@ def draw_forest(findings: Findings, forest: Forest) -> go.Figure:
         "annotations": [
             over
             | {"x": float(np.log10(row["median"])) if row["supported"] else middle, "y": place}
-            | {"text": estimate_cell(row)}
+            | {"text": tau_with_interval(row) if row["fitted"] else NOT_FITTED}
             for place, row in enumerate(rows)
         ],
         "height": 110 + 50 * len(rows),
     }
-    return with_notes(findings.result, style.figure(traces, layout), findings.prior, forest.lead)
+    return with_notes(
+        analysis.result, style.figure(traces, layout), analysis.rho_prior, forest.lead
+    )
 
 
 def forest_html(forest: Forest, rows: Sequence[Sequence[str]], opens: bool) -> str:
@@ -134,7 +155,7 @@ def forest_html(forest: Forest, rows: Sequence[Sequence[str]], opens: bool) -> s
 
     If it `opens`, each name but the first is a button.
     """
-    axis = tau_axis(forest.table)
+    axis = _axis(forest)
     (low, high), numbers = axis["range"], forest.table.to_dict("records")
 
     def at(value: float) -> float:
@@ -166,7 +187,9 @@ def forest_html(forest: Forest, rows: Sequence[Sequence[str]], opens: bool) -> s
         label = Markup('<button data-row="{}">{}</button>' if opens and place else "{1}")
         bar = Markup()
         if row["supported"]:
-            bar = mark("bar", row["lower"], row["upper"]) + mark("point", row["median"])
+            band = _band(row)
+            bar = mark("band", *band) if band else Markup()
+            bar += mark("bar", row["lower"], row["upper"]) + mark("point", row["median"])
         parts.append(
             Markup(
                 '<tr class="{}"><th scope="row">{}<small>{}</small></th>'

@@ -1,6 +1,4 @@
-"""What has become of all the patients: of 100 at one time, and as shares over time."""
-
-from html import escape
+"""What has become of all the patients, as shares over time."""
 
 import numpy as np
 import pandas as pd
@@ -10,53 +8,13 @@ from semicomp_core.analysis.result import Result
 from semicomp_core.estimands.states import STATES
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import Panel, note, side_by_side, time_axis
-from semicomp_core.runtime.escaping import for_plot, isolated
-from semicomp_core.sentences.counts import Everyone
-from semicomp_core.sentences.model_free import model_free_name
-from semicomp_core.sentences.names import arm_name, delta_left_out, state_names
-from semicomp_core.sentences.timing import timing_label
-from semicomp_core.trial import ROLES
+from semicomp_core.figures.hundred import STATE_COLOURS
+from semicomp_core.runtime.escaping import for_plot
+from semicomp_core.sentences.names import state_names, unreached
+from semicomp_core.sentences.timing import model_free_name
+from semicomp_core.trial import ROLES, timing_label
 
-_COLOURS = ("#4dbb9d", "#f0c75a", "#9aa0ac")
 _ALIVE = "#d8ebe5"
-
-
-def hundred_html(everyone: Everyone) -> str:
-    """A table with a bar under each arm. `browser.HUNDRED` has its style."""
-    colours = [*_COLOURS[: len(everyone.states) - 1], _COLOURS[-1]]
-
-    def text(words: str) -> str:
-        return escape(isolated(words))
-
-    def bar(counts: list[int]) -> str:
-        parts = zip(counts, colours, strict=False)
-        spans = "".join(f'<span style="flex: {n}; background: {c}"></span>' for n, c in parts)
-        return f"<div>{spans}</div>"
-
-    rows = []
-    for arm, own, seen in zip(
-        everyone.trial.arms, everyone.counts, everyone.model_free, strict=True
-    ):
-        beside = list(map(str, seen)) or ["–"] * len(own)
-        cells = "".join(
-            f"<td><b>{n}</b> ({free})</td>" for n, free in zip(own, beside, strict=True)
-        )
-        rows.append(
-            f'<tr><th scope="row">{text(arm_name(arm))}</th>{cells}</tr>'
-            f'<tr aria-hidden="true"><td colspan="{1 + len(own)}">{bar(own)}{bar(seen)}</td></tr>'
-        )
-    # Or those alive after the event would be taken for all who have had it.
-    states = [*everyone.states[:-1], "Dead, after it or not" if everyone.states[2:] else "Dead"]
-    headings = "".join(
-        f'<th scope="col"><i style="background: {colour}"></i>{text(state)}</th>'
-        for state, colour in zip(states, colours, strict=True)
-    )
-    free = model_free_name(everyone.trial).lower()
-    return (
-        f'<div class="hundred"><table aria-label="{text(str(everyone))}"><tr>'
-        f"<th><b>Of 100 patients, at {text(everyone.when)}</b></th>{headings}</tr>{''.join(rows)}"
-        f"</table><p>{text(everyone.deaths)} Brackets and thin bars are {free}.</p></div>"
-    )
 
 
 def states_figure(result: Result, time: float | None = None) -> go.Figure:
@@ -77,7 +35,7 @@ def states_figure(result: Result, time: float | None = None) -> go.Figure:
         (lower, upper), seen = _borders(rows, "mean"), _borders(rows, "model_free")
         areas = [(0 * upper, lower), (lower, upper), (upper, 0 * upper + 1)]
         traces = [_area(times, 0 * upper, upper, _ALIVE)]
-        traces += [_area(times, *ends, c) for ends, c in zip(areas, _COLOURS, strict=True)]
+        traces += [_area(times, *ends, c) for ends, c in zip(areas, STATE_COLOURS, strict=True)]
         traces += [
             style.line(times, border, style.INK, width=1.5, dash="dot") | {"hoverinfo": "skip"}
             for border in seen
@@ -86,11 +44,13 @@ def states_figure(result: Result, time: float | None = None) -> go.Figure:
             style.line(times, border, style.INK, width=0) | style.hover(None, ".1%", name)
             for border, name in ((lower, names[0]), (upper, "Alive"))
         ]
-        traces += [style.legend_key(n, c, width=10) for n, c in zip(names, _COLOURS, strict=True)]
+        traces += [
+            style.legend_key(n, c, width=10) for n, c in zip(names, STATE_COLOURS, strict=True)
+        ]
         if not table["supported"].all():
             traces += [style.legend_key("Alive: the data cannot tell which", _ALIVE, width=10)]
         traces += [style.legend_key(model_free_name(trial), style.INK, width=1.5, dash="dot")]
-        traces += [note(f"For {timing_label(trial)}{delta_left_out(result)}, and any ρ")]
+        traces += [note(f"For {timing_label(trial)}{unreached(result)}, and any ρ")]
         panels.append(Panel(traces, for_plot(f"{arm.label} ({role})"), style.time_marker(time)))
     upward = {"title": {"text": "All patients"}, "range": [0, 1], "tickformat": ".0%"}
     traces, layout = side_by_side(panels, time_axis(trial, float(times[-1])), upward)

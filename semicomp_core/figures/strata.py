@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from semicomp_core.analysis.estimates import at_rho
 from semicomp_core.analysis.result import Result
-from semicomp_core.estimands.beliefs import RhoPrior
+from semicomp_core.assumptions.beliefs import RhoPrior
 from semicomp_core.figures import style
 from semicomp_core.figures.axes import Panel, above, below, side_by_side, with_notes
 from semicomp_core.figures.style import ARM_COLOURS, CONTRAST, INK, MUTED, Spec
+from semicomp_core.number_formats import capitalized
 from semicomp_core.runtime.escaping import for_plot
 from semicomp_core.sentences.counts import survivor_counts
-from semicomp_core.sentences.names import REGARDLESS, arm_name
-from semicomp_core.trial import rounded_time
+from semicomp_core.trial import REGARDLESS, arm_name, rounded_time
 
 _ROW = 1.15
 _LINE_CHARACTERS = 32
@@ -49,7 +50,7 @@ def people_figure(result: Result, rho: float | RhoPrior, time: float) -> go.Figu
         time: When they are counted. If the data cannot support τ then, the figure says why.
     """
     trial, when = result.trial, rounded_time(result.trial, time)
-    counts = survivor_counts(result, rho, time)
+    counts = survivor_counts(at_rho(result, rho), time)
     if counts.reason:
         reason = f"The data cannot support these risks at {when}. {counts.reason}."
         note = {"text": style.wrapped(reason, 80), "xref": "x domain", "yref": "y domain"}
@@ -115,7 +116,7 @@ def strata_figure(control: str, treatment: str, event: str) -> go.Figure:
     ]
     traces += [
         style.legend_key(name, INK) | _marker(symbol, INK)
-        for name, symbol in ((for_plot(event[:1].upper() + event[1:]), "circle"), ("Death", "x"))
+        for name, symbol in ((for_plot(capitalized(event)), "circle"), ("Death", "x"))
     ]
     notes: list[Spec] = [above("<b>The chosen time</b>") | {"xref": "x", "x": _CHOSEN}]
     for row, fates in enumerate(_PATIENTS.values()):

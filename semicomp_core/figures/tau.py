@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats, runs
+from semicomp_core.assumptions.delta import Delta
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.grids import DEFAULT_RHOS
 from semicomp_core.figures import style
@@ -34,10 +35,10 @@ from semicomp_core.figures.style import (
     Columns,
     Spec,
 )
-from semicomp_core.number_formats import interval, ratio
+from semicomp_core.number_formats import continuing, interval, ratio
 from semicomp_core.runtime.escaping import for_plot
-from semicomp_core.sentences.names import arm_name, departure_clause, model_name, rho_in_words
-from semicomp_core.trial import Trial, rounded_time
+from semicomp_core.sentences.names import departure_clause, model_name, rho_in_words
+from semicomp_core.trial import Trial, arm_name, rounded_time
 
 _AXIS_PIXELS, _LINE_PIXELS = 62, 18
 _NOTE_CHARACTERS = 150
@@ -63,7 +64,7 @@ def tau_figure(
     """
     results = (result, *others)
     trial = common_trial(results)
-    if any(other.assumptions.departures() != result.assumptions.departures() for other in others):
+    if any(other.assumptions.departure != result.assumptions.departure for other in others):
         raise InputError("Results drawn side by side must have the same κ (kappa) and δ (delta).")
     tables = [_in_order(fitted.tau(rho)) for fitted in results]
     together = pd.concat(tables, ignore_index=True)
@@ -131,7 +132,7 @@ def tau_bounds_figure(result: Result) -> go.Figure:
         result: A fit.
     """
     trial, times = result.trial, np.unique(result.times)
-    result = result.with_delta(1)  # The bounds keep Assumption 2.
+    result = result.with_delta(Delta.paper)  # The bounds keep Assumption 2.
     curve = result.tau(DEFAULT_RHOS[1], times)
     bounds = result.tau_bounds(times).drop(columns="time").where(curve["supported"], axis=0)
     limits = bounds[["lower", "upper"]]
@@ -261,7 +262,7 @@ class Gap(NamedTuple):
             (False, True): f"after {start}",
             (False, False): f"between {start} and {end}",
         }[self.start == 0, self.end == math.inf]
-        return f"Grey {when}: {self.reason[:1].lower()}{self.reason[1:]}"
+        return f"Grey {when}: {continuing(self.reason)}"
 
 
 def gaps(curve: Columns) -> list[Gap]:

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import takewhile
 from threading import Event, Lock, RLock, Thread
 from typing import Protocol
 
@@ -20,6 +21,8 @@ from semicomp_core.jobs.compiling import compile_in_background
 from semicomp_core.jobs.job import Job, run_job
 
 MOST_JOBS = 16
+# So that one plan's many rows leave room in the queue. The others follow as these end.
+_AHEAD = MOST_JOBS // 2
 CACHE_BYTES = 2**30
 _LOCK = Lock()
 
@@ -80,6 +83,19 @@ class FitQueue:
                 self._working = True
                 Thread(target=self._work, name="semicomp-fits", daemon=True).start()
             return run
+
+    def follow(self, jobs: dict[str, Job], runs: dict[str, Run], asker: Asker) -> dict[str, Run]:
+        """Bring an asker's `runs` into line with the `jobs` that it wants, most urgent first."""
+        keys = [job.key for job in jobs.values()]
+        queued = [run for run in runs.values() if run.job.key in keys]
+        # Nothing may run on ahead of a fit that is more urgent.
+        kept = list(takewhile(lambda run: keys.index(run.job.key) == queued.index(run), queued))
+        for run in reversed(runs.values()):
+            if run not in kept:
+                self.withdraw(run, asker)
+        if asker.is_present():
+            kept += [self.submit(job, asker) for job in list(jobs.values())[len(kept) : _AHEAD]]
+        return dict(zip(jobs, kept, strict=False))
 
     def ahead_of(self, run: Run) -> int:
         """How many fits must end before this one starts."""

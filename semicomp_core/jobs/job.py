@@ -33,6 +33,7 @@ class Job:
     trial: Trial
     settings: Settings
     start: Posterior | None = None
+    name: str = ""
 
     @cached_property
     def key(self) -> FitKey:

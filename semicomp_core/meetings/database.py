@@ -13,7 +13,7 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME, _LOCK = "meetings.sqlite", "files.lock"
-VERSION = 6
+VERSION = 7
 _VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
@@ -57,6 +57,8 @@ _MIGRATIONS = {
         "ALTER TABLE meetings ADD COLUMN delta_treatment REAL NOT NULL DEFAULT 1",
     ),
     6: ("ALTER TABLE meetings ADD COLUMN refits TEXT NOT NULL DEFAULT '{}'",),
+    # The minutes gain the values of ρ, which an earlier release would drop. Its fits are too new.
+    7: (),
 }
 
 

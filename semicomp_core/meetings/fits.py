@@ -8,7 +8,6 @@ from threading import Lock
 from weakref import WeakValueDictionary
 
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.analysis.result import Result
 from semicomp_core.runtime.files import INTERNAL, replacing
 from semicomp_core.saving import manifest
 from semicomp_core.saving.api import load_analysis, write_analysis
@@ -16,10 +15,10 @@ from semicomp_core.saving.api import load_analysis, write_analysis
 SUFFIX = ".semicomp"
 
 
-def fit_name(result: Result, mapping: str | None) -> str:
+def fit_name(fit: Analysis) -> str:
     """The draws count too, since another release may draw others from the same seed."""
-    about = manifest.describe(Analysis(result=result, mapping=mapping))
-    facts = [about["trial"], about["settings"], mapping]
+    about, result = manifest.describe(fit), fit.result
+    facts = [about[key] for key in ("trial", "settings", "mapping", "recipe")]
     content = hashlib.sha256((json.dumps(facts) + json.dumps(about["requested"])).encode())
     content.update(result.times.tobytes())
     for grouping in (*result.trial.strata, *result.trial.subgroups):
@@ -39,7 +38,7 @@ class FitFiles:
         self._lock = Lock()
 
     def put(self, fit: Analysis) -> str:
-        name = fit_name(fit.result, fit.mapping)
+        name = fit_name(fit)
         # A file that this server has neither read nor written may be damaged.
         if name not in self._sound or not self._path(name).exists():
             with suppress(OSError):  # Saving gives the cause.

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from semicomp_core.assumptions.registry import PAPER, Assumptions, departures_in
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import PAPER, Assumptions
 from semicomp_core.meetings.database import Database
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.sentences.names import trial_names
-from semicomp_core.trial import Trial
+from semicomp_core.trial import ROLES, Trial
 
 _SELECT = "SELECT * FROM meetings"
 _PLAIN = ("id", "browser", "changed", "title", "file")
@@ -85,6 +85,13 @@ class Meeting:
     def stored_fits(self) -> set[str]:
         return {*self.fits, *self.earlier, *self.refits.values()}
 
+    def with_minutes(self, minutes: Minutes) -> "Meeting":
+        """A new belief about ρ brings the slider to its middle."""
+        belief, focus = minutes.rho_prior, self.focus
+        if belief != self.minutes.rho_prior:
+            focus = focus._replace(rho=belief.median)
+        return replace(self, minutes=minutes, focus=focus)
+
 
 class Meetings:
     def __init__(self, database: Database) -> None:
@@ -131,15 +138,13 @@ def _find(connection: sqlite3.Connection, meeting_id: str) -> Meeting | None:
 
 def _from_row(row: sqlite3.Row) -> Meeting:
     asked = json.loads(row["question"])
-    pairs: dict[str, Any] = {
-        name: (row[f"{name}_control"], row[f"{name}_treatment"]) for name in PAPER.departures()
-    }
+    pairs = {name: [row[f"{name}_{role}"] for role in ROLES] for name in PAPER.pairs()}
     return Meeting(
         **{name: row[name] for name in _PLAIN},
         fits=tuple(row["fits"].split()),
         earlier=tuple(row["earlier"].split()),
         minutes=Minutes.from_json(row["minutes"]),
-        focus=Focus(row["rho"], row["time"], Assumptions(**pairs)),
+        focus=Focus(row["rho"], row["time"], PAPER.adding(departures_in(pairs))),
         controls=json.loads(row["controls"]),
         refits=json.loads(row["refits"]),
         question=asked and Question(asked[0], asked[1], tuple(asked[2]), *asked[3:]),
@@ -160,7 +165,7 @@ def _put(connection: sqlite3.Connection, meeting: Meeting) -> Meeting:
         "question": json.dumps(meeting.question),
     }
     row["rho"], row["time"], assumptions = row.pop("focus")
-    for name, pair in assumptions.departures().items():
+    for name, pair in assumptions.pairs().items():
         row[f"{name}_control"], row[f"{name}_treatment"] = pair
     names, marks = ", ".join(row), ", ".join(f":{name}" for name in row)
     connection.execute(

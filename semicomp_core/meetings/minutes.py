@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, replace
 
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH, Record
+from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH, Agreement, Expert, name_key, revised
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.beliefs import MOST_NAME_LENGTH, Agreement, Expert, name_key, revised
 from semicomp_core.saving.manifest import describe_record, record_in
 from semicomp_core.sentences.beliefs import Names
 
@@ -31,12 +31,10 @@ class Minutes(Record):
     """The record from which a report and a saved analysis are made.
 
     Attributes:
-        planned_time: The time of main interest, if it was entered before any result was shown.
         owners: For each guest who has a range, their key and the range's name.
     """
 
     remarks: tuple[Remark, ...] = ()
-    planned_time: float | None = None
     owners: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
@@ -100,7 +98,6 @@ class Minutes(Record):
     def to_json(self) -> str:
         content = {
             "remarks": [{"name": remark.name, "text": remark.text} for remark in self.remarks],
-            "planned_time": self.planned_time,
             "owners": dict(self.owners),
         }
         return json.dumps(describe_record(self) | content, default=float)
@@ -111,6 +108,5 @@ class Minutes(Record):
         return cls(
             **record_in(content),
             remarks=tuple(Remark(**remark) for remark in content["remarks"]),
-            planned_time=content.get("planned_time"),
             owners=tuple(content.get("owners", {}).items()),
         )

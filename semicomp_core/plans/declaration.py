@@ -5,11 +5,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from semicomp_core.estimands.assumptions import Assumptions
-from semicomp_core.estimands.beliefs import RhoPrior
+from semicomp_core.assumptions.beliefs import RhoPrior
+from semicomp_core.assumptions.registry import Assumptions
 from semicomp_core.models.registry import BEST, PAPER_MODEL
 from semicomp_core.models.settings import Settings
-from semicomp_core.plans.keys import fitting_keys
+from semicomp_core.plans.options import fitting_keys
 from semicomp_core.plans.variant import Variant
 from semicomp_core.trial import Trial
 
@@ -37,7 +37,7 @@ def parts_of(
     elif settings.model == PAPER_MODEL:
         del run["model"]
     ranges = rho.parts if isinstance(rho, RhoPrior) else [[rho]]
-    pairs = [assumptions.kappa, assumptions.delta]
+    pairs = assumptions.pairs().values()
     return (
         _digest([trial.digest, [[one.text, one.dropout] for one in trial.reasons]]),
         _digest(run),

@@ -7,9 +7,12 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from semicomp_core.errors import InputError
-from semicomp_core.plans.keys import FILES, Keys, given
+from semicomp_core.notices import hint
+from semicomp_core.plans.options import FILES, Keys, given
 from semicomp_core.plans.variant import Variant
+from semicomp_core.reading import limits
 from semicomp_core.reading.api import load_mapping, read_source
+from semicomp_core.reading.formats import read_bytes
 from semicomp_core.reading.mapping import ASSESSMENT_CHOICES, CHOICES, GROUP_CHOICES, Mapping
 from semicomp_core.reading.pipeline import Reading
 from semicomp_core.trial import Trial
@@ -21,11 +24,11 @@ _GOES_WITH = {"assessments": (*ASSESSMENT_CHOICES, "clear_code"), "covariates": 
 
 
 def beside(plan: Path) -> Callable[[str], Path]:
-    return lambda name: plan.parent / os.path.expanduser(name)
+    """A plan may have been written on any system."""
+    return lambda name: plan.parent / os.path.expanduser(name.replace("\\", "/"))
 
 
 def base_name(path: str) -> str:
-    """A plan may have been written on any system."""
     return PureWindowsPath(path).name
 
 
@@ -37,8 +40,9 @@ class Recipe:
     choices: Mapping = field(default_factory=Mapping)
 
     def changed(self, keys: Keys, locate: Locate) -> "Recipe":
-        saved = keys.get("mapping")
-        choices = load_mapping(locate(saved)) if saved else self.choices
+        choices = self.choices
+        if keys.get("mapping"):
+            choices = load_mapping(_content("mapping", keys, locate, limits.MAPPING_BYTES))
         gone = [key for key, value in keys.items() if value is False and key != "pfs"]
         gone += [other for key in gone for other in _GOES_WITH.get(key, ())]
         choices = choices.with_choices(**dict.fromkeys(set(gone) & set(CHOICES)))
@@ -47,11 +51,17 @@ class Recipe:
         return Recipe(files, choices.overridden_by(Mapping().with_choices(**own)))
 
     def read(self, locate: Locate) -> Reading:
-        file, adsl, visits = (locate(n) if (n := self.files.get(key)) else None for key in FILES)
-        if file is None:
-            raise InputError("No trial's file is named (--file).")
-        name = base_name(self.files["file"])
-        return read_source(file, self.choices.choices(), adsl, None, name, visits)
+        if "file" not in self.files:
+            raise InputError("No trial's file is named" + hint("file") + ".")
+        found = {key: _content(key, self.files, locate, limits.FILE_BYTES) for key in self.files}
+        name, choices = base_name(self.files["file"]), self.choices.choices()
+        adsl, visits = found.get("adsl"), found.get("assessments")
+        return read_source(found["file"], choices, adsl, None, name, visits)
+
+    def portable(self) -> "Recipe":
+        """Without this computer's folders, which a report must not show."""
+        files = {key: portable_path(path) for key, path in self.files.items()}
+        return replace(self, files=files)
 
     def trial_of(self, variant: Variant, primary: Trial, locate: Locate) -> Trial:
         if not variant.reading:
@@ -77,6 +87,18 @@ class Recipe:
             for key in other | own
             if own.get(key) != other.get(key) and key not in GROUP_CHOICES
         }
+
+
+def portable_path(path: str) -> str:
+    return base_name(path) if PureWindowsPath(path).anchor or path.startswith("~") else path
+
+
+def _content(key: str, names: Keys, locate: Locate, limit: int) -> bytes:
+    try:
+        return read_bytes(locate(names[key]), limit)
+    except InputError as error:
+        error.option = key
+        raise
 
 
 def check_comparable(trial: Trial, primary: Trial) -> None:

@@ -3,14 +3,16 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any
 
+from semicomp_core.assumptions.registry import PAPER, Assumptions, departures_in
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import PAPER, Assumptions, checked_departures
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import MODELS, PAPER_MODEL, RIVAL_MODEL
 from semicomp_core.models.settings import Settings, short_budget
-from semicomp_core.plans.keys import ASSUMING, READING, checked_key, key_name, prior_in
+from semicomp_core.number_formats import exact
+from semicomp_core.plans.options import ASSUMING, READING, Keys, checked_key, key_name, prior_in
 from semicomp_core.reading.messages import quoted
 
 MOST_VARIANTS, MOST_NAME_LENGTH = 50, 200
@@ -39,7 +41,7 @@ class Variant:
         pairs = (checked_key(key_name(k), v, in_variant=True) for k, v in self.changes.items())
         object.__setattr__(self, "name", " ".join(self.name.split()))
         object.__setattr__(self, "changes", dict(pairs))
-        checked_departures(self.changes)
+        PAPER.adding(departures_in(self.changes))
 
     @property
     def key(self) -> str:
@@ -54,11 +56,22 @@ class Variant:
 
     def assuming(self, primary: Assumptions) -> Assumptions:
         withdrawn = any(self.changes.get(key) is False for key in ("rho", "rho_prior"))
-        own = replace(primary, rho=prior_in(self.changes) or (PAPER if withdrawn else primary).rho)
-        for name, usual in PAPER.departures().items():
-            if name in self.changes:
-                own = own.moving(name, self.changes[name] or usual)
-        return own
+        prior = prior_in(self.changes.get("rho_prior"), self.changes.get("rho"))
+        own = replace(primary, rho=prior or (PAPER if withdrawn else primary).rho)
+        return reduce(Assumptions.changing, departures_in(self.changes), own)
+
+
+def changes_in_words(changes: Keys) -> str:
+    """With a plan's keys, which a statistician can look up."""
+
+    def text(value: object) -> str:
+        if isinstance(value, tuple):
+            return ", ".join(map(text, value)) or "none"
+        if isinstance(value, bool):
+            return "yes" if value else "not given"
+        return exact(value) if isinstance(value, float) else str(value)
+
+    return "; ".join(f"{key_name(key)}: {text(value)}" for key, value in changes.items())
 
 
 def checked_variants(variants: Iterable[Variant]) -> tuple[Variant, ...]:

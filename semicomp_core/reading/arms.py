@@ -4,11 +4,12 @@ import re
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import redcap
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import hint, joined
 from semicomp_core.reading.conditions import Comparison, likely_slip
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
@@ -63,8 +64,8 @@ def _as_labels(
     # Under != too, or a misspelt label would keep every row.
     if label is None:
         held = listed_values(levels(values)) or "nothing"
-        message = f"No cell of {quoted(column)} is {quoted(wanted)} (--where). It holds {held}."
-        review.refuse(f"{message} {likely_slip(comparison)}".strip(), column)
+        absent = f"No cell of {quoted(column)} is {quoted(wanted)}" + hint("where") + "."
+        review.refuse(joined([absent, f"It holds {held}.", likely_slip(comparison)]), column)
         return None
     meets = _TESTS[sign](values, label)
     return Matches(meets.astype("float64").mask(values == ""), label)
@@ -79,17 +80,15 @@ def _as_numbers(
     text = filled[~looks_numeric(filled)]
     if filled.empty or not text.empty:
         held = listed_values(levels(text), 3) or "nothing"
-        review.refuse(
-            f"Only numbers can be compared by {sign}, not text or dates, and {quoted(column)} "
-            f"holds {held} (--where). A label follows = or !=, even if it starts with a sign.",
-            column,
-        )
+        fault = f"Only numbers can be compared by {sign}, not text or dates, and {quoted(column)}"
+        advice = ". A label follows = or !=, even if it starts with a sign."
+        review.refuse(f"{fault} holds {held}" + hint("where") + advice, column)
         return None
     numbers = read_numbers(table, column, mapping, review)
     if numbers.unreadable.any():
         review.refuse(
             f"{quoted(column)} mixes decimal points and commas, so it cannot be compared by "
-            f"{sign} (--where).",
+            f"{sign}" + hint("where") + ".",
             column,
             cells.index[numbers.unreadable],
         )
@@ -98,11 +97,9 @@ def _as_numbers(
         return None
     bound = typed_number(wanted, table, column, mapping)
     if bound is None:
-        review.refuse(
-            f"{quoted(column)} is compared with {quoted(wanted)}, which is not plainly a number "
-            "(--where). Write one such as 1500 or 1.5, with no unit or thousands separator.",
-            column,
-        )
+        fault = f"{quoted(column)} is compared with {quoted(wanted)}, which is not plainly a number"
+        advice = ". Write one such as 1500 or 1.5, with no unit or thousands separator."
+        review.refuse(fault + hint("where") + advice, column)
         return None
     meets = _TESTS[sign](_as_stored(numbers.values, bound), bound)
     return Matches(meets.astype("float64").mask(numbers.missing), number_text(bound))

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Cells, Notice, Remedy, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.crossover import later_covariate
 from semicomp_core.reading.mapping import COLUMN_TITLES
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Remedy, flag_name
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import is_named_as, outcome_named
@@ -108,8 +108,8 @@ def read_baseline(
     """None if it is refused for that `use`. The refusal then names any `choice` to undo."""
 
     def refuse(reason: str) -> None:
-        flag = f" ({flag_name(choice)})" if choice else ""
-        roster.review.refuse(f"{quoted(column)} cannot be {use}: {reason}{flag}.", column)
+        flag = hint(choice) if choice else ""
+        roster.review.refuse(f"{quoted(column)} cannot be {use}: {reason}" + flag + ".", column)
 
     if reason := reason_against(roster, column):
         refuse(reason)
@@ -158,10 +158,10 @@ def _numbers(roster: Roster, column: str) -> pd.Series:
     for code in np.intersect1d(distinct, _CODES_FOR_MISSING):
         rest = distinct[distinct != code]
         if len(rest) > 1 and np.abs(rest - code).min() > np.ptp(rest):
-            review.warnings.append(
-                f"{quoted(column)} holds {number_text(float(code))}, far from its other values. "
-                "If that is a code for a missing value, say so (--missing)."
-            )
+            held = f"{number_text(float(code))}, far from its other values"
+            cells = Cells(held, "a value far from its others")
+            advice = ". If that is a code for a missing value, say so" + hint("missing") + "."
+            review.warnings.append(Notice(f"{quoted(column)} holds ", cells, advice))
     return parsed.values
 
 

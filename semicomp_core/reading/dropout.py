@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Flags, Floats, Ints
+from semicomp_core.notices import hint, joined
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.trial import DAYS_PER_UNIT, NOT_CENSORED, ROLES, Arm, Reason, Trial
 
@@ -147,7 +148,7 @@ def dropout_doubt(trial: Trial) -> Doubt | None:
         which = "most unequal" if unequal else "commonest"
         reason = f"The {which} reason is {quoted(main.reason)}, with {first} against {second}."
     elif main.reason.endswith(LEFT_EARLY):
-        reason = "The file does not say why (--censoring-reason)."
+        reason = "The file does not say why" + hint("censoring_reason") + "."
     else:
         reason = f"The reason is {quoted(main.reason)}."
     return Doubt("unequal" if unequal else "heavy", total / sizes, reason)
@@ -164,12 +165,13 @@ def dropout_warning(trial: Trial) -> str | None:
         return None
     pairs = zip(doubt.shares, trial.arms, strict=True)
     shares = " and ".join(f"{share:.0%} of arm {arm.label}" for share, arm in pairs)
-    return (
-        f"Dropout is {doubt.kind}: {shares} left follow-up for {trial.progression_name} early. "
-        f"{doubt.reason} The paper takes dropouts to fare like those who stayed, which no data can "
-        "check. If they did not, τ can show a difference where there is none, or hide one. Vary δ "
-        "(--delta) to see how much that matters."
+    left = f"Dropout is {doubt.kind}: {shares} left follow-up for {trial.progression_name} early."
+    danger = (
+        "The paper takes dropouts to fare like those who stayed, which no data can check. If they "
+        "did not, τ can show a difference where there is none, or hide one."
     )
+    advice = "Vary δ" + hint("delta") + " to see how much that matters."
+    return joined([left, doubt.reason, danger, advice])
 
 
 def reasons_in_words(trial: Trial, arms: list[int]) -> str:

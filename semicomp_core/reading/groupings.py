@@ -10,6 +10,7 @@ import pandas as pd
 
 from semicomp_core.arrays import Floats
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint
 from semicomp_core.reading import limits
 from semicomp_core.reading.conditions import split_condition
 from semicomp_core.reading.covariates import FEW_VALUES, Baseline, read_baseline
@@ -22,6 +23,7 @@ from semicomp_core.reading.values.labels import levels
 from semicomp_core.reading.values.numbers import typed_number
 from semicomp_core.trial import Covariate, Grouping, round_quantile
 
+_SUBGROUPS = hint("subgroups") + "."
 MISSING = "(missing)"
 _USES = {"strata": "a stratum", "subgroups": "a subgroup"}
 
@@ -79,7 +81,7 @@ def read_groupings(
         if own is None:
             continue
         if cut and own.is_factor:
-            review.refuse(f"{quoted(column)} is no number, so it has no cut-point (--subgroups).")
+            review.refuse(f"{quoted(column)} is no number, so it has no cut-point" + _SUBGROUPS)
             continue
         grouping = _grouped(own, order, choice == "subgroups", cut)
         if len(grouping.levels) > limits.FACTOR_LEVELS + 1:
@@ -102,11 +104,11 @@ def _column_and_cut(roster: Roster, name: str, choice: str) -> tuple[str | None,
     try:
         column, operator, typed = split_condition(name, table.columns)
     except InputError as error:
-        review.refuse(f"{str(error).removesuffix('.')} (--subgroups).")
+        review.refuse(error.notice + hint("subgroups"))
         return None, None
     value = typed_number(typed, table, column, roster.mapping)
     if value is None or operator in ("=", "!="):
-        review.refuse(f"{quoted(name)} is no cut-point, such as age>=65 (--subgroups).")
+        review.refuse(f"{quoted(name)} is no cut-point, such as age>=65" + _SUBGROUPS)
         return None, None
     return column, _Cut(value, operator in (">=", "<"))
 

@@ -4,9 +4,10 @@ import dataclasses
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.reading.mapping import CODED_COLUMN, REQUIRED_COLUMNS, Mapping, columns_of
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.table import Table, is_blank

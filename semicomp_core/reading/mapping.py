@@ -21,9 +21,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint
 from semicomp_core.reading import limits
 from semicomp_core.reading.messages import listed, quoted
-from semicomp_core.reading.problems import flag_name
 from semicomp_core.reading.spelling import find_name
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
@@ -284,8 +284,8 @@ def foreign_choices(shape: str) -> list[str]:
 def _checked(name: str, value: object) -> object:
     if name not in CHOICES:
         close = difflib.get_close_matches(name, CHOICES, n=1)
-        hint = f" Did you mean {close[0]}?" if close else ""
-        raise InputError(f"There is no reading choice called {quoted(name)}.{hint}")
+        guess = f" Did you mean {close[0]}?" if close else ""
+        raise InputError(f"There is no reading choice called {quoted(name)}.{guess}")
     if value is None:
         return None
     if name == "pfs":
@@ -294,8 +294,8 @@ def _checked(name: str, value: object) -> object:
         return value
     if name == "header_row":
         if not isinstance(value, int) or not 1 <= value <= limits.ROWS:
-            rows = f"from 1 to {limits.ROWS:,}"
-            raise InputError(f"The row of the names must be a whole number {rows} (--header-row).")
+            fault = f"The row of the names must be a whole number from 1 to {limits.ROWS:,}"
+            raise InputError(fault + hint(name) + ".")
         return value
     if name in LIST_CHOICES:
         several = isinstance(value, Iterable) and not isinstance(value, str)
@@ -304,13 +304,13 @@ def _checked(name: str, value: object) -> object:
     text = _as_text(name, value)
     if name in OPTIONS and (text := text.lower()) not in OPTIONS[name]:
         options = listed(OPTIONS[name], last="or")
-        raise InputError(f"The choice must be {options}, not {quoted(text)} ({flag_name(name)}).")
+        raise InputError(f"The choice must be {options}, not {quoted(text)}" + hint(name) + ".")
     return text
 
 
 def _as_text(name: str, value: object) -> str:
     if not isinstance(value, str | numbers.Real):
         kind = type(value).__name__
-        raise InputError(f"The choice takes text or a number, not {kind} ({flag_name(name)}).")
+        raise InputError(f"The choice takes text or a number, not {kind}" + hint(name) + ".")
     # A lone surrogate, which a shell or JSON can hand over, could not be shown or saved.
     return " ".join(str(value).split()).encode(errors="replace").decode()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.arms import settle_arms
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
@@ -23,7 +24,7 @@ from semicomp_core.reading.mapping import (
 )
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
-from semicomp_core.reading.problems import Remedy, Review, TrialRefused
+from semicomp_core.reading.problems import Review, TrialRefused
 from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
 from semicomp_core.reading.proposal.names import counts_deaths, outcome_named

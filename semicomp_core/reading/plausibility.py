@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
-from semicomp_core.reading.messages import quoted, row_list
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import says_as_treated
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.heaps import heap_warning
@@ -127,13 +128,13 @@ def source_warnings(roster: Roster, patients: pd.DataFrame) -> Iterator[str]:
     if mapping.shape in PAIRED_SHAPES and (column := table.find("STARTDT")):
         starts = labels(table, column, mapping)
         if len(rows := roster.per_patient(starts.mask(starts == ""))[1]):
-            yield f"The two endpoints do not count from the same {quoted(column)}. {row_list(rows)}"
+            yield f"The two endpoints do not count from the same {quoted(column)}." + row_list(rows)
     if described := described_deaths(roster, patients):
         column, deaths = described
         earlier = patients["progression_time"] < patients["death_time"]
         if (unmatched := deaths & (earlier | (patients["died"] == 0))).any():
             yield (
                 f"{quoted(column)} calls an event death, but the death endpoint has none at that "
-                "time, so it is read as a progression. "
-                f"{row_list(patients.loc[unmatched, 'progression_row'].astype(int))}"
+                "time, so it is read as a progression."
+                + row_list(patients.loc[unmatched, "progression_row"])
             )

@@ -1,27 +1,12 @@
 """What stands in the way of reading a file, and what the user can do about it."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from semicomp_core.errors import InputError
-from semicomp_core.reading.messages import row_list, with_fewer_rows
+from semicomp_core.notices import Notice, Remedy, hint, joined, row_list
 
 MOST_REMEDIES = 8
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """One click or one flag: set the choice `name` to `value`."""
-
-    label: str
-    name: str
-    value: str | tuple[str, ...]
-
-    @property
-    def flag(self) -> str:
-        values = (self.value,) if isinstance(self.value, str) else self.value
-        return shlex.join([flag_name(self.name), *values])
 
 
 @dataclass(frozen=True)
@@ -47,13 +32,13 @@ class Problem:
         """The message and its first rows."""
         if not self.rows:
             return self.message
-        return with_fewer_rows(f"{self.message} {row_list(self.rows)}", most=30)
+        return self.message + row_list(self.rows, most=30)
 
-    def __str__(self) -> str:
-        lines = [f"{remedy.label}: {remedy.flag}" for remedy in self.remedies]
-        if self.asks and not lines:
-            lines = [f"Say which with {flag_name(self.asks)}."]
-        return "\n    ".join([self.description, *lines])
+    @property
+    def notice(self) -> Notice:
+        if self.asks and not self.remedies:
+            return self.description + ("\n    Say which" + hint(self.asks) + ".")
+        return Notice(self.description, *self.remedies)
 
 
 class TrialRefused(InputError):
@@ -65,11 +50,15 @@ class TrialRefused(InputError):
         self.warnings = tuple(warnings)
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems]
+        return self.notice
+
+    @property
+    def notice(self) -> Notice:
+        lines: list[str] = [problem.notice for problem in self.problems]
         if len(lines) > 1:
-            numbered = [f"{number}. {line}" for number, line in enumerate(lines, 1)]
+            numbered = [f"{number}. " + line for number, line in enumerate(lines, 1)]
             lines = [f"{len(lines)} things need settling before this file is read.", *numbered]
-        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+        return joined([*lines, *("Warning: " + warning for warning in self.warnings)], "\n")
 
 
 @dataclass(repr=False)
@@ -101,8 +90,4 @@ class Review:
         return problem
 
     def note(self, message: str, rows: Iterable[int]) -> None:
-        self.notes.append(f"{message} {row_list(int(row) for row in rows)}")
-
-
-def flag_name(choice: str) -> str:
-    return "--" + choice.replace("_", "-")
+        self.notes.append(message + row_list(rows))

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from semicomp_core.notices import hint
 from semicomp_core.reading.dropout import NO_REASON
 from semicomp_core.reading.mapping import PAIRED_SHAPES
 from semicomp_core.reading.messages import listed_values, quoted
@@ -40,8 +41,8 @@ def with_reasons(roster: Roster, patients: pd.DataFrame) -> tuple[pd.DataFrame, 
     column = _column(roster, patients)
     if column is None:
         if mapping.dropout and not mapping.censoring_reason:
-            message = "Some reasons count as dropping out (--dropout). Which column holds them?"
-            review.refuse(message, asks="censoring_reason")
+            message = "Some reasons count as dropping out" + hint("dropout")
+            review.refuse(message + ". Which column holds them?", asks="censoring_reason")
         return patients, ()
     roster.settle(censoring_reason=column)
     texts = _texts(roster, patients, column).replace("", NO_REASON)
@@ -49,7 +50,9 @@ def with_reasons(roster: Roster, patients: pd.DataFrame) -> tuple[pd.DataFrame, 
     if len(seen) > MOST_REASONS:
         review.refuse(
             f"{quoted(column)} has {len(seen):,} different values among the censored, so it looks "
-            f"like free text (--censoring-reason). Group them into at most {MOST_REASONS} reasons.",
+            "like free text"
+            + hint("censoring_reason")
+            + f". Group them into at most {MOST_REASONS} reasons.",
             column,
         )
         return patients, ()
@@ -60,9 +63,9 @@ def with_reasons(roster: Roster, patients: pd.DataFrame) -> tuple[pd.DataFrame, 
     )
     if not reasons:
         return patients, ()
-    source = " Which reasons are dropouts is proposed from their words (--dropout)."
+    source = " Which reasons are dropouts is proposed from their words" + hint("dropout") + "."
     review.words.append(
-        f"The reason for censoring is in {column}.{source if named is None else ''}"
+        f"The reason for censoring is in {column}." + (source if named is None else "")
     )
     codes = texts.map({text: place for place, text in enumerate(seen)})
     return patients.assign(reason=codes.reindex(patients.index, fill_value=NOT_CENSORED)), reasons
@@ -110,8 +113,9 @@ def _named(roster: Roster, column: str, texts: pd.Series) -> set[str]:
     found = {word: find_label(table, column, texts, word) for word in given}
     if absent := [word for word, label in found.items() if label is None]:
         message = (
-            f"No censored patient has {listed_values(absent, last='or')} in {quoted(column)} "
-            f"(--dropout). Their reasons are {listed_values(levels(texts), MOST_REASONS)}."
+            f"No censored patient has {listed_values(absent, last='or')} in {quoted(column)}"
+            + hint("dropout")
+            + f". Their reasons are {listed_values(levels(texts), MOST_REASONS)}."
         )
         if len(absent) < len(found):
             roster.review.warnings.append(message)

@@ -9,9 +9,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy, joined
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.imbalance import arm_groups, one_sided, outcome_groups
-from semicomp_core.reading.problems import Problem, Remedy, Review
+from semicomp_core.reading.problems import Problem, Review
 from semicomp_core.reading.roster import Roster
 from semicomp_core.trial import ROLES
 
@@ -33,14 +34,12 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
             "cut those rows"
         )
         if fault.problem is None:
-            review.warnings.append(f"{fault.words} {verdict}, as was chosen, biases the result.")
+            review.warnings.append(fault.words + f" {verdict}, as was chosen, biases the result.")
         elif fault.problem in review.problems:
             harmful.add(fault.choice)
             roster.in_doubt = True
-            lead = fault.problem.message.removesuffix(fault.slip).strip()
-            told = dataclasses.replace(
-                fault.problem, message=f"{lead} {verdict} would bias the result."
-            )
+            message = joined([fault.words, fault.cause, f"{verdict} would bias the result."])
+            told = dataclasses.replace(fault.problem, message=message)
             review.problems[review.problems.index(fault.problem)] = told
     # One flag settles every problem of its kind, so none of them may offer it.
     review.problems[:] = [

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from semicomp_core.notices import Cells, Notice, Remedy, joined
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.identity import outcome_keys
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Problem, Remedy, Review
+from semicomp_core.reading.problems import Problem, Review
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, labels
 
@@ -25,14 +26,14 @@ class Fault:
     Attributes:
         choice: The choice that drops or changes them.
         problem: None if that choice has been made.
-        slip: The sentence of the problem that blames a slip in single rows.
+        cause: What the problem says of the cause, unless it only blames a slip in single rows.
     """
 
     words: str
     patients: set[int]
     choice: str
     problem: Problem | None = None
-    slip: str = ""
+    cause: str = ""
 
 
 class Roster:
@@ -91,7 +92,7 @@ class Roster:
             self.out |= patients
             self.left_out |= patients
             count = counted(len(patients), "patient")
-            self.review.note(f"{reason} Left out: {count}.", self.rows_of(patients))
+            self.review.note(reason + f" Left out: {count}.", self.rows_of(patients))
 
     def reject(
         self,
@@ -115,9 +116,9 @@ class Roster:
         else:
             self.out |= patients
             remedies = [*remedies, Remedy("Leave out", choice, "drop")]
-            message = f"{fault} {cause or slip}".strip()
+            message = joined([fault, cause or slip])
             problem = self.review.refuse(message, column, rows, remedies)
-        self.faults.append(Fault(fault, patients, choice, problem, "" if cause else slip))
+        self.faults.append(Fault(fault, patients, choice, problem, cause))
 
     def reject_unreadable(self, column: str, parsed: Parsed, kind: str) -> None:
         if parsed.unreadable.any():
@@ -125,9 +126,9 @@ class Roster:
             examples = as_text(self.table.cells.loc[rows, column]).unique().tolist()
             missing = (*(self.mapping.missing or ()), *examples)
             empty = Remedy(f"Read {listed_values(examples)} as empty", "missing", missing)
+            cells = Cells(f"{listed_values(examples, 3)}, which", "values that")
             self.reject(
-                f"{quoted(column)} holds {listed_values(examples, 3)}, which cannot be read as "
-                f"{kind}.",
+                Notice(f"{quoted(column)} holds ", cells, f" cannot be read as {kind}."),
                 column,
                 rows,
                 remedies=[empty] if len(examples) <= _MOST_SPELLINGS < len(rows) else [],

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.proposal.names import says_free_of
 from semicomp_core.reading.roster import Fault, Roster
 from semicomp_core.reading.shapes.endpoints import Endpoints

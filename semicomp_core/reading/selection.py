@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.comparisons import compare
 from semicomp_core.reading.conditions import split_condition
@@ -62,7 +63,7 @@ def _meeting(table: Table, condition: str, mapping: Mapping, review: Review) -> 
     try:
         comparison = split_condition(condition, table.columns)
     except InputError as error:
-        review.refuse(f"{str(error).removesuffix('.')} (--where).")
+        review.refuse(error.notice + hint("where"))
         return everything
     if (comparison.operator, comparison.value) == ("=", ANY):
         return everything
@@ -88,7 +89,9 @@ def _members(table: Table, column: str, mapping: Mapping, review: Review) -> pd.
     if (other := ~member & ~values.str.lower().isin(_NOT_MEMBER)).any():
         review.refuse(
             f"{quoted(column)} is not a yes/no population flag: it holds "
-            f"{listed_values(levels(values[other]))}. A condition can keep one value (--where).",
+            f"{listed_values(levels(values[other]))}. A condition can keep one value"
+            + hint("where")
+            + ".",
             column,
         )
         return member | True
@@ -122,6 +125,7 @@ def _warn_of_unused_flag(table: Table, mapping: Mapping, review: Review) -> None
             if 0 < outside < len(table.cells):
                 review.warnings.append(
                     f"{quoted(column)} puts {counted(outside, 'row')} outside its population, "
-                    "but they are read. To leave them out, choose it as the population flag "
-                    "(--population)."
+                    "but they are read. To leave them out, choose it as the population flag"
+                    + hint("population")
+                    + "."
                 )

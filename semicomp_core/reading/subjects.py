@@ -5,11 +5,12 @@ import dataclasses
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint, row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats import Source, load_table
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import preferred_columns
 from semicomp_core.reading.spelling import signed_key
 from semicomp_core.reading.table import Table, is_text
@@ -21,18 +22,18 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
     try:
         subjects = load_table(source, Mapping(encoding=mapping.encoding))
     except InputError as error:
-        raise InputError(f"The ADSL file cannot be read. {error}") from None
+        raise InputError("The ADSL file cannot be read. " + error.notice) from None
     names = [mapping.id] if mapping.id else preferred_columns(table, "id")
     own, other = (each.find(names[0]) if names else None for each in (table, subjects))
     if own is None or other is None:
         raise InputError(
-            "The two files need a patient identifier of the same name. Say which (--id)."
+            "The two files need a patient identifier of the same name. Say which" + hint("id") + "."
         )
     wanted, known = patient_keys(table.cells[own]), patient_keys(subjects.cells[other])
     known = known[known != ""]
     if (repeated := known.duplicated(keep=False)).any():
-        rows = row_list(known.index[repeated])
-        raise InputError(with_fewer_rows(f"The ADSL file has several rows for a patient. {rows}"))
+        rows = row_list(known.index[repeated], most=15)
+        raise InputError("The ADSL file has several rows for a patient." + rows)
     if not (matched := wanted.isin(known)).any():
         raise InputError(f"No value of {quoted(own)} is in the ADSL file. Is it of another study?")
     present = set(map(signed_key, table.columns))
@@ -46,14 +47,15 @@ def with_subjects(table: Table, source: Source, mapping: Mapping) -> Table:
 
     extra = pd.DataFrame({name: joined(subjects.cells[name]) for name in added}, wanted.index)
     codes = {name: joined(code) for name, code in subjects.codes.items() if name in added}
-    notes = [f"ADSL: {note}" for note in subjects.notes]
-    warnings = [f"ADSL: {warning}" for warning in subjects.warnings]
+    notes = ["ADSL: " + note for note in subjects.notes]
+    warnings = ["ADSL: " + warning for warning in subjects.warnings]
     if not matched.all():
         rows = row_list(wanted.index[~matched])
-        warnings.append(f"Some patients are not in the ADSL file, so its columns are empty. {rows}")
+        warnings.append("Some patients are not in the ADSL file, so its columns are empty." + rows)
     if (absent := ~known.isin(wanted)).any():
-        count, rows = counted(int(absent.sum()), "patient"), row_list(known.index[absent])
-        notes.append(f"Left out, as they are only in the ADSL file: {count}. In that file: {rows}")
+        count = counted(int(absent.sum()), "patient")
+        rows = row_list(known.index[absent], "In that file: ")
+        notes.append(f"Left out, as they are only in the ADSL file: {count}." + rows)
     return dataclasses.replace(
         table,
         cells=pd.concat([table.cells, extra], axis="columns"),

@@ -12,9 +12,12 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from semicomp_core.analysis.estimates import assuming
 from semicomp_core.analysis.record import Analysis, Record
 from semicomp_core.analysis.result import Result, as_requested
+from semicomp_core.assumptions.registry import PAPER
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint
 from semicomp_core.runtime.files import FileKind, check_target, replacing
 from semicomp_core.saving import manifest, members
 from semicomp_core.saving.container import (
@@ -26,6 +29,7 @@ from semicomp_core.saving.container import (
     starts_like_analysis,
 )
 from semicomp_core.saving.keeping import check_nothing_lost, check_same_patients
+from semicomp_core.saving.notices import notice_in
 from semicomp_core.trial import Trial
 
 _REFIT = "refits/{}/"
@@ -158,8 +162,9 @@ def _read(file: IO[bytes]) -> Analysis:
         cause = "it is cut short, or some of its bytes have changed"
     if not starts_like_analysis(file):
         raise InputError(
-            "This is not a saved analysis, as the dashboard's Report page or semicomp analyze "
-            "(--save) makes."
+            "This is not a saved analysis, as the dashboard's Report page or semicomp analyze"
+            + hint("save")
+            + " makes."
         )
     raise InputError(f"This saved analysis is damaged: {cause}. Use another copy, or fit again.")
 
@@ -170,13 +175,14 @@ def _unpack(reader: Reader) -> tuple[Analysis, list[str]]:
     trial = members.read_patients(reader, about["trial"])
     posterior = members.read_posterior(reader, trial, manifest.settings_in(about["settings"]))
     result = members.read_result(reader, trial, posterior, about["version"])
-    result = result.with_kappa(about.get("kappa", 0)).with_delta(manifest.delta_in(about))
+    result = assuming(result, PAPER.adding(manifest.departures_of(about)))
     requested = manifest.settings_in(about.get("requested") or about["settings"])
     return Analysis(
         result=as_requested(result, requested, manifest.choice_in(about)),
         mapping=about["mapping"],
         time=about["time"],
         time_fixed=about.get("time_fixed", False),
-        unfitted=dict(about.get("unfitted", ())),
+        unfitted={key: notice_in(why) for key, why in about.get("unfitted", ())},
+        recipe=manifest.recipe_in(about),
         **manifest.record_in(about),
     ), about.get("refits", [])

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from semicomp_core.analysis.record import Analysis, Record
 from semicomp_core.analysis.result import Result
+from semicomp_core.assumptions.beliefs import MEETING, name_key
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.beliefs import MEETING, name_key
 from semicomp_core.plans.declaration import PARTS, digest_of_variants
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.messages import listed
@@ -52,7 +52,7 @@ def with_earlier_record(new: Analysis, earlier: Analysis) -> Analysis:
         variants=(*new.variants, *rows),
         refits={**refits, **new.refits},
         time=timed.time,
-        time_fixed=timed.time_fixed,
+        planned_time=new.planned_time or earlier.planned_time,
     )
 
 

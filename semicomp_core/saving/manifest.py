@@ -47,19 +47,22 @@ Version 10
     refits, unfitted: the keys of the further fits, and pairs of a key and why its fit failed. A
         variant's key is the JSON of its changes but for assumptions, and a subgroup's is the
         digest of its data.
+Version 11
+    trial.notes, trial.warnings: each a list of parts. A part is text; or `options`, `typed` and
+        `any_of`; or `rows`, `lead` and `most`; or `cells` and what stands `instead`.
+    rhos, planned_time: the values of ρ that are tabulated, and the time that was declared or null.
+    recipe: null, or the names of the `files` by key, and the `choices` that were made as a mapping.
 """
 
-import json
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, cast
+from typing import Any
 
 from jsonschema import Draft202012Validator
 
 from semicomp_core.analysis.record import Analysis, Record
 from semicomp_core.analysis.result import ModelChoice
-from semicomp_core.errors import InputError
-from semicomp_core.estimands.beliefs import (
+from semicomp_core.assumptions.beliefs import (
     ANALYST,
     MEETING,
     PLAN,
@@ -68,19 +71,26 @@ from semicomp_core.estimands.beliefs import (
     RhoPrior,
     checked_names,
 )
+from semicomp_core.assumptions.protocol import Departure
+from semicomp_core.assumptions.registry import DEPARTURES, departures_in
+from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior
 from semicomp_core.models.registry import BEST
 from semicomp_core.models.settings import Settings
+from semicomp_core.notices import READER, worded
 from semicomp_core.plans.declaration import PARTS, Declaration
-from semicomp_core.plans.keys import changes_from
+from semicomp_core.plans.options import FILES
+from semicomp_core.plans.recipe import Recipe
 from semicomp_core.plans.variant import MOST_VARIANTS, Variant
 from semicomp_core.reading import limits
+from semicomp_core.reading.api import load_mapping
 from semicomp_core.runtime import release
 from semicomp_core.saving.container import Damaged
+from semicomp_core.saving.notices import describe_notice
 from semicomp_core.trial import DETECTION, ONSET, Grouping, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 10
+FORMAT, VERSION = "semicomp analysis", 11
 # From this version on, a file may leave out the curves that its draws give again.
 WITHOUT_CURVES = 9
 
@@ -187,6 +197,24 @@ _SINCE_VERSION_10 = {
     "refits": _list(_TEXT),
     "unfitted": _list(_list(_TEXT, 2, 2)),
 }
+_NOTICE = _list(
+    {
+        "anyOf": [
+            _TEXT,
+            _object(options=_list(_TEXT, 1), typed=_TEXT, any_of=_FLAG),
+            _object(rows=_list(_WHOLE, 0, limits.ROWS), lead=_TEXT, most=_optional(_WHOLE)),
+            _object(cells=_TEXT, instead=_TEXT),
+        ]
+    }
+)
+_NOTICES = {"notes": _list(_NOTICE), "warnings": _list(_NOTICE)}
+_FILES = _object(**dict.fromkeys(FILES, _TEXT)) | {"required": ["file"]}
+_SINCE_VERSION_11 = {
+    "trial": _object(**_REASONED_TRIAL | _NOTICES, strata=_GROUPINGS, subgroups=_GROUPINGS),
+    "rhos": _list(_NUMBER, 1),
+    "planned_time": _optional(_NUMBER),
+    "recipe": _optional(_object(files=_FILES, choices=_TEXT)),
+}
 _CHANGES = {
     1: _SINCE_VERSION_1,
     3: _SINCE_VERSION_3,
@@ -196,11 +224,12 @@ _CHANGES = {
     7: _SINCE_VERSION_7,
     8: _SINCE_VERSION_8,
     10: _SINCE_VERSION_10,
+    11: _SINCE_VERSION_11,
 }
 
 
 def describe(analysis: Analysis) -> Json:
-    result = analysis.result
+    result, recipe = analysis.result, analysis.recipe
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -213,10 +242,10 @@ def describe(analysis: Analysis) -> Json:
         "requested": describe_settings(result.requested),
         "model_choice": result.model_choice and result.model_choice._asdict(),
         "time_fixed": analysis.time_fixed,
-        "kappa": result.kappa,
-        "delta": _finite(result.delta),
+        **_with_pairs(result.assumptions.pairs(), _finite),
+        "recipe": recipe and {"files": recipe.files, "choices": recipe.choices.to_json()},
         "refits": list(analysis.refits),
-        "unfitted": list(analysis.unfitted.items()),
+        "unfitted": [(key, worded(why, READER)) for key, why in analysis.unfitted.items()],
     }
 
 
@@ -239,8 +268,10 @@ def describe_record(record: Record) -> Json:
         "agreement": how and {"by": how.by, "ranges": ranges(how.ranges), "arms": how.arms},
         "notes": record.notes,
         "title": record.title,
+        "rhos": record.rhos,
+        "planned_time": record.planned_time,
         "variants": [
-            {"name": one.name, "changes": _with_delta(one.changes, _finite)}
+            {"name": one.name, "changes": _with_pairs(one.changes, _finite)}
             for one in record.variants
         ],
         "plan": plan
@@ -248,17 +279,17 @@ def describe_record(record: Record) -> Json:
     }
 
 
-def _finite(delta: Sequence[float]) -> list[float | None]:
-    return [None if math.isinf(value) else value for value in delta]
+def _finite(pair: Sequence[float]) -> list[float | None]:
+    return [None if math.isinf(value) else value for value in pair]
 
 
-def _infinite(delta: Sequence[float | None]) -> list[float]:
-    return [math.inf if value is None else value for value in delta]
+def _infinite(pair: Sequence[float | None]) -> list[float]:
+    return [math.inf if value is None else value for value in pair]
 
 
-def _with_delta(changes: Json, convert: Callable[[Any], object]) -> Json:
-    is_pair = isinstance(changes.get("delta"), list | tuple)
-    return changes | {"delta": convert(changes["delta"])} if is_pair else changes
+def _with_pairs(keys: Json, convert: Callable[[Any], object]) -> Json:
+    named = [kind.name for kind in DEPARTURES if isinstance(keys.get(kind.name), list | tuple)]
+    return keys | {name: convert(keys[name]) for name in named}
 
 
 def record_in(content: Json) -> Json:
@@ -270,7 +301,7 @@ def record_in(content: Json) -> Json:
     said = {name: content[name] for name in describe_record(Record()) if name in content}
     said["experts"], how = ranges(said.get("experts", [])), said.pop("agreement", None)
     said["variants"] = tuple(
-        Variant(one["name"], _with_delta(one["changes"], _infinite))
+        Variant(one["name"], _with_pairs(one["changes"], _infinite))
         for one in said.get("variants", ())
     )
     if plan := said.get("plan"):
@@ -283,23 +314,12 @@ def record_in(content: Json) -> Json:
     return said
 
 
-def check_record(text: str) -> Json:
-    """What `--record` takes: any of the manifest's keys that no other flag gives.
-
-    They are the record's own, `time` and `time_fixed`. It may also have the trial's `name`. A plan
-    of version 1 may hold `other_priors` here, which `other_priors_in` turns into variants.
-    """
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError):
-        raise InputError("--record takes JSON, as a report's command has it.") from None
-    parts = _schema(VERSION)["properties"]
-    own = {name: parts[name] for name in (*describe_record(Record()), "time", "time_fixed")}
-    schema = _object(**own, name=_TEXT, other_priors=_list(_OPEN_ENDED, 0, 100))
-    del schema["required"]
-    for error in Draft202012Validator(schema).iter_errors(content):
-        raise InputError(f"--record has a missing or wrong entry at {error.json_path}.")
-    return cast(Json, content)
+def record_schema() -> Json:
+    """What the key `record` of an earlier plan may hold."""
+    parts = _schema(10)["properties"]
+    names = (*describe_record(Record()), "time", "time_fixed")
+    own = {name: parts[name] for name in names if name in parts}
+    return _object(**own, name=_TEXT, other_priors=_list(_OPEN_ENDED, 0, 100)) | {"required": []}
 
 
 def settings_in(given: Json) -> Settings:
@@ -307,17 +327,13 @@ def settings_in(given: Json) -> Settings:
     return Settings(**settings)
 
 
-def other_priors_in(record: Json, primary: Settings) -> tuple[Variant, ...]:
-    """Each of an earlier plan's further priors, as the variant that gives the same fit."""
-    others = map(settings_in, record.get("other_priors", ()))
-    return tuple(
-        Variant(f"Another prior ({number})", {"model": own.model} | changes_from(primary, own))
-        for number, own in enumerate(others, 1)
-    )
+def departures_of(manifest: Json) -> list[Departure]:
+    return departures_in(_with_pairs(manifest, _infinite))
 
 
-def delta_in(manifest: Json) -> list[float]:
-    return _infinite(manifest.get("delta", [1]))
+def recipe_in(manifest: Json) -> Recipe | None:
+    recipe = manifest.get("recipe")
+    return recipe and Recipe(recipe["files"], load_mapping(recipe["choices"].encode()))
 
 
 def choice_in(manifest: Json) -> ModelChoice | None:
@@ -358,8 +374,8 @@ def _describe_trial(trial: Trial) -> Json:
         "death_name": trial.death_name,
         "time_unit": trial.time_unit,
         "covariates": [{"name": one.name, "levels": one.levels} for one in trial.covariates],
-        "notes": trial.notes,
-        "warnings": trial.warnings,
+        "notes": list(map(describe_notice, trial.notes)),
+        "warnings": list(map(describe_notice, trial.warnings)),
         "progression_is": trial.progression_is,
         "progression_timing": trial.progression_timing,
         "reasons": [{"text": one.text, "dropout": one.dropout} for one in trial.reasons],

@@ -17,6 +17,8 @@ profiles, C chains of D draws, K components, T distinct times and 47 values of �
     basis/factor_B               f4    B's P, rank    A factor of block B's kernel
     draws/ARM/...                                     See `draws.py` in the model's folder.
     curves/times, rho            f8    times; 47      The times as they were asked for; the grid
+    curves/at                    f8    T              From version 11: the times of the curves
+                                                      below. Until then, those asked for.
     curves/survival              f4    C·D, 2, T      For each arm, at increasing times, like
                                                       `alive_after_progression`
     curves/progressed            f4    C·D, 2, T, 47  N of equation 5
@@ -25,7 +27,7 @@ profiles, C chains of D draws, K components, T distinct times and 47 values of �
     lpml/ARM                     f8    2, n           Log ordinates, joint and survival, in the
                                                       sampler's order of patients
 
-The curves are for κ = 0 and δ = 1. From version 9, `curves/` may hold only `times`: with at most
+The curves are for κ = 0 and δ = 1. From version 9, `curves/` may hold only times: with at most
 four profiles, the draws give the rest again in about a second. A further fit at place N is a whole
 analysis in the folder `refits/N/`.
 
@@ -42,10 +44,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from semicomp_core.analysis.estimates import at_times
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats
 from semicomp_core.estimands.curves import Computed, Curves
-from semicomp_core.estimands.grids import MOST_TIMES
+from semicomp_core.estimands.grids import MOST_TIMES, default_times
 from semicomp_core.estimands.quadrature import RHO_NODES, Integrals, integrate_mixtures
 from semicomp_core.models.design import Design, build_design
 from semicomp_core.models.gaussian_process import block_of
@@ -58,6 +61,7 @@ from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import GROUP_CHOICES
 from semicomp_core.saving.container import Damaged, Reader, Shape, Writer
 from semicomp_core.saving.manifest import WITHOUT_CURVES, Json
+from semicomp_core.saving.notices import notice_in
 from semicomp_core.trial import NOT_CENSORED, ONSET, ROLES, Arm, Covariate, Grouping, Reason, Trial
 
 _FINITE = (-sys.float_info.max, sys.float_info.max)
@@ -104,8 +108,8 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         treatment,
         covariates,
         time_unit=about["time_unit"],
-        notes=tuple(about["notes"]),
-        warnings=tuple(about["warnings"]),
+        notes=tuple(map(notice_in, about["notes"])),
+        warnings=tuple(map(notice_in, about["warnings"])),
         name=about["name"],
         progression_name=about["progression_name"],
         death_name=about["death_name"],
@@ -248,9 +252,11 @@ class _SavedDraws:
 
 
 def write_summaries(writer: Writer, result: Result) -> None:
+    curves = result.curves
     writer.array("curves/times", result.times, "<f8")
-    if not result.curves.given_by_draws(result.times):
-        integrals = result.curves.at(np.unique(result.times))
+    writer.array("curves/at", curves.first_times, "<f8")
+    if not curves.given_by_draws:
+        integrals = curves.at(curves.first_times)
         writer.array("curves/rho", RHO_NODES, "<f8")
         for name in _shapes(0, 0):
             writer.array(f"curves/{name}", getattr(integrals, name), "<f4")
@@ -259,12 +265,16 @@ def write_summaries(writer: Writer, result: Result) -> None:
 
 
 def read_result(reader: Reader, trial: Trial, posterior: Posterior, version: int) -> Result:
-    times = reader.array("curves/times", "<f8", (range(1, MOST_TIMES + 1),), (0, _FINITE[1]))
+    def read_times(name: str) -> Floats:
+        return reader.array(f"curves/{name}", "<f8", (range(1, MOST_TIMES + 1),), (0, _FINITE[1]))
+
+    times = read_times("times")
+    stored = np.unique(read_times("at") if reader.has("curves/at") else times)
     if version < WITHOUT_CURVES or reader.has("curves/rho"):
-        curves = _read_curves(reader, posterior, np.unique(times))
+        curves = _read_curves(reader, posterior, stored)
     else:
-        curves = Curves(posterior, due=times)
-    result = Result(trial, curves, times)
+        curves = Curves(posterior, due=stored)
+    result = at_times(Result(trial, curves, default_times(trial)), times)
     result.scores.ordinates = [
         reader.array(f"lpml/{role}", "<f8", (2, arm.patients), _FINITE)
         for role, arm in zip(ROLES, trial.arms, strict=True)

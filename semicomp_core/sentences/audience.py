@@ -1,14 +1,11 @@
-"""One message for three audiences.
+"""The host of a meeting as an audience, to whom a notice names a control in place of a flag."""
 
-A message names what would settle it as a flag in brackets: "Name its encoding (--encoding)."
-A terminal prints that as it is. A page names the control instead, and a reader who can change
-nothing, such as a guest, gets neither.
-"""
-
-import re
 from itertools import chain
 
+from semicomp_core.assumptions.registry import DEPARTURES
 from semicomp_core.models.prior import Prior, ranges
+from semicomp_core.models.settings import Settings
+from semicomp_core.notices import SCREEN, Hint
 from semicomp_core.reading.mapping import COLUMN_TITLES, OPTIONAL_COLUMNS, REQUIRED_COLUMNS
 
 SCANS = "Progression that is found at scans"
@@ -17,7 +14,6 @@ OTHER_COLUMNS = "Population, ADSL and other columns"
 PROBLEM_ROWS = "Rows with a problem"
 NOTATION = "How the file is written"
 STRATA, SUBGROUPS = "Strata of the hazard ratios", "Subgroups by"
-DROPOUTS = "Did dropouts fare differently?"
 
 _SCAN_CHOICES = (
     *("last_clear_time", "scans", "assessments", "clear_code", "clear_start_date"),
@@ -46,24 +42,15 @@ CONTROLS: dict[str, tuple[str, ...]] = {
     "encoding": ("Encoding", NOTATION),
     "header_row": ("Row of the column names", NOTATION),
     "missing": ("Also means missing", NOTATION),
-    "delta": (DROPOUTS, "Explore"),
+    **{kind.name: (kind.title("progression"), "Explore") for kind in DEPARTURES},
+    **{name: (limits.label, "Sampler") for name, limits in ranges(Settings).items()},
 }
-# What is in double quotes is the user's own text.
-_FLAGS = re.compile(r'"[^"]*"| \((--[a-z][^()]*)\)')
 
 
-def for_host(message: str) -> str:
-    return _FLAGS.sub(lambda found: f" ({_controls(found[1])})" if found[1] else found[0], message)
-
-
-def for_reader(message: str) -> str:
-    return _FLAGS.sub(lambda found: "" if found[1] else found[0], message)
-
-
-def _controls(flags: str) -> str:
-    flags, _, value = flags.partition(" '")
-    choices = [flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", flags)]
-    places = [CONTROLS.get(one, (one.replace("_", " ").capitalize(),)) for one in choices]
+def _controls(hint: Hint) -> str:
+    places = [CONTROLS.get(one, (one.replace("_", " ").capitalize(),)) for one in hint.options]
     named = dict.fromkeys(" under ".join(f"“{label}”" for label in place) for place in places)
-    typed = value.removesuffix("'")
-    return f"see {', '.join(named)}" + (f", and type {typed}" if typed else "")
+    return f"see {', '.join(named)}" + (f", and type {hint.typed}" if hint.typed else "")
+
+
+HOST = SCREEN._replace(hint=_controls)

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from semicomp_core.analysis.record import Record
-from semicomp_core.estimands.assumptions import PAPER_RANGE
-from semicomp_core.estimands.beliefs import MEETING, PLAN, Expert, RhoPrior, name_key
-from semicomp_core.sentences.explanation import pairs_in_words
-from semicomp_core.sentences.names import belief_in_words, rho_range
+from semicomp_core.assumptions.beliefs import MEETING, PLAN, Expert, RhoPrior, name_key
+from semicomp_core.assumptions.pairs import pairs_in_words
+from semicomp_core.assumptions.registry import PAPER_RANGE
+from semicomp_core.assumptions.rho import belief_in_words
+from semicomp_core.number_formats import value_range
 
 Names = tuple[str, ...] | None
 _CHANGED = "The experts' ranges have changed since the prior on ρ was agreed."
@@ -20,7 +21,7 @@ def covariates_in_words(covariates: Names) -> str:
 
 
 def kappa_range_in_words(span: tuple[float, float] | None) -> str:
-    return f"{pairs_in_words(*span)}, {rho_range(*span, 'κ')}" if span else "not given"
+    return f"{pairs_in_words(*span)}, {value_range('κ', *span)}" if span else "not given"
 
 
 def belief_cautions(record: Record, covariates: Names, arms: Names) -> list[str]:
@@ -70,9 +71,9 @@ def _ranges_have_changed(record: Record) -> bool:
     )
 
 
-def belief_source(record: Record, prior: RhoPrior) -> str:
+def belief_source(record: Record) -> str:
     """Who gave the prior that is in use, as far as that is recorded."""
-    span, agreement = belief_in_words(prior), record.agreement
+    span, agreement = belief_in_words(record.rho_prior), record.agreement
     if agreement and agreement.by == MEETING:
         return f"The meeting agreed on {span}."
     if agreement and agreement.by == PLAN:
@@ -83,7 +84,7 @@ def belief_source(record: Record, prior: RhoPrior) -> str:
         return f"The prior on record is {span}. Who chose it is not recorded."
     if record.experts:
         return f"No range was recorded as agreed, so the experts' own are used: {span}."
-    if prior == PAPER_RANGE:
+    if record.rho_prior == PAPER_RANGE:
         return f"The paper's range is used, which nobody has chosen for this trial: {span}."
     return f"No prior was given, so the values that the analyst asked for are spanned: {span}."
 

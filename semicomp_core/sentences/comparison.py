@@ -1,33 +1,26 @@
 """Whether several fits tell the same story, how they differ, and which predicts best."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
 
-from semicomp_core.analysis.estimates import Estimates
+from semicomp_core.analysis.estimates import Estimates, tau_at
 from semicomp_core.analysis.movement import Movement, survival_movement, tau_movement
 from semicomp_core.analysis.result import Result
 from semicomp_core.models.prior import Prior, moved, ranges
 from semicomp_core.models.settings import Settings
-from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio
-from semicomp_core.sentences.names import (
-    arm_name,
-    departure_clause,
-    model_name,
-    rho_in_words,
-    trial_names,
-)
-from semicomp_core.sentences.timing import timing_label
-from semicomp_core.trial import ONSET, Trial, rounded_time
+from semicomp_core.number_formats import Form, counted, points, points_in_full, ratio, side_of
+from semicomp_core.sentences.names import model_name, trial_names
+from semicomp_core.trial import ONSET, Trial, arm_name, rounded_time, timing_label
 
 _LEAST_TELLING = ("Data's digest", "Burn-in", "Thinning")
 
 
 def survival_agreement(rows: pd.DataFrame, when: str) -> str:
     """`rows` has the difference in `Result.survival` for each fit, and a column `converged`."""
-    below, above = rows["upper"] < 0, rows["lower"] > 0
-    sides = {"lies below 0": below, "lies above 0": above, "includes 0": ~(below | above)}
-    found = {side: int(fits.sum()) for side, fits in sides.items() if fits.any()}
+    sides = [side_of(lower, upper, 0) for lower, upper in rows[["lower", "upper"]].to_numpy()]
+    found = Counter(f"lies {side} 0" if side else "includes 0" for side in sides)
     if len(found) == 1:
         finding = f"{next(iter(found))} in {'both' if len(rows) == 2 else f'all {len(rows)}'} fits"
     else:
@@ -43,16 +36,16 @@ def survival_agreement(rows: pd.DataFrame, when: str) -> str:
     return sentence
 
 
-def movement_in_words(before: Result, after: Result, rho: float, time: float) -> str:
+def movement_in_words(before: Result, after: Result, time: float) -> str:
     """How far τ and survival moved. It credits the change with nothing that noise could explain."""
     if not (before.diagnostics().converged and after.diagnostics().converged):
         return "Not both fits have converged, so a gap between their curves may be noise."
     tau = "the data do not support τ"
-    if all(fit.tau(rho, [time])["supported"].all() for fit in (before, after)):
-        tau = "τ " + _moved(tau_movement(before, after, rho, time), ratio)
+    if all(tau_at(fit, [time])["supported"].all() for fit in (before, after)):
+        tau = "τ " + _moved(tau_movement(before, after, time), ratio)
     gap = _moved(survival_movement(before, after, time), points, " points")
     return (
-        f"At {rounded_time(after.trial, time)} and {rho_in_words(rho)}{departure_clause(after)}, "
+        f"At {rounded_time(after.trial, time)} and {after.assumptions.words(after.trial)}, "
         f"{tau}. The difference in survival {gap}."
     )
 

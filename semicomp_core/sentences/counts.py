@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from semicomp_core.analysis.estimates import Estimates
-from semicomp_core.estimands.beliefs import RhoPrior
 from semicomp_core.estimands.states import whole_numbers
 from semicomp_core.estimands.support import enough_at_risk
 from semicomp_core.estimands.tables import DIFFERENCE
 from semicomp_core.reading.messages import listed
-from semicomp_core.sentences.names import arm_name, delta_left_out, state_names
-from semicomp_core.trial import ROLES, Trial, rounded_time
+from semicomp_core.sentences.names import state_names, unreached
+from semicomp_core.trial import ROLES, Trial, arm_name, rounded_time
 
 # Control, treatment and their difference, at one time.
 Rows = Sequence[dict[Hashable, Any]]
@@ -34,15 +33,10 @@ class SurvivorCounts(NamedTuple):
     rows: Rows = ()
 
 
-def survivor_counts(result: Estimates, rho: float | RhoPrior, time: float) -> SurvivorCounts:
-    """The data must support τ at every ρ of a prior. Fewest are alive at its lowest."""
-    rows = result.stratum_risks(rho, [time]).to_dict("records")
-    reason = rows[0]["reason"]
-    if isinstance(rho, RhoPrior) and not reason:
-        reason = result.tau(rho.lower, [time])["reason"].item()
-        reason = reason and f"{reason}, at the lowest ρ"
-    if reason:
-        return SurvivorCounts(reason)
+def survivor_counts(result: Estimates, time: float) -> SurvivorCounts:
+    rows = result.stratum_risks(result.assumptions.rho, [time]).to_dict("records")
+    if rows[0]["reason"]:
+        return SurvivorCounts(rows[0]["reason"])
     base = 1000 if max(row["mean"] for row in rows[:2]) < _RARE else 100
     control, treatment = (round(base * row["mean"]) for row in rows[:2])
     gap = gap_in_words(treatment - control, base * rows[2]["lower"], base * rows[2]["upper"])
@@ -104,7 +98,7 @@ def everyone(result: Estimates, time: float) -> Everyone:
 
     counts, seen = ([counted(role, name) for role in ROLES] for name in ("mean", "model_free"))
     states = [names[0], "Alive after it", names[2]] if is_split else ["Alive", names[2]]
-    when = rounded_time(trial, time) + (delta_left_out(result, " ({})") if is_split else "")
+    when = rounded_time(trial, time) + (unreached(result, " ({})") if is_split else "")
     deaths = _deaths(result, time, counts[1][-1] - counts[0][-1])
     return Everyone(trial, when, states, counts, seen, deaths)
 
@@ -117,11 +111,11 @@ def _deaths(result: Estimates, time: float, apart: int) -> str:
     if not enough_at_risk(trial, np.array([time]))[0]:
         return f"{sentence} Few patients are still followed."
     # The time in view may be one at which survival happens to look alike.
-    table = result.survival()
+    table = result.survival(result.grid)
     gaps = table[table["role"] == DIFFERENCE]
-    clear = enough_at_risk(trial, result.times) & (gaps["lower"] * gaps["upper"] > 0)
+    clear = enough_at_risk(trial, result.grid) & (gaps["lower"] * gaps["upper"] > 0)
     sizes = np.where(clear, gaps["mean"], 0)
     if abs(widest := sizes[place := np.abs(sizes).argmax()]) < abs(gap["mean"]) + _WIDER:
         return sentence
     size = f"{abs(100 * widest):.0f} {'fewer' if widest > 0 else 'more'}"
-    return f"{sentence} {'Later' if result.times[place] > time else 'Earlier'}, up to {size}."
+    return f"{sentence} {'Later' if result.grid[place] > time else 'Earlier'}, up to {size}."

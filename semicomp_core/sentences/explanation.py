@@ -1,16 +1,13 @@
-"""For a clinician: the question, its four assumptions, and ρ and κ as questions about pairs."""
+"""For a clinician: the question, its four assumptions, and the other questions beside it."""
 
-from semicomp_core.estimands.beliefs import concordance, rho_from_concordance
-from semicomp_core.estimands.grids import MOST_KAPPA, Kappa
-from semicomp_core.sentences.names import REGARDLESS, trial_names
-from semicomp_core.trial import Trial
+from typing import NamedTuple
+
+from semicomp_core.trial import REGARDLESS, Trial
 
 CITATION = (
     "Xu Y, Scharfstein D, Müller P, Daniels M. A Bayesian nonparametric approach for evaluating "
     "the causal effect of treatment in randomized trials with semi-competing risks."
 )
-
-EXTENSION = "κ is semicomp's own extension: the paper has κ = 0 throughout."
 
 # After the two examples in the paper's discussion, which puts no number on either.
 EXAMPLES = {
@@ -23,10 +20,6 @@ EXAMPLES = {
         "on both arms. The order of two patients mostly stays."
     ),
 }
-
-
-def question(trial: Trial) -> str:
-    return question_about(*trial_names(trial))
 
 
 def question_about(control: str, treatment: str, event: str) -> str:
@@ -67,32 +60,6 @@ def pairs_question(control: str, treatment: str) -> str:
     )
 
 
-def kappa_title(event: str) -> str:
-    return f"Does {event} foretell life on the other arm? (κ)"
-
-
-def kappa_question(event: str) -> str:
-    return (
-        "Take 100 pairs of similar patients who would both die at the same time on one arm. In "
-        f"how many would the one who has {event} later, or never, live longer on the other arm?"
-    )
-
-
-def kappa_meaning(event: str) -> list[str]:
-    """Paragraphs."""
-    return [
-        "Two similar patients would both die at three years on one arm. One would have had "
-        f"{event} within months, and the other only near the end. Who would live longer on the "
-        "other arm? The paper calls it a coin toss, and that is κ = 0.",
-        f"If those who have {event} early would tend to die sooner on the other arm, as when it "
-        "marks an aggressive disease, κ is above 0. If they would tend to live longer there, κ is "
-        "below 0. Like ρ, it is a correlation that no data can reveal.",
-        f"It matters because it changes who is counted. With κ above 0, those who have {event} "
-        f"early are less often among the patients who would be alive {REGARDLESS}, so that "
-        f"arm's risk falls. {EXTENSION}",
-    ]
-
-
 def similar_means(covariates: tuple[str, ...]) -> str:
     """ρ is conditional on the covariates, so the question changes with them."""
     if not covariates:
@@ -100,25 +67,36 @@ def similar_means(covariates: tuple[str, ...]) -> str:
     return f"Similar means matched on {', '.join(covariates)}, and on nothing else."
 
 
-def rho_of_pairs(pairs: int) -> float:
-    """To four decimals, which is enough to tell 99 pairs from 100."""
-    return round(rho_from_concordance(pairs / 100), 4) + 0.0
+class Estimand(NamedTuple):
+    """`strategy` is how ICH E9(R1) would say that death is handled."""
+
+    title: str
+    strategy: str
+    asks: str
 
 
-def kappa_of_pairs(pairs: int) -> float:
-    return min(max(rho_of_pairs(pairs), -MOST_KAPPA), MOST_KAPPA)
-
-
-def kappa_in_pairs(trial: Trial, kappa: Kappa) -> str:
-    """Such as "60 pairs in 100", or "60 pairs in 100 on Placebo and 40 on Drug"."""
-    first, second = (round(100 * concordance(value)) for value in kappa)
-    if kappa[0] == kappa[1]:
-        return f"{first} pairs in 100"
-    control, treatment, _ = trial_names(trial)
-    return f"{first} pairs in 100 on {control} and {second} on {treatment}"
-
-
-def pairs_in_words(lower: float, upper: float) -> str:
-    """A range of ρ or κ, such as "60 to 80 pairs"."""
-    first, last = (round(100 * concordance(rho)) for rho in (lower, upper))
-    return f"{first} pairs" if first == last else f"{first} to {last} pairs"
+def estimands(trial: Trial) -> dict[str, Estimand]:
+    """Keyed by the method of `Result` that answers each."""
+    event = trial.progression_name
+    return {
+        "tau": Estimand(
+            f"Relative risk of {event}, τ",
+            "Principal stratum",
+            f"Does treatment change {event} in patients who would be alive {REGARDLESS}?",
+        ),
+        "progression_free_time": Estimand(
+            f"Time free of {event}",
+            "Principal stratum",
+            f"For how long would those same patients stay free of {event}?",
+        ),
+        "progression_free_survival": Estimand(
+            f"Alive without {event}",
+            "Composite variable",
+            f"How many avoid both {event} and death? It mixes the effects on the two.",
+        ),
+        "cumulative_incidence": Estimand(
+            f"Cumulative incidence of {event}",
+            "While on treatment (here, while alive)",
+            f"How many have {event} before they die? Early deaths make an arm look better.",
+        ),
+    }

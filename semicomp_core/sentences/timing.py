@@ -4,11 +4,6 @@ from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.trial import ONSET, Trial
 
 
-def timing_label(trial: Trial) -> str:
-    when = "as it began" if trial.progression_timing == ONSET else "as detected"
-    return f"{trial.progression_name} {when}"
-
-
 def timing_sentence(trial: Trial) -> str:
     event = trial.progression_name
     if trial.progression_timing == ONSET:
@@ -32,14 +27,10 @@ def found_or_not(trial: Trial) -> str:
     return ", detected yet or not," if trial.progression_timing == ONSET else ""
 
 
-def unequal_scans(trial: Trial) -> str:
-    """What goes before any finding that different schedules could have made."""
-    heaps = find_heaps(trial)
-    return (
-        (
-            "Take care: the arms seem to have been scanned on different schedules, which alone can "
-            f"make {trial.progression_name} look different. "
-        )
-        if heaps and heaps.unequal
-        else ""
-    )
+def model_free_name(trial: Trial) -> str:
+    """For an estimate about progression that stands beside a model's."""
+    return f"Model-free{', as detected' if trial.progression_timing == ONSET else ''}"
+
+
+def model_free_title(trial: Trial) -> str:
+    return f"τ with no model{', for detection' if timing_in_doubt(trial) else ''}"

@@ -16,6 +16,7 @@ from scipy.optimize import nnls
 from semicomp_core.analysis.fitting import fit_from
 from semicomp_core.analysis.result import Result
 from semicomp_core.arrays import Floats, Ints
+from semicomp_core.assumptions.registry import PAPER_RANGE
 from semicomp_core.checks.warnings import check_estimable
 from semicomp_core.errors import InputError
 from semicomp_core.estimands.model_free_tau import model_free_tau
@@ -23,9 +24,9 @@ from semicomp_core.models.design import Design
 from semicomp_core.models.posterior import Posterior, averaged_over, start_posterior
 from semicomp_core.models.registry import BEST
 from semicomp_core.models.settings import Settings
+from semicomp_core.number_formats import side_of
 from semicomp_core.reading.api import read_trial
 from semicomp_core.runtime.threads import Work, serial_algebra
-from semicomp_core.sentences.conclusion import claims_effect
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO, simulate
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
 from semicomp_core.trial import Trial
@@ -112,10 +113,16 @@ def estimates_of(result: Result) -> Estimates:
     return Estimates(
         survival[list(SURVIVAL_COLUMNS)].to_numpy(float).T.reshape(SURVIVAL_SHAPE),
         tau[list(TAU_COLUMNS)].to_numpy(float).T.reshape(TAU_SHAPE),
-        claimed=claims_effect(result, min(RHOS), max(RHOS)),
+        claimed=band_finds_effect(result),
         chosen=result.model_choice.chosen if result.model_choice else None,
         converged=result.diagnostics().converged if result.requested.open_ended else None,
     )
+
+
+def band_finds_effect(result: Result) -> bool:
+    """For the paper's range of ρ. The study's runs are short, so convergence is not asked for."""
+    table = result.tau_under(PAPER_RANGE).query("supported")
+    return any(map(side_of, table["band_lower"], table["band_upper"]))
 
 
 def sample_rule(design: Design, degree: int) -> tuple[Ints, Floats]:

@@ -10,7 +10,7 @@ from semicomp_core.errors import InputError
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.registry import BEST, MODELS, on_offer
 from semicomp_core.models.settings import Settings, for_model
-from semicomp_core.plans.keys import automatic
+from semicomp_core.plans.options import automatic
 
 # Meetings store these names. "held" says that a slider, and not the user, named the model.
 DEFAULTS: dict[str, Any] = {

@@ -2,20 +2,17 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
-from itertools import takewhile
 from threading import RLock
 from typing import NamedTuple, Protocol
 
 from semicomp_core.errors import InputError, explain_failure
-from semicomp_core.jobs.fit_queue import MOST_JOBS, FitQueue, Run
+from semicomp_core.jobs.fit_queue import FitQueue, Run
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.meetings.store import Store
 from semicomp_core.workspace.workspace import Workspace
 
 Action = Callable[[Workspace], Workspace]
-# So that one plan's many rows leave room in the queue. The others follow as these end.
-_AHEAD = MOST_JOBS // 2
 
 
 class Seat(Protocol):
@@ -135,25 +132,8 @@ class Desk:
 
     def _ask(self) -> bool:
         """Have the queue run what is lacking, in its order. True if some has ended already."""
-        workspace = self.workspace
-        jobs = {
-            name: job
-            for name, job in workspace.lacking.items()
-            if job.key not in workspace.setbacks
-        }
-        keys = [job.key for job in jobs.values()]
-        queued = [run for run in self._runs.values() if run.job.key in keys]
-        # Nothing may run on ahead of a fit that is more urgent.
-        kept = list(takewhile(lambda run: keys.index(run.job.key) == queued.index(run), queued))
-        for run in reversed(self._runs.values()):
-            if run not in kept:
-                self._queue.withdraw(run, self)
-        if self.is_present():
-            kept += [
-                self._queue.submit(job, self) for job in list(jobs.values())[len(kept) : _AHEAD]
-            ]
-        self._runs = dict(zip(jobs, kept, strict=False))
-        return any(run.finished.is_set() for run in kept)
+        self._runs = self._queue.follow(self.workspace.due, self._runs, self)
+        return any(run.finished.is_set() for run in self._runs.values())
 
     def _write_files(self) -> None:
         workspace, source = self.workspace, self.workspace.source

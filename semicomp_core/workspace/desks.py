@@ -6,11 +6,10 @@ from dataclasses import replace
 from functools import cache
 from threading import Lock, RLock
 
-from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.estimates import assuming, at_times
 from semicomp_core.analysis.record import Analysis, said_in
-from semicomp_core.analysis.result import at_times
+from semicomp_core.assumptions.registry import PAPER
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import PAPER
 from semicomp_core.jobs.fit_queue import FitQueue, shared_queue
 from semicomp_core.meetings.meeting import Focus, Meeting
 from semicomp_core.meetings.minutes import Minutes
@@ -72,14 +71,11 @@ class Desks:
 
     def take_in(self, saved: Analysis, browser: str) -> Desk:
         """A saved analysis never enters the cache, where it could pass for somebody else's fit."""
-        planned = saved.time if saved.time_fixed else None
-        meeting = Meeting(
-            browser=browser,
-            minutes=Minutes(**said_in(saved), planned_time=planned),
-            focus=Focus(time=saved.time, assumptions=saved.result.assumptions),
-            results_seen=True,
-        )
-        fit = Analysis(result=under(at_times(saved.result), PAPER), mapping=saved.mapping)
+        focus = Focus(time=saved.time, assumptions=saved.result.assumptions)
+        meeting = Meeting(browser=browser, focus=focus, results_seen=True)
+        meeting = meeting.with_minutes(Minutes(**said_in(saved)))
+        result = assuming(at_times(saved.result), PAPER)
+        fit = Analysis(result=result, mapping=saved.mapping, recipe=saved.recipe)
         refits = {key: at_times(one) for key, one in saved.refits.items()}
         return self.start(Workspace.reopening(meeting, [fit], refits=refits))
 
@@ -97,7 +93,7 @@ class Desks:
         try:
             upload = self.store.uploads.read(row.id)
         except InputError as error:
-            upload, failures = None, {"file": str(error)}
+            upload, failures = None, {"file": error.notice}
         if row.file in SAMPLES:
             upload = sample_upload(row.file)
             if shown and shown[0].mapping:

@@ -8,7 +8,8 @@ from semicomp_core.analysis.result import own_settings
 from semicomp_core.errors import InputError
 from semicomp_core.jobs.job import FitKey, key_of
 from semicomp_core.models.registry import BEST
-from semicomp_core.plans.keys import changes_from, settings_with
+from semicomp_core.notices import joined
+from semicomp_core.plans.options import changes_from, settings_with
 from semicomp_core.plans.recipe import check_comparable
 from semicomp_core.plans.variant import MOST_NAME_LENGTH, Variant, model_variants, usual_variants
 from semicomp_core.reading.mapping import PAIRED_SHAPES, SCAN_CHOICES
@@ -104,5 +105,5 @@ def grouping_by(workspace: Workspace, columns: list[str]) -> Workspace:
         return workspace
     source = workspace.source.choosing("subgroups", columns)
     if source.reading.trial is None:
-        raise InputError(" ".join(one.description for one in source.reading.review.problems))
+        raise InputError(joined(one.description for one in source.reading.review.problems))
     return replace(workspace, source=source).varying(key_of(workspace.results[0]))

@@ -6,7 +6,7 @@ from hashlib import sha256
 
 from semicomp_core.errors import InputError
 from semicomp_core.meetings.uploads import Upload
-from semicomp_core.plans.keys import files_in
+from semicomp_core.plans.options import files_in
 from semicomp_core.plans.recipe import Recipe, base_name
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.formats import load_table
@@ -79,7 +79,7 @@ class Source:
                 primary = self.reading.checked_trial()
                 self._variants[key] = self.recipe.trial_of(variant, primary, self._locate)
             except InputError as error:
-                self._variants[key] = str(error)
+                self._variants[key] = error.notice
         if isinstance(found := self._variants[key], str):
             raise InputError(found)
         return found
@@ -133,7 +133,7 @@ def read(upload: Upload, before: Source | None = None) -> Source:
             visits = upload.assessments and load_assessments(upload.assessments[1], choices)
         return Source(upload, read_table(table, choices, upload.name, visits), table, visits, True)
     except InputError as error:
-        problems = error.problems if isinstance(error, TrialRefused) else [Problem(str(error))]
+        problems = error.problems if isinstance(error, TrialRefused) else [Problem(error.notice)]
         return Source(upload, Reading(choices, Review(list(problems))), table, visits)
 
 

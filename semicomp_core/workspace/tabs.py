@@ -8,9 +8,9 @@ from typing import Any
 
 from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.record import Analysis
+from semicomp_core.assumptions.beliefs import Expert
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.beliefs import Expert
-from semicomp_core.estimands.disclosure import with_broad_subgroups
+from semicomp_core.estimands.disclosure import with_broad_subgroups, without_patients
 from semicomp_core.jobs.fit_queue import Run
 from semicomp_core.meetings import access
 from semicomp_core.meetings.gate import REFUSAL
@@ -18,11 +18,11 @@ from semicomp_core.meetings.meeting import Focus, Meeting, Question
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.meetings.uploads import Upload
-from semicomp_core.plans.plan import read_plan
 from semicomp_core.plans.recipe import base_name
+from semicomp_core.plans.text import read_plan
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.api import load_mapping
-from semicomp_core.reading.messages import listed, without_patients
+from semicomp_core.reading.messages import listed
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.trial import patients_digest
 from semicomp_core.workspace.desk import Desk
@@ -125,7 +125,7 @@ class Tab(ABC):
         return self.workspace.meeting.blinded or self.awaits_own_range
 
     def _say(self, change: Callable[[Minutes], Minutes]) -> None:
-        self._amend(lambda now: replace(now, minutes=change(now.minutes)))
+        self._amend(lambda now: now.with_minutes(change(now.minutes)))
 
 
 class Host(Tab):
@@ -248,14 +248,19 @@ class Host(Tab):
             raise InputError("Choose one plan, whose name ends in .toml, and the files it names.")
         (name, content), here = plans[0], self.source.files if self.source else {}
         plan, files = read_plan(content, name), here | dict(chosen)
-        trial = files.get(base_name(plan.primary.get("file", "")))
+        trial = files.get(base_name(plan.reading.get("file", "")))
         seen = self.workspace.meeting.results_seen and trial in here.values()
         desk = self.desks.start(
             opening(plan, files, Meeting(browser=self.browser, results_seen=seen))
         )
         desk.browsers.add(self.browser)
         self._sit(desk)
-        if left := [key for key in ("contrasts", "profile", "subgroup") if key in plan.primary]:
+        asked = {
+            "contrasts": plan.contrasts is not None,
+            "profile": plan.profile,
+            "subgroup": plan.subgroup,
+        }
+        if left := [key for key, value in asked.items() if value]:
             self.notice = (
                 f"The dashboard leaves out the plan's {listed(left)}. Explore has such questions "
                 "under Other answers, and semicomp run puts them in the report."

@@ -6,24 +6,23 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from semicomp_core.analysis.estimates import under
+from semicomp_core.analysis.estimates import assuming
+from semicomp_core.analysis.planning import recipe_of
 from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.record import Analysis, said_in
-from semicomp_core.analysis.refits import Refit, as_fit_of, wanted_refits
 from semicomp_core.analysis.result import Result
+from semicomp_core.assumptions.registry import Assumptions
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.assumptions import Assumptions
-from semicomp_core.estimands.grids import AS_STAYERS
 from semicomp_core.jobs.job import FitKey, Job, key_of, keys_of
+from semicomp_core.jobs.schedule import Schedule
 from semicomp_core.meetings.meeting import Meeting, Question
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.models.registry import BEST, on_offer
 from semicomp_core.models.settings import Settings
-from semicomp_core.plans.keys import READING, Keys
+from semicomp_core.plans.options import READING, Keys
 from semicomp_core.plans.recipe import Recipe
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.api import load_mapping
-from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.sentences.beliefs import belief_cautions
 from semicomp_core.sentences.comparison import distinct_names, incomparable
 from semicomp_core.trial import Trial, patients_digest
@@ -56,14 +55,7 @@ class Fit(NamedTuple):
 
     @property
     def recipe(self) -> Recipe:
-        """With no source, the name of a second file is not known, and a word stands for it."""
-        if self.source:
-            return self.source.recipe
-        recipe = Recipe({"file": self.result.trial.name})
-        if self.stored.mapping:
-            recipe = replace(recipe, choices=load_mapping(self.stored.mapping.encode()))
-        scans = {"assessments": "ASSESSMENTS"} if recipe.choices.assessment_time else {}
-        return replace(recipe, files=recipe.files | scans)
+        return self.source.recipe if self.source else recipe_of(self.stored)
 
 
 def reading_key(primary: Trial, changes: Keys) -> tuple[str, str]:
@@ -91,8 +83,7 @@ class Workspace:
         reference: The fit chosen to compare with. None: the one that was on show before.
         varied: The fit whose variants and subgroups are being fitted.
         trials: Variants' trials by `reading_key`, for when their files are not at hand.
-        stored_rows: The fits with which rows were opened, by their primary's key and their own.
-            They stand even if this release would choose another model for them.
+        stored_rows: The fits with which rows were opened, for the `Schedule`.
         setbacks: Why a fit that is wanted is not on its way.
         drafts: What has been typed or picked, and is not part of the minutes.
     """
@@ -156,10 +147,10 @@ class Workspace:
 
     @cached_property
     def assumptions(self) -> Assumptions:
-        """A δ is set aside while the trial has no dropouts, since no control then shows it."""
-        assumed = replace(self.meeting.focus.assumptions, rho=self.minutes.rho_prior)
-        idle = assumed.doubts_dropout and not (self.trial and has_dropouts(self.trial))
-        return replace(assumed, delta=AS_STAYERS) if idle else assumed
+        """A departure is set aside while it cannot bear on the trial, since no control shows it."""
+        departure = self.meeting.focus.assumptions.departure
+        bears = departure and self.trial and departure.bears_on(self.trial)
+        return Assumptions(self.minutes.rho_prior, departure if bears else None)
 
     @property
     def cautions(self) -> list[str]:
@@ -192,10 +183,8 @@ class Workspace:
         """The fit on show, under what is assumed and with all that has been said."""
         stored, time = self.on_show[0].stored, self.meeting.focus.time
         said: dict[str, Any] = said_in(self.minutes) | {"notes": self.minutes.all_notes}
-        fixed = time is not None and time == self.minutes.planned_time
-        result = under(stored.result, self.assumptions)
         said |= {"refits": self.refits, "unfitted": self._unfitted}
-        return replace(stored, result=result, time=time, time_fixed=fixed, **said)
+        return replace(stored, result=assuming(stored.result, self.assumptions), time=time, **said)
 
     @cached_property
     def _listed(self) -> list[Result]:
@@ -227,8 +216,8 @@ class Workspace:
     def awaits_fit(self) -> bool:
         """Whether the chosen model's fit is still to come, and is the first of those lacking."""
         wanted = self.controls.settings[:1]
-        first = [job for job in self.lacking.values() if job.key not in self.setbacks][:1]
-        return [job.settings for job in first] == wanted != []
+        first = next(iter(self.due.values()), None)
+        return first is not None and first.settings in wanted
 
     def trial_of(self, variant: Variant) -> Trial:
         primary = self.results[0].trial
@@ -241,43 +230,32 @@ class Workspace:
         raise InputError(NEEDS_FILE)
 
     @cached_property
-    def _wanted(self) -> tuple[dict[str, Refit], dict[str, str]]:
+    def _schedule(self) -> Schedule | None:
         if not self.on_show:
-            return {}, {}
-        return wanted_refits(self.results[0], self.minutes.variants, self.trial_of)
+            return None
+        at_hand, variants = [fit.result for fit in self.fits], self.minutes.variants
+        return Schedule(self.results[0], variants, self.trial_of, at_hand, stored=self.stored_rows)
 
-    @cached_property
-    def _rows(self) -> dict[str, Fit]:
-        found = {
-            key: self._stored_row(key, one.trial) or self._find(one.settings, one.trial)
-            for key, one in self._wanted[0].items()
-        }
-        return {key: fit for key, fit in found.items() if fit}
-
-    def _stored_row(self, key: str, trial: Trial) -> Fit | None:
-        stored = self.stored_rows.get((key_of(self.results[0]), key))
-        same_data = (fit for fit in self.fits if fit.result.trial.digest == trial.digest)
-        return next((fit for fit in same_data if key_of(fit.result) == stored), None)
+    @property
+    def _row_fits(self) -> list[Result]:
+        return list(self._schedule.found.values()) if self._schedule else []
 
     @cached_property
     def refits(self) -> dict[str, Result]:
-        """The fits of variants and subgroups that are at hand, by what each is filed under."""
-        wanted, rows = self._wanted[0], self._rows.items()
-        return {key: as_fit_of(fit.result, wanted[key].trial, key) for key, fit in rows}
+        return self._schedule.refits if self._schedule else {}
 
     @property
-    def missing_rows(self) -> dict[str, Refit]:
-        """Those that could be fitted, and are not."""
-        return {key: one for key, one in self._wanted[0].items() if key not in self._rows}
+    def missing_rows(self) -> dict[str, Job]:
+        return self._schedule.missing if self._schedule else {}
 
     @property
     def obstacles(self) -> dict[str, str]:
-        """Why a variant cannot be fitted. It may quote the file, so it is for the host alone."""
-        return self._wanted[1]
+        """They may quote the file, so they are for the host alone."""
+        return self._schedule.obstacles if self._schedule else {}
 
     @property
     def _unfitted(self) -> dict[str, str]:
-        jobs = {key: Job(one.trial, one.settings).key for key, one in self.missing_rows.items()}
+        jobs = {key: job.key for key, job in self.missing_rows.items()}
         failed = {key: self.setbacks[job] for key, job in jobs.items() if job in self.setbacks}
         return failed | {k: _UNREADABLE for k, why in self.obstacles.items() if why != NEEDS_FILE}
 
@@ -293,17 +271,22 @@ class Workspace:
             wanted.insert(1, ("The reference", reference))
         jobs = {name: Job(trial, settings) for name, settings in wanted if not self._find(settings)}
         if self.on_show and self.varied in keys_of(self.results[0]) and not self.outdated_by:
-            for name, own, settings in self.missing_rows.values():
-                if (job := Job(own, settings)).key not in [one.key for one in jobs.values()]:
-                    jobs.setdefault(f"“{name}”", job)
+            for job in self.missing_rows.values():
+                if job.key not in [one.key for one in jobs.values()]:
+                    jobs.setdefault(f"“{job.name}”", job)
         for result in self.results:
             jobs = {name: job.going_on_from(result) for name, job in jobs.items()}
         return jobs
 
-    def _find(self, settings: Settings, trial: Trial | None = None) -> Fit | None:
-        if (trial := trial or self.trial) is None:
+    @property
+    def due(self) -> dict[str, Job]:
+        """Those of them that have met no setback."""
+        return {name: job for name, job in self.lacking.items() if job.key not in self.setbacks}
+
+    def _find(self, settings: Settings) -> Fit | None:
+        if self.trial is None:
             return None
-        job = Job(trial, settings)
+        job = Job(self.trial, settings)
         return next((fit for fit in self.fits if job.is_done_by(fit.result)), None)
 
     def _unfinished_reference(self) -> Settings | None:
@@ -324,7 +307,7 @@ class Workspace:
         return self.with_meeting(replace(self.meeting, **parts))
 
     def recording(self, change: Callable[..., Minutes], *arguments: object) -> "Workspace":
-        return self.amending(minutes=change(self.minutes, *arguments))
+        return self.with_meeting(self.meeting.with_minutes(change(self.minutes, *arguments)))
 
     def planning(self, time: float | None) -> "Workspace":
         """It becomes the time in view."""
@@ -395,8 +378,9 @@ class Workspace:
 
     def resting(self) -> "Workspace":
         """Without the fits that only an open tab needs."""
-        shown = [*self.on_show, *self._rows.values()]
-        return replace(self, fits=tuple(one for one in self.fits if one.discussed or one in shown))
+        shown = [*self.results, *self._row_fits]
+        kept = (fit for fit in self.fits if fit.discussed or fit.result in shown)
+        return replace(self, fits=tuple(kept))
 
     # What must hold after every action.
 
@@ -418,12 +402,14 @@ class Workspace:
 
     def _as_read(self, fit: Fit, trial: Trial) -> Fit:
         """A fit of these data takes their names and their mapping as they now stand."""
-        mapping = self.opened.mapping if self.opened else None
-        mapping = self.source.reading.mapping.to_json() if self.source else mapping
-        is_current = (fit.result.trial, fit.stored.mapping) == (trial, mapping)
+        mapping, recipe = (self.opened.mapping, self.opened.recipe) if self.opened else (None, None)
+        if self.source:
+            mapping, recipe = self.source.reading.mapping.to_json(), self.source.recipe
+        then = fit.result.trial, fit.stored.mapping, fit.stored.recipe
+        is_current = then == (trial, mapping, recipe)
         if is_current or not Job(trial, fit.result.requested).is_done_by(fit.result):
             return fit._replace(source=self.source) if is_current else fit
-        stored = Analysis(result=fit.result.for_trial(trial), mapping=mapping)
+        stored = Analysis(result=fit.result.for_trial(trial), mapping=mapping, recipe=recipe)
         return fit._replace(stored=stored, source=self.source)
 
     def _asking(self, trial: Trial) -> "Workspace":
@@ -455,8 +441,8 @@ class Workspace:
     def _trimmed(self) -> "Workspace":
         needed = [fit.result for fit in self.fits if fit.listed][-MOST_EARLIER:]
         # The last rows outlast a move of the controls, so that moving back finds them again.
-        rows = [fit.result for fit in self._rows.values()]
-        if all(fit.listed for fit in self._rows.values()):
+        rows = self._row_fits
+        if all(row in self._listed for row in rows):
             rows += [fit.result for fit in self.fits if fit.is_row]
         needed += [*self.results, *rows]
         needed += [fit.result for fit in map(self._find, self.controls.settings) if fit]

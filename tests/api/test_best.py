@@ -1,7 +1,6 @@
 """The choice between the paper's model and ours."""
 
 import json
-import shlex
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -10,14 +9,13 @@ import pytest
 
 from semicomp_core import Analysis, Settings, fit, load_analysis, read_trial, simulate
 from semicomp_core.analysis import choosing
+from semicomp_core.analysis.planning import plan_of
 from semicomp_core.analysis.running import try_to_converge
 from semicomp_core.cli.main import main
 from semicomp_core.models.bnp.sampler import BnpSampler
 from semicomp_core.models.posterior import start_posterior
 from semicomp_core.report import report_html
-from semicomp_core.report.methods import command
 from semicomp_core.runtime.threads import Work
-from semicomp_core.sentences.findings import Findings
 
 BEST = Settings(model="best")
 
@@ -113,8 +111,10 @@ def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path,
     analysis = load_analysis(saved)
     assert analysis.result.requested == BEST.spelt_out()
     assert first["model_choice"]["reason"] in report_html(analysis).replace("&#39;", "'")
-    again = shlex.split(command(Findings(analysis)))
-    assert printed("analyze", file, *again[3:-2]) == first
+    (tmp_path / "plan.toml").write_text(plan_of(analysis), "utf-8")
+    again = printed("run", tmp_path / "plan.toml")
+    for part in ("tau", "verdict", "settings", "model_choice"):
+        assert again[part] == first[part]
     assert "model_choice" not in printed("analyze", file, "--model", "bnp", "--times", 20)
 
 

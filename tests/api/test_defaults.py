@@ -17,8 +17,7 @@ from semicomp_core import (
     simulate,
 )
 from semicomp_core.cli.main import main
-from semicomp_core.plans.keys import settings_with
-from semicomp_core.plans.plan import plan_text, read_plan
+from semicomp_core.plans.text import plan_text, read_plan
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.workspace.controls import Controls
 from tests.support import colon
@@ -51,7 +50,7 @@ def raised(call, *arguments):
 
 
 def settings_of(text):
-    return settings_with(Settings(), read_plan(text.encode(), "plan.toml").primary)
+    return read_plan(text.encode(), "plan.toml").settings
 
 
 def test_python_a_plan_and_the_dashboard_start_from_the_same_settings():

@@ -7,21 +7,24 @@ import numpy as np
 import pytest
 
 from semicomp_core import Analysis, fit, load_analysis, read_trial, save_analysis, simulate
-from semicomp_core.analysis.tipping import BELOW, find_dropout_tips
+from semicomp_core.analysis.tipping import tipping_points
+from semicomp_core.assumptions.delta import Delta
+from semicomp_core.assumptions.registry import PAPER_RANGE
 from semicomp_core.cli.main import main
-from semicomp_core.estimands.grids import DELTAS, rhos_within
+from semicomp_core.document.sections.answer import cautions, plain_answer
+from semicomp_core.document.sections.conclusion import conclusion
+from semicomp_core.document.sections.tipping import tipping_sentence
 from semicomp_core.report import report_html
 from semicomp_core.sentences.counts import everyone
-from semicomp_core.sentences.dropout import NO_DROPOUTS, delta_in_patients
-from semicomp_core.sentences.estimates import prediction_sentence, share_sentence
-from semicomp_core.sentences.findings import Findings
-from tests.report.test_claims import body_of, repeated
+from semicomp_core.sentences.intervals import prediction_sentence, share_sentence
+from tests.report.meeting import body_of, repeated, tables_in
 from tests.support import SHORT, colon, z_limit
 
+pytestmark = pytest.mark.usefixtures("_as_if_converged")
 TABLE = simulate(9, 2400, seed=1)
 TABLE = TABLE.assign(arm=TABLE["arm"].map({0: "Placebo", 1: "Drug"}), x=TABLE.index % 2)
 READING = {"last_clear_time": "last_clear_time", "time_unit": "weeks", "progression_is": "bad"}
-TIMES, LEFT = [4, 26, 52, 150], 'those who left Drug for "New anticancer therapy"'
+TIMES = [4, 26, 52, 150]
 QUICK = replace(SHORT, model="adaptive")
 
 
@@ -59,24 +62,22 @@ def test_it_reaches_the_band_the_risks_the_free_time_and_subgroups(result):
     assert min(halves) < relaxed.tau(0.5, 52)["median"][0] < max(halves)
 
 
-def test_the_tipping_point_is_the_smallest_delta_that_changes_the_conclusion(result):
-    side, tips = find_dropout_tips(result, 0.2, 0.8, 52)
-    ((arms, tip),), rhos = tips.items(), rhos_within(0.2, 0.8)
-    assert (side, arms, tip.pair[0]) == (BELOW, "treatment", 1)
-    before = DELTAS[DELTAS.tolist().index(tip.pair[1]) - 1]
-    clear = [(result.with_delta(d).tau(rhos, 52)["upper"] < 1).all() for d in (before, tip.pair[1])]
-    assert clear == [True, False]
-    findings, words = Findings(Analysis(result=result)), delta_in_patients(result.trial, tip.pair)
-    assert f"would include 1 if {words}. That is δ = {tip.pair[1]:g} on Drug" in findings.tipping(
-        52
+def test_the_tipping_point_is_the_smallest_delta_that_changes_the_verdict(result):
+    analysis = Analysis(result=result)
+    ((path, tip),) = tipping_points(analysis.primary, Delta(1, 1), 52, None).items()
+    assert (path, tip.point.control, tip.verdict.side) == ("On Drug alone", 1, None)
+    size = tip.point.treatment
+    before = Delta.scale[Delta.scale.tolist().index(size) - 1]
+    uppers = [
+        result.with_delta(d).tau_under(PAPER_RANGE, 52)["band_upper"][0] for d in (before, size)
+    ]
+    assert uppers[0] < 1 < uppers[1]
+    assert f"On Drug alone, it would include 1 at δ = {size:g}:" in tipping_sentence(analysis, 52)
+    assert "Dropout is unequal, which could make or hide a difference: 0% on" in conclusion(
+        analysis
     )
-    claim, pace = (
-        findings.conclusion,
-        words.partition("progressed")[2].removesuffix(" as those who stayed"),
-    )
-    assert "But the finding rests on unequal dropout: 0% on Placebo and" in claim
-    assert f"If {words}, the 95% interval at 1 year would include no difference." in claim
-    assert f"the finding goes if dropouts on Drug progressed{pace}." in findings.answer(52).caution
+    goes = f"the finding goes if {tip.point.meaning(result.trial)}."
+    assert goes in plain_answer(analysis, 52).caution
 
 
 @pytest.mark.parametrize(
@@ -90,7 +91,8 @@ def test_the_tipping_point_is_the_smallest_delta_that_changes_the_conclusion(res
     ],
 )
 def test_delta_is_said_in_patients(result, delta, words):
-    assert delta_in_patients(result.trial, (1, delta)) == f"{LEFT} {words}"
+    said = Delta(1, delta).tip_words(result.trial, Delta(1, 1))
+    assert said.endswith(f': those who left for "New anticancer therapy" {words}')
 
 
 def test_the_three_states_keep_their_delta_apart_from_their_counts(result):
@@ -100,16 +102,15 @@ def test_the_three_states_keep_their_delta_apart_from_their_counts(result):
 
 
 def test_a_time_without_scans_gets_no_claim(result):
-    findings, trial = Findings(Analysis(result=result)), result.trial
+    analysis, trial = Analysis(result=result), result.trial
     table, prediction = result.progression_free_survival(), result.predict({"x": 1}).table
     for sentence in (
-        findings.answer(4).survivors,
-        findings.tipping(4),
+        plain_answer(analysis, 4).survivors,
+        tipping_sentence(analysis, 4),
         share_sentence(trial, table, 4, "are alive and well"),
         prediction_sentence(trial, prediction, 4),
     ):
         assert "The data cannot" in sentence
-    assert findings.dropout_tipping(4) == ""
     assert "an estimated" in share_sentence(trial, table, 52, "are alive and well")
 
 
@@ -128,28 +129,26 @@ def test_the_saved_analysis_and_the_report_keep_it(result, tmp_path, capsys):
     assert "cannot be combined" in capsys.readouterr().err
     body = body_of(report_html(Analysis(result=relaxed)))
     for words in (
-        "Dropouts are taken to fare unlike",
-        "supposes that dropouts on Drug progressed at once",
-        "--delta 1 inf",
+        "Unlike the paper, this supposes that dropouts on Drug progressed at once",
+        "delta = [1, inf]",
     ):
         assert words in body
     assert "New anticancer therapy" in body.partition("<h2>The data")[2].partition("<h2>")[0]
 
 
-def test_the_reports_command_repeats_it(tmp_path, monkeypatch):
+def test_the_reports_plan_repeats_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     TABLE[:300].to_csv("simulated.csv", index=False)
     flags = ["--model", "bnp", "--chains", "2", "--iterations", "40"]
     flags += ["--delta", "2.5", "--report", "first.html"]
     assert main(["analyze", "simulated.csv", *flags, "--dropout", "Ongoing at the data cut"]) == 0
     body = body_of((tmp_path / "first.html").read_text("utf-8"))
-    assert 'either arm for "Ongoing at the data cut" progressed 2.5 times' in body
-    assert repeated(body, "simulated.csv") == body
+    assert "dropouts on either arm progressed 2.5 times" in body
+    assert tables_in(repeated(body, tmp_path))["δ"] == tables_in(body)["δ"]
 
 
 def test_a_trial_with_no_dropouts_says_so():
     result = fit(colon(), replace(SHORT, model="naive"), times=365)
-    findings = Findings(Analysis(result=result.with_delta(4)))
-    assert findings.result.tau().equals(result.tau())
-    assert findings.cautions == [NO_DROPOUTS]
-    assert findings.tipping(365).endswith(NO_DROPOUTS)
+    analysis = Analysis(result=result.with_delta(4))
+    assert analysis.result.tau().equals(result.tau())
+    assert cautions(analysis) == ["In this trial nobody dropped out, so δ changes nothing."]

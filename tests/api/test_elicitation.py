@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from semicomp_core import Expert, InputError, RhoPrior
-from semicomp_core.estimands.beliefs import concordance, paired_survival, rho_from_concordance
+from semicomp_core.assumptions.pairs import concordance, paired_survival, rho_from_concordance
 from tests.support import z_limit
 
 

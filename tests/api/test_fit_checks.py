@@ -9,10 +9,11 @@ from scipy.stats import binom
 from semicomp_core import Analysis, Result, Settings, fit, model_free_tau, read_trial, simulate
 from semicomp_core.checks.follow_up import Censoring
 from semicomp_core.checks.predictive import CURVES
+from semicomp_core.document.sections.answer import plain_answer
+from semicomp_core.document.sections.checks import checks_sentence, misfit
 from semicomp_core.estimands.model_free import Outcomes, survival_curve
 from semicomp_core.figures.checks import survival_after_progression_figure
-from semicomp_core.sentences.estimates import checks_sentence, hedged, misfit
-from semicomp_core.sentences.findings import Findings
+from semicomp_core.sentences.intervals import hedged
 from semicomp_core.simulation.scenarios import SCENARIOS
 from tests.support import FALSE_ALARM, SHORT, colon, z_limit
 
@@ -111,20 +112,19 @@ def test_right_fits_seldom_fail_where_follow_up_ends_at_the_last_scan():
 
 def test_a_failed_check_says_whether_tau_still_agrees_with_the_model_free_one():
     result = fit(colon(), NAIVE, times=[1, 365, 1826])
-    findings = Findings(Analysis(result=result))
+    analysis = Analysis(result=result)
     for time in (365, 1826):
         (own,), (free,) = (
             table.to_dict("records")
             for table in (result.tau(0.5, time), model_free_tau(colon(), 0.5, time))
         )
-        assert f"{own['median']:.2f} against {free['estimate']:.2f}" in findings.misfit(time)
-        assert ("disagrees" in findings.answer(time).caution) == (
-            "not agree" in findings.misfit(time)
-        )
-    assert "cannot tell" in findings.misfit(1)
+        found = misfit(analysis, time)
+        assert f"{own['median']:.2f} against {free['estimate']:.2f}" in found.sentence
+        assert ("disagrees" in plain_answer(analysis, time).caution) == (not found.agrees)
+    assert misfit(analysis, 1).agrees is None
     # The same draws, held against a trial whose arms are swapped.
     swapped = replace(colon(), control=colon().treatment, treatment=colon().control)
     wrong = Result(swapped, result.curves, result.times)
     wrong.fit_checks = result.fit_checks
-    assert "does not agree" in misfit(wrong, 0.5, 365).sentence
-    assert "still agrees" in misfit(result, 0.5, 365).sentence
+    assert misfit(Analysis(result=wrong), 365).agrees is False
+    assert misfit(analysis, 365).agrees

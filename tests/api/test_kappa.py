@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from semicomp_core import Expert, InputError, RhoPrior, Settings, fit
-from semicomp_core.analysis.tipping import ABOVE, ACROSS, BELOW, find_tipping
-from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core import Analysis, Expert, InputError, RhoPrior, Settings, fit
+from semicomp_core.analysis.estimates import at_rho, stratum_of
+from semicomp_core.analysis.tipping import tipping_points
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.document.sections.answer import plain_answer, risks_sentence
+from semicomp_core.document.sections.conclusion import conclusion
+from semicomp_core.document.sections.stratum import stratum_blocks
+from semicomp_core.document.sections.tau import bounds_sentence
+from semicomp_core.document.sections.tipping import tipping_sentence
 from semicomp_core.estimands.curves import Curves
-from semicomp_core.estimands.grids import rhos_within
-from semicomp_core.estimands.tau import stratum_at
-from semicomp_core.sentences.answer import plain_answer
-from semicomp_core.sentences.conclusion import conclusion
-from semicomp_core.sentences.estimates import bounds_sentence, risks_sentence, tau_sentence
-from semicomp_core.sentences.stratum import stratum_description
-from semicomp_core.sentences.tipping import tipping_sentence
+from semicomp_core.sentences.verdicts import tau_sentence
 from tests.support import SHORT, colon
 
+pytestmark = pytest.mark.usefixtures("_as_if_converged")
 TIMES, LATE, SPAN = [0, 10, 365, 1826, 2600], 1826, (0.2, 0.8)
 
 
@@ -82,56 +83,50 @@ def test_so_is_an_experts_range(ends):
         Expert("Surgeon", 0, 1, kappa=ends)
 
 
-def sides(result, kappa, rhos, time):
-    table = result.with_kappa(kappa).tau(rhos, time)
-    return set(np.select([table["upper"] < 1, table["lower"] > 1], [BELOW, ABOVE], ACROSS))
+def side(result, kappa):
+    return Analysis(result=result.with_kappa(kappa)).verdict(LATE).side
 
 
-def test_no_smaller_departure_of_any_kind_changes_the_conclusion(result):
-    found, rhos = find_tipping(result.with_kappa(0.7), *SPAN, LATE), rhos_within(*SPAN)
-    (size, other), less = found.opposite.pair, found.opposite.pair[0] - 0.05
-    assert found.sides == {BELOW}
+def test_no_smaller_departure_of_any_kind_changes_the_verdict(result):
+    analysis = Analysis(result=result)
+    opposite, _ = tipping_points(analysis.primary, Kappa(0, 0), LATE, None).values()
+    (size, other), less = opposite.point.pair, opposite.point.control - 0.05
     assert size == -other > 0.05
-    assert sides(result, (size, other), [found.opposite.rho], LATE) == {ACROSS}
+    assert side(result, (size, other)) is None
     for kappa in [(less, -less), (-less, less), (less, less), (-less, -less), (less, 0)]:
-        assert sides(result, kappa, rhos, LATE) == {BELOW}
-    sentence = tipping_sentence(result, SPAN, LATE, (0, 0.8))
-    assert f"κ = {size:g} on Obs and −{size:g} on Lev+5FU" in sentence
-    assert "It does not hold throughout the experts' range" in sentence
-    assert "It holds throughout" in tipping_sentence(result, SPAN, LATE, (-0.05, 0.05))
+        assert side(result, kappa) == "below"
+    assert f"κ = {size:g} on Obs and −{size:g} on Lev+5FU" in tipping_sentence(analysis, LATE)
+    for ends, words in (((0, 0.8), "changes at κ = 0.8 on Obs"), ((-0.05, 0.05), "stays the same")):
+        asked = replace(analysis, experts=[Expert("Surgeon", *SPAN, kappa=ends)])
+        assert f"on each arm, the verdict {words}" in tipping_sentence(asked, LATE)
 
 
 def test_the_sentence_says_when_nothing_changes_it_or_there_is_nothing_to_change(result):
-    assert "No κ from −0.95 to 0.95 changes it" in tipping_sentence(result, (1, 1), 365)
-    assert "no conclusion" in tipping_sentence(result, SPAN, 10)
+    analysis = Analysis(result=result, rhos=[1])
+    assert tipping_sentence(analysis, 365).count("no κ at which the data support τ changes") == 2
+    assert "no conclusion" in tipping_sentence(analysis, 10)
 
 
 def test_with_no_effect_it_says_what_would_make_one_appear():
     trial = colon()
     twins = fit(replace(trial, treatment=replace(trial.control, label="Twin")), SHORT, times=LATE)
-    found = find_tipping(twins, *SPAN, LATE)
-    assert (found.sides, found.rho_alone, found.same) == ({ACROSS}, None, None)
-    assert found.opposite.side == (ABOVE if found.opposite.pair[0] > 0 else BELOW)
-    assert "where it lies" in tipping_sentence(twins, SPAN, LATE)
-
-
-def test_a_finding_that_rho_alone_changes_needs_no_kappa(result, monkeypatch):
-    table = result.tau(rhos_within(*SPAN), LATE)
-    straddling = table.assign(upper=table["upper"] / table["upper"].median())
-    monkeypatch.setattr(result, "tau", lambda *_: straddling)
-    assert "takes no κ at all" in tipping_sentence(result, SPAN, LATE)
+    analysis = Analysis(result=twins)
+    opposite, same = tipping_points(analysis.primary, Kappa(0, 0), LATE, None).values()
+    assert (analysis.verdict().side, same) == (None, None)
+    assert opposite.verdict.side == ("above" if opposite.point.control > 0 else "below")
+    assert f"it would lie {opposite.verdict.side} 1" in tipping_sentence(analysis, LATE)
 
 
 def test_every_sentence_names_its_kappa(result):
-    prior = RhoPrior.uniform(*SPAN)
     for one, expected in ((result, False), (result.with_kappa(0.3), True)):
+        analysis = Analysis(result=one)
         said = [
-            tau_sentence(one, 0.5, LATE),
-            risks_sentence(one, prior, LATE),
-            conclusion(one, *SPAN),
+            tau_sentence(one, LATE, None),
+            risks_sentence(one, LATE, None),
+            conclusion(analysis),
+            plain_answer(analysis, LATE).basis,
         ]
-        assert ["κ = 0.3" in sentence for sentence in said] == [expected] * 3
-        assert ("(κ = 0.3)" in plain_answer(one, prior, LATE).basis) == expected
+        assert ["κ = 0.3" in sentence for sentence in said] == [expected] * 4
 
 
 def test_the_bounds_intervals_hold_95_in_100_draws_and_every_kappa_lies_between(result):
@@ -142,11 +137,9 @@ def test_the_bounds_intervals_hold_95_in_100_draws_and_every_kappa_lies_between(
         assert row[f"{side}_from"] <= row[side] < row[f"{side}_to"]
         assert 0.95 <= ((row[f"{side}_from"] <= draws) & (draws <= row[f"{side}_to"])).mean() < 1
     for kappa in [(0.95, -0.95), (-0.95, 0.95)]:
-        tau = stratum_at(
-            result.curves.assuming(result.trial, np.array([365.0]), Assumptions(kappa=kappa)), 0
-        ).tau[:, 0]
+        tau = stratum_of(at_rho(result.with_kappa(kappa), 0), np.array([365.0])).tau[:, 0]
         assert ((bounds["lower"] <= tau * (1 + 1e-6)) & (tau <= bounds["upper"] * (1 + 1e-6))).all()
-    assert "The upper bound has the 95% interval" in bounds_sentence(result, 365)
+    assert "The upper bound has the 95% interval" in bounds_sentence(Analysis(result=result), 365)
     assert not result.tau_bounds(2600).isna().any(axis=None)
 
 
@@ -157,16 +150,16 @@ def test_the_stratum_is_described_without_a_rare_value():
     short = Settings(model="naive", chains=1, iterations=30)
     result = fit(replace(trial, control=control, treatment=treatment), short, times=LATE)
     assert 0 < result.stratum_covariates(0.5, LATE)["patients"][1] < 10
-    paragraph, table = stratum_description(result, 0.5, LATE)
-    assert table["covariate"].tolist() == ["sex"]
+    (paragraph, *_), table = stratum_blocks(result, LATE)
+    assert table.data["covariate"].tolist() == ["sex"]
     assert "Nobody can tell which" in paragraph
     assert "left out" in paragraph
 
 
 def test_a_preview_has_the_integrals_of_its_own_draws(result):
-    fewer = result.curves.thinned(result.times, 40)
+    fewer = result.curves.thinned(result.grid, 40)
     sliced, afresh = (
-        one.assuming(result.trial, result.times, Assumptions(kappa=(0.5, 0)))
+        one.under_kappa(result.grid, np.array([(0.5, 0)]), None)
         for one in (fewer, Curves(fewer.posterior))
     )
     assert len(sliced.progressed) == 40

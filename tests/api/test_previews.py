@@ -68,7 +68,7 @@ def test_the_error_of_a_movement_is_the_spread_between_seeds(trial):
     pairs = list(zip(reseeded[::2], reseeded[1::2], strict=True))
     low, high = chi2.ppf([FALSE_ALARM / 4, 1 - FALSE_ALARM / 4], SEEDS)
     for moves in (
-        [tau_movement(*pair, 0.5, TIME) for pair in pairs],
+        [tau_movement(*pair, TIME) for pair in pairs],
         [survival_movement(*pair, TIME) for pair in pairs],
     ):
         assert low < np.sum([((one.after - one.before) / one.error) ** 2 for one in moves]) < high
@@ -78,5 +78,5 @@ def test_the_words_tell_a_prior_that_matters_from_none(trial):
     first = naive_fit(trial, 0)
     tight = replace(first.settings, prior=Prior(covariance_scale=20))
     moved = fit(trial, tight, times=TIME)
-    assert "beyond Monte Carlo error" in movement_in_words(first, moved, 0.5, TIME)
-    assert movement_in_words(first, first, 0.5, TIME).count("within Monte Carlo error") == 2
+    assert "beyond Monte Carlo error" in movement_in_words(first, moved, TIME)
+    assert movement_in_words(first, first, TIME).count("within Monte Carlo error") == 2

@@ -11,10 +11,11 @@ from semicomp_core import Analysis, InputError, fit, load_analysis, read_trial, 
 from semicomp_core.checks.follow_up import Scans
 from semicomp_core.checks.predictive import _curves
 from semicomp_core.cli.main import main
+from semicomp_core.document.sections.checks import checks_sentence
 from semicomp_core.estimands.model_free import Outcomes
 from semicomp_core.figures import alive_after_progression_figure, tau_figure
 from semicomp_core.report import report_html
-from semicomp_core.sentences.estimates import checks_sentence, hedged
+from semicomp_core.sentences.intervals import hedged
 from tests.scanning import DESIGNS, scanned_arm, scanned_trial, true_times
 from tests.support import SHORT, assert_usable, long_except, z_limit
 

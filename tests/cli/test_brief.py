@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from semicomp_core.cli.brief import MOST_LINES
 from semicomp_core.cli.main import main
+from semicomp_core.cli.results import MOST_LINES
 from semicomp_core.reading.samples import SAMPLES
 
 EXPORT = SAMPLES["phase3"]

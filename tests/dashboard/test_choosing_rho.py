@@ -1,7 +1,7 @@
 import pytest
 
-from semicomp_core import RhoPrior
-from semicomp_core.sentences.conclusion import conclusion
+from semicomp_core import Analysis, RhoPrior
+from semicomp_core.document.sections.conclusion import conclusion_under
 
 
 def add(dashboard, name, pairs, reason=""):
@@ -39,14 +39,16 @@ def test_the_conclusion_follows_the_paper_then_the_experts_then_the_agreement(
     fitted, result, supported_time
 ):
     fitted.open("explore/conclusion")
-    assert fitted.says(conclusion(result, 0.2, 0.8))
+    assert fitted.says(conclusion_under(Analysis(result=result), RhoPrior.uniform(0.2, 0.8)))
     assert fitted.says("which nobody has chosen")
 
     fitted.open("meeting")
     add(fitted, "Oncologist", (50, 75))
-    assert fitted.table()["Conclusion"][0].endswith(conclusion(result, 0, 0.7071))
+    assert fitted.table()["Conclusion"][0].endswith(
+        conclusion_under(Analysis(result=result), RhoPrior.uniform(0, 0.7071))
+    )
     fitted.open("explore/conclusion")
-    assert fitted.says(conclusion(result, 0, 0.7071))
+    assert fitted.says(conclusion_under(Analysis(result=result), RhoPrior.uniform(0, 0.7071)))
 
     fitted.open("meeting")
     fitted.widget("button_group", "Shape").set_value("Scaled beta").run()
@@ -54,7 +56,7 @@ def test_the_conclusion_follows_the_paper_then_the_experts_then_the_agreement(
     fitted.widget("number_input", "Shape b").set_value(5)
     fitted.press("Agree on this prior")
     fitted.open("explore/conclusion")
-    assert fitted.says(conclusion(result, -0.9, 0.4))
+    assert fitted.says(conclusion_under(Analysis(result=result), RhoPrior.uniform(-0.9, 0.4)))
     fitted.choose_time(supported_time)
     prior = RhoPrior.beta(-0.9, 0.4, 2, 5)
     risks = 100 * result.stratum_risks(prior, supported_time)["mean"]

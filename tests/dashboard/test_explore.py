@@ -5,9 +5,9 @@ import pytest
 
 from pages.parts.focus import RHOS
 from semicomp_core import Analysis, Prior, model_free_tau, simulate
+from semicomp_core.document.sections.answer import plain_answer
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
-from semicomp_core.sentences.findings import Findings
 
 OUTDATED = "no longer match the settings"
 
@@ -50,7 +50,7 @@ def medians(result):
 def test_the_fit_starts_by_itself_and_the_answer_comes_first(alone, result):
     alone.fit()
     time = alone.widget("select_slider", "Time").value
-    assert all(map(alone.says, Findings(Analysis(result=result)).answer(time)))
+    assert all(map(alone.says, plain_answer(Analysis(result=result), time)))
     assert drawn(alone, "ρ = 0.5") == medians(result)
     assert not drawn(alone, "Reference").size
 

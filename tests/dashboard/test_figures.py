@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from semicomp_core import Analysis, Expert, InputError, figures, kaplan_meier, load_sample
-from semicomp_core.figures import style
+from semicomp_core.analysis.estimates import tau_at
+from semicomp_core.figures import explorer, style
 from semicomp_core.figures.axes import round_ticks
-from semicomp_core.figures.explorer import tau_frames
 from semicomp_core.figures.tau import gaps, grey_areas
 from semicomp_core.trial import Grouping
 
@@ -88,19 +88,22 @@ def test_grey_reaches_the_nearest_supported_times_and_the_words_agree(trial):
     ]
 
 
-def test_tau_that_is_nowhere_supported_is_all_grey(result):
-    table = result.tau().assign(supported=False, reason="Too small")
-    (frame, *_) = tau_frames(result, table, None, preview=False).frames
-    assert frame["notes"] == "Grey throughout: too small."
-    assert set(frame["traces"][2]["y"]) == {None}
+def test_tau_that_is_nowhere_supported_is_all_grey(result, monkeypatch):
+    table = result.tau(0.5).assign(supported=False, reason="Too small")
+    monkeypatch.setattr(explorer, "tau_at", lambda *_: table)
+    plot = explorer.tau_plot(result, None, 30, preview=False)
+    assert plot["notes"] == "Grey throughout: too small."
+    assert set(plot["data"][2]["y"]) == {None}
 
 
-def test_each_frames_axis_fits_its_own_rho(result):
-    table = result.tau([-1, 0.5])
-    frames = tau_frames(result, table, None, preview=False).frames
-    for frame, (_, curve) in zip(frames, table.query("supported").groupby("rho"), strict=True):
+def test_each_frames_axis_fits_the_primary_and_its_own_rho(result):
+    frames = explorer.tau_plot(result, None, 30, preview=False)["frames"]
+    primary = tau_at(result, result.grid).query("supported")
+    for frame in (frames[0], frames[30]):
+        curve = result.tau(frame["rho"], result.grid).query("supported")
+        shown = [1, *primary["lower"], *primary["upper"], *curve["median"]]
         low, high = frame["yaxis"]["range"]
-        needed = np.log10([min(curve["lower"].min(), 1), max(curve["upper"].max(), 1)])
+        needed = np.log10([min(shown), max(shown)])
         assert low < needed[0] < needed[1] < high
         assert np.ptp(needed) > 0.7 * (high - low)
 

@@ -5,8 +5,9 @@ import pytest
 from pages.parts.explorer import glance
 from semicomp_core import load_analysis
 from semicomp_core.analysis.previews import Preview
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.document.sections.conclusion import conclusion
 from semicomp_core.number_formats import ratio
-from semicomp_core.sentences.conclusion import conclusion
 from tests.saving.files import FIXTURES
 
 
@@ -27,7 +28,7 @@ def test_it_moves_every_answer_with_no_refit_and_can_be_put_back(fitted, result)
     fitted.choose("slider", "κ on Drug", -0.25)
 
     fitted.open("explore/conclusion")
-    assert fitted.says(conclusion(relaxed, 0.2, 0.8))
+    assert fitted.says(conclusion(Analysis(result=relaxed)))
     assert fitted.says("with κ = 0, the 95% interval of τ")
     assert fitted.table(1)["At baseline"].tolist() == ["x2 = 1"]
     fitted.open("explore/glance")

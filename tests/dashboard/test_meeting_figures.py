@@ -8,9 +8,10 @@ from scipy.stats import kendalltau
 
 from pages.parts.elicitation.question import _RHO, _scatters
 from semicomp_core import Expert, InputError, RhoPrior, figures
-from semicomp_core.estimands.grids import KAPPAS, MAP_RHOS
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.estimands.grids import MAP_RHOS
+from semicomp_core.figures import conclusion_map
 from semicomp_core.figures.beliefs import rho_prior_figure
-from semicomp_core.figures.conclusion_map import draw_map
 from semicomp_core.figures.style import ARM_COLOURS
 
 
@@ -38,7 +39,7 @@ def test_each_cell_of_the_map_holds_its_own_probability_or_nothing(result):
     assert [shape.y0 for shape in figure.layout.shapes] == [0.1, 0.7]
 
 
-def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(result):
+def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(result, monkeypatch):
     table = pd.DataFrame(
         [(rho, time) for rho in MAP_RHOS for time in (10, 20, 30, 40)], columns=["rho", "time"]
     )
@@ -49,7 +50,8 @@ def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(result):
     table = table.assign(median=centre, lower=0.4, upper=0.6, supported=supported, reason="Few")
     middle = np.where(supported, centre, np.nan)
     table = table.assign(band_lower=middle - 0.1, band_upper=middle + 0.1, prob_below_one=0.5)
-    figure = draw_map(result, table, None)
+    monkeypatch.setattr(conclusion_map, "tau_at_every_rho", lambda *_: table)
+    figure = figures.conclusion_map_figure(result)
     for name, across, upward in (
         ("Band below 1", [15, 35], [0.475, 1.025]),
         ("Band above 1", [5, 35], [-1.025, -0.975]),
@@ -133,7 +135,7 @@ def test_each_scatter_shows_the_share_of_pairs_that_it_stands_for():
 def test_each_cell_of_the_tipping_map_holds_its_own_tau(result, supported_time):
     figure = figures.tipping_map_figure(result, supported_time, (0.2, 0.8), (0, 0.6))
     same, opposite = (trace for trace in figure.data if trace.type == "heatmap")
-    place = KAPPAS.tolist().index(0.4), MAP_RHOS.tolist().index(0.25)
+    place = Kappa.scale.tolist().index(0.4), MAP_RHOS.tolist().index(0.25)
     for cells, kappa in ((same, 0.4), (opposite, (0.4, -0.4))):
         row = result.with_kappa(kappa).tau(0.25, supported_time).iloc[0]
         assert 2 ** values(cells.z)[place] == pytest.approx(row["median"], rel=1e-3)

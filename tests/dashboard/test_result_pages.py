@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from pages.parts.explorer.rho_card import tau_text
+from pages.parts.explorer.rho_card import _primary
 from semicomp_core import Result, kaplan_meier, number_formats
+from semicomp_core.analysis.verdict import verdict_at
 
 
 def cells(table):
@@ -114,7 +115,7 @@ def test_an_error_in_a_page_is_shown_but_its_message_is_not_logged(dashboard, mo
 def test_the_reading_gives_no_number_where_tau_is_not_supported(result):
     table = result.tau(0.5).dropna(subset="median")
     row = table[~table["supported"]].to_dict("records")[0]
-    text = tau_text(result, row)
+    text = _primary(result, verdict_at(result, row["time"], None))
     assert [text[part] for part in ("median", "interval", "chance")] == ["–"] * 3
     assert row["reason"] in text["sentence"]
 

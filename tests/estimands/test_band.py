@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from semicomp_core import fit
-from semicomp_core.estimands.tau import Stratum, joint_band, stratum_at, tau_table
+from semicomp_core import RhoPrior, fit
+from semicomp_core.analysis.estimates import at_rho, stratum_of
+from semicomp_core.estimands.tau import Stratum, band_factor, tau_table
 from tests.support import SHORT, colon, z_limit
 
 DRAWS = 20_000
@@ -15,7 +16,8 @@ TIMES = np.array([1.0, 200, 400, 600, 800, 1000])
 
 def table_of(log_tau):
     size = np.ones_like(log_tau)
-    return tau_table(colon(), TIMES, Stratum(0.01 * size, 0.01 * np.exp(log_tau), size))
+    stratum = Stratum(0.01 * size, 0.01 * np.exp(log_tau), size)
+    return tau_table(colon(), TIMES, stratum, band_factor(colon(), TIMES, stratum))
 
 
 def test_over_independent_times_it_is_sidaks_band_and_ignores_unsupported_ones():
@@ -39,15 +41,18 @@ def test_it_holds_95_percent_of_skewed_curves_and_each_interval():
     assert ((lower < table["lower"]) & (upper > table["upper"])).all()
 
 
-def test_the_joint_band_holds_95_percent_of_whole_surfaces_where_each_rhos_own_do_not():
-    result, rhos = fit(colon(), SHORT, times=TIMES), np.array([-0.9, 0, 0.9])
-    table, integrals = result.tau(rhos), result.curves.at(TIMES)
-    draws = np.hstack([stratum_at(integrals, rho).tau for rho in rhos])
-
-    def held(band):
-        lower, upper = (np.asarray(band[name]) for name in ("band_lower", "band_upper"))
-        return 1 - ((draws < lower) | (draws > upper)).any(axis=1).mean()
-
-    joint = held(joint_band(integrals, rhos, table))
-    assert joint == pytest.approx(0.95, abs=1 / len(draws))
-    assert held(table) < joint
+def test_a_fits_band_holds_95_percent_of_its_whole_curves_whichever_times_are_asked_for():
+    result, prior = fit(colon(), SHORT, times=[365, 1826]), RhoPrior.uniform(0.1, 0.9)
+    whole = result.tau_under(prior, result.grid)
+    draws = stratum_of(at_rho(result, prior), result.grid).tau
+    outside = (draws < whole["band_lower"].to_numpy()) | (draws > whole["band_upper"].to_numpy())
+    assert 1 - outside.any(axis=1).mean() == pytest.approx(0.95, abs=1 / len(draws))
+    one = result.tau_under(prior, 365).iloc[0]
+    assert one.equals(whole[whole["time"] == 365].iloc[0])
+    assert one["band_lower"] < one["lower"] < one["upper"] < one["band_upper"]
+    assert (
+        result.tau_under(prior, [1826, 500, 365])
+        .iloc[[2, 0]]
+        .reset_index(drop=True)
+        .equals(result.tau_under(prior))
+    )

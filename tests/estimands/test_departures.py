@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
 from semicomp_core import read_trial, simulate
-from semicomp_core.estimands.grids import KAPPAS
+from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.estimands.quadrature import RHO_NODES
 from semicomp_core.estimands.support import SMALLEST_STRATUM
 from semicomp_core.estimands.tau import stratum_at
@@ -102,7 +102,9 @@ def test_risks_and_free_time_match_patients_who_were_simulated_with_no_formula(r
 
 def test_every_rho_and_kappa_lies_within_the_bounds_and_not_by_their_force(result):
     for time in TIMES:
-        integrals = result.curves.by_kappa(time, KAPPAS, -KAPPAS)
+        integrals = result.curves.under_kappa(
+            np.array([time]), np.outer(Kappa.scale, [1, -1]), None
+        )
         (bounds,) = result.tau_bounds(time).to_dict("records")
         occupied = integrals.stratum[0, 0] > SMALLEST_STRATUM
         for node, rho in zip(np.flatnonzero(occupied), RHO_NODES[occupied], strict=True):

@@ -8,8 +8,7 @@ import pytest
 from scipy.stats import norm
 
 from semicomp_core import InputError, Trial
-from semicomp_core.estimands.assumptions import Assumptions
-from semicomp_core.estimands.grids import DELTAS
+from semicomp_core.assumptions.delta import Delta
 from semicomp_core.estimands.quadrature import RHO_NODES
 from semicomp_core.estimands.reference import _Patient
 from semicomp_core.estimands.subgroups import subgroup_trial
@@ -126,7 +125,7 @@ def test_the_fast_sum_is_the_formula_with_an_error_far_below_any_posteriors_spre
     trial = subgroup_trial(trial, few)
     profiles = tuple(arm.covariates[:, 0].astype(int) for arm in trial.arms)
     curves = known_result(trial, ARMS, TIMES, profile_of=profiles).curves
-    added = curves.assuming(trial, TIMES, Assumptions(delta=(1, 3))).progressed
+    added = curves.under_delta(trial, TIMES, np.array([(1, 3)]), None).progressed
     added = (added - curves.at(TIMES).progressed)[:, 1]
     arm = trial.treatment
     for rho in (-0.9, 0, 0.5, 0.9):
@@ -142,7 +141,7 @@ def test_the_fast_sum_is_the_formula_with_an_error_far_below_any_posteriors_spre
 def test_the_table_over_delta_has_the_values_of_each_delta():
     result = simulated("opposite ways")[1]
     table = result.with_delta(7).tau_by_delta(0.5, TIMES[1])
-    assert len(table) == 3 * len(DELTAS)
+    assert len(table) == 3 * len(Delta.scale)
     for row in table.iloc[[0, 15, 31, 40, 90]].itertuples():
         alone = result.with_delta([row.delta_control, row.delta_treatment]).tau(0.5, TIMES[1])
         assert row.median == pytest.approx(alone["median"].item(), rel=1e-4)

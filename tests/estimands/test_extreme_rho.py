@@ -11,7 +11,9 @@ from benchmarks.cells import cut, progressed_in_stratum
 from benchmarks.curves import ENDS, NEAR, SOME_TIMES, largest_moves
 from benchmarks.trials import grouped_scenario_trial, scenario_trial
 from semicomp_core import Settings, fit, load_sample, read_trial
-from semicomp_core.estimands.assumptions import PAPER, Assumptions
+from semicomp_core.assumptions.delta import Delta
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.assumptions.registry import PAPER, Assumptions
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.reference import reference_tau
 from semicomp_core.estimands.tau import stratum_at
@@ -97,12 +99,12 @@ def test_between_the_last_nodes_in_a_large_trial_whose_arms_survive_alike():
 @pytest.mark.long
 def test_under_kappa():
     """Between ρ = −0.99 and −1 the manual promises less, since some draws empty the stratum."""
-    opposite = [Assumptions(kappa=(0.6, -0.6)), Assumptions(kappa=(-0.6, 0.6))]
+    opposite = [Assumptions(departure=Kappa(0.6, -0.6)), Assumptions(departure=Kappa(-0.6, 0.6))]
     rhos = (-0.99, -0.97, 0.97, 0.99, 0.999, *ENDS)
     assert move(colon(), "naive", rhos, opposite, times=slice(14, None, 4)) < MOST_MOVE
 
 
 @pytest.mark.long
 def test_under_delta():
-    delta = [Assumptions(delta=(0.25, 4))]
+    delta = [Assumptions(departure=Delta(0.25, 4))]
     assert move(load_sample("phase3"), "naive", NEAR + ENDS, delta) < MOST_MOVE

@@ -6,9 +6,9 @@ import pytest
 
 from semicomp_core import InputError, hazard_ratios, read_trial, simulate
 from semicomp_core.cli.main import main
+from semicomp_core.document.sections.hazards import hazard_blocks, hazard_note
 from semicomp_core.estimands import hazards
 from semicomp_core.reading.samples import SAMPLES
-from semicomp_core.sentences.hazards import hazard_note, hazard_rows
 
 ARMS = {"control": "Obs", "treatment": "Lev+5FU", "time_unit": "days"}
 LIMITS = ["estimate", "lower", "upper"]
@@ -80,7 +80,7 @@ def test_no_ratio_is_made_up_where_the_likelihood_has_no_maximum():
     table.loc[table["arm"] == 1, "death_event"] = 0
     trial = read_trial(table, no_events="keep")
     assert hazard_ratios(trial).iloc[0][LIMITS].isna().all()
-    assert hazard_rows(trial)[2][-1] == "Not estimable"
+    assert hazard_blocks(trial)[1].cells()[2][-1] == "Not estimable"
 
 
 def test_a_good_event_is_not_combined_with_death():

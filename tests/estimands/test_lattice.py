@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from semicomp_core import Settings, fit
-from semicomp_core.estimands.assumptions import Assumptions
 from semicomp_core.estimands.curves import Curves
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.tau import stratum_at
@@ -66,6 +65,6 @@ def test_times_far_outside_the_data_give_probabilities(curves):
 
 @pytest.mark.long
 def test_so_it_is_with_kappa_where_nodes_are_only_sampled(curves):
-    fast = curves.assuming(colon(), TIMES, Assumptions(kappa=(0.6, -0.6)))
-    fine = without_shortcuts(curves).assuming(colon(), TIMES, Assumptions(kappa=(0.6, -0.6)))
+    fast = curves.under_kappa(TIMES, np.array([(0.6, -0.6)]), None)
+    fine = without_shortcuts(curves).under_kappa(TIMES, np.array([(0.6, -0.6)]), None)
     assert_close(*(np.log(stratum_at(one, 0.5).tau) for one in (fast, fine)))

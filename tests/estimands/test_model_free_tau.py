@@ -9,9 +9,9 @@ import pytest
 from scipy.stats import binom
 
 from semicomp_core import Trial, model_free_tau, read_trial
+from semicomp_core.document.sections.model_free import model_free_cautions, unseen_deaths
 from semicomp_core.estimands.model_free_tau import _WeightedArm
 from semicomp_core.reading.samples import SAMPLES
-from semicomp_core.sentences.model_free import model_free_cautions, unseen_deaths
 from semicomp_core.simulation.log_normal import observe
 from semicomp_core.trial import Arm
 from tests.support import FALSE_ALARM, colon, z_limit

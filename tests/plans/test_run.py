@@ -6,7 +6,6 @@ import html
 import io
 import json
 import re
-import shlex
 import shutil
 import zipfile
 from dataclasses import replace
@@ -16,27 +15,27 @@ import pandas as pd
 import pytest
 
 from semicomp_core import (
-    Analysis,
     RhoPrior,
     Settings,
     figures,
     fit,
     load_analysis,
-    load_sample,
     read_trial,
     run_plan,
     sensitivity_table,
     subgroup_table,
 )
 from semicomp_core.analysis.fitting import fit_quietly
-from semicomp_core.analysis.result import at_times
 from semicomp_core.cli.main import main
-from semicomp_core.jobs import series
+from semicomp_core.document.paragraph import declaration
+from semicomp_core.document.sections.conclusion import conclusion
+from semicomp_core.document.sections.subgroups import PICKED_SUBGROUP, subgroup_note
+from semicomp_core.jobs import runner
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.report import report_docx, report_html, results_table
-from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.sensitivity import what_matters
+from tests.report.meeting import body_of, repeated, tables_in
 
+pytestmark = pytest.mark.usefixtures("_as_if_converged")
 MARKUP = "=1+1 </td><img src=x> {PAGE} & \u05e9\u05dc\u05d5\u05dd"
 PLAN = f"""\
 [primary]
@@ -98,7 +97,7 @@ def run(*words):
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),
     ):
-        patch.setattr(series, "fit_quietly", lambda *given: fits.append(0) or fit_quietly(*given))
+        patch.setattr(runner, "fit_quietly", lambda *given: fits.append(0) or fit_quietly(*given))
         status = main(list(map(str, words)))
     return status, out.getvalue(), err.getvalue(), len(fits)
 
@@ -129,10 +128,6 @@ def trial(**choices):
     return read_trial(SAMPLES["phase3"].path, **usual | choices)
 
 
-def body(page):
-    return html.unescape(page.rpartition("<body>")[2])
-
-
 def test_each_row_is_what_its_own_analysis_gives(ran):
     rows = pd.DataFrame(ran[0]["sensitivity"]).set_index("name")
     primary, detected = (fit(one, RUN, times=TIMES) for one in (trial(), trial(assessments=None)))
@@ -159,37 +154,14 @@ def test_each_row_is_what_its_own_analysis_gives(ran):
 
 def test_a_row_says_whether_it_holds_and_what_a_reader_must_know(ran):
     rows = pd.DataFrame(ran[0]["sensitivity"]).query("time == 365").set_index("name")
-    sides = (rows["lower"] > 1) * 1 - (rows["upper"] < 1) * 1
-    judged = rows.drop(["Primary analysis", "The same seed"])
+    sides = (rows["limit_lower"] > 1) * 1 - (rows["limit_upper"] < 1) * 1
+    judged = rows[rows["holds"].notna()]
     assert judged["holds"].tolist() == (sides[judged.index] == sides.iloc[0]).tolist()
     assert set(judged["holds"]) == {True, False}
     assert rows.loc["The same seed", "holds"] is None
     assert "progression as detected, and not progression as it began" in rows["note"]["As detected"]
     assert "covariates change what ρ means" in rows["note"][MARKUP]
     assert ran[1].count("In “As detected”: The times of progression heap") == 1
-    assert "not converged" in rows["note"]["As detected"]
-    assert ran[0]["what_matters"][1]["sentence"].startswith("Provisional")
-
-
-def test_what_matters_most_changes_the_conclusion_even_if_another_row_moves_further():
-    columns = ["name", "median", "lower", "upper", "holds", "note"]
-    rows = [
-        ("Primary analysis", 0.7, 0.5, 0.9, None, ""),
-        ("Far", 0.2, 0.1, 0.3, True, ""),
-        ("Near", 0.8, 0.6, 1.1, False, "Its chains have not converged."),
-        ("Due", None, None, None, None, ""),
-    ]
-    reasons = ["", "", "", "Not fitted"]
-    table = pd.DataFrame(rows, columns=columns).assign(time=365, finding="less", reason=reasons)
-    table["supported"] = table["reason"] == ""
-    assert what_matters(trial(), table).endswith(
-        "That holds in 1 of the 2 departures tried. What matters most is “Near”, which takes τ "
-        "from 0.70 to 0.80 (0.60 to 1.10), though it has not converged. 1 more row is not fitted."
-    )
-    assert "not clearly given the many times" in what_matters(trial(), table, picked=True)
-    assert "holds in the one departure tried" in what_matters(trial(), table.iloc[:2])
-    table.loc[2, ["upper", "holds"]] = 0.95, True
-    assert "all 2 departures tried. What matters most is “Near”" in what_matters(trial(), table)
 
 
 def test_a_subgroup_is_its_own_trial_fitted_alone(ran):
@@ -244,36 +216,24 @@ def test_python_and_a_saved_analysis_give_the_same_rows(ran, saved, folder):
 
 
 def test_the_report_cites_the_plan_only_as_far_as_it_is_followed(saved, folder):
-    page = body((folder / "r.html").read_text("utf-8"))
+    page = body_of((folder / "r.html").read_text("utf-8"))
     assert "6 months (183 days) and 1 year (365 days) were declared in the analysis plan" in page
     assert hashlib.sha256((folder / "plan.toml").read_bytes()).hexdigest() in page
     assert "These subgroups were declared in the plan" in page
     assert "departs" not in page
-    assert "exploratory" not in page
+    assert "That time was declared in the analysis plan as the one of main interest." in page
     relaxed = replace(saved, result=saved.result.with_kappa(0.2), variants=saved.variants[1:])
-    assert Findings(relaxed).declaration.endswith("plan in its assumptions and variants.")
-    assert "exploratory" in Findings(replace(saved, time=274)).timing
-    late = Findings(replace(saved, plan=replace(saved.plan, results_seen=True)))
-    assert "exploratory" in late.timing
-    assert "declared in the plan" not in late.subgroup_note
+    assert declaration(relaxed).endswith("plan in its assumptions and variants.")
+    assert [saved.verdict(time).by for time in TIMES] == ["interval", "band"]
+    late = replace(saved, plan=replace(saved.plan, results_seen=True))
+    assert late.verdict().by == "band"
+    assert PICKED_SUBGROUP in subgroup_note(late)
 
 
-def test_two_times_make_no_period_and_a_grid_still_speaks_of_the_plans_times(saved):
-    colon = fit(load_sample("colon"), replace(RUN, iterations=500), times=[365, 1826])
-    own = Findings(Analysis(result=colon)).conclusion
-    assert "at 1 year (365 days) and at 5 years (1,826 days)" in own
-    plan = replace(saved.plan, times=(365.0, 1826.0))
-    whole = Findings(Analysis(result=at_times(colon), plan=plan)).conclusion
-    assert whole.endswith(f"Over the plan's times alone, the{own.rpartition('. The')[2]}")
-
-
-def test_the_reports_command_gives_that_report(ran, folder, monkeypatch):
-    monkeypatch.chdir(folder)
-    page = body((folder / "r.html").read_text("utf-8"))
-    words = shlex.split(re.search('id="command">(.*?)</pre>', page, re.S)[1])
-    others = ["--adsl", "data/adsl_simulated.csv", "--assessments", "data/adrs_simulated.csv"]
-    assert run("analyze", "data/adtte_simulated.csv", *words[3:], *others)[0] == 0
-    assert body((folder / words[-1]).read_text("utf-8")) == page
+def test_the_reports_plan_gives_its_rows(ran, folder):
+    page = body_of((folder / "r.html").read_text("utf-8"))
+    again = tables_in(repeated(page, folder))
+    assert again == tables_in(page)
 
 
 def test_word_has_every_table_of_the_page_and_the_users_text_stays_text(saved, folder):
@@ -289,7 +249,7 @@ def test_word_has_every_table_of_the_page_and_the_users_text_stays_text(saved, f
     assert written == [[plain(html.unescape(cell)) for cell in table] for table in cells]
     assert any(MARKUP in table for table in written)
     text = [paragraph.text for paragraph in document.paragraphs]
-    assert {Findings(saved).conclusion, Findings(saved).declaration} <= set(text)
+    assert {conclusion(saved), declaration(saved)} <= set(text)
 
     odd = report_docx(replace(saved, notes="One\x00\x0b\n<w:br/>two", title="\x1b<b>"))
     assert {"One\n<w:br/>two", "<b>"} <= {p.text for p in docx.Document(io.BytesIO(odd)).paragraphs}
@@ -327,4 +287,4 @@ def test_a_row_that_is_not_fitted_keeps_its_place(saved):
     table = sensitivity_table(analysis, 183).set_index("name")
     assert table["reason"]["As detected"] == "Not fitted"
     assert table["supported"]["Independent lifespans"]
-    assert "4 more rows are not fitted" in body(report_html(analysis))
+    assert "4 more rows are not fitted" in body_of(report_html(analysis))

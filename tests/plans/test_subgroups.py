@@ -16,9 +16,9 @@ from semicomp_core import (
     simulate,
     subgroup_table,
 )
-from semicomp_core.analysis.refits import wanted_refits
 from semicomp_core.estimands.disclosure import with_broad_subgroups
 from semicomp_core.estimands.subgroups import subgroups_of
+from semicomp_core.jobs.schedule import Schedule
 from semicomp_core.report import report_html
 from semicomp_core.simulation.illness_death import Hazards, IllnessDeath, Weibull
 from tests.support import FALSE_ALARM, SHORT, z_limit
@@ -26,7 +26,7 @@ from tests.support import FALSE_ALARM, SHORT, z_limit
 
 def with_subgroups(trial, settings=SHORT, time=30):
     primary = fit(trial, settings, times=time)
-    wanted, _ = wanted_refits(primary, (), None)
+    wanted = Schedule(primary, (), None, ()).wanted
     refits = {key: fit(one.trial, one.settings, times=time) for key, one in wanted.items()}
     return Analysis(result=primary, time=time, refits=refits)
 

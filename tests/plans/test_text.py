@@ -3,14 +3,17 @@
 import argparse
 import hashlib
 import math
+import tomllib
+from dataclasses import replace
 
 import pytest
 
 from semicomp_core import InputError
 from semicomp_core.cli import analyze
 from semicomp_core.cli.main import main
-from semicomp_core.plans import keys
-from semicomp_core.plans.plan import plan_text, read_plan
+from semicomp_core.plans.options import OPTIONS
+from semicomp_core.plans.recipe import beside
+from semicomp_core.plans.text import plan_text, read_plan
 
 PLAN = """\
 # The seed is not chosen.
@@ -46,7 +49,7 @@ def refusal(text):
 def test_the_keys_are_the_flags_of_analyze():
     parser = argparse.ArgumentParser()
     analyze.add_arguments(parser)
-    assert set(keys._CHECKS) == set(vars(parser.parse_args(["trial.csv"])))
+    assert set(OPTIONS) == set(vars(parser.parse_args(["trial.csv"])))
 
 
 @pytest.mark.parametrize(
@@ -77,6 +80,33 @@ def test_a_fault_is_named_with_its_line(old, new, line, cause, ending):
     assert cause in message
 
 
+@pytest.mark.parametrize(
+    ("typed", "advice"),
+    [
+        (r'file = "data\trial.csv"', 'forward slashes: "data/trial.csv"'),
+        (r'adsl = "new\batch\first.csv"', 'forward slashes: "new/batch/first.csv"'),
+        (r'file = "C:\Users\me\trial.csv"', 'path: file = "C:/Users/me/trial.csv"'),
+        ("arm = “Treatment arm”", 'Use straight quotes: arm = "Treatment arm"'),
+        ("covariates = [‘age’, ‘sex’]", "Use straight quotes: covariates = ['age', 'sex']"),
+        ("model = best", 'Put text in quotes: model = "best"'),
+        ("covariates = [age, sex]", 'in quotes: covariates = ["age", "sex"]'),
+        ("rho = 0.2, 0.8", "square brackets: rho = [0.2, 0.8]"),
+        ("pfs = True", "small letters: pfs = true"),
+        ('iterations = "400"', "a number with no quotes"),
+    ],
+)
+@pytest.mark.parametrize("rest", ["", "\n", "\r\nchains = 2\r\n"])
+def test_a_slip_in_typing_is_told_what_to_type(typed, advice, rest):
+    message = refusal(f"[primary]\n{typed}{rest}")
+    assert advice in message
+    assert "line 2" in message or not rest
+
+
+def test_a_path_from_windows_in_single_quotes_is_found(tmp_path):
+    plan = read_plan(rb"primary.file = 'data\trial.csv'", "plan.toml")
+    assert beside(tmp_path / "plan.toml")(plan.reading["file"]) == tmp_path / "data" / "trial.csv"
+
+
 def test_all_wrong_keys_are_named_at_once():
     lines = refusal(PLAN.replace("seed =", "sead =")).splitlines()
     assert [line.partition(":")[0] for line in lines] == [f"plan.toml, line {n}" for n in (12, 16)]
@@ -100,8 +130,8 @@ def test_what_is_no_plan_is_refused(content, cause):
 
 def test_a_plan_that_is_written_reads_back_the_same_and_owns_up_to_its_age():
     plan = read_plan(PLAN.encode("utf-8-sig"), "plan.toml")
-    again = read_plan(plan_text(plan.primary, plan.variants).encode(), "again.toml")
-    assert (again.primary, again.variants) == (plan.primary, plan.variants)
+    again = read_plan(plan_text(tomllib.loads(PLAN)["primary"], plan.variants).encode(), "again")
+    assert replace(again, source=plan.source, results_seen=False) == plan
     assert again.variants[1].changes == {"delta": (1, math.inf), "scans": False}
     assert (plan.results_seen, again.results_seen) == (False, True)
 

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from semicomp_core.cli.main import main
+from semicomp_core.notices import flag_name
 from semicomp_core.reading.mapping import CHOICES
-from semicomp_core.reading.problems import flag_name
 from semicomp_core.reading.samples import SAMPLES, load_sample
 from tests.reading.trials import COLON, counts, said, small_trial
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from semicomp_core.cli.main import main
-from semicomp_core.plans.plan import read_plan
 from semicomp_core.plans.recipe import Recipe
+from semicomp_core.plans.text import read_plan
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.api import read_source
 from semicomp_core.reading.mapping import Mapping
@@ -134,7 +134,7 @@ def test_the_flag_a_mapping_and_a_plan_select_alike(tmp_path):
     assert read_trial(COLON, mapping=saved).digest == plain.digest
     keys = 'file = "colon.csv"\ncontrol = "Obs"\ntreatment = "Lev+5FU"'
     text = f'version = 1\n[primary]\n{keys}\nwhere = ["sex ≠ 1", "age >= 60"]\n'
-    recipe = Recipe().changed(read_plan(text.encode(), "plan.toml").primary, COLON.with_name)
+    recipe = Recipe().changed(read_plan(text.encode(), "plan.toml").reading, COLON.with_name)
     assert recipe.read(COLON.with_name).trial.digest == plain.digest
 
 

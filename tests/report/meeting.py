@@ -1,6 +1,10 @@
 """A small analysis whose names would be markup if they were not kept as text."""
 
+import html
+import re
+
 from semicomp_core import Analysis, Expert, Prior, RhoPrior, Settings, fit, simulate
+from semicomp_core.cli.main import main
 from semicomp_core.reading.api import read_source
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
@@ -25,3 +29,25 @@ def meeting(path):
         time=30,
         notes=f"To be reviewed {MARKUP}",
     )
+
+
+def body_of(page):
+    return html.unescape(page.rpartition("<body>")[2])
+
+
+def plan_in(body):
+    return re.search('id="repeat">(.*?)</pre>', body, re.S)[1]
+
+
+def tables_in(body):
+    """By their first heading, of which each is the last to have it."""
+    tables = re.findall(r"<table>.*?</table>", body, re.S)
+    return {re.search("<th>(.*?)</th>", table)[1]: table for table in tables}
+
+
+def repeated(body, folder, *flags):
+    """The report that a report's plan gives, in the folder of its files."""
+    plan, report = folder / "repeated.toml", folder / "repeated.html"
+    plan.write_text(plan_in(body), "utf-8")
+    assert main(["run", str(plan), "--report", str(report), *flags]) == 0
+    return body_of(report.read_text("utf-8"))

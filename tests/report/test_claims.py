@@ -1,26 +1,22 @@
 """The terminal, the JSON and the report say the same, and only what is on record."""
 
-import html
 import json
 import re
-import shlex
+import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from semicomp_core import Expert, RhoPrior, simulate
+from semicomp_core.assumptions.beliefs import MEETING, Agreement
 from semicomp_core.cli.main import main
-from semicomp_core.estimands.beliefs import MEETING, Agreement
 from semicomp_core.report import report_html
-from tests.report.meeting import meeting
+from tests.report.meeting import body_of, meeting, plan_in, repeated, tables_in
 
 RUN = ["--model", "bnp", "--chains", "2", "--iterations", "40"]
 RUN += ["--time-unit", "days", "--covariates", "x2"]
 CHANGED = "ranges have changed since"
-
-
-def body_of(page):
-    return html.unescape(page.rpartition("<body>")[2])
 
 
 @pytest.fixture
@@ -49,13 +45,6 @@ def agreed(file):
     return replace(analysis, agreed=pool, agreement=Agreement(pool, MEETING, analysis.experts))
 
 
-def repeated(body, file):
-    words = shlex.split(re.search('id="command">(.*?)</pre>', body, re.S)[1])
-    assert main([str(file) if word == "FILE" else word for word in words[1:]]) == 0
-    with open(words[-1], encoding="utf-8") as page:
-        return body_of(page.read())
-
-
 def test_a_pool_that_has_fallen_behind_says_so_and_gives_the_ranges_that_were_agreed(agreed):
     assert CHANGED not in body_of(report_html(agreed))
     first, second = agreed.experts
@@ -75,15 +64,15 @@ def test_a_prior_that_a_script_puts_in_is_not_the_meetings(agreed):
     assert "meeting agreed" not in report_html(replace(agreed, agreed=RhoPrior.uniform(0, 1)))
 
 
-def test_the_command_of_a_meetings_report_gives_that_report(agreed, file, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    result = agreed.result.for_trial(replace(agreed.result.trial, name="A sample"))
+def test_the_plan_of_a_meetings_report_gives_its_numbers_and_none_of_its_reasons(agreed, file):
     late = Expert("O'Brien", 0, 1, "Two\nlines", covariates=(), arms=("A", "B"))
-    analysis = replace(
-        agreed, result=result, experts=(*agreed.experts, late), time_fixed=True, title="-Third cut"
-    )
+    analysis = replace(agreed, experts=(*agreed.experts, late), time_fixed=True, title="-Third cut")
     body = body_of(report_html(analysis, rhos=[-0.3, 0.55]))
-    assert repeated(body, file) == body
+    again = repeated(body, file.parent)
+    assert tables_in(again)["Analysis"] == tables_in(body)["Analysis"]
+    assert plan_in(again).partition("times =")[2] == plan_in(body).partition("times =")[2]
+    experts = tomllib.loads(plan_in(body))["primary"]["expert"]
+    assert experts == [["Oncologist", 0.1, 0.4], ["Surgeon", -0.2, 0.7], ["O'Brien", 0, 1]]
 
 
 def test_all_that_was_asked_is_printed_reported_and_repeated(analyze):
@@ -92,7 +81,11 @@ def test_all_that_was_asked_is_printed_reported_and_repeated(analyze):
     for title in ("subgroup with x2 = 0", "subgroup with x2 = 1", "profile x2 = 1", "Cumulative"):
         assert title in printed.out
         assert title in body
-    assert repeated(body, "simulated.csv") == body
+    again = repeated(body, Path())
+    assert all(
+        title in again for title in re.findall("<h3>(τ in the subgroup.*?|Pred.*?)</h3>", body)
+    )
+    assert tables_in(again)["Measure"] == tables_in(body)["Measure"]
     rows = json.loads(analyze(*asking, "--times", "30", "--rho", "0.5", "--json")[0].out)
     assert [row["subgroup"] for row in rows["subgroup_tau"]] == ["x2 = 0", "x2 = 1"]
     assert any(row["supported"] for row in rows["subgroup_tau"])
@@ -121,7 +114,7 @@ def test_there_is_one_conclusion(analyze):
     assert content["conclusion"].startswith("Provisional")
     assert "ρ from 0 to 0.9" in content["conclusion"]
     for words in (content["conclusion"], content["belief"], content["tipping"][1]["sentence"]):
-        assert words in printed.out
+        assert words in " ".join(printed.out.split())
         assert words in body
 
 
@@ -130,5 +123,7 @@ def test_a_flag_that_drops_an_earlier_value_says_so(analyze):
 
 
 @pytest.mark.parametrize("record", ["{", "[]", '{"time": "soon"}', '{"agreed": [[1, 0, 1, 1]]}'])
-def test_a_bad_record_is_refused(analyze, record):
-    assert main(["analyze", "simulated.csv", "--record", record]) == 2
+def test_a_bad_record_in_an_earlier_plan_is_refused(analyze, record, capsys):
+    Path("plan.toml").write_text(f"[primary]\nfile = 'simulated.csv'\nrecord = '{record}'")
+    assert main(["run", "plan.toml"]) == 2
+    assert "plan.toml, line " in capsys.readouterr().err

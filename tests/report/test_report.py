@@ -1,17 +1,16 @@
 import html
 import json
 import re
-import shlex
 from dataclasses import replace
 
 import pytest
 
 from semicomp_core.cli.main import main
+from semicomp_core.document.sections.answer import plain_answer
+from semicomp_core.document.sections.conclusion import conclusion
+from semicomp_core.document.sections.tipping import tipping_sentence
 from semicomp_core.report import report_html
-from semicomp_core.sentences.conclusion import conclusion
-from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.tipping import tipping_sentence
-from tests.report.meeting import MARKUP, meeting
+from tests.report.meeting import MARKUP, meeting, plan_in
 
 
 @pytest.fixture(scope="module")
@@ -32,14 +31,14 @@ def body(analysis):
 def test_it_records_the_meeting(analysis, body):
     text = html.unescape(body)
     for part in (
-        conclusion(analysis.result, 0.1, 0.6),
+        conclusion(analysis),
         "The prior on record is ρ from 0.1 to 0.6",
         f"Targeted {MARKUP}",
         analysis.notes,
         analysis.result.trial.digest,
         analysis.result.diagnostics().verdict,
-        tipping_sentence(analysis.result, (0.1, 0.6), 30, (-0.1, 0.5)),
-        "is taken to foretell survival on the other treatment",
+        tipping_sentence(analysis, 30),
+        "Unlike the paper, this supposes that later progression",
         "47 to 67 pairs, κ from −0.1 to 0.5",
         "semicomp's own extension",
         "x2 = 1",
@@ -53,7 +52,7 @@ def test_it_records_the_meeting(analysis, body):
 def test_it_opens_with_the_plain_answer_and_states_the_estimand_and_the_priors(analysis, body):
     text = html.unescape(body)
     opening = text.partition("<h2>The question")[0]
-    assert all(part in opening for part in Findings(analysis).answer(30))
+    assert all(part in opening for part in plain_answer(analysis, 30))
     for attribute in ("Treatment", "Population", "Variable", "Intercurrent", "Population-level"):
         assert re.search(f"<td[^>]*>{attribute}", text)
     assert re.search(r"Nugget[^<]*</td><td[^>]*>0.2<", text)
@@ -81,10 +80,12 @@ def test_the_users_text_stays_text(body):
     assert "<img" not in body
 
 
-def test_its_command_gives_the_same_numbers(analysis, body, file, capsys):
-    words = shlex.split(html.unescape(re.search('id="command">(.*?)</pre>', body)[1]))
-    assert words[:3] == ["semicomp", "analyze", "FILE"]
-    assert main(["analyze", str(file), *words[3:-2], "--json"]) == 0
+def test_its_plan_gives_the_same_numbers(analysis, body, file, capsys):
+    plan = file.with_name("plan.toml")
+    plan.write_text(
+        plan_in(html.unescape(body)).replace("times = [30]", "answer-time = 30"), "utf-8"
+    )
+    assert main(["run", str(plan), "--json"]) == 0
     again = json.loads(capsys.readouterr().out)
     assert again["tau"][1]["median"][-10] == analysis.result.tau(0.5)["median"].iloc[-10]
     pooled = analysis.result.tau_under(analysis.agreed)["median"].iloc[-10]

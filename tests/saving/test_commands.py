@@ -67,7 +67,7 @@ def test_both_commands_write_a_report_and_replace_their_own(file, tmp_path):
     assert "simulated.csv" in report.read_text("utf-8")
     assert main(["show", str(VERSION_1), "--rho", "0.35", "--report", str(report)]) == 0
     assert "Meet again at the next cut." in report.read_text("utf-8")
-    assert "--rho 0.35" in report.read_text("utf-8")
+    assert "rho = [0.35]" in report.read_text("utf-8")
 
 
 @pytest.mark.parametrize("flag", ["--save", "--report"])

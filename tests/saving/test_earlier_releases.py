@@ -10,15 +10,16 @@ from shutil import copy
 import pytest
 
 from semicomp_core import Expert, RhoPrior, load_analysis, read_trial
+from semicomp_core.assumptions.beliefs import Agreement
+from semicomp_core.assumptions.delta import Delta
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.assumptions.registry import Assumptions
 from semicomp_core.cli.main import main
-from semicomp_core.estimands.assumptions import Assumptions
-from semicomp_core.estimands.beliefs import Agreement
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
-from semicomp_core.plans.plan import load_plan
+from semicomp_core.plans.text import load_plan
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.sentences.findings import Findings
 from tests.saving.files import FIXTURES, VERSION_1
 
 PLAN_1 = FIXTURES / "plan_version_1.toml"
@@ -43,6 +44,8 @@ EXPERTS = (Expert("Oncologist", 0.2, 0.7, "Prognosis ≫ treatment"), Expert("Su
 def numbers(content, place=()):
     if isinstance(content, dict | list):
         parts = content.items() if isinstance(content, dict) else enumerate(content)
+        # Earlier releases' band allowed only for the times that were shown.
+        parts = [(key, part) for key, part in parts if not str(key).startswith("band_")]
         return {k: v for key, part in parts for k, v in numbers(part, (*place, key)).items()}
     if isinstance(content, str):
         return {}
@@ -148,10 +151,10 @@ def test_an_analysis_from_before_kappa_takes_one():
 
 def test_it_keeps_its_rows_and_still_follows_its_plan():
     analysis, plan = load_analysis(FIXTURES / "version_10.semicomp"), load_plan(PLAN_1)
-    assert (analysis.plan.digest, analysis.plan.times) == (plan.digest, (20, 40))
+    assert (analysis.plan.digest, analysis.plan.times) == (plan.source.digest, (20, 40))
     assert analysis.variants == plan.variants
     assert [one.changes for one in plan.variants] == [{"covariates": False}, {"delta": (1, inf)}]
-    assert Findings(analysis).departs_in == []
+    assert analysis.departs_in == []
     assert analysis.result.trial.subgroups[0].levels == ("north", "south")
 
 
@@ -203,14 +206,14 @@ def test_its_kept_assessments_open(tmp_path):
 def test_its_kappa_in_view_and_its_ranges_of_kappa_open(tmp_path):
     restore_database(tmp_path, 3)
     meeting = Store(tmp_path).meetings.find("third")
-    assert meeting.focus == (0.35, 20, Assumptions(kappa=(0.3, -0.2)))
+    assert meeting.focus == (0.35, 20, Assumptions(departure=Kappa(0.3, -0.2)))
     assert meeting.minutes.experts == (Expert("Nurse", 0, 0.5, kappa=(0, 0.6)),)
 
 
 def test_its_delta_in_view_opens(tmp_path):
     restore_database(tmp_path, 5)
     focus = Store(tmp_path).meetings.find("fifth").focus
-    assert focus == (0.35, 20, Assumptions(delta=(0.5, float("inf"))))
+    assert focus == (0.35, 20, Assumptions(departure=Delta(0.5, float("inf"))))
 
 
 def test_its_rows_and_the_files_of_its_variants_open(tmp_path):
@@ -219,7 +222,10 @@ def test_its_rows_and_the_files_of_its_variants_open(tmp_path):
     copy(FIXTURES / "upload_version_3.zip", tmp_path / "uploads" / "sixth.zip")
     store, plan = Store(tmp_path), load_plan(PLAN_1)
     meeting, ((name, content),) = store.meetings.find("sixth"), store.uploads.read("sixth").others
-    assert (meeting.minutes.variants, meeting.minutes.plan.digest) == (plan.variants, plan.digest)
+    assert (meeting.minutes.variants, meeting.minutes.plan.digest) == (
+        plan.variants,
+        plan.source.digest,
+    )
     assert meeting.refits == {plan.variants[0].key: "row"}
     assert (name, len(read_trial(content).covariate_values)) == ("review_simulated.csv", 20)
 

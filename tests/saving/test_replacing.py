@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from semicomp_core import Expert, InputError, RhoPrior, load_analysis, save_analysis, simulate
+from semicomp_core.assumptions.beliefs import MEETING, Agreement
 from semicomp_core.cli.main import main
-from semicomp_core.estimands.beliefs import MEETING, Agreement
 from semicomp_core.plans.variant import Variant
 from tests.saving.files import VERSION_1
 

@@ -18,7 +18,7 @@ from semicomp_core import (
     save_analysis,
     simulate,
 )
-from semicomp_core.analysis.result import at_times
+from semicomp_core.analysis.estimates import at_times
 from semicomp_core.models import gaussian_process
 from semicomp_core.saving import members
 from tests.saving.files import FIXTURES, VERSION_1

@@ -9,16 +9,16 @@ import pandas as pd
 import pytest
 
 from semicomp_core import Analysis, RhoPrior, Settings, fit, read_trial, simulate
+from semicomp_core.analysis.verdict import Period
+from semicomp_core.document.sections import answer
+from semicomp_core.document.sections.answer import plain_answer
+from semicomp_core.document.sections.tipping import rho_stakes
 from semicomp_core.estimands.round_times import round_times
-from semicomp_core.sentences import answer
-from semicomp_core.sentences.answer import MOST_WORDS, plain_answer
-from semicomp_core.sentences.conclusion import Effect
 from semicomp_core.sentences.counts import everyone, gap_in_words
-from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.tipping import rho_stakes
 from semicomp_core.simulation.illness_death import Hazards, Weibull
 from tests.support import colon, fit_table
 
+pytestmark = pytest.mark.usefixtures("_as_if_converged")
 PRIOR = RhoPrior.uniform(0.2, 0.8)
 # Progression on placebo and on the drug, in months. The effects are many standard errors.
 PROGRESSION = {
@@ -31,7 +31,7 @@ SURVIVORS = (
     r"would have had relapse on placebo and \d+ on drug"
 )
 PERIOD = r"from \d+( months?)? to \d+ (months|years?)"
-ASSUMES = r"It assumes (lifespans on the two treatments are linked \()?ρ from 0\.2 to 0\.8\)?\."
+ASSUMES = r"It assumes lifespans on the two treatments are linked \(ρ from 0\.2 to 0\.8\)\."
 MORE = r": \d+ more \(95% interval \d+ to \d+\)\."
 # The trial, whether its event is bad, the month, and the whole headline but for its cautions.
 CASES = {
@@ -42,20 +42,20 @@ CASES = {
     ),
     "harm": (
         ("more", "bad", 6),
-        rf"{SURVIVORS.format('6 months')}({MORE}|\.) This harm is clear {PERIOD}\. {ASSUMES}",
+        rf"{SURVIVORS.format('6 months')}{MORE} This harm is clear {PERIOD}\. {ASSUMES}",
     ),
     "a good event": (
         ("more", "good", 18),
-        rf"{SURVIVORS.format('18 months')}({MORE}|\.) This benefit is clear {PERIOD}\. {ASSUMES}",
+        rf"{SURVIVORS.format('18 months')}{MORE} This benefit is clear {PERIOD}\. {ASSUMES}",
     ),
     "an event that is not judged": (
         ("more", None, 6),
-        rf"{SURVIVORS.format('6 months')}({MORE}|\.) This gap is clear {PERIOD}\. {ASSUMES}",
+        rf"{SURVIVORS.format('6 months')}{MORE} This gap is clear {PERIOD}\. {ASSUMES}",
     ),
     "a crossing": (
         ("crossing", "bad", 18),
         rf"The effect changes direction: more relapse on drug \(a harm\) is clear {PERIOD}, and "
-        rf"less {PERIOD}\. {SURVIVORS.format('18 months')}\. {ASSUMES}",
+        rf"less {PERIOD}\. {SURVIVORS.format('18 months')}: .*?\)\. {ASSUMES}",
     ),
     "an unsupported time": (
         ("more", "bad", 60),
@@ -81,31 +81,29 @@ def fitted(design):
     return fit(trial, Settings(model="adaptive", chains=2, iterations=500))
 
 
-def findings_of(design, kind="bad"):
+def analysis_of(design, kind="bad"):
     result = fitted(design)
-    return Findings(Analysis(result=result.for_trial(replace(result.trial, progression_is=kind))))
+    return Analysis(result=result.for_trial(replace(result.trial, progression_is=kind)))
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_headline_reads_as_it_should(case):
     (design, kind, month), expected = CASES[case]
-    assert re.fullmatch(expected, str(plain_answer(findings_of(design, kind).result, PRIOR, month)))
+    assert re.fullmatch(expected, str(plain_answer(analysis_of(design, kind), month)))
 
 
-def test_a_failed_check_and_a_short_run_are_told_first_and_last():
+def test_a_failed_check_is_told_last():
     result = fit(colon(), Settings(model="naive", chains=2, iterations=50))
-    words = str(Findings(Analysis(result=result)).answer(1826))
-    assert words.startswith("Provisional: the fit has not converged. About")
+    words = str(plain_answer(Analysis(result=result), 1826))
     assert re.search(r"Take care: the model fails a check, .* estimate (dis)?agrees\.$", words)
-    assert len(words.split()) <= MOST_WORDS
 
 
 @pytest.mark.parametrize("design", PROGRESSION)
-def test_at_every_time_it_is_short_and_its_whole_numbers_add_up(design):
-    result = findings_of(design).result
+def test_at_every_time_its_whole_numbers_add_up(design):
+    analysis = analysis_of(design)
+    result = analysis.result
     for time in round_times(result.trial):
-        words, patients = str(plain_answer(result, PRIOR, time)), everyone(result, time)
-        assert len(words.split()) <= MOST_WORDS
+        words, patients = str(plain_answer(analysis, time)), everyone(result, time)
         assert not re.search(r"\d\.\d|either arm|τ", re.sub(r"ρ from \S+ to \S+", "", words))
         assert [sum(arm) for arm in patients.counts + patients.model_free] == [100] * 4
         alive = [100 - arm[-1] for arm in patients.counts]
@@ -151,42 +149,33 @@ def test_after_follow_up_there_is_no_model_free_count_and_it_says_so():
 
 
 @pytest.mark.parametrize(
-    ("periods", "rhos", "time", "words"),
+    ("periods", "time", "words"),
     [
-        ([[1.66, 3, 4.01]], None, 3, "This benefit is clear from 2 to 4 months."),
-        ([[1.66, 3, 4.01]], None, 1.8, "This benefit is clear from 1.8 to 4 months."),
-        ([[2.2, 2.8]], None, 12, "is not clear, but less relapse on drug (a benefit) is clear from "
+        ([[1.66, 3, 4.01]], 3, "from 2 to 4 months."),
+        ([[1.66, 3, 4.01]], 1.8, "from 1.8 to 4 months."),
+        ([[2.2, 2.8]], 12, "is not clear, but less relapse on drug (a benefit) is clear from "
          "2.2 to 2.8 months."),
-        ([[3, 6], [9, 24]], None, 6, "from 3 to 6 months and from 9 months to 2 years."),
-        ([[2], [4, 6], [9, 10, 11]], None, 2, "at 2 months and from 9 to 11 months, among other"),
-        ([[3, 6]], (0.6, 0.8), 6, "from 3 to 6 months (only for ρ from 0.6 to 0.8)."),
+        ([[3, 6], [9, 24]], 6, "from 3 to 6 months and from 9 months to 2 years."),
+        ([[2], [4, 6], [9, 10, 11]], 2, "at 2 months and from 9 to 11 months, among other"),
     ],
 )  # fmt: skip
-def test_a_period_claims_no_time_and_no_rho_that_is_not_clear(
-    monkeypatch, periods, rhos, time, words
-):
-    found = Effect("below", list(map(np.array, periods)), rhos or (0.2, 0.8), rhos is None)
-    monkeypatch.setattr(answer, "effects", lambda *_: [found])
-    assert words in plain_answer(findings_of("none").result, PRIOR, time).basis
+def test_a_period_claims_no_time_that_is_not_clear(monkeypatch, periods, time, words):
+    monkeypatch.setattr(answer, "clear_periods", lambda *_: [Period("below", t) for t in periods])
+    assert words in plain_answer(analysis_of("none"), time).basis
 
 
-def test_an_interval_that_seems_to_contradict_it_is_explained(monkeypatch):
-    monkeypatch.setattr(answer, "effects", lambda *_: [])
-    basis = plain_answer(findings_of("more").result, PRIOR, 12).basis
-    assert basis.startswith("Given the many times examined, no difference in relapse")
-
-
-def test_it_gives_no_risk_unless_tau_is_supported_over_the_whole_range():
-    result, wide = fit_table(simulate(1, 300, seed=1)), RhoPrior.uniform(-1, 1)
-    only_on_average = result.tau_under(wide)["supported"] & ~result.tau(-1)["supported"]
-    words = plain_answer(result, wide, result.times[only_on_average][0]).survivors
-    assert re.fullmatch(r"The data cannot compare survivors .* at the lowest ρ\.", words)
+def test_it_says_if_an_end_of_the_range_has_no_support():
+    result, wide = fitted("more"), RhoPrior.uniform(-1, 1)
+    table = result.tau_under(wide)
+    only_on_average = (table["band_lower"] > 1) & ~result.tau(-1)["supported"]
+    answer = plain_answer(Analysis(result=result, agreed=wide), result.times[only_on_average][0])
+    assert "the data cannot support τ at ρ = −1" in answer.caution
 
 
 def test_a_gap_in_survival_at_another_time_is_not_passed_over():
     table = simulate(1, 300, seed=1)
     table.loc[(table["arm"] == 1) & (table["death_time"] > 20), "death_time"] += 200
-    deaths = everyone(fit_table(table, times=[2, 60]), 2).deaths
+    deaths = everyone(fit_table(table, times=[2]), 2).deaths
     assert re.search(r"Later, up to \d+ fewer\.$", deaths)
 
 
@@ -219,8 +208,9 @@ def test_a_gap_keeps_the_side_of_each_limit_and_lies_between_them(apart, lower, 
 def test_the_host_is_told_whether_rho_is_worth_a_meeting(
     monkeypatch, first, last, supported, words
 ):
-    medians, result = np.linspace(first, last, 21), findings_of("none").result
+    medians, result = np.linspace(first, last, 21), analysis_of("none").result
     table = pd.DataFrame({"rho": np.linspace(0, 1, 21), "median": medians, "supported": supported})
+    table = table.assign(time=12, prob_below_one=0.9, stratum=0.5, reason="")
     table = table.assign(lower=medians / 1.4, upper=medians * 1.4)
     monkeypatch.setattr(type(result), "tau", lambda *_: table)
-    assert words in rho_stakes(result, 12)
+    assert words in rho_stakes(result, 12, 12)

@@ -1,64 +1,100 @@
-"""A message names a flag in a terminal, a control on the host's page, and neither elsewhere."""
+"""A notice names a flag in a terminal, a control on the host's page, and neither elsewhere."""
 
 import ast
+import json
+import pickle
 import re
 
 import pytest
 
+from semicomp_core.notices import READER, SCREEN, Cells, Notice, hint, row_list, worded
 from semicomp_core.runtime.escaping import for_markdown, for_plot, isolated
 from semicomp_core.runtime.files import resource_root
-from semicomp_core.sentences.audience import CONTROLS, for_host, for_reader
+from semicomp_core.saving.notices import describe_notice, notice_in
+from semicomp_core.sentences.audience import CONTROLS, HOST
 
 ROOT = resource_root()
-FLAG = r"(?<![\w-])--[a-z][a-z-]*"
+PARTS = ("reading", "models", "checks", "sentences", "analysis", "estimands", "workspace")
+SOURCES = [f"semicomp_core/{part}" for part in PARTS]
+UNREADABLE = Notice(
+    '"age" holds ', Cells('"Mrs Jones", which', "values that"), " cannot be read as a duration."
+) + (" Left out" + hint("missing") + "." + row_list([9, 2, 5, 6, 7], "In that file: "))
+
+
+def nodes_in(*folders):
+    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
+        yield from ast.walk(ast.parse(path.read_text("utf-8")))
 
 
 def texts(*folders):
-    """Every string in the source but the docstrings, with a gap for each value."""
-    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
-        nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-        inner = [node.value for node in nodes if isinstance(node, ast.Expr)]
-        inner += [part for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values]
-        for node in set(nodes) - set(inner):
-            parts = node.values if isinstance(node, ast.JoinedStr) else [node]
-            if isinstance(node, ast.JoinedStr) or isinstance(getattr(node, "value", 0), str):
-                yield "".join(one.value if isinstance(one, ast.Constant) else "…" for one in parts)
+    """Every string in the source but the docstrings."""
+    nodes = list(nodes_in(*folders))
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    constants = (
+        node for node in nodes if isinstance(node, ast.Constant) and node not in docstrings
+    )
+    return {node.value for node in constants if isinstance(node.value, str)}
 
 
-def test_every_flag_in_a_message_is_in_brackets_and_has_a_control_of_that_name():
-    parts = ("reading", "models", "checks", "sentences", "analysis", "estimands", "workspace")
-    messages = [text for text in texts(*(f"semicomp_core/{one}" for one in parts)) if " " in text]
-    messages = [text for text in messages if re.search(FLAG, text) and "[" not in text]
-    assert len(messages) > 25
-    assert [text for text in messages if re.search(FLAG, for_reader(text))] == []
-    choices = {flag[2:].replace("-", "_") for text in messages for flag in re.findall(FLAG, text)}
-    assert choices <= set(CONTROLS)
-    labels = set(texts("pages", "semicomp_core/reading", "semicomp_core/models"))
+def test_no_message_spells_a_flag_out_and_every_option_has_a_control_of_that_name():
+    assert [text for text in texts(*SOURCES) if re.search(r"(?<![\w-])--[a-z]", text)] == []
+    calls = [node for node in nodes_in(*SOURCES) if isinstance(node, ast.Call)]
+    given = [one for call in calls if getattr(call.func, "id", "") == "hint" for one in call.args]
+    options = {one.value for one in given if isinstance(one, ast.Constant)}
+    assert len(options) > 20
+    assert options - set(CONTROLS) == {"expert"}  # Only a command or a plan can get that one.
+    labels = texts("pages", "semicomp_core/reading", "semicomp_core/models")
     # The pages take these from there, as they do the folds' titles.
     imported = {CONTROLS["delta"][0], CONTROLS["subgroups"][0]}
-    assert {CONTROLS[one][0] for one in choices if len(CONTROLS[one]) > 1} - labels == imported
+    places = [CONTROLS[option] for option in options & set(CONTROLS)]
+    assert {place[0] for place in places if len(place) > 1} - labels == imported
 
 
 @pytest.mark.parametrize(
-    ("message", "host", "reader"),
+    ("notice", "script", "host"),
     [
-        ("Say which (--id).", "Say which (see “Patient identifier”).", "Say which."),
+        (hint("id"), " (--id)", " (see “Patient identifier”)"),
         (
-            "Give them (--last-clear-time, --assessments or --scans).",
-            "Give them (see “Progression that is found at scans”).",
-            "Give them.",
+            hint("last_clear_time", "assessments", "scans", any_of=True),
+            " (--last-clear-time, --assessments or --scans)",
+            " (see “Progression that is found at scans”)",
         ),
         (
-            "Read them (--where 'FL=*').",
-            "Read them (see “Keep only rows where” under “Population, ADSL and other columns”, and "
-            "type FL=*).",
-            "Read them.",
+            hint("where", typed="FL=*"),
+            " (--where 'FL=*')",
+            " (see “Keep only rows where” under “Population, ADSL and other columns”, and type "
+            "FL=*)",
         ),
-        ('No cell is "a (--id)".',) * 3,
     ],
 )
-def test_each_audience_gets_its_own(message, host, reader):
-    assert (for_host(message), for_reader(message)) == (host, reader)
+def test_each_audience_gets_its_own(notice, script, host):
+    for one in (notice, notice_in(script)):
+        assert (one, worded(one, HOST), worded(one, READER)) == (script, host, "")
+
+
+def test_a_users_text_that_looks_like_a_flag_or_a_row_stays_text():
+    words = 'No cell is "a (--id)". Row 5.'
+    assert {worded(Notice(words), audience) for audience in (HOST, READER)} == {words}
+
+
+def test_a_reader_never_has_the_rows_or_the_cells_however_the_notice_has_travelled():
+    stored = json.loads(json.dumps(describe_notice(UNREADABLE)))
+    from_before_version_11 = notice_in(f"{UNREADABLE}")
+    for notice in (
+        UNREADABLE,
+        pickle.loads(pickle.dumps(UNREADABLE)),
+        notice_in(stored),
+        from_before_version_11,
+    ):
+        assert notice.endswith("Left out (--missing). In that file: Rows 2, 5–7, 9.")
+        assert (
+            worded(notice, READER)
+            == '"age" holds values that cannot be read as a duration. Left out.'
+        )
+
+
+def test_a_screen_gets_the_first_rows_and_a_count_of_the_rest():
+    assert worded(row_list(range(2, 80, 2)), SCREEN).endswith("28, 30 and 24 more.")
 
 
 def test_a_name_that_runs_leftwards_is_set_apart_from_the_numbers_beside_it():

@@ -3,8 +3,8 @@ from math import inf, nextafter
 import pandas as pd
 import pytest
 
+from semicomp_core.analysis.conditions import conditions_in_words
 from semicomp_core.sentences.comparison import survival_agreement
-from semicomp_core.sentences.conditions import conditions_in_words
 
 
 def said(*means, converged=True):

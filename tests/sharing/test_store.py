@@ -11,13 +11,13 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 from semicomp_core import Expert, InputError, read_trial, simulate
-from semicomp_core.analysis.result import at_times
+from semicomp_core.analysis.estimates import at_times
+from semicomp_core.estimands.disclosure import without_patients
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.meetings import database, fits
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
-from semicomp_core.reading.messages import without_patients
 
 
 def shown(store, fit, **about):

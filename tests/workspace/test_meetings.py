@@ -8,12 +8,12 @@ from hashlib import sha256
 import pytest
 
 from semicomp_core import Expert, InputError, RhoPrior, load_analysis
-from semicomp_core.estimands.beliefs import MEETING, Agreement
+from semicomp_core.assumptions.beliefs import MEETING, Agreement
+from semicomp_core.document.sections.answer import cautions
 from semicomp_core.jobs.job import key_of
 from semicomp_core.meetings import fits
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
-from semicomp_core.sentences.findings import Findings
 from semicomp_core.workspace import desks
 from semicomp_core.workspace.controls import DEFAULTS
 from semicomp_core.workspace.source import Source, sample_upload
@@ -237,7 +237,7 @@ def test_agreeing_again_on_old_ranges_keeps_the_caution(server, host, choice, wo
     asked = host.workspace.meeting.question
     agreement = Agreement(RhoPrior.pool([nurse]), MEETING, (nurse,), asked[:2])
     host.record(Minutes.with_agreement, agreement, asked.covariates)
-    (caution,) = Findings(host.workspace.analysis).cautions
+    (caution,) = cautions(host.workspace.analysis)
     assert caution.startswith(f"Nurse answered for {words}")
     assert host.workspace.cautions == [caution]
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 import pytest
 
 from semicomp_core import InputError, fit, run_plan, sensitivity_table, subgroup_table
+from semicomp_core.analysis.planning import plan_of
 from semicomp_core.analysis.result import own_settings
+from semicomp_core.document.paragraph import declaration
 from semicomp_core.jobs.fit_queue import MOST_JOBS
 from semicomp_core.jobs.job import key_of
 from semicomp_core.plans.variant import Variant
 from semicomp_core.saving.api import analysis_from_bytes, analysis_to_bytes
-from semicomp_core.sentences.findings import Findings
 from semicomp_core.workspace import rows
-from semicomp_core.workspace.plans import plan_of
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.workspace import Workspace
 from tests.workspace.server import Server, table, upload
@@ -189,11 +189,11 @@ def test_a_row_or_a_column_that_cannot_be_read_is_refused_and_nothing_changes(se
 def test_the_plan_of_what_is_on_show_gives_it_again(with_rows, tmp_path):
     with_rows.look(assumptions=with_rows.workspace.assumptions.moving("kappa", [0.1, -0.2]))
     table("A").to_csv(tmp_path / "A.csv", index=False)
-    (tmp_path / "plan.toml").write_text(plan_of(with_rows.workspace), "utf-8")
+    (tmp_path / "plan.toml").write_text(plan_of(with_rows.workspace.analysis), "utf-8")
     analysis = run_plan(tmp_path / "plan.toml")
     for own, shown in zip(numbers(analysis), numbers(with_rows.workspace.analysis), strict=True):
         assert own == pytest.approx(shown, rel=1e-3)  # The nodes of the quadrature differ.
-    assert "written after results had been seen" in Findings(analysis).declaration
+    assert "written after results had been seen" in declaration(analysis)
 
 
 def test_a_plan_opens_with_its_files_and_is_cited_until_the_host_departs_from_it(server, host):
@@ -204,12 +204,12 @@ def test_a_plan_opens_with_its_files_and_is_cited_until_the_host_departs_from_it
     assert host.desk.id != first
     (other,) = host.workspace.refits.values()
     assert other.trial.digest != host.workspace.trial.digest
-    assert Findings(host.workspace.analysis).departs_in == []
+    assert host.workspace.analysis.departs_in == []
     again = server.restart()
     host = again.host(host.desk.id)
     host.apply(Workspace.moving, {"seed": 2})
     again.finish(host)
-    assert Findings(host.workspace.analysis).departs_in == ["settings"]
+    assert host.workspace.analysis.departs_in == ["settings"]
     assert [one.trial.digest for one in host.workspace.missing_rows.values()] == [
         other.trial.digest
     ]

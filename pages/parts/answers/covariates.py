@@ -7,22 +7,23 @@ import numpy as np
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers import states
-from pages.parts.answers.departures import show_delta_left_out
+from pages.parts.answers.departures import show_unreached
 from pages.parts.display import show_answer, show_figure, show_table
 from pages.parts.focus import choose_time
 from pages.parts.navigation import link_to
 from pages.parts.session import drafted
 from semicomp_core import Result, Trial
+from semicomp_core.analysis.conditions import conditions_in_words, value_in_words
+from semicomp_core.analysis.estimates import cached
+from semicomp_core.document.sections.further import extrapolation
+from semicomp_core.document.sections.survival import state_rows
 from semicomp_core.estimands.disclosure import all_values, common_values
+from semicomp_core.estimands.prediction import Prediction
 from semicomp_core.estimands.subgroups import Value
 from semicomp_core.estimands.support import with_support
 from semicomp_core.figures.curves import prediction_figure
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.conditions import conditions_in_words, value_in_words
-from semicomp_core.sentences.estimates import prediction_sentence
-from semicomp_core.sentences.sections import FEW_ALIKE
+from semicomp_core.sentences.intervals import prediction_sentence
 
 _NUMBER = {"step": 1.0, "format": "%.10g", "width": 150}
 
@@ -41,18 +42,19 @@ def show_prediction(result: Result) -> None:
         st.info("This trial is too small to offer predictions in a shared view.")
         return
     with st.spinner("Predicting…"):
-        table, warnings = remembered(
-            result, Result.predict, profile, np.union1d(result.times, time).tolist()
-        )
+        table, warnings = cached(result, _predict, tuple(profile.items()), time)
     with st.container(key="extrapolation"):
-        for warning in [FEW_ALIKE] if warnings and session.is_guest() else warnings:
-            st.warning(for_markdown(warning))
+        for warning in extrapolation(warnings):
+            st.warning(session.worded(warning))
     show_answer(result, prediction_sentence(trial, table, time))
-    show_delta_left_out(result)
+    show_unreached(result)
     table, name = with_support(trial, table), conditions_in_words(profile)
     show_figure(prediction_figure(trial, table, time, name), "prediction")
-    shown = states.for_display(trial, table, time)
-    show_table(table.assign(profile=name), "prediction", shown=shown, scope=f"For {name}")
+    show_table(state_rows("prediction", trial, table.assign(profile=name), time, f"For {name}"))
+
+
+def _predict(result: Result, profile: tuple[tuple[str, Value], ...], time: float) -> Prediction:
+    return result.predict(dict(profile), np.union1d(result.times, time))
 
 
 def choose_profile(trial: Trial) -> dict[str, Value] | None:

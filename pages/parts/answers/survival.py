@@ -1,25 +1,25 @@
 """Survival against Kaplan–Meier (the paper's Figure 3), and its restricted mean and median."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 import streamlit as st
 
-from pages.parts.answers.hazards import show_hazards
-from pages.parts.answers.states import show_states
-from pages.parts.display import show_answer, show_figure, show_table
+from pages.parts.display import show_answer, show_blocks, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import choose_time
-from semicomp_core import Result, Trial, kaplan_meier
-from semicomp_core.estimands.tables import DIFFERENCE, stacked
+from semicomp_core import Result, Trial, figures
+from semicomp_core.analysis.estimates import cached
+from semicomp_core.arrays import Floats
+from semicomp_core.document.sections.further import contrast_rows_of
+from semicomp_core.document.sections.hazards import hazard_blocks
+from semicomp_core.document.sections.kaplan_meier import survival_rows
+from semicomp_core.document.sections.survival import state_rows, survival_sentence
 from semicomp_core.figures import survival_difference_figure, survival_figure
-from semicomp_core.number_formats import percent, points, with_interval
-from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.estimates import duration_sentence, survival_sentence, thin_data
+from semicomp_core.sentences.intervals import duration_sentence, thin_data
 from semicomp_core.sentences.names import model_name
-from semicomp_core.sentences.sections import contrast_cells
-from semicomp_core.trial import time_in_words
+from semicomp_core.trial import timing_label
 
 
 def show_survival(results: Sequence[Result]) -> None:
@@ -36,17 +36,31 @@ def show_survival(results: Sequence[Result]) -> None:
         "pointwise 95% intervals. Thin steps are Kaplan–Meier. The legend hides and shows curves."
     )
     st.subheader("Survival, with 95% intervals")
-    rows = survival_by_method(results, [time])
-    show_table(rows, f"survival_at_{time:.10g}", shown=for_display(lead.trial, rows))
+    _show_survival_table(f"survival_at_{time:.10g}", results, np.array([time]))
     st.subheader("The difference over time")
     show_figure(survival_difference_figure(*results, time=time), "survival_difference")
     details = st.expander("Survival at all times", key="all_survival", on_change="rerun")
     if details.open:
         with details:
-            curves = survival_by_method(results, lead.times.tolist())
-            show_table(curves, "survival", shown=for_display(lead.trial, curves))
-    show_states(lead, time)
+            _show_survival_table("survival", results, lead.times)
+    st.subheader("What becomes of all the patients")
+    show_figure(figures.states_figure(lead, time), "states")
+    states, words = (
+        lead.states(np.union1d(lead.times, time)),
+        f"For {timing_label(lead.trial)}, and δ = 1",
+    )
+    show_table(state_rows("states", lead.trial, states, time, words))
     show_hazards(lead.trial)
+
+
+def show_hazards(trial: Trial) -> None:
+    with st.container(key="hazard_ratios"), st.spinner("Fitting Cox's model…"):
+        show_blocks(hazard_blocks(trial))
+
+
+def _show_survival_table(name: str, results: Sequence[Result], times: Floats) -> None:
+    models = {model_name(one): cached(one, Result.survival, tuple(times)) for one in results}
+    show_table(survival_rows(name, results[0].trial, times, models))
 
 
 def show_survival_contrasts(result: Result) -> None:
@@ -54,58 +68,15 @@ def show_survival_contrasts(result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         answer = st.container()
         time = choose_time(result)
-    table = remembered(result, Result.survival_contrasts, time)
+    table = cached(result, Result.survival_contrasts, time)
     with answer:
         means = table[table["measure"] == "restricted mean survival"]
         show_answer(result, duration_sentence(trial, means, "time alive"))
-    when, unit = time_in_words(trial, time), f", in {trial.time_unit}" if trial.time_unit else ""
-    labels = {
-        "survival": f"Survival at {when}",
-        "restricted mean survival": f"Restricted mean survival up to {when}{unit}",
-        "median survival": f"Median survival{unit}",
-    }
-    shown = []
-    for measure, rows in table.groupby("measure", sort=False):
-        cells = {_heading(row): contrast_cells(row) for row in rows.to_dict("records")}
-        methods = {model_name(result): labels[str(measure)], "Kaplan–Meier": ""}
-        for place, (method, label) in enumerate(methods.items()):
-            row = {heading: pair[place] for heading, pair in cells.items()}
-            shown.append({"Measure": label, "Method": method} | row)
-    show_table(table, f"survival_contrasts_at_{time:.10g}", shown=pd.DataFrame(shown))
+    rows = contrast_rows_of(f"survival_contrasts_at_{time:.10g}", trial, table)
+    unit = f"Durations are in {trial.time_unit or 'the unit of the file'}."
+    show_table(replace(rows, scope=unit))
     st.caption(
-        "The model's estimates have 95% intervals and adjust for any covariates; Kaplan–Meier's do "
-        "not. The difference and the ratio are treatment against control. Restricted mean survival "
-        "is the area under the survival curve. None of these depends on ρ."
+        f"{unit} The model's estimates adjust for any covariates; Kaplan–Meier's, with no model, "
+        "do not. Restricted mean survival is the area under the survival curve. None of these "
+        "depends on ρ."
     )
-
-
-def _heading(row: Mapping[Hashable, Any]) -> str:
-    role = str(row["role"])
-    return role.capitalize() if role in ("difference", "ratio") else f"{row['arm']} ({role})"
-
-
-def survival_by_method(results: Sequence[Result], times: Sequence[float]) -> pd.DataFrame:
-    """Columns method, role, arm, time, estimate, lower, upper and, for Kaplan–Meier, at_risk."""
-    tables = {
-        model_name(result): remembered(result, Result.survival, times).rename(
-            columns={"mean": "estimate"}
-        )
-        for result in results
-    }
-    tables["Kaplan–Meier"] = kaplan_meier(results[0].trial, times).astype({"at_risk": "Int64"})
-    return stacked(tables, "method")
-
-
-def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
-    """A row for each method and time, and a column for each arm and the difference."""
-    rows: dict[tuple[str, float], dict[str, object]] = {}
-    for row in table.to_dict("records"):
-        is_gap = row["role"] == DIFFERENCE
-        form = points if is_gap else percent
-        heading = "Difference, in points" if is_gap else f"{row['arm']} ({row['role']})"
-        cells = rows.setdefault(
-            (row["method"], row["time"]),
-            {"Method": row["method"], "Time": time_in_words(trial, row["time"])},
-        )
-        cells[heading] = with_interval(form, row["estimate"], row["lower"], row["upper"])
-    return pd.DataFrame(list(rows.values()))

@@ -6,18 +6,19 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import labelled, scope
+from pages.parts.answers.departures import labelled
 from pages.parts.display import by_model, show_figure, show_table
 from pages.parts.fitting.controls import offer_other_models
 from pages.parts.focus import RHOS, choose_rho, choose_time
-from semicomp_core import Result, Trial
+from semicomp_core import Result
+from semicomp_core.document.sections.tau import tau_rows
 from semicomp_core.estimands.grids import DEFAULT_RHOS, check_rhos
 from semicomp_core.figures import tau_figure
 from semicomp_core.figures.style import SERIES_COLOURS
-from semicomp_core.number_formats import chance, interval, number, ratio
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.names import REGARDLESS, arm_name
-from semicomp_core.trial import time_in_words
+from semicomp_core.sentences.names import departure_clause
+from semicomp_core.sentences.verdicts import rule_in_words
+from semicomp_core.trial import REGARDLESS, arm_name, time_in_words, timing_label
 
 
 def show_tau(results: Sequence[Result]) -> None:
@@ -33,23 +34,16 @@ def show_tau(results: Sequence[Result]) -> None:
         offer_other_models()
     show_figure(tau_figure(*results, rho=rhos), "tau_by_rho")
     st.subheader(f"τ at {time_in_words(trial, time)}")
-    at_time = by_model(results, lambda fitted: fitted.tau(rhos, time))
-    show_table(
-        labelled(lead, at_time),
-        f"tau_at_{time:.10g}",
-        shown=for_display(trial, at_time),
-        scope=scope(lead),
-    )
-    st.caption("A ratio has a heavy tail, so its mean can be far off: read the median.")
+    _show_rows(f"tau_at_{time:.10g}", lead, by_model(results, lambda fit: fit.tau(rhos, time)))
+    st.caption(for_markdown(rule_in_words(session.workspace().analysis)))
     with st.expander("The whole curve at one ρ", key="whole_curve"):
         rho = choose_rho()
-        curve = by_model([lead], lambda fitted: fitted.tau(rho))
-        show_table(
-            labelled(lead, curve),
-            f"tau_rho_{rho:g}",
-            shown=for_display(trial, curve),
-            scope=scope(lead),
-        )
+        _show_rows(f"tau_rho_{rho:g}", lead, by_model([lead], lambda fit: fit.tau(rho)))
+
+
+def _show_rows(name: str, lead: Result, data: pd.DataFrame) -> None:
+    words = f"For {timing_label(lead.trial)}{departure_clause(lead)}"
+    show_table(tau_rows(name, lead.trial, labelled(lead, data), words))
 
 
 def _choose_overlaid_rhos() -> list[float]:
@@ -74,22 +68,3 @@ def _choose_overlaid_rhos() -> list[float]:
         except ValueError:
             st.error(for_markdown(f"{text} is left out: ρ must be a number from −1 to 1."))
     return sorted(rhos or DEFAULT_RHOS)
-
-
-def for_display(trial: Trial, table: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `Result.tau`, led by the model or the group if `table` names one."""
-    rows = [
-        {name.capitalize(): row[name] for name in ("model", "group") if name in row}
-        | {
-            "ρ": f"{row['rho']:g}".replace("-", "−"),
-            "Time": time_in_words(trial, row["time"]),
-            "Median τ": number(ratio, row["median"]),
-            "95% interval": interval(ratio, row["lower"], row["upper"]),
-            "Mean τ": number(ratio, row["mean"]),
-            "Pr[τ < 1]": number(chance, row["prob_below_one"]),
-            f"Alive {REGARDLESS}": chance(row["stratum"]),
-            "Supported by the data": "Yes" if row["supported"] else f"No. {row['reason']}.",
-        }
-        for row in table.to_dict("records")
-    ]
-    return pd.DataFrame(rows)

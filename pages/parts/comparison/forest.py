@@ -1,12 +1,14 @@
 """A table with its forest as a column, and the same forest as a figure to take away."""
 
-import pandas as pd
+from collections.abc import Callable
+
+import plotly.graph_objects as go
 import streamlit as st
 
 from pages.parts import session
 from pages.parts.display import offer_tables, scripted, show_figure
-from semicomp_core.figures.forest import Forest, draw_forest, forest_html
-from semicomp_core.sentences.findings import Findings
+from semicomp_core.document.table import Table
+from semicomp_core.figures.forest import Forest, forest_html
 
 OPEN_ROW = "open_row"
 
@@ -26,18 +28,10 @@ def show_forest(name: str, forest: Forest, rows: list[list[str]], *, opens: bool
     scripted("forest", __file__)(key=key, data=data, on_click_change=keep)
 
 
-def offer_forest(
-    name: str,
-    found: Findings,
-    forest: Forest,
-    table: pd.DataFrame,
-    rows: list[list[str]],
-    scope: str,
-) -> None:
+def offer_forest(kind: str, table: Table, draw: Callable[[], go.Figure]) -> None:
     """The table as two files, and the forest as a figure with its own downloads."""
-    offer_tables(table, name, pd.DataFrame(rows[1:], columns=rows[0]), scope)
-    kind = name.partition("_")[0]
+    offer_tables(table)
     fold = st.popover("As a figure", type="tertiary", key=f"{kind}_figure", on_change="rerun")
     if fold.open:
         with fold, st.container(width=640):
-            show_figure(draw_forest(found, forest), kind)
+            show_figure(draw(), kind)

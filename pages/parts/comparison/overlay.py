@@ -10,8 +10,7 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.display import offer_csv, show_figure
 from semicomp_core import Result
-from semicomp_core.analysis.sensitivity import tau_curve
-from semicomp_core.estimands.assumptions import Assumptions
+from semicomp_core.analysis.estimates import tau_at
 from semicomp_core.estimands.tables import DIFFERENCE, stacked
 from semicomp_core.figures.axes import with_notes
 from semicomp_core.figures.overlay import difference_overlay, tau_overlay
@@ -28,7 +27,6 @@ def show_overlay(
     name: str,
     primary: Result,
     fit: Result,
-    assumed: Assumptions,
     time: float,
     place: DeltaGenerator,
 ) -> None:
@@ -42,10 +40,7 @@ def show_overlay(
         curve = session.drafted(place.segmented_control, "Curve", "row_curve", curve, **more)
     if curve == "τ":
         with st.spinner("Working out its curve…"):
-            curves = {
-                PRIMARY: tau_curve(primary, primary.assumptions),
-                name: tau_curve(fit, assumed),
-            }
+            curves = {PRIMARY: tau_at(primary, primary.grid), name: tau_at(fit, fit.grid)}
         figure = tau_overlay(trial, curves, time)
         figure = with_notes(primary, figure, primary.assumptions.rho, "The primary is for")
     else:

@@ -1,30 +1,34 @@
 """The sensitivity table: its sentence, its rows, the row that is open, and ways to add one."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import scope
 from pages.parts.comparison.forest import OPEN_ROW, offer_forest, show_forest
 from pages.parts.comparison.overlay import show_overlay
 from pages.parts.display import show_table
 from pages.parts.focus import choose_time
-from semicomp_core import InputError, Result
-from semicomp_core.analysis.sensitivity import Departure, departures
+from semicomp_core import InputError, Result, figures
+from semicomp_core.analysis.record import Analysis
+from semicomp_core.analysis.remarks import variant_warnings
+from semicomp_core.analysis.sensitivity import Alternative, alternatives
+from semicomp_core.document.sections.sensitivity import (
+    SENSITIVITY_TITLE,
+    sensitivity_note,
+    sensitivity_rows,
+    what_matters,
+)
+from semicomp_core.document.table import Table
 from semicomp_core.figures.forest import sensitivity_forest
 from semicomp_core.jobs.job import key_of
 from semicomp_core.number_formats import counted
-from semicomp_core.plans.plan import read_changes
+from semicomp_core.plans.text import read_changes
 from semicomp_core.plans.variant import MOST_NAME_LENGTH, PRIMARY, Variant
 from semicomp_core.reading.messages import listed
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import description
-from semicomp_core.sentences.findings import Findings
-from semicomp_core.sentences.sensitivity import (
-    SENSITIVITY_TITLE,
-    sensitivity_rows,
-    variant_warnings,
-)
 from semicomp_core.workspace import rows
 from semicomp_core.workspace.tabs import Host, Tab
 from semicomp_core.workspace.workspace import NEEDS_FILE, Workspace
@@ -33,38 +37,36 @@ _ADDING = "adding_row"
 _DRAFTS = ("row_name", "row_changes")
 
 
-def show_sensitivity(found: Findings) -> float:
+def show_sensitivity(analysis: Analysis) -> float:
     """Returns the time in view."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader(SENSITIVITY_TITLE, anchor=False)
-        time = choose_time(found.result)
+        time = choose_time(analysis.primary)
     with st.spinner("Working out the rows…"):
-        table, forest = found.sensitivity(time), sensitivity_forest(found, time)
+        table, forest = sensitivity_rows(analysis, time), sensitivity_forest(analysis, time)
     with st.container(key="answer"):
-        st.markdown(for_markdown(found.what_matters(time)))
-    cells = sensitivity_rows(table)
-    show_forest("sensitivity", forest, cells, opens=True)
+        st.markdown(for_markdown(what_matters(analysis, time)))
+    show_forest("sensitivity", forest, table.cells(keep_notes=True), opens=True)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         if not session.tab().presents:
             _offer_rows()
-        name, said = f"sensitivity_at_{time:.10g}", scope(found.result, time, found.prior)
-        offer_forest(name, found, forest, table, cells, said)
-        if warnings := variant_warnings(found.analysis):
+        offer_forest("sensitivity", table, partial(figures.sensitivity_figure, analysis, time))
+        if warnings := variant_warnings(analysis):
             label = f"{counted(len(warnings), 'warning')} on rows"
             lines = (f"- **{for_markdown(row)}.** {session.worded(why)}" for row, why in warnings)
             st.popover(label, icon=":material/warning:", type="tertiary").markdown("\n".join(lines))
     with st.container(key="row_notices"):
         session.show_refusal(_ADDING)
-        if found.departs_in:
-            st.caption(f"This analysis departs from its plan in its {listed(found.departs_in)}.")
+        if analysis.departs_in:
+            st.caption(f"This analysis departs from its plan in its {listed(analysis.departs_in)}.")
         if NEEDS_FILE in session.workspace().obstacles.values() and not session.is_guest():
             st.caption("Some rows read a file that is not at hand. Choose it again on Data.")
-    st.caption(for_markdown(f"Click a row for its curves. {found.sensitivity_note}"))
-    named = dict(zip(forest.names, departures(found.analysis, found.result), strict=True))
+    st.caption(for_markdown(f"Click a row for its curves. {sensitivity_note(analysis)}"))
+    named = {row.name: row for row in alternatives(analysis)}
     with st.container():
         if (name := session.tab().drafts.get(OPEN_ROW, "")) in named:
             with st.container(border=True, key="opened_row"):
-                _show_row(name, named[name], found, time)
+                _show_row(name, named[name], analysis, time)
     return time
 
 
@@ -134,7 +136,7 @@ def _add_typed(host: Host) -> None:
         host.draft(draft, "")
 
 
-def _show_row(name: str, row: Departure, found: Findings, time: float) -> None:
+def _show_row(name: str, row: Alternative, analysis: Analysis, time: float) -> None:
     workspace, is_host = session.workspace(), not session.tab().presents
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{for_markdown(name)}**", width="stretch")
@@ -147,9 +149,9 @@ def _show_row(name: str, row: Departure, found: Findings, time: float) -> None:
         cause = row.variant and workspace.obstacles.get(row.variant.key)
         st.info(session.worded(cause) if cause and session.tab().source else "It is not fitted.")
         return
-    show_overlay(name, found.result, row.fit, row.assumptions, time, place)
+    show_overlay(name, analysis.primary, row.fit, time, place)
     if is_host:
-        _show_differences(found.result, row.fit)
+        _show_differences(analysis.primary, row.fit)
 
 
 def _close(tab: Tab) -> None:
@@ -160,4 +162,4 @@ def _show_differences(primary: Result, other: Result) -> None:
     table = pd.DataFrame({PRIMARY: description(primary), "This row": description(other)})
     table = table.drop("Trial")  # A sample and its file have different names.
     if len(differing := table[table.nunique(axis="columns") > 1]):
-        show_table(differing.reset_index(names="What differs"), "differences")
+        show_table(Table.plain("differences", differing.reset_index(names="What differs")))

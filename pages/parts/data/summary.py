@@ -6,27 +6,25 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.hazards import show_hazards
+from pages.parts.answers.survival import show_hazards
 from pages.parts.blinding import withheld
 from pages.parts.data.source import rereading
-from pages.parts.display import show_figure, show_table
-from semicomp_core import Trial, censoring_reasons, model_free_tau
+from pages.parts.display import show_blocks, show_figure, show_table
+from semicomp_core import Trial, model_free_tau
+from semicomp_core.document.sections.model_free import model_free_cautions, model_free_rows
+from semicomp_core.document.sections.patients import censoring_blocks, count_rows
+from semicomp_core.document.table import Table
 from semicomp_core.estimands.grids import DEFAULT_RHOS, default_times, landmark
 from semicomp_core.estimands.round_times import table_times
 from semicomp_core.figures import kaplan_meier_figure
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.dropout import dropout_rule
+from semicomp_core.reading import table as tables
 from semicomp_core.reading.mapping import COLUMN_TITLES
-from semicomp_core.reading.messages import with_fewer_rows
 from semicomp_core.reading.problems import Problem
-from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import as_text
 from semicomp_core.runtime.escaping import csv_bytes, for_markdown
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.dropout import censoring_rows
-from semicomp_core.sentences.model_free import model_free_cautions, model_free_rows
-from semicomp_core.sentences.names import REGARDLESS, arm_name
-from semicomp_core.trial import as_recorded
+from semicomp_core.trial import REGARDLESS, arm_name, as_recorded
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.tabs import Tab
 
@@ -44,13 +42,13 @@ def show_words(words: Sequence[str]) -> None:
 
 def show_warnings(warnings: Sequence[str]) -> None:
     for warning in warnings:
-        st.warning(session.worded(with_fewer_rows(warning)))
+        st.warning(session.worded(warning))
 
 
 def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
     st.subheader("Patients and events")
     with st.container(key="counts"):
-        show_table(_counts(trial), "patients_and_events")
+        show_table(count_rows(trial))
     _show_censoring(trial)
     st.subheader("Kaplan–Meier survival")
     show_figure(kaplan_meier_figure(trial), "kaplan_meier")
@@ -62,17 +60,13 @@ def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
     if trial.covariates and baseline is not None:
         st.subheader("Baseline covariates")
         with st.container(key="baseline"):
-            show_table(baseline, "baseline")
+            show_table(Table.plain("baseline", baseline))
 
 
 def _show_censoring(trial: Trial) -> None:
     st.subheader(f"Why follow-up for {for_markdown(trial.progression_name)} ended")
-    headings, *rows = censoring_rows(trial)
     with st.container(key="censoring"):
-        if rows:
-            shown = pd.DataFrame(rows, columns=headings)
-            show_table(censoring_reasons(trial), "censoring_by_reason", shown=shown)
-        st.caption(session.worded(dropout_rule(trial)))
+        show_blocks(censoring_blocks(trial))
 
 
 def _show_model_free_tau(trial: Trial) -> None:
@@ -95,9 +89,8 @@ def _show_model_free_tau(trial: Trial) -> None:
         f"{for_markdown(arm_name(trial.control))}, among patients who would be alive at that time "
         f"{REGARDLESS}. ρ is the assumed correlation between a patient's two lifespans."
     )
-    headings, *rows = model_free_rows(trial, remembered(trial, _at_round_times))
     with st.container(key="model_free_tau"):
-        show_table(table, "model_free_tau", shown=pd.DataFrame(rows, columns=headings))
+        show_table(model_free_rows(trial, table, remembered(trial, _at_round_times)))
     for caution in model_free_cautions(trial, table):
         st.caption(for_markdown(caution))
 
@@ -107,21 +100,10 @@ def _at_round_times(trial: Trial) -> pd.DataFrame:
     return model_free_tau(trial, DEFAULT_RHOS[1], times)
 
 
-def _counts(trial: Trial) -> pd.DataFrame:
-    patterns = trial.censoring_patterns()
-    rows = []
-    for arm, (role, own) in zip(trial.arms, patterns.groupby("role", sort=False), strict=True):
-        counts = {"Patients": arm.patients, "Progressions": arm.progressions, "Deaths": arm.deaths}
-        for pattern, patients in zip(own["pattern"], own["patients"], strict=True):
-            counts[pattern[0].upper() + pattern[1:]] = patients
-        rows.append({"Arm": f"{arm.label} ({role})"} | counts)
-    return pd.DataFrame(rows)
-
-
 def _show_notes(notes: Sequence[str]) -> None:
     st.subheader("Rows changed or left out")
     with st.container(key="notes"):
-        st.markdown(_bullets([with_fewer_rows(note) for note in notes]))
+        st.markdown(_bullets(notes))
     st.download_button(
         "Download the notes, with every row",
         csv_bytes(pd.DataFrame({"note": notes})),
@@ -155,7 +137,7 @@ def show_problems(source: Source, problems: list[Problem]) -> None:
                         _show_faults(source, source.table, problem)
 
 
-def _show_faults(source: Source, table: Table, problem: Problem) -> None:
+def _show_faults(source: Source, table: tables.Table, problem: Problem) -> None:
     """The column at fault comes first, then the others that are read."""
     read = [getattr(source.reading.mapping, choice) for choice in COLUMN_TITLES]
     first = [name for name in (problem.column, *read) if name in table.cells]

@@ -9,7 +9,7 @@ from pages.parts.sharing.stored_meetings import offer_latest
 from semicomp_core.figures.strata import Crowd, crowds_figure
 from semicomp_core.figures.style import ARM_COLOURS
 from semicomp_core.reading.samples import template_csv
-from semicomp_core.sentences.names import REGARDLESS
+from semicomp_core.trial import REGARDLESS
 
 # Of 100, at one year in the colon sample, for ρ from 0.2 to 0.8. A test holds them to a real fit.
 ALIVE, EXAMPLE = 86, {"control": 19, "treatment": 9}

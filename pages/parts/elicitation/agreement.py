@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.plain import findings
 from pages.parts.display import show_figure
 from pages.parts.navigation import link_to
 from semicomp_core import Result, RhoPrior
-from semicomp_core.estimands.beliefs import MEETING, Agreement
+from semicomp_core.assumptions.beliefs import MEETING, Agreement
+from semicomp_core.assumptions.pairs import pairs_in_words
+from semicomp_core.assumptions.rho import belief_in_words
+from semicomp_core.document.sections.conclusion import conclusion
 from semicomp_core.figures.beliefs import rho_prior_figure
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.beliefs import belief_source, pool_weights
-from semicomp_core.sentences.explanation import pairs_in_words
-from semicomp_core.sentences.names import belief_in_words
 from semicomp_core.workspace.tabs import Tab
 
 _POOL, _UNIFORM, _BETA = "The experts' pool", "Uniform", "Scaled beta"
@@ -52,7 +52,7 @@ def show_agreement(result: Result | None) -> None:
         for caution in session.workspace().cautions:
             st.warning(for_markdown(caution))
         if minutes.agreed and result:
-            st.markdown(for_markdown(findings().conclusion))
+            st.markdown(for_markdown(conclusion(session.workspace().analysis)))
             link_to("explore", "See the answer")
     if not session.is_guest():
         _offer_priors(minutes)
@@ -66,7 +66,7 @@ def _show_agreed(minutes: Minutes, agreed: RhoPrior) -> None:
     if stands and minutes.agreed_covariates == _covariates():
         st.success(f"Agreed: {belief_in_words(agreed)}, or {pairs}.", icon=":material/done:")
     else:
-        st.info(f"{belief_source(minutes, agreed)} That is {pairs}.")
+        st.info(f"{belief_source(minutes)} That is {pairs}.")
 
 
 def _offer_priors(minutes: Minutes) -> None:

@@ -7,20 +7,24 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.answers.departures import show_kappa_meaning
+from pages.parts.answers.departures import show_explanation
 from pages.parts.display import scripted
 from pages.parts.navigation import link_to
 from semicomp_core import Expert
-from semicomp_core.estimands.beliefs import (
-    MOST_NAME_LENGTH,
-    MOST_REASON_LENGTH,
+from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH, MOST_REASON_LENGTH
+from semicomp_core.assumptions.kappa import Kappa
+from semicomp_core.assumptions.pairs import (
     concordance,
+    kappa_of_pairs,
     paired_survival,
+    pairs_in_words,
+    rho_of_pairs,
 )
 from semicomp_core.meetings.meeting import Question
+from semicomp_core.number_formats import value_range
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
-from semicomp_core.sentences.names import rho_range, trial_names
+from semicomp_core.sentences.names import trial_names
 from semicomp_core.workspace.tabs import Tab
 
 _PATIENTS = 150
@@ -36,8 +40,8 @@ class _Scale(NamedTuple):
     value_of: Callable[[int], float]
 
 
-_RHO = _Scale("pairs", "ρ", (0, 100), (50, 100), explanation.rho_of_pairs)
-_KAPPA = _Scale("kappa_pairs", "κ", (10, 90), (10, 90), explanation.kappa_of_pairs)
+_RHO = _Scale("pairs", "ρ", (0, 100), (50, 100), rho_of_pairs)
+_KAPPA = _Scale("kappa_pairs", "κ", (10, 90), (10, 90), kappa_of_pairs)
 
 
 def ask_expert() -> None:
@@ -75,14 +79,14 @@ def _ask_about_kappa(event: str) -> bool:
     start = _start(session.tab().own_range)["answers_kappa"]
     if not session.drafted(st.toggle, "Answer a second question, about κ", "answers_kappa", start):
         return False
-    st.markdown(f"**{for_markdown(explanation.kappa_question(event))}**")
+    st.markdown(f"**{for_markdown(Kappa.question(event))}**")
     _show_pairs(_KAPPA, f"Later {event}", "Longer life, other arm")
     st.caption(
         "The paper assumes 50. Your range holds for each arm by itself, and the button under your "
         "name records both ranges."
     )
     with st.expander("Why is this asked?"):
-        show_kappa_meaning(event)
+        show_explanation(Kappa, event)
     return True
 
 
@@ -145,10 +149,10 @@ def _add(tab: Tab, asked: Question | None) -> None:
 
 
 def _in_words(expert: Expert) -> str:
-    first = f"{explanation.pairs_in_words(expert.lower, expert.upper)} in 100"
+    first = f"{pairs_in_words(expert.lower, expert.upper)} in 100"
     if expert.kappa is None:
         return first
-    return f"{first}, and {explanation.pairs_in_words(*expert.kappa)} for κ"
+    return f"{first}, and {pairs_in_words(*expert.kappa)} for κ"
 
 
 def _show_pairs(scale: _Scale, across: str, upward: str) -> None:
@@ -171,7 +175,7 @@ def _scatters(scale: _Scale) -> dict[str, object]:
     values = [scale.value_of(pairs) for pairs in range(101)]
     places = [(100 * paired_survival(value, _PATIENTS)).round(1) for value in values]
     frames = [
-        {"value": rho_range(value, value, scale.symbol), "upward": patients[:, 1].tolist()}
+        {"value": value_range(scale.symbol, value, value), "upward": patients[:, 1].tolist()}
         for value, patients in zip(values, places, strict=True)
     ]
     return {"across": places[0][:, 0].tolist(), "frames": frames}

@@ -6,9 +6,8 @@ from pages.parts import session
 from pages.parts.blinding import withheld
 from pages.parts.display import show_sentence
 from pages.parts.focus import choose_time
-from semicomp_core.analysis.estimates import under
-from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.tipping import rho_stakes
+from semicomp_core.analysis.estimates import assuming, cached
+from semicomp_core.document.sections.tipping import rho_stakes
 
 
 def offer_stakes() -> None:
@@ -21,7 +20,9 @@ def offer_stakes() -> None:
         if not (results := session.results()):
             st.caption("That can be told once the trial is fitted.")
             return
-        result = under(results[0], session.workspace().assumptions)
+        result = assuming(results[0], session.workspace().assumptions)
         time = choose_time(result, "time_at_stake")
         with st.spinner("Working it out…"):
-            show_sentence(result, remembered(result, rho_stakes, time))
+            show_sentence(
+                result, cached(result, rho_stakes, time, session.workspace().minutes.declared_time)
+            )

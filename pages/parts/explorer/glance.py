@@ -1,5 +1,6 @@
 """The answer, the two plots and the sliders, in one window."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from time import monotonic
@@ -9,10 +10,8 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.departures import (
     make_ready,
+    offer_departure,
     offer_return,
-    show_delta_control,
-    show_dropout_tipping,
-    show_kappa_control,
     show_tipping_sentence,
 )
 from pages.parts.answers.plain import show_plain_answer
@@ -21,20 +20,19 @@ from pages.parts.explorer.model_free import show_model_free
 from pages.parts.explorer.plots import show_plots
 from pages.parts.explorer.rho_card import show_rho_card
 from pages.parts.fitting import controls, notices
-from pages.parts.focus import rho_in_view, slide_time, time_in_view
+from pages.parts.focus import slide_time, time_in_view
 from pages.parts.heading import Heading
 from semicomp_core import Result, Trial
-from semicomp_core.analysis.estimates import Estimates, under
-from semicomp_core.analysis.previews import Preview, preview_of, slow_for_kappa
+from semicomp_core.analysis.estimates import Estimates, assuming
+from semicomp_core.analysis.previews import Preview, is_slow, preview_of
+from semicomp_core.assumptions.protocol import Departure
+from semicomp_core.assumptions.registry import DEPARTURES
 from semicomp_core.models.registry import models_behind
-from semicomp_core.reading.dropout import has_dropouts
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.runtime.threads import COMPILING
-from semicomp_core.sentences.audience import DROPOUTS
 from semicomp_core.sentences.comparison import fit_in_words, movement_in_words
-from semicomp_core.sentences.explanation import kappa_title
-from semicomp_core.sentences.timing import timing_label
+from semicomp_core.trial import timing_label
 
 # Seconds for which a page waits for a new fit's first curves before it is drawn without them.
 _PATIENCE = 2.0
@@ -58,21 +56,17 @@ def show_glance(heading: Heading) -> None:
     with panel:
         card = st.container()
         timing = st.container()
-        doubts_dropout = _offer_delta(trial)
-        question = kappa_title(trial.progression_name)
-        fold = st.expander(for_markdown(question), key="kappa_fold", on_change="rerun")
-        with fold:
-            show_kappa_control(trial)
+        opened = [kind for kind in reversed(DEPARTURES) if offer_departure(kind, trial)]
         with st.container(key="way_back"):
             offer_return()
         if not presents:
             _show_fit_controls(trial, preview or finished)
     fits = [fit for fit in (preview or finished, reference) if fit]
-    slow = [fit for fit in fits if any(assumptions.kappa) and slow_for_kappa(fit)]
+    slow = [fit for fit in fits if is_slow(fit, assumptions.departure)]
 
     def drawn(fit: Estimates) -> Estimates:
         """From a few of its draws, if all of them would take long."""
-        return under(remembered(fit, preview_of) if fit in slow else fit, assumptions)
+        return assuming(remembered(fit, preview_of) if fit in slow else fit, assumptions)
 
     with stage:
         if fit := preview or finished:
@@ -97,27 +91,23 @@ def show_glance(heading: Heading) -> None:
         with heading.row:
             notices.show_warnings([finished], folded=True)
     # Last, so that the page is drawn and can be used meanwhile.
-    if finished and (fold.open or slow):
+    if finished:
         with status:
-            make_ready(*(remembered(fit, preview_of) for fit in fits if slow_for_kappa(fit)), *fits)
-            if not slow:
-                show_tipping_sentence(time)
-        if slow:
-            st.rerun()
-    elif finished and doubts_dropout:
-        with status:
-            show_dropout_tipping(time)
+            _work_out(opened, fits, time, is_rough=bool(slow))
 
 
-def _offer_delta(trial: Trial) -> bool:
-    """Whether its fold is open."""
-    with st.container(key="delta"):
-        if not has_dropouts(trial):
-            return False
-        fold = st.expander(f"{DROPOUTS} (δ)", key="delta_fold", on_change="rerun")
-        with fold:
-            show_delta_control(trial)
-    return bool(fold.open)
+def _work_out(
+    opened: list[type[Departure]], fits: Sequence[Estimates], time: float, is_rough: bool
+) -> None:
+    """The departure in view, and the tipping points of those whose folds are `opened`."""
+    assumptions = session.workspace().assumptions
+    for departure in filter(None, [assumptions.departure, *map(assumptions.of, opened)]):
+        previews = [remembered(fit, preview_of) for fit in fits if is_slow(fit, departure)]
+        make_ready(departure, *previews, *fits)
+    if is_rough:
+        st.rerun()
+    if opened:
+        show_tipping_sentence(time, None if opened[1:] else opened[0])
 
 
 def _latest_preview() -> Preview | None:
@@ -164,8 +154,8 @@ def _movement(result: Result, reference: Estimates | None) -> str:
         rough = "The dashed reference is still a preview, so a gap to it may be noise."
         return rough if reference else ""
     trial, caution = result.trial, ""
-    before, after = (under(fit, session.workspace().assumptions) for fit in (reference, result))
-    moved = movement_in_words(before, after, rho_in_view(), time_in_view(result))
+    before, after = (assuming(fit, session.workspace().assumptions) for fit in (reference, result))
+    moved = movement_in_words(before, after, time_in_view(result))
     if set(reference.trial.covariate_names) != set(trial.covariate_names):
         caution = " Its covariates differ, and so does the meaning of ρ."
     if reference.trial.progression_timing != trial.progression_timing:

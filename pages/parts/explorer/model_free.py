@@ -7,10 +7,10 @@ from pages.parts import session
 from pages.parts.display import show_figure
 from pages.parts.focus import choose_rho
 from semicomp_core import Trial, model_free_tau
+from semicomp_core.document.sections.model_free import before_the_fit
 from semicomp_core.figures.explorer import model_free_plots
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.runtime.memo import remembered
-from semicomp_core.sentences.model_free import before_the_fit
 
 
 def show_model_free(trial: Trial, card: DeltaGenerator) -> None:

@@ -10,12 +10,12 @@ export default function ({ parentElement, data }) {
     root.showRho = (position) => {
       if (position === drawn) return;
       drawn = position;
-      const frame = data.frames[position];
-      root.querySelector(".rho-notes").textContent = frame.notes;
-      const yaxis = steadyAxis(data.frames[data.position].yaxis, frame.yaxis);
-      const layout = { ...data.layout, yaxis, shapes: [...frame.shapes, ...data.marks] };
-      return showFigure(tau, { data: frame.traces, layout }, `${data.stems.tau}_rho_${frame.rho}`);
+      const frame = data.tau.frames[position];
+      const yaxis = steadyAxis(data.tau.frames[data.position].yaxis, frame.yaxis);
+      const figure = { data: [...data.tau.data, ...frame.traces], layout: { ...data.tau.layout, yaxis } };
+      return showFigure(tau, figure, `${data.stems.tau}_rho_${frame.rho}`);
     };
+    root.querySelector(".rho-notes").textContent = data.tau.notes;
     const position = document.querySelector("#rho-slider[max]")?.valueAsNumber ?? data.position;
     await Promise.all([
       showFigure(survival, data.survival, data.stems.survival),

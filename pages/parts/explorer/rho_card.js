@@ -8,9 +8,13 @@ export default function ({ parentElement, data, setStateValue }) {
     slider.dataset.moves = data.moves;
     slider.value = data.position;
   }
+  // Text, never HTML: it holds names from the user's file.
+  for (const slot of root.querySelectorAll("[data-primary]")) {
+    slot.textContent = data.primary[slot.dataset.primary];
+  }
+
   slider.oninput = () => {
     const frame = data.frames[slider.valueAsNumber];
-    // Text, never HTML: it holds names from the user's file.
     for (const slot of root.querySelectorAll("[data-text]")) {
       slot.textContent = frame[slot.dataset.text];
     }

@@ -96,8 +96,7 @@ def show_progress(*, previews: Sequence[Preview | None] = ()) -> None:
     """The bar, and whatever keeps a fit from arriving."""
     workspace = session.workspace()
     cancel = session.act(Workspace.cancelling, workspace.fitted_with)
-    waiting = sum(job.key not in workspace.setbacks for job in workspace.lacking.values())
-    follow(session.tab().runs, cancel, previews, waiting)
+    follow(session.tab().runs, cancel, previews, len(workspace.due))
     try:
         workspace.controls.checked()
     except InputError as error:

@@ -11,23 +11,26 @@ import streamlit as st
 
 from pages.parts import session
 from semicomp_core import Analysis
+from semicomp_core.analysis.planning import plan_of
 from semicomp_core.analysis.record import MOST_TITLE_LENGTH
+from semicomp_core.document.kinds import PAGE, TABLE, WORD
+from semicomp_core.document.paragraph import plan_paragraph
 from semicomp_core.figures.browser import file_stem
-from semicomp_core.jobs.planned import plan_in_words
 from semicomp_core.meetings.fits import SUFFIX
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.number_formats import counted
-from semicomp_core.plans.plan import read_plan
-from semicomp_core.report import report_docx, report_html, results_table
-from semicomp_core.runtime.escaping import csv_bytes, for_markdown
+from semicomp_core.plans.text import read_plan
+from semicomp_core.report import WRITERS
+from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.saving.api import analysis_to_bytes
-from semicomp_core.workspace.plans import plan_of
 
 _WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
 def show_downloads(analysis: Analysis) -> None:
-    name, content = analysis.result.trial.name, vars(analysis)
+    fit, name = analysis.result, analysis.result.trial.name
+    # The same fit under the same assumptions is another object at each run of the page.
+    content = vars(analysis) | {"result": (fit.curves, fit.trial, fit.assumptions)}
     stem = file_stem(name) or "trial"
     report, saved = st.columns(2)
     with report.container(border=True, height="stretch"):
@@ -41,9 +44,9 @@ def show_downloads(analysis: Analysis) -> None:
         if missing := len(session.workspace().missing_rows):
             st.caption(f"It will show {counted(missing, 'row')} as not fitted.")
         files = {
-            "report": (_report_bytes, "report.html", "text/html"),
-            "Word file": (report_docx, "report.docx", _WORD),
-            "CSV": (_table_bytes, "results.csv", "text/csv"),
+            "report": (WRITERS[PAGE], "report.html", "text/html"),
+            "Word file": (WRITERS[WORD], "report.docx", _WORD),
+            "CSV": (WRITERS[TABLE], "results.csv", "text/csv"),
         }
         with st.container(horizontal=True):
             for kind, (make, ending, mime) in files.items():
@@ -57,15 +60,15 @@ def show_downloads(analysis: Analysis) -> None:
         )
         make = partial(analysis_to_bytes, analysis)
         _offer("analysis", content, make, stem + SUFFIX, "application/octet-stream")
-        _offer_plan(stem)
+        _offer_plan(analysis, stem)
 
 
-def _offer_plan(stem: str) -> None:
+def _offer_plan(analysis: Analysis, stem: str) -> None:
     st.markdown(
         "**The plan** says how this analysis is made, with its rows and subgroups, and holds no "
         "data. Run it on the next data cut, here or with `semicomp run`."
     )
-    text = plan_of(session.workspace())
+    text = plan_of(analysis)
     st.download_button(
         "Download the plan",
         text,
@@ -76,10 +79,12 @@ def _offer_plan(stem: str) -> None:
     )
     fold = st.expander("As a paragraph", key="paragraph", on_change="rerun")
     if fold.open:
-        paragraph = plan_in_words(read_plan(text.encode(), "The plan"), lambda _: b"")
+        paragraph = plan_paragraph(read_plan(text.encode(), "The plan"), lambda _: b"")
         fold.markdown(for_markdown(paragraph))
-    if session.workspace().source is None:
-        st.caption("The files are not at hand, so check their names in the plan, and add any ADSL.")
+    if analysis.recipe is None:
+        st.caption(
+            "The files' names are not on record, so check them in the plan before it is run."
+        )
 
 
 def _ask_title(name: str) -> None:
@@ -113,11 +118,3 @@ def _offer(
         type="primary",
         icon=":material/download:",
     )
-
-
-def _report_bytes(analysis: Analysis) -> bytes:
-    return report_html(analysis).encode(errors="replace")
-
-
-def _table_bytes(analysis: Analysis) -> bytes:
-    return csv_bytes(results_table(analysis))

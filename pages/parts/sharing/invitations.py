@@ -6,7 +6,7 @@ import segno
 import streamlit as st
 
 from pages.parts import session
-from semicomp_core.estimands.beliefs import MOST_NAME_LENGTH
+from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH
 from semicomp_core.meetings import access
 from semicomp_core.meetings.store import shared_store
 from semicomp_core.workspace.tabs import Host

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.blinding import withheld
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH
-from semicomp_core.estimands.beliefs import MOST_NAME_LENGTH
+from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH
 from semicomp_core.meetings.minutes import MOST_REMARK_LENGTH, Minutes, Remark
 from semicomp_core.workspace.tabs import Tab
 

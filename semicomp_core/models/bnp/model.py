@@ -12,6 +12,7 @@ from semicomp_core.models.gaussian_process import Block, factor_kernel, no_proce
 from semicomp_core.models.mixtures import Basis, basis_of_row
 from semicomp_core.models.prior import Prior, ranges
 from semicomp_core.models.protocol import Model, Sampler, SavedArrays
+from semicomp_core.notices import hint
 from semicomp_core.trial import Trial
 
 _MOST_LAST_WEIGHT = 0.02
@@ -74,7 +75,7 @@ class BnpModel(Model[BnpDraws]):
             return []
         return [
             f"In arm {label} the last of the {components} components carries {last:.0%} "
-            "of the weight, so the mixture may need more (--components)."
+            "of the weight, so the mixture may need more" + hint("components") + "."
         ]
 
     def advice(self, arms: Sequence[tuple[str, BnpDraws]], survival_gap: float) -> str | None:

@@ -2,6 +2,8 @@
 
 import chardet
 
+from semicomp_core.notices import hint
+
 # Unicode, and the code pages that Windows saves in. A table has few words to judge by, so each
 # further candidate wins some Western files. Those for Central Europe, the Baltic, Thai and
 # Traditional Chinese win too many.
@@ -32,5 +34,5 @@ def guess_warnings(content: bytes, encoding: str) -> tuple[str, ...]:
         return ()
     return (
         f"The file is not UTF-8 and was read as {encoding}. If letters look wrong, name its "
-        "encoding (--encoding).",
+        "encoding" + hint("encoding") + ".",
     )

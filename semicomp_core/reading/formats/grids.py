@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint, row_list
 from semicomp_core.reading.formats.frames import filled_per_row
-from semicomp_core.reading.messages import row_list
 from semicomp_core.reading.table import Table, distinct_names, is_blank, is_text
 
 TOP_ROWS = 200
@@ -33,8 +33,9 @@ def find_header(top: Sequence[Sequence[str]], header_row: int | None) -> int:
         candidates.append(position)
     if not candidates or max(filled[position] for position in candidates) < widest / 2:
         raise InputError(
-            "No row of column names was found above the data. Add one, or give its number "
-            "(--header-row)."
+            "No row of column names was found above the data. Add one, or give its number"
+            + hint("header_row")
+            + "."
         )
     plain = [p for p in candidates if not _is_comment(top[p]) and filled[p] >= max(2, widest - 1)]
     return max(plain or candidates, key=lambda position: filled[position])
@@ -56,7 +57,7 @@ def table_below(header: Sequence[str], body: pd.DataFrame) -> Table:
         return Table(cells)
     rows = row_list(cells.index[remarks])
     return Table(
-        cells[~remarks], notes=(f"Comments, totals and repeated headers are left out. {rows}",)
+        cells[~remarks], notes=("Comments, totals and repeated headers are left out." + rows,)
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pyreadstat
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.encoding import detect_encoding, guess_warnings
 from semicomp_core.reading.formats.frames import table_from_frame
@@ -39,7 +40,7 @@ def table_from_statistical(kind: str, content: bytes, mapping: Mapping) -> Table
         if isinstance(error, UnicodeError) or "encoding" in str(error):
             raise InputError(
                 f"The text in the {kind} file cannot be decoded. It may be damaged; if not, name "
-                "its encoding (--encoding), such as cp1252."
+                "its encoding" + hint("encoding") + ", such as cp1252."
             ) from None
         raise
     table = table_from_frame(frame, about.variable_value_labels, about.column_names_to_labels)

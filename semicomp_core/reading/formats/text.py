@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import hint, row_list
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.encoding import detect_encoding, guess_warnings
 from semicomp_core.reading.formats.grids import TOP_ROWS, find_header, table_below
 from semicomp_core.reading.formats.signatures import READ_FORMATS
 from semicomp_core.reading.mapping import DELIMITERS, Mapping
-from semicomp_core.reading.messages import quoted, row_list, with_fewer_rows
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Problem, TrialRefused
 from semicomp_core.reading.table import Table, trimmed
 
@@ -34,7 +35,7 @@ def table_from_text(content: bytes, mapping: Mapping) -> Table:
     except UnicodeError:
         raise InputError(
             f"The file is not valid {encoding} text. It may be damaged; if not, name its "
-            "encoding (--encoding)."
+            "encoding" + hint("encoding") + "."
         ) from None
     if mapping.encoding:
         return table
@@ -163,4 +164,4 @@ def _check_widths(body: pd.DataFrame, widths: pd.Series, named: int) -> tuple[st
     if not short.any():
         return ()
     warning = "Some rows have fewer cells than the header; the last ones were taken as empty."
-    return (with_fewer_rows(f"{warning} {row_list(body.index[short])}"),)
+    return (warning + row_list(body.index[short], most=15),)

@@ -13,12 +13,13 @@ from python_calamine import (
 )
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import Remedy
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.frames import cell_text, plain_column
 from semicomp_core.reading.formats.grids import TOP_ROWS, find_header, table_below
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Problem, Remedy, TrialRefused
+from semicomp_core.reading.problems import Problem, TrialRefused
 from semicomp_core.reading.table import Table, trimmed
 
 _FEWEST_COLUMNS = 4

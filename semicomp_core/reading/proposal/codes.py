@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Remedy, Review, flag_name
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.names import is_doubtful, outcome_named, preferred_columns
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table
@@ -192,6 +193,6 @@ def _refuse_overlap(
     for event, chosen in zip(("progression", "death"), codes, strict=False):
         if len(chosen) > 1 and not per_event:
             review.refuse(
-                f"Endpoints are never pooled: choose one value ({flag_name(f'{event}_code')}).",
+                "Endpoints are never pooled: choose one value" + hint(f"{event}_code") + ".",
                 column,
             )

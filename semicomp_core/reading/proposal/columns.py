@@ -4,6 +4,7 @@ import dataclasses
 import difflib
 from typing import Any
 
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading import redcap
 from semicomp_core.reading.mapping import (
     COLUMN_TITLES,
@@ -14,7 +15,7 @@ from semicomp_core.reading.mapping import (
     foreign_choices,
 )
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Remedy, Review, flag_name
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.candidates import candidates, last_contact_times
 from semicomp_core.reading.proposal.names import counts_deaths, preferred_columns
 from semicomp_core.reading.proposal.rivals import Rivals, rival_columns
@@ -37,7 +38,7 @@ def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
     if foreign := [name for name in foreign_choices(shape) if getattr(mapping, name)]:
         review.refuse(
             f"The file is read as {quoted(SHAPES[shape])}, a shape that has no use for "
-            f"some of the choices ({', '.join(map(flag_name, foreign))}).",
+            "some of the choices" + hint(*foreign) + ".",
             asks="shape",
         )
     columns: dict[str, Any] = {}
@@ -67,12 +68,10 @@ def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
 def find_column(table: Table, wanted: str, choice: str, review: Review) -> str | None:
     if (column := table.find(wanted)) is None:
         close = difflib.get_close_matches(wanted, table.columns, n=3)
-        hint = f"Did you mean {listed_values(close, last='or')}?"
-        review.refuse(
-            f"There is no column {quoted(wanted)} ({flag_name(choice)}). "
-            + (hint if close else f"The file has {listed_values(table.columns, 20)}."),
-            wanted,
-        )
+        advice = f". The file has {listed_values(table.columns, 20)}."
+        if close:
+            advice = f". Did you mean {listed_values(close, last='or')}?"
+        review.refuse(f"There is no column {quoted(wanted)}" + hint(choice) + advice, wanted)
     return column
 
 
@@ -126,7 +125,7 @@ def _ask(
     if not found and not any(problem.asks for problem in review.problems):
         reason = f"The file has {listed_values(table.columns, 20)}."
     if choice == "arm" and mapping.shape == "adtte" and not found:
-        reason += " An ADTTE often leaves it to the ADSL, which can be joined (--adsl)."
+        reason += " An ADTTE often leaves it to the ADSL, which can be joined" + hint("adsl") + "."
     remedies = [Remedy(f"Use {column}", choice, column) for column in found]
     event, _, kind = choice.partition("_")
     time = getattr(mapping, f"{event}_time") if kind == "event" else None
@@ -134,7 +133,7 @@ def _ask(
         remedies.append(Remedy(f"There is none: a time in {time} means {event}", choice, time))
     elif time and not found and event == "progression":
         reason += f" {quoted(time)} cannot stand in: it also times patients who had no {event}."
-    review.refuse(f"Which column holds the {title}? {reason}", remedies=remedies, asks=choice)
+    review.refuse(f"Which column holds the {title}? " + reason, remedies=remedies, asks=choice)
 
 
 def _is_empty_without_event(table: Table, column: str, mapping: Mapping) -> bool:

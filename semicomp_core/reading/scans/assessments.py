@@ -5,12 +5,13 @@ import re
 import pandas as pd
 
 from semicomp_core.errors import InputError
+from semicomp_core.notices import Remedy, hint, row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.formats import Source, load_table
 from semicomp_core.reading.identity import within_site
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.reading.messages import listed, listed_values, quoted, row_list
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.messages import listed, listed_values, quoted
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns
 from semicomp_core.reading.roster import Roster
@@ -38,7 +39,7 @@ def load_assessments(source: Source, mapping: Mapping) -> Table:
     try:
         return load_table(source, Mapping(encoding=mapping.encoding))
     except InputError as error:
-        raise InputError(f"The file of assessments cannot be read. {error}") from None
+        raise InputError("The file of assessments cannot be read. " + error.notice) from None
 
 
 def from_visits(roster: Roster, patients: pd.DataFrame) -> pd.Series | None:
@@ -50,7 +51,7 @@ def from_visits(roster: Roster, patients: pd.DataFrame) -> pd.Series | None:
     if events := [code for code in codes if code not in (mapping.censored_code or ())]:
         review.refuse(
             f"{listed_values(events)} in {quoted(column)} is read as progression or death, so it "
-            "cannot mean a clear assessment (--clear-code)."
+            "cannot mean a clear assessment" + hint("clear_code") + "."
         )
     if events or not codes:
         return None
@@ -206,10 +207,9 @@ def _stated_codes(
     labelled = {code: find_label(table, column, values, code) for code in mapping.clear_code or ()}
     codes = list(dict.fromkeys(filter(None, labelled.values())))
     if absent := [code for code, label in labelled.items() if label is None]:
-        message = (
-            f"No cell of {quoted(column)} is {listed_values(absent, last='or')} (--clear-code). It "
-            f"holds {listed_values(levels(values), _MOST_RESULTS)}."
-        )
+        fault = f"No cell of {quoted(column)} is {listed_values(absent, last='or')}"
+        held = listed_values(levels(values), _MOST_RESULTS)
+        message = fault + hint("clear_code") + f". It holds {held}."
         if codes:
             found.warnings.append(message)
         else:
@@ -239,7 +239,7 @@ def _compare(
         if rows.any():
             count = counted(owner[rows].nunique(), "patient")
             found.warnings.append(
-                f"Progression is found {when}, for {count}. {advice} {row_list(owner.index[rows])}"
+                f"Progression is found {when}, for {count}. {advice}" + row_list(owner.index[rows])
             )
     staying = patients.index[~patients.index.isin(roster.out)]
     progressed = staying[patients.loc[staying, "progressed"] == 1]

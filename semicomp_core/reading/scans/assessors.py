@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from semicomp_core.notices import Hint, Notice, Part, Remedy, hint, notice_parts
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.conditions import Comparison, split_condition
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.selection import ANY, select_population
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table
@@ -48,7 +49,8 @@ class Selection:
         self.table = select_population(self.table, wanted, selected)
         self.found.notes += selected.notes
         for problem in selected.problems:
-            message = problem.message.replace("--where", "--assessment-where")
+            own: dict[Part, Part] = {Hint(("where",)): Hint(("assessment_where",))}
+            message = Notice(*(own.get(part, part) for part in notice_parts(problem.message)))
             self.found.problems.append(replace(problem, message=message))
 
     def one_parameter(self, owner: pd.Series, is_response: pd.Series) -> None:
@@ -87,7 +89,7 @@ class Selection:
             self.keep(f"{flag}=Y")
             self.found.warnings.append(
                 f"{quoted(flag)} leaves {count} out of the analysis, so they are not read. They "
-                f"can be read all the same (--assessment-where '{flag}={ANY}')."
+                "can be read all the same" + hint("assessment_where", typed=f"{flag}={ANY}") + "."
             )
             pairs = self._same_visit(owner, times)
         if len(pairs := pairs[pairs.map(results) != results[pairs.index]]):

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns, unit_named
@@ -71,7 +72,9 @@ def read_clock(
     if beyond.sum() > 0.9 * len(beyond):
         found.refuse(
             f"{quoted(column)} holds numbers that look like dates which have lost their format. "
-            "Save them as dates, or give the start of the times in that form (--clear-start-date).",
+            "Save them as dates, or give the start of the times in that form"
+            + hint("clear_start_date")
+            + ".",
             column,
         )
         return Clock(dataclasses.replace(times, values=times.values * np.nan))

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.clock import read_clock
 from semicomp_core.reading.values.labels import Parsed

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from semicomp_core.arrays import Floats
+from semicomp_core.notices import hint
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.trial import DAYS_PER_UNIT, ONSET, Arm, Trial
 
@@ -115,9 +116,10 @@ def heap_warning(trial: Trial) -> str | None:
     if (heaps := find_heaps(trial)) is None:
         return None
     event = trial.progression_name
+    sources = hint("last_clear_time", "assessments", "scans", any_of=True)
     remedy = (
         f"For estimates of {event} itself, give each patient's last clear assessment or the "
-        "schedule of scans (--last-clear-time, --assessments or --scans)."
+        "schedule of scans" + sources + "."
     )
     first, second = heaps.spacings
     if not heaps.unequal:
@@ -125,7 +127,7 @@ def heap_warning(trial: Trial) -> str | None:
             f"The times of {event} heap {_every(trial, first)}, as if it were found at "
             f"scheduled scans. It then began earlier than the file says, so its risks come out too "
             "low, above all between scans. τ suffers less if both arms had the same schedule, and "
-            f"is safest just after a scan. {remedy}"
+            "is safest just after a scan. " + remedy
         )
     effect = "An arm that is scanned less often"
     if first and second:
@@ -134,7 +136,18 @@ def heap_warning(trial: Trial) -> str | None:
         f"The arms seem to have been scanned on different schedules: the times of {event} heap "
         f"{_every(trial, first)} in arm {trial.control.label} and {_every(trial, second)} in arm "
         f"{trial.treatment.label}. {effect} has its {event} found later, and so seems to have less "
-        f"of it. τ is biased, and can show a difference where there is none. {remedy}"
+        "of it. τ is biased, and can show a difference where there is none. " + remedy
+    )
+
+
+def unequal_scans(trial: Trial) -> str:
+    """What goes before any finding that different schedules could have made."""
+    heaps = find_heaps(trial)
+    if not (heaps and heaps.unequal):
+        return ""
+    return (
+        "Take care: the arms seem to have been scanned on different schedules, which alone can "
+        f"make {trial.progression_name} look different."
     )
 
 

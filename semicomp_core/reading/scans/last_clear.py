@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import hint, joined
 from semicomp_core.reading.mapping import ASSESSMENT_CHOICES
-from semicomp_core.reading.messages import listed, quoted
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import preferred_columns
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.assessments import from_table, from_visits
@@ -25,26 +26,30 @@ def with_last_clear(
     mapping, review = roster.mapping, roster.review
     sources: dict[str, Callable[[Roster, pd.DataFrame], pd.Series | None]] = {}
     if mapping.last_clear_time:
-        sources["a column (--last-clear-time)"] = from_column
+        sources["a column" + hint("last_clear_time")] = from_column
     if mapping.scans:
-        sources["a schedule (--scans)"] = from_schedule
+        sources["a schedule" + hint("scans")] = from_schedule
     if assessments is not None:
-        sources["a file of assessments (--assessments)"] = partial(from_table, table=assessments)
+        sources["a file of assessments" + hint("assessments")] = partial(
+            from_table, table=assessments
+        )
     elif any(getattr(mapping, choice) for choice in ASSESSMENT_CHOICES) or (
         mapping.clear_code and mapping.shape != "events"
     ):
         review.refuse(
             "These choices take the last clear assessment from a file of assessments, but none is "
-            "given (--assessments). A saved mapping does not hold that file."
+            "given" + hint("assessments") + ". A saved mapping does not hold that file."
         )
     elif mapping.clear_code:
-        sources["the states at the visits (--clear-code)"] = from_visits
+        sources["the states at the visits" + hint("clear_code")] = from_visits
     if not sources:
         _mention_unused(roster)
         return patients
     clear, asked = None, len(review.problems)
     if len(sources) > 1:
-        review.refuse(f"The last clear assessment is given as {listed([*sources])}. Keep one.")
+        review.refuse(
+            "The last clear assessment is given as " + joined(sources, " and ") + ". Keep one."
+        )
     elif not roster.in_doubt:
         clear = next(iter(sources.values()))(roster, patients)
     patients = patients.assign(last_clear_time=np.nan if clear is None else clear)
@@ -58,8 +63,9 @@ def _mention_unused(roster: Roster) -> None:
     if named and roster.mapping.last_clear_time is None:
         roster.review.warnings.append(
             f"{quoted(named[0])} looks like the last clear assessment, but is not used unasked. To "
-            "estimate when progression began, and not when it was found, choose it "
-            "(--last-clear-time)."
+            "estimate when progression began, and not when it was found, choose it"
+            + hint("last_clear_time")
+            + "."
         )
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.heaps import heap_spacing
 from semicomp_core.reading.timing.units import ask_unit
@@ -79,7 +79,7 @@ def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
     else:
         return texts
     example = listed_values([f"{arms[0]}=6 weeks", f"{arms[1]}=12 weeks"])
-    roster.review.refuse(f"{fault} Give each arm one (--scans), such as {example}.")
+    roster.review.refuse(f"{fault} Give each arm one" + hint("scans") + f", such as {example}.")
     return {}
 
 
@@ -90,8 +90,8 @@ def _scan_times(roster: Roster, text: str) -> Floats | None:
     times: Floats = np.array([0, *map(float, re.findall(_NUMBER, parsed[1] if parsed else ""))])
     if not parsed or (parsed[2] and not units) or (np.diff(times) < 1e-6).any():
         roster.review.refuse(
-            f"{quoted(text)} is not a schedule (--scans). Give the times of the first scans in "
-            'rising order, such as "6 weeks" or "6,12,24 weeks". The last gap repeats.'
+            f"{quoted(text)} is not a schedule" + hint("scans") + ". Give the times of the first "
+            'scans in rising order, such as "6 weeks" or "6,12,24 weeks". The last gap repeats.'
         )
         return None
     if units and own is None:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy, hint, row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.reading.messages import listed_values, quoted, row_list
-from semicomp_core.reading.problems import Remedy
+from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.values.flags import Flag, read_flag
@@ -22,9 +22,9 @@ LATE_ENTRY = (
 def checked_times(roster: Roster, column: str, event: str = "") -> Parsed:
     """Give the `event` if an empty cell means that there was none."""
     if holds_dates(roster.table, column):
+        dated = hint("start_date", "progression_date", "death_date", "last_contact_date") + "."
         roster.review.refuse(
-            f"{quoted(column)} holds dates, not durations. Choose the shape with dates "
-            "(--start-date, --progression-date, --death-date, --last-contact-date).",
+            f"{quoted(column)} holds dates, not durations. Choose the shape with dates" + dated,
             column,
             asks="shape",
         )
@@ -74,7 +74,7 @@ def without_placeholders(
     rows, empty = found.index[found], choice == "empty"
     fault = f"{quoted(column)} seems to hold a placeholder in place of a time."
     if choice == "keep":
-        roster.review.warnings.append(f"{fault} It is taken as written. {row_list(rows)}")
+        roster.review.warnings.append(f"{fault} It is taken as written." + row_list(rows))
         return parsed
     if empty:
         roster.review.note(f"{fault} Read as empty: {counted(len(rows), 'cell')}.", rows)

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import row_list
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.messages import quoted, row_list
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.checks import (
     checked_flag,
@@ -89,7 +90,7 @@ def _observed(roster: Roster, column: str, dates: Parsed, placeholders: pd.Serie
     dates = without_placeholders(roster, column, dates, placeholders, cause)
     if (future := dates.values > today()).any():
         rows = row_list(future.index[future])
-        roster.review.warnings.append(f"{quoted(column)} holds dates in the future. {rows}")
+        roster.review.warnings.append(f"{quoted(column)} holds dates in the future." + rows)
     return dates
 
 

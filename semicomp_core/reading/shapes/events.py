@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import CODED_COLUMN
 from semicomp_core.reading.messages import listed, quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.checks import (
     LATE_ENTRY,

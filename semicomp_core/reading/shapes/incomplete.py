@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import listed_values, quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Fault, Roster
 from semicomp_core.reading.values.dates import partial_dates
 from semicomp_core.reading.values.flags import says_no_event

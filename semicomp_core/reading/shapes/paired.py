@@ -4,9 +4,9 @@ import dataclasses
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.reading.mapping import columns_of
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.checks import (
     checked_flag,

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.proposal.candidates import last_contact_times
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.checks import (
@@ -94,7 +94,7 @@ def _reject_untimed(roster: Roster, missing: pd.Series, died: pd.Series) -> None
         column,
         missing.index[missing],
         "Survivors need the time of their last contact: put it in this column, or name the column "
-        "that has it (--last-contact-time).",
+        "that has it" + hint("last_contact_time") + ".",
         remedies=[
             Remedy(f"{name} is the last contact", "last_contact_time", name)
             for name in last_contact_times(roster.table, mapping, untimed.index[untimed])

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 
 

@@ -9,9 +9,9 @@ import math
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.timing.evidence import described_deaths, time_between
@@ -104,7 +104,8 @@ def _settle(
         rows = patients.loc[(mended == last) & (first != last), "progression_row"]
         review.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
     else:
-        review.warnings.append(f"{seen} To mend it, align the times (--mismatched-times).")
+        advice = " To mend it, align the times" + hint("mismatched_times") + "."
+        review.warnings.append(seen + advice)
     return None
 
 

@@ -2,9 +2,9 @@
 
 import math
 
+from semicomp_core.notices import Remedy
 from semicomp_core.reading.mapping import PAIRED_SHAPES
 from semicomp_core.reading.messages import listed, quoted
-from semicomp_core.reading.problems import Remedy
 from semicomp_core.reading.proposal.names import unit_named
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.values.labels import labels, levels

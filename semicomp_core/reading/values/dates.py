@@ -8,9 +8,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, missing_numbers
 from semicomp_core.reading.values.months import month_numbers

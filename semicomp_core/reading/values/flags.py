@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from semicomp_core.notices import Remedy
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
-from semicomp_core.reading.problems import Remedy, Review
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import (

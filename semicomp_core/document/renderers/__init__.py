@@ -1,0 +1,1 @@
+"""The document as text, JSON, CSV, HTML and Word. None knows any statistics or any section."""

@@ -1,0 +1,14 @@
+from .beliefs import experts_figure as experts_figure
+from .checks import alive_after_progression_figure as alive_after_progression_figure
+from .checks import trace_figure as trace_figure
+from .conclusion_map import conclusion_map_figure as conclusion_map_figure
+from .forest import sensitivity_figure as sensitivity_figure
+from .forest import subgroups_figure as subgroups_figure
+from .states import states_figure as states_figure
+from .strata import people_figure as people_figure
+from .survival import kaplan_meier_figure as kaplan_meier_figure
+from .survival import survival_difference_figure as survival_difference_figure
+from .survival import survival_figure as survival_figure
+from .tau import tau_bounds_figure as tau_bounds_figure
+from .tau import tau_figure as tau_figure
+from .tipping_map import tipping_map_figure as tipping_map_figure
