@@ -4,11 +4,13 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 from pathlib import Path
 
 import pandas as pd
+from numpy.random import default_rng
 
 from benchmarks.adaptive import SHIVA_COVARIATES
 from benchmarks.isolated import analyze_alone
@@ -24,7 +26,7 @@ from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.api import read_trial
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work
-from semicomp_core.simulation.scenarios import SCENARIOS, simulate
+from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.replicate import simulated_trial
 
 _NO_EFFECT = 6
@@ -92,10 +94,12 @@ def false_alarms(trials: int = 400) -> None:
 
 
 def false_claims(trials: int = 200) -> None:
-    """Default fits of trials with no effect, for the paper's range of ρ."""
+    """Default fits of illness–death trials with no effect, for the paper's range of ρ."""
+    design = replace(SCENARIOS[9].design, worsening=0)
     by_band = declared = pointwise = unconverged = 0
-    for seed in range(1, trials + 1):
-        trial = read_trial(simulate(_NO_EFFECT, 400, seed), time_unit="weeks")
+    for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
+        table = design.simulate(default_rng(seed), 400)
+        trial = read_trial(table, time_unit="weeks", last_clear_time="last_clear_time")
         analysis = Analysis(result=fit_quietly(trial, Settings(seed=seed), Work()))
         fit, time = analysis.primary, analysis.answer_time
         verdicts = judge(tau_at(fit, fit.grid), fit, None)

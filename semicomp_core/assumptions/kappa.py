@@ -81,7 +81,8 @@ class Kappa(Departure):
 
     def meaning(self, trial: Trial) -> str:
         later = f"later {trial.progression_name} on one arm goes with longer life on the other"
-        return f"{later} in {self._in_pairs(trial)}"
+        paper = "" if self.is_papers else ", where the paper has 50"
+        return f"{later} in {self._in_pairs(trial)}{paper}"
 
     def _in_pairs(self, trial: Trial) -> str:
         first, second = map(in_pairs, self.pair)

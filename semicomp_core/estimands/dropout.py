@@ -79,8 +79,9 @@ def added_progression(
         profile_survival(questions.alive_at, *one_draw(other, draw), survival, scores)
         moved = leavers._replace(offsets=(leavers.offsets + 2**0.5 * (1 + first_draw + draw)) % 1)
         gather_dropouts(questions, moved, *one_draw(own, draw), scores, rhos, room, sums[draw])
-    added: Singles = sums[..., : len(times)].swapaxes(1, 2) @ _to_rho_nodes()
-    return added
+    # In single precision the product's rounding would depend on how many times are asked for.
+    added = sums[..., : len(times)].swapaxes(1, 2).astype(float) @ _to_rho_nodes()
+    return np.asarray(added, np.float32)
 
 
 def ready_dropouts() -> None:

@@ -125,14 +125,23 @@ def unfitted_table(rhos: Floats, times: Floats, reason: str) -> pd.DataFrame:
 
 
 def risk_table(trial: Trial, times: Floats, stratum: Stratum) -> pd.DataFrame:
-    """Each arm's risk N / π, and their difference. NaN where some draws leave π empty."""
-    known = (stratum.size > LEAST_PROBABILITY).all(axis=0)
-    size = np.where(known, stratum.size, np.nan)
+    """Each arm's risk N / π, and their difference.
+
+    Where some draws leave π empty, they are over the other draws if τ is supported, and else NaN.
+    """
+    filled = stratum.size > LEAST_PROBABILITY
+    size = np.where(filled, stratum.size, np.nan)
     control, treatment = stratum.control / size, stratum.treatment / size
-    support = tau_table(trial, times, stratum)[["stratum", "supported", "reason"]]
-    shared = {name: support[name].to_numpy() for name in support.columns}
-    draws = (control, treatment, treatment - control)
-    return by_role(trial, times, [posterior_interval(values) | shared for values in draws])
+    support = tau_columns(trial, times, stratum, 1.0)
+    shared = {name: np.array(support[name]) for name in ("stratum", "supported", "reason")}
+    summaries = []
+    for draws in (control, treatment, treatment - control):
+        summary = posterior_interval(draws)
+        for place in np.flatnonzero(support["supported"] & ~filled.all(axis=0)):
+            for name, value in posterior_interval(draws[filled[:, place], place]).items():
+                summary[name][place] = value
+        summaries.append(summary | shared)
+    return by_role(trial, times, summaries)
 
 
 def _summarize_tau(stratum: Stratum) -> dict[str, Floats]:

@@ -139,8 +139,11 @@ def _declared() -> Iterator[tuple[str, Option]]:
     }
     for name, purpose in files.items():
         yield name, Option(_OTHER_FILES, purpose, values.path, {"metavar": "FILE"})
-    purpose = f"default: {BEST.name}, which chooses one for this trial and runs it until converged"
-    yield "model", Option(RUNNING, purpose, values.model, {"choices": list(on_offer())})
+    purpose = (
+        f"one of {', '.join(on_offer())}; default: {BEST.name}, which chooses one for this trial "
+        "and runs it until converged"
+    )
+    yield "model", Option(RUNNING, purpose, values.model, {"metavar": "NAME"})
     purpose = "double a named model's run until the chains agree, or its budget is spent"
     yield "until_converged", Option(RUNNING, purpose, values.switch, _SWITCH)
     for group, kind in ((RUNNING, Settings), (_PRIOR, Prior)):

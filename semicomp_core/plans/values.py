@@ -57,8 +57,10 @@ def setting(field: Field[Any], value: object) -> float:
 
 
 def count(value: object) -> int:
-    if not isinstance(value, int) or value < 1:
-        raise InputError("It takes a whole number with no quotes, from 1 up.")
+    if not isinstance(value, int):
+        raise InputError("It takes a whole number with no quotes, such as 2.")
+    if value < 1:
+        raise InputError("It must be at least 1.")
     return value
 
 

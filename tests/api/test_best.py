@@ -121,9 +121,9 @@ def test_the_choice_reaches_the_json_the_saved_analysis_and_the_report(tmp_path,
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({}, "is not on record as fixed"),
+        ({}, "is not on record as the one of main interest"),
         ({"time": 20, "time_fixed": True}, "was fixed before the results were shown."),
-        ({"time": 20}, "is not on record as fixed"),
+        ({"time": 20}, "is not on record as the one of main interest"),
     ],
 )
 def test_the_report_says_whether_its_time_was_fixed_beforehand(given, words):

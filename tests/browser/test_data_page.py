@@ -31,10 +31,10 @@ def pick(page, choice, option):
     Analyst(page).choose(page.locator(f"[class*=st-key-data_{choice}_] input"), option)
 
 
-def expect_counts(page, row, *cells):
-    shown = page.locator(".st-key-counts tbody tr").nth(row).locator("td, th")
+def expect_counts(page, arm, *cells):
+    rows = page.locator(".st-key-counts tr")
     for position, cell in enumerate(cells):
-        expect(shown.nth(position)).to_have_text(str(cell))
+        expect(rows.nth(position).locator("td, th").nth(1 + arm)).to_have_text(str(cell))
 
 
 @pytest.mark.long

@@ -58,7 +58,7 @@ def give(visitor, name, most, button="Add this range"):
 
 
 def move_time(host):
-    heading = host.page.locator("[data-text=heading]")
+    heading = host.page.locator("[data-primary=heading]")
     before = heading.inner_text()
     host.page.get_by_role("slider", name="Time").press("ArrowRight")
     expect(heading).not_to_have_text(before)

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from semicomp_core import Prior, Settings, fit, read_trial
+from semicomp_core.analysis.estimates import tau_at
 from tests.browser.legibility import DRAWN
 
 HOSTILE = "=![x](/leak) <img src=/leak> **%{y}**"
@@ -26,8 +27,8 @@ def plotted_tau(page, name):
     return np.array(page.wait_for_function(PLOTTED, arg=name).json_value(), dtype=float)
 
 
-def supported_medians(result, rho):
-    curve = result.tau(rho)
+def supported_medians(result, rho=None):
+    curve = result.tau(rho) if rho else tau_at(result, result.grid)
     return pytest.approx(curve["median"].where(curve["supported"]).to_numpy(), nan_ok=True)
 
 
@@ -64,18 +65,18 @@ def test_upload_read_the_answer_slide_and_download(analyst, table):
     page.keyboard.press("Escape")
     analyst.open("Explore")
     analyst.expect_fitted("1 covariate, default prior")
-    assert plotted_tau(page, "ρ = 0.5") == supported_medians(first, 0.5)
+    assert plotted_tau(page, "What if ρ = 0.5") == supported_medians(first, 0.5)
 
     page.get_by_role("slider", name="Scale of Ψ").press("ArrowRight")
     analyst.expect_fitted("Scale of Ψ 1.5")
-    assert plotted_tau(page, "ρ = 0.5") == supported_medians(moved, 0.5)
-    assert plotted_tau(page, "Reference") == supported_medians(first, 0.5)
+    assert plotted_tau(page, "What if ρ = 0.5") == supported_medians(moved, 0.5)
+    assert plotted_tau(page, "Reference") == supported_medians(first)
 
     drag(page, 0.5)
     page.mouse.down()
     drag(page, -0.6)
-    assert plotted_tau(page, "ρ = −0.6") == supported_medians(moved, -0.6)
-    assert plotted_tau(page, "Reference") == supported_medians(first, -0.6)
+    assert plotted_tau(page, "What if ρ = −0.6") == supported_medians(moved, -0.6)
+    assert plotted_tau(page, "Reference") == supported_medians(first)
     page.mouse.up()
 
     analyst.view("τ in full")
@@ -117,7 +118,7 @@ def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analy
     page.get_by_text("Present", exact=True).click()
     page.set_viewport_size({"width": 1366, "height": 650})
     page.get_by_text("foretell life on the other arm").click()
-    analyst.see("with κ = 0, the 95% interval of τ")
+    analyst.see("τ's band over all times")
     page.wait_for_function(DRAWN)
     assert page.locator(".survival-plot .nsewdrag").first.bounding_box()["height"] > 120
 
@@ -134,13 +135,13 @@ def test_names_stay_text_and_nothing_is_fetched_from_elsewhere(visit, server, ta
     analyst.expect_fitted()
     expect(page.locator(".st-key-plain_answer")).to_contain_text(HOSTILE)
     expect(page.locator(".rho-plot")).to_contain_text("<img")
-    expect(page.locator("[data-text=sentence]")).to_contain_text(HOSTILE)
+    expect(page.locator("[data-primary=sentence]")).to_contain_text(HOSTILE)
 
     expect(page.locator(".hundred")).to_contain_text(HOSTILE)
 
     analyst.view("Survival")
     expect(page.locator(".legendtext").nth(1)).to_have_text(f"{HOSTILE} (treatment)")
-    expect(page.locator("th").nth(3)).to_have_text(f"{HOSTILE} (treatment)")
+    expect(page.locator("th").nth(3)).to_have_text(HOSTILE)
     assert download(page, page)[1]["arm"][1] == f"'{HOSTILE}"
     analyst.open("Checks")
     expect(page.locator("table")).to_contain_text(f"Survival, {HOSTILE}")

@@ -42,7 +42,7 @@ def test_the_json_has_every_field_along_the_times(file, capsys):
     assert content["survival"]["control"]["mean"][1] == 1
     assert set(content["lpml"]["treatment"]) == {"joint", "survival"}
     assert content["diagnostics"]["max_rhat"] > 0.9
-    assert "analyze with --iterations" in printed.err
+    assert "Give more iterations (--iterations)" in printed.err
 
     result = fit(
         read_trial(file, covariates=["x1"]),
@@ -87,7 +87,7 @@ def test_further_questions_give_the_tables_of_the_api(file, capsys):
 def test_tables_are_printed_without_json(file, capsys):
     assert main(["analyze", file, *RUN, "--model", "naive", "--times", "10", "--all"]) == 0
     printed = capsys.readouterr().out
-    for heading in ("Naive model", "Kaplan–Meier", "Posterior survival", "τ:", "LPML", "R-hat"):
+    for heading in ("Naive model", "Kaplan–Meier", "Survival", "Pr[τ < 1]", "LPML", "R-hat"):
         assert heading in printed
 
 
@@ -98,9 +98,9 @@ def test_tables_are_printed_without_json(file, capsys):
         (["--times", "-1"], "zero or more"),
         (["--chains", "0"], "Chains"),
         (["--nugget", "nan"], "Nugget"),
-        (["--workers", "0"], "Workers"),
+        (["--workers", "0"], "--workers is wrong. It must be at least 1"),
         (["--covariates", "absent"], "absent"),
-        (["--rho-prior", "0.2"], "LOWER UPPER"),
+        (["--rho-prior", "0.2"], "LOWER and UPPER"),
         (["--expert", "A", "low", "1", ""], "needs a number"),
         (["--contrasts", "0"], "greater than zero"),
         (["--profile", "x1=4"], "not a covariate"),

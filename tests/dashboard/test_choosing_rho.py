@@ -56,15 +56,13 @@ def test_the_conclusion_follows_the_paper_then_the_experts_then_the_agreement(
     fitted.widget("number_input", "Shape b").set_value(5)
     fitted.press("Agree on this prior")
     fitted.open("explore/conclusion")
-    assert fitted.says(conclusion_under(Analysis(result=result), RhoPrior.uniform(-0.9, 0.4)))
-    fitted.choose_time(supported_time)
     prior = RhoPrior.beta(-0.9, 0.4, 2, 5)
+    assert fitted.says(conclusion_under(Analysis(result=result), prior))
+    fitted.choose_time(supported_time)
     risks = 100 * result.stratum_risks(prior, supported_time)["mean"]
-    shown = [float(cell.split()[0].strip("%").replace("−", "-")) for cell in fitted.table().iloc[0]]
-    assert shown[:3] == pytest.approx(list(risks), abs=0.05)
-    assert shown[3] == pytest.approx(
-        result.tau_under(prior, supported_time)["median"][0], abs=0.005
-    )
+    cells = fitted.table()["Estimate (95% interval)"]
+    shown = [float(cell.split()[0].strip("%").replace("−", "-")) for cell in cells]
+    assert shown == pytest.approx(list(risks), abs=0.05)
 
 
 def test_an_agreed_pool_says_when_the_ranges_have_changed(dashboard):

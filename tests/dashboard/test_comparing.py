@@ -38,7 +38,7 @@ def test_one_click_fits_each_row_once_and_leaves_the_shown_fit(fitted, result, s
     assert model.name in rows
     for variant, settings in zip(priors, fitted.fitted[3:], strict=True):
         assert settings.prior == replace(result.settings.prior, **variant.changes)
-        note, estimate, _ = rows[variant.name]
+        note, estimate, *_ = rows[variant.name]
         assert estimate.startswith(median(fit(result.trial, settings), supported_time))
         assert "not converged" in note
     assert fitted.results[0].settings == result.settings

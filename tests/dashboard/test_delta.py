@@ -3,7 +3,9 @@
 import pytest
 
 from semicomp_core import load_analysis, simulate
+from semicomp_core.assumptions.delta import Delta
 from semicomp_core.number_formats import ratio
+from semicomp_core.sentences.names import departure_notice
 from tests.saving.files import FIXTURES
 
 # With Markdown in it, which must stay text.
@@ -25,25 +27,24 @@ def test_it_moves_every_answer_with_no_refit_and_gives_way_to_kappa(export):
     export.choose("select_slider", "δ on Drug", 2.0)
     (plots,), (card,) = export.components("plots"), export.components("rho_card")
     assert plots["state"].endswith("δ = 1 on Placebo and 2 on Drug")
-    assert card["frames"][30]["median"] == ratio(
-        relaxed.tau(0.5, plots["marks"][0]["x0"])["median"][0]
-    )
-    assert export.says(f'those who left Drug for "{REASON}" progressed twice as fast')
+    time = export.widget("select_slider", "Time").value
+    assert card["frames"][30]["tau"].startswith(ratio(relaxed.tau(0.5, time)["median"][0]))
+    assert export.says("dropouts on Drug progressed twice as fast")
     export.choose("toggle", "Each arm has its own κ", True)
-    assert export.tab.workspace.assumptions.delta == (1, 2)
+    assert export.tab.workspace.assumptions.departure == Delta(1, 2)
     export.choose("slider", "κ on Drug", 0.3)
     assert export.components("plots")[0]["state"].endswith("κ = 0 on Placebo and 0.3 on Drug")
     export.choose("select_slider", "δ on Drug", float("inf"))
-    assert export.tab.workspace.assumptions.departures() == {
+    assert export.tab.workspace.assumptions.pairs() == {
         "kappa": (0, 0),
         "delta": (1, float("inf")),
     }
 
     for view in ("explore/conclusion", "explore/tau", "explore/other_answers", "report"):
         export.open(view)
-        assert export.says("Dropouts are taken to fare unlike")
+        assert export.says(departure_notice(export.tab.workspace.analysis.result))
     export.press("Return to δ = 1")
-    assert not export.says("are taken to fare unlike")
+    assert not export.says("The risks and τ here are for")
     assert len(export.fitted) == fits
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from pages.parts.focus import RHOS
 from semicomp_core import Analysis, Prior, model_free_tau, simulate
+from semicomp_core.analysis.estimates import tau_at
 from semicomp_core.document.sections.answer import plain_answer
 from semicomp_core.models.prior import ranges
 from semicomp_core.models.registry import MODELS
@@ -35,15 +36,15 @@ def alone(dashboard):
 
 
 def drawn(dashboard, name):
-    """The curve of τ at ρ = 0.5 that has this name, if there is one."""
+    """The curve of τ that has this name, if there is one, with the slider at ρ = 0.5."""
     (plots,) = dashboard.components("plots")
-    traces = plots["frames"][RHOS.index(0.5)]["traces"]
+    traces = plots["tau"]["data"] + plots["tau"]["frames"][RHOS.index(0.5)]["traces"]
     curves = [one["y"] for one in traces if one.get("name") == name and len(one["y"]) > 1]
     return np.array(curves, dtype=float).ravel()
 
 
-def medians(result):
-    curve = result.tau(0.5)
+def medians(result, rho=None):
+    curve = result.tau(rho) if rho else tau_at(result, result.grid)
     return pytest.approx(curve["median"].where(curve["supported"]).to_numpy(), nan_ok=True)
 
 
@@ -51,7 +52,7 @@ def test_the_fit_starts_by_itself_and_the_answer_comes_first(alone, result):
     alone.fit()
     time = alone.widget("select_slider", "Time").value
     assert all(map(alone.says, plain_answer(Analysis(result=result), time)))
-    assert drawn(alone, "ρ = 0.5") == medians(result)
+    assert drawn(alone, "What if ρ = 0.5") == medians(result, 0.5)
     assert not drawn(alone, "Reference").size
 
 
@@ -106,7 +107,7 @@ def test_a_preview_is_marked_claims_nothing_and_is_never_stored(alone, result, s
     alone.finish()
     assert "PREVIEW" not in str(alone.components("plots"))
     assert drawn(alone, "Reference") == medians(result)
-    assert drawn(alone, "ρ = 0.5") == medians(alone.results[0])
+    assert drawn(alone, "What if ρ = 0.5") == medians(alone.results[0], 0.5)
     assert alone.says("may be noise")
 
 
@@ -121,7 +122,7 @@ def test_an_earlier_fit_can_be_made_the_reference_or_brought_back(alone, result)
     assert drawn(alone, "Reference") == medians(result)
     press_nth(alone, "bring_back", 1)
     assert alone.widget("select_slider", "Scale of Ψ").value == 2
-    assert drawn(alone, "ρ = 0.5") == medians(before)
+    assert drawn(alone, "What if ρ = 0.5") == medians(before, 0.5)
     assert drawn(alone, "Reference") == medians(result)
     assert len(alone.fitted) == 3
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import kendalltau
 
 from pages.parts.elicitation.question import _RHO, _scatters
-from semicomp_core import Expert, InputError, RhoPrior, figures
+from semicomp_core import Expert, InputError, Result, RhoPrior, figures
 from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.estimands.grids import MAP_RHOS
 from semicomp_core.figures import conclusion_map
@@ -50,6 +51,9 @@ def test_the_map_outlines_only_supported_cells_whose_band_excludes_one(result, m
     table = table.assign(median=centre, lower=0.4, upper=0.6, supported=supported, reason="Few")
     middle = np.where(supported, centre, np.nan)
     table = table.assign(band_lower=middle - 0.1, band_upper=middle + 0.1, prob_below_one=0.5)
+    table["stratum"] = 0.5
+    converged = replace(result.diagnostics(), converged=True)
+    monkeypatch.setattr(Result, "diagnostics", lambda _: converged)
     monkeypatch.setattr(conclusion_map, "tau_at_every_rho", lambda *_: table)
     figure = figures.conclusion_map_figure(result)
     for name, across, upward in (

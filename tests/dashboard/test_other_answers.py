@@ -16,7 +16,8 @@ def test_only_the_open_tab_is_worked_out(fitted, monkeypatch, result):
     fitted.choose_time(40)
     expected = result.survival_contrasts(40).query("role == 'treatment'")
     survival, mean, median = expected.to_dict("records")
-    assert list(fitted.table()["Drug (treatment)"].map(first_number)) == pytest.approx(
+    rows = fitted.table().query("Arm == 'Drug'")[["Estimate (95% interval)", "With no model"]]
+    assert list(map(first_number, rows.to_numpy().ravel())) == pytest.approx(
         [
             *(100 * survival["mean"], 100 * survival["model_free"]),
             *(mean["median"], mean["model_free"], median["median"], median["model_free"]),
@@ -45,7 +46,7 @@ def test_a_profile_is_predicted_at_the_chosen_time(fitted, result, supported_tim
     expected = result.predict({"x2": 1}).table.query(
         "role == 'control' and time == @supported_time"
     )
-    shown = fitted.table()["Placebo (control)"].map(first_number)
+    shown = fitted.table()["Placebo"].map(first_number)
     assert list(shown) == pytest.approx(list(100 * expected["mean"]), abs=0.05)
 
 

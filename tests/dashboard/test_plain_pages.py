@@ -7,6 +7,7 @@ import pytest
 
 from pages.parts import display
 from semicomp_core import Expert, Settings, fit, simulate
+from semicomp_core.notices import hint
 from semicomp_core.sentences.comparison import distinct_names
 from tests.dashboard.conftest import SHORT
 
@@ -33,7 +34,7 @@ def test_a_typed_time_is_answered_as_it_is_and_a_wrong_one_is_refused(fitted, re
     fitted.choose("text_input", "Any other time", "5 weeks")
     assert fitted.says("would be alive at 35 days")
     (card,) = fitted.components("rho_card")
-    assert card["frames"][30]["median"] == f"{result.tau(0.5, 35)['median'].item():.2f}"
+    assert card["frames"][30]["tau"].startswith(f"{result.tau(0.5, 35)['median'].item():.2f} (")
     fitted.choose("text_input", "Any other time", "99 years")
     assert fitted.says("within follow-up, which ends at")
     assert fitted.widget("select_slider", "Time").value == 35
@@ -59,13 +60,13 @@ def test_the_next_expert_does_not_start_from_the_last_ones_answer(dashboard):
 
 
 def test_a_warning_names_a_control_to_the_host_and_none_to_a_guest(dashboard, trial, become_guest):
-    dashboard.use(replace(trial, warnings=("Name its encoding (--encoding).",)))
+    dashboard.use(replace(trial, warnings=("Name its encoding" + hint("encoding") + ".",)))
     dashboard.fit()
     assert dashboard.says("Name its encoding (see “Encoding” under “How the file is written”).")
     dashboard.open("report")
     dashboard.press("Prepare the report")
     report = dashboard.app.session_state["session"].bindings["prepared_report"].file.decode()
-    assert "<p>Name its encoding.</p>" in report
+    assert ">Name its encoding.</p>" in report
     become_guest()
     dashboard.open("explore")
     assert dashboard.says("Name its encoding.")
@@ -101,7 +102,7 @@ def test_every_table_downloads_as_it_is_shown_and_times_have_their_unit(fitted, 
 
 
 def cells(table):
-    return [list(table), *table.to_numpy().tolist()]
+    return [[" ".join(name.split()) for name in table], *table.to_numpy().tolist()]
 
 
 def test_fits_that_share_a_name_are_told_apart_by_what_differs(result, trial_with_x1):

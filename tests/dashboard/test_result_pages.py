@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from pages.parts.explorer.rho_card import _primary
@@ -64,20 +65,25 @@ def test_survival_shows_each_methods_difference_at_the_chosen_time(dashboard, tr
     assert shown == pytest.approx(expected, abs=0.0005)
     (headline,) = [text for text in app.markdown if "95\\% interval" in text.value]
     assert number_formats.points(expected["BNP"]) in headline.value.replace("\\", "")
-    control = cells(app.table[0])[r"Placebo \(control\)"][0]
+    control = cells(app.table[0])["Placebo"][0]
     assert control.startswith(f"{result.survival(123.5)['mean'][0]:.1%}")
     assert len(dashboard.fitted) == 3
 
 
-def test_sensitivity_tabulates_the_chosen_rhos_at_the_chosen_time(dashboard, result, fits):
+@pytest.mark.parametrize("supported", [True, False])
+def test_tau_is_tabulated_at_the_chosen_rhos_or_withheld(
+    dashboard, fits, supported_time, supported
+):
     dashboard.fit()
-    app, time = dashboard.open("explore/tau"), result.times[12]
+    app, time = dashboard.open("explore/tau"), supported_time if supported else 300
     dashboard.choose_time(time)
     app.multiselect[0].set_value(["0.9", "-0.33", "7"]).run()
     table = cells(app.table[0])
-    medians = [m for fitted in fits.values() for m in fitted.tau([-0.33, 0.9], time)["median"]]
+    taus = pd.concat(fitted.tau([-0.33, 0.9], time) for fitted in fits.values())
     assert list(table["Model"]) == ["BNP", "BNP", "Naive", "Naive", "Adaptive", "Adaptive"]
-    assert list(table["Median τ"].astype(float)) == pytest.approx(medians, abs=0.005)
+    shown = [cell.split()[0] for cell in table[r"τ \(95\% interval\)"]]
+    assert shown == list(taus["median"].map(number_formats.ratio).where(taus["supported"], "Not"))
+    assert taus["supported"].any() == supported
     assert dashboard.says("7 is left out")
     assert len(dashboard.fitted) == 3
 

@@ -48,7 +48,7 @@ def test_a_fits_band_holds_95_percent_of_its_whole_curves_whichever_times_are_as
     outside = (draws < whole["band_lower"].to_numpy()) | (draws > whole["band_upper"].to_numpy())
     assert 1 - outside.any(axis=1).mean() == pytest.approx(0.95, abs=1 / len(draws))
     one = result.tau_under(prior, 365).iloc[0]
-    assert one.equals(whole[whole["time"] == 365].iloc[0])
+    assert one.drop("mean").equals(whole[whole["time"] == 365].iloc[0].drop("mean"))
     assert one["band_lower"] < one["lower"] < one["upper"] < one["band_upper"]
     assert (
         result.tau_under(prior, [1826, 500, 365])

@@ -16,7 +16,7 @@ from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.assumptions.registry import PAPER, Assumptions
 from semicomp_core.estimands.quadrature import integrate_mixtures
 from semicomp_core.estimands.reference import reference_tau
-from semicomp_core.estimands.tau import stratum_at
+from semicomp_core.estimands.tau import Stratum, risk_table, stratum_at
 from semicomp_core.models.mixtures import Mixtures
 from semicomp_core.models.registry import MODELS
 from tests.estimands.potential_outcomes import SHARES, mixture
@@ -108,3 +108,11 @@ def test_under_kappa():
 def test_under_delta():
     delta = [Assumptions(departure=Delta(0.25, 4))]
     assert move(load_sample("phase3"), "naive", NEAR + ENDS, delta) < MOST_MOVE
+
+
+def test_risks_are_given_wherever_tau_is_though_a_few_draws_empty_the_stratum():
+    size = np.full((200, 1), 0.2)
+    size[0] = 0
+    table = risk_table(colon(), np.array([365.0]), Stratum(0.5 * size, 0.25 * size, size))
+    assert table["supported"].all()
+    assert list(table["mean"]) == [0.5, 0.25, -0.25]

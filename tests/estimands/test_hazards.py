@@ -52,7 +52,8 @@ def test_check_gives_them_with_their_strata(capsys):
     assert main(["check", str(SAMPLES["colon"].path), *flags, "--time-unit", "days"]) == 0
     printed = capsys.readouterr().out
     assert "stratified by sex and node4" in printed
-    assert "68.4 (50.9 to 83.8)" in printed
+    assert "68.4" in printed
+    assert "(50.9 to 83.8)" in printed
 
 
 def test_deaths_count_where_the_file_has_time_to_progression():

@@ -19,7 +19,7 @@ MOST_ERROR = 0.1
 @pytest.fixture(scope="module", params=["bnp", "adaptive"])
 def curves(request):
     settings = Settings(model=request.param, chains=2, iterations=200, thin=4)
-    return fit(colon("age", "nodes"), settings, times=TIMES).curves
+    return Curves(fit(colon("age", "nodes"), settings, times=TIMES).curves.posterior)
 
 
 def fine_rule(control, treatment, shares, log_times, patients):

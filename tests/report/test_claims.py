@@ -96,7 +96,7 @@ def test_all_that_was_asked_is_printed_reported_and_repeated(analyze):
 
 @pytest.mark.parametrize("flags", [[], ["--times", "30"], ["--planned-time", "30"]])
 def test_a_time_was_fixed_beforehand_only_if_that_was_declared(analyze, flags):
-    assert ("was fixed before" in analyze(*flags)[1]) == ("--planned-time" in flags)
+    assert ("As the analyst declared" in analyze(*flags)[1]) == ("--planned-time" in flags)
 
 
 def test_a_prior_from_the_command_line_is_the_analysts_even_when_it_is_shown_again(analyze):

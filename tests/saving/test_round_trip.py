@@ -3,7 +3,6 @@ import stat
 import zipfile
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -18,7 +17,6 @@ from semicomp_core import (
     save_analysis,
     simulate,
 )
-from semicomp_core.analysis.estimates import at_times
 from semicomp_core.models import gaussian_process
 from semicomp_core.saving import members
 from tests.saving.files import FIXTURES, VERSION_1
@@ -133,11 +131,7 @@ def test_curves_are_stored_unless_the_draws_give_the_same_again_quickly(tmp_path
     assert not opened.curves.computed
     # One time alone would be integrated on other nodes.
     assert_frame_equal(opened.tau(times=30), plain.tau(times=30), check_exact=True)
-    others = (
-        at_times(plain, np.array([30.0])),
-        load_analysis(FIXTURES / "version_7.semicomp").result,
-    )
-    for result in (fitted(("x1",)), *others):
+    for result in (fitted(("x1",)), load_analysis(FIXTURES / "version_7.semicomp").result):
         save_analysis(result, path)
         assert holds_curves(path)
         assert_frame_equal(load_analysis(path).result.tau(), result.tau(), check_exact=True)

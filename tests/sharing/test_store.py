@@ -172,7 +172,7 @@ def test_minutes_never_outgrow_a_saved_analysis():
 def test_a_newer_or_damaged_database_is_refused_and_left_alone(store):
     path = store.folder / "meetings.sqlite"
     with closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 7")
+        connection.execute("PRAGMA user_version = 8")
     with pytest.raises(InputError, match="newer semicomp"):
         Store(store.folder)
     path.write_bytes(b"damaged" * 100)

@@ -1,19 +1,25 @@
 """Which meeting a trial belongs to, and what is kept of it."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
 from hashlib import sha256
+from math import inf
 
 import pytest
 
 from semicomp_core import Expert, InputError, RhoPrior, load_analysis
+from semicomp_core.analysis.planning import plan_of
 from semicomp_core.assumptions.beliefs import MEETING, Agreement
+from semicomp_core.assumptions.delta import Delta
 from semicomp_core.document.sections.answer import cautions
 from semicomp_core.jobs.job import key_of
+from semicomp_core.jobs.runner import run_plan
 from semicomp_core.meetings import fits
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
+from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.workspace import desks
 from semicomp_core.workspace.controls import DEFAULTS
 from semicomp_core.workspace.source import Source, sample_upload
@@ -257,6 +263,21 @@ def test_a_saved_analysis_opens_whole_with_no_fit(server, path):
     assert not server.queue.started
 
 
+def test_after_a_restart_the_plan_of_an_upload_still_names_all_its_files(server, tmp_path):
+    sample = SAMPLES["phase3"]
+    for path in (sample.path, *sample.other_paths):
+        shutil.copy(path, tmp_path)
+    host = server.host()
+    own = {"name": sample.path.name, "content": sample.path.read_bytes(), "sample": None}
+    host.choose(replace(sample_upload("phase3"), **own))
+    server.finish(host)
+    before = host.workspace.analysis
+    again = server.restart().host(host.desk.id).workspace
+    assert again.source is None
+    (tmp_path / "plan.toml").write_text(plan_of(again.analysis), "utf-8")
+    assert run_plan(tmp_path / "plan.toml").result.trial.digest == before.result.trial.digest
+
+
 @pytest.mark.parametrize("scans", [True, False])
 def test_the_sample_export_comes_back_with_its_dropouts_its_delta_and_its_files(server, scans):
     host = server.host()
@@ -265,7 +286,7 @@ def test_the_sample_export_comes_back_with_its_dropouts_its_delta_and_its_files(
         host.reread(Source.without_scans)
     server.finish(host)
     host.reread(Source.choosing, "dropout", ["Withdrew consent"])
-    host.look(assumptions=host.workspace.meeting.focus.assumptions.moving("delta", [float("inf")]))
+    host.look(assumptions=host.workspace.meeting.focus.assumptions.changing(Delta(inf, inf)))
     before = host.workspace.analysis.result
     again = server.restart().host(host.desk.id).workspace
     assert (again.trial.reasons, again.lacking) == (before.trial.reasons, {})

@@ -7,6 +7,7 @@ import pytest
 from semicomp_core import InputError, fit, run_plan, sensitivity_table, subgroup_table
 from semicomp_core.analysis.planning import plan_of
 from semicomp_core.analysis.result import own_settings
+from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.document.paragraph import declaration
 from semicomp_core.jobs.fit_queue import MOST_JOBS
 from semicomp_core.jobs.job import key_of
@@ -187,7 +188,7 @@ def test_a_row_or_a_column_that_cannot_be_read_is_refused_and_nothing_changes(se
 
 
 def test_the_plan_of_what_is_on_show_gives_it_again(with_rows, tmp_path):
-    with_rows.look(assumptions=with_rows.workspace.assumptions.moving("kappa", [0.1, -0.2]))
+    with_rows.look(assumptions=with_rows.workspace.assumptions.changing(Kappa(0.1, -0.2)))
     table("A").to_csv(tmp_path / "A.csv", index=False)
     (tmp_path / "plan.toml").write_text(plan_of(with_rows.workspace.analysis), "utf-8")
     analysis = run_plan(tmp_path / "plan.toml")

@@ -78,10 +78,8 @@ def offer_departure(kind: type[Departure], trial: Trial) -> bool:
         with fold:
             slide_departure(kind, trial)
             now = session.workspace().assumptions.of(kind).meaning(trial)
-            paper = (
-                f"The paper has {kind.papers_value()}. Moving one departure puts any other back."
-            )
-            st.caption(for_markdown(f"Now {now}. {paper}"))
+            others = f"Moving {kind.symbol} puts any other departure back to the paper's value."
+            st.caption(for_markdown(f"Now {now}. {others}"))
     return bool(fold.open)
 
 

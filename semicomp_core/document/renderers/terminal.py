@@ -1,5 +1,6 @@
 """Blocks as plain text, within the width of a terminal."""
 
+import re
 import shutil
 import textwrap
 from collections.abc import Iterable
@@ -13,6 +14,7 @@ from semicomp_core.runtime.escaping import for_terminal, isolated
 
 _WIDTHS = (80, 100)
 _SHORT_CELL, _NARROWEST_TEXT = 24, 14
+_BRACKETS, _UNBROKEN = re.compile(r"\([^()]{1,22}\)"), "\u00a0"
 
 
 def plain_text(blocks: Iterable[Block]) -> str:
@@ -30,15 +32,17 @@ def _text_of(block: Heading | Text | Items | Table) -> str:
         case Heading():
             return filled(block.text)
         case Items():
-            return "\n".join(
-                _text_of(item._replace(lead=f"- {item.lead}".strip())) for item in block.items
-            )
+            return "\n".join(filled(f"- {_words(item)}", "  ") for item in block.items)
         case Table():
             return _table(block)
-    text = worded(joined([block.lead, block.text, block.tail]), SCREEN)
+    text = _words(block)
     if block.style == "code":
         return for_terminal(text)
     return "\n".join(map(filled, text.split("\n"))) if block.style == "typed" else filled(text)
+
+
+def _words(block: Text) -> str:
+    return worded(joined([block.lead, block.text, block.tail]), SCREEN)
 
 
 def _table(table: Table) -> str:
@@ -54,9 +58,15 @@ def _table(table: Table) -> str:
             notes += [remark] if remark and remark not in notes else []
             row[0] += f" [{notes.index(remark) + 1}]" if remark else ""
     widths = _widths(headings, rows)
-    lines = [list(map(textwrap.fill, row, widths)) for row in (headings, *rows)]
+    lines = [list(map(_wrapped, row, widths)) for row in (headings, *rows)]
     below = [filled(f"[{number}] {remark}") for number, remark in enumerate(notes, 1)]
     return "\n".join([tabulate(lines, tablefmt="plain", disable_numparse=True), *below])
+
+
+def _wrapped(cell: str, width: int) -> str:
+    """An interval stays on one line."""
+    kept = _BRACKETS.sub(lambda found: found[0].replace(" ", _UNBROKEN), cell)
+    return textwrap.fill(kept, width, break_long_words=False).replace(_UNBROKEN, " ")
 
 
 def _widths(headings: list[str], rows: list[list[str]]) -> list[int]:
@@ -74,8 +84,9 @@ def _widths(headings: list[str], rows: list[list[str]]) -> list[int]:
     return widths
 
 
-def filled(text: str) -> str:
-    return textwrap.fill(for_terminal(isolated(text)), _width(), break_on_hyphens=False)
+def filled(text: str, indent: str = "") -> str:
+    safe = for_terminal(isolated(text))
+    return textwrap.fill(safe, _width(), break_on_hyphens=False, subsequent_indent=indent)
 
 
 def _width() -> int:

@@ -223,7 +223,7 @@ def _survivors(fit: Estimates, time: float) -> str:
 def _finding(trial: Trial, verdict: Verdict, when: dict[Side, str]) -> str:
     """`when` each side is clear. A change of direction has been told already."""
     if not verdict.converged:
-        return "Until it has, no verdict is given."
+        return "No verdict is given until the fit has converged."
     why = f"{MANY_TIMES}, " if verdict.needs_reason else ""
     if not when:
         none = f"no difference in {trial.progression_name} is clear at any time"

@@ -69,9 +69,8 @@ class FurtherSection(Section):
 
     def values(self) -> dict[str, Any]:
         horizon, values = self.analysis.questions.contrast_time, super().values()
-        if (
-            horizon and self.trial.covariates
-        ):  # They may tell of a few patients, so no report has all.
+        # They may tell of a few patients, so no report has all.
+        if horizon and self.trial.covariates:
             table = self._by_rho(self.fit.stratum_covariates, horizon)
             values["stratum_covariates"] = table.to_dict("records")
         return values
