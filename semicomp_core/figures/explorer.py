@@ -19,6 +19,8 @@ from semicomp_core.trial import REGARDLESS, Trial, as_recorded
 _REFERENCE = "Reference"
 # It is neither arm's colour.
 _WHAT_IF = "#00785a"
+# The primary curve shows through them, where the two coincide.
+_DASHES: Spec = {"width": 2, "dash": "dot"}
 # On the page the text says it. `export.js` shows it.
 _DOWNLOAD_ONLY = {"visible": False, "meta": "download"}
 _PREVIEW = {
@@ -85,8 +87,8 @@ def _what_if(curve: pd.DataFrame, limits: Floats) -> Spec:
     """Its axis holds the primary's `limits` too."""
     rho, medians = curve["rho"].iloc[0], _supported(curve, "median")
     name = f"What if {rho_in_words(rho)}"
-    line = style.line(curve["time"], medians, _WHAT_IF, width=2) | style.hover(None, ".3r", name)
-    traces = style.grouped("what_if", line, style.legend_key(name, _WHAT_IF, width=2))
+    line = style.line(curve["time"], medians, _WHAT_IF, **_DASHES) | style.hover(None, ".3r", name)
+    traces = style.grouped("what_if", line, style.legend_key(name, _WHAT_IF, **_DASHES))
     return {"rho": rho, "traces": traces, "yaxis": tau.log_axis(np.concatenate([limits, medians]))}
 
 

@@ -15,6 +15,11 @@ from semicomp_core.study.plan import TAU_GRIDS, rivals_of
 from semicomp_core.study.results import StudyResults
 
 _DIFFERS = "≠"
+_CONCLUSION = (
+    "The conclusion is how often the band over all times finds a difference, for ρ from 0.2 to "
+    "0.8. Fits that an earlier release made, such as those that come with semicomp, have a band "
+    "for each ρ in place of one for τ averaged over them."
+)
 _CELLS = "Cells are mean ± Monte Carlo standard error [median] over replicates."
 
 
@@ -203,9 +208,8 @@ def _false_findings_table(results: StudyResults) -> Table:
     ]
     note = (
         "How often τ's 95% interval excludes 1 in Scenario 6, where τ is 1: at one of the log "
-        "times 1 to 4.5 chosen beforehand, and at any of 0 to 6 that the data support. The last "
-        "column is how often the conclusion, which uses the simultaneous band over those "
-        "times, reports a difference for any ρ from 0.2 to 0.8."
+        "times 1 to 4.5 chosen beforehand, and at any of 0 to 6 that the data support. "
+        + _CONCLUSION
     )
     return Table("False findings", note, pd.DataFrame(lines), "false_findings")
 
@@ -225,9 +229,8 @@ def _scans_table(results: StudyResults) -> Table:
     note = (
         "In Scenario 7 τ is 1, and progression is found at scans every 6 weeks on control and 12 "
         "on treatment. The same trials are fitted with each patient's last clear scan, and with "
-        f"the day of the scan taken for the day of progression. τ is for ρ = {TRUE_RHO}. The last "
-        "column is how often the conclusion reports a difference for any ρ from 0.2 to 0.8. "
-        f"{_CELLS}"
+        f"the day of the scan taken for the day of progression. τ is for ρ = {TRUE_RHO}. "
+        f"{_CONCLUSION} {_CELLS}"
     )
     return Table("Unequal scans, used and ignored", note, pd.DataFrame(lines), "scans")
 
@@ -249,8 +252,8 @@ def _exports_table(results: StudyResults) -> Table:
     ]
     note = (
         f"τ is for ρ = {TRUE_RHO}, at weeks 20 to 90. An analysis as simulated has the last clear "
-        "scans and the true δ. The model-free τ has neither. The conclusion is how often it "
-        f"reports a difference, which in Scenario 9 is false. {_CELLS}"
+        "scans and the true δ. The model-free τ has neither. In Scenario 9 any finding is "
+        f"false. {_CONCLUSION} {_CELLS}"
     )
     return Table("Trials laid out as real exports", note, pd.DataFrame(lines), "exports")
 
