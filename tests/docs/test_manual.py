@@ -87,7 +87,8 @@ def test_every_flag_in_the_manual_is_a_flag_and_every_flag_is_in_the_manual(caps
     offered = set(re.findall(rf"^  (?:-h, )?({flag})", capsys.readouterr().out, re.M))
     named = set(re.findall(flag, "".join(map(text_of, PAGES))))
     of_other_programs = {"--extra", "--python", "--nthreads", "--shiva", "--trials", "--against"}
-    assert named - of_other_programs == offered
+    removed = set(re.findall(rf"`({flag})` is gone", text_of(CHANGELOG)))
+    assert named - of_other_programs - removed == offered
 
 
 def test_the_page_of_warnings_quotes_the_product():
