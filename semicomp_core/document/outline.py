@@ -48,11 +48,9 @@ class Document:
 
     def __init__(self, analysis: Analysis, in_full: bool = False) -> None:
         trial = analysis.result.trial
-        self.title, self.name, self.time_unit = (
-            analysis.title or trial.name,
-            trial.name,
-            trial.time_unit,
-        )
+        self.title = analysis.title or trial.name
+        self.name = trial.name
+        self.time_unit = trial.time_unit
         arms = f"{trial.treatment.label} (treatment) against {trial.control.label} (control)"
         self.subtitle = f"{trial.name} · {arms}" if analysis.title else arms
         self.sections = [section(analysis, in_full) for section in SECTIONS]

@@ -162,7 +162,7 @@ class Runner:
         analysis = replace(
             saved,
             result=_as_asked(saved.result, plan),
-            time=plan.answer_time or (saved.time if is_shown else None),
+            time=plan.answer_time or (saved.time if is_shown else saved.declared_time),
             questions=questions_of(plan, trial),
             **said_in(revised_record(saved, plan, trial.covariate_names)),
         )

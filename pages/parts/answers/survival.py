@@ -45,10 +45,8 @@ def show_survival(results: Sequence[Result]) -> None:
             _show_survival_table("survival", results, lead.times)
     st.subheader("What becomes of all the patients")
     show_figure(figures.states_figure(lead, time), "states")
-    states, words = (
-        lead.states(np.union1d(lead.times, time)),
-        f"For {timing_label(lead.trial)}, and δ = 1",
-    )
+    states = lead.states(np.union1d(lead.times, time))
+    words = f"For {timing_label(lead.trial)}, and δ = 1"
     show_table(state_rows("states", lead.trial, states, time, words))
     show_hazards(lead.trial)
 

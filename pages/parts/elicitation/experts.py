@@ -34,10 +34,8 @@ def show_experts(result: Result | None) -> None:
     if len(experts) > 1:
         st.caption(for_markdown(pool_weights(experts)))
     if result and time is not None:
-        pooled, pool = (
-            "Pooled. " if len(experts) > 1 else "",
-            at_rho(result, RhoPrior.pool(experts)),
-        )
+        pooled = "Pooled. " if len(experts) > 1 else ""
+        pool = at_rho(result, RhoPrior.pool(experts))
         show_sentence(
             result, pooled + tau_sentence(pool, time, session.workspace().minutes.declared_time)
         )
