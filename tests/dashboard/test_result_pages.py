@@ -3,6 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from pages.parts import display
 from pages.parts.explorer.rho_card import _primary
 from semicomp_core import Result, kaplan_meier, number_formats
 from semicomp_core.analysis.verdict import verdict_at
@@ -139,3 +140,16 @@ def test_the_reading_gives_no_number_where_tau_is_not_supported(result):
 )
 def test_rounding_claims_no_certainty_and_no_zero(form, value, text):
     assert number_formats.number(form, value) == text
+
+
+def test_the_band_in_a_download_is_the_one_that_is_drawn(
+    fitted, result, supported_time, monkeypatch
+):
+    files = []
+    monkeypatch.setattr(display, "csv_bytes", lambda table: files.append(table) or b"")
+    fitted.choose_time(supported_time)
+    fitted.open("explore/tau")
+    one_time = next(file for file in files if "band_upper" in file).query("model == 'BNP'")
+    whole = result.tau().query("time == @supported_time")
+    assert list(one_time["band_upper"]) == list(whole["band_upper"])
+    assert (one_time["band_upper"] > one_time["upper"]).all()

@@ -82,6 +82,13 @@ def test_the_times_that_are_shown_change_nothing_that_is_said(show):
     assert first["tau"][1]["band_upper"][0] == second["tau"][1]["band_upper"][0]
 
 
+def test_a_declared_time_stays_the_answers_whichever_times_are_shown(result, tmp_path, capsys):
+    save_analysis(Analysis(result=result, time=YEAR, time_fixed=True), tmp_path / "saved")
+    assert main(["show", str(tmp_path / "saved"), "--times", "90", "--json"]) == 0
+    verdict = json.loads(capsys.readouterr().out)["verdict"]
+    assert (verdict["time"], verdict["by"]) == (YEAR, "interval")
+
+
 def test_the_headline_names_the_delta_at_which_it_loses_the_finding(result):
     analysis = Analysis(result=result)
     (tip,) = [

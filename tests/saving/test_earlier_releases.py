@@ -18,6 +18,7 @@ from semicomp_core.cli.main import main
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
+from semicomp_core.notices import Rows
 from semicomp_core.plans.text import load_plan
 from semicomp_core.reading.mapping import Mapping
 from tests.saving.files import FIXTURES, VERSION_1
@@ -34,6 +35,7 @@ ASKING = {
     "version_8": ["--profile", "x2=1"],
     "version_10": ["--profile", "x2=1"],
     "version_9": ["--profile", "x2=1"],
+    "version_11": ["--profile", "x2=1"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -69,7 +71,7 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     for keys, tolerance in (
         (
             [*STORED, *stored, *pooled, "settings"],
-            1e-4 if name in ("version_9", "version_10") else 1e-6,
+            1e-4 if name in ("version_9", "version_10", "version_11") else 1e-6,
         ),
         ([*RECOMPUTED, *recomputed], 1e-3),
     ):
@@ -161,6 +163,13 @@ def test_it_keeps_its_rows_and_still_follows_its_plan():
     assert analysis.result.trial.subgroups[0].levels == ("north", "south")
 
 
+def test_it_keeps_its_notices_its_values_of_rho_and_its_files():
+    analysis = load_analysis(FIXTURES / "version_11.semicomp")
+    assert (analysis.rhos, analysis.declared_time) == ((0.1, 0.6), 20)
+    assert analysis.recipe.files == {"file": "simulated.csv"}
+    assert Rows((5,)) in analysis.result.trial.notes[0].parts
+
+
 def restore_database(folder, version):
     with closing(sqlite3.connect(folder / "meetings.sqlite")) as connection:
         connection.executescript((FIXTURES / f"meetings_version_{version}.sql").read_text("utf-8"))
@@ -231,6 +240,12 @@ def test_its_rows_and_the_files_of_its_variants_open(tmp_path):
     )
     assert meeting.refits == {plan.variants[0].key: "row"}
     assert (name, len(read_trial(content).covariate_values)) == ("review_simulated.csv", 20)
+
+
+def test_its_values_of_rho_and_its_declared_time_open(tmp_path):
+    restore_database(tmp_path, 7)
+    minutes = Store(tmp_path).meetings.find("seventh").minutes
+    assert (minutes.rhos, minutes.declared_time) == ((0.1, 0.6), 20)
 
 
 def test_its_controls_its_earlier_fits_and_what_was_seen_open(tmp_path):
