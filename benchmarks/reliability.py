@@ -4,7 +4,6 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import cycle
 from pathlib import Path
@@ -26,6 +25,7 @@ from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.api import read_trial
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work
+from semicomp_core.simulation.illness_death import IllnessDeath
 from semicomp_core.simulation.scenarios import SCENARIOS
 from semicomp_core.study.replicate import simulated_trial
 
@@ -95,7 +95,9 @@ def false_alarms(trials: int = 400) -> None:
 
 def false_claims(trials: int = 200) -> None:
     """Default fits of illness–death trials with no effect, for the paper's range of ρ."""
-    design = replace(SCENARIOS[9].design, worsening=0)
+    switching = SCENARIOS[9].design
+    assert isinstance(switching, IllnessDeath)
+    design = IllnessDeath(switching.arms)
     by_band = declared = pointwise = unconverged = 0
     for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
         table = design.simulate(default_rng(seed), 400)

@@ -142,9 +142,7 @@ def test_rounding_claims_no_certainty_and_no_zero(form, value, text):
     assert number_formats.number(form, value) == text
 
 
-def test_the_band_in_a_download_is_the_one_that_is_drawn(
-    fitted, result, supported_time, monkeypatch
-):
+def test_a_download_has_the_band_that_is_drawn(fitted, result, supported_time, monkeypatch):
     files = []
     monkeypatch.setattr(display, "csv_bytes", lambda table: files.append(table) or b"")
     fitted.choose_time(supported_time)
