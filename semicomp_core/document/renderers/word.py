@@ -46,13 +46,9 @@ def as_word(document: Document) -> bytes:
             case Text():
                 _add_text(word.add_paragraph(), block)
             case Items():
+                style = "List Number" if block.numbered else "List Bullet"
                 for item in block.items:
-                    _add_text(
-                        word.add_paragraph(
-                            style="List Number" if block.numbered else "List Bullet"
-                        ),
-                        item,
-                    )
+                    _add_text(word.add_paragraph(style=style), item)
             case Table():
                 _add_table(word, [list(map(_writable, row)) for row in block.cells()])
     file = io.BytesIO()
@@ -62,9 +58,8 @@ def as_word(document: Document) -> bytes:
 
 def _writable(text: str, isolate: bool = True) -> str:
     text = worded(text, READER)
-    return _UNWRITABLE.sub("", isolated(text) if isolate else text).replace(
-        _END_OF_ISOLATE, _LEFT_TO_RIGHT
-    )
+    text = isolated(text) if isolate else text
+    return _UNWRITABLE.sub("", text).replace(_END_OF_ISOLATE, _LEFT_TO_RIGHT)
 
 
 def _add_text(paragraph: Paragraph, block: Text) -> None:

@@ -71,26 +71,12 @@ class SensitivitySection(Section):
 
     def estimates(self) -> LongRows:
         table = sensitivity_table(self.analysis, self.main_times)
-        notes = [
-            " ".join(
-                filter(
-                    None,
-                    [
-                        row["finding"] and f"{_conclusion(row)}.",
-                        row["differs"] and f"{row['differs']}.",
-                        row["note"],
-                    ],
-                )
-            )
-            for row in table.to_dict("records")
-        ]
+        notes = list(map(_long_note, table.to_dict("records")))
         table = table.assign(analysis=table["name"])
         yield "sensitivity", table.assign(measure="tau", note=notes)
         by_band = table[table["by"] == "band"].assign(note="")
-        yield (
-            "sensitivity",
-            as_measure(by_band, "simultaneous band", "median", "limit_lower", "limit_upper"),
-        )
+        limits = ("median", "limit_lower", "limit_upper")
+        yield "sensitivity", as_measure(by_band, "simultaneous band", *limits)
 
 
 def has_rows(analysis: Analysis) -> bool:
@@ -105,11 +91,7 @@ def sensitivity_rows(analysis: Analysis, time: float) -> Table:
         ROW_TAU,
         *([band] if analysis.verdict(time).by == "band" else []),
         Column("Conclusion", _conclusion),
-        note_column(
-            lambda row: (
-                f"{row['differs']}. {remarks(row)}".strip() if row["differs"] else remarks(row)
-            )
-        ),
+        note_column(lambda row: _after_changes(row, remarks(row))),
     ]
     data = sensitivity_table(analysis, time)
     return Table(f"sensitivity_at_{time:.10g}", data, columns, scope=scope(analysis.primary, time))
@@ -118,6 +100,15 @@ def sensitivity_rows(analysis: Analysis, time: float) -> Table:
 def remarks(row: Row) -> str:
     reason = "" if row["reason"] in ("", NOT_FITTED) else f"{row['reason']}."
     return f"{reason} {row['note']}".strip()
+
+
+def _after_changes(row: Row, words: str) -> str:
+    return f"{row['differs']}. {words}".strip() if row["differs"] else words
+
+
+def _long_note(row: Row) -> str:
+    verdict = f"{_conclusion(row)}." if row["finding"] else ""
+    return f"{verdict} {_after_changes(row, row['note'])}".strip()
 
 
 def _conclusion(row: Row) -> str:
@@ -192,11 +183,8 @@ def _matters_most(row: Row, verdict: Verdict, primary: Result) -> str:
     moves = f"takes τ from {ratio(verdict.median)} to {TAU.cell(row)}"
     if ratio(verdict.median) == ratio(row["median"]):
         moves = f"gives a τ of {TAU.cell(row)}"
-    if (
-        row["holds"] is False
-        and verdict.side
-        and side_of(row["lower"], row["upper"]) == verdict.side
-    ):
+    seems_to_hold = verdict.side and side_of(row["lower"], row["upper"]) == verdict.side
+    if seems_to_hold and row["holds"] is False:
         moves += f", and so is not clear {MANY_TIMES}"
     doubts = {
         "asks another question": other_ways(row["fit"].trial, primary.trial),

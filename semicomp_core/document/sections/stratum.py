@@ -28,12 +28,7 @@ def stratum_blocks(fit: Result, time: float) -> tuple[Text, Table]:
     rho = fit.assumptions.rho
     paragraph, rows = cached(assuming(fit, Assumptions(rho)), _description, time)
     columns = [
-        Column(
-            "At baseline",
-            lambda row: (
-                row["covariate"] + (", mean" if row["level"] is None else f" = {row['level']}")
-            ),
-        ),
+        Column("At baseline", _name),
         Column("All patients", lambda row: _form(row)(row["all_patients"])),
         Column(
             f"Alive {REGARDLESS} (95% interval)", lambda row: estimate("", _form(row)).cell(row)
@@ -64,6 +59,10 @@ def _description(result: Result, time: float) -> tuple[str, pd.DataFrame]:
         "belonging. These averages are no rule for picking anybody out, and do not depend on "
         f"κ.{left_out if rare.any() else ''}"
     ), table[~rare]
+
+
+def _name(row: Row) -> str:
+    return f"{row['covariate']}{', mean' if row['level'] is None else ' = ' + str(row['level'])}"
 
 
 def _form(row: Row) -> Form:
