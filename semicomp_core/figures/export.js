@@ -9,6 +9,12 @@ const SIZES = {
   slide: { label: "Slide, 16:9", width: 1280, height: 720, font: 21 },
 };
 
+const LEAST_FONT = 4;
+
+function isCrowded({ yaxis, height, margin }, room) {
+  return rowsHeight([{ y: yaxis ?? {} }], room) > height - margin.t - margin.b;
+}
+
 async function saveFigure(figure, onScreen, stem, size, format) {
   const hidden = (place) => (onScreen.data[place].visible ?? true) !== true;
   const data = figure.data
@@ -23,10 +29,12 @@ async function saveFigure(figure, onScreen, stem, size, format) {
   plot.style.cssText = "position: fixed; left: -9999px; top: 0";
   try {
     const room = { ...SIZES[size], family: EXPORT_FAMILY };
-    // A slide cannot grow for a long forest, so its type shrinks until each row has two lines.
-    const rows = layout.yaxis?.fixedrange && layout.yaxis.ticktext?.length;
-    if (room.height && rows) room.font = Math.min(room.font, (0.72 * room.height) / (2 * LINE * rows));
     await drawFitted(plot, { data, layout }, room, { staticPlot: true });
+    // A slide cannot grow for a long forest, so its type shrinks until the rows' names fit.
+    while (room.height && room.font > LEAST_FONT && isCrowded(plot.layout, room)) {
+      room.font *= 0.9;
+      await drawFitted(plot, { data, layout }, room, { staticPlot: true });
+    }
     const { width, height } = plot.layout;
     const scale = format === "png" ? DOTS_AN_INCH / PIXELS_AN_INCH : 1;
     const image = await Plotly.toImage(plot, { format, width, height, scale, imageDataOnly: true });

@@ -105,10 +105,6 @@ def _draw(analysis: Analysis, forest: Forest) -> go.Figure:
                 if ends
             ]
             traces += [trace | {"hoverinfo": "skip"} for trace in (*bands, bar, point)]
-    if _band(rows[0]):
-        traces.append(
-            style.legend_key("Band over all times, which decides", CONTRAST, width=1, dash="dot")
-        )
     if any(forest.changed):
         key = style.legend_key("The conclusion changes", CHANGED)
         traces.append(key | {"mode": "lines+markers", "marker": {"size": 11}})
@@ -120,7 +116,8 @@ def _draw(analysis: Analysis, forest: Forest) -> go.Figure:
         style.wrapped(name, 60, most_lines=3) + (" *" if row["note"] else "")
         for name, row in zip(forest.names, rows, strict=True)
     ]
-    title = f"τ at {rounded_time(trial, rows[0]['time'])} with 95% interval, on a log scale"
+    band = "<br>The dotted band over all times decides" if _band(rows[0]) else ""
+    title = f"τ at {rounded_time(trial, rows[0]['time'])} with 95% interval, on a log scale{band}"
     upright = {"type": "line", "xref": "x", "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
     lines = {1: {"color": INK, "width": 1.2}}
     if rows[0]["supported"]:

@@ -62,7 +62,7 @@ def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst, ta
     page.get_by_text("The map over time and ρ").click()
     expect(page.locator(".st-key-figure_map .legendtext").first).to_contain_text(HOSTILE)
     page.get_by_text("One value").click()
-    analyst.see("This is for ρ = 0.5")
+    analyst.see("This is for ρ = 0.35")
     analyst.settle()
     page.get_by_role("combobox", name="ρ").fill("0.65")
     page.get_by_role("option", name="ρ = 0.65", exact=True).click()

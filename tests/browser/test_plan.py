@@ -32,7 +32,7 @@ def test_a_plan_gives_its_forests_a_rows_curves_and_a_word_file(analyst, table):
     )
     analyst.see("x2: 1")
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
-    expect(page.locator(".forest").get_by_text("Not fitted")).to_have_count(1)
+    expect(page.locator(".forest").get_by_text("Not fitted", exact=True)).to_have_count(1)
     analyst.see("It is too small")
     for _ in range(2):  # A row that was closed opens again.
         page.get_by_role("button", name=HOSTILE).click()

@@ -134,7 +134,7 @@ def test_another_trial_takes_nothing_over_and_reopens_as_itself(
         row.get_by_role("button", name="Open").click()
         host.expect_place("Explore")
         host.see("B.csv · Drug against Placebo")
-        assert "was fixed before" not in report_of(host)
+        assert "is not on record as the one of main interest" in report_of(host)
         assert [on_disk(tmp_path, f"SIMULATED-{name}-7") for name in "AB"] == [1, 0]
 
         model = host.page.get_by_role("combobox", name="Model")
@@ -423,4 +423,4 @@ def test_the_default_model_gives_colon_its_answer(running_server, visit, store, 
         host.expect_fitted("default prior")
         move_time(host)
         host.see("chosen for this trial. The chains have converged")
-        assert "--model best" in report_of(host)
+        assert 'model = "best"' in report_of(host)

@@ -58,9 +58,11 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         assert "Row 5" not in guest.page.content()
         guest.page.keyboard.press("Escape")
 
+        # The middle of the agreed prior.
+        expect(host.page.locator("[data-text=rho]")).to_have_text("ρ = 0.35")
         host.page.get_by_role("slider", name="ρ").press("ArrowRight")
         for visitor in (host, guest):
-            expect(visitor.page.locator("[data-text=rho]")).to_have_text("ρ = 0.55")
+            expect(visitor.page.locator("[data-text=rho]")).to_have_text("ρ = 0.4")
         expect(guest.page.locator(".rho-answer")).to_have_text(
             host.page.locator(".rho-answer").text_content()
         )

@@ -118,7 +118,7 @@ def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analy
     page.get_by_text("Present", exact=True).click()
     page.set_viewport_size({"width": 1366, "height": 650})
     page.get_by_text("foretell life on the other arm").click()
-    analyst.see("τ's band over all times")
+    analyst.see("so there is none to overturn")
     page.wait_for_function(DRAWN)
     assert page.locator(".survival-plot .nsewdrag").first.bounding_box()["height"] > 120
 

@@ -100,8 +100,8 @@ def test_a_fresh_copy_follows_the_guide(tmp_path, store):
     for name, figure in zip(("median", "lower", "upper"), printed, strict=True):
         assert abs(float(figure) - row[name]) < allowance(row, name, size) + 0.005, name
     for words, departed in {
-        "dropouts on Drug X progressed three times as fast": result.with_delta((1, 3)),
-        "by 0.3 on chemotherapy and −0.3 on Drug X": result.with_kappa((0.3, -0.3)),
+        "dropouts on Drug X progressed 2.5 times as fast": result.with_delta((1, 2.5)),
+        "by 0.25 on chemotherapy and −0.25 on Drug X": result.with_kappa((0.25, -0.25)),
     }.items():
         row = departed.tau_under(prior, 365).iloc[0]
         assert words in sentence
