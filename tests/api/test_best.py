@@ -12,6 +12,7 @@ from semicomp_core.analysis import choosing
 from semicomp_core.analysis.planning import plan_of
 from semicomp_core.analysis.running import try_to_converge
 from semicomp_core.cli.main import main
+from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.bnp.sampler import BnpSampler
 from semicomp_core.models.posterior import start_posterior
 from semicomp_core.report import report_html
@@ -89,7 +90,8 @@ def test_chains_split_between_modes_are_given_up_at_the_early_look(monkeypatch):
 
 @pytest.mark.long
 def test_the_early_look_does_not_change_the_draws():
-    trial, times = read_trial(simulate(1, 80, seed=1)), np.array([20.0, 60])
+    trial = read_trial(simulate(1, 80, seed=1))
+    times = default_times(trial)
     settings = Settings(model="bnp", until_converged=True)
     tried = try_to_converge(trial, start_posterior(trial, settings), times, np.array([0.5]), Work())
     assert tried.tau().equals(fit(trial, tried.settings, times=times).tau())

@@ -192,11 +192,16 @@ def test_the_methods_and_the_plan_agree_on_how_the_model_was_chosen(result):
 
 @pytest.mark.long
 def test_with_no_effect_it_finds_one_in_about_five_trials_of_a_hundred():
-    design, trials, found = replace(SCENARIOS[9].design, worsening=0), 100, np.zeros(2, int)
+    design, trials = replace(SCENARIOS[9].design, worsening=0), 100
+    by_band = by_interval = at_any_time = 0
     for seed in range(trials):
         table = design.simulate(np.random.default_rng(seed), 300)
-        settings = Settings(model="bnp", until_converged=True, seed=seed)
-        analysis = Analysis(result=fit(read_trial(table), settings), planned_time=26)
+        result = fit(read_trial(table), Settings(model="bnp", until_converged=True, seed=seed))
+        analysis = Analysis(result=result, planned_time=26)
         assert analysis.verdict(26).is_given
-        found += [bool(clear_periods(analysis.primary, None, [])), bool(analysis.verdict(26).side)]
-    assert found.max() <= binom.isf(FALSE_ALARM / 2, trials, 0.05)
+        by_band += bool(clear_periods(analysis.primary, None, []))
+        by_interval += bool(analysis.verdict(26).side)
+        curve = result.tau_under(analysis.rho_prior).query("supported")
+        at_any_time += ((curve["upper"] < 1) | (curve["lower"] > 1)).any()
+    assert max(by_band, by_interval) <= binom.isf(FALSE_ALARM / 2, trials, 0.05)
+    assert by_band < at_any_time
