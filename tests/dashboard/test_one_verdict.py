@@ -95,7 +95,8 @@ def assert_reports_say(reports, answer, words):
         assert all(part in one_line(text) for part in (*answer, words))
 
 
-@pytest.mark.parametrize("seed", long_except(range(8), 0))
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(8))
 def test_every_way_out_gives_the_same_verdict(meeting, tmp_path, capsys, seed):
     def printed(*words):
         assert main(list(map(str, words))) == 0

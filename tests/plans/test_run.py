@@ -178,6 +178,7 @@ def test_a_subgroup_is_its_own_trial_fitted_alone(ran):
         ]
 
 
+@pytest.mark.long
 def test_nothing_is_fitted_twice_and_each_fit_is_announced(ran, folder, tmp_path):
     assert ran[2] == 5  # The primary, one without scans, Naive, and two subgroups.
     assert "As detected." in ran[1]
@@ -205,6 +206,7 @@ def test_all_of_it_is_checked_against_the_data_before_any_fit(old, new, line, ca
     assert cause in told
 
 
+@pytest.mark.long
 def test_python_and_a_saved_analysis_give_the_same_rows(ran, saved, folder):
     shown = json.loads(run("show", folder / "a", "--json")[1])
     for analysis in (saved, run_plan(folder / "plan.toml")):
@@ -230,6 +232,7 @@ def test_the_report_cites_the_plan_only_as_far_as_it_is_followed(saved, folder):
     assert PICKED_SUBGROUP in subgroup_note(late)
 
 
+@pytest.mark.long
 def test_the_reports_plan_gives_its_rows(ran, folder):
     page = body_of((folder / "r.html").read_text("utf-8"))
     again = tables_in(repeated(page, folder))
@@ -271,6 +274,7 @@ def test_the_long_table_has_every_result_and_no_formula(ran, saved, folder):
     assert set(table["time_unit"]) == {"days"}
 
 
+@pytest.mark.long
 def test_a_report_replaces_its_own_kind_and_nobodys_data_or_edits(ran, folder, tmp_path):
     edited = docx.Document(folder / "r.docx")
     edited.core_properties.last_modified_by = "A medical writer"

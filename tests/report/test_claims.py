@@ -75,6 +75,7 @@ def test_the_plan_of_a_meetings_report_gives_its_numbers_and_none_of_its_reasons
     assert experts == [["Oncologist", 0.1, 0.4], ["Surgeon", -0.2, 0.7], ["O'Brien", 0, 1]]
 
 
+@pytest.mark.long
 def test_all_that_was_asked_is_printed_reported_and_repeated(analyze):
     asking = ["--contrasts", "20", "--subgroup", "x2=0", "--subgroup", "x2=1", "--profile", "x2=1"]
     printed, body = analyze(*asking, "--times", "10", "30")
@@ -106,6 +107,7 @@ def test_a_prior_from_the_command_line_is_the_analysts_even_when_it_is_shown_aga
         assert not re.search("meeting agreed|was agreed", body)
 
 
+@pytest.mark.long
 def test_there_is_one_conclusion(analyze):
     analyze("--save", "saved")
     asking, show = ("--rho", "0", "0.9", "--times", "10", "30", "--all"), ("show", "saved")

@@ -72,6 +72,7 @@ def test_only_the_declared_time_goes_by_its_interval(result):
     assert MANY_TIMES in what_matters(looked, YEAR)
 
 
+@pytest.mark.long
 def test_the_times_that_are_shown_change_nothing_that_is_said(show):
     first, second = (
         json.loads(show("--answer-time", 90, "--times", *times, "--json"))
@@ -82,6 +83,7 @@ def test_the_times_that_are_shown_change_nothing_that_is_said(show):
     assert first["tau"][1]["band_upper"][0] == second["tau"][1]["band_upper"][0]
 
 
+@pytest.mark.long
 def test_a_declared_time_stays_the_answers_whichever_times_are_shown(result, tmp_path, capsys):
     save_analysis(Analysis(result=result, time=YEAR, time_fixed=True), tmp_path / "saved")
     assert main(["show", str(tmp_path / "saved"), "--times", "90", "--json"]) == 0
@@ -162,6 +164,7 @@ def test_a_fit_that_has_not_converged_gives_no_verdict(result):
     assert "No verdict" in tipping_sentence(analysis, YEAR)
 
 
+@pytest.mark.long
 def test_tau_is_withheld_everywhere_at_an_unsupported_time(result, show):
     row = result.tau(0.5).dropna(subset="median").query("not supported").iloc[-1]
     flags = ["--times", row["time"], "--rho", 0.5]
@@ -181,6 +184,7 @@ def test_the_long_table_names_the_trial_and_carries_its_cautions(result):
     assert "Dropout is unequal" in notes["caution"]
 
 
+@pytest.mark.long
 def test_the_methods_and_the_plan_agree_on_how_the_model_was_chosen(result):
     analysis = Analysis(result=result)
     paragraph = plan_paragraph(read_plan(plan_of(analysis).encode(), "The plan"), lambda _: b"")

@@ -84,6 +84,7 @@ def test_cancelling_keeps_the_rows_that_have_come(server, fixed):
     assert (len(fixed.workspace.refits), fixed.runs, fixed.workspace.setbacks) == (1, {}, {})
 
 
+@pytest.mark.long
 def test_more_rows_than_the_queue_holds_are_all_fitted(server, fixed):
     seeds = [Variant(f"Seed {seed}", {"seed": seed}) for seed in range(2, MOST_JOBS + 4)]
     fixed.apply(rows.adding, seeds)
