@@ -80,7 +80,7 @@ def show_table(table: Table, *, of_results: bool = True) -> None:
     """
     if of_results and withheld():
         return
-    headings, *rows = table.cells()
+    headings, *rows = cells = table.cells()
     shown = pd.DataFrame(rows, columns=distinct_names(headings))
     if len(shown) <= _MOST_STATIC_ROWS:
         st.table(
@@ -91,13 +91,13 @@ def show_table(table: Table, *, of_results: bool = True) -> None:
     else:
         st.dataframe(shown, hide_index=True)
     with st.container(horizontal=True, gap="medium"):
-        offer_tables(table)
+        offer_tables(table, cells)
 
 
-def offer_tables(table: Table) -> None:
-    """As it is shown, and at full precision."""
-    headings, *rows = table.cells()
-    shown = pd.DataFrame(rows, columns=headings)
+def offer_tables(table: Table, cells: Sequence[Sequence[str]]) -> None:
+    """As its `cells` show it, and at full precision."""
+    headings, *rows = cells
+    shown = pd.DataFrame(rows, columns=list(headings))
     offer_csv(
         shown.assign(Scope=table.scope) if table.scope else shown,
         f"{table.name}_as_shown",

@@ -30,7 +30,7 @@ def show_forest(name: str, forest: Forest, rows: list[list[str]], *, opens: bool
 
 def offer_forest(kind: str, table: Table, draw: Callable[[], go.Figure]) -> None:
     """The table as two files, and the forest as a figure with its own downloads."""
-    offer_tables(table)
+    offer_tables(table, table.cells())
     fold = st.popover("As a figure", type="tertiary", key=f"{kind}_figure", on_change="rerun")
     if fold.open:
         with fold, st.container(width=640):

@@ -11,6 +11,7 @@ from pages.parts.blinding import withheld
 from pages.parts.data.source import rereading
 from pages.parts.display import show_blocks, show_figure, show_table
 from semicomp_core import Trial, model_free_tau
+from semicomp_core.document.blocks import Items, Text
 from semicomp_core.document.sections.model_free import model_free_cautions, model_free_rows
 from semicomp_core.document.sections.patients import censoring_blocks, count_rows
 from semicomp_core.document.table import Table
@@ -37,7 +38,7 @@ def show_words(words: Sequence[str]) -> None:
     if words:
         with st.container(border=True, key="reading_in_words", gap="xsmall"):
             st.markdown("**How the file is read**")
-            st.markdown(_bullets(words))
+            _show_items(words)
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
@@ -103,7 +104,7 @@ def _at_round_times(trial: Trial) -> pd.DataFrame:
 def _show_notes(notes: Sequence[str]) -> None:
     st.subheader("Rows changed or left out")
     with st.container(key="notes"):
-        st.markdown(_bullets(notes))
+        _show_items(notes)
     st.download_button(
         "Download the notes, with every row",
         csv_bytes(pd.DataFrame({"note": notes})),
@@ -115,8 +116,8 @@ def _show_notes(notes: Sequence[str]) -> None:
     )
 
 
-def _bullets(lines: Sequence[str]) -> str:
-    return "\n".join(f"- {session.worded(line)}" for line in lines)
+def _show_items(lines: Sequence[str]) -> None:
+    show_blocks([Items(list(map(Text, lines)))])
 
 
 def show_problems(source: Source, problems: list[Problem]) -> None:

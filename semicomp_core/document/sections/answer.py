@@ -155,12 +155,17 @@ def answer_box(analysis: Analysis) -> Box:
 def cautions(analysis: Analysis) -> list[str]:
     """Why what is assumed may not apply."""
     trial, departure = analysis.result.trial, analysis.result.assumptions.departure
-    found = belief_cautions(analysis, trial.covariate_names, trial_names(trial)[:2])
+    found = _belief_cautions(analysis)
     if departure and not departure.bears_on(trial):
         found.append(
             f"In this trial {departure.meaning(trial)}, so {departure.symbol} changes nothing."
         )
     return found
+
+
+def _belief_cautions(analysis: Analysis) -> list[str]:
+    trial = analysis.result.trial
+    return belief_cautions(analysis, trial.covariate_names, trial_names(trial)[:2])
 
 
 def plain_answer(analysis: Analysis, time: float) -> Answer:
@@ -289,9 +294,7 @@ def _clauses(analysis: Analysis, verdict: Verdict, is_clear_anywhere: bool) -> l
     clauses = [_FAILED[failure.agrees]] if failure else []
     if unequal_scans(trial):
         clauses.append("the arms' scan schedules differ")
-    clauses += belief_in_brief(
-        belief_cautions(analysis, trial.covariate_names, trial_names(trial)[:2])
-    )
+    clauses += belief_in_brief(_belief_cautions(analysis))
     if verdict.side:
         clauses += _at_the_ends(analysis, verdict)
     doubt, delta = dropout_doubt(trial), fit.assumptions.of(Delta)
