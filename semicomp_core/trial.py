@@ -39,6 +39,16 @@ class Reason:
     dropout: bool | None = None
 
 
+@dataclass(frozen=True)
+class LeftOut:
+    """The patients of the file who are not analysed for one reason. `other` are in neither arm."""
+
+    reason: str
+    control: int
+    treatment: int
+    other: int
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Grouping:
     """A baseline column that sorts the patients into groups, and enters no fit.
@@ -173,6 +183,10 @@ class Trial:
         reasons: What each arm's `censoring_reason` refers to.
         strata: The columns within which hazard ratios are estimated.
         subgroups: The columns whose groups are each fitted alone.
+        left_out: Every patient of the file who is not analysed. None if that is not on record.
+        confirmed: What looked wrong in the reading, and is right as it is by the user's word.
+        censors_deaths: Whether the file's first endpoint is time to progression, and not PFS.
+            None where the file does not say.
     """
 
     control: Arm
@@ -188,6 +202,9 @@ class Trial:
     reasons: tuple[Reason, ...] = ()
     strata: tuple[Grouping, ...] = ()
     subgroups: tuple[Grouping, ...] = ()
+    left_out: tuple[LeftOut, ...] | None = None
+    confirmed: tuple[str, ...] = ()
+    censors_deaths: bool | None = None
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and self.time_unit not in DAYS_PER_UNIT:

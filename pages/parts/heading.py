@@ -97,9 +97,9 @@ def _show_trial(trial: Trial) -> None:
         timing_label(trial),
     ]
     st.caption(for_markdown(" · ".join(facts)), width="stretch")
-    if trial.notes:
-        notes = st.popover(f"{counted(len(trial.notes), 'note')} on the data", type="tertiary")
-        notes.markdown("\n".join(f"- {session.worded(note)}" for note in trial.notes))
+    if told := [*("Confirmed as right: " + words for words in trial.confirmed), *trial.notes]:
+        notes = st.popover(f"{counted(len(told), 'note')} on the data", type="tertiary")
+        notes.markdown("\n".join(f"- {session.worded(note)}" for note in told))
     if (source := session.tab().source) and (questions := open_questions(trial)):
         with st.popover(counted(len(questions), "question"), key="questions"):
             ask_questions(trial)

@@ -7,7 +7,14 @@ from pages.parts.data import mapping_form
 from pages.parts.data.questions import ask_questions
 from pages.parts.data.scans_form import show_scan_choices
 from pages.parts.data.source import choose_source, offer_keeping
-from pages.parts.data.summary import show_problems, show_rows, show_trial, show_warnings, show_words
+from pages.parts.data.summary import (
+    show_flow,
+    show_problems,
+    show_rows,
+    show_trial,
+    show_warnings,
+    show_words,
+)
 from pages.parts.data.welcome import show_welcome
 from pages.parts.focus import plan_time
 from pages.parts.frame import end_page
@@ -43,7 +50,7 @@ with choices:
         if source.table is not None:
             show_scan_choices(source, source.table)
             mapping_form.show_censoring_choices(source, source.table)
-            mapping_form.show_event_choices(source)
+            mapping_form.show_event_choices(source, source.table)
             mapping_form.show_population_choices(source, source.table)
             mapping_form.show_rule_choices(source)
         mapping_form.show_file_choices(source)
@@ -59,6 +66,7 @@ with outcome:
                 plan_time(reading.trial)
                 with st.container(key="onward", width="content"):
                     link_to("explore", "See the answer")
+            show_flow(reading.trial)
             ask_questions(reading.trial)
         show_warnings(reading.review.warnings)
         show_words(reading.review.words)

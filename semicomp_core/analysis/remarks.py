@@ -65,10 +65,12 @@ def other_questions(trial: Trial, primary: Trial) -> list[str]:
 
 def variant_warnings(analysis: Analysis) -> list[tuple[str, str]]:
     """What looks doubtful in a variant's reading and not in the primary's, after its name."""
-    told, found = set(analysis.result.trial.warnings), []
+    primary = analysis.result.trial
+    told, found = {*primary.warnings, *primary.confirmed}, []
     for variant in analysis.variants:
         fit = analysis.refits.get(variant.key)
         if variant.reading and fit:
-            found += [(variant.name, own) for own in fit.trial.warnings if own not in told]
-            told |= set(fit.trial.warnings)
+            doubts = [own for own in (*fit.trial.confirmed, *fit.trial.warnings) if own not in told]
+            found += [(variant.name, own) for own in doubts]
+            told.update(doubts)
     return found

@@ -73,6 +73,7 @@ def _brief_text(analysis: Analysis) -> str:
     opening, few_rows = plain_text(opening_blocks(analysis)), SCREEN._replace(most_runs=3)
     warnings = [*AnswerSection(analysis).warnings(), *ChecksSection(analysis).warnings()]
     cautions = ["Warning: " + words for words in warnings]
+    cautions += ["Confirmed as right: " + words for words in analysis.result.trial.confirmed]
     cautions += ["Note: " + words for words in analysis.result.trial.notes]
     shown: list[str] = []
     for caution in (filled(worded(words, few_rows)) for words in cautions):

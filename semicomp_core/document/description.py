@@ -10,7 +10,7 @@ from semicomp_core.document.blocks import Block, Heading, Items, Text
 from semicomp_core.document.sections.hazards import hazard_blocks, hazard_values
 from semicomp_core.document.sections.kaplan_meier import kaplan_meier_values, survival_rows
 from semicomp_core.document.sections.model_free import model_free_blocks, model_free_values
-from semicomp_core.document.sections.patients import patient_blocks, patient_values
+from semicomp_core.document.sections.patients import detail_blocks, flow_blocks, patient_values
 from semicomp_core.document.table import Table
 from semicomp_core.estimands.grids import DEFAULT_RHOS, default_times
 from semicomp_core.notices import SCREEN, hint, worded
@@ -22,10 +22,11 @@ from semicomp_core.trial import Trial
 def description_blocks(reading: Reading, plan: Plan) -> Iterator[Block]:
     trial = reading.checked_trial()
     yield Heading(trial.name)
+    yield from flow_blocks(trial)
     yield Text(f"Covariates: {', '.join(trial.covariate_names) or 'none'}.")
     yield Heading("How the file was read")
     yield Items(list(map(Text, reading.review.words)))
-    yield from patient_blocks(trial)
+    yield from (Heading("The data"), *detail_blocks(trial))
     if any(worded(words, SCREEN) != words for words in trial.notes):
         yield Text("In JSON" + hint("json") + " the notes list every row.")
     yield from hazard_blocks(trial)

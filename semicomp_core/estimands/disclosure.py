@@ -117,7 +117,8 @@ def _nearly_equal(one: Flags, other: Flags) -> bool:
 
 def without_patients(trial: Trial) -> Trial:
     """The trial with notes and warnings that name no row and quote no patient's cell."""
-    notes, warnings = (
-        tuple(worded(notice, READER) for notice in own) for own in (trial.notes, trial.warnings)
+    notes, warnings, confirmed = (
+        tuple(worded(notice, READER) for notice in own)
+        for own in (trial.notes, trial.warnings, trial.confirmed)
     )
-    return replace(trial, notes=notes, warnings=warnings)
+    return replace(trial, notes=notes, warnings=warnings, confirmed=confirmed)

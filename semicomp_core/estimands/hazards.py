@@ -6,6 +6,7 @@ import pandas as pd
 from semicomp_core.arrays import Flags, Floats, Ints
 from semicomp_core.estimands.model_free import median_time, progression_free_event, survival_curve
 from semicomp_core.reading.dropout import dropouts
+from semicomp_core.reading.groupings import crossed_strata
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.trial import ROLES, Trial
 
@@ -46,11 +47,7 @@ def _hazard_ratios(trial: Trial) -> pd.DataFrame:
     endpoints = {SURVIVAL: [(arm.death_time, arm.died) for arm in trial.arms]}
     if trial.progression_is != "good":
         endpoints[PROGRESSION_FREE] = _progression_free(trial)
-    strata = np.zeros(len(trial.covariate_values), np.int64)
-    for grouping in trial.strata:
-        crossed = strata * len(grouping.levels) + grouping.codes
-        strata = np.unique(crossed, return_inverse=True)[1]
-    rows = []
+    strata, rows = crossed_strata(trial), []
     for name, arms in endpoints.items():
         row = {"endpoint": name, **_cox(arms, strata)}
         for role, (time, event) in zip(ROLES, arms, strict=True):
@@ -62,6 +59,8 @@ def _hazard_ratios(trial: Trial) -> pd.DataFrame:
 
 def censors_deaths(trial: Trial) -> bool:
     """Whether the first endpoint is time to progression, which ends at the scan before a death."""
+    if trial.censors_deaths is not None:
+        return trial.censors_deaths
     unwatched = sum(int(arm.died_unwatched.sum()) for arm in trial.arms)
     deaths = sum(int((arm.died & ~arm.progressed).sum()) for arm in trial.arms)
     return deaths - unwatched < _BY_COINCIDENCE * deaths

@@ -186,7 +186,9 @@ def subgroup_trial(trial: Trial, members: list[Flags]) -> Trial:
         Arm(arm.label, **{name: values[rows] for name, values in arm.columns.items()})
         for arm, rows in zip(trial.arms, members, strict=True)
     )
-    return replace(trial, control=control, treatment=treatment, strata=(), subgroups=())
+    return replace(
+        trial, control=control, treatment=treatment, strata=(), subgroups=(), left_out=None
+    )
 
 
 def _meets(covariate: Covariate, column: Floats, condition: Condition) -> Flags:

@@ -10,8 +10,9 @@ from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import INTERNAL, replacing
 
-# Version 2 adds the file of assessments, and 3 the variants' files.
-VERSION = 3
+# Version 2 adds the file of assessments, and 3 the variants' files. Before version 4, a reading
+# that looked wrong was analysed with a warning, and so its mapping holds no confirmation.
+VERSION = 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +65,7 @@ class Uploads:
             with zipfile.ZipFile(self._path(meeting_id)) as archive:
                 about = json.loads(archive.read("upload.json"))
                 choices = Mapping.from_json(archive.read("mapping.json"))
+                choices = choices.as_settled() if about["version"] < 4 else choices
                 adsl, assessments = (
                     (name, archive.read(member)) if (name := about.get(f"{member}_name")) else None
                     for member in ("adsl", "assessments")

@@ -12,6 +12,7 @@ READING_OPTIONS = {
         ("control", "VALUE", "its value in the control arm"),
         ("treatment", "VALUE", "its value in the treatment arm"),
         ("id", "COL", "the patient identifier"),
+        ("adsl_id", "COL", "the identifier in the ADSL file, if it has another name there"),
         ("site", "COL", "the site, if each numbers its own patients"),
         ("covariates", "COL", "baseline covariates; no other column enters the model"),
         ("factors", "COL", "covariates whose numbers are codes"),
@@ -32,6 +33,8 @@ READING_OPTIONS = {
         ("last_contact_time", "COL", "time of last contact, if survivors have no death time"),
         ("progression_event_value", "VALUE", "the flag's values that mean progression"),
         ("death_event_value", "VALUE", "the flag's values that mean death"),
+        ("also_progression", "COL", "more times, dates or flags of progression; the first counts"),
+        ("also_death", "COL", "more flags, times or dates of death, such as one for each cause"),
         ("pfs", "", "the first endpoint counts deaths as events too"),
     ],
     "reading: several rows a patient (long, adtte, events, intervals, transitions)": [
@@ -66,6 +69,7 @@ READING_OPTIONS = {
     "reading: why follow-up for progression ended": [
         ("censoring_reason", "COL", "the reason (default: ADTTE's EVNTDESC or CNSDTDSC)"),
         ("dropout", "VALUE", "the reasons that count as dropping out (default: proposed)"),
+        ("reason_meanings", "VALUE=MEANING", "for single reasons: dropout, no dropout or by time"),
     ],
     "reading: the file": [
         ("sheet", "NAME", "the sheet of a workbook, or the data frame of an R file"),
@@ -77,8 +81,11 @@ READING_OPTIONS = {
         ("not_missing", "VALUE", "labels, such as NA, that are not missing values"),
     ],
     "reading: remedies": [
+        ("confirm", "KIND", "answer a question with: it is right as it is; each prints its kind"),
+        ("recode", "COL:OLD=NEW", "read one value of a column as another, or with no NEW as empty"),
+        ("copied_rows", "", "keep one of the rows that were pasted twice"),
         ("zero_times", "", "use half the smallest positive time, or leave the patient out"),
-        ("late_progression", "", "cut to death or last contact, or leave the patient out"),
+        ("late_progression", "", "extend the last contact, cut the time, or leave the patient out"),
         ("unusable_rows", "", "leave out patients with a missing, negative or unreadable value"),
         ("empty_flags", "", "where a flag marks events only, read its empty cells as no event"),
         ("repeated_ids", "", "keep rows of one identifier apart, leave them out, or merge them"),

@@ -54,9 +54,9 @@ class Recipe:
         if "file" not in self.files:
             raise InputError("No trial's file is named" + hint("file") + ".")
         found = {key: _content(key, self.files, locate, limits.FILE_BYTES) for key in self.files}
-        name, choices = base_name(self.files["file"]), self.choices.choices()
+        name = base_name(self.files["file"])
         adsl, visits = found.get("adsl"), found.get("assessments")
-        return read_source(found["file"], choices, adsl, None, name, visits)
+        return read_source(found["file"], {}, adsl, self.choices, name, visits)
 
     def portable(self) -> "Recipe":
         """Without this computer's folders, which a report must not show."""
@@ -70,6 +70,10 @@ class Recipe:
             raise InputError("A mapping cannot be withdrawn as a whole. Withdraw its choices.")
         own = self.changed(variant.reading, locate)
         choices = own.choices.with_choices(**dict.fromkeys(GROUP_CHOICES))
+        earlier = choices.earlier
+        if earlier and not earlier.is_settled and not variant.changes.get("mapping"):
+            # The primary's record is of another reading, to which this one's values are all new.
+            choices = replace(choices, earlier=None)
         trial = replace(own, choices=choices).read(locate).checked_trial()
         check_comparable(trial, primary)
         return trial

@@ -66,7 +66,8 @@ def read_trial(
         mapping: The path of a saved mapping. Keywords override it.
         name: What to call the trial. The default is the name of the file.
         **choices: Any other reading flag of `semicomp check`, with underscores for hyphens,
-            such as `zero_times="shift"`, `strata=["region"]` or `subgroups=["sex"]`.
+            such as `zero_times="shift"`, `strata=["region"]` or `subgroups=["sex"]`. A reading
+            that looks wrong is refused with its kind, and `confirm=[KIND]` says that it is right.
 
     Raises:
         InputError: With every problem that was found, its rows and its remedies. The first row
@@ -99,12 +100,14 @@ def read_source(
     source: Source,
     choices: dict[str, object],
     adsl: Source | None = None,
-    saved: str | os.PathLike[str] | None = None,
+    saved: str | os.PathLike[str] | Mapping | None = None,
     name: str | None = None,
     assessments: Source | None = None,
 ) -> Reading:
     """The whole reading of a source, under a saved mapping and the choices that override it."""
-    mapping = Mapping() if saved is None else load_mapping(saved)
+    mapping = saved if isinstance(saved, Mapping) else Mapping()
+    if not isinstance(saved, Mapping | None):
+        mapping = load_mapping(saved)
     mapping = mapping.overridden_by(Mapping().with_choices(**choices))
     table = load_table(source, mapping)
     if adsl is not None:

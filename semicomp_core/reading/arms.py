@@ -32,9 +32,7 @@ def settle_arms(roster: Roster) -> pd.Series:
     """Each patient's arm. Those of other arms than the two leave the roster."""
     table, mapping, review = roster.table, roster.mapping, roster.review
     column = str(mapping.arm)
-    values = labels(table, column, mapping)
-    if roster.merges and column in redcap.arm_columns(table):
-        values = redcap.arms_in(values).fillna("")
+    values = arm_labels(table, mapping)
     arm = roster.only_value(column, values.mask(values == ""))
     roster.reject_missing(column, roster.patient.map(arm).isna())
     sizes = arm.value_counts()
@@ -65,9 +63,19 @@ def settle_arms(roster: Roster) -> pd.Series:
             )
             rows = roster.rows_of(arm.index[arm.isin(others)])
             review.note(f"Left out, as they are in neither chosen arm: {described}.", rows)
+            for label in others:
+                review.leave_out(f"In arm {label}", roster.rows_of(arm.index[arm == label]))
             roster.keep_only(arm.index[~arm.isin(others)])
     roster.settle(control=control, treatment=treatment)
     return arm
+
+
+def arm_labels(table: Table, mapping: Mapping) -> pd.Series:
+    """By row."""
+    values = labels(table, str(mapping.arm), mapping)
+    if mapping.repeated_ids == "merge" and mapping.arm in redcap.arm_columns(table):
+        return redcap.arms_in(values).fillna("")
+    return values
 
 
 def _two_arms(

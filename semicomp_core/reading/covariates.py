@@ -4,26 +4,25 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from semicomp_core.notices import Cells, Notice, Remedy, hint
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
-from semicomp_core.reading.crossover import later_covariate
-from semicomp_core.reading.mapping import COLUMN_TITLES
-from semicomp_core.reading.messages import listed_values, quoted
+from semicomp_core.reading.mapping import COLUMN_TITLES, GROUP_CHOICES, Mapping
+from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import is_named_as, outcome_named
+from semicomp_core.reading.questions import Question
+from semicomp_core.reading.randomization import later_column
 from semicomp_core.reading.roster import Roster
-from semicomp_core.reading.spelling import name_key
-from semicomp_core.reading.table import is_text, number_text
-from semicomp_core.reading.values.labels import as_text, labels, levels, missing_numbers
-from semicomp_core.reading.values.numbers import looks_numeric, read_numbers
+from semicomp_core.reading.spelling import find_name, name_key
+from semicomp_core.reading.stand_ins import baseline_numbers
+from semicomp_core.reading.table import is_text
+from semicomp_core.reading.values.labels import labels, levels, missing_numbers
+from semicomp_core.reading.values.numbers import looks_numeric
 from semicomp_core.trial import Covariate
-
-_CODES_FOR_MISSING = (-9999, -999, -99, -9, 99, 999, 9999)
 
 _OUTCOME_NAMES = re.compile(
     "aval[cu]?|cnsr|evntdesc|cnsdtdsc|adt|ady|param(cd|n)?|src(dom|var|seq)|dth(fl|dy|caus)"
@@ -61,7 +60,8 @@ def read_covariates(roster: Roster, patients: pd.DataFrame) -> list[Baseline]:
     if mapping.missing_covariates == "drop":
         for baseline in baselines:
             lacking = baseline.values.index[baseline.values.isna()]
-            roster.leave_out(f"{quoted(baseline.name)} has no value.", roster.rows_of(lacking))
+            fault = f"{quoted(baseline.name)} has no value."
+            roster.leave_out(fault, roster.rows_of(lacking), "missing_covariates")
     return baselines
 
 
@@ -122,7 +122,7 @@ def read_baseline(
         text = labels(table, column, mapping)
         values = text.mask(text == "")
     else:
-        values = _numbers(roster, column)
+        values = baseline_numbers(roster, column)
     per_patient, conflicts = roster.per_patient(values)
     if len(conflicts):
         message = f"{quoted(column)} changes between a patient's rows, so it is no baseline value."
@@ -136,33 +136,20 @@ def read_baseline(
             column,
         )
     else:
-        later = later_covariate(column, per_patient, patients)
-        review.warnings += [warning for warning in later if warning not in review.warnings]
+        if later := later_column(column, per_patient, patients):
+            remedies = _without(column, mapping)
+            roster.ask(Question(f"after-randomization:{column}", *later, remedies, column))
         return Baseline(column, per_patient, bool(is_factor))
     return None
 
 
-def _numbers(roster: Roster, column: str) -> pd.Series:
-    mapping, review = roster.mapping, roster.review
-    parsed = read_numbers(roster.table, column, mapping, review)
-    if parsed.unreadable.any():
-        text = as_text(roster.table.cells[column])[parsed.unreadable]
-        odd = text.unique().tolist()
-        remedies = [Remedy("Read it as a factor", "factors", (*(mapping.factors or ()), column))]
-        if len(odd) <= 5:
-            missing = (*(mapping.missing or ()), *odd)
-            remedies.append(Remedy(f"Read {listed_values(odd)} as missing", "missing", missing))
-        message = f"{quoted(column)} is mostly numbers, but also holds {listed_values(odd, 5)}."
-        review.refuse(message, column, text.index, remedies)
-    distinct = np.unique(parsed.values.dropna())
-    for code in np.intersect1d(distinct, _CODES_FOR_MISSING):
-        rest = distinct[distinct != code]
-        if len(rest) > 1 and np.abs(rest - code).min() > np.ptp(rest):
-            held = f"{number_text(float(code))}, far from its other values"
-            cells = Cells(held, "a value far from its others")
-            advice = ". If that is a code for a missing value, say so" + hint("missing") + "."
-            review.warnings.append(Notice(f"{quoted(column)} holds ", cells, advice))
-    return parsed.values
+def _without(column: str, mapping: Mapping) -> list[Remedy]:
+    remedies = []
+    for choice in ("covariates", "factors", *GROUP_CHOICES):
+        names = getattr(mapping, choice) or ()
+        if len(rest := [name for name in names if not find_name(name, [column])]) < len(names):
+            remedies.append(Remedy(f"Leave it out of the {choice}", choice, tuple(rest)))
+    return remedies
 
 
 def reason_against(roster: Roster, column: str) -> str | None:

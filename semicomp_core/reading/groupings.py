@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from semicomp_core.arrays import Floats
+from semicomp_core.arrays import Floats, Ints
 from semicomp_core.errors import InputError
 from semicomp_core.notices import hint
 from semicomp_core.reading import limits
@@ -21,10 +21,18 @@ from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.table import number_text
 from semicomp_core.reading.values.labels import levels
 from semicomp_core.reading.values.numbers import typed_number
-from semicomp_core.trial import Covariate, Grouping, round_quantile
+from semicomp_core.trial import Covariate, Grouping, Trial, round_quantile
 
 _SUBGROUPS = hint("subgroups") + "."
 MISSING = "(missing)"
+_CODE_NAME = re.compile(
+    "region|country|site|cent(re|er)|hospital|race|ethnic|strat(um|a)|histolog|type|code|cd$|gr\\dn$",
+    re.IGNORECASE,
+)
+_COUNT_NAME = re.compile(
+    r"number|count(?!r)|size|lines|score|nodes|sites|years|\bn_|^num", re.IGNORECASE
+)
+_MOST_CODES, _LEAST_SHARE = 12, 0.15
 _USES = {"strata": "a stratum", "subgroups": "a subgroup"}
 
 
@@ -61,6 +69,27 @@ class FileColumns:
         names = tuple(levels(values.dropna()))
         codes = values.map({level: code for code, level in enumerate(names)})
         return Covariate(name, names), np.asarray(codes, float)
+
+
+def compared_within_strata(trial: Trial, share: float = 1) -> str:
+    """A sentence, if under this share of the patients have the other arm in their stratum."""
+    strata = crossed_strata(trial)
+    shared = np.intersect1d(strata[: trial.control.patients], strata[trial.control.patients :])
+    count = int(np.isin(strata, shared).sum())
+    if count >= share * len(strata):
+        return ""
+    return (
+        f"Only {count:,} of {len(strata):,} patients count towards the stratified hazard ratios, "
+        "since the others' strata hold one arm alone."
+    )
+
+
+def crossed_strata(trial: Trial) -> Ints:
+    """Each patient's stratum, for control's patients and then treatment's."""
+    strata = np.zeros(trial.control.patients + trial.treatment.patients, np.int64)
+    for grouping in trial.strata:
+        strata = np.unique(strata * len(grouping.levels) + grouping.codes, return_inverse=True)[1]
+    return strata
 
 
 def read_groupings(
@@ -113,6 +142,28 @@ def _column_and_cut(roster: Roster, name: str, choice: str) -> tuple[str | None,
     return column, _Cut(value, operator in (">=", "<"))
 
 
+def _are_codes(name: str, values: pd.Series) -> bool:
+    """Whether whole numbers name groups, such as regions, which have no order to cut."""
+    distinct = np.unique(values)
+    if (distinct % 1 != 0).any() or _COUNT_NAME.search(name):
+        return False
+    is_numbering = distinct[0] in (0, 1) and np.ptp(distinct) < len(distinct) <= _MOST_CODES
+    return bool(is_numbering or _CODE_NAME.search(name))
+
+
+def _halving(values: pd.Series) -> _Cut:
+    """At the median. Those who have just that value go up if too few lie above it."""
+    rounded = round_quantile(values.to_numpy(float), 0.5)
+    median = float(values.quantile(0.5, interpolation="lower"))
+    cuts = [_Cut(value, goes_up) for value in (rounded, median) for goes_up in (False, True)]
+
+    def smaller_share(cut: _Cut) -> float:
+        upper = float((values >= cut.value if cut.goes_up else values > cut.value).mean())
+        return min(upper, 1 - upper)
+
+    return cuts[0] if smaller_share(cuts[0]) >= _LEAST_SHARE else max(cuts, key=smaller_share)
+
+
 def _grouped(baseline: Baseline, order: pd.Index, halves: bool, cut: _Cut | None) -> Grouping:
     """Nothing is filled in: those with no value make a group of their own."""
     values = baseline.values.loc[order]
@@ -120,8 +171,8 @@ def _grouped(baseline: Baseline, order: pd.Index, halves: bool, cut: _Cut | None
     title = f"{baseline.name} (cut at {number_text(cut.value)})" if cut else baseline.name
     if baseline.is_factor:
         names = levels(known)
-    elif cut or (halves and known.nunique() > FEW_VALUES):
-        value, goes_up = cut or _Cut(round_quantile(known.to_numpy(float), 0.5), False)
+    elif cut or (halves and known.nunique() > FEW_VALUES and not _are_codes(baseline.name, known)):
+        value, goes_up = cut or _halving(known)
         words = ("under", "from") if goes_up else ("up to", "over")
         names = [f"{word} {number_text(value)}" for word in words]
         is_upper = known >= value if goes_up else known > value

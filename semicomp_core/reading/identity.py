@@ -41,6 +41,17 @@ def settle_identity(table: Table, mapping: Mapping, review: Review) -> tuple[Tab
     return table, mapping
 
 
+def has_one_row_each(mapping: Mapping) -> bool:
+    merges = mapping.repeated_ids == "merge" and bool(mapping.id)
+    return mapping.shape in ("wide", "dates") and not merges
+
+
+def patient_of_rows(ids: pd.Series) -> pd.Series:
+    """A patient goes by the number of their first row. A row with no identifier stands alone."""
+    first = ids.index.to_series().groupby(ids).transform("min")
+    return first.where(ids != "", ids.index.to_numpy())
+
+
 def within_site(table: Table, column: str, site: str) -> Table:
     sites, ids = (labels(table, name, Mapping()) for name in (site, column))
     cells = table.cells.assign(**{column: (sites + " " + ids).mask(ids == "", "")})

@@ -10,6 +10,8 @@ What each version of a saved mapping added:
 6. `site`, `partial_dates` and `undated_events`
 7. `strata` and `subgroups`
 8. Operators other than = in `where` and `assessment_where`, and cut-points in `subgroups`
+9. `confirm`, `recode`, `adsl_id`, `also_progression`, `also_death`, `reason_meanings`,
+   `copied_rows`, `extend` for `late_progression`, and the record of its data cut
 """
 
 import dataclasses
@@ -23,12 +25,14 @@ from typing import Any, Self
 from semicomp_core.errors import InputError
 from semicomp_core.notices import hint
 from semicomp_core.reading import limits
+from semicomp_core.reading.earlier import EarlierCut
+from semicomp_core.reading.kinds import KINDS, kind_of, remedy_key
 from semicomp_core.reading.messages import listed, quoted
 from semicomp_core.reading.spelling import find_name
 from semicomp_core.trial import DAYS_PER_UNIT, EVENT_KINDS
 
 FORMAT = "semicomp-mapping"
-VERSION = 8
+VERSION = 9
 
 SHAPES = {
     "wide": "One row a patient",
@@ -48,7 +52,8 @@ OPTIONS: dict[str, tuple[str, ...]] = {
     "decimal": ("point", "comma"),
     "date_order": ("dmy", "mdy", "ymd"),
     "zero_times": ("shift", "drop"),
-    "late_progression": ("cut", "drop"),
+    "late_progression": ("extend", "cut", "drop"),
+    "copied_rows": ("drop",),
     "unusable_rows": ("drop",),
     "empty_flags": ("censored",),
     "repeated_ids": ("keep", "drop", "merge"),
@@ -79,7 +84,10 @@ Values = tuple[str, ...] | None
 
 @dataclass(frozen=True)
 class Mapping:
-    """None leaves a choice to be proposed. An empty text says that there is no such column."""
+    """None leaves a choice to be proposed. An empty text says that there is no such column.
+
+    `earlier` is no choice. Only a mapping that was read from a file, or is to be saved, has it.
+    """
 
     sheet: str | None = None
     header_row: int | None = None
@@ -89,9 +97,11 @@ class Mapping:
     date_order: str | None = None
     missing: Values = None
     not_missing: Values = None
+    recode: Values = None
 
     shape: str | None = None
     id: str | None = None
+    adsl_id: str | None = None
     site: str | None = None
     arm: str | None = None
     control: str | None = None
@@ -106,6 +116,8 @@ class Mapping:
     last_contact_time: str | None = None
     progression_event_value: Values = None
     death_event_value: Values = None
+    also_progression: Values = None
+    also_death: Values = None
     pfs: bool | None = None
 
     endpoint: str | None = None
@@ -132,6 +144,7 @@ class Mapping:
 
     censoring_reason: str | None = None
     dropout: Values = None
+    reason_meanings: Values = None
 
     covariates: Values = None
     factors: Values = None
@@ -147,6 +160,7 @@ class Mapping:
     unusable_rows: str | None = None
     empty_flags: str | None = None
     repeated_ids: str | None = None
+    copied_rows: str | None = None
     missing_covariates: str | None = None
     no_events: str | None = None
     mismatched_times: str | None = None
@@ -157,11 +171,30 @@ class Mapping:
     empty_clear_progressed: str | None = None
     empty_clear_censored: str | None = None
     late_assessments: str | None = None
+    confirm: Values = None
+
+    earlier: EarlierCut | None = None
 
     def with_choices(self, /, **choices: object) -> Self:
         """A copy with these choices checked and set. None reopens a choice."""
         checked: dict[str, Any] = {name: _checked(name, value) for name, value in choices.items()}
         return dataclasses.replace(self, **checked)
+
+    def answering(self, /, **choices: object) -> Self:
+        """As `with_choices`, but for the file at hand, so no count of an earlier cut limits them.
+
+        Confirmations join those that it has.
+        """
+        answered = self.with_choices(**choices)
+        fresh = [*map(remedy_key, choices)]
+        if choices.get("confirm") and answered.confirm:
+            fresh += answered.confirm
+            answered = answered.with_choices(confirm=(*(self.confirm or ()), *answered.confirm))
+        if self.earlier is None:
+            return answered
+        hits = self.earlier.hits.items()
+        kept = {key: count for key, count in hits if key not in fresh and kind_of(key) not in fresh}
+        return dataclasses.replace(answered, earlier=dataclasses.replace(self.earlier, hits=kept))
 
     def overridden_by(self, other: Self) -> Self:
         changes = other.choices()
@@ -169,14 +202,17 @@ class Mapping:
             # A factor is a covariate too, so an old one would slip in among the new covariates.
             named = {find_name(name, self.factors) for name in other.covariates}
             changes["factors"] = [name for name in self.factors if name in named]
-        return self.with_choices(**changes)
+        if other.dropout is not None:
+            changes.setdefault("reason_meanings", None)
+        return self.answering(**changes)
 
     def choices(self) -> dict[str, Any]:
         """The choices that have been made."""
-        return {name: value for name, value in vars(self).items() if value is not None}
+        return {name: value for name in CHOICES if (value := getattr(self, name)) is not None}
 
     def to_json(self) -> str:
-        saved = {"format": FORMAT, "version": VERSION, "choices": self.choices()}
+        saved: dict[str, Any] = {"format": FORMAT, "version": VERSION, "choices": self.choices()}
+        saved["data_cut"] = self.earlier and self.earlier.stored()
         return json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
 
     @classmethod
@@ -196,15 +232,25 @@ class Mapping:
                 f"The mapping has version {quoted(str(saved.get('version')))}, and this semicomp "
                 f"reads up to version {VERSION}. Update semicomp."
             )
-        return cls().with_choices(**saved["choices"])
+        earlier = None
+        if "data_cut" not in saved:
+            earlier = EarlierCut()
+        elif saved["data_cut"] is not None:
+            earlier = EarlierCut.from_stored(saved["data_cut"])
+        return cls(earlier=earlier).with_choices(**saved["choices"])
+
+    def as_settled(self) -> Self:
+        """For the very file that a meeting was held on, which must open with no question."""
+        return dataclasses.replace(self, earlier=EarlierCut(is_settled=True))
 
 
-CHOICES = tuple(field.name for field in dataclasses.fields(Mapping))
+CHOICES = tuple(field.name for field in dataclasses.fields(Mapping) if field.name != "earlier")
 LIST_CHOICES = frozenset(f.name for f in dataclasses.fields(Mapping) if f.type == Values)
 FILE_CHOICES = ("sheet", "header_row", "encoding", "delimiter")
 
 _EVENT_VALUES = ("progression_event_value", "death_event_value")
 _CODES = ("progression_code", "death_code")
+_FURTHER = ("also_progression", "also_death")
 _DATES = ("start_date", "progression_date", "death_date")
 REQUIRED_COLUMNS = {
     "wide": ("arm", "progression_time", "progression_event", "death_time", "death_event"),
@@ -232,11 +278,11 @@ OPTIONAL_COLUMNS = {
     ),
 }
 VALUE_CHOICES = {
-    "wide": (*_EVENT_VALUES, "repeated_ids"),
+    "wide": (*_EVENT_VALUES, *_FURTHER, "repeated_ids", "copied_rows"),
     "long": (*_CODES, *_EVENT_VALUES),
     "events": (*_CODES, "censored_code"),
     "adtte": (*_CODES, *_EVENT_VALUES),
-    "dates": (*_EVENT_VALUES, "repeated_ids"),
+    "dates": (*_EVENT_VALUES, *_FURTHER, "repeated_ids", "copied_rows"),
     "intervals": _EVENT_VALUES,
     "transitions": (*_CODES, "censored_code", "death_event_value"),
 }
@@ -300,7 +346,11 @@ def _checked(name: str, value: object) -> object:
     if name in LIST_CHOICES:
         several = isinstance(value, Iterable) and not isinstance(value, str)
         items = value if several and isinstance(value, Iterable) else [value]
-        return tuple(dict.fromkeys(_as_text(name, item) for item in items))
+        texts = tuple(dict.fromkeys(_as_text(name, item) for item in items))
+        if name == "confirm" and (odd := [key for key in texts if kind_of(key) not in KINDS]):
+            fault = f"{quoted(odd[0])} is no kind of question" + hint(name)
+            raise InputError(fault + ". Each question prints its own.")
+        return texts
     text = _as_text(name, value)
     if name in OPTIONS and (text := text.lower()) not in OPTIONS[name]:
         options = listed(OPTIONS[name], last="or")

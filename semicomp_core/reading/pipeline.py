@@ -1,6 +1,7 @@
 """From a table and the user's choices to a trial, or to every reason why not."""
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ import pandas as pd
 from semicomp_core.errors import InputError
 from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
+from semicomp_core.reading.agreement import agreement_questions, only_in_adsl
 from semicomp_core.reading.arms import settle_arms
+from semicomp_core.reading.copies import settle_copies
 from semicomp_core.reading.covariates import Baseline, baseline_table, filled_in, read_covariates
-from semicomp_core.reading.crossover import crossover_arms
 from semicomp_core.reading.dropout import dropout_warning
-from semicomp_core.reading.groupings import FileColumns, read_groupings
+from semicomp_core.reading.flow import left_out
+from semicomp_core.reading.groupings import FileColumns, compared_within_strata, read_groupings
 from semicomp_core.reading.identity import settle_identity
 from semicomp_core.reading.mapping import (
     CODED_COLUMN,
@@ -23,13 +26,24 @@ from semicomp_core.reading.mapping import (
     Mapping,
 )
 from semicomp_core.reading.messages import quoted
-from semicomp_core.reading.plausibility import few_events, plausibility_warnings, source_warnings
+from semicomp_core.reading.plausibility import (
+    few_events,
+    flag_questions,
+    refuse_first_events_only,
+    swapped_questions,
+    time_questions,
+    trial_warnings,
+    unmatched_deaths,
+)
 from semicomp_core.reading.problems import Review, TrialRefused
 from semicomp_core.reading.proposal.codes import settle_codes
 from semicomp_core.reading.proposal.columns import settle_columns
-from semicomp_core.reading.proposal.names import counts_deaths, outcome_named
+from semicomp_core.reading.proposal.names import censors_at_death, counts_deaths, preferred_columns
+from semicomp_core.reading.questions import with_this_cut
+from semicomp_core.reading.randomization import arm_questions
 from semicomp_core.reading.reasons import with_reasons
-from semicomp_core.reading.remedies import state_effects, warn_of_bias, withdraw_harmful
+from semicomp_core.reading.recoding import recoded
+from semicomp_core.reading.remedies import state_effects, weigh_remedies, withdraw_harmful
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import (
     EVENT_FLAGS,
@@ -37,12 +51,15 @@ from semicomp_core.reading.rules import (
     note_conventions,
     with_ties_as_deaths,
 )
+from semicomp_core.reading.scans.heaps import heap_questions, heap_warning
 from semicomp_core.reading.scans.last_clear import with_last_clear
-from semicomp_core.reading.selection import select_endpoints, select_population
+from semicomp_core.reading.selection import ask_about_flags, select_endpoints, select_population
 from semicomp_core.reading.shapes import read_outcomes
 from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.timing.units import settle_unit, units_said
+from semicomp_core.reading.unused import unused_questions
+from semicomp_core.reading.wrong_files import lacking_adsl, other_dataset, spoiled_times
 from semicomp_core.trial import ROLES, Arm, Reason, Trial
 
 
@@ -80,6 +97,7 @@ class _Patients:
     roster: Roster
     outcomes: Endpoints
     rows: pd.DataFrame
+    whole: Table
 
     def without(self, left_out: set[int]) -> pd.DataFrame:
         return with_ties_as_deaths(self.rows[~self.rows.index.isin(left_out)])
@@ -92,30 +110,32 @@ def read_table(
     settled, patients = _read_patients(table, mapping, assessments, review)
     reading = Reading(settled, review)
     # Taken before the covariates can leave more patients out.
-    left_out = set(patients.roster.left_out) if patients else set()
+    gone = set(patients.roster.left_out) if patients else set()
     if patients:
         if patients.roster.faults:
             withdraw_harmful(patients.roster, with_ties_as_deaths(patients.rows))
         if not patients.roster.in_doubt:
-            reading = _with_trial(patients, settled, name)
+            reading = _with_trial(patients, name)
 
     def patients_after(remedy: Remedy) -> pd.DataFrame | None:
         try:
-            chosen = mapping.with_choices(**{remedy.name: remedy.value})
+            chosen = mapping.answering(**{remedy.name: remedy.value})
             after = _read_patients(table, chosen, assessments, Review())[1]
         except InputError:
             return None
         return after.without(after.roster.left_out) if after else None
 
     if review.problems:
-        state_effects(review, patients.without(left_out) if patients else None, patients_after)
+        state_effects(review, patients.without(gone) if patients else None, patients_after)
+        review.problems[:0] = lacking_adsl(table, mapping)
     return reading
 
 
 def _read_patients(
     table: Table, mapping: Mapping, assessments: Table | None, review: Review
 ) -> tuple[Mapping, _Patients | None]:
-    table, mapping = _settle_layout(table, mapping, review)
+    whole = recoded(table, mapping, review)
+    table, mapping = _settle_layout(whole, mapping, review)
     if review.problems:
         return mapping, None
     roster = Roster(table, mapping, review)
@@ -123,19 +143,27 @@ def _read_patients(
     outcomes = read_outcomes(roster)
     roster.units = [units_said(roster, event) for event in ("progression", "death")]
     rows = apply_rules(roster, outcomes).assign(arm=arm)
-    review.warnings += [*source_warnings(roster, rows), *crossover_arms(roster, table, rows)]
+    if roster.mapping.control and roster.mapping.treatment:
+        ask_about_flags(roster)
+        roster.ask(*arm_questions(roster, table, rows))
+        settle_copies(roster, rows)
     roster.settle(time_unit=settle_unit(roster))
     rows = with_last_clear(roster, rows, assessments)
-    return roster.mapping, _Patients(roster, outcomes, rows)
+    return roster.mapping, _Patients(roster, outcomes, rows, whole)
 
 
-def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
+def _with_trial(read: _Patients, name: str) -> Reading:
     roster, outcomes, patients = read.roster, read.outcomes, read.rows
-    review = roster.review
+    review, mapping = roster.review, roster.mapping
+    if is_sound := not review.problems:
+        roster.ask(*agreement_questions(roster, patients), *unused_questions(roster, patients))
+    only_there = only_in_adsl(roster, patients) if is_sound else []
     baselines = read_covariates(roster, patients)
-    if roster.out or roster.faults:
-        warn_of_bias(roster, with_ties_as_deaths(patients))
-    patients = note_conventions(roster, patients[~patients.index.isin(roster.out)])
+    weigh_remedies(roster, with_ties_as_deaths(patients))
+    patients = patients[~patients.index.isin(roster.out)]
+    roster.ask(*unmatched_deaths(roster, patients))
+    is_ttp = _is_time_to_progression(roster, patients)
+    patients = note_conventions(roster, patients)
     _put_in_words(mapping, outcomes, patients, review)
     if patients.isna().any(axis=None):
         return Reading(mapping, review)
@@ -159,22 +187,50 @@ def _with_trial(read: _Patients, mapping: Mapping, name: str) -> Reading:
         read_groupings(roster, choice, patients, order) for choice in GROUP_CHOICES
     )
     trial = dataclasses.replace(trial, strata=strata, subgroups=subgroups)
-    _refuse_eventless_arms(trial, mapping, review)
-    warnings = [*plausibility_warnings(trial, mapping), dropout_warning(trial)]
-    review.warnings += filter(None, warnings)
+    _judge(roster, trial, patients)
     if review.problems:
         return Reading(mapping, review)
     trial = dataclasses.replace(
-        trial, name=name, notes=tuple(review.notes), warnings=tuple(review.warnings)
+        trial,
+        name=name,
+        notes=tuple(review.notes),
+        warnings=tuple(review.warnings),
+        confirmed=tuple(review.confirmed),
+        left_out=(*only_there, *left_out(read.whole, roster, order)),
+        censors_deaths=is_ttp,
     )
     headed = {f"{a} ({role})": arms[a] for role, a in zip(ROLES, arms, strict=True)}
     columns = FileColumns(roster, patients, order)
+    mapping = with_this_cut(mapping, review, roster.table.subjects is not None)
     return Reading(mapping, review, trial, baseline_table(baselines, headed), columns)
+
+
+def _judge(roster: Roster, trial: Trial, patients: pd.DataFrame) -> None:
+    """Each step waits for those before it, since one fault sets off the checks of the others."""
+    review = roster.review
+    clear_columns = preferred_columns(roster.table, "last_clear_time")
+    steps: list[Callable[[], None]] = [
+        lambda: roster.ask(*swapped_questions(roster.mapping, len(patients))),
+        lambda: roster.ask(*flag_questions(roster, patients)),
+        lambda: roster.ask(*time_questions(roster, patients)),
+        lambda: roster.ask(*heap_questions(trial, clear_columns)),
+    ]
+    refuse_first_events_only(roster, patients)
+    for step in steps:
+        if not review.problems:
+            step()
+    _refuse_eventless_arms(trial, roster.mapping, review)
+    review.warnings += trial_warnings(trial, patients, roster.mapping)
+    if not review.problems:
+        others = heap_warning(trial), dropout_warning(trial), compared_within_strata(trial, 0.8)
+        review.warnings += filter(None, others)
 
 
 def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Table, Mapping]:
     """Settle which columns and rows to read. Nothing else can be judged before that."""
     mapping = settle_columns(table, mapping, review)
+    if review.problems:
+        review.problems[:] = spoiled_times(table) or [*other_dataset(table), *review.problems]
     review.words.append(f"{SHAPES[str(mapping.shape)]}.")
     if not review.problems and mapping.shape in CODED_COLUMN:
         mapping = settle_codes(table, mapping, review)
@@ -184,21 +240,26 @@ def _settle_layout(table: Table, mapping: Mapping, review: Review) -> tuple[Tabl
         table = select_population(table, mapping, review)
     if not review.problems:
         table, mapping = settle_identity(table, mapping, review)
-    sources = {
-        "progression": mapping.progression_time or mapping.progression_date,
-        "death": mapping.death_time or mapping.death_date,
-    }
-    for event, column in sources.items():
-        flag, codes = getattr(mapping, f"{event}_event"), getattr(mapping, f"{event}_code")
-        for source in filter(None, (column, flag, *(codes or ()))):
-            if (outcome_named(source) or [event])[0] != event:
-                review.warnings.append(
-                    f"{quoted(source)} is read as {event}, against its name. The two endpoints "
-                    "may be swapped."
-                )
-            elif event == "progression" and mapping.pfs is None and counts_deaths(source):
-                mapping = dataclasses.replace(mapping, pfs=True)
+    if mapping.pfs is None and any(map(counts_deaths, _progression_names(mapping))):
+        mapping = dataclasses.replace(mapping, pfs=True)
     return table, mapping
+
+
+def _progression_names(mapping: Mapping) -> list[str]:
+    columns = mapping.progression_time, mapping.progression_date, mapping.progression_event
+    return list(filter(None, (*columns, *(mapping.progression_code or ()))))
+
+
+def _is_time_to_progression(roster: Roster, patients: pd.DataFrame) -> bool | None:
+    """None where no name says. `patients` still has a death of PFS as an event."""
+    mapping, names = roster.mapping, _progression_names(roster.mapping)
+    if mapping.pfs:
+        return False
+    if title := roster.table.find("PARAM"):
+        names += map(str, patients["progression_row"].map(roster.table.cells[title]).unique()[:1])
+    first_deaths = (patients["died"] == 1) & (with_ties_as_deaths(patients)["progressed"] == 0)
+    is_marked = patients.loc[first_deaths, "progressed"].mean() > 0.5
+    return True if any(map(censors_at_death, names)) and not is_marked else None
 
 
 def _put_in_words(

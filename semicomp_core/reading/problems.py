@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from semicomp_core.errors import InputError
 from semicomp_core.notices import Notice, Remedy, hint, joined, row_list
+from semicomp_core.reading.earlier import digest
+from semicomp_core.reading.meanings import Meanings
 
 MOST_REMEDIES = 8
 
@@ -19,6 +21,8 @@ class Problem:
         rows: The rows at fault, as a spreadsheet numbers them.
         remedies: The choices that would settle it.
         asks: The choice that is still open, when the file itself is not at fault.
+        meanings: The values whose meanings would settle it.
+        kind: What to confirm, if the reading looks wrong but may be right.
     """
 
     message: str
@@ -26,6 +30,8 @@ class Problem:
     rows: tuple[int, ...] = ()
     remedies: tuple[Remedy, ...] = ()
     asks: str | None = None
+    meanings: Meanings | None = None
+    kind: str | None = None
 
     @property
     def description(self) -> str:
@@ -36,6 +42,11 @@ class Problem:
 
     @property
     def notice(self) -> Notice:
+        if self.meanings:
+            choices = dict.fromkeys(filter(None, self.meanings.choices.values()))
+            own = "\n    Or say" if self.remedies else "\n    Say"
+            own += " what each means" + hint(*choices) + "."
+            return Notice(self.description, self.meanings.as_text(), *self.remedies, own)
         if self.asks and not self.remedies:
             return self.description + ("\n    Say which" + hint(self.asks) + ".")
         return Notice(self.description, *self.remedies)
@@ -63,12 +74,25 @@ class TrialRefused(InputError):
 
 @dataclass(repr=False)
 class Review:
-    """All that one pass over a table has found, so that it can be told at once."""
+    """All that one pass over a table has found, so that it can be told at once.
+
+    Attributes:
+        confirmed: What looked wrong, and is right as it is by the user's word.
+        hits: By key of a question or a remedy, the patients whom it concerns.
+        applied: By remedy, the patients or rows that it has changed or left out.
+        leaving: Each reason for which rows were left out, in order, with those rows.
+        values: By column of statuses or reasons, the digests of its values.
+    """
 
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
+    confirmed: list[str] = field(default_factory=list)
+    hits: dict[str, int] = field(default_factory=dict)
+    applied: dict[str, set[int]] = field(default_factory=dict)
+    leaving: list[tuple[str, list[int]]] = field(default_factory=list)
+    values: dict[str, list[str]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         """Counts only, since a message may quote a patient's cell."""
@@ -82,12 +106,22 @@ class Review:
         rows: Iterable[int] = (),
         remedies: Iterable[Remedy] = (),
         asks: str | None = None,
+        meanings: Meanings | None = None,
     ) -> Problem:
         numbers = tuple(sorted({int(row) for row in rows}))
-        problem = Problem(message, column, numbers, tuple(remedies)[:MOST_REMEDIES], asks)
+        problem = Problem(message, column, numbers, tuple(remedies)[:MOST_REMEDIES], asks, meanings)
         if problem not in self.problems:
             self.problems.append(problem)
         return problem
 
     def note(self, message: str, rows: Iterable[int]) -> None:
         self.notes.append(message + row_list(rows))
+
+    def leave_out(self, reason: str, rows: Iterable[int]) -> None:
+        self.leaving.append((reason, list(rows)))
+
+    def apply(self, choice: str, patients: Iterable[int]) -> None:
+        self.applied.setdefault(choice, set()).update(patients)
+
+    def see(self, column: str, values: Iterable[str]) -> None:
+        self.values[column] = sorted({*self.values.get(column, ()), *map(digest, values)})

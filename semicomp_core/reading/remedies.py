@@ -9,10 +9,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from semicomp_core.notices import Remedy, joined
+from semicomp_core.notices import Remedy, hint, joined
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.imbalance import arm_groups, one_sided, outcome_groups
+from semicomp_core.reading.kinds import remedy_key
 from semicomp_core.reading.problems import Problem, Review
+from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 from semicomp_core.trial import ROLES
 
@@ -20,6 +22,14 @@ _NEARLY_ALL = 0.9
 _FEWEST_IN_OUTCOME, _FEWEST_IN_PATTERN = 3, 5
 _MANY, _MOSTLY, _BY_CHANCE = 0.05, 0.75, 0.005
 _BLUNT = ("drop", "cut", "shift")
+# Those that are chosen for some rows. The others say how the whole file is laid out.
+_REMEDIES = (
+    *("zero_times", "late_progression", "unusable_rows", "repeated_ids", "copied_rows", "recode"),
+    *("placeholder_times", "partial_dates", "undated_events", "missing_covariates"),
+    "late_assessments",
+)
+# Their counts would be those of the trial, and say nothing of the choice.
+_UNCOUNTED = (*ROLES, "confirm", "reason_meanings", "covariates", "factors", "strata", "subgroups")
 _EVENTS = {"progression": ["progressed", "progression_time"], "death": ["died", "death_time"]}
 
 
@@ -27,20 +37,16 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
     """Slips fall by chance. A fault that hits all of one outcome lies in the file's layout."""
     review, harmful = roster.review, set()
     for fault in roster.faults:
-        if not (whom := _whole_outcome(patients, fault.patients)):
-            continue
-        verdict = (
-            f"This hits {whom}, so the cause is the file's layout, not a slip. To leave out or "
-            "cut those rows"
-        )
-        if fault.problem is None:
-            review.warnings.append(fault.words + f" {verdict}, as was chosen, biases the result.")
-        elif fault.problem in review.problems:
+        if fault.problem in review.problems and (whom := _whole_outcome(patients, fault.patients)):
             harmful.add(fault.choice)
             roster.in_doubt = True
-            message = joined([fault.words, fault.cause, f"{verdict} would bias the result."])
-            told = dataclasses.replace(fault.problem, message=message)
-            review.problems[review.problems.index(fault.problem)] = told
+            verdict = (
+                f"This hits {whom}, so the cause is the file's layout, not a slip. To leave out or "
+                "cut those rows would bias the result."
+            )
+            place = review.problems.index(fault.problem)
+            message = joined([fault.words, fault.cause, verdict])
+            review.problems[place] = dataclasses.replace(review.problems[place], message=message)
     # One flag settles every problem of its kind, so none of them may offer it.
     review.problems[:] = [
         _offering(p, [r for r in p.remedies if r.name not in harmful or r.value not in _BLUNT])
@@ -48,24 +54,46 @@ def withdraw_harmful(roster: Roster, patients: pd.DataFrame) -> None:
     ]
 
 
-def warn_of_bias(roster: Roster, patients: pd.DataFrame) -> None:
+def weigh_remedies(roster: Roster, patients: pd.DataFrame) -> None:
     """At every reading, since a remedy saved for one slip may hit many in the next data cut."""
-    hits = [fault.patients for fault in roster.faults]
-    told = set().union(*(whom for whom in hits if _whole_outcome(patients, whom)))
-    effects = {
-        "The chosen remedies leave out": roster.left_out,
-        "The chosen remedies change the times of": set().union(*hits) - roster.out,
-        "To leave out the rows at fault would remove": roster.out - roster.left_out,
-    }
-    groups = outcome_groups(patients) | arm_groups(patients)
-    for effect, whom in effects.items():
-        hit = pd.Series(patients.index.isin(whom - told), index=patients.index)
-        why = one_sided(hit, groups, _MOSTLY, _BY_CHANCE)
-        if why or hit.sum() >= max(_FEWEST_IN_PATTERN, _MANY * len(hit)):
-            roster.review.warnings.append(
-                f"{effect} {hit.sum():,} of {len(hit):,} patients{f', and {why}' if why else ''}. "
-                "That can bias the result, so mend those rows in the file if you can."
-            )
+    mapping, review = roster.mapping, roster.review
+    if bias := _bias(patients, roster.out - roster.left_out):
+        review.warnings.append(f"To leave out the rows at fault would remove {bias}")
+    for choice in (choice for choice in _REMEDIES if getattr(mapping, choice)):
+        hit, key, value = (
+            review.applied.get(choice, set()),
+            remedy_key(choice),
+            getattr(mapping, choice),
+        )
+        does = "leaves out" if value == "drop" else "changes"
+        lead = "A remedy that was chosen" + hint(choice) + f" {does} "
+        whom = set().union(*(fault.patients for fault in roster.faults if fault.choice == choice))
+        bias = _bias(patients, hit if choice == "missing_covariates" else hit & whom)
+        # Complete cases, and a rule that dates an event, are analyses that one can report.
+        is_harmful = bias and value in ("drop", "cut") and choice != "missing_covariates"
+        if is_harmful or (mapping.earlier and mapping.earlier.is_outgrown(key, len(hit))):
+            message = lead + (bias or f"{counted(len(hit), 'patient')}.")
+            roster.ask(Question(key, message, len(hit), rows=hit))
+            continue
+        review.hits[key] = len(hit)
+        if bias:
+            review.warnings.append(lead + bias)
+
+
+def _bias(patients: pd.DataFrame, whom: set[int]) -> str:
+    """The end of a sentence, if they are many or of one kind."""
+    if not whom:
+        return ""
+    hit = pd.Series(patients.index.isin(whom), index=patients.index)
+    why = one_sided(hit, outcome_groups(patients) | arm_groups(patients), _MOSTLY, _BY_CHANCE)
+    if not why and (outcome := _whole_outcome(patients, whom)):
+        why = f"that is {outcome}"
+    if not why and hit.sum() < max(_FEWEST_IN_PATTERN, _MANY * len(hit)):
+        return ""
+    return (
+        f"{hit.sum():,} of {len(hit):,} patients{f', and {why}' if why else ''}. That can bias the "
+        "result, so mend those rows in the file if you can."
+    )
 
 
 def state_effects(
@@ -83,7 +111,9 @@ def state_effects(
         return _offering(
             problem,
             [
-                r if r.name in ROLES else dataclasses.replace(r, label=_label(r, start, after(r)))
+                r
+                if r.name in _UNCOUNTED
+                else dataclasses.replace(r, label=_label(r, start, after(r)))
                 for r in problem.remedies
             ],
         )

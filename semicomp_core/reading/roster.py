@@ -9,12 +9,15 @@ import pandas as pd
 from semicomp_core.notices import Cells, Notice, Remedy, joined
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
-from semicomp_core.reading.identity import outcome_keys
+from semicomp_core.reading.identity import has_one_row_each, outcome_keys, patient_of_rows
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Problem, Review
+from semicomp_core.reading.questions import Question, ask
+from semicomp_core.reading.recoding import recoding
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, labels
+from semicomp_core.reading.values.spoiled import why_spoiled
 
 _MOST_SPELLINGS = 2
 
@@ -50,7 +53,6 @@ class Roster:
 
     def __init__(self, table: Table, mapping: Mapping, review: Review) -> None:
         self.table, self.mapping, self.review = table, mapping, review
-        self.patient = table.cells.index.to_series()
         self.out: set[int] = set()
         self.left_out: set[int] = set()
         self.faults: list[Fault] = []
@@ -58,16 +60,16 @@ class Roster:
         self.units: list[dict[str, str]] = []
         self.in_doubt = False
         self.merges = mapping.repeated_ids == "merge" and bool(mapping.id)
-        one_row_each = mapping.shape in ("wide", "dates") and not self.merges
+        one_row_each = has_one_row_each(mapping)
         patients = len(table.cells) if one_row_each else table.cells[str(mapping.id)].nunique()
         limits.require_at_most(patients, limits.PATIENTS, "patients")
+        self.patient = table.cells.index.to_series()
         if mapping.id:
             ids = labels(table, mapping.id, mapping)
             if one_row_each:
                 self._check_one_row_each(mapping.id, ids)
             else:
-                first = self.patient.groupby(ids).transform("min")
-                self.patient = first.where(ids != "", ids.index.to_numpy())
+                self.patient = patient_of_rows(ids)
                 self.reject(f"{quoted(mapping.id)} is empty.", mapping.id, ids.index[ids == ""])
         if self.merges:
             review.words.append(f"Rows with the same {mapping.id} are merged into one patient.")
@@ -75,6 +77,10 @@ class Roster:
     def settle(self, **choices: Any) -> None:
         """Take into the mapping what could be proposed only once the rows were read."""
         self.mapping = replace(self.mapping, **choices)
+
+    def ask(self, *questions: Question) -> None:
+        for question in questions:
+            ask(question, self.mapping, self.review)
 
     def keep_only(self, patients: pd.Index) -> None:
         self.patient = self.patient[self.patient.isin(patients)]
@@ -86,13 +92,15 @@ class Roster:
     def patients_of(self, rows: Iterable[int]) -> set[int]:
         return set(self.patient.loc[list(rows)].tolist())
 
-    def leave_out(self, reason: str, rows: Iterable[int]) -> None:
-        """Leave out the patients of these rows, and say so in a note."""
+    def leave_out(self, reason: str, rows: Iterable[int], choice: str) -> None:
+        """Leave out the patients of these rows, as `choice` asks, and say so in a note."""
         if patients := self.patients_of(rows) - self.out:
             self.out |= patients
             self.left_out |= patients
             count = counted(len(patients), "patient")
             self.review.note(reason + f" Left out: {count}.", self.rows_of(patients))
+            self.review.leave_out(reason, self.rows_of(patients))
+            self.review.apply(choice, patients)
 
     def reject(
         self,
@@ -112,7 +120,7 @@ class Roster:
             return
         patients, problem = self.patients_of(rows), None
         if getattr(self.mapping, choice) == "drop":
-            self.leave_out(fault, rows)
+            self.leave_out(fault, rows, choice)
         else:
             self.out |= patients
             remedies = [*remedies, Remedy("Leave out", choice, "drop")]
@@ -124,13 +132,14 @@ class Roster:
         if parsed.unreadable.any():
             rows = parsed.unreadable.index[parsed.unreadable]
             examples = as_text(self.table.cells.loc[rows, column]).unique().tolist()
-            missing = (*(self.mapping.missing or ()), *examples)
-            empty = Remedy(f"Read {listed_values(examples)} as empty", "missing", missing)
+            label = f"Read {listed_values(examples)} as empty"
+            empty = recoding(label, column, dict.fromkeys(examples, ""), self.mapping)
             cells = Cells(f"{listed_values(examples, 3)}, which", "values that")
             self.reject(
                 Notice(f"{quoted(column)} holds ", cells, f" cannot be read as {kind}."),
                 column,
                 rows,
+                why_spoiled(self.table.cells[column], column) if kind == "a duration" else "",
                 remedies=[empty] if len(examples) <= _MOST_SPELLINGS < len(rows) else [],
                 slip="The likely cause is a typing error, a remark or the wrong column.",
             )

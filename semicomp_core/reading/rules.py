@@ -15,6 +15,7 @@ from semicomp_core.reading.values.labels import labels
 
 # Stata and SAS can store one time in single precision and the other in double.
 SAME_TIME = 2e-7
+_LATE = "late_progression"
 EVENT_FLAGS = {"progression": "progressed", "death": "died"}
 
 
@@ -113,28 +114,59 @@ def _settle_late_progression(
     rows = _rows(patients, late, "progression")
     source = quoted(columns["progression"])
     fault = f"The progression time in {source} is later than death or last contact."
-    if roster.mapping.late_progression == "cut":
+    choice, alive = roster.mapping.late_progression, late & (patients["died"] == 0)
+    if choice == "cut":
         patients.loc[late, "progression_time"] = last[late]
         roster.review.note(f"{fault} Cut to that time: {counted(len(rows), 'patient')}.", rows)
-        roster.faults.append(Fault(fault, roster.patients_of(rows), "late_progression"))
+        roster.faults.append(Fault(fault, roster.patients_of(rows), _LATE))
+        roster.review.apply(_LATE, patients.index[late])
+        return
+    if choice == "extend":
+        _extend_last_contact(roster, patients, alive, fault)
+        fault = f"The progression time in {source} is later than death."
+        rows = _rows(patients, late & ~alive, "progression")
+        roster.reject(fault, columns["progression"], rows, slip="It is likely a typing error.")
         return
     slip = "The likely cause is a typing error, or a last contact that was not brought up to date."
-    cause = ""
+    cause, remedies = "", [Remedy("Cut to the time of death or last contact", _LATE, "cut")]
     if late.sum() > (patients["progression_time"] < last).sum() and len(rows) > 2:
         cause = "The two endpoints look swapped, or their times are in different units."
-    cut = Remedy("Cut to the time of death or last contact", "late_progression", "cut")
-    roster.reject(fault, columns["progression"], rows, cause, "late_progression", [cut], slip)
+    elif alive.any():
+        remedies.insert(0, Remedy("Extend the last contact to that time", _LATE, "extend"))
+    roster.reject(fault, columns["progression"], rows, cause, _LATE, remedies, slip)
+
+
+def _extend_last_contact(
+    roster: Roster, patients: pd.DataFrame, alive: pd.Series, fault: str
+) -> None:
+    """A patient who was assessed for progression was alive then."""
+    if alive.any():
+        patients.loc[alive, "death_time"] = patients.loc[alive, "progression_time"]
+        count = counted(int(alive.sum()), "patient")
+        rows = _rows(patients, alive, "progression")
+        roster.review.note(f"{fault} The last contact is extended to it: {count}.", rows)
+        roster.review.apply(_LATE, patients.index[alive])
 
 
 def _settle_zeros(roster: Roster, patients: pd.DataFrame, columns: dict[str, str]) -> None:
     names = ["progression_time", "death_time"]
     still_in = _still_in(roster, patients)
     zero = {event: (patients[f"{event}_time"] == 0) & still_in for event in columns}
+    times = patients.loc[still_in, names].to_numpy()
+    half = float(times[times > 0].min()) / 2 if (times > 0).any() else 0.0
+    # As for a patient with no scan after the baseline. No event is moved, so nothing is asked.
+    at_once = zero["progression"] & (patients["progressed"] == 0) & (patients["death_time"] > 0)
+    if at_once.any() and roster.mapping.zero_times != "drop":
+        patients.loc[at_once, "progression_time"] = half
+        zero["progression"] &= ~at_once
+        roster.review.note(
+            f"Follow-up for progression ends at time 0, so it is censored at once, at {half:g}: "
+            f"{counted(int(at_once.sum()), 'patient')}.",
+            _rows(patients, at_once, "progression"),
+        )
     rows = {row for event in columns for row in _rows(patients, zero[event], event)}
     if not rows:
         return
-    times = patients.loc[still_in, names].to_numpy()
-    half = float(times[times > 0].min()) / 2 if (times > 0).any() else 0.0
     column = columns["death" if zero["death"].any() else "progression"]
     fault = "A time is zero, which has no logarithm."
     if roster.mapping.zero_times == "shift" and half > 0:
@@ -145,6 +177,7 @@ def _settle_zeros(roster: Roster, patients: pd.DataFrame, columns: dict[str, str
             f"{fault} Set to {half:g}, half the smallest positive time: {count}.", rows
         )
         roster.faults.append(Fault(fault, roster.patients_of(rows), "zero_times"))
+        roster.review.apply("zero_times", roster.patients_of(rows))
         return
     shift = Remedy(f"Use {half:g}, half the smallest positive time", "zero_times", "shift")
     slip = f"In {quoted(column)}, the event or last contact likely fell on the first day."

@@ -5,13 +5,15 @@ import re
 import pandas as pd
 
 from semicomp_core.errors import InputError
-from semicomp_core.notices import hint
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.comparisons import compare
 from semicomp_core.reading.conditions import split_condition
 from semicomp_core.reading.mapping import PAIRED_SHAPES, Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Review
+from semicomp_core.reading.questions import Question
+from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
@@ -28,7 +30,11 @@ _WORDS = {
 }
 _MEMBER = {"y", "yes", "1", "true", "t"}
 _NOT_MEMBER = {"n", "no", "0", "false", "f", ""}
-_RANDOMIZED_POPULATION = re.compile("(itt|fas|rand)(fl|fn|flag)|itt")
+_RANDOMIZED_POPULATION = re.compile(
+    "(in|is)?(itt|fas|intent(ion)?totreat|fullanalysisset|randomi[sz]ed)(pop(ulation)?|set)?"
+    "(fl|fn|flag|yn)?|rand(fl|fn|flag)"
+)
+_ANALYSED_ROWS = re.compile("anl0?1(fl|fn)|anlfl|analysisflag")
 
 
 def select_population(table: Table, mapping: Mapping, review: Review) -> Table:
@@ -37,8 +43,6 @@ def select_population(table: Table, mapping: Mapping, review: Review) -> Table:
         kept &= _meeting(table, condition, mapping, review)
     if mapping.population:
         kept &= _members(table, mapping.population, mapping, review)
-    elif mapping.population is None:
-        _warn_of_unused_flag(table.at(kept.index[kept]), mapping, review)
     if not kept.any():
         review.refuse("No row is left in the chosen population.")
     return table.at(kept.index[kept])
@@ -55,6 +59,7 @@ def select_endpoints(table: Table, mapping: Mapping, review: Review) -> Table:
             f"{counted(int(other.sum()), 'row')}.",
             values.index[other],
         )
+        review.leave_out("Only rows of other endpoints", values.index[other])
     return table.at(values.index[~other])
 
 
@@ -95,7 +100,7 @@ def _members(table: Table, column: str, mapping: Mapping, review: Review) -> pd.
             column,
         )
         return member | True
-    _note_left_out(member, f"they are outside the population {quoted(column)}", review)
+    _note_left_out(member, f"the population {quoted(column)} does not include them", review)
     review.words.append(f"Only the population {column} is read.")
     return member
 
@@ -116,16 +121,37 @@ def _note_left_out(kept: pd.Series, reason: str, review: Review) -> None:
     if not kept.all():
         count = counted(int((~kept).sum()), "row")
         review.note(f"Left out, as {reason}: {count}.", kept.index[~kept])
+        review.leave_out(reason[0].upper() + reason[1:], kept.index[~kept])
 
 
-def _warn_of_unused_flag(table: Table, mapping: Mapping, review: Review) -> None:
-    for column in table.columns:
-        if _RANDOMIZED_POPULATION.fullmatch(name_key(column)):
-            outside = int((~_by_patient(table, column, mapping).str.lower().isin(_MEMBER)).sum())
-            if 0 < outside < len(table.cells):
-                review.warnings.append(
-                    f"{quoted(column)} puts {counted(outside, 'row')} outside its population, "
-                    "but they are read. To leave them out, choose it as the population flag"
-                    + hint("population")
-                    + "."
-                )
+def population_flags(table: Table) -> list[str]:
+    """The columns that say by their names who was randomized."""
+    return [name for name in table.columns if _RANDOMIZED_POPULATION.fullmatch(name_key(name))]
+
+
+def ask_about_flags(roster: Roster) -> None:
+    """No flag is applied unasked, but none that leaves rows out is passed over."""
+    table, mapping = roster.table, roster.mapping
+    flags = population_flags(table) if mapping.population is None else []
+    of_rows = [name for name in table.columns if _ANALYSED_ROWS.fullmatch(name_key(name))]
+    compared = {split_condition(text, table.columns).column for text in mapping.where or ()}
+    for column in (name for name in (*flags, *of_rows) if name not in compared):
+        values = _by_patient(table, column, mapping)
+        member = values.str.lower().isin(_MEMBER)
+        outside = values.str.lower().isin(_NOT_MEMBER) & ~roster.patient.isin(roster.left_out)
+        if column in of_rows and mapping.endpoint and mapping.shape in PAIRED_SHAPES:
+            outside &= (values != "").groupby(table.cells[mapping.endpoint]).transform("any")
+        if not (member.any() and outside.any()):
+            continue
+        count = len(roster.patients_of(outside.index[outside]))
+        label = f"Read only those with {column} = {values[member].iloc[0]}"
+        remedy = Remedy(label, "population", column)
+        if column in of_rows:
+            condition = f"{column}={values[member].iloc[0]}"
+            remedy = Remedy(label, "where", (*(mapping.where or ()), condition))
+        message = (
+            f"{quoted(column)} leaves rows of {counted(count, 'patient')} out of the trial's "
+            "analysis, but they are read here."
+        )
+        rows = outside.index[outside]
+        roster.ask(Question(f"population:{column}", message, count, [remedy], column, rows))

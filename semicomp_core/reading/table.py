@@ -25,6 +25,8 @@ class Table:
         delimiter: What parted the cells of a text file.
         sheets: The sheets of a workbook, or the data frames of an R file.
         sheet: The one that was read.
+        subjects: The whole of an ADSL that was joined.
+        subject_rows: For each row, its patient's row in `subjects`, or −1.
     """
 
     cells: pd.DataFrame
@@ -36,6 +38,8 @@ class Table:
     sheet: str | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    subjects: "Table | None" = None
+    subject_rows: pd.Series | None = None
 
     def __repr__(self) -> str:
         return f"Table(rows={len(self.cells)}, columns={len(self.columns)})"

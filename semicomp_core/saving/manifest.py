@@ -52,6 +52,11 @@ Version 11
         `any_of`; or `rows`, `lead` and `most`; or `cells` and what stands `instead`.
     rhos, planned_time: the values of ρ that are tabulated, and the time that was declared or null.
     recipe: null, or the names of the `files` by key, and the `choices` that were made as a mapping.
+Version 12
+    trial.left_out: null if it is not on record. Otherwise each `reason` for which patients of the
+        file are not analysed, with their numbers in `control`, `treatment` and `other` arms.
+    trial.confirmed: what looked wrong and was confirmed, each in parts as a note is.
+    trial.censors_deaths: whether the first endpoint is time to progression, or null if not said.
 """
 
 import math
@@ -87,10 +92,10 @@ from semicomp_core.reading.api import load_mapping
 from semicomp_core.runtime import release
 from semicomp_core.saving.container import Damaged
 from semicomp_core.saving.notices import describe_notice
-from semicomp_core.trial import DETECTION, ONSET, Grouping, Trial
+from semicomp_core.trial import DETECTION, ONSET, Grouping, LeftOut, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 11
+FORMAT, VERSION = "semicomp analysis", 12
 # From this version on, a file may leave out the curves that its draws give again.
 WITHOUT_CURVES = 9
 
@@ -209,11 +214,22 @@ _NOTICE = _list(
 )
 _NOTICES = {"notes": _list(_NOTICE), "warnings": _list(_NOTICE)}
 _FILES = _object(**dict.fromkeys(FILES, _TEXT)) | {"required": ["file"]}
+_GROUPED_TRIAL = _REASONED_TRIAL | _NOTICES | {"strata": _GROUPINGS, "subgroups": _GROUPINGS}
 _SINCE_VERSION_11 = {
-    "trial": _object(**_REASONED_TRIAL | _NOTICES, strata=_GROUPINGS, subgroups=_GROUPINGS),
+    "trial": _object(**_GROUPED_TRIAL),
     "rhos": _list(_NUMBER, 1),
     "planned_time": _optional(_NUMBER),
     "recipe": _optional(_object(files=_FILES, choices=_TEXT)),
+}
+_COUNT = _WHOLE | {"minimum": 0, "maximum": 2 * limits.ROWS}
+_LEFT_OUT = _object(reason=_TEXT, control=_COUNT, treatment=_COUNT, other=_COUNT)
+_SINCE_VERSION_12 = {
+    "trial": _object(
+        **_GROUPED_TRIAL,
+        left_out=_optional(_list(_LEFT_OUT)),
+        confirmed=_list(_NOTICE),
+        censors_deaths=_optional(_FLAG),
+    )
 }
 _CHANGES = {
     1: _SINCE_VERSION_1,
@@ -225,6 +241,7 @@ _CHANGES = {
     8: _SINCE_VERSION_8,
     10: _SINCE_VERSION_10,
     11: _SINCE_VERSION_11,
+    12: _SINCE_VERSION_12,
 }
 
 
@@ -381,7 +398,15 @@ def _describe_trial(trial: Trial) -> Json:
         "reasons": [{"text": one.text, "dropout": one.dropout} for one in trial.reasons],
         "strata": list(map(_describe_grouping, trial.strata)),
         "subgroups": list(map(_describe_grouping, trial.subgroups)),
+        "left_out": None if trial.left_out is None else list(map(_describe_left, trial.left_out)),
+        "confirmed": list(map(describe_notice, trial.confirmed)),
+        "censors_deaths": trial.censors_deaths,
     }
+
+
+def _describe_left(one: LeftOut) -> Json:
+    counts = {"control": one.control, "treatment": one.treatment, "other": one.other}
+    return {"reason": one.reason, **counts}
 
 
 def _describe_grouping(grouping: Grouping) -> Json:

@@ -62,7 +62,17 @@ from semicomp_core.reading.mapping import GROUP_CHOICES
 from semicomp_core.saving.container import Damaged, Reader, Shape, Writer
 from semicomp_core.saving.manifest import WITHOUT_CURVES, Json
 from semicomp_core.saving.notices import notice_in
-from semicomp_core.trial import NOT_CENSORED, ONSET, ROLES, Arm, Covariate, Grouping, Reason, Trial
+from semicomp_core.trial import (
+    NOT_CENSORED,
+    ONSET,
+    ROLES,
+    Arm,
+    Covariate,
+    Grouping,
+    LeftOut,
+    Reason,
+    Trial,
+)
 
 _FINITE = (-sys.float_info.max, sys.float_info.max)
 
@@ -103,6 +113,7 @@ def read_patients(reader: Reader, about: Json) -> Trial:
     )
     patients = control.patients + treatment.patients
     strata, subgroups = (_read_groupings(reader, about, kind, patients) for kind in GROUP_CHOICES)
+    left_out = about.get("left_out")
     trial = Trial(
         control,
         treatment,
@@ -117,6 +128,9 @@ def read_patients(reader: Reader, about: Json) -> Trial:
         reasons=reasons,
         strata=strata,
         subgroups=subgroups,
+        left_out=None if left_out is None else tuple(LeftOut(**one) for one in left_out),
+        confirmed=tuple(map(notice_in, about.get("confirmed", ()))),
+        censors_deaths=about.get("censors_deaths"),
     )
     if trial.digest != about["digest"]:
         raise Damaged("the patients' data are not those that were fitted")

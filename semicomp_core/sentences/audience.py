@@ -13,11 +13,16 @@ REASONS = "Reasons for censoring, and dropouts"
 OTHER_COLUMNS = "Population, ADSL and other columns"
 PROBLEM_ROWS = "Rows with a problem"
 NOTATION = "How the file is written"
+RECODE = "Read a value as another"
 STRATA, SUBGROUPS = "Strata of the hazard ratios", "Subgroups by"
 
 _SCAN_CHOICES = (
     *("last_clear_time", "scans", "assessments", "clear_code", "clear_start_date"),
-    *("assessment_time", "assessment_result", "assessment_where"),
+    *("assessment_time", "assessment_result", "assessment_where", "late_assessments"),
+)
+_ROW_CHOICES = (
+    *("unusable_rows", "zero_times", "late_progression", "repeated_ids", "copied_rows"),
+    *("placeholder_times", "partial_dates", "undated_events", "missing_covariates"),
 )
 _FOLDED = {choice for choices in OPTIONAL_COLUMNS.values() for choice in choices}
 _FOLDED -= {"last_contact_date", *chain(*REQUIRED_COLUMNS.values())}
@@ -29,7 +34,7 @@ CONTROLS: dict[str, tuple[str, ...]] = {
     },
     **{name: (limits.label,) for name, limits in ranges(Prior).items()},
     **dict.fromkeys(_SCAN_CHOICES, (SCANS,)),
-    **dict.fromkeys(("censoring_reason", "dropout"), (REASONS,)),
+    **dict.fromkeys(("censoring_reason", "dropout", "reason_meanings"), (REASONS,)),
     "shape": ("Shape",),
     "model": ("Model",),
     "save": ("Prepare the analysis",),
@@ -38,6 +43,9 @@ CONTROLS: dict[str, tuple[str, ...]] = {
     "subgroups": (SUBGROUPS, OTHER_COLUMNS),
     "adsl": (OTHER_COLUMNS,),
     "where": ("Keep only rows where", OTHER_COLUMNS),
+    "recode": (RECODE, NOTATION),
+    "adsl_id": ("ADSL's identifier", OTHER_COLUMNS),
+    **dict.fromkeys(_ROW_CHOICES, (PROBLEM_ROWS,)),
     "mismatched_times": ("Two times derived differently", PROBLEM_ROWS),
     "encoding": ("Encoding", NOTATION),
     "header_row": ("Row of the column names", NOTATION),

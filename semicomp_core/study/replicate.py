@@ -26,6 +26,7 @@ from semicomp_core.models.registry import BEST
 from semicomp_core.models.settings import Settings
 from semicomp_core.number_formats import side_of
 from semicomp_core.reading.api import read_trial
+from semicomp_core.reading.kinds import KINDS
 from semicomp_core.runtime.threads import Work, serial_algebra
 from semicomp_core.simulation.scenarios import SCENARIOS, TRUE_RHO, simulate
 from semicomp_core.study.plan import RHOS, SURVIVAL_LOG_TIMES, TAU_LOG_TIMES, Plan, Task
@@ -60,8 +61,10 @@ def simulated_trial(
 ) -> Trial:
     table, kind = simulated_table(scenario, patients, seed, unit_scale), SCENARIOS[scenario]
     clear = "last_clear_time" if use_scans and kind.scanned else ""
+    # The study knows how its trials were made, and some are meant to look wrong.
+    covariates = kind.design.covariates
     return read_trial(
-        table, last_clear_time=clear, covariates=kind.design.covariates, time_unit=kind.unit
+        table, last_clear_time=clear, covariates=covariates, time_unit=kind.unit, confirm=KINDS
     )
 
 

@@ -97,7 +97,7 @@ class Desks:
         if row.file in SAMPLES:
             upload = sample_upload(row.file)
             if shown and shown[0].mapping:
-                choices = load_mapping(shown[0].mapping.encode())
+                choices = load_mapping(shown[0].mapping.encode()).as_settled()
                 visits = upload.assessments if choices.assessment_time else None
                 upload = replace(upload, choices=choices, assessments=visits)
         desk = self.start(replace(workspace, source=read(upload)) if upload else workspace, row)

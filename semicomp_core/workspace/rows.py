@@ -105,5 +105,9 @@ def grouping_by(workspace: Workspace, columns: list[str]) -> Workspace:
         return workspace
     source = workspace.source.choosing("subgroups", columns)
     if source.reading.trial is None:
-        raise InputError(joined(one.description for one in source.reading.review.problems))
+        problems = source.reading.review.problems
+        told = [one.description for one in problems]
+        if any(one.kind for one in problems):
+            told.append("If it is right as it is, choose it on Data, and say so there.")
+        raise InputError(joined(told))
     return replace(workspace, source=source).varying(key_of(workspace.results[0]))

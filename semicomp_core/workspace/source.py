@@ -9,8 +9,10 @@ from semicomp_core.meetings.uploads import Upload
 from semicomp_core.plans.options import files_in
 from semicomp_core.plans.recipe import Recipe, base_name
 from semicomp_core.plans.variant import Variant
+from semicomp_core.reading.earlier import EarlierCut
 from semicomp_core.reading.formats import load_table
 from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
+from semicomp_core.reading.meanings import Meanings
 from semicomp_core.reading.pipeline import Reading, read_table
 from semicomp_core.reading.problems import Problem, Review, TrialRefused
 from semicomp_core.reading.samples import SAMPLES
@@ -27,7 +29,7 @@ _EVENT_VALUES = ("progression_event_value", "death_event_value")
 _REOPENS = {
     "arm": ("control", "treatment"),
     "progression_time": ("pfs", "mismatched_times"),
-    "progression_code": ("pfs", "mismatched_times", "dropout"),
+    "progression_code": ("pfs", "mismatched_times", "dropout", "reason_meanings"),
     "death_time": ("mismatched_times",),
     "death_code": ("mismatched_times",),
     "progression_event": ("progression_event_value",),
@@ -35,7 +37,7 @@ _REOPENS = {
     "endpoint": _CODES,
     "status": (*_CODES, *_EVENT_VALUES, "clear_code"),
     "assessment_result": ("clear_code",),
-    "censoring_reason": ("dropout",),
+    "censoring_reason": ("dropout", "reason_meanings"),
     "shape": (*_CODES, "endpoint", "status", "mismatched_times", "clear_code"),
 }
 
@@ -103,19 +105,38 @@ class Source:
                 changes[other] = getattr(shown, role)
         if choice == "covariates" and isinstance(value, list):
             changes["factors"] = [name for name in shown.factors or () if name in value]
-        return self.using(self.upload.choices.with_choices(**changes | {choice: value}))
+        return self.using(self._open_choices.answering(**changes | {choice: value}))
+
+    def meaning(self, table: Meanings, meant: dict[str, str | None]) -> "Source":
+        """With each value of a status or a reason given its meaning."""
+        return self.using(self._open_choices.answering(**table.as_choices(meant)))
+
+    @property
+    def _open_choices(self) -> Mapping:
+        """A reading that is changed is no longer the one on which a meeting was held."""
+        choices = self.upload.choices
+        is_settled = choices.earlier and choices.earlier.is_settled
+        return replace(choices, earlier=None) if is_settled else choices
+
+    @property
+    def _counted_choices(self) -> Mapping:
+        """For another second file, to which no answer given so far applies without limit."""
+        choices, read = self._open_choices, self.reading.mapping.earlier
+        if not (read and read.hits):
+            return choices
+        return replace(choices, earlier=replace(choices.earlier or EarlierCut(), hits=read.hits))
 
     def using(self, choices: Mapping) -> "Source":
         return read(replace(self.upload, choices=choices), self)
 
     def joining(self, adsl: File | None) -> "Source":
-        return read(replace(self.upload, adsl=adsl), self)
+        return read(replace(self.upload, adsl=adsl, choices=self._counted_choices), self)
 
     def assessed_in(self, file: File) -> "Source":
-        return read(replace(self.upload, assessments=file), self)
+        return read(replace(self.upload, assessments=file, choices=self._counted_choices), self)
 
     def without_scans(self) -> "Source":
-        choices = self.upload.choices.with_choices(**dict.fromkeys(SCAN_CHOICES))
+        choices = self._counted_choices.with_choices(**dict.fromkeys(SCAN_CHOICES))
         return read(replace(self.upload, assessments=None, choices=choices), self)
 
 
@@ -139,7 +160,8 @@ def read(upload: Upload, before: Source | None = None) -> Source:
 
 def _files(upload: Upload) -> list[object]:
     how = [getattr(upload.choices, choice) for choice in FILE_CHOICES]
-    return [upload.content, upload.adsl, upload.adsl and upload.choices.id, upload.assessments, how]
+    join = upload.adsl and (upload.choices.id, upload.choices.adsl_id)
+    return [upload.content, upload.adsl, join, upload.assessments, how]
 
 
 def sample_upload(key: str) -> Upload:

@@ -7,6 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import session
+from pages.parts.data.meanings import show_meanings
 from pages.parts.data.source import rereading, take_second_file
 from semicomp_core.reading import limits
 from semicomp_core.reading.api import load_mapping
@@ -21,6 +22,7 @@ from semicomp_core.reading.mapping import (
     VALUE_CHOICES,
     Mapping,
 )
+from semicomp_core.reading.reasons import reasons_in_use
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import labels, levels
 from semicomp_core.runtime.escaping import for_markdown
@@ -35,7 +37,7 @@ _RULES = {
     "zero_times": ("A time of zero", {"shift": "Use half the smallest positive time"} | _DROP),
     "late_progression": (
         "Progression after death or last contact",
-        {"cut": "Cut to that time"} | _DROP,
+        {"extend": "Extend the last contact", "cut": "Cut to that time"} | _DROP,
     ),
     "unusable_rows": ("A missing, negative or unreadable time, flag or arm", _DROP),
     "empty_flags": ("A flag that is empty but for events", {"censored": "Empty means no event"}),
@@ -43,6 +45,7 @@ _RULES = {
         "A repeated identifier",
         {"keep": "Each row is a different patient", "merge": "Merge each patient's rows"} | _DROP,
     ),
+    "copied_rows": ("Rows that were pasted twice", {"drop": "Keep one of each"}),
     "mismatched_times": (
         "Two times derived differently",
         {"align": "Bring them into line", "add": "Death is timed from progression"} | _KEEP,
@@ -82,6 +85,9 @@ def show_mapping_form(source: Source, table: Table) -> None:
             empty = None if choice in REQUIRED_COLUMNS[shape] else "None"
             pick_one(source, choice, COLUMN_TITLES[choice], table.columns, empty=empty)
     _pick_codes(source, shape)
+    for event in ("progression", "death"):
+        if getattr(mapping, f"also_{event}"):
+            _pick_further(source, table, event)
     units = {unit: unit for unit in DAYS_PER_UNIT}
     with next(places):
         pick_one(source, "time_unit", "Time unit", units, empty="Not given")
@@ -115,6 +121,11 @@ def _pick_codes(source: Source, shape: str) -> None:
                 pick_many(source, f"{event}_code", event.title(), statuses, "Status")
 
 
+def _pick_further(source: Source, table: Table, event: str) -> None:
+    label, tip = f"More columns of {event}", f"The first {event} in any column counts."
+    pick_many(source, f"also_{event}", label, baseline_columns(source, table), "None", tip=tip)
+
+
 def baseline_columns(source: Source, table: Table) -> list[str]:
     mapped = {getattr(source.reading.mapping, choice) for choice in COLUMN_TITLES}
     return [column for column in table.columns if column not in mapped]
@@ -141,7 +152,7 @@ def _pick_covariates(source: Source, table: Table) -> None:
         )
 
 
-def show_event_choices(source: Source) -> None:
+def show_event_choices(source: Source, table: Table) -> None:
     mapping = source.reading.mapping
     with st.expander("Events: flags, PFS and names"):
         for event in ("progression", "death"):
@@ -149,6 +160,9 @@ def show_event_choices(source: Source) -> None:
             if column and f"{event}_event_value" in VALUE_CHOICES[mapping.shape or "wide"]:
                 label, values = f"Values that mean {event}", values_of(source, column)
                 pick_many(source, f"{event}_event_value", label, values, "By convention")
+            choice = f"also_{event}"
+            if choice in VALUE_CHOICES[mapping.shape or "wide"] and not getattr(mapping, choice):
+                _pick_further(source, table, event)
         label = "The first endpoint is PFS: its events include deaths"
         show_choice(st.checkbox, label, "pfs", bool(mapping.pfs))
         kinds = {kind: f"{kind.capitalize()} for the patient" for kind in EVENT_KINDS}
@@ -160,28 +174,15 @@ def show_event_choices(source: Source) -> None:
 
 
 def show_censoring_choices(source: Source, table: Table) -> None:
-    reasons = source.reading.trial.reasons if source.reading.trial else ()
-    column, chosen = source.reading.mapping.censoring_reason, source.reading.mapping.dropout
-    with st.expander(audience.REASONS, expanded=bool(column or chosen)):
+    mapping, trial = source.reading.mapping, source.reading.trial
+    with st.expander(audience.REASONS, expanded=bool(mapping.censoring_reason)):
         pick_one(source, "censoring_reason", "Reason for censoring", table.columns, empty="None")
-        if not (column or chosen):
-            return
-        proposed = [one.text for one in reasons if one.dropout]
-        shown = proposed if chosen is None else list(chosen)
-        texts = [one.text for one in reasons] or values_of(source, column)
-        label = f"Reasons that count as dropping out{' (proposed)' if chosen is None else ''}"
-        options = list(dict.fromkeys([*texts, *shown]))
-        show_choice(
-            st.multiselect,
-            label,
-            "dropout",
-            shown,
-            options=options,
-            placeholder="None",
-            select_all=False,
-        )
-        if chosen is not None:
-            st.button("Use the proposal", on_click=rereading(Source.choosing, "dropout", None))
+        if trial and trial.reasons:
+            show_meanings(reasons_in_use(trial, str(mapping.censoring_reason)))
+            st.caption("*By time* counts only those whose follow-up for death went on much longer.")
+        if mapping.dropout is not None or mapping.reason_meanings:
+            reopening = rereading(Source.choosing, "censoring_reason", mapping.censoring_reason)
+            st.button("Use the proposal", on_click=reopening)
 
 
 def show_population_choices(source: Source, table: Table) -> None:
@@ -196,6 +197,9 @@ def show_population_choices(source: Source, table: Table) -> None:
         for choice, label in (("strata", audience.STRATA), ("subgroups", audience.SUBGROUPS)):
             pick_many(source, choice, label, baseline_columns(source, table), "None")
         take_second_file("ADSL, or another file with one row a patient", "adsl", Source.joining)
+        if table.subjects:
+            columns = table.subjects.columns
+            pick_one(source, "adsl_id", "ADSL's identifier", columns, empty="From the file")
         if source.upload.adsl:
             label = f"Remove {for_markdown(source.upload.adsl[0])}"
             st.button(label, key="data_remove_adsl", on_click=rereading(Source.joining, None))
@@ -208,6 +212,9 @@ def show_rule_choices(source: Source) -> None:
         options = {"drop": "Leave the patient out (complete cases)"}
         fill = "Fill in from both arms"
         pick_one(source, "missing_covariates", "A missing covariate value", options, empty=fill)
+        if source.upload.choices.confirm:
+            asking = rereading(Source.choosing, "confirm", None)
+            st.button("Ask again about what was confirmed", on_click=asking)
 
 
 def show_file_choices(source: Source) -> None:
@@ -229,6 +236,8 @@ def show_file_choices(source: Source) -> None:
         show_choice(st.text_input, "Encoding", "encoding", encoding, reopens=True, placeholder=hint)
         pick_many(source, "missing", "Also means missing", (), "Type one, such as 999", typed=True)
         pick_many(source, "not_missing", "Is not missing", (), "Type one, such as NA", typed=True)
+        hint = "Type one, such as arm:Plcebo=Placebo"
+        pick_many(source, "recode", audience.RECODE, (), hint, typed=True)
 
 
 def show_saved_mapping(source: Source) -> None:

@@ -8,12 +8,13 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.answers.survival import show_hazards
 from pages.parts.blinding import withheld
+from pages.parts.data.meanings import ask_meanings
 from pages.parts.data.source import rereading
 from pages.parts.display import show_blocks, show_figure, show_table
 from semicomp_core import Trial, model_free_tau
 from semicomp_core.document.blocks import Items, Text
 from semicomp_core.document.sections.model_free import model_free_cautions, model_free_rows
-from semicomp_core.document.sections.patients import censoring_blocks, count_rows
+from semicomp_core.document.sections.patients import censoring_blocks, flow_blocks, pattern_rows
 from semicomp_core.document.table import Table
 from semicomp_core.estimands.grids import DEFAULT_RHOS, default_times, landmark
 from semicomp_core.estimands.round_times import table_times
@@ -46,10 +47,16 @@ def show_warnings(warnings: Sequence[str]) -> None:
         st.warning(session.worded(warning))
 
 
+def show_flow(trial: Trial) -> None:
+    with st.container(key="counts", gap="xsmall"):
+        st.markdown("**Patients and events**")
+        show_blocks(flow_blocks(trial))
+
+
 def show_trial(trial: Trial, baseline: pd.DataFrame | None) -> None:
-    st.subheader("Patients and events")
-    with st.container(key="counts"):
-        show_table(count_rows(trial))
+    st.subheader("Patterns of events")
+    with st.container(key="patterns"):
+        show_table(pattern_rows(trial))
     _show_censoring(trial)
     st.subheader("Kaplan–Meier survival")
     show_figure(kaplan_meier_figure(trial), "kaplan_meier")
@@ -124,9 +131,14 @@ def show_problems(source: Source, problems: list[Problem]) -> None:
     st.subheader(f"{counted(len(problems), 'thing')} to settle")
     for number, problem in enumerate(problems):
         with st.container(key=f"problem_{number}", gap="xsmall"):
-            (st.info if problem.asks else st.error)(session.worded(problem.description))
+            show = st.warning if problem.kind else st.info if problem.asks else st.error
+            show(session.worded(problem.description))
+            remedies = problem.remedies
+            if problem.meanings:
+                ask_meanings(problem.meanings)
+                remedies = tuple(remedy for remedy in remedies if remedy.name == "confirm")
             with st.container(horizontal=True):
-                for position, remedy in enumerate(problem.remedies):
+                for position, remedy in enumerate(remedies):
                     st.button(
                         for_markdown(remedy.label),
                         key=f"remedy_{number}_{position}_{remedy.flag}",

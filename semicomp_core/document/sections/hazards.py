@@ -15,7 +15,9 @@ from semicomp_core.estimands.hazards import (
     censors_deaths,
     hazard_ratios,
 )
+from semicomp_core.notices import joined
 from semicomp_core.number_formats import duration, ratio, with_interval
+from semicomp_core.reading.groupings import compared_within_strata
 from semicomp_core.reading.messages import listed
 from semicomp_core.trial import DAYS_PER_UNIT, ROLES, Trial, arm_name, calendar_unit
 
@@ -106,6 +108,7 @@ def hazard_note(trial: Trial) -> str:
         f"The hazard ratio is that of {treatment} over {control}, from Cox's model with Efron's "
         f"rule for ties, {within}. Medians are Kaplan–Meier's, and CI is a confidence interval."
     )
+    start = joined([start, compared_within_strata(trial)])
     if trial.progression_is == "good":
         return f"{start} Since {first} is a good event, no endpoint combines it with {last}."
     rule = ""

@@ -1,8 +1,10 @@
-"""The patients: their events, why their follow-up ended, and the rows that were changed."""
+"""The patients: who is analysed, their events, why their follow-up ended, and the notes."""
 
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from semicomp_core.document.blocks import Block, Heading, Items, Text
@@ -21,13 +23,21 @@ class PatientsSection(Section):
 
 
 def patient_blocks(trial: Trial) -> list[Block]:
+    return [Heading("The data"), *flow_blocks(trial), *detail_blocks(trial)]
+
+
+def flow_blocks(trial: Trial) -> list[Block]:
+    """Every patient of the file, and then what looked wrong and was confirmed."""
+    blocks: list[Block] = [flow_rows(trial)]
+    if trial.confirmed:
+        lead = Text("This looked wrong, and was confirmed to be right as it is:")
+        blocks += [lead, Items(list(map(Text, trial.confirmed)))]
+    return blocks
+
+
+def detail_blocks(trial: Trial) -> list[Block]:
     notes = trial.notes or ["No row was changed or left out."]
-    return [
-        Heading("The data"),
-        count_rows(trial),
-        *censoring_blocks(trial),
-        Items(list(map(Text, notes))),
-    ]
+    return [pattern_rows(trial), *censoring_blocks(trial), Items(list(map(Text, notes)))]
 
 
 def patient_values(trial: Trial) -> dict[str, Any]:
@@ -37,6 +47,8 @@ def patient_values(trial: Trial) -> dict[str, Any]:
             role: {"label": arm.label, **_counts(arm)}
             for role, arm in zip(ROLES, trial.arms, strict=True)
         },
+        "left_out": None if trial.left_out is None else list(map(asdict, trial.left_out)),
+        "confirmed": trial.confirmed,
         "notes": trial.notes,
         "warnings": trial.warnings,
         "time_unit": trial.time_unit,
@@ -52,17 +64,45 @@ def _counts(arm: Arm) -> dict[str, int]:
     return {"patients": arm.patients, "progressions": arm.progressions, "deaths": arm.deaths}
 
 
-def count_rows(trial: Trial) -> Table:
-    names = ("All", f"With {trial.progression_name}, in all", f"With {trial.death_name}, in all")
-    patterns, columns = trial.censoring_patterns(), {}
-    for role, arm in zip(ROLES, trial.arms, strict=True):
-        own = patterns[patterns["role"] == role]
-        counts = dict(zip(names, _counts(arm).values(), strict=True))
-        counts |= zip("With " + own["pattern"], own["patients"], strict=True)
-        columns[f"{arm.label} ({role})"] = counts
-    data = pd.DataFrame(columns).reset_index(names="Patients")
-    cells = [label(heading, heading, "{:,}".format) for heading in columns]
-    return Table("patients_and_events", data, [label("Patients", "Patients"), *cells])
+def flow_rows(trial: Trial) -> Table:
+    """An analysis that an earlier release saved does not know who was left out."""
+    patients, progressions, deaths = zip(
+        *(_counts(arm).values() for arm in trial.arms), strict=True
+    )
+    left = {
+        f"Left out: {one.reason[:1].lower()}{one.reason[1:]}": (
+            one.control,
+            one.treatment,
+            one.other,
+        )
+        for one in trial.left_out or ()
+    }
+    counts = {
+        "In the file": np.sum([(*patients, 0), *left.values()], axis=0),
+        **(left or {"Left out": (0, 0, 0)}),
+    }
+    counts = {} if trial.left_out is None else counts
+    counts["Analysed"] = (*patients, 0)
+    counts[f"With {trial.progression_name}"] = (*progressions, 0)
+    counts[f"With {trial.death_name}"] = (*deaths, 0)
+    rows = [(name, own[0], own[1], sum(own)) for name, own in counts.items()]
+    return _count_table("patients_and_events", rows, [*_headings(trial), "In all"])
+
+
+def pattern_rows(trial: Trial) -> Table:
+    patterns = trial.censoring_patterns().groupby("pattern", sort=False)["patients"]
+    rows = [(f"With {name}", *counts) for name, counts in patterns]
+    return _count_table("patterns_of_events", rows, _headings(trial))
+
+
+def _headings(trial: Trial) -> list[str]:
+    return [f"{arm.label} ({role})" for role, arm in zip(ROLES, trial.arms, strict=True)]
+
+
+def _count_table(name: str, rows: list[tuple[Any, ...]], headings: list[str]) -> Table:
+    data = pd.DataFrame(rows, columns=["Patients", *headings])
+    cells = [label(heading, heading, "{:,}".format) for heading in headings]
+    return Table(name, data, [label("Patients", "Patients"), *cells])
 
 
 def censoring_blocks(trial: Trial) -> list[Block]:

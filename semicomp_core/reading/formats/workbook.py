@@ -2,12 +2,14 @@
 
 import dataclasses
 import io
+from typing import Any
 
 import pandas as pd
 from python_calamine import (
     CalamineError,
     CalamineSheet,
     CalamineWorkbook,
+    CellError,
     PasswordError,
     SheetTypeEnum,
 )
@@ -15,12 +17,14 @@ from python_calamine import (
 from semicomp_core.errors import InputError
 from semicomp_core.notices import Remedy
 from semicomp_core.reading import limits
+from semicomp_core.reading.formats.formulas import uncalculated_cells
 from semicomp_core.reading.formats.frames import cell_text, plain_column
 from semicomp_core.reading.formats.grids import TOP_ROWS, find_header, table_below
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Problem, TrialRefused
 from semicomp_core.reading.table import Table, trimmed
+from semicomp_core.reading.values.labels import UNCALCULATED
 
 _FEWEST_COLUMNS = 4
 
@@ -34,7 +38,7 @@ def table_from_workbook(content: bytes, mapping: Mapping) -> Table:
     sheet = _chosen_sheet(book, names, mapping.sheet)
     last_row, last_column = sheet.end or (0, 0)
     limits.require_table_size(last_row, last_column + 1)
-    rows = sheet.to_python(skip_empty_area=False)
+    rows = _rows(sheet, uncalculated_cells(content, sheet.name))
     top = [
         [cell_text(cell).strip() for cell in row]
         for row in rows[: max(TOP_ROWS, mapping.header_row or 0)]
@@ -47,10 +51,22 @@ def table_from_workbook(content: bytes, mapping: Mapping) -> Table:
                 [None if row[i] == "" else row[i] for row in rows[position + 1 :]], numbers, object
             )
         )
-        for i in range(last_column + 1)
+        for i in range(len(rows[position]))
     }
     table = table_below(list(trimmed(pd.Series(top[position]))), pd.DataFrame(body))
     return dataclasses.replace(table, sheets=tuple(names), sheet=sheet.name)
+
+
+def _rows(sheet: CalamineSheet, uncalculated: list[tuple[int, int]]) -> list[list[Any]]:
+    """A cell that failed is not empty: it may stand where a date of death should be."""
+    rows: list[list[Any]] = [
+        [cell.value if isinstance(cell, CellError) else cell for cell in row]
+        for row in sheet.to_python(skip_empty_area=False, preserve_errors=True)
+    ]
+    for row, column in uncalculated:
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = UNCALCULATED
+    return rows
 
 
 def _chosen_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -> CalamineSheet:

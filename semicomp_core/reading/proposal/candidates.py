@@ -9,8 +9,11 @@ from semicomp_core.reading.mapping import COLUMN_TITLES, Mapping
 from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.names import (
     is_named_as,
+    kind_named,
     outcome_named,
+    outcome_spoken_of,
     preferred_columns,
+    qualifiers,
     unit_named,
 )
 from semicomp_core.reading.spelling import name_key
@@ -39,7 +42,7 @@ def candidates(
     subject, _, kind = choice.partition("_")
     if subject in ("progression", "death"):
         named = [column for column in free if (outcome_named(column) or "?")[0] == subject]
-        return [column for column in named if _kind(table, column) == kind]
+        return [column for column in named if column_kind(table, column) == kind]
     if choice == "arm":
         return _arm_candidates(table, free, mapping) or redcap.arm_columns(table)
     if choice == "id" and redcap.is_longitudinal(table):
@@ -61,6 +64,16 @@ def candidates(
     return preferred_columns(table, choice, free)
 
 
+def partial_candidates(table: Table, free: list[str], choice: str) -> list[str]:
+    """Those whose names say more, such as "distant_recurrence_date", in the order of that."""
+    subject, _, kind = choice.partition("_")
+    named = [column for column in free if outcome_spoken_of(column) == subject]
+    found = [
+        column for column in named if qualifiers(column) and column_kind(table, column) == kind
+    ]
+    return sorted(found, key=lambda column: sorted(qualifiers(column)))
+
+
 def last_contact_times(table: Table, mapping: Mapping, rows: pd.Index | None = None) -> list[str]:
     """The columns whose names say so, and those that are filled in these rows and few others."""
     used = [getattr(mapping, choice) for choice in COLUMN_TITLES]
@@ -74,7 +87,7 @@ def last_contact_times(table: Table, mapping: Mapping, rows: pd.Index | None = N
                 numbers[~here].mean() < 0.1 or unit_named(column) or "time" in name_key(column)
             ):
                 found.append(column)
-    return [column for column in found if _kind(table, column) == "time"]
+    return [column for column in found if column_kind(table, column) == "time"]
 
 
 def holds_dates(table: Table, column: str) -> bool:
@@ -98,7 +111,7 @@ def _start_candidates(table: Table, free: list[str], shape: str, mapping: Mappin
         return bool((start > 0).any() and not (start > stop).any())
 
     found = preferred_columns(table, "entry_time", free)
-    return [c for c in found if _kind(table, c) == "time" and precedes_the_end(c)]
+    return [c for c in found if column_kind(table, c) == "time" and precedes_the_end(c)]
 
 
 def _previous_stops(table: Table, free: list[str], mapping: Mapping) -> list[str]:
@@ -123,7 +136,8 @@ def _arm_candidates(table: Table, free: list[str], mapping: Mapping) -> list[str
     return best
 
 
-def _kind(table: Table, column: str) -> str:
+def column_kind(table: Table, column: str) -> str:
+    """ "date", "time" or "event"."""
     known = _KINDS.setdefault(table, {})
     if column not in known:
         known[column] = _kind_of_cells(table, column)
@@ -133,9 +147,8 @@ def _kind(table: Table, column: str) -> str:
 def _kind_of_cells(table: Table, column: str) -> str:
     if holds_dates(table, column):
         return "date"
-    named = outcome_named(column)
-    if named and named[1]:
-        return named[1]
+    if named := kind_named(column):
+        return named
     cells = table.cells[column]
     if cells.nunique() > _MOST_FLAG_VALUES:
         return "time"

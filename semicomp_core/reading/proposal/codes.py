@@ -8,6 +8,7 @@ import pandas as pd
 
 from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading.mapping import CODED_COLUMN, PAIRED_SHAPES, Mapping
+from semicomp_core.reading.meanings import Meanings
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.names import is_doubtful, outcome_named, preferred_columns
@@ -18,7 +19,8 @@ from semicomp_core.reading.values.labels import find_label, labels, levels
 from semicomp_core.reading.values.numbers import read_numbers
 
 Codes = dict[str, tuple[str, ...]]
-_MOST_CODES = 1000
+_MOST_CODES, _MOST_IN_TABLE = 1000, 30
+_MEANINGS = {"progression": "progression", "death": "death", "censored": "only a sign of life"}
 _PLAIN_ENDPOINTS = {"progression": "pfs", "death": "os"}
 _TITLE_COLUMNS = ("PARAM", "parameter", "endpoint_label", "label", "description")
 # The responses of RECIST short of progression are among them.
@@ -54,11 +56,12 @@ def settle_codes(table: Table, mapping: Mapping, review: Review) -> Mapping:
     # A transition that is left over may well be a second way to die.
     if one_left and unused[0] in sure and mapping.shape != "transitions":
         codes[open_events.pop()] = (unused.pop(),)
-    for event in open_events:
-        if event != "censored":
+    lacking = [event for event in open_events if event != "censored"]
+    if per_event and (lacking or unused):
+        _ask_meanings(column, values, codes, lacking, review)
+    elif not per_event:
+        for event in lacking:
             _ask(column, event, unused or levels(values), review, titles=titles)
-    if per_event and unused and not review.problems:
-        _ask_meaning(column, unused[0], codes, review)
     _refuse_overlap(column, [codes.get(event, ()) for event in events], per_event, review)
     settled: dict[str, Any] = {f"{event}_code": codes.get(event) for event in events}
     return dataclasses.replace(mapping, **settled)
@@ -171,16 +174,35 @@ def _ask(
     )
 
 
-def _ask_meaning(column: str, label: str, codes: Codes, review: Review) -> None:
-    meanings = {"progression": "progression", "death": "death", "censored": "only a sign of life"}
-    review.refuse(
-        f"What does {quoted(label)} in {quoted(column)} stand for?",
+def _ask_meanings(
+    column: str, values: pd.Series, codes: Codes, lacking: list[str], review: Review
+) -> None:
+    """One table for all the values. Where few are open, each way to go on is offered too."""
+    meant = {label: _MEANINGS[event] for event, own in codes.items() for label in own}
+    found, counts = levels(values), values.value_counts()
+    unused = [label for label in found if label not in meant]
+    if lacking:
+        message = f"Which value of {quoted(column)} stands for {' and which for '.join(lacking)}?"
+        offers = [(label, lacking[0]) for label in unused if len(unused) <= len(_MEANINGS)]
+    else:
+        message = f"What does {listed_values(unused, last='or')} in {quoted(column)} stand for?"
+        offers = [(unused[0], event) for event in _MEANINGS if len(unused) <= len(_MEANINGS)]
+    remedies = [
+        Remedy(f"{label} is {_MEANINGS[event]}", f"{event}_code", (*codes.get(event, ()), label))
+        for label, event in offers
+    ]
+    table = Meanings(
         column,
-        remedies=[
-            Remedy(f"{label} is {meaning}", f"{event}_code", (*codes.get(event, ()), label))
-            for event, meaning in meanings.items()
-        ],
-        asks="censored_code",
+        {label: int(counts[label]) for label in found},
+        {label: meant.get(label) for label in found},
+        {meaning: f"{event}_code" for event, meaning in _MEANINGS.items()},
+    )
+    review.refuse(
+        message,
+        column,
+        remedies=remedies,
+        asks=f"{lacking[0]}_code" if lacking else "censored_code",
+        meanings=table if 0 < len(found) <= _MOST_IN_TABLE else None,
     )
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+from itertools import chain
 from typing import Any
 
 from semicomp_core.notices import Remedy, hint
@@ -10,14 +11,19 @@ from semicomp_core.reading.mapping import (
     COLUMN_TITLES,
     REQUIRED_COLUMNS,
     SHAPES,
+    VALUE_CHOICES,
     Mapping,
     columns_of,
     foreign_choices,
 )
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Review
-from semicomp_core.reading.proposal.candidates import candidates, last_contact_times
-from semicomp_core.reading.proposal.names import counts_deaths, preferred_columns
+from semicomp_core.reading.proposal.candidates import (
+    candidates,
+    last_contact_times,
+    partial_candidates,
+)
+from semicomp_core.reading.proposal.names import counts_deaths, names_a_part, preferred_columns
 from semicomp_core.reading.proposal.rivals import Rivals, rival_columns
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.numbers import read_numbers
@@ -45,11 +51,17 @@ def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
     for choice in columns_of(shape):
         if wanted := getattr(mapping, choice):
             columns[choice] = find_column(table, wanted, choice, review)
+    further = {
+        choice: [find_column(table, name, choice, review) for name in names]
+        for choice in ("also_progression", "also_death")
+        if (names := getattr(mapping, choice))
+    }
     open_choices = {}
     for choice in columns_of(shape):
         wanted, required = getattr(mapping, choice), choice in REQUIRED_COLUMNS[shape]
         if wanted is None or (required and not wanted):
             taken = [name for other, name in columns.items() if {other, choice} not in _MAY_SHARE]
+            taken += chain(*further.values())
             free = [column for column in table.columns if column not in taken]
             so_far = dataclasses.replace(mapping, **columns)
             found = candidates(table, free, choice, shape, so_far)
@@ -57,8 +69,19 @@ def settle_columns(table: Table, mapping: Mapping, review: Review) -> Mapping:
             rivals = rival_columns(table, choice, only, free, mapping) if only else None
             columns[choice] = None if rivals else only
             if required and columns[choice] is None:
-                open_choices[choice] = (found, rivals)
-    mapping = dataclasses.replace(mapping, shape=shape, **columns)
+                parts = [] if found else partial_candidates(table, free, choice)
+                also = f"also_{choice.partition('_')[0]}"
+                if (
+                    len(parts) > 1
+                    and all(map(names_a_part, parts))
+                    and also in VALUE_CHOICES[shape]
+                ):
+                    columns[choice] = parts[0]
+                    further[also] = [*further.get(also, ()), *parts[1:]]
+                else:
+                    open_choices[choice] = (found or parts, rivals)
+    lists: dict[str, Any] = {name: tuple(filter(None, own)) for name, own in further.items()}
+    mapping = dataclasses.replace(mapping, shape=shape, **columns, **lists)
     for choice, (found, rivals) in open_choices.items():
         _ask(table, choice, found, rivals, mapping, review)
     _refuse_double_use(columns, review)
@@ -79,7 +102,8 @@ def _proposed_shape(table: Table, mapping: Mapping) -> str:
     def found(choice: str, shape: str) -> list[str]:
         if wanted := getattr(mapping, choice):
             return [column] if (column := table.find(wanted)) else []
-        return candidates(table, table.columns, choice, shape, mapping)
+        plain = candidates(table, table.columns, choice, shape, mapping)
+        return plain or partial_candidates(table, table.columns, choice)
 
     def share_found(shape: str) -> float:
         needed = [choice for choice in REQUIRED_COLUMNS[shape] if choice != "arm"]
@@ -140,7 +164,7 @@ def _is_empty_without_event(table: Table, column: str, mapping: Mapping) -> bool
     """A few gaps do not show it: PFS, and any time that is often the death time, censor too."""
     times = read_numbers(table, column, mapping, Review())
     has_event = (~(times.values <= 0)).astype("float64")
-    empty = times.missing | placeholder_times(times.values, has_event, mapping)
+    empty = times.missing | placeholder_times(times.values, has_event)
     if column == mapping.death_time:
         return bool(empty.any() and last_contact_times(table, mapping, empty.index[empty]))
     ends = 0

@@ -49,6 +49,25 @@ _AS_TREATED = "receiv|actual|astreated|given|taken|crossover|switch|^trt(\\d\\d)
 _LAST_CONTACT = (
     "last(contact|seen|visit|fu|fup|followup|knownalive|alive)|followup|fup?|censor(ing)?"
 )
+_RANDOMIZATION_DATE = f"rand(om(i[sz](ation|ed))?)?{_DATE}|date(of)?rand(om(i[sz](ation|ed))?)?"
+# One word of a longer name, such as "distant_recurrence_date".
+_OUTCOME_WORDS = {
+    "progression": "prog(ress(ion|ed)?)?|recur(rence|red)?|relapsed?|metastas[ie]s|mets|ttp|[prd]fs",
+    "death": "deaths?|dead|died|dth|deceased|mortality",
+}
+# With one of these, a name describes the event, or speaks of what came before or after it.
+_OTHER_MATTERS = (
+    "prior|prev(ious)?|pre|baseline|bl|history|hx|initial|entry|screening|diagnosis|at|from|since"
+    "|post|after|subsequent|second|[2-9]|or|risk|score|prob(ability)?|pred(icted)?|type|sites?"
+    "|reason|number|count|n|imputed|imputation|known"
+)
+# The sites of a progression and the causes of a death. Any one of them makes the event.
+_PARTS = (
+    "local|loco|regional|locoregional|distant|nodal|systemic|contralateral|ipsilateral|cns|brain"
+    "|bone|liver|lung|visceral|intracranial|extracranial|marrow|extramedullary|non|cancer|noncancer"
+    "|tumou?r|disease|related|unrelated|specific|other|unknown|causes?|cv|noncv|cvd|cardiac"
+    "|cardiovascular|noncardiovascular|noncardiac|vascular|toxic|toxicity|treatment|breast|prostate"
+)
 _OTHER_MEANINGS = "respon|recover|remission|resol|therapeutic"
 # For each choice, patterns from the most to the least telling.
 _PREFERRED = {
@@ -73,9 +92,10 @@ _PREFERRED = {
     "status": ("cnsr", "status|eventstatus|censored", "event|cens(or)?", "eventtype|etype|type",
                "(disease|health)?state|to(state)?"),
     "start_date": (
-        f"rand(om(i[sz](ation|ed))?)?{_DATE}|date(of)?rand(om(i[sz](ation|ed))?)?|randomi[sz]ed",
+        f"{_RANDOMIZATION_DATE}|randomi[sz]ed",
         f"(entry|start|enrol+(ment)?|baseline){_DATE}|date(of)?(entry|enrol+ment)|entry",
     ),
+    "randomization_date": (_RANDOMIZATION_DATE,),
     "last_contact_date": (
         "lstalvdt",
         f"(date(of)?)?last(contact|seen|fu|followup|knownalive|alive)?{_DATE}?",
@@ -109,6 +129,61 @@ def outcome_named(name: str) -> tuple[str, str | None] | None:
                     return subject, kind
             return subject, None
     return None
+
+
+def outcome_spoken_of(name: str) -> str | None:
+    """ "progression" or "death", also where the name has more words, as "cancer_death" has."""
+    if named := outcome_named(name):
+        return None if outcome_word(name) in _AMBIGUOUS else named[0]
+    words = _words(name)
+    events = [
+        event
+        for event, pattern in _OUTCOME_WORDS.items()
+        if any(re.fullmatch(pattern, word) for word in words)
+    ]
+    is_other = any(re.fullmatch(_OTHER_MATTERS, word) for word in words)
+    return events[0] if len(events) == 1 and not is_other else None
+
+
+def kind_named(name: str) -> str | None:
+    """ "date", "time" or "event", if the name of an outcome's column tells."""
+    if named := outcome_named(name):
+        return named[1]
+    words = _words(name) if outcome_spoken_of(name) else []
+    kinds = (kind for kind in ("date", "time", "event") for word in words if _is(kind, word))
+    return next(kinds, None)
+
+
+def qualifiers(name: str) -> frozenset[str]:
+    """The words that tell one column of an outcome from another, such as "distant"."""
+    if outcome_named(name):
+        return frozenset()
+    plain = "|".join([_FILLER, *_OUTCOME_WORDS.values(), "due|by|free"])
+    words = _words(name)
+    sites = ["distant"] if any(re.fullmatch("metasta.*|mets", word) for word in words) else []
+    return frozenset([*sites, *(word for word in words if not re.fullmatch(plain, word))])
+
+
+def names_a_part(name: str) -> bool:
+    """Whether it is for one site of progression or one cause of death."""
+    own = qualifiers(name)
+    return bool(own) and all(re.fullmatch(_PARTS, word) for word in own) and not counts_deaths(name)
+
+
+def censors_at_death(name: str) -> bool:
+    """Whether this is an endpoint such as time to progression, whose events are never deaths."""
+    ends = "(disease|tumou?r|radiographic|first)*(prog|recur|relaps)"
+    key = name_key(name)
+    return bool(re.search(f"^tt[pr]|(time|days|months)to{ends}", key)) and "death" not in key
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    return re.findall(r"[^\W\d_]+|\d+", spaced)
+
+
+def _is(kind: str, word: str) -> bool:
+    return bool(re.fullmatch(_KINDS[kind], word))
 
 
 def counts_deaths(name: str) -> bool:
@@ -145,6 +220,11 @@ def says_free_of(text: str) -> bool:
 
 def says_as_randomized(name: str) -> bool:
     return bool(re.fullmatch(_AS_RANDOMIZED, name_key(name)))
+
+
+def is_planned_arm(name: str) -> bool:
+    """By CDISC's names."""
+    return bool(re.fullmatch("trt(01)?pn?|arm(cd)?", name_key(name)))
 
 
 def hints_at_randomized(text: str) -> bool:

@@ -73,7 +73,7 @@ def _rival_arms(table: Table, column: str, others: list[str], mapping: Mapping) 
         theirs = labels(table, other, mapping)
         alike = theirs.nunique() <= own.nunique() + 1 and set(levels(theirs)) <= set(levels(own))
         few = theirs.nunique() <= 2 * own.nunique()
-        count = _disagreements(own, theirs) if alike or (planned and few) else 0
+        count = int(unpaired(own, theirs).sum()) if alike or (planned and few) else 0
         # Under other labels, a "planned therapy" may be the background, which is no arm.
         if count and (alike or _go_together(own, theirs)):
             return Rivals(
@@ -84,13 +84,19 @@ def _rival_arms(table: Table, column: str, others: list[str], mapping: Mapping) 
     return None
 
 
-def _disagreements(own: pd.Series, theirs: pd.Series) -> int:
+def unpaired(own: pd.Series, theirs: pd.Series) -> pd.Series:
     """The rows outside the commonest pairing of the labels. One may pool arms of the other."""
     pairs = pd.DataFrame({"own": own, "theirs": theirs})[(own != "") & (theirs != "")]
     if (pairs.nunique() < 2).any():
-        return 0
-    sizes = pairs.value_counts()
-    return len(pairs) - max(int(sizes.groupby(level=side).max().sum()) for side in pairs)
+        return pd.Series(False, index=own.index)
+    sizes = pairs.value_counts().reset_index()
+
+    def outside(side: str, other: str) -> pd.Series:
+        usual = sizes.drop_duplicates(side).set_index(side)[other]
+        return pairs[side].map(usual) != pairs[other]
+
+    fewest = min(outside("own", "theirs"), outside("theirs", "own"), key=lambda rows: rows.sum())
+    return fewest.reindex(own.index, fill_value=False)
 
 
 def _go_together(own: pd.Series, theirs: pd.Series) -> bool:

@@ -1,11 +1,12 @@
 """The last clear assessment from a row for each: CDISC's ADRS, or a state at each visit."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
 from semicomp_core.errors import InputError
-from semicomp_core.notices import Remedy, hint, row_list
+from semicomp_core.notices import Remedy, hint, joined, row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.formats import Source, load_table
 from semicomp_core.reading.identity import within_site
@@ -14,6 +15,7 @@ from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.columns import find_column
 from semicomp_core.reading.proposal.names import preferred_columns
+from semicomp_core.reading.questions import Question, ask
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import with_ties_as_deaths
 from semicomp_core.reading.scans.assessors import Selection, assessors_named
@@ -66,12 +68,14 @@ def from_table(roster: Roster, patients: pd.DataFrame, table: Table) -> pd.Serie
     clear = _read_table(roster, patients, table, found)
     lead = "In the assessments: "
     for problem in found.problems:
-        roster.review.refuse(
-            lead + problem.description, remedies=problem.remedies, asks=problem.asks
-        )
+        told = replace(problem, message=lead + problem.description, column=None, rows=())
+        roster.review.problems.append(told)
+    roster.review.confirmed += [lead + words for words in found.confirmed]
+    roster.review.hits |= found.hits
+    roster.review.applied |= found.applied
     roster.review.notes += [lead + note for note in found.notes]
     roster.review.warnings += [lead + warning for warning in found.warnings]
-    return None if found.problems else clear
+    return None if any(problem.kind is None for problem in found.problems) else clear
 
 
 def _read_table(
@@ -131,9 +135,8 @@ def _read_table(
     )
     own = assessors_named(roster.table, pd.Index(patients["progression_row"].dropna()))
     if len(own) == len(theirs := assessors_named(table, owner.index)) == 1 and own != theirs:
-        found.warnings.append(
-            f"These rows are by {theirs.pop()}, but the trial's endpoint is by {own.pop()}."
-        )
+        message = f"These rows are by {theirs.pop()}, but the trial's endpoint is by {own.pop()}."
+        ask(Question("scans-disagree:assessor", message, owner.nunique()), roster.mapping, found)
     # Where the clear results were named, any other word may be that for progression.
     shown = _named(others, _PROGRESSED) or list(
         {*others} - {*_named(others, f"{_CLEAR}|{_NEITHER}")}
@@ -210,8 +213,15 @@ def _stated_codes(
         fault = f"No cell of {quoted(column)} is {listed_values(absent, last='or')}"
         held = listed_values(levels(values), _MOST_RESULTS)
         message = fault + hint("clear_code") + f". It holds {held}."
-        if codes:
-            found.warnings.append(message)
+        others = set(levels(values)) - {
+            *codes,
+            *_named(levels(values), f"{_PROGRESSED}|{_NEITHER}"),
+        }
+        if codes and others and mapping.earlier is None:
+            hits = int(values.isin(others).sum())
+            ask(Question(f"other-values:{column}", message, hits), mapping, found)
+        elif codes:
+            found.notes.append(message)
         else:
             found.refuse(message)
     return codes
@@ -226,38 +236,47 @@ def _compare(
     found: Review,
 ) -> None:
     """The two files should tell one story."""
-    advice = "Check that both files are from the same assessor and data cut."
     own = patients.reindex(owner).set_axis(owner.index)
     by_then = shows_progression & clock.times.values.notna() & ~clock.after(own["progression_time"])
     unrecorded = by_then & (own["progressed"] == 0) & (own["died"] == 0)
-    doubts = {
-        "earlier than the trial's file says": unrecorded
-        | (by_then & clock.before(own["progression_time"])),
-        "after death or last contact": shows_progression & clock.after(own["death_time"]),
-    }
-    for when, rows in doubts.items():
-        if rows.any():
-            count = counted(owner[rows].nunique(), "patient")
-            found.warnings.append(
-                f"Progression is found {when}, for {count}. {advice}" + row_list(owner.index[rows])
-            )
+    sooner = unrecorded | (by_then & clock.before(own["progression_time"]))
+    later = shows_progression & clock.after(own["death_time"])
     staying = patients.index[~patients.index.isin(roster.out)]
     progressed = staying[patients.loc[staying, "progressed"] == 1]
+    faults: list[str] = []
+    hit: set[int] = set()
+    for when, rows in (
+        ("earlier than the trial's file says", sooner),
+        ("after last contact", later),
+    ):
+        if rows.any():
+            count = counted(owner[rows].nunique(), "patient")
+            faults.append(
+                f"Progression is found {when}, for {count}." + row_list(owner.index[rows])
+            )
+            hit.update(owner[rows])
     if len(unseen := progressed[~progressed.isin(owner[by_then])]):
         count = f"{len(unseen):,} of {len(progressed):,} progressions"
         message = f"No assessment shows progression by its time, for {count}."
         roster.review.note(message, roster.rows_of(unseen))
-        # A few are found by symptoms, with no scan.
-        if len(unseen) > max(_FEW_WITHOUT_SCAN * len(progressed), 1):
-            roster.review.warnings.append(f"{message} {advice}")
+        # A few are found by symptoms, with no scan. And a file may list only the clear ones.
+        if len(unseen) > max(_FEW_WITHOUT_SCAN * len(progressed), 1) and shows_progression.any():
+            faults.append(message)
+            hit.update(unseen)
     if len(absent := staying[~staying.isin(owner)]):
         message = (
             "No row among the assessments, so only the baseline is known to be clear: "
             f"{counted(len(absent), 'patient')}."
         )
         roster.review.note(message, roster.rows_of(absent))
-        if len(absent) > len(staying) / 5:
-            roster.review.warnings.append(f"{message} Check that the file is complete.")
+        first_scan = clock.times.values[clock.times.values > 0].groupby(owner).min().median()
+        missed = absent[patients.loc[absent, "progression_time"] > 2 * first_scan]
+        if len(missed) > len(staying) / 10:
+            faults.append(f"{len(missed):,} patients who were followed for long have no row.")
+            hit.update(missed)
+    if faults:
+        advice = "Both files must be from the same data cut and assessor, and on the same clock."
+        ask(Question("scans-disagree", joined([*faults, advice]), len(hit)), roster.mapping, found)
 
 
 def _latest(
@@ -279,6 +298,7 @@ def _latest(
             fault = f"A clear assessment is later than {than}."
             if roster.mapping.late_assessments:
                 found.note(f"{fault} Left out: {counted(len(rows), 'assessment')}.", rows)
+                found.apply("late_assessments", owner[rows])
             else:
                 cause = "Scans may have gone on, or the times may have another unit or origin."
                 # So many are no slip, and to leave them out would leave next to nothing.

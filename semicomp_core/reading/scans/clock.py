@@ -29,6 +29,7 @@ from semicomp_core.trial import DAYS_PER_UNIT
 
 # A baseline scan comes before randomization, but not by more than this.
 _SCREENING_DAYS = 90
+_OTHER_LENGTHS = {"months": (30.4, 30.5, 30, 365 / 12, 30.44, 30.42, 28, 31), "years": (365,)}
 
 
 class Clock(NamedTuple):
@@ -62,7 +63,7 @@ def read_clock(
         days = _days_since_start(roster, table, column, owner, found)
         if unit is None:
             ask_unit(roster, f"The dates in {quoted(column)}")
-        size = DAYS_PER_UNIT[unit] if unit else np.nan
+        size = _unit_length(roster, days.values, owner, recorded) if unit else np.nan
         times = dataclasses.replace(days, values=days.values / size)
         if roster.mapping.shape == "dates":
             return Clock(times)
@@ -83,7 +84,8 @@ def read_clock(
     own = table.units.get(column, own)
     if own and unit and own != unit:
         roster.review.words.append(f"{column} is converted from {own} to {unit}.")
-        factor = DAYS_PER_UNIT[own] / DAYS_PER_UNIT[unit]
+        days_in_own = DAYS_PER_UNIT[own]
+        factor = days_in_own / _unit_length(roster, days_in_own * times.values, owner, recorded)
         rounding = _rounding(recorded) + factor * _rounding(times.values)
         times = dataclasses.replace(times, values=factor * times.values)
         return Clock(times, rounding + 1 / DAYS_PER_UNIT[unit], rounding + 1 / DAYS_PER_UNIT[unit])
@@ -102,6 +104,25 @@ def read_clock(
     if table is roster.table or (near.abs() > SAME_TIME * recorded.max()).sum() <= by_chance:
         return Clock(times)
     return Clock(times, max(-near.min(), 0), max(near.max(), 0))
+
+
+def _unit_length(roster: Roster, days: pd.Series, owner: pd.Series, recorded: pd.Series) -> float:
+    """The days in the trial's unit. The moments that stand in both files show its own month."""
+    unit, own = str(roster.mapping.time_unit), owner.map(recorded)
+
+    def matches(length: float) -> int:
+        reach = _rounding(recorded) * length + 0.01
+        # Either file may count the day of randomization as day 1.
+        return max(int(((own * length - days - day).abs() <= reach).sum()) for day in (-1, 0, 1))
+
+    usual = DAYS_PER_UNIT[unit]
+    if unit not in _OTHER_LENGTHS or roster.mapping.shape == "dates":
+        return usual
+    best = max(_OTHER_LENGTHS[unit], key=matches)
+    if matches(best) <= matches(usual) + 2:
+        return usual
+    roster.review.words.append(f"The trial's {unit} have {best:.5g} days, as the assessments show.")
+    return best
 
 
 def start_columns(roster: Roster) -> list[str]:

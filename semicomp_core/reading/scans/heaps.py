@@ -6,13 +6,16 @@ twice the rounding of the times are not tried. Two schedules differ if one arm's
 spacing half as often again as the other's do, and the gap is beyond chance.
 """
 
+from collections.abc import Iterator
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from semicomp_core.arrays import Floats
-from semicomp_core.notices import hint
+from semicomp_core.notices import Remedy, hint
+from semicomp_core.reading.messages import listed
+from semicomp_core.reading.questions import Question
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.trial import DAYS_PER_UNIT, ONSET, Arm, Trial
 
@@ -113,31 +116,51 @@ def _heaps_more(own: Floats, other: Floats, spacing: float) -> bool:
 
 
 def heap_warning(trial: Trial) -> str | None:
-    if (heaps := find_heaps(trial)) is None:
+    if (heaps := find_heaps(trial)) is None or heaps.unequal:
         return None
-    event = trial.progression_name
-    sources = hint("last_clear_time", "assessments", "scans", any_of=True)
-    remedy = (
-        f"For estimates of {event} itself, give each patient's last clear assessment or the "
-        "schedule of scans" + sources + "."
+    return (
+        f"The times of {trial.progression_name} heap {_every(trial, heaps.spacings[0])}, as if it "
+        "were found at scheduled scans. It then began earlier than the file says, so its risks "
+        "come out too low, above all between scans. τ suffers less if both arms had the same "
+        "schedule, and is safest just after a scan. " + _advice(trial)
     )
-    first, second = heaps.spacings
-    if not heaps.unequal:
-        return (
-            f"The times of {event} heap {_every(trial, first)}, as if it were found at "
-            f"scheduled scans. It then began earlier than the file says, so its risks come out too "
-            "low, above all between scans. τ suffers less if both arms had the same schedule, and "
-            "is safest just after a scan. " + remedy
-        )
+
+
+def heap_questions(trial: Trial, clear_columns: list[str]) -> Iterator[Question]:
+    """`clear_columns` are those of the file that look like the last clear assessment."""
+    if (heaps := find_heaps(trial)) is None or not heaps.unequal:
+        return
+    event, (first, second) = trial.progression_name, heaps.spacings
+    remedies = [Remedy(f"Use {name}", "last_clear_time", name) for name in clear_columns]
     effect = "An arm that is scanned less often"
     if first and second:
         effect = f"Arm {trial.arms[int(second > first)].label}, scanned less often,"
-    return (
+        pairs = zip(trial.arms, (first, second), strict=True)
+        found = tuple(f"{arm.label}={_as_schedule(trial, spacing)}" for arm, spacing in pairs)
+        remedies.append(Remedy(f"Use the schedules found, {listed(found)}", "scans", found))
+    message = (
         f"The arms seem to have been scanned on different schedules: the times of {event} heap "
         f"{_every(trial, first)} in arm {trial.control.label} and {_every(trial, second)} in arm "
         f"{trial.treatment.label}. {effect} has its {event} found later, and so seems to have less "
-        "of it. τ is biased, and can show a difference where there is none. " + remedy
+        "of it. τ is biased, and can show a difference where there is none. " + _advice(trial)
     )
+    yield Question("unequal-scans", message, sum(arm.patients for arm in trial.arms), remedies)
+
+
+def _as_schedule(trial: Trial, spacing: float) -> str:
+    """In whole weeks if it is that near to them, or else in the file's own unit."""
+    weeks = spacing * DAYS_PER_UNIT.get(trial.time_unit or "", np.nan) / DAYS_PER_UNIT["weeks"]
+    if abs(weeks - np.round(weeks)) < 0.01 * weeks:
+        return f"{weeks:.0f} weeks"
+    return f"{spacing:.0f}" if abs(spacing - round(spacing)) < 0.01 * spacing else f"{spacing:.3g}"
+
+
+def _advice(trial: Trial) -> str:
+    lead = (
+        f"For estimates of {trial.progression_name} itself, give each patient's last clear "
+        "assessment or the schedule of scans"
+    )
+    return lead + hint("last_clear_time", "assessments", "scans", any_of=True) + "."
 
 
 def unequal_scans(trial: Trial) -> str:

@@ -10,6 +10,7 @@ from semicomp_core.notices import hint, joined
 from semicomp_core.reading.mapping import ASSESSMENT_CHOICES
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import preferred_columns
+from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.assessments import from_table, from_visits
 from semicomp_core.reading.scans.column import from_column
@@ -74,10 +75,11 @@ def _warn_if_implausible(roster: Roster, patients: pd.DataFrame) -> None:
     shares = patients["last_clear_time"] / patients["progression_time"]
     progressed, later = patients["progressed"] == 1, shares[shares > 0]
     if len(later) >= _ENOUGH_TO_JUDGE and later.max() < 1 / 3:
-        roster.review.warnings.append(
+        message = (
             "Every last clear assessment falls in the first third of its patient's time to "
-            "progression or censoring. Check that the two are in the same unit."
+            "progression or censoring. The two seem not to be in the same unit."
         )
+        roster.ask(Question("time-unit:assessments", message, len(later)))
     if progressed.sum() >= _ENOUGH_TO_JUDGE and (shares[progressed] == 1).mean() > 0.5:
         roster.review.warnings.append(
             "For most progressions the last clear assessment is at the same time, so they are "

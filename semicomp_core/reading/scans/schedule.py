@@ -9,6 +9,7 @@ from semicomp_core.arrays import Floats
 from semicomp_core.notices import Remedy, hint
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed, listed_values, quoted
+from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.scans.heaps import heap_spacing
 from semicomp_core.reading.timing.units import ask_unit
@@ -73,13 +74,18 @@ def _by_arm(roster: Roster, arms: tuple[str, str]) -> dict[str, str]:
     if len(set(map(label_key, labels))) < len(labels):
         fault = "An arm is given two schedules."
     elif lacking := [arm for arm, text in texts.items() if not text]:
+        own = next(filter(None, texts.values()), "")
+        both = [Remedy("Both arms have the same schedule", "scans", (own,))] if own else []
         fault = f"No schedule is given for arm {listed_values(lacking, last='or')}."
+        roster.review.refuse(f"{fault} Each arm needs one" + hint("scans") + ".", remedies=both)
+        return {}
     elif unknown and shared:
         fault = f"{listed_values(unknown)} is neither of the chosen arms."
     else:
         return texts
-    example = listed_values([f"{arms[0]}=6 weeks", f"{arms[1]}=12 weeks"])
-    roster.review.refuse(f"{fault} Give each arm one" + hint("scans") + f", such as {example}.")
+    roster.review.refuse(
+        f"{fault} Give one for each of {listed_values(arms)}" + hint("scans") + "."
+    )
     return {}
 
 
@@ -126,10 +132,11 @@ def _check(roster: Roster, arm: str, scans: Floats, own: pd.DataFrame, found: Fl
         seen = f"the progressions heap about every {spacing:.3g}, less often than the scans"
     else:
         return
-    roster.review.warnings.append(
+    message = (
         f"In arm {arm}, {seen}. Check the schedule and its unit. If scans were often off "
         "schedule, give each patient's last clear assessment in its place."
     )
+    roster.ask(Question(f"schedule:{arm}", message, len(own)))
 
 
 def _in_words(roster: Roster, scans: Floats) -> str:

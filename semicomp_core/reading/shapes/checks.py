@@ -2,16 +2,18 @@
 
 import pandas as pd
 
-from semicomp_core.notices import Remedy, hint, row_list
+from semicomp_core.notices import Remedy, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.proposal.candidates import holds_dates
+from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.values.flags import Flag, read_flag
 from semicomp_core.reading.values.labels import Parsed, as_text, label_key, says_unknown
 from semicomp_core.reading.values.numbers import read_numbers
 from semicomp_core.reading.values.placeholders import placeholder_times
+from semicomp_core.reading.values.spoiled import why_spoiled
 
 LATE_ENTRY = (
     "That is late entry (left truncation), which semicomp does not support: every patient must be "
@@ -23,11 +25,11 @@ def checked_times(roster: Roster, column: str, event: str = "") -> Parsed:
     """Give the `event` if an empty cell means that there was none."""
     if holds_dates(roster.table, column):
         dated = hint("start_date", "progression_date", "death_date", "last_contact_date") + "."
-        roster.review.refuse(
-            f"{quoted(column)} holds dates, not durations. Choose the shape with dates" + dated,
-            column,
-            asks="shape",
-        )
+        if spoiled := why_spoiled(roster.table.cells[column], column):
+            roster.review.refuse(spoiled, column)
+        else:
+            message = f"{quoted(column)} holds dates, not durations. Choose the shape with dates"
+            roster.review.refuse(message + dated, column, asks="shape")
         nothing = pd.Series(False, index=roster.patient.index)
         return Parsed(pd.Series(float("nan"), index=nothing.index), nothing, nothing)
     times = read_numbers(roster.table, column, roster.mapping, roster.review)
@@ -50,15 +52,17 @@ def without_unknowns(roster: Roster, column: str, parsed: Parsed, event: str) ->
     if len(rows := text.index[text.map(label_key).isin(stated)]):
         count = counted(len(rows), "cell")
         told = f"In {quoted(column)}, a value given as missing is read as no {event}: {count}."
-        review.note(told, rows)
         if (text == "").any() or says_unknown(text, Mapping()).any():
-            review.warnings.append(f"{told} If it means not known, those {event}s are lost.")
+            told += f" If it means not known, those {event}s are lost."
+            roster.ask(Question(f"unknown-as-none:{column}", told, len(rows), (), column, rows))
+        else:
+            review.note(told, rows)
     return Parsed(parsed.values, parsed.missing & ~unknown, parsed.unreadable | unknown)
 
 
 def observed(roster: Roster, column: str, times: Parsed, event: pd.Series | None = None) -> Parsed:
     """The times without placeholders."""
-    found = placeholder_times(times.values, event, roster.mapping)
+    found = placeholder_times(times.values, event)
     if roster.mapping.mismatched_times == "add":
         # Survival after progression is rightly 0 for those who had none.
         found &= times.values != 0
@@ -73,8 +77,10 @@ def without_placeholders(
         return parsed
     rows, empty = found.index[found], choice == "empty"
     fault = f"{quoted(column)} seems to hold a placeholder in place of a time."
+    if choice:
+        roster.review.apply("placeholder_times", rows)
     if choice == "keep":
-        roster.review.warnings.append(f"{fault} It is taken as written." + row_list(rows))
+        roster.review.note(f"{fault} It is taken as written.", rows)
         return parsed
     if empty:
         roster.review.note(f"{fault} Read as empty: {counted(len(rows), 'cell')}.", rows)
@@ -129,12 +135,14 @@ def has_value(times: Parsed) -> pd.Series:
     return (~times.missing).astype("float64").where(times.missing | times.values.notna())
 
 
-def merged_times(roster: Roster, event: str, column: str, times: Parsed) -> Parsed:
+def merged_times(
+    roster: Roster, event: str, column: str, flag: str | None, times: Parsed
+) -> Parsed:
     """Of a patient's merged rows, the first that marks the event, or else the latest."""
     if not roster.merges:
         return times
     mapping = roster.mapping
-    if (flag := getattr(mapping, f"{event}_event")) in (None, "", column):
+    if flag is None:
         return roster.merged(column, times, "only" if event == "death" else "min")
     marks = read_flag(roster.table, flag, f"{event}_event_value", mapping, roster.review)
     first = times.values.where(marks.parsed.values == 1).groupby(roster.patient).min()

@@ -16,51 +16,39 @@ from semicomp_core.reading.shapes.checks import (
 )
 from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
 from semicomp_core.reading.shapes.incomplete import completed
+from semicomp_core.reading.shapes.several import (
+    Columns,
+    Reported,
+    event_columns,
+    first_of,
+    timed_by,
+)
 from semicomp_core.reading.values.dates import read_dates
+from semicomp_core.reading.values.flags import Flag
 from semicomp_core.reading.values.labels import Parsed, as_text
 from semicomp_core.reading.values.placeholders import placeholder_dates, today
 from semicomp_core.trial import DAYS_PER_UNIT
 
-# Who had it, and what says so.
-_Event = tuple[pd.Series, str]
-
 
 def read_dated(roster: Roster) -> Endpoints:
-    mapping = roster.mapping
-    start, first, last = map(
-        str, (mapping.start_date, mapping.progression_date, mapping.death_date)
-    )
+    mapping, start = roster.mapping, str(roster.mapping.start_date)
     contact, assessment = mapping.last_contact_date, mapping.last_assessment_date
-    columns = list(dict.fromkeys(filter(None, (start, first, last, contact, assessment))))
-    dates = read_dates(roster.table, columns, mapping, roster.review)
-    texts = {column: as_text(roster.table.cells[column]) for column in columns}
-    events = {first: "progression", last: "death"}
-    flags = {column: _flag(roster, event) for column, event in events.items()}
-    for column, found in placeholder_dates(dates, texts, start).items():
-        dates[column] = _observed(roster, column, dates[column], found)
-        event = "" if flags.get(column) else events.get(column, "")
-        dates[column] = without_unknowns(roster, column, dates[column], event)
-    dates = {
-        column: dates[column] for column in (start, first, assessment, contact, last) if column
+    sources = {event: event_columns(roster, event) for event in ("progression", "death")}
+    first, last = map(timed_by, sources.values())
+    flags = {
+        one.flag: checked_flag(roster, one.flag, event)
+        for event, own in sources.items()
+        for one in own
+        if one.flag
     }
-    for column in dates:
-        marks = flag[0] if (flag := flags.get(column)) else None
-        dates[column] = completed(roster, dates, column, events.get(column, ""), marks)
-    if mapping.pfs:
-        # One partial date in both columns is one day: that of a death.
-        same = (texts[first] == texts[last]) & (texts[first] != "")
-        dates[first].values[same] = dates[last].values
-    for column in columns:
-        roster.reject_unreadable(column, dates[column], "a date")
-        dates[column] = _merged(roster, column, dates[column])
+    dates = _dates(roster, sources, flags)
     rows = dates[start].values.index.to_series()
     roster.reject_missing(start, dates[start].missing)
-    (progressed, progression_words), (died, death_words) = (
-        _event(roster, event, column, dates[column], flags[column])
-        for column, event in events.items()
+    (onset, progressed, progression_words), (death, died, death_words) = (
+        _event(roster, own, dates, flags) for own in sources.values()
     )
-    end = _end_of_follow_up(roster, dates, died)
-    seen = dates[first].values
+    end = _end_of_follow_up(roster, dates, death, died)
+    seen = onset.values
     if roster.merges:
         end = end.mask((died == 0) & (seen > end), seen)
     if assessment:
@@ -83,6 +71,38 @@ def read_dated(roster: Roster) -> Endpoints:
     )
 
 
+def _dates(
+    roster: Roster, sources: dict[str, list[Columns]], flags: dict[str, Flag]
+) -> dict[str, Parsed]:
+    """Every column of dates by patient, in the order of a patient's course."""
+    mapping, start = roster.mapping, str(roster.mapping.start_date)
+    events = {one.time: event for event, own in sources.items() for one in own}
+    flag_of = {one.time: one.flag for own in sources.values() for one in reversed(own)}
+    first, last = ([one.time for one in own] for own in sources.values())
+    course = (start, *first, mapping.last_assessment_date, mapping.last_contact_date, *last)
+    columns = list(dict.fromkeys(filter(None, course)))
+    dates = read_dates(roster.table, columns, mapping, roster.review)
+    texts = {column: as_text(roster.table.cells[column]) for column in columns}
+    for column, found in placeholder_dates(dates, texts, start).items():
+        dates[column] = _observed(roster, column, dates[column], found)
+        event = "" if flag_of.get(column) else events.get(column, "")
+        dates[column] = without_unknowns(roster, column, dates[column], event)
+    for column in columns:
+        marks = flags[flag].parsed.values if (flag := flag_of.get(column)) else None
+        dates[column] = completed(roster, dates, column, events.get(column, ""), marks)
+    if mapping.pfs:
+        # One partial date in both columns is one day: that of a death.
+        same = (texts[first[0]] == texts[last[0]]) & (texts[first[0]] != "")
+        dates[first[0]].values[same] = dates[last[0]].values
+    for column, own in dates.items():
+        roster.reject_unreadable(column, own, "a date")
+        if column in events:
+            dates[column] = merged_times(roster, events[column], column, flag_of[column], own)
+        else:
+            dates[column] = roster.merged(column, own, "only" if column == start else "max")
+    return dates
+
+
 def _observed(roster: Roster, column: str, dates: Parsed, placeholders: pd.Series) -> Parsed:
     cause = ""
     if (dates.values[placeholders] > today()).any():
@@ -94,37 +114,25 @@ def _observed(roster: Roster, column: str, dates: Parsed, placeholders: pd.Serie
     return dates
 
 
-def _merged(roster: Roster, column: str, dates: Parsed) -> Parsed:
-    mapping = roster.mapping
-    for event in ("progression", "death"):
-        if column == getattr(mapping, f"{event}_date"):
-            return merged_times(roster, event, column, dates)
-    return roster.merged(column, dates, "only" if column == mapping.start_date else "max")
-
-
-def _flag(roster: Roster, event: str) -> _Event | None:
-    if not (column := getattr(roster.mapping, f"{event}_event")):
-        return None
-    flag = checked_flag(roster, column, event)
-    return flag.parsed.values, flag.in_words(column)
-
-
-def _event(roster: Roster, event: str, column: str, dates: Parsed, flag: _Event | None) -> _Event:
+def _event(
+    roster: Roster, sources: list[Columns], dates: dict[str, Parsed], flags: dict[str, Flag]
+) -> Reported:
     """The flag if there is one, and otherwise whether the date is filled in."""
-    if flag:
-        roster.reject_missing(column, dates.missing & (flag[0] == 1))
-        return flag
-    if dates.values.notna().all():
-        roster.review.warnings.append(
-            f"Every patient has a date in {quoted(column)}, so every patient counts as having "
-            f"{event}. If some are dates of censoring, choose the {event} flag (--{event}-event)."
-        )
-    return has_value(dates), f"a date in {column}"
+    reports = [
+        Reported(dates[column], flags[flag].parsed.values, flags[flag].in_words(flag))
+        if flag
+        else Reported(dates[column], has_value(dates[column]), f"a date in {column}")
+        for column, flag in sources
+    ]
+    found = first_of(reports)
+    roster.reject_missing(sources[0].time, found.times.missing & (found.event == 1))
+    return found
 
 
-def _end_of_follow_up(roster: Roster, dates: dict[str, Parsed], died: pd.Series) -> pd.Series:
+def _end_of_follow_up(
+    roster: Roster, dates: dict[str, Parsed], death: Parsed, died: pd.Series
+) -> pd.Series:
     column, contact = str(roster.mapping.death_date), roster.mapping.last_contact_date
-    death = dates[column]
     if not contact:
         if (unknown := death.missing & (died == 0)).any():
             roster.review.refuse(

@@ -12,6 +12,7 @@ from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import CODED_COLUMN
 from semicomp_core.reading.messages import listed, quoted
+from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.checks import (
     LATE_ENTRY,
@@ -117,11 +118,12 @@ def _at_onset(roster: Roster, mark: _Marks, time: pd.Series) -> _Marks:
             own.shift(-1).fillna(0).loc[mark.rows.index].mask(mark.rows.index.isin(from_start), 1)
         )
         return _Marks(onset, f"the start of the interval with {mark.words}", tuple(from_start))
-    roster.review.warnings.append(
+    message = (
         f"{quoted(str(roster.mapping.progression_event))} is seldom set in a patient's first "
         "interval and never goes back. Progression is timed at the end of the first interval that "
         "has it. If the column is a time-dependent covariate, that is one interval too late."
     )
+    roster.ask(Question("interval-flag", message, int(later.sum())))
     return mark
 
 

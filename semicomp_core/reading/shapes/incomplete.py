@@ -8,6 +8,7 @@ import pandas as pd
 from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import listed_values, quoted
+from semicomp_core.reading.recoding import recoding
 from semicomp_core.reading.roster import Fault, Roster
 from semicomp_core.reading.values.dates import partial_dates
 from semicomp_core.reading.values.flags import says_no_event
@@ -28,7 +29,8 @@ def completed(
     The gaps are filled while the question is open too, so that each remedy's counts are true.
     """
     own, text = dates[column], as_text(roster.table.cells[column])
-    spans = partial_dates(text[own.unreadable].unique().tolist())
+    whole = (cell for name in dates for cell in as_text(roster.table.cells[name]).unique())
+    spans = partial_dates(text[own.unreadable].unique().tolist(), whole)
     partial = own.unreadable & text.isin(list(spans))
     words = [cell for cell in text[own.unreadable].unique() if not re.search(r"\d", cell)]
     undated = text.isin([word for word in words if event and not says_no_event(word)])
@@ -67,9 +69,10 @@ def _settle(roster: Roster, column: str, cells: pd.Series, choice: str, event: s
         label, cause = f"The {event} happened: take {rule}", "Its flag says that it did."
         if not getattr(mapping, f"{event}_event"):
             cause = f"It holds {listed_values(held, 3)}, which does not say that there was none."
-            others = [Remedy(f"There was no {event}", "missing", (*(mapping.missing or ()), *held))]
+            others = [recoding(f"There was no {event}", column, dict.fromkeys(held, ""), mapping)]
     if getattr(mapping, choice):
         roster.review.note(f"{fault} Set to {rule}: {counted(len(cells), 'date')}.", cells.index)
+        roster.review.apply(choice, roster.patients_of(cells.index))
         if event:
             roster.faults.append(Fault(fault, roster.patients_of(cells.index), choice))
     else:

@@ -17,14 +17,24 @@ from semicomp_core.reading.shapes.checks import (
     refuse_late_entry,
 )
 from semicomp_core.reading.shapes.endpoints import Endpoint, Endpoints
+from semicomp_core.reading.shapes.several import (
+    Columns,
+    Reported,
+    event_columns,
+    first_of,
+    timed_by,
+)
 from semicomp_core.reading.values.labels import Parsed
 
 
 def read_wide(roster: Roster) -> Endpoints:
     mapping = roster.mapping
-    first_column, last_column = str(mapping.progression_time), str(mapping.death_time)
-    first, progressed, progression_words = _endpoint(roster, "progression")
-    last, died, death_words = _endpoint(roster, "death")
+    sources = {event: event_columns(roster, event) for event in ("progression", "death")}
+    first_column, last_column = map(timed_by, sources.values())
+    (first, progressed, progression_words), (last, died, death_words) = (
+        first_of([_reported(roster, event, columns) for columns in own])
+        for event, own in sources.items()
+    )
     if mapping.start_time:
         refuse_late_entry(roster, checked_times(roster, mapping.start_time).values)
     end = _end_of_follow_up(roster, last, died)
@@ -43,19 +53,18 @@ def read_wide(roster: Roster) -> Endpoints:
     )
 
 
-def _endpoint(roster: Roster, event: str) -> tuple[Parsed, pd.Series, str]:
+def _reported(roster: Roster, event: str, columns: Columns) -> Reported:
     """A file may have no flag, and leave the time empty for those who had no event."""
-    mapping = roster.mapping
-    column, flag_column = getattr(mapping, f"{event}_time"), getattr(mapping, f"{event}_event")
-    times = checked_times(roster, column, event if flag_column == column else "")
-    if flag_column != column:
+    column, flag_column = columns
+    times = checked_times(roster, column, "" if flag_column else event)
+    if flag_column:
         flag = checked_flag(roster, flag_column, event)
         times = observed(roster, column, times, roster.patient.map(flag.parsed.values))
-        times = merged_times(roster, event, column, times)
-        return times, flag.parsed.values, flag.in_words(flag_column)
+        times = merged_times(roster, event, column, flag_column, times)
+        return Reported(times, flag.parsed.values, flag.in_words(flag_column))
     no_event = (times.values <= 0) if not times.missing.any() else times.missing
     times = observed(roster, column, times, (~no_event).astype("float64"))
-    times = merged_times(roster, event, column, times)
+    times = merged_times(roster, event, column, None, times)
     if times.values.notna().all():
         roster.review.refuse(
             f"{quoted(column)} is chosen as both the {event} time and its flag, but it is never "
@@ -63,7 +72,7 @@ def _endpoint(roster: Roster, event: str) -> tuple[Parsed, pd.Series, str]:
             column,
             asks=f"{event}_event",
         )
-    return times, has_value(times), f"a time in {column}"
+    return Reported(times, has_value(times), f"a time in {column}")
 
 
 def _end_of_follow_up(roster: Roster, last: Parsed, died: pd.Series) -> Parsed:

@@ -28,6 +28,7 @@ from semicomp_core.reading.timing.units import different_units, unit_of
 from semicomp_core.trial import DAYS_PER_UNIT
 
 _ENOUGH_DEATHS = 10
+_MOST_STALE = 0.15
 _SHORTEST = 1e-12
 _CHOICE = "mismatched_times"
 _KEEP = Remedy("The times are right as they are", _CHOICE, "keep")
@@ -123,7 +124,11 @@ def _pairs(patients: pd.DataFrame, counts_deaths: bool) -> Pairs:
 
 def _relation(roster: Roster, pairs: Pairs) -> tuple[Relation | None, str]:
     """The line between the times, and a sentence if the file names two units that it fits."""
+    # A few late progressions, as from a stale last contact, must not hide the line.
+    late = (pairs.first > pairs.last) & ~pairs.eventless
     relation = find_relation(pairs)
+    if relation is None and 0 < late.mean() < _MOST_STALE:
+        relation = find_relation(pairs.at(~late))
     first, last = roster.units
     if len(first) != 1 or len(last) != 1 or first.keys() == last.keys():
         return relation, ""
@@ -257,9 +262,9 @@ def _note(
             if relation.rough
             else ""
         )
-        roster.review.warnings.append(
+        roster.review.notes.append(
             "The two times seem to count from different origins. Both now count from that of the "
-            f"death times{roughly}. Check that it is randomization."
+            f"death times{roughly}, which is taken to be the randomization."
         )
 
 

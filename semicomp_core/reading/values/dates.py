@@ -43,10 +43,14 @@ def is_date(text: str) -> bool:
     return bool(_all_readings([text])[text])
 
 
-def partial_dates(cells: Iterable[str]) -> dict[str, tuple[int, int]]:
-    """The first and last day that each may be, for the cells that give only a month or a year."""
+def partial_dates(cells: Iterable[str], whole: Iterable[str] = ()) -> dict[str, tuple[int, int]]:
+    """The first and last day that each may be, for the cells that give only a month or a year.
+
+    The file's `whole` dates show in which language it names the months.
+    """
     matches = {cell: _match(_PARTIAL, _NO_DAY.sub("", cell[:60].lower())) for cell in cells}
-    months, spans = _months(matches.values()), {}
+    others = [_match(_NAMED, cell[:60].lower()) for cell in whole] if matches else []
+    months, spans = _months([*matches.values(), *others]), {}
     for cell, found in matches.items():
         month = months.get(found["m"], found["m"] or "1") if found else ""
         if found and month.isdigit() and (first := _day_number(found["y"], month, "1")):

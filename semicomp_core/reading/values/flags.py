@@ -8,8 +8,10 @@ import pandas as pd
 
 from semicomp_core.notices import Remedy
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.reading.meanings import Meanings
 from semicomp_core.reading.messages import listed, listed_values, quoted
 from semicomp_core.reading.problems import Review
+from semicomp_core.reading.questions import Question, ask
 from semicomp_core.reading.spelling import name_key
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import (
@@ -27,6 +29,8 @@ _YES = {"1", "true", "t", "yes", "y", "wahr", "vrai", "ja", "oui"}
 _NO = {"0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 _DEAD = "dead|died|death|deceased"
 _DEATH = f"({_DEAD})((without|before)(progression|pd|relapse|recurrence))?"
+# A registry's codes, such as dead of disease (DOD) and no evidence of disease (NED).
+_CODED_DEAD, _CODED_ALIVE = "do[dc]|dooc|do?uc|dwo?d|dnd|dned|dead.*|died.*", "ned|aned|awo?d|afd"
 _PROGRESSION = (
     "progressed|progression|diseaseprogression|progressivedisease|pd|relapsed?|recurred"
     "|recurrence|hospitali[sz](ed|ation)"
@@ -78,15 +82,15 @@ def says_no_event(label: str) -> bool:
 def read_flag(table: Table, column: str, choice: str, mapping: Mapping, review: Review) -> Flag:
     """Read a flag. `choice` names the choice by which the user can say what means the event."""
     cells = table.cells[column]
-    stated: tuple[str, ...] | None = getattr(mapping, choice)
     text = labels(table, column, mapping)
     # Under a flag, "None" may well mean "no event", so it is asked about and not taken as missing.
     missing = (text == "") | (missing_numbers(cells, mapping) & (text.str.lower() != "none"))
     text = text.mask(missing, "")
     found = levels(text)
     meaning: dict[str, bool] | None
-    if stated:
-        meaning = _stated_meaning(table, column, text, choice, stated, review)
+    review.see(column, found[: _MOST_VALUES + 1])
+    if getattr(mapping, choice):
+        meaning = _stated_meaning(table, column, text, choice, mapping, review)
     else:
         meaning = _usual_meaning(column, found)
         if column in table.codes and len(meaning or ()) < len(found):
@@ -164,8 +168,9 @@ def _meaning_of_codes(column: str, text: pd.Series, codes: pd.Series) -> dict[st
 
 
 def _stated_meaning(
-    table: Table, column: str, text: pd.Series, choice: str, stated: tuple[str, ...], review: Review
+    table: Table, column: str, text: pd.Series, choice: str, mapping: Mapping, review: Review
 ) -> dict[str, bool] | None:
+    stated: tuple[str, ...] = getattr(mapping, choice)
     events = [find_label(table, column, text, value) for value in stated]
     if None in events:
         absent = listed_values([stated[events.index(None)]])
@@ -175,13 +180,33 @@ def _stated_meaning(
     if len(others) > _MOST_VALUES:
         ask_event_value(column, text, choice, review)
         return None
-    if len(others) > 1:
-        event = choice.removesuffix("_event_value")
-        review.warnings.append(
-            f"In {quoted(column)}, all of {listed_values(others, _MOST_VALUES)} are read as "
-            f"no {event}."
-        )
+    _ask_about_others(column, text, choice, [*filter(None, events)], mapping, review)
     return {label: label in events for label in levels(text)}
+
+
+def _ask_about_others(
+    column: str, text: pd.Series, choice: str, events: list[str], mapping: Mapping, review: Review
+) -> None:
+    """A value that is not listed means no event, which a new one or a death may not."""
+    event, others = choice.removesuffix("_event_value"), text[~text.isin([*events, ""])]
+    new = [one for one in levels(others) if mapping.earlier and mapping.earlier.is_new(column, one)]
+    dead = [one for one in levels(others) if event == "death" and _proposed(one, event) == event]
+    if not (doubtful := new or dead):
+        return
+    key, why = f"other-values:{column}", "which seems to be a death"
+    if new:
+        key, why = f"new-values:{column}", "which the saved mapping has not met"
+    proposed: dict[str, str | None] = {
+        one: event if one in events else _proposed(one, event) if one in doubtful else f"no {event}"
+        for one in levels(text)
+    }
+    message = f"{quoted(column)} holds {listed_values(doubtful)}, {why}, but is read as no {event}."
+    label = f"{listed(doubtful, last='or')} means {event} too"
+    remedies = [Remedy(label, choice, (*events, *doubtful))]
+    if all(proposed[one] == f"no {event}" for one in doubtful):
+        remedies = []
+    table, hits = _table(column, text, choice, proposed), int(others.isin(doubtful).sum())
+    ask(Question(key, message, hits, remedies, column, meanings=table), mapping, review)
 
 
 def ask_event_value(
@@ -196,31 +221,39 @@ def ask_event_value(
         )
         review.refuse(message, column)
         return
-    counts = text.value_counts()
+    table = _table(column, text, choice, {label: _proposed(label, event) for label in found})
+    events = table.as_choices(table.proposed)[choice]
+    remedies = []
+    if table.is_complete and 0 < len(events) < len(found):
+        remedies = [Remedy(f"{listed(events, last='or')} means {event}", choice, events)]
+    elif len(found) <= 2:
+        remedies = [Remedy(f"{label} means {event}", choice, (label,)) for label in found]
     review.refuse(
-        f"{lead}Which value of {quoted(column)} means {event}? It holds {listed_values(found)}, "
+        f"{lead}Which values of {quoted(column)} mean {event}? It holds {listed_values(found)}, "
         "and conventions differ.",
         column,
-        remedies=[
-            Remedy(
-                f"{listed(group, last='or')} means {event} ({counts[list(group)].sum():,} rows)",
-                choice,
-                group,
-            )
-            for group in [*_causes(found), *((label,) for label in found)]
-        ],
+        remedies=remedies,
         asks=choice,
+        meanings=table if len(found) > 2 else None,
     )
 
 
-def _causes(found: list[str]) -> list[tuple[str, ...]]:
-    """The sets of values that may be one event under several causes, the likeliest first."""
-    events = [label for label in found if not says_no_event(label)]
-    groups = [events, list(filter(says_death, found))]
-    if events == found:
-        words = [set(re.findall(r"\w{3,}", label.lower())) for label in found]
-        groups[0] = [
-            a for a, own in zip(found, words, strict=True) if sum(bool(own & w) for w in words) > 1
-        ]
-        groups += [[label for label in found if label != none] for none in found]
-    return list(dict.fromkeys(tuple(group) for group in groups if 1 < len(group) < len(found)))
+def _table(column: str, text: pd.Series, choice: str, proposed: dict[str, str | None]) -> Meanings:
+    event, counts = choice.removesuffix("_event_value"), text.value_counts()
+    sizes = {label: int(counts[label]) for label in proposed}
+    return Meanings(column, sizes, proposed, {event: choice, f"no {event}": None})
+
+
+def _proposed(label: str, event: str) -> str | None:
+    """What its words say. A number or a yes says nothing without a convention."""
+    word = _word(label)
+    is_death = says_death(label) or bool(re.fullmatch(_CODED_DEAD, word))
+    is_alive = re.search(rf"(?<!not)alive|^({_CODED_ALIVE})$", word)
+    if _state(label) is False or (event == "death" and is_alive):
+        return f"no {event}"
+    if event == "death":
+        return event if is_death or re.search(r"\bdeath$", label.lower()) else None
+    if is_death:
+        return None
+    is_denied = re.search(r"\b(no|not|without|free)\b", label.lower())
+    return event if re.search("progress|relaps|recurr", word) and not is_denied else None

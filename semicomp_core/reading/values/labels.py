@@ -13,7 +13,11 @@ _EMPTY = {
     *("", ".", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "<na>", "\\n", "(null)"),
     *("(blank)", "--", "–", "—", "#n/a", "#na", "#nv", "#null!"),
 }
-_LOST = {"missing", "(missing)", "?", "#value!", "#div/0!", "#ref!", "#num!", "#name?"}
+UNCALCULATED = "(formula with no value)"
+_LOST = {
+    *("missing", "(missing)", "?", UNCALCULATED),
+    *("#value!", "#div/0!", "#ref!", "#num!", "#name?", "#spill!", "#calc!"),
+}
 _NEVER_A_LABEL = _EMPTY | _LOST
 # The rest can name an arm or a level, but not a number, a date or a flag.
 _NONE = {"-", "none", "nil", "not applicable", "[not applicable]"}

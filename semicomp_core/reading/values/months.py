@@ -14,10 +14,12 @@ def month_numbers(words: set[str]) -> dict[str, int]:
     english = _known("en", words)
     if len(english) == len(words):
         return english
-    readings = [_known(language, words) for language in _LANGUAGES.split()]
+    readings = [english, *(_known(language, words) for language in _LANGUAGES.split())]
     most = max(map(len, readings))
     pairs = {pair for reading in readings if len(reading) == most for pair in reading.items()}
-    return {word: month for word, month in pairs if sum(word == w for w, _ in pairs) == 1} | english
+    agreed = {word: month for word, month in pairs if sum(word == w for w, _ in pairs) == 1}
+    # English fills in only for words that the file's language lacks: "mar" is Finnish November.
+    return {word: month for word, month in english.items() if word not in dict(pairs)} | agreed
 
 
 def _known(language: str, words: set[str]) -> dict[str, int]:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
-from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.values.labels import Parsed
 
 _CODES = [
@@ -18,7 +17,7 @@ _NO_DATE = r"[09\W]+|.*\b(0000|1800|1899|1900|2999|9999)\b.*"
 _DAYS_PAST_THE_REST = 366
 
 
-def placeholder_times(times: pd.Series, event: pd.Series | None, mapping: Mapping) -> pd.Series:
+def placeholder_times(times: pd.Series, event: pd.Series | None) -> pd.Series:
     """Where they stand. `event` is the flag that goes with the times, if there is one."""
     # Single precision does not hold 999.9 exactly.
     codes = times.round(3).isin(_CODES)
@@ -28,8 +27,8 @@ def placeholder_times(times: pd.Series, event: pd.Series | None, mapping: Mappin
             found |= times == code
     if event is not None:
         none, eventless = (times <= 0) & (event == 0), int((event == 0).sum())
-        # Some patients are rightly censored on day 0, and more where the user has a rule for them.
-        share = 0.9 if mapping.zero_times or mapping.unusable_rows else 1 / 3
+        # Some patients are rightly censored on day 0, but none before it.
+        share = 1 / 3 if (times[none] < 0).all() else 0.9
         if none.sum() >= max(min(3, eventless), 2, share * eventless):
             found |= none
     return found
