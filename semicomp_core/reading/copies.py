@@ -40,8 +40,9 @@ def settle_copies(roster: Roster, patients: pd.DataFrame) -> None:
 
 
 def _pasted(keys: pd.Series) -> pd.Index:
-    """Runs of rows that each repeat an earlier one. Chance gives repeats too, but not in a run."""
+    """Runs of rows that repeat earlier ones in their order. Chance gives repeats, but not so."""
     repeats = keys.duplicated()
+    first_rows = pd.Series(keys.index[~repeats], index=keys[~repeats])
     runs = (~repeats).cumsum()[repeats]
     variety = keys[repeats].groupby(runs).nunique()
     pasted: list[int] = []
@@ -50,7 +51,8 @@ def _pasted(keys: pd.Series) -> pd.Index:
         # Repeats get likelier down the file, so the rows just above give their chance.
         above = repeats.loc[: rows[0] - 1].tail(50)
         chance = (above.sum() + 1) / (len(above) + 2)
-        if len(keys) * chance**distinct < _BY_CHANCE:
+        in_order = (keys[rows].map(first_rows).diff().dropna() > 0).mean() > 0.8
+        if in_order and len(keys) * chance**distinct < _BY_CHANCE:
             pasted += list(rows)
     return keys.index[keys.index.isin(pasted)]
 

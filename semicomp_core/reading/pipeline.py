@@ -28,7 +28,6 @@ from semicomp_core.reading.mapping import (
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.plausibility import (
     few_events,
-    flag_questions,
     refuse_first_events_only,
     swapped_questions,
     time_questions,
@@ -44,6 +43,7 @@ from semicomp_core.reading.randomization import arm_questions
 from semicomp_core.reading.reasons import with_reasons
 from semicomp_core.reading.recoding import recoded
 from semicomp_core.reading.remedies import state_effects, weigh_remedies, withdraw_harmful
+from semicomp_core.reading.reversed_flags import flag_questions
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.rules import (
     EVENT_FLAGS,
@@ -212,10 +212,10 @@ def _judge(roster: Roster, trial: Trial, patients: pd.DataFrame) -> None:
     steps: list[Callable[[], None]] = [
         lambda: roster.ask(*swapped_questions(roster.mapping, len(patients))),
         lambda: roster.ask(*flag_questions(roster, patients)),
+        lambda: refuse_first_events_only(roster, patients),
         lambda: roster.ask(*time_questions(roster, patients)),
         lambda: roster.ask(*heap_questions(trial, clear_columns)),
     ]
-    refuse_first_events_only(roster, patients)
     for step in steps:
         if not review.problems:
             step()

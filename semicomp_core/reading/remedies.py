@@ -12,7 +12,7 @@ import pandas as pd
 from semicomp_core.notices import Remedy, hint, joined
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.imbalance import arm_groups, one_sided, outcome_groups
-from semicomp_core.reading.kinds import remedy_key
+from semicomp_core.reading.kinds import kind_of, remedy_key
 from semicomp_core.reading.problems import Problem, Review
 from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
@@ -71,7 +71,9 @@ def weigh_remedies(roster: Roster, patients: pd.DataFrame) -> None:
         bias = _bias(patients, hit if choice == "missing_covariates" else hit & whom)
         # Complete cases, and a rule that dates an event, are analyses that one can report.
         is_harmful = bias and value in ("drop", "cut") and choice != "missing_covariates"
-        if is_harmful or (mapping.earlier and mapping.earlier.is_outgrown(key, len(hit))):
+        is_outgrown = mapping.earlier and mapping.earlier.is_outgrown(key, len(hit))
+        is_confirmed = hit and {key, kind_of(key)} & set(mapping.confirm or ())
+        if is_harmful or is_outgrown or is_confirmed:
             message = lead + (bias or f"{counted(len(hit), 'patient')}.")
             roster.ask(Question(key, message, len(hit), rows=hit))
             continue

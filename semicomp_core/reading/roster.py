@@ -15,9 +15,9 @@ from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.problems import Problem, Review
 from semicomp_core.reading.questions import Question, ask
 from semicomp_core.reading.recoding import recoding
+from semicomp_core.reading.spoiled import why_spoiled
 from semicomp_core.reading.table import Table
 from semicomp_core.reading.values.labels import Parsed, as_text, labels
-from semicomp_core.reading.values.spoiled import why_spoiled
 
 _MOST_SPELLINGS = 2
 

@@ -5,8 +5,8 @@ from semicomp_core.reading.mapping import COLUMN_TITLES, GROUP_CHOICES, Mapping
 from semicomp_core.reading.messages import listed_values
 from semicomp_core.reading.problems import Problem
 from semicomp_core.reading.proposal.names import is_planned_arm, outcome_named
+from semicomp_core.reading.spoiled import why_spoiled
 from semicomp_core.reading.table import Table
-from semicomp_core.reading.values.spoiled import why_spoiled
 
 
 def spoiled_times(table: Table) -> list[Problem]:

@@ -6,7 +6,9 @@ import pytest
 
 from semicomp_core.reading import read_trial
 from tests.reading.trials import (
+    asked,
     assert_reads_as,
+    by_first_offers,
     counts,
     ended,
     offered,
@@ -131,12 +133,14 @@ def test_a_flag_that_marks_only_events_is_asked_about():
         ([0], [1, 2]),
     ],
 )
-def test_all_causes_of_death_are_offered_together(alive, causes):
+def test_all_causes_of_death_stand_in_one_table(alive, causes):
     rng, truth = sized_trial(alive)
     words = [rng.choice(causes if died else alive) for died in truth["death_event"]]
     table = truth.assign(death_event=words)
-    remedies = refusal(table, control="Zeta").problems[0].remedies
-    assert {*map(str, causes)} in [{*remedy.value} for remedy in remedies]
+    (problem,) = refusal(table, control="Zeta").problems
+    assert problem.meanings.counts == table["death_event"].astype(str).value_counts().to_dict()
+    is_plain = alive[0] not in ("lebt", "vivant")
+    assert [{*remedy.value} for remedy in problem.remedies] == [{*map(str, causes)}] * is_plain
     assert_reads_as(read_trial(table, control="Zeta", death_event_value=causes), truth)
 
 
@@ -149,14 +153,15 @@ def test_a_rare_cause_of_death_is_not_taken_for_a_slip():
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("death_mended", [False, True])
-def test_a_reversed_progression_flag_is_warned_of_whatever_that_of_death(seed, death_mended):
-    table = scanned_trial(seed, 100 + 80 * seed)[0]
+def test_a_reversed_progression_flag_is_asked_about_whatever_that_of_death(seed, death_mended):
+    table = scanned_trial(seed, 100 + 80 * seed, gaps=(42, 42))[0]
     event = table["progression_event"] | table["death_event"]
     first = table["progression_time"].where(event == 1, table["clear"].clip(lower=1))
     table = table[["arm"]].assign(
         PFS=first, PFS_CNSR=event, OS=table["death_time"], OS_CNSR=table["death_event"]
     )
     choices = {"no_events": "keep", "death_event_value": 1 if death_mended else None}
-    assert said(read_trial(table, **choices).warnings, "progression flag may be reversed")
+    kinds = {"reversed-flag:progression"} | (set() if death_mended else {"reversed-flag:death"})
+    assert asked(table, **choices).keys() == kinds
     right = read_trial(table, death_event_value=1, progression_event_value=1)
-    assert "reversed" not in " ".join(right.warnings)
+    assert by_first_offers(table, **choices).digest == right.digest

@@ -6,7 +6,7 @@ import pytest
 
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.api import read_source
-from tests.reading.trials import ended, offered, refusal, said
+from tests.reading.trials import ended, offered, question, refusal, said
 from tests.scanning import scanned_trial
 
 
@@ -82,7 +82,8 @@ def test_a_second_overall_response_is_asked_about(code):
     assert len(offered(refusal(table, **choices).problems[0])) == 2
     right = ended(table, "BICR", **choices)
     assert (clear_of(right), doubts(right)) == (pytest.approx(clear), [])
-    assert said(ended(table, "Investigator", **choices).warnings, "are by the investigator")
+    local = question(table, "scans-disagree:assessor", assessment_where="PARAMCD=OVR", **choices)
+    assert "are by the investigator" in local.message
     assert read_trial(table, assessments=pd.concat(parts[:2])).progression_timing == "onset"
 
 
@@ -118,15 +119,13 @@ def test_rows_outside_the_analysis_are_left_out_with_a_warning(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_assessments_of_another_data_cut_are_warned_of(seed):
+def test_assessments_of_another_data_cut_are_asked_about(seed):
     table, visits, _ = export(seed)
     found = visits.loc[visits["response"] == "PD", "ADY"]
     cut = found.quantile(0.85)
-    earlier = read_trial(table, assessments=visits[visits["ADY"] <= cut])
-    assert f"{(found > cut).sum()} of {len(found)} progressions" in said(
-        doubts(earlier), "data cut"
-    )
+    earlier = question(table, "scans-disagree", assessments=visits[visits["ADY"] <= cut])
+    assert f"{(found > cut).sum()} of {len(found)} progressions" in earlier.message
     alive = table[table.eval("progression_event + death_event == 0")]
     beyond = alive[["id"]].assign(ADY=alive["death_time"] + 30, response="PD")
-    later = read_trial(table, assessments=pd.concat([visits, beyond]))
-    assert said(later.warnings, f"after death or last contact, for {len(alive)} patient")
+    later = question(table, "scans-disagree", assessments=pd.concat([visits, beyond]))
+    assert f"after last contact, for {len(alive)} patient" in later.message

@@ -4,7 +4,15 @@ import pytest
 
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.api import read_source
-from tests.reading.trials import as_long, offered, random_trial, refusal, said, small_trial
+from tests.reading.trials import (
+    as_long,
+    offered,
+    question,
+    random_trial,
+    refusal,
+    said,
+    small_trial,
+)
 
 TRUTH = random_trial(0)
 
@@ -72,10 +80,10 @@ def test_a_code_can_be_a_factor():
 def test_text_among_numbers_is_asked_about():
     table = small_trial().assign(age=[50, ">89", 70, 60])
     (problem,) = refusal(table, covariates=["age"]).problems
-    assert (problem.rows, offered(problem)) == ((3,), ["--factors age", "--missing '>89'"])
+    assert (problem.rows, offered(problem)) == ((3,), ["--recode 'age:>89=89'", "--factors age"])
 
 
-def test_a_likely_code_for_missing_gives_a_warning():
+def test_a_likely_code_for_missing_is_asked_about():
     table = small_trial().assign(age=[50, 999, 70, 60])
-    assert said(read_trial(table, covariates=["age"]).warnings, "999")
+    assert question(table, "missing-code:age", covariates=["age"]).rows == (3,)
     assert read_trial(table, covariates=["age"], missing=999).control.covariates[1, 0] == 60

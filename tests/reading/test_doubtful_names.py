@@ -7,7 +7,7 @@ import pytest
 
 from semicomp_core.reading import read_trial
 from tests.reading.exports import after_first_remedy, cancer_trial, exported, true_counts
-from tests.reading.trials import counts, offered, refusal, said, with_arms
+from tests.reading.trials import counts, offered, question, refusal, with_arms
 
 
 def drawn(*name):
@@ -60,8 +60,9 @@ def test_the_labels_of_variables_are_heeded(tmp_path):
     titles = {"ttr": "Time to response", "trt": "Treatment received"}
     pyreadstat.write_dta(table, tmp_path / "simulated.dta", column_labels=titles)
     assert "Time to response" in str(refusal(tmp_path / "simulated.dta"))
-    trial = read_trial(tmp_path / "simulated.dta", progression_time="ttr")
-    assert said(trial.warnings, "treatment received")
+    assert (
+        question(tmp_path / "simulated.dta", "as-treated", progression_time="ttr").column == "trt"
+    )
 
 
 @pytest.mark.parametrize(

@@ -165,7 +165,7 @@ def test_the_missing_codes_that_haven_keeps_are_missing(codes):
 @pytest.mark.usefixtures("without_worker")
 @pytest.mark.parametrize(("unit", "wrong"), [("weeks", "days"), ("days", "months")])
 def test_the_unit_of_a_duration_is_the_files(unit, wrong):
-    truth = sized_trial(unit)[1][["arm", *OUTCOMES]]
+    truth = sized_trial(unit)[1][["arm", *OUTCOMES]].query("death_time < 1500")
     source = r_text(truth, {c: {"units": [unit], "class": ["difftime"]} for c in OUTCOMES[::2]})
     if unit == "days":
         source = truth.assign(**{c: pd.to_timedelta(truth[c], "D") for c in OUTCOMES[::2]})

@@ -10,7 +10,8 @@ from tests.support import FALSE_ALARM
 
 
 def warning(table, **choices):
-    return " ".join(one for one in read_trial(table, **choices).warnings if "heap" in one)
+    trial = read_trial(table, confirm="unequal-scans", **choices)
+    return " ".join(one for one in (*trial.warnings, *trial.confirmed) if "heap" in one)
 
 
 @pytest.mark.parametrize("design", ["on the day", "late and missed", "widening"])

@@ -12,10 +12,11 @@ from tests.reading.trials import (
     as_adtte,
     as_dates,
     assert_reads_as,
+    by_first_offers,
     counts,
     ended,
+    question,
     refusal,
-    said,
     sized_trial,
     true_counts,
 )
@@ -50,10 +51,11 @@ def test_a_mapping_saved_for_single_rows_asks_about_the_next_cuts_copies():
     assert_reads_as(ended(table, "Merge", mapping=saved), truth)
 
 
-def test_copies_with_no_identifier_are_warned_of():
+def test_copies_with_no_identifier_are_asked_about():
     rng, truth = sized_trial("none")
     table = with_copies(rng, truth.drop(columns="id"), len(truth) // 2)
-    assert said(read_trial(table, **ARMS).warnings, "in the file twice")
+    assert len(question(table, "copies", **ARMS).rows) == len(truth) // 2
+    assert counts(by_first_offers(table, **ARMS)) == true_counts(truth)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -15,6 +15,7 @@ from tests.reading.trials import (
     counts,
     ended,
     offered,
+    question,
     refusal,
     said,
     sized_trial,
@@ -84,7 +85,9 @@ def test_a_date_that_is_not_known_is_not_taken_for_no_event(word, column):
     assert counts(trial) == true_counts(truth)
     assert f"{len(rows)} dates" in said(trial.notes, "has no date")
     denied = ended(table, "There was no", **ARMS)
-    assert f"{len(rows)} cells" in said(denied.warnings, f"those {event}s are lost")
+    assert f"{len(rows)} rows" in said(denied.notes, "is read as empty")
+    lost = question(table, f"unknown-as-none:{column}", missing=word, **ARMS)
+    assert lost.rows == problem.rows
 
 
 @pytest.mark.parametrize("word", ["NA", "-", "none", "#N/A", "[Not Applicable]"])
@@ -118,7 +121,9 @@ def test_a_word_for_alive_is_never_dated_as_a_death():
     rng, truth = sized_trial("alive")
     table = as_dates(truth)
     table.loc[some(rng, truth["death_event"] == 0), "DTHDT"] = "alive"
-    assert "--missing alive" in offered(refusal(table, **ARMS, undated_events="impute").problems[0])
+    assert "--recode DTHDT:alive=" in offered(
+        refusal(table, **ARMS, undated_events="impute").problems[0]
+    )
 
 
 def test_an_unknown_time_or_flag_is_not_taken_for_no_event():

@@ -10,12 +10,14 @@ from semicomp_core import InputError, read_trial
 from semicomp_core.cli.main import main
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.runtime.files import resource_root
+from tests.reading.trials import asked, question
 from tests.scanning import ARMS, scanned_trial
 
 TABLE, VISITS = scanned_trial(1, 80, design="late and missed")
 START = pd.Timestamp("2019-03-01") + pd.to_timedelta(7 * TABLE.index.to_series(), "D")
 PROGRESSED, OTHERS = (TABLE.index[TABLE["progression_event"] == flag] for flag in (1, 0))
 PLAIN = TABLE.drop(columns="clear")
+UNEQUAL = {"confirm": "unequal-scans"}
 
 
 def dates(days, start=START):
@@ -148,11 +150,11 @@ def test_dates_beside_times_need_a_start_and_a_unit():
 
 
 def test_it_is_never_used_unasked_but_is_pointed_out():
-    trial = read_trial(TABLE.rename(columns={"clear": "last_clear_time"}))
+    trial = read_trial(TABLE.rename(columns={"clear": "last_clear_time"}), **UNEQUAL)
     assert (trial.progression_timing, trial.control.last_clear_time) == ("detection", None)
     assert (
         trial.digest
-        == read_trial(PLAIN).digest
+        == read_trial(PLAIN, **UNEQUAL).digest
         != read_trial(TABLE, last_clear_time="clear").digest
     )
     assert any("not used unasked" in warning for warning in trial.warnings)
@@ -187,13 +189,13 @@ def test_a_column_in_another_unit_is_converted_if_named_and_else_suspected():
     table = PLAIN.assign(clear_weeks=TABLE["clear"] / 7, other=TABLE["clear"] / 7)
     found = clear_of(table, last_clear_time="clear_weeks", time_unit="days")
     assert found == pytest.approx(TABLE["clear"], abs=1.5)
-    assert "same unit" in " ".join(read_trial(table, last_clear_time="other").warnings)
+    assert question(table, "time-unit:assessments", last_clear_time="other")
 
 
 def test_a_table_of_visits_gives_the_last_clear_one():
     assert clear_of(PLAIN, assessments=VISITS) == pytest.approx(TABLE["clear"])
     assert clear_of(panel(), clear_code="SD") == pytest.approx(TABLE["clear"])
-    assert read_trial(panel()).progression_timing == "detection"
+    assert read_trial(panel(), **UNEQUAL).progression_timing == "detection"
 
 
 def test_a_clear_visit_after_progression_is_refused_by_row():
@@ -226,8 +228,8 @@ def test_assessors_and_unknown_results_are_asked_about():
 
 def test_assessments_that_disagree_with_the_trial_are_pointed_out():
     earlier = VISITS.assign(day=VISITS["day"] - 3 * (VISITS["response"] == "PD"))
-    assert "found earlier" in " ".join(read_trial(PLAIN, assessments=earlier).warnings)
-    assert "is complete" in " ".join(read_trial(PLAIN, assessments=VISITS[:30]).warnings)
+    assert "found earlier" in question(PLAIN, "scans-disagree", assessments=earlier).message
+    assert "have no row" in question(PLAIN, "scans-disagree", assessments=VISITS[:30]).message
     assert "another study" in refusal(PLAIN, assessments=VISITS.assign(id="X"))
 
 
@@ -253,13 +255,12 @@ def test_a_schedule_gives_the_scans_that_kept_to_it(design, scans):
 
 def test_a_scan_that_is_a_little_late_is_still_that_scan():
     table = changed(PROGRESSED[:2], progression_time=[45, 81], death_time=500)
-    assert clear_of(table, scans="42")[PROGRESSED[:2]].tolist() == [0, 42]
+    assert clear_of(table, scans="42", confirm="schedule")[PROGRESSED[:2]].tolist() == [0, 42]
 
 
 @pytest.mark.parametrize("scans", ["6", "30", ["Placebo=84", "Drug=42"]])
-def test_a_schedule_that_the_times_do_not_follow_is_warned_of(scans):
-    trial = read_trial(scanned_trial(2, 200)[0], scans=scans)
-    assert "Check the schedule" in " ".join(trial.warnings)
+def test_a_schedule_that_the_times_do_not_follow_is_asked_about(scans):
+    assert "schedule:Drug" in asked(scanned_trial(2, 200)[0], scans=scans)
 
 
 @pytest.mark.parametrize(

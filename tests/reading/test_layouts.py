@@ -45,7 +45,7 @@ def test_follow_up_ends_at_the_latest_row():
     table = as_events(truth)
     stale = table["id"].isin(truth["id"][open_end]) & (table["status"] == 0)
     table["time"] = table["time"].mask(stale, table["time"] / 2)
-    trial = read_trial(table, **ARMS)
+    trial = read_trial(table, confirm="reversed-flag", **ARMS)
     assert_reads_as(trial, truth)
     assert f"{open_end.sum()} patients" in said(trial.notes, "No sign of life after")
 

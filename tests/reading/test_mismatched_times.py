@@ -13,7 +13,7 @@ from tests.reading.exports import (
     exported,
     true_counts,
 )
-from tests.reading.trials import counts, offered, refusal, said
+from tests.reading.trials import counts, offered, question, refusal, said
 from tests.support import long_except
 
 DAYS = derived()
@@ -170,12 +170,13 @@ def test_a_description_of_the_last_event_or_a_stray_one_changes_nothing():
     assert read_trial(table).digest == read_trial(exported(truth)).digest
     table["event_type"] = table["event_type"].mask(truth["progression_event"] == 1, "Progression")
     table.loc[truth.eval("progression_event * death_event").idxmax(), "event_type"] = "Death"
-    trial = read_trial(table)
-    assert counts(trial) == true_counts(truth)
-    assert said(trial.warnings, "calls an event death")
+    assert len(question(table, "unmatched-deaths").rows) == 1
+    assert counts(read_trial(table, confirm="unmatched-deaths")) == true_counts(truth)
 
 
 def test_progressions_are_no_deaths_where_the_other_patients_have_no_time():
     truth = drawn("empty", 0)
     times = (truth["death_time"] - 10).where(truth["progression_event"] == 1)
-    assert counts(read_trial(truth.assign(progression_time=times))) == true_counts(truth)
+    # So fixed a gap makes the two times tie together, as copies do.
+    trial = read_trial(truth.assign(progression_time=times), confirm="copies")
+    assert counts(trial) == true_counts(truth)

@@ -64,7 +64,7 @@ def test_a_true_time_of_999_and_a_few_zeros_are_no_placeholders():
     truth.loc[eventless[0], ["progression_time", "death_time"]] = 999
     assert_reads_as(read_trial(truth, **ARMS), truth)
     truth.loc[eventless[1:4], "progression_time"] = 0
-    assert offered(refusal(truth, **ARMS).problems[0])[0] == "--zero-times shift"
+    assert "3 patients" in said(read_trial(truth, **ARMS).notes, "censored at once")
 
 
 @pytest.mark.parametrize("code", ["2099-12-31", "12/31/9999", "1900-01-01", "1970-01-01", "0"])

@@ -7,10 +7,11 @@ from semicomp_core.reading import read_trial
 from tests.reading.trials import (
     as_adtte,
     as_intervals,
+    by_first_offers,
     counts,
     ended,
+    question,
     refusal,
-    said,
     sized_trial,
     true_counts,
 )
@@ -25,7 +26,7 @@ def crossed(rng, truth, share=0.7):
 
 
 def panel(seed, baseline):
-    table, visits = scanned_trial(seed, 40 + 60 * seed)
+    table, visits = scanned_trial(seed, 40 + 60 * seed, gaps=(42, 42))
     words = table["death_event"].map({1: "Dead", 0: "Alive"})
     ends = table[["id"]].assign(day=table["death_time"], response=words)
     starts = [table[["id"]].assign(day=0, response="SD")] if baseline else []
@@ -43,11 +44,11 @@ def test_visits_on_a_scale_of_age_or_calendar_time_are_refused(seed, unit, entri
     assert counts(read_trial(panel(seed, baseline=False))) == counts(read_trial(rows))
 
 
-def test_ages_in_one_row_a_patient_are_warned_of():
+def test_ages_in_one_row_a_patient_are_asked_about():
     rng, truth = sized_trial("ages")
     age = rng.integers(45, 80, len(truth))
     ages = {name: age + truth[name] / 365.25 for name in ("progression_time", "death_time")}
-    assert said(read_trial(truth.assign(**ages), **ARMS).warnings, "may be ages")
+    assert "look like ages" in question(truth.assign(**ages), "not-durations", **ARMS).message
 
 
 @pytest.mark.parametrize("label", ["Zeta then Alpha", "Zeta, danach Alpha", "Gruppe 3"])
@@ -55,12 +56,13 @@ def test_ages_in_one_row_a_patient_are_warned_of():
 def test_those_who_crossed_over_are_not_left_out_in_silence(label, layout):
     rng, truth = sized_trial(label)
     moved = crossed(rng, truth)
-    trial = read_trial(layout(truth.assign(arm=truth["arm"].mask(moved, label))), **ARMS)
-    warning = said(trial.warnings, "crossed over")
-    assert f"all {moved.sum()} are patients who progressed" in warning
-    assert "the control arm" in warning
+    table = layout(truth.assign(arm=truth["arm"].mask(moved, label)))
+    problem = question(table, f"left-out-arm:{label}", **ARMS)
+    assert f"all {moved.sum()} are patients who progressed" in problem.message
+    assert counts(by_first_offers(table, **ARMS)) == true_counts(truth)
     third = truth.assign(arm=truth["arm"].mask(rng.random(len(truth)) < 0.3, "Zeta + Alpha"))
-    assert "crossed" not in " ".join(read_trial(layout(third), **ARMS).warnings)
+    (left,) = read_trial(layout(third), **ARMS).left_out
+    assert left.other == (third["arm"] == "Zeta + Alpha").sum()
 
 
 COVARIATES = {
@@ -73,12 +75,13 @@ COVARIATES = {
 
 
 @pytest.mark.parametrize("kind", COVARIATES)
-def test_a_covariate_from_after_randomization_is_warned_of(kind):
+def test_a_covariate_from_after_randomization_is_asked_about(kind):
     rng, truth = sized_trial(kind)
     table = truth.assign(x=COVARIATES[kind](crossed(rng, truth), truth))
-    trial = read_trial(table, **ARMS, covariates=["x", "weight", "region"])
-    assert said(trial.warnings, "after randomization").startswith('"x"')
-    assert counts(trial) == true_counts(truth)
+    for choice in ("covariates", "subgroups"):
+        named = {choice: ["x", "weight", "region"]}
+        problem = question(table, "after-randomization:x", **ARMS, **named)
+        assert problem.remedies[0].flag == f"--{choice} weight region"
 
 
 @pytest.mark.parametrize("at_once", [1, 3])

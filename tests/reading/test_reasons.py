@@ -9,10 +9,10 @@ import pytest
 from semicomp_core import censoring_reasons, load_sample, read_trial, simulate
 from semicomp_core.cli.main import main
 from semicomp_core.reading.dropout import dropout_rule, dropouts, longest_lag
-from semicomp_core.reading.reasons import _is_dropout
+from semicomp_core.reading.reasons import proposed_meaning
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.simulation.illness_death import NEW_THERAPY, ONGOING
-from tests.reading.trials import refusal
+from tests.reading.trials import question, refusal
 
 TABLE = simulate(9, 400, seed=1)
 SCANNED = {"last_clear_time": "last_clear_time", "time_unit": "weeks"}
@@ -56,22 +56,30 @@ def test_the_description_that_holds_the_reasons_is_the_one_proposed():
 @pytest.mark.parametrize(
     ("text", "meaning"),
     [
-        ("Started subsequent anti-cancer therapy", True),
-        ("No progression before new treatment", True),
-        ("Death after 2 or more missed assessments", True),
-        ("LOST_TO_FOLLOW_UP", True),
-        ("Subject withdrew consent", True),
-        ("Ongoing without event", False),
-        ("Alive at data cut-off with no new anticancer therapy", False),
-        ("Study discontinued by sponsor", False),
-        ("Death", False),
-        ("Last Tumor Assessment", None),
+        ("Started subsequent anti-cancer therapy", "dropout"),
+        ("No progression before new treatment", "dropout"),
+        ("No progression; new anticancer therapy started", "dropout"),
+        ("No PD, subsequent therapy", "dropout"),
+        ("Without progression and started other treatment", "dropout"),
+        ("Death after 2 or more missed assessments", "dropout"),
+        ("LOST_TO_FOLLOW_UP", "dropout"),
+        ("Subject withdrew consent", "dropout"),
+        ("Withdrawn by sponsor", "dropout"),
+        ("Ongoing without event", "no dropout"),
+        ("Alive at data cut-off with no new anticancer therapy", "no dropout"),
+        ("Study discontinued by sponsor", "no dropout"),
+        ("Death", "no dropout"),
+        ("Last Tumor Assessment", "by time"),
+        ("Alive without progression", "by time"),
+        ("Transplant before the data cut-off", None),
+        ("Site closed by sponsor", None),
+        ("Investigator decision", None),
         ("Neue Therapie", None),
         ("2", None),
     ],
 )
 def test_a_reason_is_proposed_from_its_words(text, meaning):
-    assert _is_dropout(text) is meaning
+    assert proposed_meaning(text) == meaning
 
 
 def test_the_user_says_which_reasons_are_dropouts():
@@ -79,7 +87,8 @@ def test_the_user_says_which_reasons_are_dropouts():
     assert chosen == {"Withdrew consent"}
     assert "This trial has no dropouts." in dropout_rule(export(dropout=[]))
     assert export(dropout=[]).digest == export(censoring_reason="").digest == export().digest
-    assert 'has "Moved"' in export(dropout=["Moved", NEW_THERAPY]).warnings[0]
+    typed = {"adsl": ADSL, "control": "Chemotherapy", "dropout": ["Moved", NEW_THERAPY]}
+    assert 'has "Moved"' in question(ADTTE, "reasons:absent", **typed).message
 
 
 @pytest.mark.parametrize(

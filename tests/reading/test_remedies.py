@@ -3,14 +3,16 @@
 import numpy as np
 import pytest
 
+from semicomp_core.number_formats import counted
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.api import read_source
 from tests.reading.trials import (
     as_dates,
     as_pfs,
+    asked,
     counts,
-    ended,
     offered,
+    question,
     random_trial,
     refusal,
     said,
@@ -41,15 +43,15 @@ def test_a_fault_in_all_of_one_outcome_is_put_down_to_the_layout(whom, fault):
     (problem,) = refusal(table, **ARMS).problems
     assert f"all {hit.sum()} {whom}, so the cause is the file's layout" in problem.message
     assert "typing" not in problem.message
-    assert problem.remedies == ()
-    forced = read_trial(table, **ARMS, no_events="keep", **{choice: "drop"})
-    assert said(forced.warnings, "biases the result")
+    assert set(offered(problem)) <= {"--late-progression extend"}
+    forced = asked(table, **ARMS, no_events="keep", **{choice: "drop"})
+    assert "can bias the result" in forced[f"remedy:{choice.replace('_', '-')}"].message
 
 
 def test_a_word_for_alive_among_the_death_dates_is_not_dropped():
     table = as_dates(random_trial(0))
     table["DTHDT"] = table["DTHDT"].fillna("still alive")
-    assert offered(refusal(table, **ARMS).problems[0]) == ["--missing 'still alive'"]
+    assert offered(refusal(table, **ARMS).problems[0]) == ["--recode 'DTHDT:still alive='"]
 
 
 def test_a_harmful_flag_is_not_offered_for_another_problem_either():
@@ -67,11 +69,15 @@ def test_each_remedy_states_what_it_changes(seed):
     alive = table.index[table.eval("progression_event == 1 and death_event == 0")][: seed + 1]
     table.loc[[*both, *alive], "progression_time"] += 4000
     table.loc[[*both, *alive], "death_time"] += 1
-    cut, drop = refusal(table, **ARMS, mismatched_times="keep").problems[0].remedies
+    extend, cut, drop = refusal(table, **ARMS, mismatched_times="keep").problems[0].remedies
     hit = seed + 3
+    assert extend.label.endswith(
+        f"(changes {counted(seed + 1, 'patient')}: 0 progressions, 0 deaths)"
+    )
     assert cut.label.endswith(f"(changes {hit} patients: 2 progressions fewer, 0 deaths)")
     assert drop.label == f"Leave out {hit} patients ({hit} progressions fewer, 2 deaths fewer)"
-    before, after = (read_trial(t, **ARMS, late_progression="drop") for t in (truth, table))
+    choices = ARMS | {"late_progression": "drop", "confirm": "remedy"}
+    before, after = (read_trial(one, **choices) for one in (truth, table))
     assert list(np.subtract(counts(before), counts(after)).sum(axis=0)) == [hit, hit, 2]
 
 
@@ -91,25 +97,30 @@ HARMS = {
 
 
 @pytest.mark.parametrize("whom", HARMS)
-def test_a_saved_remedy_warns_once_it_hits_one_arm_or_outcome(whom):
+def test_a_saved_remedy_is_asked_about_once_it_hits_one_arm_or_outcome(whom):
     rng = np.random.default_rng(list(whom.encode()))
     table = random_trial(rng, 400)
     rows = rng.choice(table.index[table.eval(HARMS[whom])], 15, replace=False)
     table.loc[rows[0], "death_time"] = None
     first = read_source(table, ARMS | {"unusable_rows": "drop"})
-    assert not [warning for warning in first.trial.warnings if "remedies" in warning]
+    assert not [warning for warning in first.trial.warnings if "bias" in warning]
     table.loc[rows, "death_time"] = None
-    later = read_trial(table, mapping=first.mapping.to_json().encode())
-    assert said(later.warnings, f"leave out 15 of 400 patients, and all 15 are {whom}")
+    later = question(table, "remedy:unusable-rows", mapping=first.mapping.to_json().encode())
+    assert f"leaves out 15 of 400 patients, and all 15 are {whom}" in later.message
+    assert "settled for 1 patient" in later.message
 
 
 @pytest.mark.parametrize("choice", ["unusable_rows", "missing_covariates"])
-def test_a_remedy_that_removes_many_warns_though_they_fall_by_chance(choice):
+def test_a_remedy_that_removes_many_is_told_though_they_fall_by_chance(choice):
     rng, table = sized_trial(choice)
     rows = table.sample(frac=0.15, random_state=rng).index
     table.loc[rows, "arm" if choice == "unusable_rows" else "weight"] = None
-    trial = read_trial(table, **ARMS, covariates=["weight"], **{choice: "drop"})
-    assert said(trial.warnings, f"leave out {len(rows)} of {len(table)} patients")
+    trial = read_trial(
+        table, **ARMS, covariates=["weight"], confirm="remedy:unusable-rows", **{choice: "drop"}
+    )
+    # Complete cases are an analysis that one can report.
+    told = trial.confirmed if choice == "unusable_rows" else trial.warnings
+    assert said(told, f"leaves out {len(rows)} of {len(table)} patients")
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -120,4 +131,5 @@ def test_times_from_a_landmark_are_warned_of_before_and_after_the_remedy(seed):
     refused = refusal(table, **ARMS)
     assert "landmark" in refused.problems[0].message
     assert "who progressed" in said(refused.warnings, hit)
-    assert "who progressed" in said(ended(table, "Leave out", **ARMS).warnings, hit)
+    dropped = question(table, "remedy:unusable-rows", unusable_rows="drop", **ARMS)
+    assert f"{hit} {hit.split()[0]} are patients who progressed" in dropped.message

@@ -156,8 +156,8 @@ def test_assessors_that_a_comparison_leaves_are_still_not_pooled():
 def test_arms_that_differ_only_by_a_sign_keep_their_roles_and_schedules(first, second):
     table = TABLE.assign(arm=np.where(TABLE["arm"] == "Zeta", first, second))
     scans = [f"{first}=40", f"{second}=90"]
-    trial = read_trial(table, control=second, scans=scans)
-    plain = read_trial(TABLE, control="Alpha", scans=["Zeta=40", "Alpha=90"])
+    trial = read_trial(table, control=second, scans=scans, confirm="schedule")
+    plain = read_trial(TABLE, control="Alpha", scans=["Zeta=40", "Alpha=90"], confirm="schedule")
     assert (trial.control.label, trial.digest) == (second, plain.digest)
 
 

@@ -12,6 +12,7 @@ from tests.reading.trials import (
     as_long,
     assert_reads_as,
     offered,
+    question,
     random_trial,
     refusal,
     said,
@@ -72,29 +73,33 @@ def test_adsl_gives_arm_population_and_covariates():
     adtte = as_adtte(TRUTH).drop(columns=["TRT01P", "weight", "region"])
     adsl = TRUTH[["id", "arm", "weight"]].set_axis(["usubjid", "TRT01P", "weight"], axis="columns")
     adsl = adsl.assign(ITTFL=["N"] + ["Y"] * 39).iloc[::-1]
-    assert said(read(adtte, adsl=adsl).warnings, "ITTFL")
+    assert question(adtte, "population:ITTFL", adsl=adsl, control="Zeta").rows == (2, 3)
     trial = read(adtte, adsl=adsl, population="ITTFL", covariates=["weight"])
     assert_reads_as(trial, TRUTH.iloc[1:])
-    assert said(trial.notes, "outside the population").endswith("Rows 2–3.")
+    assert said(trial.notes, "does not include them").endswith("Rows 2–3.")
     with pytest.raises(InputError, match="several rows for a patient"):
         read(adtte, adsl=pd.concat([adsl, adsl]))
     with pytest.raises(InputError, match="another study"):
         read(adtte, adsl=adsl.assign(usubjid=adsl["usubjid"] + 1000))
 
 
-def test_cdisc_columns_that_contradict_the_reading_give_warnings():
+def test_cdisc_columns_that_contradict_the_reading_are_asked_about():
     table = as_adtte(TRUTH).rename(columns={"TRT01P": "TRT01A"})
     table = table.assign(EVNTDESC="Death", STARTDT=table["PARAMCD"].map({"OS": "a", "PFS": "b"}))
-    warnings = read(table, arm="TRT01A").warnings
+    told = read(
+        table,
+        arm="TRT01A",
+        confirm=["reversed-flag", "as-treated", "start-dates", "unmatched-deaths"],
+    )
     for words in ("treatment received", 'same "STARTDT"', "calls an event death"):
-        assert said(warnings, words)
+        assert said(told.confirmed, words)
 
 
-def test_a_death_described_as_one_gives_no_warning():
+def test_a_death_described_as_one_is_not_asked_about():
     table = as_adtte(TRUTH)
     died_first = TRUTH["id"][(TRUTH["death_event"] == 1) & (TRUTH["progression_event"] == 0)]
-    table["EVNTDESC"] = table["USUBJID"].isin(died_first).map({True: "Death", False: "Other"})
-    assert "EVNTDESC" not in " ".join(read(table).warnings)
+    table["EVNTDESC"] = table["USUBJID"].isin(died_first).map({True: "Death", False: ""})
+    assert_reads_as(read(table), TRUTH)
 
 
 def test_later_events_are_noted():

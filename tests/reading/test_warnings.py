@@ -6,7 +6,7 @@ import pytest
 
 from semicomp_core.reading import read_trial
 from semicomp_core.reading.samples import load_sample
-from tests.reading.trials import COLON, refusal, said
+from tests.reading.trials import COLON, asked, question, refusal, said
 
 TABLE = pd.read_csv(COLON)
 
@@ -34,23 +34,32 @@ def early_progressions(table):
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [
-        (lambda t: t.head(40), "Obs has few events"),
-        (lambda t: t.assign(progression_time=t["death_time"]), "endpoints look like copies"),
-        (lambda t: t.assign(progression_event=t["death_event"]), "flags may be copies"),
-        (lambda t: t.assign(progression_event=1 - t["progression_event"]), "One flag may be"),
-        (lambda t: t.assign(death_event=1 - t["death_event"]), "death flag may be reversed"),
-        (lambda t: t.assign(**(t[["progression_time", "death_time"]] + 40_000)), "look like dates"),
-        (early_progressions, "same unit"),
-        (pfs_a_day_short, "one day before death"),
-    ],
+    [(lambda t: t.head(40), "Obs has few events"), (pfs_a_day_short, "one day before death")],
 )
-def test_a_slip_gives_its_warning(change, words):
+def test_what_a_sound_trial_can_show_is_a_warning(change, words):
     assert said(warnings_of(change(TABLE)), words)
 
 
+@pytest.mark.parametrize(
+    ("change", "kind"),
+    [
+        (lambda t: t.assign(progression_event=t["death_event"]), "swapped-endpoints:copies"),
+        (
+            lambda t: t.assign(progression_event=1 - t["progression_event"]),
+            "reversed-flag:progression",
+        ),
+        (lambda t: t.assign(death_event=1 - t["death_event"]), "reversed-flag:death"),
+        (lambda t: t.assign(**(t[["progression_time", "death_time"]] + 40_000)), "not-durations"),
+        (early_progressions, "time-unit:progression"),
+    ],
+)
+def test_a_slip_is_a_question(change, kind):
+    (problem,) = refusal(change(TABLE), treatment="Lev+5FU").problems
+    assert problem.kind == kind
+
+
 def test_an_implausible_unit():
-    assert said(warnings_of(time_unit="months"), "Check the time unit")
+    assert question(TABLE, "time-unit", treatment="Lev+5FU", time_unit="months")
     years = TABLE.assign(**{name: TABLE[name] / 365 for name in ("progression_time", "death_time")})
     assert said(warnings_of(years, time_unit="days"), "Check the time unit")
     assert warnings_of(years, time_unit="years") == ()
@@ -60,4 +69,4 @@ def test_swapped_endpoints_are_named():
     swapped = {"progression_time": "death_time", "death_time": "progression_time"}
     assert "look swapped" in refusal(TABLE, treatment="Lev", **swapped).problems[0].message
     swapped = {"progression_event": "death_event", "death_event": "progression_event"}
-    assert said(warnings_of(**swapped), '"death_event" is read as progression')
+    assert "swapped-endpoints:death_event" in asked(TABLE, treatment="Lev", **swapped)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from semicomp_core.reading import read_trial
+from semicomp_core.reading.kinds import KINDS
 from semicomp_core.reading.problems import TrialRefused
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -225,3 +226,32 @@ def sized_trial(*key):
     """A generator and a trial of 60 to 400 patients, both settled by the key."""
     rng = np.random.default_rng(list(repr(key).encode()))
     return rng, random_trial(rng, rng.integers(60, 400))
+
+
+def asked(source, **choices):
+    """The questions that stop this reading, by kind. Each can be confirmed, and is then listed."""
+    questions = {problem.kind: problem for problem in refusal(source, **choices).problems}
+    assert None not in questions
+    for kind, problem in questions.items():
+        assert (problem.remedies[-1].name, problem.remedies[-1].value[0]) == ("confirm", kind)
+    assert len(read_trial(source, **choices | {"confirm": KINDS}).confirmed) >= len(questions)
+    return questions
+
+
+def question(source, kind, **choices):
+    """The one question."""
+    ((found, problem),) = asked(source, **choices).items()
+    assert found == kind
+    return problem
+
+
+def by_first_offers(source, **choices):
+    """The trial after the first answer to each question, none of which is a confirmation."""
+    for _ in range(4):
+        try:
+            return read_trial(source, **choices)
+        except TrialRefused as refused:
+            remedy = refused.problems[0].remedies[0]
+        assert remedy.name != "confirm"
+        choices[remedy.name] = remedy.value
+    raise AssertionError("The questions do not end.")

@@ -52,7 +52,9 @@ _LAST_CONTACT = (
 _RANDOMIZATION_DATE = f"rand(om(i[sz](ation|ed))?)?{_DATE}|date(of)?rand(om(i[sz](ation|ed))?)?"
 # One word of a longer name, such as "distant_recurrence_date".
 _OUTCOME_WORDS = {
-    "progression": "prog(ress(ion|ed)?)?|recur(rence|red)?|relapsed?|metastas[ie]s|mets|ttp|[prd]fs",
+    "progression": (
+        "prog(ress(ion|ed)?)?|recur(rence|red)?|relapsed?|metastas[ie]s|mets|ttp|[prd]fs"
+    ),
     "death": "deaths?|dead|died|dth|deceased|mortality",
 }
 # With one of these, a name describes the event, or speaks of what came before or after it.

@@ -9,11 +9,11 @@ from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
+from semicomp_core.reading.spoiled import why_spoiled
 from semicomp_core.reading.values.flags import Flag, read_flag
 from semicomp_core.reading.values.labels import Parsed, as_text, label_key, says_unknown
 from semicomp_core.reading.values.numbers import read_numbers
 from semicomp_core.reading.values.placeholders import placeholder_times
-from semicomp_core.reading.values.spoiled import why_spoiled
 
 LATE_ENTRY = (
     "That is late entry (left truncation), which semicomp does not support: every patient must be "

@@ -1,8 +1,11 @@
 """What every shape gives: two times and two flags for each patient, and where they came from."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import pandas as pd
+
+from semicomp_core.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,3 +31,21 @@ class Endpoint:
 
 
 Endpoints = tuple[Endpoint, Endpoint]
+
+
+class Outcomes(NamedTuple):
+    """The two times and two flags of patients for whom no problem stands."""
+
+    first: Floats
+    progressed: Flags
+    last: Floats
+    died: Flags
+
+    @classmethod
+    def of(cls, patients: pd.DataFrame) -> Self:
+        names = ("progression_time", "progressed", "death_time", "died")
+        first, progressed, last, died = (patients[name].to_numpy(float) for name in names)
+        return cls(first, progressed == 1, last, died == 1)
+
+    def __repr__(self) -> str:
+        return f"Outcomes(patients={len(self.first)})"

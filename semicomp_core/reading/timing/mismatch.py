@@ -279,9 +279,16 @@ def _ask_about_missing_ties(roster: Roster, patients: pd.DataFrame, names: str) 
         f"If the first endpoint counts deaths, {names[0].lower()}{names[1:]} were likely derived "
         "differently, such as from different origins. Derive both again from the dates."
     )
-    eventless = ~died & ~event
-    if eventless.any() and agree[eventless].mean() < 0.1:
+    eventless, gaps = ~died & ~event, patients["death_time"] - patients["progression_time"]
+    if eventless.any() and agree[eventless].mean() < 0.1 and _may_tie(gaps[eventless], gaps[died]):
         message = f"{seen}, and the two times differ even for patients with no event. {advice}"
         roster.review.refuse(message, remedies=[_KEEP])
     elif roster.mapping.pfs:
         roster.review.warnings.append(f"{seen}. {advice}")
+
+
+def _may_tie(eventless: pd.Series, deaths: pd.Series) -> bool:
+    """By the gaps between the two times. A last scan explains them too, but gathers no deaths."""
+    widest = eventless.max()
+    within, beyond = (deaths <= widest).sum(), deaths.between(widest, 2 * widest, "right").sum()
+    return bool(eventless.min() < 0 or within > 1.5 * beyond + 2)

@@ -224,7 +224,11 @@ def ask_event_value(
     table = _table(column, text, choice, {label: _proposed(label, event) for label in found})
     events = table.as_choices(table.proposed)[choice]
     remedies = []
-    if table.is_complete and 0 < len(events) < len(found):
+    if len(found) > 2 and "0" in found and all(map(str.isdigit, found)):
+        # As for competing risks, where each cause has its number.
+        causes = tuple(label for label in found if label != "0")
+        remedies = [Remedy(f"{listed(causes, last='or')} means {event}", choice, causes)]
+    elif table.is_complete and 0 < len(events) < len(found):
         remedies = [Remedy(f"{listed(events, last='or')} means {event}", choice, events)]
     elif len(found) <= 2:
         remedies = [Remedy(f"{label} means {event}", choice, (label,)) for label in found]
