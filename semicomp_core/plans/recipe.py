@@ -70,8 +70,7 @@ class Recipe:
             raise InputError("A mapping cannot be withdrawn as a whole. Withdraw its choices.")
         own = self.changed(variant.reading, locate)
         choices = own.choices.with_choices(**dict.fromkeys(GROUP_CHOICES))
-        earlier = choices.earlier
-        if earlier and not earlier.is_settled and not variant.changes.get("mapping"):
+        if not (choices.is_settled or variant.changes.get("mapping")):
             # The primary's record is of another reading, to which this one's values are all new.
             choices = replace(choices, earlier=None)
         trial = replace(own, choices=choices).read(locate).checked_trial()

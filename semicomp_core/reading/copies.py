@@ -68,7 +68,7 @@ def _tie_too_often(patients: pd.DataFrame) -> bool:
         first, last, pairs = (float(np.sum(size * (size - 1))) for size in sizes)
         if pairs * len(times) ** 2 > 10 * first * last:
             copies += int(times.duplicated().sum())
-    return copies >= _FEWEST
+    return copies >= max(_FEWEST, len(patients) / 100)
 
 
 def _identical(roster: Roster, keys: pd.Series) -> pd.Index:

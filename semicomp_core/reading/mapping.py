@@ -239,6 +239,10 @@ class Mapping:
             earlier = EarlierCut.from_stored(saved["data_cut"])
         return cls(earlier=earlier).with_choices(**saved["choices"])
 
+    @property
+    def is_settled(self) -> bool:
+        return bool(self.earlier and self.earlier.is_settled)
+
     def as_settled(self) -> Self:
         """For the very file that a meeting was held on, which must open with no question."""
         return dataclasses.replace(self, earlier=EarlierCut(is_settled=True))

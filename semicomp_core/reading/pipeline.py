@@ -41,7 +41,7 @@ from semicomp_core.reading.proposal.names import censors_at_death, counts_deaths
 from semicomp_core.reading.questions import with_this_cut
 from semicomp_core.reading.randomization import arm_questions
 from semicomp_core.reading.reasons import with_reasons
-from semicomp_core.reading.recoding import recoded
+from semicomp_core.reading.recoding import as_once_read, recoded
 from semicomp_core.reading.remedies import state_effects, weigh_remedies, withdraw_harmful
 from semicomp_core.reading.reversed_flags import flag_questions
 from semicomp_core.reading.roster import Roster
@@ -134,6 +134,8 @@ def read_table(
 def _read_patients(
     table: Table, mapping: Mapping, assessments: Table | None, review: Review
 ) -> tuple[Mapping, _Patients | None]:
+    if mapping.is_settled and table.sheet:
+        table = as_once_read(table, review)
     whole = recoded(table, mapping, review)
     table, mapping = _settle_layout(whole, mapping, review)
     if review.problems:
@@ -161,7 +163,6 @@ def _with_trial(read: _Patients, name: str) -> Reading:
     baselines = read_covariates(roster, patients)
     weigh_remedies(roster, with_ties_as_deaths(patients))
     patients = patients[~patients.index.isin(roster.out)]
-    roster.ask(*unmatched_deaths(roster, patients))
     is_ttp = _is_time_to_progression(roster, patients)
     patients = note_conventions(roster, patients)
     _put_in_words(mapping, outcomes, patients, review)
@@ -210,12 +211,16 @@ def _judge(roster: Roster, trial: Trial, patients: pd.DataFrame) -> None:
     review = roster.review
     clear_columns = preferred_columns(roster.table, "last_clear_time")
     steps: list[Callable[[], None]] = [
-        lambda: roster.ask(*swapped_questions(roster.mapping, len(patients))),
-        lambda: roster.ask(*flag_questions(roster, patients)),
+        lambda: roster.ask(*unmatched_deaths(roster, patients)),
         lambda: refuse_first_events_only(roster, patients),
         lambda: roster.ask(*time_questions(roster, patients)),
         lambda: roster.ask(*heap_questions(trial, clear_columns)),
     ]
+    # A reversed flag would explain the questions so far, if none of them offers a way out.
+    if all(problem.kind and len(problem.remedies) == 1 for problem in review.problems):
+        roster.ask(*swapped_questions(roster.mapping, len(patients)))
+        roster.ask(*flag_questions(roster, patients))
+        review.problems.sort(key=lambda problem: len(problem.remedies) == 1)
     for step in steps:
         if not review.problems:
             step()

@@ -48,7 +48,7 @@ def refuse_first_events_only(roster: Roster, patients: pd.DataFrame) -> None:
         "patient's last contact. The file may hold only each patient's first event, or one time "
         "may be a copy of the other. Survival and τ need the deaths after progression too."
     )
-    if roster.mapping.earlier and roster.mapping.earlier.is_settled:
+    if roster.mapping.is_settled:
         roster.review.warnings.append(message)
     else:
         roster.review.refuse(message)

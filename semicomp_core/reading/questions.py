@@ -38,10 +38,10 @@ def ask(question: Question, mapping: Mapping, review: Review) -> None:
     key, message, rows = question.key, question.message, list(question.rows)
     earlier, given = mapping.earlier or EarlierCut(), mapping.confirm or ()
     described = message + row_list(rows) if rows else message
-    if earlier.is_settled:
+    confirmed = next((one for one in (key, kind_of(key)) if one in given), None)
+    if earlier.is_settled and not confirmed:
         review.warnings.append(described)
         return
-    confirmed = next((one for one in (key, kind_of(key)) if one in given), None)
     counted_as = confirmed or key
     review.hits[counted_as] = max(question.hits, review.hits.get(counted_as, 0))
     # A confirmation that nothing called for in its own cut answers nothing in this one.

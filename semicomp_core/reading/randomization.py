@@ -73,14 +73,18 @@ def _belonging(
     chance = 0.02 if chosen[0] in begun else _BY_CHANCE
     progressed = {"who progressed": everybody["progressed"] == 1}
     why = one_sided(everybody["arm"] == label, progressed, 0.9, chance)
-    if why or _SWITCH.search(label):
+    control, treatment = (int((everybody["arm"] == own).sum()) for own in chosen)
+    # An arm of its own may well fare badly. One that was taken out of the control's leaves a gap.
+    fills_a_gap = begun or control + size <= 1.5 * treatment
+    if (why and fills_a_gap) or _SWITCH.search(label):
         return f"looks like patients who crossed over{why and f': {why}'}", begun or chosen
     likeness = {own: _likeness(label, own) for own in chosen}
     nearest = sorted(chosen, key=likeness.__getitem__, reverse=True)
-    if likeness[nearest[0]] >= _ALIKE:
+    # FOLFOX and FOLFOXIRI are spelt alike too, but each has an arm's share of the patients.
+    twin, other = (control, treatment) if nearest[0] == chosen[0] else (treatment, control)
+    if likeness[nearest[0]] >= _ALIKE and (size < twin / 2 or size + twin <= 1.3 * other):
         return f"looks like another spelling of {quoted(nearest[0])}", nearest[:1]
-    smaller = min((everybody["arm"] == own).sum() for own in chosen)
-    if size <= _TINY * smaller and not _NO_ARM.search(name_key(label)):
+    if size <= _TINY * min(control, treatment) and not _NO_ARM.search(name_key(label)):
         return "is too small for a randomized arm, and may be a slip", nearest
     return None
 
@@ -94,6 +98,8 @@ def _likeness(label: str, other: str) -> float:
     apart = ["".join(sorted(one)) for one in (own - theirs, theirs - own)]
     if any(len(text) < 3 or re.search(r"\d", text) for text in apart):
         return 0
+    if max(apart, key=len).startswith(min(apart, key=len)):
+        return _ALIKE
     return difflib.SequenceMatcher(None, apart[0], apart[1]).ratio()
 
 

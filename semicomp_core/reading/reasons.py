@@ -30,18 +30,20 @@ _NEW_THERAPY = (
 )
 # These words say that there was no such cause, so they are taken out before the rest are judged.
 _NO_CAUSE = re.compile(
-    rf"\b(no|without) (any |start of )?{_NEW_THERAPY}$"
+    r"\b(no|without) (any |start of )?((new|subsequent|other|further|systemic|cancer"
+    r"|anti.?(cancer|neoplastic|tumou?r)) )+(therapy|treatment)$"
     r"|\b(study|trial) (was )?(discontinued|terminated|stopped|closed)( by (the )?sponsor)?"
 )
 _LEAVING = re.compile(
     rf"{_NEW_THERAPY}|\bnact\b|withdr[ae]w|consent|\blost\b|\bltfu\b|\bmiss(ed|ing)\b|\bmoved\b"
     r"|drop.?(ped)?.?out|discontinu|switch|cross.?over|toxicit|adverse event|non.?complian"
+    r"|\bdecision\b|refus|protocol (violation|deviation)|\bno (adequate |post.?)*baseline"
 )
 # A reason is harmless only if each of its words is one of these, and one names the data cut.
 _DATA_CUT = re.compile(
     r"ongoing|cut.?off|data.?cut|\bdco\b|administrativ|\bdeath\b|\bdied\b|still (in|on)\b"
-    r"|(end|clos\w+|terminat\w+|complet\w+) (of )?(the )?(study|trial|follow)|\bon study"
-    r"|(study|trial|follow.?up) (end|clos|terminat|complet|discontinu|stop)|^completed$"
+    r"|(end|clos\w+|terminat\w+|complet\w+) (of )?(the )?(study|trial)|database lock|\bon study"
+    r"|(study|trial) (end|clos|terminat|complet|discontinu|stop)|^completed$"
 )
 _PLAIN_WORD = re.compile(
     "the|a|an|at|of|on|in|and|or|with|without|by|to|for|as|is|was|has|had|no|not|any|time|date|day"
@@ -50,7 +52,8 @@ _PLAIN_WORD = re.compile(
     "|tumou?r|radiologic(al)?|radiographic|assessments?|scan|visit|contact|during|study|trial"
     "|randomi[sz](ation|ed)|follow|up|followup|analysis|data|clinical|ongoing|cut|off|cutoff"
     "|datacut|dco|administrative(ly)?|death|died|still|end(ed)?|clos(ed|ure)|terminat(ed|ion)"
-    "|complet(ed|ion)|sponsor|treatment|reason|given|pfs|ttp"
+    "|complet(ed|ion)|sponsor|treatment|reason|given|pfs|ttp|database|lock|final|interim|reached"
+    "|remains?|remaining|being|followed|active|evidence|nor|yet"
 )
 
 
@@ -132,7 +135,8 @@ def _ask_about_the_rest(
     mapping, earlier = roster.mapping, roster.mapping.earlier
     unsaid = [text for text in meant if text not in said and text != NO_REASON]
     new = [text for text in unsaid if earlier and earlier.is_new(column, text)]
-    if earlier and column not in earlier.values and mapping.dropout is not None:
+    is_unrecorded = earlier and not earlier.is_settled and column not in earlier.values
+    if is_unrecorded and mapping.dropout is not None:
         # It does not say which reasons it has met, so any that is not plainly harmless may be new.
         new = [text for text in unsaid if proposed_meaning(text) in (DROPOUT, None)]
     if not (unsettled := new or [text for text in unsaid if meant[text] is None]):

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from semicomp_core.notices import Cells, Notice, Remedy, hint
+from semicomp_core.notices import Cells, Notice, Remedy, hint, row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.problems import Review
 from semicomp_core.reading.table import Table, is_text
-from semicomp_core.reading.values.labels import as_text, label_key
+from semicomp_core.reading.values.labels import FAILED, as_text, label_key
 
 
 def recoding(label: str, column: str, values: dict[str, str], mapping: Mapping) -> Remedy:
@@ -36,6 +36,19 @@ def recoded(table: Table, mapping: Mapping, review: Review) -> Table:
         review.note(Notice(f"In {quoted(column)}, ", change, f": {count}."), rows.index[rows])
         review.apply("recode", rows.index[rows])
     return table if cells is table.cells else replace(table, cells=cells)
+
+
+def as_once_read(workbook: Table, review: Review) -> Table:
+    """Releases up to 0.3.0 took a cell that failed for empty, and their meetings must open."""
+    cells = workbook.cells.copy()
+    for column in workbook.columns:
+        if (failed := as_text(cells[column]).str.lower().isin(FAILED)).any():
+            cells[column] = cells[column].mask(failed, "")
+            review.warnings.append(
+                f"{quoted(column)} holds errors, which this meeting reads as empty cells. That can "
+                "lose events, so upload the mended file." + row_list(cells.index[failed])
+            )
+    return replace(workbook, cells=cells)
 
 
 def _parsed(item: str, table: Table) -> tuple[str, str, str, pd.Series] | None:

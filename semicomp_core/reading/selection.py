@@ -34,7 +34,7 @@ _RANDOMIZED_POPULATION = re.compile(
     "(in|is)?(itt|fas|intent(ion)?totreat|fullanalysisset|randomi[sz]ed)(pop(ulation)?|set)?"
     "(fl|fn|flag|yn)?|rand(fl|fn|flag)"
 )
-_ANALYSED_ROWS = re.compile("anl0?1(fl|fn)|anlfl|analysisflag")
+_ANALYSED_ROWS = re.compile(r"anl\d*(fl|fn)|analysisflag")
 
 
 def select_population(table: Table, mapping: Mapping, review: Review) -> Table:
@@ -133,7 +133,8 @@ def ask_about_flags(roster: Roster) -> None:
     """No flag is applied unasked, but none that leaves rows out is passed over."""
     table, mapping = roster.table, roster.mapping
     flags = population_flags(table) if mapping.population is None else []
-    of_rows = [name for name in table.columns if _ANALYSED_ROWS.fullmatch(name_key(name))]
+    # Any after the first are for other analyses.
+    of_rows = sorted(name for name in table.columns if _ANALYSED_ROWS.fullmatch(name_key(name)))[:1]
     compared = {split_condition(text, table.columns).column for text in mapping.where or ()}
     for column in (name for name in (*flags, *of_rows) if name not in compared):
         values = _by_patient(table, column, mapping)

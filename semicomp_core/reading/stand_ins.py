@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from semicomp_core.arrays import Floats
 from semicomp_core.notices import Cells, Notice, Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import listed, listed_values, quoted
@@ -15,7 +16,7 @@ from semicomp_core.reading.table import number_text
 from semicomp_core.reading.values.labels import Parsed, as_text, label_key
 from semicomp_core.reading.values.numbers import read_numbers, typed_number
 
-_CODES_FOR_MISSING = (-9999, -999, -99, -9, 99, 999, 9999, 888, 8888, 99999)
+_CODES_FOR_MISSING = (-9999, -999, -99, -9, -1, 9, 99, 888, 999, 8888, 9999, 99999, 99.9, 999.9)
 _ZERO = ("none", "nil", "no", "never", "zero")
 _BOUNDED = re.compile(r"(?P<sign>[<>≤≥]=?)? ?(?P<limit>\d[\d.,]*) ?%?(?(sign)|\+)")
 _MOST_SPELLINGS = 5
@@ -81,9 +82,7 @@ def _ask_about_codes(roster: Roster, column: str, parsed: Parsed, text: pd.Serie
     rest = np.setdiff1d(distinct, _CODES_FOR_MISSING)
     if len(rest) < 2:
         return
-    far = [
-        code for code in np.setdiff1d(distinct, rest) if np.abs(rest - code).min() > np.ptp(rest)
-    ]
+    far = [code for code in np.setdiff1d(distinct, rest) if _is_apart(code, parsed.values, rest)]
     if not far:
         return
     cells = text[parsed.values.isin(far)]
@@ -93,3 +92,12 @@ def _ask_about_codes(roster: Roster, column: str, parsed: Parsed, text: pd.Serie
     message = Notice(f"{quoted(column)} holds ", held, fault)
     remedies = [recoding("It means missing", column, dict.fromkeys(codes, ""), roster.mapping)]
     roster.ask(Question(f"missing-code:{column}", message, count, remedies, column, cells.index))
+
+
+def _is_apart(code: float, values: pd.Series, rest: Floats) -> bool:
+    gap, count = np.abs(rest - code).min(), (values == code).sum()
+    if code < 0 <= rest.min():
+        return bool(gap > 1)
+    if abs(code) < 10:  # A count can reach 9, but hardly leaps to it.
+        return bool(count > 1 and gap > 2 * np.ptp(rest))
+    return bool(gap > np.ptp(rest) or (count > 2 and code > 1.2 * rest.max()))

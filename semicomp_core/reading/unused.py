@@ -16,6 +16,7 @@ from semicomp_core.reading.proposal.names import (
     is_named_as,
     outcome_named,
     outcome_spoken_of,
+    preferred_columns,
     qualifiers,
     unit_named,
 )
@@ -30,7 +31,7 @@ from semicomp_core.reading.values.numbers import read_numbers
 
 # A time with fewer gaps than this, among those with no event, is a time of censoring for them.
 _FEWEST_GAPS = 0.2
-_ENOUGH_TO_JUDGE = 20
+_ENOUGH_TO_JUDGE, _MOST_CODES = 20, 4
 
 
 def unused_questions(roster: Roster, patients: pd.DataFrame) -> Iterator[Question]:
@@ -105,8 +106,11 @@ def _times(roster: Roster, column: str, event: str) -> tuple[pd.Series, pd.Serie
     table, mapping = roster.table, roster.mapping
     if column_kind(table, column) == "date":
         read = getattr(mapping, f"{event}_date")
-        dates = read_dates(table, [column, *filter(None, [read])], mapping, Review())
+        start = mapping.start_date or next(iter(preferred_columns(table, "start_date")), None)
+        dates = read_dates(table, [column, *filter(None, [read, start])], mapping, Review())
+        # A relapse before randomization is part of the patient's history.
         own = dates[column].values
+        own = own.mask(own <= dates[start].values) if start else own
         return own, own - (dates[read].values if read else own)
     own = read_numbers(table, column, mapping, Review()).values
     own, read = own.where(own > 0), getattr(mapping, f"{event}_time")
@@ -139,7 +143,7 @@ def _about_lacking_flag(
         values = labels(table, name, mapping).groupby(roster.patient).max()[patients.index]
         # One that follows from the events as they are read says nothing new.
         outcomes = [patients["progressed"], patients["died"]]
-        if len(levels(values)) == 2 and values.groupby(outcomes).nunique().max() > 1:
+        if 2 <= len(levels(values)) <= _MOST_CODES and values.groupby(outcomes).nunique().max() > 1:
             flags.append(name)
     mostly = (had == 1).mean() > 0.9
     may_censor = flags and (mostly or counts_deaths(column))

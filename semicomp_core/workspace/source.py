@@ -9,10 +9,9 @@ from semicomp_core.meetings.uploads import Upload
 from semicomp_core.plans.options import files_in
 from semicomp_core.plans.recipe import Recipe, base_name
 from semicomp_core.plans.variant import Variant
-from semicomp_core.reading.earlier import EarlierCut
 from semicomp_core.reading.formats import load_table
 from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
-from semicomp_core.reading.meanings import Meanings
+from semicomp_core.reading.meanings import PAIRED_CHOICE, Meanings
 from semicomp_core.reading.pipeline import Reading, read_table
 from semicomp_core.reading.problems import Problem, Review, TrialRefused
 from semicomp_core.reading.samples import SAMPLES
@@ -108,23 +107,29 @@ class Source:
         return self.using(self._open_choices.answering(**changes | {choice: value}))
 
     def meaning(self, table: Meanings, meant: dict[str, str | None]) -> "Source":
-        """With each value of a status or a reason given its meaning."""
-        return self.using(self._open_choices.answering(**table.as_choices(meant)))
+        """With these values of a status or a reason given their meanings."""
+        choices = table.as_choices(meant)
+        if PAIRED_CHOICE in choices:
+            given = self.upload.choices.reason_meanings or ()
+            others = (item for item in given if item.rpartition("=")[0] not in meant)
+            choices[PAIRED_CHOICE] = (*others, *choices[PAIRED_CHOICE])
+        return self.using(self._open_choices.answering(**choices))
 
     @property
     def _open_choices(self) -> Mapping:
         """A reading that is changed is no longer the one on which a meeting was held."""
         choices = self.upload.choices
-        is_settled = choices.earlier and choices.earlier.is_settled
-        return replace(choices, earlier=None) if is_settled else choices
+        return replace(choices, earlier=None) if choices.is_settled else choices
 
     @property
     def _counted_choices(self) -> Mapping:
         """For another second file, to which no answer given so far applies without limit."""
         choices, read = self._open_choices, self.reading.mapping.earlier
-        if not (read and read.hits):
-            return choices
-        return replace(choices, earlier=replace(choices.earlier or EarlierCut(), hits=read.hits))
+        return (
+            replace(choices, earlier=read)
+            if read and read.hits and not read.is_settled
+            else choices
+        )
 
     def using(self, choices: Mapping) -> "Source":
         return read(replace(self.upload, choices=choices), self)

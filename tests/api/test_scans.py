@@ -30,7 +30,7 @@ def used():
 
 @pytest.fixture(scope="module")
 def ignored():
-    return fit(read_trial(TABLE, time_unit="days"), NAIVE)
+    return fit(read_trial(TABLE, time_unit="days", confirm="unequal-scans"), NAIVE)
 
 
 def errors_in_sds(result, time=70):
@@ -59,7 +59,11 @@ def test_exact_times_given_as_such_change_nothing():
     table = TABLE[::5].assign(clear=TABLE["progression_time"])
     for model in ("bnp", "adaptive"):
         one, other = (
-            fit(read_trial(table, last_clear_time=column), replace(SHORT, model=model), times=200)
+            fit(
+                read_trial(table, last_clear_time=column, confirm="unequal-scans"),
+                replace(SHORT, model=model),
+                times=200,
+            )
             for column in ("clear", "")
         )
         assert one.tau().equals(other.tau())

@@ -1,6 +1,7 @@
 """The Data page, in a real browser."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -33,8 +34,10 @@ def pick(page, choice, option):
 
 def expect_counts(page, arm, *cells):
     rows = page.locator(".st-key-counts tr")
-    for position, cell in enumerate(cells):
-        expect(rows.nth(position).locator("td, th").nth(1 + arm)).to_have_text(str(cell))
+    names = ("Patients", "Analysed", "With progression|With recurrence", "With death")
+    for name, cell in zip(names, cells, strict=False):
+        row = rows.filter(has_text=re.compile(name))
+        expect(row.locator("td, th").nth(1 + arm)).to_have_text(str(cell))
 
 
 @pytest.mark.long

@@ -50,7 +50,9 @@ def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard
     def timing():
         return dashboard.tab.workspace.trial.progression_timing
 
-    assert (timing(), dashboard.says("different schedules")) == ("detection", True)
+    assert (dashboard.tab.workspace.trial, dashboard.says("different schedules")) == (None, True)
+    dashboard.press("It is right as it is")
+    assert (timing(), dashboard.says("was confirmed to be right")) == ("detection", True)
     dashboard.choose("radio", "Where is the last clear", "column")
     assert timing() == "detection"
     dashboard.choose("selectbox", "Last clear assessment", "clear")
@@ -61,6 +63,7 @@ def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard
     assert timing() == "detection"
     dashboard.choose("text_input", "Scans on Placebo", "42")
     assert dashboard.says('No schedule is given for arm "Drug"')
+    assert not dashboard.says("Drug=")
     dashboard.choose("text_input", "Scans on Drug", "84")
     assert dashboard.says("Arm Drug is taken to be scanned every 84")
 
@@ -93,3 +96,32 @@ def test_one_click_dates_the_deaths_that_lack_a_day(dashboard, form, remedy, rul
     mend.click().run()
     assert counts(dashboard.tab.workspace.trial) == trials.true_counts(truth)
     assert dashboard.widget("selectbox", rule).value == "impute"
+
+
+def test_each_value_of_a_status_is_given_its_meaning_in_one_table(dashboard):
+    table = scanned_trial(0, 80, gaps=(42, 42))[0]
+    words = table["death_event"].map({1: "DOD", 0: "NED"}).mask(table.index < 6, "X")
+    dashboard.upload(table.assign(death_event=words))
+    dashboard.open("data")
+    assert dashboard.widget("selectbox", "Meaning of NED").value == "no death"
+    assert dashboard.widget("button", "Use these meanings").disabled
+    dashboard.choose("selectbox", "Meaning of X", "death")
+    dashboard.press("Use these meanings")
+    flow = dashboard.table(0).set_index("Patients")["In all"]
+    assert flow["With death"] == str((words != "NED").sum())
+
+
+def test_a_confirmation_does_not_cover_a_worse_second_file(dashboard):
+    table, visits = scanned_trial(0, 200, gaps=(42, 42))
+    dashboard.upload(table)
+
+    def give(share):
+        own = visits[visits["day"] <= visits["day"].quantile(share)]
+        dashboard.tab.reread(Source.assessed_in, ("visits.csv", own.to_csv(index=False).encode()))
+        dashboard.open("data")
+
+    give(0.85)
+    dashboard.press("It is right as it is")
+    assert dashboard.tab.workspace.trial.confirmed
+    give(0.5)
+    assert (dashboard.tab.workspace.trial, dashboard.says("It was settled for")) == (None, True)

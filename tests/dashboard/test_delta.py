@@ -52,11 +52,9 @@ def test_the_proposal_is_shown_and_can_be_changed_with_no_refit(export):
     fits = len(export.fitted)
     export.choose("select_slider", "δ on Drug", 2.0)
     export.open("data")
-    assert export.widget("multiselect", "Reasons that count as dropping out (proposed)").value == [
-        REASON
-    ]
-    assert export.table(1).iloc[0, [0, -1]].tolist() == [REASON, "Yes"]
-    export.choose("multiselect", "Reasons that count", [])
+    assert export.widget("selectbox", f"Meaning of {REASON}").value == "dropout"
+    assert export.table(2).iloc[0, [0, -1]].tolist() == [REASON, "Yes"]
+    export.choose("selectbox", f"Meaning of {REASON}", "no dropout")
     assert export.says("This trial has no dropouts.")
     export.open("explore")
     assert not [one for one in export.app.get("select_slider") if "δ" in one.label]

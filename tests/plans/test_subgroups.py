@@ -101,7 +101,7 @@ def test_the_ratio_takes_two_fits_as_independent_though_they_share_a_seed():
     table = simulate(1, 300, seed=1)
     twice = pd.concat([table.assign(copy="a"), table.assign(copy="b")], ignore_index=True)
     settings = Settings(model="naive", iterations=1000, thin=1)
-    analysis = with_subgroups(read_trial(twice, subgroups=["copy"]), settings)
+    analysis = with_subgroups(read_trial(twice, subgroups=["copy"], confirm="copies"), settings)
     # At one ρ, since the doubt about ρ is shared and partly cancels in the ratio.
     row = subgroup_table(replace(analysis, agreed=RhoPrior.uniform(0.5, 0.5))).iloc[1]
     width, own = np.log([row["ratio_upper"] / row["ratio_lower"], row["upper"] / row["lower"]])

@@ -84,7 +84,8 @@ def test_a_second_overall_response_is_asked_about(code):
     assert (clear_of(right), doubts(right)) == (pytest.approx(clear), [])
     local = question(table, "scans-disagree:assessor", assessment_where="PARAMCD=OVR", **choices)
     assert "are by the investigator" in local.message
-    assert read_trial(table, assessments=pd.concat(parts[:2])).progression_timing == "onset"
+    alone = read_trial(table, assessments=pd.concat(parts[:2]), confirm="scans-disagree")
+    assert alone.progression_timing == "onset"
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -72,6 +72,16 @@ def test_a_mapping_of_version_8_still_opens():
     assert trial.digest == read_trial(table.query("x1 >= 4 and x2 != 1")).digest
 
 
+def test_a_mapping_of_version_9_still_opens():
+    table = simulate(1, 60, seed=1).replace({"arm": {0: "Placebo", 1: "Drug"}})
+    table.loc[table["arm"].eq("Drug").idxmax(), "arm"] = "Drgu"
+    path = FIXTURES / "mapping_version_9.json"
+    trial = read_trial(table.assign(ITTFL=["N"] * 3 + ["Y"] * 57), mapping=path)
+    assert (len(trial.covariate_values), len(trial.confirmed)) == (60, 1)
+    with pytest.raises(InputError, match="settled for 3 patients"):
+        read_trial(table.assign(ITTFL=["N"] * 20 + ["Y"] * 40), mapping=path)
+
+
 def test_a_mapping_is_saved_whole_and_in_the_latest_version():
     opened = Mapping.from_json(VERSION_1.read_bytes()).with_choices(strata=[], last_clear_time="")
     assert json.loads(opened.to_json())["version"] == VERSION

@@ -95,7 +95,8 @@ def test_the_assessments_show_how_long_the_trials_month_is(seed, days):
 
 
 @pytest.mark.parametrize(
-    ("wrong", "arm"), [("Drgu", "Drug"), ("Plcebo", "Placebo"), ("PBO", "Placebo")]
+    ("wrong", "arm"),
+    [("Drgu", "Drug"), ("Plcebo", "Placebo"), ("PBO", "Placebo"), ("Plac", "Placebo")],
 )
 def test_a_misspelt_arm_is_joined_to_its_own(seed, wrong, arm):
     truth = drawn(seed)[1]
@@ -107,7 +108,13 @@ def test_a_misspelt_arm_is_joined_to_its_own(seed, wrong, arm):
 
 
 @pytest.mark.parametrize(
-    "labels", [("Drug 10 mg", "Drug 20 mg"), ("Drug", "Drug + Other"), ("Arm B", "Arm C")]
+    "labels",
+    [
+        ("Drug 10 mg", "Drug 20 mg"),
+        ("Drug", "Drug + Other"),
+        ("Arm B", "Arm C"),
+        ("FOLFOX", "FOLFOXIRI"),
+    ],
 )
 def test_a_true_third_arm_is_left_out_unasked(seed, labels):
     truth = drawn(seed)[1]
@@ -117,7 +124,7 @@ def test_a_true_third_arm_is_left_out_unasked(seed, labels):
 
 def test_a_death_is_any_of_several_flags(seed):
     rng, truth = drawn(seed)
-    names = (("cancer_death", "other_death"), ("DeathCV", "DeathNonCV"))[seed]
+    names = (("cancer_death", "other_death"), ("DeathCV", "noncvdeath"))[seed]
     first = truth["death_event"] * (rng.random(len(truth)) < 0.6)
     flags = dict(zip(names, (first, truth["death_event"] - first), strict=True))
     table = exported(truth).drop(columns="os_event").assign(**flags)
@@ -152,9 +159,12 @@ def test_progression_is_the_earliest_of_several_columns(seed, layout):
 
 def test_columns_of_two_assessors_are_not_merged_and_a_baseline_one_is_no_outcome(seed):
     rng, truth = drawn(seed)
-    table = dated(truth).assign(prior_relapse=rng.integers(2, size=len(truth)))
+    names = ("prior_relapse", "liver_mets", "brain_metastases", "prog_receptor")
+    table = dated(truth).assign(**{name: rng.integers(2, size=len(truth)) for name in names})
+    history = table["randomization_date"] - pd.Timedelta(days=40)
+    table["metastasis_date"] = history.where(table["liver_mets"] == 1)
     assert counts(read_trial(table)) == true_counts(truth)
-    own = table.pop("progression_date")
+    own, _ = table.pop("progression_date"), table.pop("metastasis_date")
     table = table.assign(progression_date_central=own, progression_date_investigator=own)
     (problem,) = refusal(table).problems
     assert (problem.asks, len(problem.remedies)) == ("progression_date", 2)
@@ -243,7 +253,7 @@ def test_a_stale_last_contact_is_extended_and_no_progression_moves(seed):
 
 
 @pytest.mark.parametrize(
-    ("cell", "meant"), [("None", 0), ("nil", 0), ("<1", 0.5), ("4+", 4), (999, 2)]
+    ("cell", "meant"), [("None", 0), ("nil", 0), ("<1", 0.5), ("4+", 4), (999, 2), (-9, 2), (9, 2)]
 )
 def test_a_cell_that_stands_for_a_number_is_not_filled_in(seed, cell, meant):
     truth = drawn(seed)[1]

@@ -15,12 +15,15 @@ from semicomp_core.assumptions.delta import Delta
 from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.assumptions.registry import Assumptions
 from semicomp_core.cli.main import main
+from semicomp_core.document.sections.patients import flow_rows
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.notices import Rows
 from semicomp_core.plans.text import load_plan
 from semicomp_core.reading.mapping import Mapping
+from semicomp_core.trial import LeftOut
+from semicomp_core.workspace.source import read
 from tests.saving.files import FIXTURES, VERSION_1
 
 PLAN_1 = FIXTURES / "plan_version_1.toml"
@@ -36,6 +39,7 @@ ASKING = {
     "version_10": ["--profile", "x2=1"],
     "version_9": ["--profile", "x2=1"],
     "version_11": ["--profile", "x2=1"],
+    "version_12": ["--profile", "x2=1"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -71,7 +75,7 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     for keys, tolerance in (
         (
             [*STORED, *stored, *pooled, "settings"],
-            1e-4 if name in ("version_9", "version_10", "version_11") else 1e-6,
+            1e-4 if name in ("version_9", "version_10", "version_11", "version_12") else 1e-6,
         ),
         ([*RECOMPUTED, *recomputed], 1e-3),
     ):
@@ -168,6 +172,34 @@ def test_it_keeps_its_notices_its_values_of_rho_and_its_files():
     assert (analysis.rhos, analysis.declared_time) == ((0.1, 0.6), 20)
     assert analysis.recipe.files == {"file": "simulated.csv"}
     assert Rows((5,)) in analysis.result.trial.notes[0].parts
+
+
+def test_it_keeps_who_was_left_out_and_what_was_confirmed():
+    trial = load_analysis(FIXTURES / "version_12.semicomp").result.trial
+    assert trial.left_out == (LeftOut("In arm Other", 0, 0, 20),)
+    assert (len(trial.confirmed), trial.censors_deaths) == (1, True)
+    earlier = load_analysis(FIXTURES / "version_11.semicomp").result.trial
+    assert flow_rows(earlier).data["Patients"][0] == "Analysed"
+
+
+def kept(folder, name):
+    (folder / "uploads").mkdir()
+    copy(FIXTURES / name, folder / "uploads" / "kept.zip")
+    return read(Store(folder).uploads.read("kept"))
+
+
+def test_a_kept_file_that_looks_wrong_opens_with_warnings_and_no_question(tmp_path):
+    source = kept(tmp_path, "upload_version_3_doubtful.zip")
+    trial = source.reading.trial
+    assert ([arm.deaths for arm in trial.arms], trial.confirmed) == ([14, 13], ())
+    for words in ("holds errors", "ITTFL"):
+        assert words in " ".join(trial.warnings)
+    assert b'"is_settled": false' in source.reading.mapping.to_json().encode()
+    assert source.choosing("covariates", ["x2"]).reading.trial is None
+
+
+def test_a_kept_file_keeps_what_was_confirmed(tmp_path):
+    assert len(kept(tmp_path, "upload_version_4.zip").reading.trial.confirmed) == 1
 
 
 def restore_database(folder, version):

@@ -45,7 +45,7 @@ def test_no_message_spells_a_flag_out_and_every_option_has_a_control_of_that_nam
     assert options - set(CONTROLS) == {"expert"}  # Only a command or a plan can get that one.
     labels = texts("pages", "semicomp_core/reading", "semicomp_core/models")
     # The pages take these from there, as they do the folds' titles.
-    imported = {CONTROLS["delta"][0], CONTROLS["subgroups"][0]}
+    imported = {CONTROLS[option][0] for option in ("delta", "subgroups", "recode")}
     places = [CONTROLS[option] for option in options & set(CONTROLS)]
     assert {place[0] for place in places if len(place) > 1} - labels == imported
 

@@ -184,11 +184,11 @@ def test_a_newer_or_damaged_database_is_refused_and_left_alone(store):
 def test_guests_notes_name_no_row_and_quote_no_cell():
     table = simulate(1, 70, seed=1).astype({"death_time": object})
     table.loc[40, "death_time"], table.loc[50, "x1"] = "see patient AB-17", 9999
-    trial = read_trial(table, covariates=["x1"], unusable_rows="drop")
+    trial = read_trial(table, covariates=["x1"], unusable_rows="drop", confirm="missing-code")
     redacted = without_patients(trial)
     for private in ("AB-17", "Row 42", "9999"):
-        assert private in " ".join(trial.notes + trial.warnings)
-        assert private not in " ".join(redacted.notes + redacted.warnings)
+        assert private in " ".join(trial.notes + trial.confirmed)
+        assert private not in " ".join(redacted.notes + redacted.confirmed)
     assert "Left out: 1 patient." in redacted.notes[0]
 
 

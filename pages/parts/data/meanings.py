@@ -15,6 +15,8 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.tabs import Host
 
+_WIDTH = 480
+
 
 def ask_meanings(table: Meanings) -> None:
     """The words propose, and nothing is read until the button is pressed."""
@@ -39,7 +41,7 @@ def show_meanings(table: Meanings) -> None:
     """Those in use. One that is changed holds at once, and the others stay as they are."""
 
     def change(value: str, host: Host, meaning: str) -> None:
-        host.reread(Source.meaning, table, table.proposed | {value: meaning})
+        host.reread(Source.meaning, table, {value: meaning})
 
     for value, meaning in table.proposed.items():
         with _row(table, value):
@@ -48,7 +50,7 @@ def show_meanings(table: Meanings) -> None:
 
 
 def _row(table: Meanings, value: str) -> DeltaGenerator:
-    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False, width=_WIDTH)
     row.markdown(
         f"{for_markdown(value)} :gray[({counted(table.counts[value], 'row')})]", width="stretch"
     )
@@ -65,5 +67,5 @@ def _form(table: Meanings) -> dict[str, Any]:
         "format_func": str.capitalize,
         "label_visibility": "collapsed",
         "placeholder": "Choose",
-        "width": 170,
+        "width": 165,
     }

@@ -132,7 +132,7 @@ def show_problems(source: Source, problems: list[Problem]) -> None:
     for number, problem in enumerate(problems):
         with st.container(key=f"problem_{number}", gap="xsmall"):
             show = st.warning if problem.kind else st.info if problem.asks else st.error
-            show(session.worded(problem.description))
+            show(session.worded(problem.description), icon=problem.kind and ":material/help:")
             remedies = problem.remedies
             if problem.meanings:
                 ask_meanings(problem.meanings)

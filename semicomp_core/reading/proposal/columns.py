@@ -164,7 +164,7 @@ def _is_empty_without_event(table: Table, column: str, mapping: Mapping) -> bool
     """A few gaps do not show it: PFS, and any time that is often the death time, censor too."""
     times = read_numbers(table, column, mapping, Review())
     has_event = (~(times.values <= 0)).astype("float64")
-    empty = times.missing | placeholder_times(times.values, has_event)
+    empty = times.missing | placeholder_times(times.values, has_event, mapping)
     if column == mapping.death_time:
         return bool(empty.any() and last_contact_times(table, mapping, empty.index[empty]))
     ends = 0

@@ -52,16 +52,16 @@ _LAST_CONTACT = (
 _RANDOMIZATION_DATE = f"rand(om(i[sz](ation|ed))?)?{_DATE}|date(of)?rand(om(i[sz](ation|ed))?)?"
 # One word of a longer name, such as "distant_recurrence_date".
 _OUTCOME_WORDS = {
-    "progression": (
-        "prog(ress(ion|ed)?)?|recur(rence|red)?|relapsed?|metastas[ie]s|mets|ttp|[prd]fs"
-    ),
-    "death": "deaths?|dead|died|dth|deceased|mortality",
+    "progression": "progress(ion|ed)|recur(rence|red)?|relapsed?|ttp|[prd]fs",
+    "death": "deaths?|dead|died|dth|deceased|mortality|dod|dooc",
 }
+# Alone, "liver_mets" and "prog_receptor" are baseline values. With a time or a date they are not.
+_TIMED_WORDS = "prog|metastas[ie]s|mets"
 # With one of these, a name describes the event, or speaks of what came before or after it.
 _OTHER_MATTERS = (
     "prior|prev(ious)?|pre|baseline|bl|history|hx|initial|entry|screening|diagnosis|at|from|since"
     "|post|after|subsequent|second|[2-9]|or|risk|score|prob(ability)?|pred(icted)?|type|sites?"
-    "|reason|number|count|n|imputed|imputation|known"
+    "|reason|number|count|n|imputed|imputation|known|no|not|without|free"
 )
 # The sites of a progression and the causes of a death. Any one of them makes the event.
 _PARTS = (
@@ -143,6 +143,9 @@ def outcome_spoken_of(name: str) -> str | None:
         for event, pattern in _OUTCOME_WORDS.items()
         if any(re.fullmatch(pattern, word) for word in words)
     ]
+    is_timed = any(_is(kind, word) for kind in ("time", "date") for word in words)
+    if not events and is_timed and any(re.fullmatch(_TIMED_WORDS, word) for word in words):
+        events = ["progression"]
     is_other = any(re.fullmatch(_OTHER_MATTERS, word) for word in words)
     return events[0] if len(events) == 1 and not is_other else None
 
@@ -160,7 +163,7 @@ def qualifiers(name: str) -> frozenset[str]:
     """The words that tell one column of an outcome from another, such as "distant"."""
     if outcome_named(name):
         return frozenset()
-    plain = "|".join([_FILLER, *_OUTCOME_WORDS.values(), "due|by|free"])
+    plain = "|".join([_FILLER, *_OUTCOME_WORDS.values(), _TIMED_WORDS, "due|by"])
     words = _words(name)
     sites = ["distant"] if any(re.fullmatch("metasta.*|mets", word) for word in words) else []
     return frozenset([*sites, *(word for word in words if not re.fullmatch(plain, word))])
@@ -181,6 +184,7 @@ def censors_at_death(name: str) -> bool:
 
 def _words(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
+    spaced = re.sub("^dth|deaths?|recurrence|relapsed?|progression", r" \g<0> ", spaced)
     return re.findall(r"[^\W\d_]+|\d+", spaced)
 
 

@@ -62,7 +62,7 @@ def without_unknowns(roster: Roster, column: str, parsed: Parsed, event: str) ->
 
 def observed(roster: Roster, column: str, times: Parsed, event: pd.Series | None = None) -> Parsed:
     """The times without placeholders."""
-    found = placeholder_times(times.values, event)
+    found = placeholder_times(times.values, event, roster.mapping)
     if roster.mapping.mismatched_times == "add":
         # Survival after progression is rightly 0 for those who had none.
         found &= times.values != 0

@@ -125,10 +125,10 @@ def _pairs(patients: pd.DataFrame, counts_deaths: bool) -> Pairs:
 def _relation(roster: Roster, pairs: Pairs) -> tuple[Relation | None, str]:
     """The line between the times, and a sentence if the file names two units that it fits."""
     # A few late progressions, as from a stale last contact, must not hide the line.
-    late = (pairs.first > pairs.last) & ~pairs.eventless
-    relation = find_relation(pairs)
-    if relation is None and 0 < late.mean() < _MOST_STALE:
-        relation = find_relation(pairs.at(~late))
+    relation, late = find_relation(pairs), pairs.first > pairs.last
+    for stale in (late & ~pairs.eventless, late):
+        if relation is None and 0 < stale.mean() < _MOST_STALE:
+            relation = find_relation(pairs.at(~stale))
     first, last = roster.units
     if len(first) != 1 or len(last) != 1 or first.keys() == last.keys():
         return relation, ""

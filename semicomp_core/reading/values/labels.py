@@ -14,10 +14,8 @@ _EMPTY = {
     *("(blank)", "--", "–", "—", "#n/a", "#na", "#nv", "#null!"),
 }
 UNCALCULATED = "(formula with no value)"
-_LOST = {
-    *("missing", "(missing)", "?", UNCALCULATED),
-    *("#value!", "#div/0!", "#ref!", "#num!", "#name?", "#spill!", "#calc!"),
-}
+FAILED = {UNCALCULATED, "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#spill!", "#calc!"}
+_LOST = {"missing", "(missing)", "?", *FAILED}
 _NEVER_A_LABEL = _EMPTY | _LOST
 # The rest can name an arm or a level, but not a number, a date or a flag.
 _NONE = {"-", "none", "nil", "not applicable", "[not applicable]"}

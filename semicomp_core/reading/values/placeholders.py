@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.values.labels import Parsed
 
 _CODES = [
@@ -17,7 +18,7 @@ _NO_DATE = r"[09\W]+|.*\b(0000|1800|1899|1900|2999|9999)\b.*"
 _DAYS_PAST_THE_REST = 366
 
 
-def placeholder_times(times: pd.Series, event: pd.Series | None) -> pd.Series:
+def placeholder_times(times: pd.Series, event: pd.Series | None, mapping: Mapping) -> pd.Series:
     """Where they stand. `event` is the flag that goes with the times, if there is one."""
     # Single precision does not hold 999.9 exactly.
     codes = times.round(3).isin(_CODES)
@@ -28,7 +29,8 @@ def placeholder_times(times: pd.Series, event: pd.Series | None) -> pd.Series:
     if event is not None:
         none, eventless = (times <= 0) & (event == 0), int((event == 0).sum())
         # Some patients are rightly censored on day 0, but none before it.
-        share = 1 / 3 if (times[none] < 0).all() else 0.9
+        is_declared = mapping.placeholder_times in ("empty", "drop") and not mapping.zero_times
+        share = 1 / 3 if is_declared or (times[none] < 0).all() else 0.9
         if none.sum() >= max(min(3, eventless), 2, share * eventless):
             found |= none
     return found
