@@ -23,6 +23,7 @@ from semicomp_core.analysis.verdict import judge, verdict_at
 from semicomp_core.analysis.warming import warm_up
 from semicomp_core.models.registry import MODELS
 from semicomp_core.reading.api import read_trial
+from semicomp_core.reading.kinds import KINDS
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.runtime.threads import Work
 from semicomp_core.simulation.illness_death import IllnessDeath
@@ -101,7 +102,9 @@ def false_claims(trials: int = 200) -> None:
     by_band = declared = pointwise = unconverged = 0
     for seed in range(_FIRST_SEED, _FIRST_SEED + trials):
         table = design.simulate(default_rng(seed), 400)
-        trial = read_trial(table, time_unit="weeks", last_clear_time="last_clear_time")
+        trial = read_trial(
+            table, time_unit="weeks", last_clear_time="last_clear_time", confirm=KINDS
+        )
         analysis = Analysis(result=fit_quietly(trial, Settings(seed=seed), Work()))
         fit, time = analysis.primary, analysis.answer_time
         verdicts = judge(tau_at(fit, fit.grid), fit, None)

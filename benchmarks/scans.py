@@ -17,6 +17,7 @@ from semicomp_core.analysis.warming import warm_up
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.models.posterior import sample_posterior, start_posterior
 from semicomp_core.models.registry import MODELS
+from semicomp_core.reading.kinds import KINDS
 from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.runtime.threads import Work
 from semicomp_core.simulation.log_normal import LogNormal
@@ -71,13 +72,17 @@ def cost_of_scans() -> Rows:
                 )
 
 
+def _as_it_is(scenario: int, patients: int, seed: int) -> Trial:
+    return read_trial(simulate(scenario, patients, seed), confirm=KINDS)
+
+
 def warning(trials: int = 100) -> None:
     seeds = range(_FIRST_SEED, _FIRST_SEED + trials)
     exact = [(key, seed) for key, one in SCENARIOS.items() if not one.scanned for seed in seeds]
-    warned = sum(bool(find_heaps(read_trial(simulate(one, 300, seed)))) for one, seed in exact)
+    warned = sum(bool(find_heaps(_as_it_is(one, 300, seed))) for one, seed in exact)
     print(f"Of {len(exact)} simulated trials of 300 with exact times, {warned} were warned of.")
     for patients in (60, 100, 300):
-        found = [find_heaps(read_trial(simulate(_SCANNED, patients, seed))) for seed in seeds]
+        found = [find_heaps(_as_it_is(_SCANNED, patients, seed)) for seed in seeds]
         unequal = sum(heaps.unequal for heaps in found if heaps)
         print(
             f"Of {trials} of {patients} with unequal scans, {sum(map(bool, found))} were warned "

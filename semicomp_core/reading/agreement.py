@@ -142,11 +142,9 @@ def _start_questions(roster: Roster, table: Table, patients: pd.DataFrame) -> It
     rows = roster.per_patient(starts.mask(starts == ""))[1].intersection(table.cells.index)
     message = f"The two endpoints do not count from the same {quoted(start)}"
     named = preferred_columns(table, "randomization_date")
-    if rows.empty and named and holds_dates(table, named[0]) and holds_dates(table, start):
-        own, randomized = (
-            read_dates(table, [name], mapping, Review())[name].values for name in (start, named[0])
-        )
-        days = (own - randomized).abs()
+    if rows.empty and named and holds_dates(table, named[0]) == holds_dates(table, start):
+        dates = read_dates(table, [start, named[0]], mapping, Review())
+        days = (dates[start].values - dates[named[0]].values).abs()
         rows = days.index[days > 0]
         message = (
             f"The times count from {quoted(start)}, which lies up to {days.max():g} days from the "

@@ -26,6 +26,7 @@ KINDS = (
     # The times
     "not-durations",
     "time-unit",
+    "derived-differently",
     "interval-flag",
     "unequal-scans",
     "schedule",

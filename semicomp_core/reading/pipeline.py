@@ -258,13 +258,13 @@ def _progression_names(mapping: Mapping) -> list[str]:
 def _is_time_to_progression(roster: Roster, patients: pd.DataFrame) -> bool | None:
     """None where no name says. `patients` still has a death of PFS as an event."""
     mapping, names = roster.mapping, _progression_names(roster.mapping)
-    if mapping.pfs:
-        return False
     if title := roster.table.find("PARAM"):
         names += map(str, patients["progression_row"].map(roster.table.cells[title]).unique()[:1])
     first_deaths = (patients["died"] == 1) & (with_ties_as_deaths(patients)["progressed"] == 0)
-    is_marked = patients.loc[first_deaths, "progressed"].mean() > 0.5
-    return True if any(map(censors_at_death, names)) and not is_marked else None
+    marked = patients.loc[first_deaths, "progressed"].mean()
+    if mapping.pfs:
+        return False if marked > 0 else None
+    return True if any(map(censors_at_death, names)) and not marked > 0.5 else None
 
 
 def _put_in_words(

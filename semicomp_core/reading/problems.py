@@ -107,9 +107,11 @@ class Review:
         remedies: Iterable[Remedy] = (),
         asks: str | None = None,
         meanings: Meanings | None = None,
+        kind: str | None = None,
     ) -> Problem:
         numbers = tuple(sorted({int(row) for row in rows}))
-        problem = Problem(message, column, numbers, tuple(remedies)[:MOST_REMEDIES], asks, meanings)
+        offers = tuple(remedies)[:MOST_REMEDIES]
+        problem = Problem(message, column, numbers, offers, asks, meanings, kind)
         if problem not in self.problems:
             self.problems.append(problem)
         return problem

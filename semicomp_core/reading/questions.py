@@ -9,7 +9,7 @@ from semicomp_core.reading.earlier import EarlierCut
 from semicomp_core.reading.kinds import kind_of
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.meanings import Meanings
-from semicomp_core.reading.problems import Review
+from semicomp_core.reading.problems import MOST_REMEDIES, Review
 
 AS_IT_IS = "It is right as it is"
 
@@ -57,13 +57,8 @@ def ask(question: Question, mapping: Mapping, review: Review) -> None:
     # Those of a saved mapping hold anyway, and to repeat them would confirm them afresh.
     fresh = [one for one in given if one not in earlier.hits]
     answer = Remedy(AS_IT_IS, "confirm", (key, *fresh))
-    problem = review.refuse(
-        message, question.column, rows, question.remedies, meanings=question.meanings
-    )
-    asked = replace(problem, remedies=(*problem.remedies, answer), kind=key)
-    review.problems.remove(problem)
-    if asked not in review.problems:
-        review.problems.append(asked)
+    remedies = [*list(question.remedies)[: MOST_REMEDIES - 1], answer]
+    review.refuse(message, question.column, rows, remedies, meanings=question.meanings, kind=key)
 
 
 def with_this_cut(mapping: Mapping, review: Review, had_adsl: bool) -> Mapping:

@@ -60,11 +60,8 @@ def weigh_remedies(roster: Roster, patients: pd.DataFrame) -> None:
     if bias := _bias(patients, roster.out - roster.left_out):
         review.warnings.append(f"To leave out the rows at fault would remove {bias}")
     for choice in (choice for choice in _REMEDIES if getattr(mapping, choice)):
-        hit, key, value = (
-            review.applied.get(choice, set()),
-            remedy_key(choice),
-            getattr(mapping, choice),
-        )
+        key, value = remedy_key(choice), getattr(mapping, choice)
+        hit = review.applied.get(choice, set())
         does = "leaves out" if value == "drop" else "changes"
         lead = "A remedy that was chosen" + hint(choice) + f" {does} "
         whom = set().union(*(fault.patients for fault in roster.faults if fault.choice == choice))

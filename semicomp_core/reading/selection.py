@@ -136,7 +136,7 @@ def ask_about_flags(roster: Roster) -> None:
     # Any after the first are for other analyses.
     of_rows = sorted(name for name in table.columns if _ANALYSED_ROWS.fullmatch(name_key(name)))[:1]
     compared = {split_condition(text, table.columns).column for text in mapping.where or ()}
-    for column in (name for name in (*flags, *of_rows) if name not in compared):
+    for column in (name for name in (*flags, *of_rows) if name not in (*compared, mapping.arm)):
         values = _by_patient(table, column, mapping)
         member = values.str.lower().isin(_MEMBER)
         outside = values.str.lower().isin(_NOT_MEMBER) & ~roster.patient.isin(roster.left_out)

@@ -102,6 +102,10 @@ class Source:
         for role, other in (("control", "treatment"), ("treatment", "control")):
             if choice == role and value == getattr(shown, other):
                 changes[other] = getattr(shown, role)
+        if choice.startswith("also_"):
+            # The first column may have been proposed along with these.
+            own = (f"{choice.removeprefix('also_')}_{kind}" for kind in ("time", "date", "event"))
+            changes |= {name: getattr(shown, name) for name in own}
         if choice == "covariates" and isinstance(value, list):
             changes["factors"] = [name for name in shown.factors or () if name in value]
         return self.using(self._open_choices.answering(**changes | {choice: value}))

@@ -10,6 +10,8 @@ from semicomp_core import InputError, read_trial
 from semicomp_core.cli.main import main
 from semicomp_core.reading.api import read_source
 from semicomp_core.reading.dropout import dropouts
+from semicomp_core.reading.kinds import KINDS
+from semicomp_core.runtime.files import resource_root
 from tests.reading.exports import cancer_trial, true_counts
 from tests.reading.trials import by_first_offers, counts, question, refusal
 
@@ -155,3 +157,8 @@ def test_check_prints_the_kind_and_then_lists_what_was_confirmed(tmp_path, capsy
     assert main(["check", file, "--mapping", mapping, "--json"]) == 0
     (told,) = json.loads(capsys.readouterr().out)["data"]["confirmed"]
     assert "10 patients" in told
+
+
+def test_the_manual_has_every_kind():
+    page = (resource_root() / "docs" / "reference" / "reading.md").read_text("utf-8")
+    assert [kind for kind in KINDS if f"`{kind}`" not in page] == []

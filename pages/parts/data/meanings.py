@@ -15,7 +15,7 @@ from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.tabs import Host
 
-_WIDTH = 480
+_WIDTH = 460
 
 
 def ask_meanings(table: Meanings) -> None:
@@ -67,5 +67,5 @@ def _form(table: Meanings) -> dict[str, Any]:
         "format_func": str.capitalize,
         "label_visibility": "collapsed",
         "placeholder": "Choose",
-        "width": 165,
+        "width": 150,
     }

@@ -9,15 +9,15 @@ import math
 import numpy as np
 import pandas as pd
 
-from semicomp_core.notices import Remedy, hint
+from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
+from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.timing.evidence import described_deaths, time_between
 from semicomp_core.reading.timing.gaps import add_gaps, ask_about_gaps
 from semicomp_core.reading.timing.relation import (
-    SURE,
     Pairs,
     Relation,
     by_factor,
@@ -59,7 +59,10 @@ def settle_mismatch(roster: Roster, patients: pd.DataFrame, outcomes: Endpoints)
     if mended is not None:
         patients.loc[usable, "progression_time"] = mended
         return True
-    if roster.mapping.mismatched_times != "keep" and len(roster.review.problems) == asked:
+    is_kept = (
+        roster.mapping.mismatched_times == "keep" or "derived-differently" in roster.review.hits
+    )
+    if not is_kept and len(roster.review.problems) == asked:
         is_gap = ask_about_gaps(roster, patients[usable], names)
         if not is_gap:
             _ask_about_missing_ties(roster, patients, names)
@@ -95,18 +98,18 @@ def _settle(
         return mended
     seen = named_units or f"{names} seem to have been derived differently."
     seen += f" {_seen(relation, patients, mended)}"
-    # Less proof will do where the file is amiss anyway, or hardly a death ties.
-    ties = ((first == last) & (patients["died"] == 1)).sum()
-    few_ties = ties <= _turned(patients, mended).sum() / 2
-    sure = relation.chance < SURE or (first > last).any() or few_ties
-    if (sure and choice != "keep") or named_units:
-        roster.progression_factor = _unit_factor(relation, first, mended)
-        align = Remedy("Bring the progression times into line", _CHOICE, "align")
-        rows = patients.loc[(mended == last) & (first != last), "progression_row"]
-        review.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
+    if choice == "keep" and not named_units:
+        review.notes.append(seen + " They are taken as written.")
+        return None
+    align = Remedy("Bring the progression times into line", _CHOICE, "align")
+    rows = patients.loc[(mended == last) & (first != last), "progression_row"]
+    asked = len(review.problems)
+    if named_units:
+        review.refuse(seen, None, rows, [align])
     else:
-        advice = " To mend it, align the times" + hint("mismatched_times") + "."
-        review.warnings.append(seen + advice)
+        roster.ask(Question("derived-differently", seen, len(rows), [align], rows=rows))
+    if len(review.problems) > asked:
+        roster.progression_factor = _unit_factor(relation, first, mended)
     return None
 
 
