@@ -7,7 +7,7 @@ import pandas as pd
 
 from semicomp_core.notices import Remedy
 from semicomp_core.number_formats import counted
-from semicomp_core.reading.identity import outcome_keys
+from semicomp_core.reading.identity import has_one_row_each, outcome_keys
 from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
 
@@ -17,7 +17,7 @@ _FEWEST, _BY_CHANCE = 5, 1e-4
 
 def settle_copies(roster: Roster, patients: pd.DataFrame) -> None:
     mapping = roster.mapping
-    if mapping.shape not in ("wide", "dates") or roster.merges or mapping.repeated_ids == "keep":
+    if not has_one_row_each(mapping) or mapping.repeated_ids == "keep" or roster.in_doubt:
         return
     keys = outcome_keys(roster.table, mapping).loc[patients.index]
     keys = keys[~keys.index.isin(roster.out)]
@@ -60,7 +60,10 @@ def _pasted(keys: pd.Series) -> pd.Index:
 def _tie_too_often(patients: pd.DataFrame) -> bool:
     """Among deaths after progression, the two times tie together far more often than apart."""
     both = patients[(patients["progressed"] == 1) & (patients["died"] == 1)]
-    both = both[both["progression_time"] < both["death_time"]]
+    # Where many share one gap, such as a day, a tie in one time is a tie in the other.
+    gaps = both["death_time"] - both["progression_time"]
+    is_shared = gaps.groupby(gaps).transform("size") > max(len(gaps) / 10, 4)
+    both = both[(gaps > 0) & ~is_shared]
     copies = 0
     for _, arm in both.groupby("arm"):
         times = arm[_TIMES]

@@ -23,7 +23,12 @@ _FEWEST, _ENOUGH_TO_JUDGE = 5, 10
 def flag_questions(roster: Roster, patients: pd.DataFrame) -> Iterator[Question]:
     outcomes, count = Outcomes.of(patients), len(patients)
     first, progressed, last, _ = outcomes
-    if fault := _described(roster, patients, "progression") or _against_progression(outcomes):
+    both = _against_both(outcomes)
+    if (
+        fault := _described(roster, patients, "progression")
+        or _against_progression(outcomes)
+        or both
+    ):
         message = f"{fault} The progression flag seems reversed."
         remedies = _reversing(roster, patients, "progression")
         yield Question("reversed-flag:progression", message, count, remedies)
@@ -40,7 +45,7 @@ def flag_questions(roster: Roster, patients: pd.DataFrame) -> Iterator[Question]
             "Follow-up ends for those who are read as alive as it would for the dead: sooner, or "
             "soon after progression."
         )
-    if fault:
+    if fault := fault or both:
         message = f"{fault} The death flag seems reversed."
         yield Question("reversed-flag:death", message, count, _reversing(roster, patients, "death"))
 
@@ -83,6 +88,20 @@ def _against_progression(outcomes: Outcomes) -> str:
     return ""
 
 
+def _against_both(outcomes: Outcomes) -> str:
+    """Each flag alone may pass, where the two together fit better the other way round."""
+    first, progressed, last, died = outcomes
+    eventless = ~progressed & ~died
+    if min(died.sum(), eventless.sum()) < _FEWEST or (first < 0.8 * last)[eventless].mean() < 0.4:
+        return ""
+    # A last scan comes shortly before the last contact in any trial, so some time must pass.
+    flipped = Outcomes(first + np.median(last) / 4, ~progressed, last, ~died)
+    gain = _after_progression(flipped, ~died) - _after_progression(outcomes, died)
+    if gain + _deaths_later(outcomes)[1] <= 5:
+        return ""
+    return "The patients' courses fit far better with both flags the other way round."
+
+
 def _outlast(outcomes: Outcomes) -> bool:
     """A last scan just before death ends follow-up too, but by less than a progression does."""
     first, progressed, last, _ = outcomes
@@ -100,18 +119,23 @@ def _are_copies(outcomes: Outcomes) -> bool:
 def _survivors_look_dead(outcomes: Outcomes) -> bool:
     """Early censoring puts deaths last too. But it does not follow progression, as death does."""
     first, progressed, last, died = outcomes
-    deaths, survivors = int(died.sum()), int((~died).sum())
-    if min(deaths, survivors) < _FEWEST or (first == last).all():
+    if min(died.sum(), (~died).sum()) < _FEWEST or (first == last).all():
         return False
-    # The chance that a death comes later than a last contact, by Mann and Whitney.
-    later = (pd.Series(last).rank()[died].mean() - (deaths + 1) / 2) / survivors
-    later_z = (later - 0.5) / np.sqrt((len(last) + 1) / (12 * deaths * survivors))
+    later, later_z = _deaths_later(outcomes)
     leaving_z, dying_z = (_after_progression(outcomes, ends) for ends in (~died, died))
     # Under PFS, each death without progression would then be a progression at the last contact.
     at_the_end = (progressed & (first == last)).sum() >= max(3, progressed.sum() / 20)
     if later > 0.6 and later_z > 2.5 and (leaving_z - dying_z > 2 or at_the_end):
         return True
     return bool((later > 0.9 and later_z > 4) or (leaving_z > 4 and dying_z < 1))
+
+
+def _deaths_later(outcomes: Outcomes) -> tuple[float, float]:
+    """The chance that a death comes later than a last contact, and Mann and Whitney's z for it."""
+    last, died = outcomes.last, outcomes.died
+    deaths, survivors = int(died.sum()), int((~died).sum())
+    later = (pd.Series(last).rank()[died].mean() - (deaths + 1) / 2) / survivors
+    return later, (later - 0.5) / np.sqrt((len(last) + 1) / (12 * deaths * survivors))
 
 
 def _after_progression(outcomes: Outcomes, ends: Flags) -> float:

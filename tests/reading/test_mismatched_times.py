@@ -70,7 +70,7 @@ def test_the_remedy_counts_the_deaths_that_it_restores():
     restored = ((truth["death_event"] == 1) & (truth["progression_event"] == 0)).sum()
     assert f"{restored} progressions fewer, 0 deaths" in problem.remedies[0].label
     assert offered(problem) == ["--mismatched-times align", "--mismatched-times keep"]
-    assert said(read_trial(table, mismatched_times="keep").warnings, "derived differently")
+    assert said(read_trial(table, mismatched_times="keep").notes, "derived differently")
 
 
 def test_a_mismatch_that_changes_no_outcome_is_left_alone():
@@ -177,6 +177,4 @@ def test_a_description_of_the_last_event_or_a_stray_one_changes_nothing():
 def test_progressions_are_no_deaths_where_the_other_patients_have_no_time():
     truth = drawn("empty", 0)
     times = (truth["death_time"] - 10).where(truth["progression_event"] == 1)
-    # So fixed a gap makes the two times tie together, as copies do.
-    trial = read_trial(truth.assign(progression_time=times), confirm="copies")
-    assert counts(trial) == true_counts(truth)
+    assert counts(read_trial(truth.assign(progression_time=times))) == true_counts(truth)

@@ -25,7 +25,7 @@ _MOST_CYCLES, _STEPS_A_CYCLE = 40, 12
 # A heap must stand out by this many standard errors, which allows for the many spacings tried,
 # and by this much of the score of times that all fall on the day.
 _LEAST_Z, _LEAST_EXCESS = 4.2, 0.15
-_DIFFERENT_Z = 3.0
+_DIFFERENT_Z, _FAINT_Z, _SHARP = 3.0, 5.0, 0.6
 # Scans every 12 weeks also fall on every sixth week. The longest spacing that does this well wins.
 _AS_GOOD = 0.75
 _NOISE = np.array([NormalDist().inv_cdf((point + 0.5) / 15) for point in range(15)])
@@ -112,7 +112,9 @@ def _heaps_more(own: Floats, other: Floats, spacing: float) -> bool:
     first, second = (np.cos(2 * np.pi * times / spacing) for times in (own, other))
     error = np.sqrt(first.var() / len(first) + second.var() / len(second))
     gap = first.mean() - second.mean()
-    return bool(gap > max(_DIFFERENT_Z * error, 0.5 * first.mean()))
+    # The spacing was picked as this arm's best, so a faint heap needs more proof.
+    least_z = _DIFFERENT_Z if first.mean() > _SHARP else _FAINT_Z
+    return bool(gap > max(least_z * error, 0.5 * first.mean()))
 
 
 def heap_warning(trial: Trial) -> str | None:

@@ -18,6 +18,7 @@ from semicomp_core.reading.shapes.endpoints import Endpoints
 from semicomp_core.reading.timing.evidence import described_deaths, time_between
 from semicomp_core.reading.timing.gaps import add_gaps, ask_about_gaps
 from semicomp_core.reading.timing.relation import (
+    SURE,
     Pairs,
     Relation,
     by_factor,
@@ -104,8 +105,11 @@ def _settle(
     align = Remedy("Bring the progression times into line", _CHOICE, "align")
     rows = patients.loc[(mended == last) & (first != last), "progression_row"]
     asked = len(review.problems)
-    if named_units:
-        review.refuse(seen, None, rows, [align])
+    # Less proof will do where the file is amiss anyway, or hardly a death ties.
+    ties = ((first == last) & (patients["died"] == 1)).sum()
+    few_ties = ties <= _turned(patients, mended).sum() / 2
+    if named_units or relation.chance < SURE or (first > last).any() or few_ties:
+        review.refuse(seen, None, rows, [align] if named_units else [align, _KEEP])
     else:
         roster.ask(Question("derived-differently", seen, len(rows), [align], rows=rows))
     if len(review.problems) > asked:
