@@ -20,7 +20,7 @@ _NUMBER = r"(?:\d{1,9}(?:\.\d*)?|\.\d+)"
 _SCHEDULE = re.compile(rf"(?:every )?({_NUMBER}(?:[,; ]+{_NUMBER})*) ?([a-z]*)")
 _FEWEST_TO_JUDGE = 20
 # Half of all times lie within a quarter of a gap of some scan by chance.
-_LEAST_ON_SCHEDULE = 0.6
+_LEAST_ON_SCHEDULE, _BY_CHANCE = 0.6, 0.55
 _TIE = 1e-9
 
 
@@ -136,7 +136,12 @@ def _check(roster: Roster, arm: str, scans: Floats, own: pd.DataFrame, found: Fl
         f"In arm {arm}, {seen}. Check the schedule and its unit. If scans were often off "
         "schedule, give each patient's last clear assessment in its place."
     )
-    roster.ask(Question(f"schedule:{arm}", message, len(own)))
+    # Real scans drift, so a schedule that does a little better than chance may well be right.
+    is_found = spacing and np.isclose(np.diff(scans), spacing, rtol=0.15).any()
+    if near < _LEAST_ON_SCHEDULE and (is_found or near > _BY_CHANCE):
+        roster.review.warnings.append(message)
+    else:
+        roster.ask(Question(f"schedule:{arm}", message, len(own)))
 
 
 def _in_words(roster: Roster, scans: Floats) -> str:
