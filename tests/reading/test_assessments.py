@@ -101,6 +101,7 @@ def test_the_accepted_reading_is_proposed(seed, with_rejected):
     reading = read_source(table, {}, assessments=rows)
     assert reading.mapping.assessment_where == ("RSACPTFL=Y",)
     assert clear_of(reading.trial) == pytest.approx(clear)
+    assert read_source(table, {}, saved=reading.mapping, assessments=rows).trial
     # The investigator's rows have no such flag, and may be the ones that the endpoint rests on.
     every = pd.concat([rows, visits.assign(RSEVAL="INVESTIGATOR")])
     for assessor in ("INDEPENDENT", "INVESTIGATOR"):

@@ -15,7 +15,7 @@ from tests.reading.trials import by_first_offers, counts, offered, question, ref
 from tests.scanning import scanned_trial
 from tests.support import FALSE_ALARM
 
-pytestmark = pytest.mark.parametrize("seed", range(2))
+pytestmark = pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.long)])
 TIMES = ["progression_time", "death_time"]
 
 

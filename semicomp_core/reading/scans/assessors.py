@@ -70,6 +70,9 @@ class Selection:
         """CDISC marks the reading that adjudication accepted, and the rows that are analysed."""
         times = times[times > 0].sort_values(kind="stable")
         pairs, named = self._same_visit(owner, times), self._open(_ASSESSORS)
+        # As in a saved mapping. The accepted readings are by several radiologists.
+        if any((name_key(c.column), c.value) == ("rsacptfl", "Y") for c in self._comparisons()):
+            named = named if len(assessors_named(self.table, self.table.cells.index)) > 1 else []
         for accepted in self._open(["RSACPTFL"], fewest=1):
             marked = self._labels(accepted) == "Y"
             # Only central readings are adjudicated, so the flag must not settle who assessed.

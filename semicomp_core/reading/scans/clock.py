@@ -116,7 +116,7 @@ def _unit_length(roster: Roster, days: pd.Series, owner: pd.Series, recorded: pd
         return max(int(((own * length - days - day).abs() <= reach).sum()) for day in (-1, 0, 1))
 
     usual = DAYS_PER_UNIT[unit]
-    if unit not in _OTHER_LENGTHS or roster.mapping.shape == "dates":
+    if unit not in _OTHER_LENGTHS or roster.mapping.shape == "dates" or roster.mapping.is_settled:
         return usual
     best = max(_OTHER_LENGTHS[unit], key=matches)
     if matches(best) <= matches(usual) + 2:

@@ -134,7 +134,7 @@ def _relation(roster: Roster, pairs: Pairs) -> tuple[Relation | None, str]:
     # A few late progressions, as from a stale last contact, must not hide the line.
     relation, late = find_relation(pairs), pairs.first > pairs.last
     for stale in (late & ~pairs.eventless, late):
-        if relation is None and 0 < stale.mean() < _MOST_STALE:
+        if relation is None and 0 < stale.sum() < _MOST_STALE * len(stale):
             relation = find_relation(pairs.at(~stale))
     first, last = roster.units
     if len(first) != 1 or len(last) != 1 or first.keys() == last.keys():
