@@ -131,6 +131,9 @@ def test_a_death_is_any_of_several_flags(seed):
     assert counts(read_trial(table)) == true_counts(truth)
     assert question(table, f"unused-column:{names[1]}", death_event=names[0])
     assert counts(by_first_offers(table, death_event=names[0])) == true_counts(truth)
+    table["cens"] = 1 - table.pop(names[0])
+    found = by_first_offers(table, death_event="cens", death_event_value=0)
+    assert counts(found) == true_counts(truth)
 
 
 @pytest.mark.parametrize("layout", ["dates", "times", "times and flags"])

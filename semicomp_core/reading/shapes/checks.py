@@ -6,6 +6,7 @@ from semicomp_core.notices import Remedy, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import listed_values, quoted
+from semicomp_core.reading.problems import Review
 from semicomp_core.reading.proposal.candidates import holds_dates
 from semicomp_core.reading.questions import Question
 from semicomp_core.reading.roster import Roster
@@ -101,7 +102,9 @@ def without_placeholders(
 
 def checked_flag(roster: Roster, column: str, event: str, rows: pd.Index | None = None) -> Flag:
     table = roster.table if rows is None else roster.table.at(rows)
-    flag = read_flag(table, column, f"{event}_event_value", roster.mapping, roster.review)
+    flag = read_flag(
+        table, column, f"{event}_event_value", _for_flag(roster, column, event), roster.review
+    )
     parsed = flag.parsed
     if parsed.values.min() == 1:
         parsed = without_unknowns(roster, column, parsed, event)
@@ -130,6 +133,16 @@ def checked_flag(roster: Roster, column: str, event: str, rows: pd.Index | None 
     return flag
 
 
+def _for_flag(roster: Roster, column: str, event: str) -> Mapping:
+    """The values that were stated are the first flag's. A further one goes by convention first."""
+    mapping, choice, trial_run = roster.mapping, f"{event}_event_value", Review()
+    if column not in (getattr(mapping, f"also_{event}") or ()):
+        return mapping
+    usual = mapping.with_choices(**{choice: None})
+    read_flag(roster.table, column, choice, usual, trial_run)
+    return mapping if trial_run.problems else usual
+
+
 def has_value(times: Parsed) -> pd.Series:
     """A time as its own flag: 1 if it is there, 0 if its cell is empty, and NaN if in doubt."""
     return (~times.missing).astype("float64").where(times.missing | times.values.notna())
@@ -141,9 +154,9 @@ def merged_times(
     """Of a patient's merged rows, the first that marks the event, or else the latest."""
     if not roster.merges:
         return times
-    mapping = roster.mapping
     if flag is None:
         return roster.merged(column, times, "only" if event == "death" else "min")
+    mapping = _for_flag(roster, flag, event)
     marks = read_flag(roster.table, flag, f"{event}_event_value", mapping, roster.review)
     first = times.values.where(marks.parsed.values == 1).groupby(roster.patient).min()
     latest = roster.merged(column, times, "max")
