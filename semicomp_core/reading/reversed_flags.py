@@ -23,31 +23,32 @@ _FEWEST, _ENOUGH_TO_JUDGE = 5, 10
 def flag_questions(roster: Roster, patients: pd.DataFrame) -> Iterator[Question]:
     outcomes, count = Outcomes.of(patients), len(patients)
     first, progressed, last, _ = outcomes
-    both = _against_both(outcomes)
-    if (
-        fault := _described(roster, patients, "progression")
-        or _against_progression(outcomes)
-        or both
-    ):
-        message = f"{fault} The progression flag seems reversed."
-        remedies = _reversing(roster, patients, "progression")
-        yield Question("reversed-flag:progression", message, count, remedies)
-        outcomes = outcomes._replace(progressed=~progressed & (first < last))
-    elif _are_copies(outcomes):
+    faults = dict.fromkeys(EVENT_FLAGS, "")
+    faults["progression"] = _described(roster, patients, "progression") or _against_progression(
+        outcomes
+    )
+    mended = outcomes._replace(progressed=~progressed & (first < last))
+    faults["death"] = _described(roster, patients, "death")
+    if not faults["death"] and _survivors_look_dead(mended if faults["progression"] else outcomes):
+        faults["death"] = (
+            "Follow-up ends for those who are read as alive as it would for the dead: sooner, or "
+            "soon after progression."
+        )
+    if not faults["death"] and (both := _against_both(outcomes)):
+        faults = {event: fault or both for event, fault in faults.items()}
+    for event, fault in faults.items():
+        if fault:
+            message, remedies = (
+                f"{fault} The {event} flag seems reversed.",
+                _reversing(roster, patients, event),
+            )
+            yield Question(f"reversed-flag:{event}", message, count, remedies)
+    if not faults["progression"] and _are_copies(outcomes):
         message = (
             "Every patient who progressed has died, though the time for progression ends early for "
             "many survivors. The two event flags may be copies."
         )
         yield Question("swapped-endpoints:copies", message, count)
-    fault = _described(roster, patients, "death")
-    if not fault and _survivors_look_dead(outcomes):
-        fault = (
-            "Follow-up ends for those who are read as alive as it would for the dead: sooner, or "
-            "soon after progression."
-        )
-    if fault := fault or both:
-        message = f"{fault} The death flag seems reversed."
-        yield Question("reversed-flag:death", message, count, _reversing(roster, patients, "death"))
 
 
 def _described(roster: Roster, patients: pd.DataFrame, event: str) -> str:
