@@ -46,6 +46,7 @@ def test_the_true_delta_undoes_the_false_benefit_with_no_refit(result):
     assert result.with_delta([9, 1]).tau().equals(result.tau()), "control has no dropouts"
 
 
+@pytest.mark.long
 def test_it_reaches_the_band_the_risks_the_free_time_and_subgroups(result):
     def measures(one):
         return [

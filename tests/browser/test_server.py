@@ -92,6 +92,7 @@ def test_a_closing_terminal_lets_the_store_finish(store, tmp_path, command, name
     assert "Traceback" not in (tmp_path / "server.log").read_text()
 
 
+@pytest.mark.long
 def test_what_another_local_server_is_sent_does_not_let_it_in(
     running_server, visit, neighbour, store, tmp_path
 ):

@@ -91,6 +91,7 @@ def test_a_meeting_comes_back_to_its_browser_and_needs_a_key_in_another(
         expect_open(maker)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_recovered", [False, pytest.param(True, marks=pytest.mark.long)])
 def test_a_meeting_with_no_browser_on_record_opens_whole_with_the_key(
     command, is_recovered, visit, store, tmp_path

@@ -123,6 +123,7 @@ def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analy
     assert page.locator(".survival-plot .nsewdrag").first.bounding_box()["height"] > 120
 
 
+@pytest.mark.long
 def test_names_stay_text_and_nothing_is_fetched_from_elsewhere(visit, server, table):
     table["arm"] = table["arm"].map({0: "Placebo", 1: HOSTILE})
     analyst = visit("about:blank")

@@ -52,6 +52,7 @@ def test_the_json_has_every_field_along_the_times(file, capsys):
     assert content["tau"][1]["median"][0] == result.tau(1)["median"][0]
 
 
+@pytest.mark.long
 def test_further_questions_give_the_tables_of_the_api(file, capsys):
     asking = ["--times", "20", "--rho", "0.5", "--contrasts", "30", "--rho-prior", "0", "0.5"]
     asking += ["--expert", "A", "0.1", "0.3", "", "--expert", "B", "0.6", "0.9", "why"]

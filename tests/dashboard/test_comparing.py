@@ -22,6 +22,7 @@ def median(result, time):
     return f"{ratio(result.tau_under(PRIOR, time)['median'][0])} ("
 
 
+@pytest.mark.long
 def test_one_click_fits_each_row_once_and_leaves_the_shown_fit(fitted, result, supported_time):
     fitted.open("explore/conclusion")
     fitted.choose_time(supported_time)

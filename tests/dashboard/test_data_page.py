@@ -42,6 +42,7 @@ def test_the_form_shows_the_columns_of_each_layout(dashboard, truth, layout, cho
     ] == [column]
 
 
+@pytest.mark.long
 def test_each_source_of_the_last_clear_assessment_changes_the_question(dashboard):
     table, visits = scanned_trial(0, 120)
     dashboard.upload(table)

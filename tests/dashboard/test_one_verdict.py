@@ -136,6 +136,7 @@ def test_every_way_out_gives_the_same_verdict(meeting, tmp_path, capsys, seed):
             assert content["verdict"][name] == getattr(verdict, name)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", long_except(range(6), 0))
 def test_a_tipping_point_is_just_what_changes_the_headline(meeting, seed):
     rng, tips = np.random.default_rng(seed), 0

@@ -33,6 +33,7 @@ def test_the_colon_trial_gives_what_r_gives(strata):
         np.testing.assert_array_equal(table[names], expected)
 
 
+@pytest.mark.long
 def test_taking_neighbouring_times_as_ties_moves_the_ratio_by_a_sliver_of_its_error(monkeypatch):
     table = simulate(1, 4000, seed=1)
     coarse = np.log(hazard_ratios(read_trial(table))[LIMITS].to_numpy())

@@ -74,6 +74,7 @@ def test_a_fit_waits_for_its_own_kernels_alone_and_can_be_cancelled(under_way):
         fitted(6)
 
 
+@pytest.mark.long
 def test_the_sets_hold_all_that_any_fit_compiles(monkeypatch):
     assert set(compiling.FOR_THE_DASHBOARD) == set(WARMERS)
     for warm in WARMERS.values():

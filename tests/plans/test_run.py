@@ -128,6 +128,7 @@ def trial(**choices):
     return read_trial(SAMPLES["phase3"].path, **usual | choices)
 
 
+@pytest.mark.long
 def test_each_row_is_what_its_own_analysis_gives(ran):
     rows = pd.DataFrame(ran[0]["sensitivity"]).set_index("name")
     primary, detected = (fit(one, RUN, times=TIMES) for one in (trial(), trial(assessments=None)))
@@ -152,6 +153,7 @@ def test_each_row_is_what_its_own_analysis_gives(ran):
         assert own[NUMBERS].to_numpy(float) == pytest.approx(table[NUMBERS].to_numpy(), rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_row_says_whether_it_holds_and_what_a_reader_must_know(ran):
     rows = pd.DataFrame(ran[0]["sensitivity"]).query("time == 365").set_index("name")
     sides = (rows["limit_lower"] > 1) * 1 - (rows["limit_upper"] < 1) * 1
@@ -164,6 +166,7 @@ def test_a_row_says_whether_it_holds_and_what_a_reader_must_know(ran):
     assert ran[1].count("In “As detected”: The times of progression heap") == 1
 
 
+@pytest.mark.long
 def test_a_subgroup_is_its_own_trial_fitted_alone(ran):
     rows = pd.DataFrame(ran[0]["subgroups"]).set_index("level")
     for level, patients in (("High", 160), ("Low", 240)):
@@ -217,6 +220,7 @@ def test_python_and_a_saved_analysis_give_the_same_rows(ran, saved, folder):
     assert point == subgroup_table(saved, 365)["median"][0]
 
 
+@pytest.mark.long
 def test_the_report_cites_the_plan_only_as_far_as_it_is_followed(saved, folder):
     page = body_of((folder / "r.html").read_text("utf-8"))
     assert "6 months (183 days) and 1 year (365 days) were declared in the analysis plan" in page
@@ -239,6 +243,7 @@ def test_the_reports_plan_gives_its_rows(ran, folder):
     assert again == tables_in(page)
 
 
+@pytest.mark.long
 def test_word_has_every_table_of_the_page_and_the_users_text_stays_text(saved, folder):
     def plain(text):
         return re.sub("[\u2068\u2069\u200e]", "", text)
@@ -260,6 +265,7 @@ def test_word_has_every_table_of_the_page_and_the_users_text_stays_text(saved, f
         assert not re.search(rb"fldChar|fldSimple|hyperlink", archive.read("word/document.xml"))
 
 
+@pytest.mark.long
 def test_the_long_table_has_every_result_and_no_formula(ran, saved, folder):
     table = pd.read_csv(folder / "r.csv")
     assert len(table) == len(results_table(saved))
@@ -286,6 +292,7 @@ def test_a_report_replaces_its_own_kind_and_nobodys_data_or_edits(ran, folder, t
     assert run("show", folder / "a", "--json", "--report", own[0], "--report", own[1])[0] == 0
 
 
+@pytest.mark.long
 def test_a_row_that_is_not_fitted_keeps_its_place(saved):
     analysis = replace(saved, refits={})
     table = sensitivity_table(analysis, 183).set_index("name")

@@ -69,6 +69,7 @@ def test_what_is_no_cut_point_is_refused(sites, cut):
         read_trial(sites, subgroups=[cut])
 
 
+@pytest.mark.long
 def test_one_that_is_too_small_keeps_its_row_and_a_guest_does_not_see_it(sites):
     analysis = with_subgroups(read_trial(sites, subgroups=["site"]))
     table = subgroup_table(analysis).set_index("level")

@@ -29,6 +29,7 @@ def with_copies(rng, table, count):
     return pd.concat([table, copies]).sort_index(kind="stable").reset_index(drop=True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", ["wide", "pfs", "dates"])
 @pytest.mark.parametrize(("name", "copies"), [("barcode", 1), ("Pseudonym", 20), ("PatientID", 7)])
 @pytest.mark.parametrize("row_number", ["sample", "ID"])

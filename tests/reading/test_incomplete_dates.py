@@ -70,6 +70,7 @@ def test_the_seconds_of_spss_are_dates(kind):
     assert_reads_as(read_trial(table, **ARMS), truth)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("word", ["Unknown", "UNK", "?", "#VALUE!", "unbekannt", "inconnue"])
 @pytest.mark.parametrize("column", ["DTHDT", "PDDT"])
 def test_a_date_that_is_not_known_is_not_taken_for_no_event(word, column):
@@ -150,6 +151,7 @@ def test_a_partial_date_spans_its_month_or_year(form):
     assert (first, last) == tuple(pd.Timestamp(end).toordinal() for end in expected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("column", "form"), list(zip(DATES * 2, PARTIAL, strict=True)))
 @pytest.mark.parametrize("layout", [as_dates, as_redcap])
 def test_a_partial_date_is_named_and_keeps_its_event(column, form, layout):

@@ -45,6 +45,7 @@ def agreed(file):
     return replace(analysis, agreed=pool, agreement=Agreement(pool, MEETING, analysis.experts))
 
 
+@pytest.mark.long
 def test_a_pool_that_has_fallen_behind_says_so_and_gives_the_ranges_that_were_agreed(agreed):
     assert CHANGED not in body_of(report_html(agreed))
     first, second = agreed.experts
@@ -95,11 +96,13 @@ def test_all_that_was_asked_is_printed_reported_and_repeated(analyze):
         assert (interval if row["supported"] else f"Not supported. {row['reason']}") in body
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("flags", [[], ["--times", "30"], ["--planned-time", "30"]])
 def test_a_time_was_fixed_beforehand_only_if_that_was_declared(analyze, flags):
     assert ("As the analyst declared" in analyze(*flags)[1]) == ("--planned-time" in flags)
 
 
+@pytest.mark.long
 def test_a_prior_from_the_command_line_is_the_analysts_even_when_it_is_shown_again(analyze):
     _, first = analyze("--rho-prior", "0.2", "0.8", "--save", "saved")
     for body in (first, analyze(command=("show", "saved"))[1]):

@@ -53,6 +53,7 @@ def test_true_tau_matches_simulated_potential_outcomes(scenario):
     assert (np.abs(truth_of(scenario).tau(log_times) - tau) < z_limit(6) * error).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scenario", [8, 9])
 def test_the_illness_death_truth_matches_simulated_patients(scenario):
     rng, design, patients = np.random.default_rng(0), SCENARIOS[scenario].design, 150_000
@@ -86,6 +87,7 @@ def test_without_an_effect_tau_is_one_at_every_rho():
         assert truth_of(6).tau(TAU_LOG_TIMES, rho) == pytest.approx(1, abs=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["bnp", "naive", "adaptive"])
 def test_a_replicate_gives_what_a_users_fit_gives(model, monkeypatch):
     # Both by the fine rule, since the lattice has an error and tests of its own.
