@@ -4,6 +4,8 @@ import html
 import re
 from dataclasses import replace
 
+import pytest
+
 from semicomp_core import RhoPrior, fit
 from semicomp_core.number_formats import ratio
 from semicomp_core.plans.variant import usual_variants
