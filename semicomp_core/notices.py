@@ -1,7 +1,8 @@
 """A note, warning or refusal as a value, which is worded last, for its audience.
 
 Its rows, its cells and the options that would settle it stay apart from its words. So the copy for
-a guest or a report never had them. Join notices with `+`, since an f-string keeps only the words.
+a report never had them, and a guest gets only its gist. Join notices with `+`, since an f-string
+keeps only the words.
 """
 
 import shlex
@@ -51,7 +52,14 @@ class Cells:
     instead: str
 
 
-Part = str | Hint | Remedy | Rows | Cells
+@dataclass(frozen=True)
+class Gist:
+    """What a guest is told in place of the notice. It may name columns, but no cell or count."""
+
+    words: str
+
+
+Part = str | Hint | Remedy | Rows | Cells | Gist
 
 
 def flag_name(option: str) -> str:
@@ -104,6 +112,15 @@ def hint(*options: str, typed: str = "", any_of: bool = False) -> Notice:
     return Notice(Hint(options, typed, any_of))
 
 
+def gist(words: str) -> Notice:
+    return Notice(Gist(words))
+
+
+def for_everyone(message: str) -> Notice:
+    """A message that quotes no cell and counts no small group, so that it is its own gist."""
+    return message + gist(worded(message, READER))
+
+
 def row_list(rows: Iterable[int], lead: str = "", most: int | None = None) -> Notice:
     """A sentence of its own, such as " Rows 2, 5–9, 12." """
     return Notice(Rows(tuple(sorted({int(row) for row in rows})), lead, most))
@@ -141,6 +158,8 @@ def _worded(part: Part, audience: Audience) -> str:
             return _rows_in_words(part, audience) if audience.sees_patients else ""
         case Cells():
             return part.words if audience.sees_patients else part.instead
+        case Gist():
+            return ""
     return part
 
 

@@ -187,6 +187,7 @@ class Trial:
         confirmed: What looked wrong in the reading, and is right as it is by the user's word.
         censors_deaths: Whether the file's first endpoint is time to progression, and not PFS.
             None where the file does not say.
+        for_guests: Whether this is the copy that a meeting's guests get.
     """
 
     control: Arm
@@ -205,6 +206,7 @@ class Trial:
     left_out: tuple[LeftOut, ...] | None = None
     confirmed: tuple[str, ...] = ()
     censors_deaths: bool | None = None
+    for_guests: bool = False
 
     def __post_init__(self) -> None:
         if self.time_unit is not None and self.time_unit not in DAYS_PER_UNIT:

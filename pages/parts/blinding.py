@@ -35,6 +35,13 @@ def stop_if_hidden() -> None:
         end_page()
 
 
+def no_results_yet() -> str:
+    """Why a guest has none, where they are not hidden."""
+    if session.workspace().meeting.question is None:
+        return "The host has no results to show yet. They will come once a trial is chosen."
+    return "The host has chosen or changed the analysis. Its results will come once it is fitted."
+
+
 def withheld() -> bool:
     """Whether to leave out what may give the results away. If so, this says why in its place."""
     if hidden := session.tab().results_hidden:

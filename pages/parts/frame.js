@@ -46,3 +46,16 @@ window.followLink = (selector, tries = 100) => {
   if (link) link.click();
   else if (tries) setTimeout(followLink, 50, selector, tries - 1);
 };
+
+// When the server is gone, Streamlit asks about the internet, which semicomp does not use.
+window.outageTeller ??= new MutationObserver(() => {
+  if (!document.querySelector("[data-testid=stApp]:not([data-test-connection-state=CONNECTED])")) return;
+  const words =
+    "The semicomp server is not answering. It has been stopped, or this device can no longer reach it. " +
+    "This page goes on by itself once the server is back.";
+  const dialog = document.querySelector("[data-testid=stDialog]");
+  const cause = [...(dialog?.querySelectorAll("p") ?? [])].find((line) => /Streamlit/.test(line.textContent));
+  if (cause) cause.firstChild.nodeValue = words;
+  dialog?.querySelector("[data-testid=stCode], pre")?.style.setProperty("display", "none");
+});
+window.outageTeller.observe(document.body, { childList: true, characterData: true, subtree: true });

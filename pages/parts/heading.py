@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, NoReturn
 import streamlit as st
 
 from pages.parts import session
-from pages.parts.blinding import stop_if_hidden
+from pages.parts.blinding import no_results_yet, stop_if_hidden
 from pages.parts.data.questions import ask_questions, open_questions
 from pages.parts.data.source import offer_way_back
 from pages.parts.fitting import notices
@@ -70,6 +70,8 @@ def any_results() -> Sequence[Result]:
         with row:
             _show_trial(trial)
         return _results(row)
+    elif session.is_guest():
+        st.caption(f"{no_results_yet()} The report will then be here.")
     else:
         st.caption("Once a trial is fitted, its report is here.")
     return ()
@@ -109,8 +111,9 @@ def _show_trial(trial: Trial) -> None:
 
 def _send_back() -> NoReturn:
     if session.is_guest():
-        st.info("The host has no results to show yet.")
-        link_to("meeting", "Give your range of ρ meanwhile")
+        st.info(no_results_yet())
+        if not session.tab().own_range:
+            link_to("meeting", "Give your range of ρ meanwhile")
     elif source := session.tab().source:
         things = counted(len(source.reading.review.problems), "thing")
         st.info(for_markdown(f"{source.upload.name} has {things} to settle before it is fitted."))

@@ -7,6 +7,7 @@ through `answers.departures.relaxed`, which applies the κ or δ in view and say
 `show_sentence`. Write a message once, as a `Notice`, for `session.worded` to adapt.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import streamlit as st
@@ -18,6 +19,8 @@ from semicomp_core.workspace.tabs import Guest
 
 # The part of the host's address that brings the meeting back. It is in released addresses.
 ANALYSIS = "analysis"
+# The parts of any address that bring back the view of a page, and the tab of that view.
+VIEW, TAB = "view", "tab"
 _PLACES = {
     "data": "Data",
     "explore": "Explore",
@@ -58,6 +61,25 @@ def address_keys() -> dict[str, str]:
     return {ANALYSIS: desk.id} if desk.row or desk.workspace.trial or desk.workspace.source else {}
 
 
+def update_address() -> None:
+    address = st.query_params.to_dict()
+    keys = address_keys() | {part: address[part] for part in (VIEW, TAB) if part in address}
+    if keys != address:
+        st.query_params.from_dict(keys)
+
+
+def keep_in_address(part: str, key: str, choices: Sequence[str]) -> None:
+    """Have a refresh find the widget under `key` as it was left. Call it before that is drawn."""
+    chosen = st.session_state.get(key, st.query_params.get(part))
+    chosen = chosen if chosen in choices else choices[0]
+    if st.session_state.get(key) != chosen:
+        st.session_state[key] = chosen
+    if chosen == choices[0]:
+        st.query_params.pop(part, None)
+    elif st.query_params.get(part) != chosen:
+        st.query_params[part] = chosen
+
+
 def link_to(name: str, label: str) -> None:
     """Nothing, if the visitor may not go there."""
     if name in _permitted():
@@ -86,8 +108,7 @@ def is_leaving(address: str) -> bool:
 
 def pick_view(place: str, views: dict[str, str]) -> str:
     """The row of a place's views. Only the chosen one is worked out."""
-    if st.session_state.get(f"view_{place}") not in views:
-        choose_view(place, next(iter(views)))
+    keep_in_address(VIEW, f"view_{place}", list(views))
     view = st.segmented_control(
         "View",
         list(views),

@@ -11,6 +11,7 @@ from pages.parts.answers.survival import show_survival, show_survival_contrasts
 from pages.parts.answers.tau import show_tau
 from pages.parts.explorer.glance import show_glance
 from pages.parts.heading import begin_with_trial, finished_results
+from pages.parts.navigation import TAB, keep_in_address
 from semicomp_core import Result
 
 VIEWS = {
@@ -29,6 +30,7 @@ def show_other_answers(result: Result) -> None:
         "Progression, four ways": show_progression,
         "One kind of patient": show_prediction,
     }
+    keep_in_address(TAB, "other_answer", list(answers))
     tabs = st.tabs(list(answers), key="other_answer", on_change="rerun")
     for tab, show in zip(tabs, answers.values(), strict=True):
         if tab.open:

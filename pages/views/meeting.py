@@ -6,7 +6,7 @@ from pages.parts import session
 from pages.parts.answers.departures import relaxed
 from pages.parts.blinding import show_hiding_switch
 from pages.parts.elicitation.agreement import show_agreement
-from pages.parts.elicitation.experts import show_experts
+from pages.parts.elicitation.experts import show_experts, show_other_comparisons
 from pages.parts.elicitation.question import ask_expert
 from pages.parts.elicitation.stakes import offer_stakes
 from pages.parts.fitting.notices import show_outdated, show_progress
@@ -32,9 +32,11 @@ with st.container(key="invitations"):
 ask_expert()
 if tab.awaits_own_range:
     st.caption("You will see the results, and the others' ranges, once you have given your own.")
+    show_other_comparisons()
     end_page()
 
-shown = session.results()[:1]
+# With no range or agreement the page has no result to show, so none goes on record as shown.
+shown = session.results()[:1] if tab.workspace.minutes.has_beliefs else []
 with st.container(key="notices"):
     show_progress()
     if shown:
@@ -43,4 +45,5 @@ result = next(iter(relaxed(shown)), None)
 with st.container(key="experts"):
     if tab.workspace.minutes.experts:
         show_experts(result)
+    show_other_comparisons()
 show_agreement(result)

@@ -18,6 +18,7 @@ from semicomp_core.reading.api import load_mapping
 from semicomp_core.reading.mapping import Mapping
 
 _READING_UNKNOWN = "How the file was read is not on record. Add the keys for its columns.\n"
+_FOR_GUESTS = "A guest's copy does not say how the file was read. Ask the host for the plan.\n"
 _FILES_UNKNOWN = (
     "The names of the files are not on record. Check this one, and add adsl and assessments\n"
     "if they were used.\n"
@@ -45,6 +46,7 @@ def plan_of(analysis: Analysis) -> str:
     }
     keys |= {key: value for key, value in others.items() if value}
     remark = "" if analysis.recipe else _FILES_UNKNOWN if analysis.mapping else _READING_UNKNOWN
+    remark = _FOR_GUESTS if result.trial.for_guests else remark
     return plan_text(keys, list(map(_portable, analysis.variants)), remark)
 
 
@@ -82,7 +84,7 @@ def revised_record(record: Record, plan: Plan, covariates: tuple[str, ...]) -> R
         if name_key(name) not in [name_key(one.name) for one in experts]:
             raise InputError(f"{name} has no range of ρ. Give one first" + hint("expert") + ".")
         experts = tuple(
-            replace(one, kappa=ends) if name_key(one.name) == name_key(name) else one
+            replace(one, kappa=ends, timing=None) if name_key(one.name) == name_key(name) else one
             for one in experts
         )
     record = replace(

@@ -32,6 +32,7 @@ class Record:
     agreed: RhoPrior | None = None
     agreed_covariates: tuple[str, ...] | None = None
     agreement: Agreement | None = None
+    blind: Agreement | None = None
     notes: str = ""
     title: str = ""
     variants: tuple[Variant, ...] = ()
@@ -48,6 +49,9 @@ class Record:
         # A script may put in a prior of its own, which must not pass for the one that was agreed.
         if self.agreement and self.agreement.prior != self.agreed:
             object.__setattr__(self, "agreement", None)
+        for name in ("agreement", "blind"):
+            if agreement := getattr(self, name):
+                object.__setattr__(self, name, agreement.referring_to(self.experts))
         if not (isinstance(self.title, str) and len(self.title) <= MOST_TITLE_LENGTH):
             raise InputError(f"A title is text of at most {MOST_TITLE_LENGTH} characters.")
         if len(self.experts) > MOST_RANGES:
@@ -61,6 +65,11 @@ class Record:
         if self.agreed or self.experts:
             return self.agreed or RhoPrior.pool(self.experts)
         return RhoPrior.uniform(min(self.rhos), max(self.rhos))
+
+    @property
+    def replaced_blind(self) -> Agreement | None:
+        """The belief that was held blind, if another is now in use."""
+        return self.blind if self.blind and self.blind.prior != self.rho_prior else None
 
     @property
     def plan_times(self) -> tuple[float, ...]:
@@ -97,6 +106,8 @@ class Analysis(Record):
             not recorded.
         agreement: Who settled on `agreed`, and from which ranges, as the dashboard or the command
             line recorded it. None: not recorded.
+        blind: The last agreement, or else pool, that the dashboard recorded before its makers saw
+            any result. It stays when it is replaced. None: there was none, or it is not recorded.
         title: The report's. Empty: the trial's name.
         variants, plan, refits, unfitted, recipe, questions: What `run_plan` adds, for the tables
             and reports to read: the variants, the record of the plan, the fits of variants and

@@ -1,7 +1,7 @@
 """What people believe about ρ and κ, which no data can reveal."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -14,6 +14,9 @@ from semicomp_core.errors import InputError
 
 MOST_NAME_LENGTH, MOST_REASON_LENGTH = 100, 2000
 MOST_RANGES = 100
+# When a range or an agreement was given. HIDDEN is after results had been shown to somebody else.
+BLIND, HIDDEN, UNBLINDED = TIMINGS = ("blind", "hidden", "unblinded")
+REMOVED = "A range since removed"
 
 
 @dataclass(frozen=True)
@@ -109,6 +112,8 @@ class Expert:
         kappa: The ends of their range of κ, within −0.95 to 0.95. It holds for each arm. None: not
             given.
         arms: The names of the two arms that they were asked about. None: not recorded.
+        timing: As the dashboard recorded it: "blind" if no result had been shown, "hidden" if
+            results had been shown only to others, or else "unblinded". None: not recorded.
     """
 
     name: str
@@ -118,6 +123,7 @@ class Expert:
     covariates: tuple[str, ...] | None = None
     kappa: tuple[float, float] | None = None
     arms: tuple[str, ...] | None = None
+    timing: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", checked_names(self.covariates))
@@ -129,19 +135,48 @@ class Expert:
             raise InputError(f"An expert needs a name of 1 to {MOST_NAME_LENGTH} characters.")
         if not (isinstance(self.reason, str) and len(self.reason) <= MOST_REASON_LENGTH):
             raise InputError(f"A reason is text of at most {MOST_REASON_LENGTH:,} characters.")
+        if self.timing not in (None, *TIMINGS):
+            raise InputError(f"The timing of a range is one of {', '.join(TIMINGS)}, or None.")
 
 
-MEETING, ANALYST, PLAN = "meeting", "analyst", "plan"
+# Nobody settled on a POOL. It is what the experts' ranges gave while there was no agreement.
+MEETING, ANALYST, PLAN, POOL = "meeting", "analyst", "plan", "pool"
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """How a prior on ρ was settled: by whom, with which ranges at hand, and for which arms."""
+    """How a prior on ρ was settled: by whom, when, from which ranges, and for which analysis."""
 
     prior: RhoPrior
     by: str
     ranges: tuple[Expert, ...] = ()
     arms: tuple[str, ...] | None = None
+    covariates: tuple[str, ...] | None = None
+    timing: str | None = None
+
+    def referring_to(self, experts: Iterable[Expert]) -> "Agreement":
+        """With its ranges' numbers, and no word but the names that `experts` have now.
+
+        So whatever is erased from a range is erased from every agreement.
+        """
+        names = {name_key(expert.name): expert.name for expert in experts}
+        ranges = tuple(
+            replace(given, name=names.get(name_key(given.name), REMOVED), reason="")
+            for given in self.ranges
+        )
+        return replace(self, ranges=ranges)
+
+    def renaming(self, old: str, new: str) -> "Agreement":
+        ranges = tuple(
+            replace(given, name=new) if name_key(given.name) == name_key(old) else given
+            for given in self.ranges
+        )
+        return replace(self, ranges=ranges)
+
+
+def same_arms(one: Iterable[str] | None, other: Iterable[str] | None) -> bool:
+    """Whether both are on record, and are one comparison. ρ is the same either way round."""
+    return one is not None and other is not None and set(one) == set(other)
 
 
 def experts_span(experts: Iterable[Expert], name: str) -> Span | None:

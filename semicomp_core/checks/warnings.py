@@ -69,7 +69,8 @@ def fit_warnings(trial: Trial, posterior: Posterior) -> list[str]:
             axis=0
         )
         if wild.any():
-            patients = counted(int(wild.sum()), "patient")
+            count = int(wild.sum())
+            patients = "some patients" if trial.for_guests else counted(count, "patient")
             warnings.append(
                 f"In arm {arm.label}, a time lies very far from the rest for {patients}. "
                 f"{posterior.model.wild_time_effect} check for a typing error."

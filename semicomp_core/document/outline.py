@@ -7,7 +7,8 @@ from semicomp_core.analysis.record import Analysis
 from semicomp_core.document.blocks import Block, Heading, Text
 from semicomp_core.document.section import LongRows, Section
 from semicomp_core.document.sections.answer import AnswerSection
-from semicomp_core.document.sections.beliefs import BeliefsSection
+from semicomp_core.document.sections.beliefs import BeliefsSection, NotesSection
+from semicomp_core.document.sections.blind import BlindSection
 from semicomp_core.document.sections.checks import ChecksSection
 from semicomp_core.document.sections.conclusion import ConclusionSection
 from semicomp_core.document.sections.estimand import EstimandSection
@@ -33,6 +34,8 @@ SECTIONS: tuple[type[Section], ...] = (
     SubgroupsSection,
     HazardsSection,
     BeliefsSection,
+    BlindSection,
+    NotesSection,
     PatientsSection,
     SurvivalSection,
     TauSection,

@@ -15,7 +15,6 @@ import numpy as np
 
 from semicomp_core.arrays import Flags, Floats
 from semicomp_core.estimands.subgroups import Value
-from semicomp_core.notices import READER, worded
 from semicomp_core.trial import Covariate, Grouping, Trial, round_quantile
 
 FEWEST_PATIENTS = 10
@@ -112,13 +111,9 @@ def _is_broad(trial: Trial, members: Flags) -> bool:
 
 
 def _nearly_equal(one: Flags, other: Flags) -> bool:
-    return bool(0 < (one != other).sum() < FEWEST_PATIENTS)
+    return is_few(int((one != other).sum()))
 
 
-def without_patients(trial: Trial) -> Trial:
-    """The trial with notes and warnings that name no row and quote no patient's cell."""
-    notes, warnings, confirmed = (
-        tuple(worded(notice, READER) for notice in own)
-        for own in (trial.notes, trial.warnings, trial.confirmed)
-    )
-    return replace(trial, notes=notes, warnings=warnings, confirmed=confirmed)
+def is_few(count: int) -> bool:
+    """Whether so many patients could be singled out."""
+    return 0 < count < FEWEST_PATIENTS

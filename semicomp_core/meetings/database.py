@@ -13,7 +13,7 @@ from semicomp_core.errors import InputError
 
 FOLDER_VARIABLE = "SEMICOMP_DATA_DIR"
 NAME, _LOCK = "meetings.sqlite", "files.lock"
-VERSION = 7
+VERSION = 8
 _VERSION_1 = """
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS meetings (
@@ -59,6 +59,13 @@ _MIGRATIONS = {
     6: ("ALTER TABLE meetings ADD COLUMN refits TEXT NOT NULL DEFAULT '{}'",),
     # The minutes gain the values of ρ, which an earlier release would drop. Its fits are too new.
     7: (),
+    8: (
+        "ALTER TABLE meetings ADD COLUMN marks TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE meetings ADD COLUMN started REAL",
+        "ALTER TABLE meetings ADD COLUMN shown_to TEXT NOT NULL DEFAULT '[]'",
+        # Who has seen results is not on record, so anybody may have.
+        "UPDATE meetings SET shown_to = 'null' WHERE results_seen",
+    ),
 }
 
 
@@ -118,6 +125,12 @@ class Database:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
+
+    def compact(self) -> None:
+        """Write the file afresh, without what the first release's deletions left in its gaps."""
+        with self.reading() as connection:
+            connection.execute("PRAGMA temp_store = MEMORY")
+            connection.execute("VACUUM")
 
     @contextmanager
     def locking_files(self) -> Iterator[None]:

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.runtime.files import INTERNAL, replacing
+from semicomp_core.runtime.memo import remembered
 from semicomp_core.saving import manifest
 from semicomp_core.saving.api import load_analysis, write_analysis
 
@@ -38,7 +39,7 @@ class FitFiles:
         self._lock = Lock()
 
     def put(self, fit: Analysis) -> str:
-        name = fit_name(fit)
+        name = remembered(fit, fit_name)
         # A file that this server has neither read nor written may be damaged.
         if name not in self._sound or not self._path(name).exists():
             with suppress(OSError):  # Saving gives the cause.

@@ -2,14 +2,40 @@
 
 import json
 from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
 
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH, Record
-from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH, Agreement, Expert, name_key, revised
+from semicomp_core.assumptions.beliefs import (
+    BLIND,
+    HIDDEN,
+    MOST_NAME_LENGTH,
+    POOL,
+    Agreement,
+    Expert,
+    name_key,
+    same_arms,
+)
 from semicomp_core.errors import InputError
+from semicomp_core.meetings.merging import merged_text
 from semicomp_core.saving.manifest import describe_record, record_in
-from semicomp_core.sentences.beliefs import Names
 
 MOST_REMARK_LENGTH = 2000
+# The fields of the minutes that belong to one comparison of two arms.
+_BELIEFS = ("experts", "agreed", "agreed_covariates", "agreement", "blind", "owners")
+
+Arms = tuple[str, ...]
+
+
+class NameInUse(InputError):
+    """A range was given under the name of the range `holder`."""
+
+    def __init__(self, holder: Expert) -> None:
+        super().__init__(
+            f"Somebody else has given a range as {holder.name}. Use another name, or ask the host "
+            "to remove that range."
+        )
+        self.holder = holder
 
 
 @dataclass(frozen=True)
@@ -32,10 +58,13 @@ class Minutes(Record):
 
     Attributes:
         owners: For each guest who has a range, their key and the range's name.
+        comparisons: Each other pair of arms that has ranges or an agreement, with minutes that
+            hold nothing else.
     """
 
     remarks: tuple[Remark, ...] = ()
     owners: tuple[tuple[str, str], ...] = ()
+    comparisons: tuple[tuple[Arms, "Minutes"], ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,35 +77,143 @@ class Minutes(Record):
         signed = [f"{remark.name}: {remark.text}" for remark in self.remarks]
         return "\n\n".join(filter(None, [self.notes, *signed]))
 
+    @property
+    def has_beliefs(self) -> bool:
+        return bool(self.experts or self.agreed or self.blind)
+
+    # Ranges and agreements.
+
     def range_of(self, guest: str) -> Expert | None:
         name = dict(self.owners).get(guest)
-        return next((one for one in self.experts if name_key(one.name) == name), None)
+        return None if name is None else self._range_named(name)
 
-    def with_range(self, expert: Expert, guest: str | None) -> "Minutes":
-        """One range for each name and each guest: a new one replaces the old. None is the host."""
-        if guest is None:
-            return replace(self, experts=revised(self.experts, expert))
-        others, name = self.without_range(self.range_of(guest)), name_key(expert.name)
-        if any(name_key(one.name) == name for one in others.experts):
-            raise InputError(
-                f"Somebody else has given a range as {expert.name}. Use another name, or ask the "
-                "host to remove that range."
-            )
-        owners = (*others.owners, (guest, name))
-        return replace(others, experts=(*others.experts, expert), owners=owners)
+    def free_name(self, name: str) -> str:
+        """That name with the first number that no range has, such as "Nurse (2)"."""
+        numbered = (f"{name[: MOST_NAME_LENGTH - 6]} ({number})" for number in count(2))
+        return next(other for other in numbered if not self._range_named(other))
 
-    def without_range(self, expert: Expert | None) -> "Minutes":
-        """By value, since another browser may have changed the list since it was drawn."""
+    def with_range(
+        self, expert: Expert, guest: str | None, replacing: Expert | None = None
+    ) -> "Minutes":
+        """A guest's replaces their own. The host's, with no `guest`, replaces only `replacing`.
+
+        Raises:
+            NameInUse: Any other range has that name.
+        """
+        old = self.range_of(guest) if guest else replacing if replacing in self.experts else None
+        others = self._without(old)
+        if holder := others._range_named(expert.name):
+            raise NameInUse(holder)
+        # To mend a name or a reason is not to give the range again.
+        if old and replace(expert, name=old.name, reason=old.reason, timing=old.timing) == old:
+            expert = replace(expert, timing=old.timing)
+        agreement, blind = (
+            own.renaming(old.name, expert.name) if own and old else own
+            for own in (self.agreement, self.blind)
+        )
+        now = replace(
+            others,
+            experts=(*others.experts, expert),
+            owners=(*others.owners, (guest, name_key(expert.name))) if guest else others.owners,
+            agreement=agreement,
+            blind=blind,
+        )
+        return now._noting_blind(self, expert.timing)
+
+    def without_range(self, expert: Expert, guest: str | None, timing: str) -> "Minutes":
+        """By value, since another browser may have changed the list since it was drawn.
+
+        It may be of any comparison. A `guest` can remove only their own.
+        """
+        if expert in self.experts and (guest is None or self.range_of(guest) == expert):
+            return self._without(expert)._noting_blind(self, timing)
+        others = [
+            (arms, own.without_range(expert, guest, timing)) for arms, own in self.comparisons
+        ]
+        return replace(self, comparisons=tuple(pair for pair in others if pair[1].has_beliefs))
+
+    def with_agreement(self, agreement: Agreement | None, timing: str) -> "Minutes":
+        """None withdraws it. One that is sent again keeps its first timing."""
+        if agreement and self.is_agreed(agreement):
+            return self
+        now = replace(
+            self,
+            agreed=agreement.prior if agreement else None,
+            agreed_covariates=agreement.covariates if agreement else None,
+            agreement=agreement and replace(agreement, timing=timing),
+        )
+        return now._noting_blind(self, timing)
+
+    def is_agreed(self, agreement: Agreement) -> bool:
+        """Whether it is the one that stands, whenever that was made."""
+        if self.agreement is None:
+            return False
+        standing = replace(self.agreement, covariates=self.agreed_covariates, timing=None)
+        return standing == replace(agreement.referring_to(self.experts), timing=None)
+
+    def comparing(self, before: Arms, after: Arms) -> "Minutes":
+        """Put away what was said of the arms `before`, and bring back what was said of `after`."""
+        others = [pair for pair in self.comparisons if not same_arms(pair[0], after)]
+        found = [own for arms, own in self.comparisons if same_arms(arms, after)]
+        leaving = Minutes(**self._beliefs)
+        coming = found[0] if found else leaving._given_for(after)
+        if not found:
+            leaving = leaving._less(coming)
+        others += [(before, leaving)] if leaving.has_beliefs else []
+        return replace(self, **coming._beliefs, comparisons=tuple(others))
+
+    @property
+    def _beliefs(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _BELIEFS}
+
+    def _given_for(self, arms: Arms) -> "Minutes":
+        """Before version 8 of the database, every comparison's ranges stood in one list."""
+        own = self if self.agreement and same_arms(self.agreement.arms, arms) else self._unagreed
+        for expert in self.experts:
+            own = own if same_arms(expert.arms, arms) else own._without(expert)
+        return own
+
+    def _less(self, other: "Minutes") -> "Minutes":
+        own = self._unagreed if other.agreed else self
+        for expert in other.experts:
+            own = own._without(expert)
+        return own
+
+    @property
+    def _unagreed(self) -> "Minutes":
+        return Minutes(experts=self.experts, owners=self.owners)
+
+    def _range_named(self, name: str) -> Expert | None:
+        return next((one for one in self.experts if name_key(one.name) == name_key(name)), None)
+
+    def _without(self, expert: Expert | None) -> "Minutes":
         if expert not in self.experts:
             return self
         place = self.experts.index(expert)
         experts = self.experts[:place] + self.experts[place + 1 :]
         names = {name_key(one.name) for one in experts}
-        return replace(self, experts=experts, owners=tuple(o for o in self.owners if o[1] in names))
+        owners = tuple((guest, name) for guest, name in self.owners if name in names)
+        return replace(self, experts=experts, owners=owners)
 
-    def with_agreement(self, agreement: Agreement | None, covariates: Names = None) -> "Minutes":
-        prior = agreement.prior if agreement else None
-        return replace(self, agreed=prior, agreement=agreement, agreed_covariates=covariates)
+    def _noting_blind(self, before: "Minutes", timing: str | None) -> "Minutes":
+        """`blind` follows the belief in use, until somebody who has seen results changes that."""
+        if timing in (BLIND, HIDDEN) and before.blind == before._belief_if_blind:
+            return replace(self, blind=self._belief_if_blind)
+        return self
+
+    @property
+    def _belief_if_blind(self) -> Agreement | None:
+        if self.agreed:
+            is_blind = self.agreement and self.agreement.timing in (BLIND, HIDDEN)
+            return self.agreement if is_blind else None
+        timings = {expert.timing for expert in self.experts}
+        if not timings or timings - {BLIND, HIDDEN}:
+            return None
+        latest = HIDDEN if HIDDEN in timings else BLIND
+        ranges = tuple(sorted(self.experts, key=lambda expert: (expert.lower, expert.upper)))
+        return Agreement(self.rho_prior, POOL, ranges, timing=latest).referring_to(ranges)
+
+    # Notes.
 
     def with_remark(self, remark: Remark) -> "Minutes":
         """Once, however often it is sent."""
@@ -86,27 +223,32 @@ class Minutes(Record):
         return replace(self, remarks=tuple(one for one in self.remarks if one != remark))
 
     def with_notes(self, before: str, typed: str) -> "Minutes":
-        """`typed` began as `before`. If the notes have changed since, both are kept."""
-        if self.notes in (before, typed):
-            return replace(self, notes=typed)
-        parts = (self.notes, typed.removeprefix(before).strip())
-        return replace(self, notes="\n\n".join(filter(None, parts)))
+        """`typed` began as `before`, and the notes may have changed since. See `merged_text`."""
+        return replace(self, notes=merged_text(before, self.notes, typed))
 
     def with_title(self, title: str) -> "Minutes":
         return replace(self, title=title.strip())
 
     def to_json(self) -> str:
-        content = {
-            "remarks": [{"name": remark.name, "text": remark.text} for remark in self.remarks],
-            "owners": dict(self.owners),
-        }
-        return json.dumps(describe_record(self) | content, default=float)
+        return json.dumps(self._described(), default=float)
 
     @classmethod
     def from_json(cls, text: str) -> "Minutes":
-        content = json.loads(text)
+        return cls._from_described(json.loads(text))
+
+    def _described(self) -> dict[str, Any]:
+        return describe_record(self) | {
+            "remarks": [{"name": remark.name, "text": remark.text} for remark in self.remarks],
+            "owners": dict(self.owners),
+            "comparisons": [(arms, own._described()) for arms, own in self.comparisons],
+        }
+
+    @classmethod
+    def _from_described(cls, content: dict[str, Any]) -> "Minutes":
+        others = content.get("comparisons", ())
         return cls(
             **record_in(content),
             remarks=tuple(Remark(**remark) for remark in content["remarks"]),
             owners=tuple(content.get("owners", {}).items()),
+            comparisons=tuple((tuple(arms), cls._from_described(own)) for arms, own in others),
         )

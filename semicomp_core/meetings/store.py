@@ -6,29 +6,46 @@ upload is a ZIP archive of the trial's file, its mapping, and any other files th
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from threading import Lock
+from typing import Any, NamedTuple
 
 from semicomp_core.analysis.record import Analysis
 from semicomp_core.analysis.result import Result
 from semicomp_core.errors import InputError
 from semicomp_core.meetings.access import Keys
+from semicomp_core.meetings.cleaning import clean
 from semicomp_core.meetings.database import Database, data_folder
 from semicomp_core.meetings.fits import SUFFIX, FitFiles
-from semicomp_core.meetings.meeting import Meeting, Meetings
+from semicomp_core.meetings.meeting import Marks, Meeting, Meetings
 from semicomp_core.meetings.uploads import Upload, Uploads
 from semicomp_core.models.registry import MODELS
 from semicomp_core.runtime.files import PARTIAL
+from semicomp_core.sentences.names import trial_in_counts
 
 _LOCK = Lock()
 
 # The names that the store gives. Any other file in its folders is somebody's own.
 _STORED = re.compile(rf"[0-9a-f]{{32}}\.(semicomp|zip)|.*\{PARTIAL}")
+
+
+class Room(NamedTuple):
+    """The bytes that each part of a meeting takes, with one number for each fit."""
+
+    on_show: list[int]
+    earlier: list[int]
+    rows: list[int]
+    file: int
+    minutes: int
+
+    @property
+    def total(self) -> int:
+        return sum([*self.on_show, *self.earlier, *self.rows, self.file, self.minutes])
 
 
 class Store:
@@ -42,6 +59,8 @@ class Store:
         with self._database.locking_files():
             if self._database.is_new:
                 self._recover()
+            with suppress(InputError):  # A full disk must not keep the meetings shut.
+                clean(self._database, self.uploads)
             self._sweep()
         # One thread writes and deletes files, in the order asked. Python waits for it on exit.
         self._clerk = ThreadPoolExecutor(1, "semicomp-store")
@@ -51,14 +70,25 @@ class Store:
         meeting_id: str,
         fits: Sequence[Analysis],
         earlier: Sequence[Analysis] = (),
-        refits: Mapping[str, Result] | None = None,
+        refits: Mapping[str, Analysis] | None = None,
+        marks: Sequence[Marks] = (),
     ) -> Future[None]:
         """Make these a meeting's fits, in the background, so that no page waits for the disk."""
-        return self._clerk.submit(self._show, meeting_id, fits, earlier, refits or {})
+        return self._clerk.submit(self._show, meeting_id, fits, earlier, refits or {}, marks)
 
     def settle(self) -> None:
         """Wait until all that has been asked for is on disk."""
         self._clerk.submit(lambda: None).result()
+
+    def room(self, meeting: Meeting) -> Room:
+        shown = set(meeting.fits)
+        marked = zip((*meeting.fits, *meeting.earlier), meeting.marks, strict=False)
+        rows = {name for name, marks in marked if marks.row and not marks.listed}
+        rows = (rows | set(meeting.refits.values())) - shown
+        groups = (shown, meeting.stored_fits - shown - rows, rows)
+        on_show, earlier, of_rows = (list(map(self.fits.size, names)) for names in groups)
+        file, minutes = self.uploads.size(meeting.id), len(meeting.minutes.to_json())
+        return Room(on_show, earlier, of_rows, file, minutes)
 
     def delete(self, meeting_id: str) -> None:
         self._clerk.submit(self._delete, meeting_id).result()
@@ -71,17 +101,19 @@ class Store:
         meeting_id: str,
         fits: Sequence[Analysis],
         earlier: Sequence[Analysis],
-        refits: Mapping[str, Result],
+        refits: Mapping[str, Analysis],
+        marks: Sequence[Marks],
     ) -> None:
         with self._changing_files():
             if self.meetings.find(meeting_id):
-                names, kept = (tuple(map(self.fits.put, group)) for group in (fits, earlier))
-                rows = {key: self.fits.put(Analysis(result=one)) for key, one in refits.items()}
-                title = _title(fits[0].result)
-                self.meetings.amend(
-                    meeting_id,
-                    lambda now: replace(now, fits=names, earlier=kept, refits=rows, title=title),
-                )
+                parts: dict[str, Any] = {
+                    "fits": tuple(map(self.fits.put, fits)),
+                    "earlier": tuple(map(self.fits.put, earlier)),
+                    "refits": {key: self.fits.put(fit) for key, fit in refits.items()},
+                    "marks": tuple(marks),
+                    "title": _title(fits[0].result),
+                }
+                self.meetings.amend(meeting_id, lambda now: replace(now, **parts))
 
     def _keep_upload(self, meeting_id: str, upload: Upload) -> None:
         with self._changing_files():
@@ -89,11 +121,9 @@ class Store:
 
     def _delete(self, meeting_id: str) -> None:
         with self._database.locking_files():
-            doomed = self.meetings.with_copies(meeting_id)
             # Files first: on a full disk, the database has no room to change until they are gone.
-            failures = self._sweep(as_if_without=doomed)
-            for one in doomed:
-                self.meetings.remove(one)
+            failures = self._sweep(as_if_without=meeting_id)
+            self.meetings.remove(meeting_id)
         if failures:
             raise InputError(
                 f"The meeting is deleted, but {failures[0].filename} is not: "
@@ -109,10 +139,10 @@ class Store:
             finally:
                 self._sweep()
 
-    def _sweep(self, as_if_without: Iterable[str] = ()) -> list[OSError]:
+    def _sweep(self, as_if_without: str = "") -> list[OSError]:
         """Delete the files that no meeting names, whole or half written. Returns the failures."""
         named = {one.id: {one.id, *one.stored_fits} for one in self.meetings.all()}
-        released = {name for one in as_if_without for name in named.pop(one, ())}
+        released = named.pop(as_if_without, set())
         used, failures = set().union(*named.values()), []
         for path in [*self.folder.glob("fits/*"), *self.folder.glob("uploads/*")]:
             if path.stem not in used and (path.stem in released or _STORED.fullmatch(path.name)):
@@ -146,4 +176,4 @@ def _title(result: Result) -> str:
     run = (
         f"{MODELS[settings.model].label}, {settings.iterations:,} iterations, seed {settings.seed}"
     )
-    return f"{trial.name} · {covariates} · {run}"
+    return f"{trial.name} · {covariates} · {trial_in_counts(trial)} · {run}"

@@ -12,12 +12,22 @@ from semicomp_core.runtime.files import INTERNAL, replacing
 
 # Version 2 adds the file of assessments, and 3 the variants' files. Before version 4, a reading
 # that looked wrong was analysed with a warning, and so its mapping holds no confirmation.
-VERSION = 4
+# Version 5 adds the ways of giving scans that were put aside.
+VERSION = 5
+
+_SECOND_FILES = ("adsl", "assessments", "spare_assessments")
 
 
 @dataclass(frozen=True, repr=False)
 class Upload:
-    """A sample has its key in place of `content`. `others` are the files that variants name."""
+    """A trial's files, and the choices for reading them.
+
+    Attributes:
+        sample: A sample's key, in place of `content`.
+        others: The files that variants name.
+        spare_assessments: The file of assessments, while scans are given in another way.
+        spare_scans: Each way of giving scans that was left, with its choices.
+    """
 
     name: str
     content: bytes | None
@@ -26,6 +36,8 @@ class Upload:
     adsl: tuple[str, bytes] | None = None
     assessments: tuple[str, bytes] | None = None
     others: tuple[tuple[str, bytes], ...] = ()
+    spare_assessments: tuple[str, bytes] | None = None
+    spare_scans: tuple[tuple[str, Mapping], ...] = ()
 
 
 class Uploads:
@@ -33,21 +45,19 @@ class Uploads:
         self._folder = folder
 
     def write(self, meeting_id: str, upload: Upload) -> None:
-        adsl_name, adsl = upload.adsl or (None, None)
-        assessments_name, assessments = upload.assessments or (None, None)
+        second = {key: getattr(upload, key) or (None, None) for key in _SECOND_FILES}
         about = {
             "version": VERSION,
             "name": upload.name,
-            "adsl_name": adsl_name,
-            "assessments_name": assessments_name,
+            **{f"{key}_name": name for key, (name, _) in second.items()},
             "other_names": [name for name, _ in upload.others],
+            "spare_scans": {way: choices.to_json() for way, choices in upload.spare_scans},
         }
         members = {
             "upload.json": json.dumps(about),
             "mapping.json": upload.choices.to_json(),
             "trial": upload.content,
-            "adsl": adsl,
-            "assessments": assessments,
+            **{key: content for key, (_, content) in second.items()},
             **{f"others/{at}": content for at, (_, content) in enumerate(upload.others)},
         }
         with suppress(OSError):  # `replacing` gives the cause.
@@ -66,13 +76,16 @@ class Uploads:
                 about = json.loads(archive.read("upload.json"))
                 choices = Mapping.from_json(archive.read("mapping.json"))
                 choices = choices.as_settled() if about["version"] < 4 else choices
-                adsl, assessments = (
+                adsl, assessments, spare = (
                     (name, archive.read(member)) if (name := about.get(f"{member}_name")) else None
-                    for member in ("adsl", "assessments")
+                    for member in _SECOND_FILES
                 )
                 content, names = archive.read("trial"), about.get("other_names", ())
                 others = tuple((n, archive.read(f"others/{at}")) for at, n in enumerate(names))
-                return Upload(about["name"], content, None, choices, adsl, assessments, others)
+                ways = about.get("spare_scans", {}).items()
+                scans = tuple((way, Mapping.from_json(text.encode())) for way, text in ways)
+                files = (adsl, assessments, others, spare)
+                return Upload(about["name"], content, None, choices, *files, scans)
         except (OSError, KeyError, ValueError, zipfile.BadZipFile):
             raise InputError(
                 "The file kept with this meeting is damaged. Upload it again."
@@ -80,6 +93,11 @@ class Uploads:
 
     def is_on_disk(self, meeting_id: str) -> bool:
         return self._path(meeting_id).exists()
+
+    def size(self, meeting_id: str) -> int:
+        with suppress(FileNotFoundError):
+            return self._path(meeting_id).stat().st_size
+        return 0
 
     def erase(self, meeting_id: str) -> None:
         try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from semicomp_core.notices import Remedy, hint
+from semicomp_core.notices import Remedy, for_everyone, gist, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import limits
 from semicomp_core.reading.mapping import COLUMN_TITLES, GROUP_CHOICES, Mapping
@@ -86,13 +86,16 @@ def filled_in(
     if len(gaps):
         roster.review.note(
             f"{quoted(baseline.name)} is missing and is filled in with {words}: "
-            f"{counted(len(gaps), 'patient')}.",
+            f"{counted(len(gaps), 'patient')}."
+            + gist(f"{quoted(baseline.name)} is missing and is filled in for some patients."),
             roster.rows_of(gaps),
         )
     if len(gaps) > len(values) / 5:
         roster.review.warnings.append(
-            f"{quoted(baseline.name)} is missing for {len(gaps) / len(values):.0%} of patients. "
-            "Filled in, it says little about them."
+            for_everyone(
+                f"{quoted(baseline.name)} is missing for {len(gaps) / len(values):.0%} of "
+                "patients. Filled in, it says little about them."
+            )
         )
     return Covariate(baseline.name, names), values.fillna(filler)
 

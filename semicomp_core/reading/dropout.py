@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Flags, Floats, Ints
-from semicomp_core.notices import hint, joined
+from semicomp_core.notices import gist, hint, joined
 from semicomp_core.reading.messages import listed_values, quoted
 from semicomp_core.trial import DAYS_PER_UNIT, NOT_CENSORED, ROLES, Arm, Reason, Trial
 
@@ -171,7 +171,7 @@ def dropout_warning(trial: Trial) -> str | None:
         "did not, τ can show a difference where there is none, or hide one."
     )
     advice = "Vary δ" + hint("delta") + " to see how much that matters."
-    return joined([left, doubt.reason, danger, advice])
+    return joined([left, doubt.reason, danger, advice]) + gist(f"{left} {danger}")
 
 
 def reasons_in_words(trial: Trial, arms: list[int]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.errors import InputError
-from semicomp_core.notices import Remedy
+from semicomp_core.notices import Remedy, for_everyone
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.agreement import agreement_questions, only_in_adsl
 from semicomp_core.reading.arms import settle_arms
@@ -227,7 +227,12 @@ def _judge(roster: Roster, trial: Trial, patients: pd.DataFrame) -> None:
     _refuse_eventless_arms(trial, roster.mapping, review)
     review.warnings += trial_warnings(trial, patients, roster.mapping)
     if not review.problems:
-        others = heap_warning(trial), dropout_warning(trial), compared_within_strata(trial, 0.8)
+        heaps, strata = heap_warning(trial), compared_within_strata(trial, 0.8)
+        others = (
+            heaps and for_everyone(heaps),
+            dropout_warning(trial),
+            strata and for_everyone(strata),
+        )
         review.warnings += filter(None, others)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
+from semicomp_core.notices import for_everyone
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
@@ -109,7 +110,7 @@ def trial_warnings(trial: Trial, patients: pd.DataFrame, mapping: Mapping) -> It
     """What sound trials show too."""
     first, progressed, last, died = Outcomes.of(patients)
     for arm in trial.arms:
-        yield from few_events(f"Arm {arm.label}", arm.progressions, arm.deaths)
+        yield from map(for_everyone, few_events(f"Arm {arm.label}", arm.progressions, arm.deaths))
     if trial.time_unit:
         days = last * DAYS_PER_UNIT[trial.time_unit]
         plausible = _SHORTEST_FOLLOW_UP_DAYS < days.max() < _LONGEST_FOLLOW_UP_DAYS

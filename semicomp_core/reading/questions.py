@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from semicomp_core.notices import Remedy, joined, row_list
+from semicomp_core.notices import Remedy, gist, joined, row_list
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.earlier import EarlierCut
 from semicomp_core.reading.kinds import kind_of
@@ -38,6 +38,7 @@ def ask(question: Question, mapping: Mapping, review: Review) -> None:
     key, message, rows = question.key, question.message, list(question.rows)
     earlier, given = mapping.earlier or EarlierCut(), mapping.confirm or ()
     described = message + row_list(rows) if rows else message
+    described += gist(f"The reading met a question of the kind “{kind_of(key)}”.")
     confirmed = next((one for one in (key, kind_of(key)) if one in given), None)
     if earlier.is_settled and not confirmed:
         review.warnings.append(described)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from semicomp_core.notices import Remedy
+from semicomp_core.notices import Remedy, gist
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import says_free_of
@@ -61,6 +61,7 @@ def note_conventions(roster: Roster, patients: pd.DataFrame) -> pd.DataFrame:
     for convention, applies in conventions.items():
         if applies.any():
             message = f"{convention}: {counted(int(applies.sum()), 'patient')}."
+            message += gist(f"{convention}.")
             roster.review.note(message, _rows(patients, applies, "progression"))
     return with_ties_as_deaths(patients)
 

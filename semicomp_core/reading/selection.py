@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from semicomp_core.errors import InputError
-from semicomp_core.notices import Remedy, hint
+from semicomp_core.notices import Remedy, gist, hint
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.comparisons import compare
 from semicomp_core.reading.conditions import split_condition
@@ -56,7 +56,8 @@ def select_endpoints(table: Table, mapping: Mapping, review: Review) -> Table:
     if other.any():
         review.note(
             f"Left out, as other endpoints ({listed_values(levels(values[other]))}): "
-            f"{counted(int(other.sum()), 'row')}.",
+            f"{counted(int(other.sum()), 'row')}."
+            + gist("The rows of other endpoints are left out."),
             values.index[other],
         )
         review.leave_out("Only rows of other endpoints", values.index[other])

@@ -47,6 +47,7 @@ def with_earlier_record(new: Analysis, earlier: Analysis) -> Analysis:
         agreed=agreed.agreed,
         agreed_covariates=agreed.agreed_covariates,
         agreement=agreed.agreement,
+        blind=earlier.blind,
         notes="\n\n".join(notes),
         title=new.title or earlier.title,
         variants=(*new.variants, *rows),
@@ -61,6 +62,7 @@ def _lacking(new: Record, earlier: Record) -> list[str]:
     held = {
         "experts' ranges": any(name_key(one.name) not in names for one in earlier.experts),
         "an agreed prior on ρ": _was_agreed(earlier) and new.agreed is None,
+        "the prior on ρ that was held blind": earlier.replaced_blind and new.blind is None,
         "notes": earlier.notes and not new.notes,
     }
     return [words for words, is_lacking in held.items() if is_lacking]

@@ -57,6 +57,13 @@ Version 12
         file are not analysed, with their numbers in `control`, `treatment` and `other` arms.
     trial.confirmed: what looked wrong and was confirmed, each in parts as a note is.
     trial.censors_deaths: whether the first endpoint is time to progression, or null if not said.
+Version 13
+    experts: each has its `timing`: "blind", "hidden", "unblinded", or null if it is not recorded.
+    agreement: it has its `timing` and `covariates` too. In place of a name and a reason, each of
+        its `ranges` has the position of its `expert`, or null if that one has been removed.
+    blind: null, or the belief that was held blind, as an agreement with its `prior`. Its `by` may
+        be "pool".
+    A part of a notice may be its `gist`.
 """
 
 import math
@@ -71,6 +78,9 @@ from semicomp_core.assumptions.beliefs import (
     ANALYST,
     MEETING,
     PLAN,
+    POOL,
+    REMOVED,
+    TIMINGS,
     Agreement,
     Expert,
     RhoPrior,
@@ -95,7 +105,7 @@ from semicomp_core.saving.notices import describe_notice
 from semicomp_core.trial import DETECTION, ONSET, Grouping, LeftOut, Trial
 
 NAME = "analysis.json"
-FORMAT, VERSION = "semicomp analysis", 12
+FORMAT, VERSION = "semicomp analysis", 13
 # From this version on, a file may leave out the curves that its draws give again.
 WITHOUT_CURVES = 9
 
@@ -209,6 +219,7 @@ _NOTICE = _list(
             _object(options=_list(_TEXT, 1), typed=_TEXT, any_of=_FLAG),
             _object(rows=_list(_WHOLE, 0, limits.ROWS), lead=_TEXT, most=_optional(_WHOLE)),
             _object(cells=_TEXT, instead=_TEXT),
+            _object(gist=_TEXT),
         ]
     }
 )
@@ -231,6 +242,22 @@ _SINCE_VERSION_12 = {
         censors_deaths=_optional(_FLAG),
     )
 }
+_TIMING = {"enum": [*TIMINGS, None]}
+_GIVEN = {
+    **{name: _DOUBTING_EXPERT[name] for name in ("lower", "upper", "covariates", "kappa")},
+    "arms": _ARMS,
+    "timing": _TIMING,
+}
+_AGREEMENT = {
+    "by": {"enum": [MEETING, ANALYST, PLAN, POOL]},
+    "ranges": _list(_object(expert=_optional(_WHOLE | {"minimum": 0}), **_GIVEN)),
+    **{name: _GIVEN[name] for name in ("arms", "covariates", "timing")},
+}
+_SINCE_VERSION_13 = {
+    "experts": _list(_object(name=_TEXT, reason=_TEXT, **_GIVEN)),
+    "agreement": _optional(_object(**_AGREEMENT)),
+    "blind": _optional(_object(**_AGREEMENT, prior=_list(_list(_NUMBER, 4, 4)))),
+}
 _CHANGES = {
     1: _SINCE_VERSION_1,
     3: _SINCE_VERSION_3,
@@ -242,6 +269,7 @@ _CHANGES = {
     10: _SINCE_VERSION_10,
     11: _SINCE_VERSION_11,
     12: _SINCE_VERSION_12,
+    13: _SINCE_VERSION_13,
 }
 
 
@@ -272,17 +300,16 @@ def _schema(number: int) -> Json:
 
 
 def describe_record(record: Record) -> Json:
-    def ranges(experts: tuple[Expert, ...]) -> list[Json]:
-        return [
-            {name: getattr(one, name) for name in _RANGES["items"]["required"]} for one in experts
-        ]
-
-    how, plan = record.agreement, record.plan
+    how, blind, plan = record.agreement, record.blind, record.plan
     return {
-        "experts": ranges(record.experts),
+        "experts": [
+            {name: getattr(expert, name) for name in ("name", "reason", *_GIVEN)}
+            for expert in record.experts
+        ],
         "agreed": record.agreed and record.agreed.parts,
         "agreed_covariates": record.agreed_covariates,
-        "agreement": how and {"by": how.by, "ranges": ranges(how.ranges), "arms": how.arms},
+        "agreement": how and _describe_agreement(how, record),
+        "blind": blind and _describe_agreement(blind, record) | {"prior": blind.prior.parts},
         "notes": record.notes,
         "title": record.title,
         "rhos": record.rhos,
@@ -294,6 +321,33 @@ def describe_record(record: Record) -> Json:
         "plan": plan
         and {name: getattr(plan, name) for name in ("digest", "results_seen", *_DECLARED)},
     }
+
+
+def _describe_agreement(agreement: Agreement, record: Record) -> Json:
+    places = {expert.name: place for place, expert in enumerate(record.experts)}
+    ranges = [
+        {"expert": places.get(given.name), **{name: getattr(given, name) for name in _GIVEN}}
+        for given in agreement.ranges
+    ]
+    return {name: getattr(agreement, name) for name in _AGREEMENT} | {"ranges": ranges}
+
+
+def _agreement_in(stored: Json, prior: RhoPrior, experts: tuple[Expert, ...]) -> Agreement:
+    """Before version 13 its ranges had copies of names and reasons, which a `Record` drops."""
+    names = {place: expert.name for place, expert in enumerate(experts)}
+    ranges = tuple(
+        Expert(
+            given.get("name") or names.get(given["expert"], REMOVED),
+            **{name: given.get(name) for name in _GIVEN},
+        )
+        for given in stored["ranges"]
+    )
+    arms, covariates = (checked_names(stored.get(name)) for name in ("arms", "covariates"))
+    return Agreement(prior, stored["by"], ranges, arms, covariates, stored.get("timing"))
+
+
+def _prior_in(parts: list[list[float]]) -> RhoPrior:
+    return RhoPrior(tuple((lower, upper, a, b) for lower, upper, a, b in parts))
 
 
 def _finite(pair: Sequence[float]) -> list[float | None]:
@@ -311,12 +365,9 @@ def _with_pairs(keys: Json, convert: Callable[[Any], object]) -> Json:
 
 def record_in(content: Json) -> Json:
     """The keywords of a `Record`. What an earlier version lacks is not recorded."""
-
-    def ranges(experts: list[Json]) -> tuple[Expert, ...]:
-        return tuple(Expert(**expert) for expert in experts)
-
     said = {name: content[name] for name in describe_record(Record()) if name in content}
-    said["experts"], how = ranges(said.get("experts", [])), said.pop("agreement", None)
+    said["experts"] = experts = tuple(Expert(**expert) for expert in said.get("experts", ()))
+    how = said.pop("agreement", None)
     said["variants"] = tuple(
         Variant(one["name"], _with_pairs(one["changes"], _infinite))
         for one in said.get("variants", ())
@@ -324,10 +375,10 @@ def record_in(content: Json) -> Json:
     if plan := said.get("plan"):
         said["plan"] = Declaration(**plan | {name: tuple(plan[name]) for name in _DECLARED})
     if said.get("agreed") is not None:
-        said["agreed"] = RhoPrior(tuple(map(tuple, said["agreed"])))
-        if how:
-            arms = checked_names(how["arms"])
-            said["agreement"] = Agreement(said["agreed"], how["by"], ranges(how["ranges"]), arms)
+        said["agreed"] = _prior_in(said["agreed"])
+        said["agreement"] = how and _agreement_in(how, said["agreed"], experts)
+    if blind := said.get("blind"):
+        said["blind"] = _agreement_in(blind, _prior_in(blind["prior"]), experts)
     return said
 
 

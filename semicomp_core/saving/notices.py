@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from semicomp_core.notices import Cells, Hint, Notice, Part, Rows, notice_parts
+from semicomp_core.notices import Cells, Gist, Hint, Notice, Part, Rows, notice_parts
 from semicomp_core.reading.limits import ROWS
 
 # What each release up to 0.3.0 could write of a patient, and what may stand in its place.
@@ -28,6 +28,8 @@ def _describe(part: Part) -> Any:
             return {"rows": part.numbers, "lead": part.lead, "most": part.most}
         case Cells():
             return {"cells": part.words, "instead": part.instead}
+        case Gist():
+            return {"gist": part.words}
     return Notice(part)
 
 
@@ -43,6 +45,8 @@ def _part_in(stored: Any) -> Part:
             return Rows(tuple(rows), lead, most)
         case {"cells": cells, "instead": instead}:
             return Cells(cells, instead)
+        case {"gist": words}:
+            return Gist(words)
     return str(stored)
 
 

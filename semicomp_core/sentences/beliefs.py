@@ -4,13 +4,28 @@ from collections import Counter
 from collections.abc import Sequence
 
 from semicomp_core.analysis.record import Record
-from semicomp_core.assumptions.beliefs import MEETING, PLAN, Expert, RhoPrior, name_key
+from semicomp_core.assumptions.beliefs import (
+    BLIND,
+    HIDDEN,
+    MEETING,
+    PLAN,
+    TIMINGS,
+    UNBLINDED,
+    Expert,
+    RhoPrior,
+    name_key,
+)
 from semicomp_core.assumptions.pairs import pairs_in_words
 from semicomp_core.assumptions.registry import PAPER_RANGE
 from semicomp_core.assumptions.rho import belief_in_words
 from semicomp_core.number_formats import value_range
 
 Names = tuple[str, ...] | None
+_TIMINGS: dict[str | None, str] = {
+    BLIND: "before any result was shown",
+    HIDDEN: "with the results hidden, but after the host or a guest had seen some",
+    UNBLINDED: "after results had been shown",
+}
 _CHANGED = "The experts' ranges have changed since the prior on ρ was agreed."
 
 
@@ -87,6 +102,30 @@ def belief_source(record: Record) -> str:
     if record.rho_prior == PAPER_RANGE:
         return f"The paper's range is used, which nobody has chosen for this trial: {span}."
     return f"No prior was given, so the values that the analyst asked for are spanned: {span}."
+
+
+def timing_in_words(timing: str | None) -> str:
+    """When a range or an agreement was given, in words that can follow "It was given"."""
+    return _TIMINGS.get(timing, "at a time that is not on record")
+
+
+def blindness(record: Record) -> str:
+    """Whether the belief in use was settled before results were shown. Empty if nobody gave one."""
+    agreement, timings = record.agreement, Counter(one.timing for one in record.experts)
+    sentences = []
+    if agreement and agreement.timing:
+        sentences.append(f"The prior was agreed {timing_in_words(agreement.timing)}.")
+    elif record.agreed and (agreement is None or agreement.by == MEETING):
+        sentences.append(f"Whether the prior was agreed {_TIMINGS[BLIND]} is not on record.")
+    for timing in (own for own in (*TIMINGS, None) if timings[own]):
+        names = ", ".join(one.name for one in record.experts if one.timing == timing)
+        ranges = f"ranges of {names} were" if timings[timing] > 1 else f"range of {names} was"
+        sentences.append(
+            f"The {ranges} given {_TIMINGS[timing]}."
+            if timing
+            else f"Whether the {ranges} given {_TIMINGS[BLIND]} is not on record."
+        )
+    return " ".join(sentences)
 
 
 def pool_weights(experts: Sequence[Expert]) -> str:

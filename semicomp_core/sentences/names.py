@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from semicomp_core.models.registry import MODELS
-from semicomp_core.number_formats import exact
+from semicomp_core.number_formats import counted, exact
 from semicomp_core.trial import Trial, arm_name, time_in_words, timing_label
 
 if TYPE_CHECKING:  # `semicomp check` names things too, and must not wait for numba.
@@ -62,3 +62,11 @@ def state_names(trial: Trial) -> dict[str, str]:
         "alive after progression": f"Alive after {event}",
         "dead": "Dead",
     }
+
+
+def trial_in_counts(trial: Trial) -> str:
+    """What tells two data cuts apart. Both arms are counted together, so it shows no result."""
+    patients = counted(sum(arm.patients for arm in trial.arms), "patient")
+    first = sum(arm.progressions for arm in trial.arms)
+    last = sum(arm.deaths for arm in trial.arms)
+    return f"{patients}, {first:,} with {trial.progression_name}, {last:,} with {trial.death_name}"

@@ -1,15 +1,15 @@
 """The one holder of a workspace, which keeps the queue and the disk in step with it."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
 from threading import RLock
 from typing import NamedTuple, Protocol
 
-from semicomp_core.errors import InputError, explain_failure
+from semicomp_core.errors import InputError
 from semicomp_core.jobs.fit_queue import FitQueue, Run
 from semicomp_core.meetings.meeting import Meeting
-from semicomp_core.meetings.minutes import Minutes
+from semicomp_core.meetings.merging import merged_fields
 from semicomp_core.meetings.store import Store
+from semicomp_core.workspace.storage import Writer, stored_fits
 from semicomp_core.workspace.workspace import Workspace
 
 Action = Callable[[Workspace], Workspace]
@@ -34,7 +34,7 @@ class Desk:
         row: The meeting as the database has it. None until there is something to keep.
         browsers: Those that brought the file, which may hold identifiers.
         tabs: Those that have sat down here. Some may have left.
-        failures: What could not be written, and why.
+        writer: It keeps the fits and any kept file on disk.
     """
 
     def __init__(
@@ -44,10 +44,11 @@ class Desk:
         self.id, self.is_deleted = workspace.meeting.id, False
         self.browsers: set[str] = set()
         self.tabs: tuple[Seat, ...] = ()
-        self.failures: dict[str, str] = {}
+        self.writer = Writer(store, workspace)
         self._runs: dict[str, Run] = {}
-        self._written: dict[str, object] = {"file": workspace.source and workspace.source.upload}
-        self._writing: Future[None] | None = None
+        self._failure: str | None = None
+        self._is_resting = False
+        self._digests: set[str] = set()
         self._lock = RLock()
 
     def is_present(self) -> bool:
@@ -58,6 +59,9 @@ class Desk:
 
     def apply(self, action: Action) -> State:
         with self._lock:
+            if self._is_resting and self._refresh() and self.row:
+                self.workspace = self.workspace.restoring(stored_fits(self._store, self.row))
+            self._is_resting = False
             # A guest may write in between, and the action is then taken afresh.
             while self._refresh() and not self._commit(action(self.workspace).settled()):
                 pass
@@ -65,8 +69,20 @@ class Desk:
                 self._refresh()
             if not self.is_deleted:
                 self._commit(self.workspace)
-                self._write_files()
-            return State(self.workspace, self._runs, next(iter(self.failures.values()), None))
+            if self.row and not self.is_deleted:
+                self.writer.write(self.workspace)
+            return State(self.workspace, self._runs, self._failure or self.writer.failure)
+
+    def rest(self) -> None:
+        """Free the memory of the fits that are not on show, if the disk has them all."""
+        with self._lock:
+            if self._is_resting or not self.workspace.on_show:
+                return
+            self.catch_up()
+            if self.row and self.writer.is_done and not self._runs:
+                self._digests |= {fit.result.trial.digest for fit in self.workspace.fits}
+                self.workspace, self._is_resting = self.workspace.resting(), True
+                self.writer.forget_fits()
 
     def store(self) -> None:
         with self._lock:
@@ -79,11 +95,9 @@ class Desk:
             source = self.workspace.source
             if keep and source and not source.upload.sample:
                 self.store()
-                self._store.keep_upload(self.id, source.upload)
-                self._written["file"] = source.upload
+                self.writer.keep(source.upload)
             elif not keep:
-                self._store.uploads.erase(self.id)
-            self.failures.pop("file", None)
+                self.writer.keep(None)
 
     def close(self) -> None:
         """Nothing that arrives later is kept."""
@@ -91,7 +105,9 @@ class Desk:
             self.is_deleted = True
             for run in reversed(self._runs.values()):
                 self._queue.withdraw(run, self)
-            self._queue.cache.forget({fit.result.trial.digest for fit in self.workspace.fits})
+            self._digests |= {fit.result.trial.digest for fit in self.workspace.fits}
+            self._queue.cache.forget(self._digests)
+            self.writer.forget_fits()
             self.workspace, self._runs = Workspace(Meeting(self.id)), {}
 
     def _refresh(self) -> bool:
@@ -100,7 +116,9 @@ class Desk:
             if (row := self._store.meetings.find(self.id)) is None:
                 self.close()
             elif row != self.row:
-                self.row, self.workspace = row, self.workspace.with_meeting(row)
+                # What could not be written yet must outlast what others have written.
+                meeting = merged_fields(self.row, row, self.workspace.meeting)
+                self.row, self.workspace = row, self.workspace.with_meeting(meeting)
         ended = {name: run for name, run in self._runs.items() if run.finished.is_set()}
         self._runs = {name: run for name, run in self._runs.items() if name not in ended}
         for run in ended.values():
@@ -113,7 +131,6 @@ class Desk:
     def _commit(self, workspace: Workspace) -> bool:
         """False if the meeting has changed meanwhile. A full disk must not stop the work."""
         meeting, before = workspace.meeting, self.row
-        said = meeting.minutes != Minutes() or meeting.blinded or meeting.open_to_guests
         try:
             if before and meeting != before:
                 row = self._store.meetings.amend(
@@ -122,11 +139,11 @@ class Desk:
                 if row != meeting:
                     return False
                 self.row = row
-            elif not before and (said or workspace.on_show):
+            elif not before and (meeting.has_begun or workspace.on_show):
                 self.row = self._store.meetings.add(meeting)
-            self.failures.pop("meeting", None)
+            self._failure = None
         except InputError as error:
-            self.failures["meeting"] = str(error)
+            self._failure = str(error)
         self.workspace = workspace
         return True
 
@@ -134,26 +151,3 @@ class Desk:
         """Have the queue run what is lacking, in its order. True if some has ended already."""
         self._runs = self._queue.follow(self.workspace.due, self._runs, self)
         return any(run.finished.is_set() for run in self._runs.values())
-
-    def _write_files(self) -> None:
-        workspace, source = self.workspace, self.workspace.source
-        shown = [fit.stored for fit in workspace.on_show]
-        earlier = [
-            fit.stored for fit in workspace.fits if fit.discussed and fit.stored not in shown
-        ]
-        refits = {key: one for key, one in workspace.refits.items() if one not in workspace.results}
-        if self.row and shown and self._written.get("fits") != (shown, earlier, refits):
-            if self._writing:
-                self._writing.cancel()  # It is replaced before its turn.
-            self._writing = self._store.show(self.id, shown, earlier, refits)
-            self._written["fits"] = (shown, earlier, refits)
-        if self._writing and self._writing.done():
-            cause, self._writing = self._writing.exception(), None
-            self.failures.pop("fits", None)
-            self.failures |= {"fits": explain_failure(cause)} if cause else {}
-        if source and source.upload is not self._written["file"]:
-            self._written["file"] = source.upload
-            try:
-                self.keep_file(self._store.uploads.is_on_disk(self.id))
-            except InputError as error:
-                self.failures["file"] = str(error)

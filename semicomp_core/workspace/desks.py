@@ -1,7 +1,6 @@
 """The workspaces that a server holds: begun, found again, reopened from the disk and deleted."""
 
 import time
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from threading import Lock, RLock
@@ -17,7 +16,9 @@ from semicomp_core.meetings.store import Store, shared_store
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.workspace.desk import Desk
-from semicomp_core.workspace.source import read, sample_upload
+from semicomp_core.workspace.fits import StoredFits
+from semicomp_core.workspace.source import read, sample_upload, upload_read_as
+from semicomp_core.workspace.storage import stored_fits
 from semicomp_core.workspace.workspace import Workspace
 
 # Of those with no open tab.
@@ -34,11 +35,11 @@ class Desks:
     def start(self, workspace: Workspace, row: Meeting | None = None) -> Desk:
         desk = Desk(workspace, row, self.store, self.queue)
         with self._lock:
-            # The one that was left last keeps its earlier fits, for a refresh or a way back.
+            # The one that was left last keeps its earlier fits in memory, for a refresh.
             resting = [one for one in self.held() if not one.is_present()][1:]
             self._used[desk] = time.time()
         for one in resting:
-            one.apply(Workspace.resting)
+            one.rest()
         return desk
 
     def find(self, meeting_id: str) -> Desk | None:
@@ -72,12 +73,12 @@ class Desks:
     def take_in(self, saved: Analysis, browser: str) -> Desk:
         """A saved analysis never enters the cache, where it could pass for somebody else's fit."""
         focus = Focus(time=saved.time, assumptions=saved.result.assumptions)
-        meeting = Meeting(browser=browser, focus=focus, results_seen=True)
+        meeting = Meeting(browser=browser, focus=focus, results_seen=True, shown_to=None)
         meeting = meeting.with_minutes(Minutes(**said_in(saved)))
         result = assuming(at_times(saved.result), PAPER)
         fit = Analysis(result=result, mapping=saved.mapping, recipe=saved.recipe)
-        refits = {key: at_times(one) for key, one in saved.refits.items()}
-        return self.start(Workspace.reopening(meeting, [fit], refits=refits))
+        refits = {key: Analysis(result=at_times(one)) for key, one in saved.refits.items()}
+        return self.start(Workspace.reopening(meeting, StoredFits([fit], refits=refits)))
 
     def delete(self, meeting_id: str) -> None:
         with self._lock:
@@ -87,37 +88,19 @@ class Desks:
             self.store.delete(meeting_id)
 
     def _reopen(self, row: Meeting) -> Desk:
-        shown, earlier = (stored_fits(self.store, names) for names in (row.fits, row.earlier))
-        refits = {key: fit.result for key, fit in stored_refits(self.store, row).items()}
-        workspace, failures = Workspace.reopening(row, shown, earlier, refits), {}
+        stored = stored_fits(self.store, row)
+        workspace, failures = Workspace.reopening(row, stored), {}
         try:
             upload = self.store.uploads.read(row.id)
         except InputError as error:
             upload, failures = None, {"file": error.notice}
         if row.file in SAMPLES:
             upload = sample_upload(row.file)
-            if shown and shown[0].mapping:
-                choices = load_mapping(shown[0].mapping.encode()).as_settled()
-                visits = upload.assessments if choices.assessment_time else None
-                upload = replace(upload, choices=choices, assessments=visits)
+            if stored.shown and (mapping := stored.shown[0].mapping):
+                upload = upload_read_as(upload, load_mapping(mapping.encode()).as_settled())
         desk = self.start(replace(workspace, source=read(upload)) if upload else workspace, row)
-        desk.failures |= failures
+        desk.writer.failures |= failures
         return desk
-
-
-def stored_fits(store: Store, names: tuple[str, ...]) -> list[Analysis]:
-    """The pages draw whole curves, but a fit may have been saved with a few times only."""
-    fits = [(fit, at_times(fit.result)) for fit in map(store.fits.get, names)]
-    return [fit if whole is fit.result else replace(fit, result=whole) for fit, whole in fits]
-
-
-def stored_refits(store: Store, meeting: Meeting) -> dict[str, Analysis]:
-    """A row whose file is lost can be fitted again, so it must not keep the meeting shut."""
-    found = {}
-    for key, name in meeting.refits.items():
-        with suppress(InputError):
-            (found[key],) = stored_fits(store, (name,))
-    return found
 
 
 def shared_desks() -> Desks:

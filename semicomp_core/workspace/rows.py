@@ -54,7 +54,7 @@ def _not_yet_rows(workspace: Workspace, offered: list[Variant]) -> list[Variant]
 
 
 def adding(workspace: Workspace, variants: Iterable[Variant]) -> Workspace:
-    """Each is checked, and all rows are then fitted. One that is sent twice is added once."""
+    """Each is checked, and then fitted. One that is sent twice is added once."""
     primary, kept = workspace.results[0] if workspace.on_show else None, workspace.minutes.variants
     if primary is None:
         raise InputError("The primary analysis is being fitted again. Add the row when it is done.")
@@ -63,7 +63,7 @@ def adding(workspace: Workspace, variants: Iterable[Variant]) -> Workspace:
         settings_with(own_settings(primary), variant.changes)
         workspace.trial_of(variant)
     minutes = replace(workspace.minutes, variants=(*kept, *new))
-    return workspace.amending(minutes=minutes).varying(key_of(primary))
+    return workspace.amending(minutes=minutes).varying_since(workspace)
 
 
 def removing(workspace: Workspace, name: str) -> Workspace:
@@ -110,4 +110,4 @@ def grouping_by(workspace: Workspace, columns: list[str]) -> Workspace:
         if any(one.kind for one in problems):
             told.append("If it is right as it is, choose it on Data, and say so there.")
         raise InputError(joined(told))
-    return replace(workspace, source=source).varying(key_of(workspace.results[0]))
+    return replace(workspace, source=source).varying_since(workspace)

@@ -6,11 +6,18 @@ from hashlib import sha256
 
 from semicomp_core.errors import InputError
 from semicomp_core.meetings.uploads import Upload
+from semicomp_core.number_formats import counted
 from semicomp_core.plans.options import files_in
 from semicomp_core.plans.recipe import Recipe, base_name
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.formats import load_table
-from semicomp_core.reading.mapping import FILE_CHOICES, SCAN_CHOICES, Mapping, foreign_choices
+from semicomp_core.reading.mapping import (
+    ASSESSMENT_CHOICES,
+    FILE_CHOICES,
+    SCAN_CHOICES,
+    Mapping,
+    foreign_choices,
+)
 from semicomp_core.reading.meanings import PAIRED_CHOICE, Meanings
 from semicomp_core.reading.pipeline import Reading, read_table
 from semicomp_core.reading.problems import Problem, Review, TrialRefused
@@ -18,6 +25,7 @@ from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.reading.scans.assessments import load_assessments
 from semicomp_core.reading.subjects import with_subjects
 from semicomp_core.reading.table import Table
+from semicomp_core.sentences.names import trial_in_counts
 from semicomp_core.trial import Trial
 
 File = tuple[str, bytes]
@@ -66,6 +74,14 @@ class Source:
         names = {"file": SAMPLES[upload.sample].file if upload.sample else upload.name}
         given = {"adsl": upload.adsl, "assessments": upload.assessments}
         return Recipe(names | {key: one[0] for key, one in given.items() if one}, upload.choices)
+
+    @property
+    def in_counts(self) -> str:
+        """What tells it from another file of the same name."""
+        if self.reading.trial:
+            return trial_in_counts(self.reading.trial)
+        rows = f"{counted(len(self.table.cells), 'row')}, " if self.table else ""
+        return f"{rows}not read yet"
 
     def has_files_of(self, variant: Variant) -> bool:
         """A file of the same name in another folder is not the primary's own."""
@@ -144,9 +160,54 @@ class Source:
     def assessed_in(self, file: File) -> "Source":
         return read(replace(self.upload, assessments=file, choices=self._counted_choices), self)
 
+    @property
+    def scan_way(self) -> str | None:
+        """Where the last clear assessments come from, if anywhere."""
+        choices = self.upload.choices
+        described = any(getattr(choices, choice) for choice in ASSESSMENT_CHOICES)
+        given = {
+            "file": self.upload.assessments or described,
+            "column": choices.last_clear_time,
+            "schedule": choices.scans,
+            "visits": choices.clear_code,
+        }
+        return next((way for way, chosen in given.items() if chosen), None)
+
+    def scanning(self, way: str) -> "Source":
+        """With scans given in that way, as it was left. The way in use is put aside."""
+        upload, spare = self.upload, dict(self.upload.spare_scans)
+        if self.scan_way:
+            spare[self.scan_way] = Mapping().with_choices(**_scan_choices(upload.choices))
+        choices = self._counted_choices.with_choices(**_scan_choices(spare.pop(way, Mapping())))
+        file = upload.assessments or upload.spare_assessments
+        used, unused = (file, None) if way == "file" else (None, file)
+        upload = replace(upload, choices=choices, spare_scans=tuple(spare.items()))
+        return read(replace(upload, assessments=used, spare_assessments=unused), self)
+
     def without_scans(self) -> "Source":
+        """Any file of assessments is forgotten."""
         choices = self._counted_choices.with_choices(**dict.fromkeys(SCAN_CHOICES))
-        return read(replace(self.upload, assessments=None, choices=choices), self)
+        upload = replace(self.upload, assessments=None, spare_assessments=None, choices=choices)
+        return read(upload, self)
+
+    def after(self, later: "Source") -> "Source":
+        """This earlier reading, with the files that have been given since, so that none is lost."""
+        own, new = self.upload, later.upload
+        spare = None if own.assessments else new.assessments or new.spare_assessments
+        upload = replace(own, spare_assessments=spare, spare_scans=new.spare_scans)
+        second = [*new.others, *filter(None, [new.adsl, own.assessments and new.assessments])]
+        return replace(self, upload=upload).with_files(dict(second))
+
+
+def upload_read_as(upload: Upload, mapping: Mapping) -> Upload:
+    """As a fit was read. The file of assessments is put aside unless that fit used it."""
+    file = upload.assessments or upload.spare_assessments
+    used, unused = (file, None) if mapping.assessment_time else (None, file)
+    return replace(upload, choices=mapping, assessments=used, spare_assessments=unused)
+
+
+def _scan_choices(choices: Mapping) -> dict[str, object]:
+    return {choice: getattr(choices, choice) for choice in SCAN_CHOICES}
 
 
 def read(upload: Upload, before: Source | None = None) -> Source:

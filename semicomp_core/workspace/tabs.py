@@ -1,20 +1,20 @@
 """One browser tab: the host's, which works at a desk, or a guest's, which only follows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.assumptions.beliefs import Expert
+from semicomp_core.assumptions.beliefs import Agreement, Expert, same_arms
 from semicomp_core.errors import InputError
-from semicomp_core.estimands.disclosure import with_broad_subgroups, without_patients
 from semicomp_core.jobs.fit_queue import Run
 from semicomp_core.meetings import access
 from semicomp_core.meetings.gate import REFUSAL
-from semicomp_core.meetings.meeting import Focus, Meeting, Question
+from semicomp_core.meetings.meeting import HOST, Focus, Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
 from semicomp_core.meetings.uploads import Upload
@@ -26,10 +26,13 @@ from semicomp_core.reading.messages import listed
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.trial import patients_digest
 from semicomp_core.workspace.desk import Desk
-from semicomp_core.workspace.desks import Desks, stored_fits, stored_refits
+from semicomp_core.workspace.desks import Desks
+from semicomp_core.workspace.fits import StoredFits
+from semicomp_core.workspace.guest_copy import guest_workspace
 from semicomp_core.workspace.plans import opening
 from semicomp_core.workspace.rows import adding
 from semicomp_core.workspace.source import File, Source, fingerprint, read
+from semicomp_core.workspace.storage import stored_fits
 from semicomp_core.workspace.workspace import NEEDS_FILE, Workspace
 
 PRESENTING = "presenting"
@@ -79,20 +82,34 @@ class Tab(ABC):
     def draft(self, name: str, value: object) -> None:
         self.drafts[name] = value
 
-    def give_range(self, expert: Expert) -> None:
-        self._say(lambda now: now.with_range(expert, self.guest))
+    def discard(self, *names: str) -> None:
+        """These drafts."""
+        self.drafts = _without(self.drafts, names)
 
-    def withdraw_range(self) -> None:
-        self._say(lambda now: now.without_range(now.range_of(self.guest or "")))
+    def give_range(self, expert: Expert, replacing: Expert | None = None) -> None:
+        """As `Minutes.with_range`."""
+
+        def give(now: Meeting) -> Minutes:
+            _check_arms(now, expert.arms)
+            timed = replace(expert, timing=now.timing_for(self.guest))
+            return now.minutes.with_range(timed, self.guest, replacing)
+
+        self._say(give)
+
+    def withdraw_range(self, expert: Expert) -> None:
+        """A guest can withdraw only their own, of this comparison or another."""
+        self._say(lambda now: now.minutes.without_range(expert, self.guest, self._timing(now)))
 
     def add_remark(self, remark: Remark) -> None:
-        self._say(lambda now: now.with_remark(remark))
+        self._say(lambda now: now.minutes.with_remark(remark))
 
     def see_results(self, preview: Preview | None = None) -> None:
         """A page calls it as it draws, so it leaves what this tab shows as it is."""
-        shown = self.workspace, self.runs
-        if not self.workspace.meeting.results_seen:
-            self._amend(partial(replace, results_seen=True))
+        shown, meeting = (self.workspace, self.runs), self.workspace.meeting
+        has_room = self.presents or meeting.minutes.has_beliefs
+        viewer = self.guest or (HOST if has_room else None)
+        if meeting.showing_results(viewer) != meeting:
+            self._amend(lambda now: now.showing_results(viewer))
         if preview:
             self.apply(Workspace.seeing, preview)
         self.workspace, self.runs = shown
@@ -118,14 +135,28 @@ class Tab(ABC):
     @property
     def awaits_own_range(self) -> bool:
         """Whether this is a guest who must answer before they see what might sway them."""
-        return bool(self.guest) and not (self.workspace.meeting.open_to_guests or self.own_range)
+        return self.workspace.meeting.awaits_range_of(self.guest)
 
     @property
     def results_hidden(self) -> bool:
-        return self.workspace.meeting.blinded or self.awaits_own_range
+        return self.workspace.meeting.hides_results_from(self.guest)
 
-    def _say(self, change: Callable[[Minutes], Minutes]) -> None:
-        self._amend(lambda now: now.with_minutes(change(now.minutes)))
+    def _timing(self, meeting: Meeting) -> str:
+        """That of a change to the ranges. What the host removes, anybody may have asked for."""
+        return meeting.timing_for(self.guest) if self.guest else meeting.joint_timing
+
+    def _say(self, change: Callable[[Meeting], Minutes]) -> None:
+        self._amend(lambda now: now.with_minutes(change(now)))
+
+
+def _without(drafts: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    return {name: value for name, value in drafts.items() if name not in names}
+
+
+def _check_arms(meeting: Meeting, asked: tuple[str, ...] | None) -> None:
+    """An answer is to the question that was on the page, which the host may have changed since."""
+    if asked and meeting.question and not same_arms(asked, meeting.question[:2]):
+        raise InputError("The question is now about other arms. Read it, and then press again.")
 
 
 class Host(Tab):
@@ -176,10 +207,23 @@ class Host(Tab):
     def hide(self, hidden: bool) -> None:
         self._amend(partial(replace, blinded=hidden))
 
+    def agree(self, agreement: Agreement | None) -> None:
+        """None withdraws the agreement."""
+
+        def change(now: Meeting) -> Minutes:
+            _check_arms(now, agreement.arms if agreement else None)
+            return now.minutes.with_agreement(agreement, now.joint_timing)
+
+        self._say(change)
+
     def draft(self, name: str, value: object) -> None:
         """The workspace has it too, so that a refresh or a return finds it."""
         super().draft(name, value)
         self.apply(lambda now: replace(now, drafts={**now.drafts, name: value}))
+
+    def discard(self, *names: str) -> None:
+        super().discard(*names)
+        self.apply(lambda now: replace(now, drafts=_without(now.drafts, names)))
 
     @property
     def source(self) -> Source | None:
@@ -212,24 +256,58 @@ class Host(Tab):
         self.apply(lambda now: replace(now, source=now.source and change(now.source, *arguments)))
 
     def choose(self, upload: Upload) -> None:
-        """Another trial starts a new workspace. One that this tab has had leads back to its own."""
+        """Another trial starts a new meeting. One that this browser has had leads to its own."""
         self.catch_up()
         mark, here = fingerprint(upload), self.workspace
-        held = {one.id: one for one in self._held() if one.workspace.meeting.file == mark}
-        if known := next((held[one] for one in reversed(self._visited) if one in held), None):
-            self._sit(known)
-        source = _as_before(self.workspace, upload) if known else _same_patients(here, upload)
-        if source is None:
-            source = read(upload)
-            # People may have been invited, or have spoken, before there was any trial.
-            if here.meeting.question or (here.source and not self.desk.row):
-                self._begin()
-            elif here.source:
-                self.desk.keep_file(False)
-                aside = Meeting(browser=self.browser, file=here.meeting.file)
-                self.desks.start(Workspace(aside, here.source)).browsers.add(self.browser)
+        is_here = here.meeting.file == mark
+        source = _as_before(here, upload) if is_here else _same_patients(here, upload)
+        # People may have been invited, or have spoken, before there was any trial.
+        awaits_trial = self._has_begun() and not here.meeting.question
+        known = None if source else self._meeting_about(mark)
+        if known and not awaits_trial and self._return_to(known):
+            source = _as_before(self.workspace, upload)
+        elif source is None and not awaits_trial and (here.source or here.meeting.question):
+            self._begin()
+        elif here.source and not is_here and (source is None or self.keeps_file):
+            self._put_file_aside(here.source)
+        chosen, was_seen = source or read(upload), bool(known and known.results_seen)
+
+        def take(now: Workspace) -> Workspace:
+            seen = now.meeting.results_seen or was_seen
+            return replace(now, source=chosen, opened=None).amending(file=mark, results_seen=seen)
+
         self.desk.browsers.add(self.browser)
-        self.apply(lambda now: replace(now, source=source, opened=None).amending(file=mark))
+        self.apply(take)
+
+    def _has_begun(self) -> bool:
+        meeting = self.workspace.meeting
+        return meeting.has_begun or bool(self.desks.store.keys.links_to(meeting.id))
+
+    def _meeting_about(self, mark: str) -> Meeting | None:
+        """Of this browser's meetings with that file, the one that it had open last."""
+        held = [desk.workspace.meeting for desk in self._held()]
+        known = [one for one in (*held, *self.desks.store.meetings.all()) if one.file == mark]
+        visited = [one for own in reversed(self._visited) for one in known if one.id == own]
+        own = [one for one in known if one.browser and one.browser == self.browser]
+        return next(filter(self.may_open, [*visited, *own]), None)
+
+    def _return_to(self, meeting: Meeting) -> bool:
+        """False if it cannot be opened, which must not keep its file from being analysed."""
+        with suppress(InputError):
+            if desk := self.desks.find(meeting.id):
+                self._sit(desk)
+                return True
+        return False
+
+    def _put_file_aside(self, source: Source) -> None:
+        """The meeting goes on with another file. This one gets its own, and is kept if it was."""
+        here = self.workspace.meeting
+        aside = Meeting(browser=self.browser, file=here.file, results_seen=here.results_seen)
+        desk = self.desks.start(Workspace(aside, source).settled())
+        desk.browsers.add(self.browser)
+        if self.keeps_file:
+            desk.keep_file(True)
+            self.desk.keep_file(False)
 
     def open(self, meeting_id: str) -> None:
         self._check_access(meeting_id)
@@ -278,6 +356,11 @@ class Host(Tab):
         finally:
             if self.desk.is_deleted:
                 self._begin()
+
+    def forget_earlier_fits(self, meeting_id: str) -> None:
+        self._check_access(meeting_id)
+        if desk := self.desks.find(meeting_id):
+            desk.apply(Workspace.forgetting_earlier)
 
     def _amend(self, change: Callable[[Meeting], Meeting]) -> None:
         self.apply(lambda now: now.with_meeting(change(now.meeting)))
@@ -340,31 +423,19 @@ class Guest(Tab):
         self._store, self.token, self.guest = store, token, key
         self.is_admitted = self._hides = False
         self.own_focus: Focus | None = None
-        # The stored fits are held too, so that the next guest shares them.
-        self._fits: tuple[tuple[str, ...], list[Analysis], list[Analysis]] = ((), [], [])
-        self._refits: tuple[dict[str, str], dict[str, Analysis]] = ({}, {})
+        # The stored fits are held, so that the next guest shares them.
+        self._names: object = None
+        self._fits = StoredFits()
 
     def catch_up(self) -> None:
         found = self._store.meetings.find(self._store.keys.meeting_of(self.token) or "")
         self.is_admitted, meeting = found is not None, found or Meeting("")
-        meeting = replace(meeting, focus=self.own_focus or meeting.focus, controls={})
-        if meeting.fits != self._fits[0]:
-            stored = stored_fits(self._store, meeting.fits)
-            trials = [
-                with_broad_subgroups(without_patients(fit.result.trial)) for fit in stored[:1]
-            ]
-            shown = [Analysis(result=fit.result.for_trial(trials[0])) for fit in stored]
-            self._fits = (meeting.fits, stored, shown)
-        if meeting.refits != self._refits[0]:
-            self._refits = (meeting.refits, stored_refits(self._store, meeting))
-        if (shown := self._fits[2]) and not meeting.question:
-            meeting = replace(meeting, question=Question.about(shown[0].result.trial))
-        self.workspace = Workspace(meeting)
-        # While the trial is being fitted again, the stored fit answers an earlier question.
-        digest = meeting.question and meeting.question.digest
-        if shown and digest in (None, shown[0].result.trial.digest) and not self.results_hidden:
-            refits = {key: fit.result for key, fit in self._refits[1].items()}
-            self.workspace = Workspace.reopening(meeting, shown, refits=refits)
+        meeting = replace(meeting, focus=self.own_focus or meeting.focus, earlier=(), marks=())
+        if (meeting.fits, meeting.refits) != self._names:
+            self._fits = stored_fits(self._store, meeting)
+            self._names = (meeting.fits, meeting.refits)
+        is_hidden = self._hides or meeting.hides_results_from(self.guest)
+        self.workspace = guest_workspace(meeting, self._fits, not is_hidden)
 
     def look(self, **focus: Any) -> None:
         self.own_focus = self.workspace.meeting.focus._replace(**focus)

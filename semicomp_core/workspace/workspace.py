@@ -1,16 +1,16 @@
 """What one meeting's host is working on. An action is a function from one workspace to the next."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from semicomp_core.analysis.estimates import assuming
-from semicomp_core.analysis.planning import recipe_of
 from semicomp_core.analysis.previews import Preview
 from semicomp_core.analysis.record import Analysis, said_in
 from semicomp_core.analysis.result import Result
+from semicomp_core.assumptions.beliefs import same_arms
 from semicomp_core.assumptions.registry import Assumptions
 from semicomp_core.errors import InputError
 from semicomp_core.jobs.job import FitKey, Job, key_of, keys_of
@@ -20,42 +20,19 @@ from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.models.registry import BEST, on_offer
 from semicomp_core.models.settings import Settings
 from semicomp_core.plans.options import READING, Keys
-from semicomp_core.plans.recipe import Recipe
 from semicomp_core.plans.variant import Variant
 from semicomp_core.reading.api import load_mapping
 from semicomp_core.sentences.beliefs import belief_cautions
 from semicomp_core.sentences.comparison import distinct_names, incomparable
+from semicomp_core.sentences.names import trial_in_counts
 from semicomp_core.trial import Trial, patients_digest
 from semicomp_core.workspace.controls import DEFAULTS, Controls
-from semicomp_core.workspace.source import Source
+from semicomp_core.workspace.fits import Fit, StoredFits, to_store, within_limits
+from semicomp_core.workspace.source import Source, read, upload_read_as
 
-# Each holds its draws in memory, outside the bound of the fit cache.
-MOST_EARLIER = 8
 CANCELLED = "The fit was cancelled."
 NEEDS_FILE = "This row reads a file that is not at hand. Choose the file, or open the plan, again."
 _UNREADABLE = "Its file or its settings do not go with this analysis."
-
-
-class Fit(NamedTuple):
-    """A result with its mapping, and the `source` that it was read from, if that is at hand.
-
-    One that is `listed` has been on show. One that is `discussed` stays stored, since what was
-    said meanwhile may speak of its numbers. One that `is_row` has been a variant or a subgroup.
-    """
-
-    stored: Analysis
-    source: Source | None = None
-    listed: bool = False
-    discussed: bool = False
-    is_row: bool = False
-
-    @property
-    def result(self) -> Result:
-        return self.stored.result
-
-    @property
-    def recipe(self) -> Recipe:
-        return self.source.recipe if self.source else recipe_of(self.stored)
 
 
 def reading_key(primary: Trial, changes: Keys) -> tuple[str, str]:
@@ -82,6 +59,7 @@ class Workspace:
         fitted_with: The controls whose fit was on show last.
         reference: The fit chosen to compare with. None: the one that was on show before.
         varied: The fit whose variants and subgroups are being fitted.
+        waiting: The keys of its rows that are left until all are asked for.
         trials: Variants' trials by `reading_key`, for when their files are not at hand.
         stored_rows: The fits with which rows were opened, for the `Schedule`.
         setbacks: Why a fit that is wanted is not on its way.
@@ -96,38 +74,19 @@ class Workspace:
     reference: FitKey | None = None
     unfinished: Unfinished | None = None
     varied: FitKey | None = None
+    waiting: frozenset[str] = frozenset()
     trials: Mapping[tuple[str, str], Trial] = field(default_factory=dict)
     stored_rows: Mapping[tuple[FitKey, str], FitKey] = field(default_factory=dict)
     setbacks: Mapping[FitKey, str] = field(default_factory=dict)
     drafts: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def reopening(
-        cls,
-        meeting: Meeting,
-        shown: Sequence[Analysis],
-        earlier: Sequence[Analysis] = (),
-        refits: Mapping[str, Result] | None = None,
-    ) -> "Workspace":
-        """A fit from the disk is kept as discussed, since this release might not give it again."""
-        if not shown:
+    def reopening(cls, meeting: Meeting, stored: StoredFits) -> "Workspace":
+        if not stored.shown:
             return cls(meeting)
-        controls = Controls.behind([one.result for one in shown])
-        fits = [Fit(one, None, True, True) for one in (*earlier, shown[0])]
+        controls = Controls.behind([fit.result for fit in stored.shown])
         meeting = replace(meeting, controls=meeting.controls or controls.values)
-        refits, primary = refits or {}, shown[0].result.trial
-        known = {key_of(one.result) for one in (*shown, *earlier)}
-        unknown = {key_of(one): one for one in refits.values() if key_of(one) not in known}
-        rows = [Fit(Analysis(result=one), is_row=True) for one in unknown.values()]
-        trials = {
-            reading_key(primary, variant.reading): refits[variant.key].trial
-            for variant in meeting.minutes.variants
-            if variant.key in refits
-        }
-        fits = [*rows, *map(Fit, shown[1:]), *fits]
-        stored = {(key_of(shown[0].result), key): key_of(one) for key, one in refits.items()}
-        now = cls(meeting, None, shown[0], tuple(fits), controls)
-        return replace(now, trials=trials, stored_rows=stored)
+        return cls(meeting, None, stored.shown[0], fitted_with=controls).restoring(stored)
 
     # What follows from it.
 
@@ -270,9 +229,9 @@ class Workspace:
         if reference := self._unfinished_reference():
             wanted.insert(1, ("The reference", reference))
         jobs = {name: Job(trial, settings) for name, settings in wanted if not self._find(settings)}
-        if self.on_show and self.varied in keys_of(self.results[0]) and not self.outdated_by:
-            for job in self.missing_rows.values():
-                if job.key not in [one.key for one in jobs.values()]:
+        if self._fits_rows and not self.outdated_by:
+            for key, job in self.missing_rows.items():
+                if key not in self.waiting and job.key not in [one.key for one in jobs.values()]:
                     jobs.setdefault(f"“{job.name}”", job)
         for result in self.results:
             jobs = {name: job.going_on_from(result) for name, job in jobs.items()}
@@ -282,6 +241,15 @@ class Workspace:
     def due(self) -> dict[str, Job]:
         """Those of them that have met no setback."""
         return {name: job for name, job in self.lacking.items() if job.key not in self.setbacks}
+
+    @property
+    def _fits_rows(self) -> bool:
+        return bool(self.on_show) and self.varied in keys_of(self.results[0])
+
+    @property
+    def to_store(self) -> StoredFits:
+        refits = {key: fit for key, fit in self.refits.items() if fit not in self.results}
+        return to_store(self.fits, self.on_show, refits, self.reference)
 
     def _find(self, settings: Settings) -> Fit | None:
         if self.trial is None:
@@ -333,7 +301,21 @@ class Workspace:
         return replace(self, setbacks={})
 
     def varying(self, key: FitKey) -> "Workspace":
-        return replace(self, varied=key)
+        return replace(self, varied=key, waiting=frozenset())
+
+    def varying_since(self, before: "Workspace") -> "Workspace":
+        """Fit the rows that are new. Those that were waiting, as after Cancel, go on waiting."""
+        waiting = frozenset(before.missing_rows)
+        waiting &= before.waiting if before._fits_rows else waiting
+        return replace(self, varied=key_of(before.results[0]), waiting=waiting)
+
+    def forgetting_earlier(self) -> "Workspace":
+        """With only the fits on show, and their rows."""
+        needed = [*self.results, *self._row_fits]
+        if not needed:
+            raise InputError("No fit is on show. Delete the earlier ones once there is one.")
+        fits = tuple(fit for fit in self.fits if fit.result in needed)
+        return replace(self, fits=fits, reference=None)
 
     def comparing_with(self, key: FitKey | None) -> "Workspace":
         return replace(self, reference=key)
@@ -343,8 +325,11 @@ class Workspace:
         if (fit := next((one for one in self.fits if key_of(one.result) == key), None)) is None:
             raise InputError("That fit is no longer among the earlier ones.")
         source, controls = fit.source or self.source, Controls.behind([fit.result])
-        if source and not fit.source and fit.stored.mapping:
-            source = source.using(load_mapping(fit.stored.mapping.encode()))
+        if fit.source and self.source:
+            source = fit.source.after(self.source)
+        elif source and not fit.source and fit.stored.mapping:
+            mapping = load_mapping(fit.stored.mapping.encode())
+            source = read(upload_read_as(source.upload, mapping), source)
         # A model that a slider held stays so, and one that the user named stays named.
         held = (self.controls["held"] or self.controls.chooses_model) and controls[
             "until_converged"
@@ -377,16 +362,37 @@ class Workspace:
         return replace(self, setbacks={**self.setbacks, job.key: cause})
 
     def resting(self) -> "Workspace":
-        """Without the fits that only an open tab needs."""
-        shown = [*self.results, *self._row_fits]
-        kept = (fit for fit in self.fits if fit.discussed or fit.result in shown)
-        return replace(self, fits=tuple(kept))
+        """Without the fits that are not on show, until `restoring` brings them from the disk."""
+        return replace(self, fits=tuple(self.on_show))
+
+    def restoring(self, stored: StoredFits) -> "Workspace":
+        fits, reference = stored.restored()
+        held = {fit.key: fit for fit in self.fits}
+        by_key = {fit.key: fit.result for fit in fits}
+        rows = {fit.row: fit.result for fit in fits if fit.row}
+        rows |= {(fits[-1].key, key): fit.result for key, fit in stored.refits.items()}
+        variants = {variant.key: variant for variant in self.minutes.variants}
+        trials = {
+            reading_key(by_key[primary].trial, variants[key].reading): result.trial
+            for (primary, key), result in rows.items()
+            if key in variants
+        }
+        return replace(
+            self,
+            fits=tuple(held.get(fit.key, fit) for fit in fits),
+            reference=reference,
+            trials={**trials, **self.trials},
+            stored_rows={row: key_of(result) for row, result in rows.items()},
+        )
 
     # What must hold after every action.
 
     def settled(self) -> "Workspace":
         if (trial := self.trial) is None:
-            return replace(self, setbacks={})
+            now = self
+            if self.source and not self.meeting.question:
+                now = self.amending(title=f"{self.source.upload.name} · {self.source.in_counts}")
+            return replace(now, setbacks={})
         now = replace(self, fits=tuple(self._as_read(fit, trial) for fit in self.fits))
         now = now._asking(trial)._holding_only_what_suits(trial)
         if now.unfinished and now.unfinished.preview.trial is not trial:
@@ -417,8 +423,14 @@ class Workspace:
         if before and before.time_unit not in (None, trial.time_unit):
             now = self._timed(None)  # A time that was chosen in days was not chosen in months.
             now = now.amending(minutes=replace(now.minutes, plan=None))
-        title = now.meeting.title if now.meeting.fits else f"{trial.name} · not fitted yet"
-        return now.amending(question=Question.about(trial), title=title)
+        asked = Question.about(trial)
+        # The same patients under other labels are the same comparison.
+        if before and not (same_arms(before[:2], asked[:2]) or before.digest == asked.digest):
+            minutes = now.minutes.comparing(before[:2], asked[:2])
+            now = replace(now, meeting=now.meeting.with_minutes(minutes))
+        unfitted = f"{trial.name} · {trial_in_counts(trial)} · not fitted yet"
+        title = now.meeting.title if now.meeting.fits else unfitted
+        return now.amending(question=asked, title=title)
 
     def _holding_only_what_suits(self, trial: Trial) -> "Workspace":
         """A slider holds a model only once it has been on show for these very data.
@@ -439,18 +451,17 @@ class Workspace:
         return replace(self, fits=(*others, fit))
 
     def _trimmed(self) -> "Workspace":
-        needed = [fit.result for fit in self.fits if fit.listed][-MOST_EARLIER:]
-        # The last rows outlast a move of the controls, so that moving back finds them again.
-        rows = self._row_fits
-        if all(row in self._listed for row in rows):
-            rows += [fit.result for fit in self.fits if fit.is_row]
-        needed += [*self.results, *rows]
-        needed += [fit.result for fit in map(self._find, self.controls.settings) if fit]
+        found = self._schedule.found if self._schedule else {}
+        rows = {result: key for key, result in found.items() if result not in self.results}
         fits = [
-            fit._replace(is_row=fit.result in rows)
+            fit._replace(row=(self.on_show[0].key, rows[fit.result]))
+            if fit.result in rows and not fit.row
+            else fit
             for fit in self.fits
-            if fit.result in needed or fit.discussed or key_of(fit.result) == self.reference
         ]
+        asked = filter(None, map(self._find, self.controls.settings))
+        needed = [self.reference, *map(key_of, rows), *(fit.key for fit in (*self.on_show, *asked))]
+        kept = within_limits(fits, needed, [variant.key for variant in self.minutes.variants])
         wanted = {job.key for job in self.lacking.values()}
         setbacks = {key: cause for key, cause in self.setbacks.items() if key in wanted}
-        return replace(self, fits=tuple(fits), setbacks=setbacks)
+        return replace(self, fits=kept, setbacks=setbacks)

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.parts import session
 from pages.parts.data.mapping_form import pick_many, pick_one, values_of
 from pages.parts.data.source import take_second_file
-from semicomp_core.reading.mapping import ASSESSMENT_CHOICES, COLUMN_TITLES, Mapping
+from semicomp_core.reading.mapping import COLUMN_TITLES, Mapping
 from semicomp_core.reading.scans.heaps import find_heaps
 from semicomp_core.reading.scans.schedule import schedule_of
 from semicomp_core.reading.table import Table
@@ -31,7 +31,7 @@ _MOST_RESULTS = 50
 def show_scan_choices(source: Source, table: Table) -> None:
     reading = source.reading
     offered = [name for name in _WAYS if name != "visits" or reading.mapping.shape == "events"]
-    way = _way_in_use(source) or session.tab().drafts.get("scan_way")
+    way = source.scan_way or session.tab().drafts.get("scan_way")
     heaped = reading.trial is not None and find_heaps(reading.trial) is not None
     # Once a way is chosen it stays open, or it would shut as the warning goes.
     opened, way = heaped or way is not None, way if way in offered else "none"
@@ -57,19 +57,12 @@ def show_scan_choices(source: Source, table: Table) -> None:
 
 def _choose_way(host: Host, way: str) -> None:
     host.draft("scan_way", way)
+    host.reread(Source.scanning, way)
+
+
+def _remove_file(host: Host) -> None:
+    host.draft("scan_way", "file")
     host.reread(Source.without_scans)
-
-
-def _way_in_use(source: Source) -> str | None:
-    choices = source.upload.choices
-    described = any(getattr(choices, choice) for choice in ASSESSMENT_CHOICES)
-    given = {
-        "file": source.upload.assessments or described,
-        "column": choices.last_clear_time,
-        "schedule": choices.scans,
-        "visits": choices.clear_code,
-    }
-    return next((way for way, chosen in given.items() if chosen), None)
 
 
 def _pick_column(source: Source, table: Table) -> None:
@@ -97,7 +90,7 @@ def _pick_file(source: Source, table: Table) -> None:
     take_second_file("A file with one row an assessment", "assessments", Source.assessed_in)
     if source.upload.assessments:
         label = f"Remove {for_markdown(source.upload.assessments[0])}"
-        st.button(label, key="data_remove_assessments", on_click=session.on(_choose_way, "file"))
+        st.button(label, key="data_remove_assessments", on_click=session.on(_remove_file))
     if (visits := source.assessments) is None:
         return
     pick_one(source, "assessment_time", "Its time or date", visits.columns)

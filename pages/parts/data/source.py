@@ -1,12 +1,14 @@
 """Where the trial comes from: an upload, a sample, or one that was left."""
 
 from collections.abc import Callable
+from datetime import datetime
 
 import streamlit as st
 
 from pages.parts import session
 from pages.parts.navigation import choose_view, go_to
 from semicomp_core import InputError
+from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.uploads import Upload
 from semicomp_core.reading import limits
 from semicomp_core.reading.formats.signatures import READ_FORMATS
@@ -42,13 +44,28 @@ def choose_source(*, side_by_side: bool) -> None:
 
 def offer_way_back(most: int) -> None:
     """To the files that this browser has left. A sample is one press away in any case."""
-    left = [(desk.id, desk.workspace.source) for desk in session.host().other_files]
-    files = [(key, one.upload.name) for key, one in left if one and not one.upload.sample]
-    for key, name in files[:most]:
-        label, icon = for_markdown(f"Back to {name}"), ":material/undo:"
+    left = [(desk.workspace.meeting, desk.workspace.source) for desk in session.host().other_files]
+    files = [(meeting, own) for meeting, own in left if own and not own.upload.sample]
+    open_now = session.host().source
+    names = [own.upload.name for own in (*(own for _, own in files), open_now) if own]
+    for meeting, source in files[:most]:
+        name = source.upload.name
+        facts = "; ".join(filter(None, [source.in_counts, start_in_words(meeting)]))
         st.button(
-            label, f"back_{key}", on_click=session.on(_go_back, key), type="tertiary", icon=icon
+            for_markdown(
+                f"Back to {name} ({facts})" if names.count(name) > 1 else f"Back to {name}"
+            ),
+            f"back_{meeting.id}",
+            on_click=session.on(_go_back, meeting.id),
+            type="tertiary",
+            icon=":material/undo:",
+            wrap=True,
         )
+
+
+def start_in_words(meeting: Meeting) -> str:
+    started = meeting.started and datetime.fromtimestamp(meeting.started)
+    return f"begun {started:%Y-%m-%d %H:%M:%S}" if started else ""
 
 
 def offer_keeping() -> None:

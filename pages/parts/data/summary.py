@@ -88,6 +88,7 @@ def _show_model_free_tau(trial: Trial) -> None:
             "main interest, fix it above first."
         )
         return
+    session.tab().see_results()
     table = remembered(trial, model_free_tau, DEFAULT_RHOS[1], None)
     if not table["supported"].any():
         st.caption("There are too few patients or events to estimate it at any time.")

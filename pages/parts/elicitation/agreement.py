@@ -13,12 +13,13 @@ from semicomp_core import Result, RhoPrior
 from semicomp_core.assumptions.beliefs import MEETING, Agreement
 from semicomp_core.assumptions.pairs import pairs_in_words
 from semicomp_core.assumptions.rho import belief_in_words
+from semicomp_core.document.sections.blind import blind_answer
 from semicomp_core.document.sections.conclusion import conclusion
 from semicomp_core.figures.beliefs import rho_prior_figure
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.runtime.escaping import for_markdown
-from semicomp_core.sentences.beliefs import belief_source, pool_weights
-from semicomp_core.workspace.tabs import Tab
+from semicomp_core.sentences.beliefs import belief_source, blindness, pool_weights
+from semicomp_core.workspace.tabs import Host, Tab
 
 _POOL, _UNIFORM, _BETA = "The experts' pool", "Uniform", "Scaled beta"
 
@@ -54,6 +55,10 @@ def show_agreement(result: Result | None) -> None:
         if minutes.agreed and result:
             st.markdown(for_markdown(conclusion(session.workspace().analysis)))
             link_to("explore", "See the answer")
+        if result and minutes.replaced_blind:
+            st.warning(for_markdown(blind_answer(session.workspace().analysis)))
+        if record := blindness(minutes):
+            st.caption(for_markdown(f"The report will say: {record}"))
     if not session.is_guest():
         _offer_priors(minutes)
     elif minutes.agreed:
@@ -62,8 +67,7 @@ def show_agreement(result: Result | None) -> None:
 
 def _show_agreed(minutes: Minutes, agreed: RhoPrior) -> None:
     pairs = f"{pairs_in_words(agreed.lower, agreed.upper)} in 100"
-    stands = minutes.agreement == _agreement(minutes, agreed)
-    if stands and minutes.agreed_covariates == _covariates():
+    if minutes.is_agreed(_agreement(minutes, agreed)):
         st.success(f"Agreed: {belief_in_words(agreed)}, or {pairs}.", icon=":material/done:")
     else:
         st.info(f"{belief_source(minutes)} That is {pairs}.")
@@ -73,33 +77,31 @@ def _offer_priors(minutes: Minutes) -> None:
     controls, picture = st.columns(2, gap="large")
     with controls:
         prior = _choose_prior(minutes)
-        now = minutes.with_agreement(_agreement(minutes, prior), _covariates())
+        shown = _agreement(minutes, prior)
         with st.container(horizontal=True):
-            agree = session.on(_agree, minutes, _agreement(minutes, prior), _covariates())
-            st.button(
-                "Agree on this prior", type="primary", disabled=now == minutes, on_click=agree
-            )
+            agree, stands = session.on(_agree, minutes, shown), minutes.is_agreed(shown)
+            st.button("Agree on this prior", type="primary", disabled=stands, on_click=agree)
             if minutes.agreed:
-                withdraw = session.on(Tab.record, Minutes.with_agreement, None)
-                st.button("Withdraw the agreement", on_click=withdraw)
+                st.button("Withdraw the agreement", on_click=session.on(Host.agree, None))
     with picture:
         show_figure(rho_prior_figure(prior), "rho_prior", of_results=False)
 
 
 def _agreement(minutes: Minutes, prior: RhoPrior) -> Agreement:
-    question = session.workspace().meeting.question
-    return Agreement(prior, MEETING, minutes.experts, question and question[:2])
+    asked = session.workspace().meeting.question
+    arms, covariates = (asked[:2], asked.covariates) if asked else (None, None)
+    return Agreement(prior, MEETING, minutes.experts, arms, covariates)
 
 
-def _covariates() -> tuple[str, ...] | None:
-    question = session.workspace().meeting.question
-    return question and question.covariates
-
-
-def _agree(tab: Tab, seen: Minutes, shown: Agreement, covariates: tuple[str, ...] | None) -> None:
+def _agree(host: Host, seen: Minutes, shown: Agreement) -> None:
     """On the ranges that were `seen`. The click may come with a change to the draft."""
-    agreement = replace(shown, prior=_draft(tab, seen).prior(seen))
-    tab.record(Minutes.with_agreement, agreement, covariates)
+    host.agree(replace(shown, prior=_draft(host, seen).prior(seen)))
+
+
+def _draft_name(tab: Tab) -> str:
+    """Each comparison has its own."""
+    asked = tab.workspace.meeting.question
+    return f"prior {asked and sorted(asked[:2])}"
 
 
 def _draft(tab: Tab, minutes: Minutes) -> _Draft:
@@ -109,7 +111,7 @@ def _draft(tab: Tab, minutes: Minutes) -> _Draft:
     is_pool = len(start.parts) > 1 or (ranges and start == RhoPrior.pool(ranges))
     kind = _POOL if is_pool else _UNIFORM if shapes == (1, 1) else _BETA
     a, b = map(float, shapes if kind == _BETA else (2, 2))
-    draft: _Draft = tab.drafts.get("prior", _Draft(kind, ends, a, b))
+    draft: _Draft = tab.drafts.get(_draft_name(tab), _Draft(kind, ends, a, b))
     return draft._replace(kind=_UNIFORM) if draft.kind == _POOL and not minutes.experts else draft
 
 
@@ -118,7 +120,7 @@ def _choose_prior(minutes: Minutes) -> RhoPrior:
 
     def show(widget: Callable[..., Any], label: str, part: str, **more: Any) -> None:
         def keep(tab: Tab, value: Any) -> None:
-            tab.draft("prior", _draft(tab, minutes)._replace(**{part: value}))
+            tab.draft(_draft_name(tab), _draft(tab, minutes)._replace(**{part: value}))
 
         session.show(widget, label, f"prior_{part}", getattr(draft, part), keep, **more)
 

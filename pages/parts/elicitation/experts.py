@@ -15,8 +15,7 @@ from semicomp_core.document.sections.beliefs import expert_ranges
 from semicomp_core.document.sections.conclusion import conclusion_under
 from semicomp_core.document.table import Table, label
 from semicomp_core.figures.beliefs import experts_figure, ranges_figure
-from semicomp_core.meetings.minutes import Minutes
-from semicomp_core.number_formats import value_range
+from semicomp_core.number_formats import counted, value_range
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.beliefs import kappa_range_in_words, pool_weights
 from semicomp_core.sentences.verdicts import tau_sentence
@@ -43,6 +42,25 @@ def show_experts(result: Result | None) -> None:
     else:
         show_figure(ranges_figure(experts), "ranges", of_results=False)
     show_table(_table(experts, with_conclusions=result is not None), of_results=False)
+
+
+def show_other_comparisons() -> None:
+    """What is kept for other pairs of arms. A guest sees only their own range there."""
+    guest = session.tab().guest
+    for arms, said in session.workspace().minutes.comparisons:
+        pair = for_markdown(f"{arms[1]} against {arms[0]}")
+        if not guest:
+            kept = counted(len(said.experts), "range") + (
+                " and an agreement" if said.agreed else ""
+            )
+            st.caption(f"Kept for {pair}, until you choose those arms again on Data: {kept}.")
+        elif own := said.range_of(guest):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.caption(f"Your range for {pair} is kept.", width="content")
+                withdraw = session.on(Tab.withdraw_range, own)
+                st.button(
+                    "Withdraw it", f"withdraw_{hash(own)}", on_click=withdraw, type="tertiary"
+                )
 
 
 def _table(experts: tuple[Expert, ...], with_conclusions: bool) -> Table:
@@ -73,7 +91,7 @@ def _offer_removal(experts: tuple[Expert, ...]) -> None:
             st.button(
                 for_markdown(f"{expert.name}, {pairs_in_words(expert.lower, expert.upper)}"),
                 key=f"remove_expert_{hash(expert)}",
-                on_click=session.on(Tab.record, Minutes.without_range, expert),
+                on_click=session.on(Tab.withdraw_range, expert),
                 type="tertiary",
                 icon=":material/close:",
             )

@@ -8,10 +8,11 @@ import streamlit as st
 
 from pages.parts import session
 from pages.parts.answers.departures import show_explanation
+from pages.parts.blinding import no_results_yet
 from pages.parts.display import scripted
 from pages.parts.navigation import link_to
 from semicomp_core import Expert
-from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH, MOST_REASON_LENGTH
+from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH, MOST_REASON_LENGTH, name_key
 from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.assumptions.pairs import (
     concordance,
@@ -21,6 +22,7 @@ from semicomp_core.assumptions.pairs import (
     rho_of_pairs,
 )
 from semicomp_core.meetings.meeting import Question
+from semicomp_core.meetings.minutes import NameInUse
 from semicomp_core.number_formats import value_range
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences import explanation
@@ -28,6 +30,7 @@ from semicomp_core.sentences.names import trial_names
 from semicomp_core.workspace.tabs import Tab
 
 _PATIENTS = 150
+_HOLDER = "name_in_use"
 
 
 class _Scale(NamedTuple):
@@ -104,13 +107,40 @@ def _show_form(asked: Question | None) -> None:
         )
         st.button(label, type="primary", on_click=add)
         session.show_refusal("expert")
+        _ask_about_name(asked)
     if own:
         st.success(f"Your range is {_in_words(own)}.")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Withdraw my range", on_click=session.on(Tab.withdraw_range))
-            link_to("explore", "See the results")
-    elif not session.is_guest():
-        st.caption("A name that is given again replaces its earlier range.")
+            st.button("Withdraw my range", on_click=session.on(Tab.withdraw_range, own))
+            _lead_on()
+
+
+def _lead_on() -> None:
+    if session.tab().results_hidden:
+        st.caption("The results are hidden while experts choose ρ.")
+    elif session.workspace().results:
+        link_to("explore", "See the results")
+    else:
+        st.caption(no_results_yet())
+
+
+def _ask_about_name(asked: Question | None) -> None:
+    """After the host has entered a range under a name that is in use, and while that is typed."""
+    tab, minutes = session.tab(), session.workspace().minutes
+    holder = next((one for one in minutes.experts if hash(one) == tab.drafts.get(_HOLDER)), None)
+    typed = tab.drafts.get("expert_name", "")
+    if holder is None or name_key(typed) != name_key(holder.name):
+        return
+    other = minutes.free_name(typed.strip())
+    st.warning(
+        for_markdown(
+            f"{holder.name} has given a range already: {_in_words(holder)}. Is this somebody else? "
+            "To replace that range erases it, with its reason."
+        )
+    )
+    both = session.on(_add, asked, other, place="expert")
+    st.button(for_markdown(f"Keep both, and add this as {other}"), on_click=both, wrap=True)
+    st.button("Replace that range", on_click=session.on(_add, asked, None, holder, place="expert"))
 
 
 def _start(own: Expert | None) -> dict[str, Any]:
@@ -126,12 +156,14 @@ def _start(own: Expert | None) -> dict[str, Any]:
     }
 
 
-def _add(tab: Tab, asked: Question | None) -> None:
+def _add(
+    tab: Tab, asked: Question | None, name: str | None = None, replacing: Expert | None = None
+) -> None:
     """The range is for the question as it was `asked`. What was typed stays if it is refused."""
     given = _start(tab.own_range) | tab.drafts
     rho, kappa = (tuple(map(scale.value_of, given[scale.key])) for scale in (_RHO, _KAPPA))
     expert = Expert(
-        given["expert_name"].strip(),
+        name or given["expert_name"].strip(),
         rho[0],
         rho[1],
         given["expert_reason"].strip(),
@@ -140,10 +172,17 @@ def _add(tab: Tab, asked: Question | None) -> None:
         arms=asked and asked[:2],
     )
     before = len(tab.workspace.minutes.experts)
-    tab.give_range(expert)
-    if not tab.guest:  # The next expert must not start from this one's answer.
-        for name, start in _start(None).items():
-            tab.draft(name, given[name] if name == "answers_kappa" else start)
+    try:
+        tab.give_range(expert, replacing)
+    except NameInUse as refusal:
+        if tab.guest:
+            raise
+        tab.draft(_HOLDER, hash(refusal.holder))
+        return
+    # The next expert must not start from this answer, and a guest's form shows their range itself.
+    tab.discard(
+        _HOLDER, *(field for field in _start(None) if tab.guest or field != "answers_kappa")
+    )
     verb = "Added" if len(tab.workspace.minutes.experts) > before else "Replaced the range of"
     st.toast(for_markdown(f"{verb} {expert.name}: {_in_words(expert)}."))
 

@@ -7,7 +7,8 @@ from semicomp_core import Result, Trial
 from semicomp_core.jobs.job import key_of
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.sentences.comparison import incomparable
-from semicomp_core.workspace.workspace import MOST_EARLIER, Workspace
+from semicomp_core.workspace.fits import LIMITS
+from semicomp_core.workspace.workspace import Workspace
 
 
 def offer_earlier_fits(trial: Trial, on_show: Result | None) -> None:
@@ -31,7 +32,4 @@ def offer_earlier_fits(trial: Trial, on_show: Result | None) -> None:
                     disabled=incomparable(trial, fit.trial) is not None,
                     on_click=session.act(Workspace.comparing_with, None if is_reference else key),
                 )
-        st.caption(
-            f"The last {MOST_EARLIER} of this trial, and any that notes or ranges may speak of. "
-            "Until you choose a reference, it is the fit that was on show before."
-        )
+        st.caption(f"{LIMITS} Until you choose one, it is the fit that was on show before.")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts import session
 from pages.parts.frame import shown_errors
-from pages.parts.navigation import ANALYSIS, address_keys
+from pages.parts.navigation import ANALYSIS, update_address
 from semicomp_core import InputError
 from semicomp_core.runtime.escaping import for_markdown
 from semicomp_core.workspace.tabs import Guest, Host
@@ -23,8 +23,7 @@ def enter(address: str) -> bool:
             session.catch_up()
         if isinstance(tab, Guest) and not tab.is_admitted:
             return False
-        if (keys := address_keys()) != st.query_params.to_dict():
-            st.query_params.from_dict(keys)
+        update_address()
         session.show_refusal()
         if isinstance(tab, Host) and tab.notice:
             st.info(tab.notice)
@@ -62,7 +61,8 @@ def _watch(drawn: tuple[object, ...]) -> None:
 def _in_view() -> tuple[object, ...]:
     tab = session.tab()
     now = tab.workspace
-    meeting = replace(now.meeting, title="", fits=(), earlier=(), refits={}, results_seen=False)
+    meeting = replace(now.meeting, title="", fits=(), earlier=(), refits={}, marks=())
+    meeting = replace(meeting, results_seen=False, shown_to=())
     # The host's fits are left to the progress bar, on the pages that show them.
     own = tab.keeps_file if isinstance(tab, Host) else (now.results, now.refits)
     return meeting, now.source, own, now.reference, now.setbacks, tab.failure

@@ -6,8 +6,11 @@ from pages.parts import session
 from pages.parts.blinding import withheld
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH
 from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH
+from semicomp_core.meetings.merging import Conflict
 from semicomp_core.meetings.minutes import MOST_REMARK_LENGTH, Minutes, Remark
 from semicomp_core.workspace.tabs import Tab
+
+_UNSAVED = "unsaved_notes"
 
 
 def show_notes() -> None:
@@ -44,16 +47,24 @@ def _show_written(minutes: Minutes) -> None:
 
 def _show_hosts_field(notes: str) -> None:
     """They are saved as the field is left. Until then, another tab's notes must not wipe it."""
+    if (unsaved := session.tab().drafts.get(_UNSAVED)) is not None:
+        _offer_choice(notes, unsaved)
+        return
     field = session.bind("notes", notes, follows=False)
     before = field.value
 
     def save(tab: Tab, typed: str) -> None:
         nonlocal before
-        tab.record(Minutes.with_notes, before, typed)
+        try:
+            tab.record(Minutes.with_notes, before, typed)
+        except Conflict as conflict:
+            tab.draft(_UNSAVED, typed)
+            st.toast(f"{conflict} Choose the text to keep, on Report.")
+            return
         before = typed
         if tab.workspace.minutes.notes != typed:
             session.bind("notes", tab.workspace.minutes.notes)
-            st.toast("Another tab had changed the notes. Both texts are kept.")
+            st.toast("Another tab had changed the notes. The changes of both are kept.")
 
     report = session.reporter("notes", save, "notes")
     st.text_area(
@@ -66,12 +77,28 @@ def _show_hosts_field(notes: str) -> None:
     )
     st.button("Save the notes", on_click=session.on(_confirm))
     if notes != before:
-        st.caption("Another tab has changed the notes to these. What you type here is added.")
+        st.caption("Another tab has changed the notes to these. Saving keeps the changes of both.")
         st.text(notes)
 
 
+def _offer_choice(notes: str, unsaved: str) -> None:
+    st.warning(f"{Conflict()} Choose the text to keep. You can then edit it.")
+    texts = {"Keep the other tab's text": notes, "Keep my text": unsaved}
+    for column, (label, text) in zip(st.columns(2, border=True), texts.items(), strict=True):
+        column.text(text)
+        column.button(label, on_click=session.on(_choose, notes, text, place="notes"))
+
+
+def _choose(tab: Tab, seen: str, text: str) -> None:
+    tab.record(Minutes.with_notes, seen, text)
+    tab.discard(_UNSAVED)
+    session.bind("notes", tab.workspace.minutes.notes)
+
+
 def _confirm(tab: Tab) -> None:
-    if not tab.failure:
+    """A field whose text was refused keeps it. Any other then shows the notes as they stand."""
+    if not (tab.failure or _UNSAVED in tab.drafts or session.is_refused("notes")):
+        session.bind("notes", tab.workspace.minutes.notes)
         st.toast("The notes are saved.")
 
 

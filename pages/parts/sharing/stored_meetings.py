@@ -1,18 +1,20 @@
 """List, open and delete stored meetings. A saved analysis opens as a new meeting."""
 
+import math
 from datetime import datetime
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import session
-from pages.parts.data.source import MOST_UPLOAD_MB, open_plan
+from pages.parts.data.source import MOST_UPLOAD_MB, open_plan, start_in_words
 from pages.parts.navigation import go_to, link_to
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.meetings.store import shared_store
 from semicomp_core.number_formats import counted
 from semicomp_core.saving.api import analysis_from_bytes
+from semicomp_core.workspace.fits import LIMITS
 from semicomp_core.workspace.source import File
 from semicomp_core.workspace.tabs import Host
 
@@ -78,8 +80,11 @@ def show_stored() -> None:
     st.caption(
         "A meeting is the fit on show, with its ranges, notes and links. Each is stored on the "
         "computer that runs semicomp, with its patient data, until you delete it. Only the user "
-        "who runs semicomp can read the files."
+        f"who runs semicomp can read the files. {LIMITS}"
     )
+    if listed:
+        total = _in_bytes(sum(shared_store().room(meeting).total for meeting in listed))
+        st.caption(f"In all: {counted(len(listed), 'meeting')}, {total}.")
     in_full = st.session_state.get("list_in_full")
     for meeting in listed if in_full else listed[:_LISTED_AT_FIRST]:
         _show_row(meeting)
@@ -93,16 +98,17 @@ def _row(meeting: Meeting) -> DeltaGenerator:
     """With room for its buttons."""
     store = shared_store()
     facts = [
-        f"{datetime.fromtimestamp(meeting.changed):%Y-%m-%d %H:%M}",
+        start_in_words(meeting),
+        f"changed {datetime.fromtimestamp(meeting.changed):%Y-%m-%d %H:%M}",
         counted(len(meeting.minutes.experts), "range"),
         counted(len(store.keys.links_to(meeting.id)), "link"),
-        f"{sum(map(store.fits.size, meeting.stored_fits)) / 1e6:,.1f} MB",
+        _in_bytes(store.room(meeting).total),
         *(["with its file"] if store.uploads.is_on_disk(meeting.id) else []),
     ]
     row = st.container(border=True, horizontal=True, vertical_alignment="center")
     with row.container(gap=None):
         st.text(meeting.title)
-        st.caption(" · ".join(facts))
+        st.caption(" · ".join(filter(None, facts)))
     return row
 
 
@@ -113,6 +119,8 @@ def _show_row(meeting: Meeting) -> None:
         else:
             reopen = session.on(Host.open, meeting.id, place="stored")
             st.button("Open", key=f"open_{meeting.id}", on_click=reopen)
+        with st.popover("Storage", key=f"storage_{meeting.id}"):
+            _show_room(meeting)
         with st.popover("Delete", key=f"deleting_{meeting.id}"):
             st.markdown("Its data, file, fits, ranges, notes and links go for good.")
             st.button(
@@ -121,6 +129,26 @@ def _show_row(meeting: Meeting) -> None:
                 type="primary",
                 on_click=session.on(Host.delete, meeting.id, place="stored"),
             )
+
+
+def _show_room(meeting: Meeting) -> None:
+    room = shared_store().room(meeting)
+    parts = {
+        f"{counted(len(room.on_show), 'fit')} on show": sum(room.on_show),
+        counted(len(room.earlier), "earlier fit"): sum(room.earlier),
+        f"{counted(len(room.rows), 'fit')} of rows and subgroups": sum(room.rows),
+        "The kept file": room.file,
+        "Ranges and notes": room.minutes,
+    }
+    st.markdown("\n".join(f"- {part}: {_in_bytes(size)}" for part, size in parts.items() if size))
+    if room.earlier:
+        st.caption("Deleting the earlier fits deletes their rows too. Notes may speak of them.")
+        forget = session.on(Host.forget_earlier_fits, meeting.id, place="stored")
+        st.button("Delete the earlier fits", key=f"forget_{meeting.id}", on_click=forget)
+
+
+def _in_bytes(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e5 else f"{math.ceil(size / 1e3)} kB"
 
 
 def _open_saved(host: Host, file: File) -> None:

@@ -22,6 +22,7 @@ from semicomp_core.assumptions.rho import Rho
 from semicomp_core.document.blocks import Block, Box, Figure, Heading, Picture, Text
 from semicomp_core.document.paragraph import declaration
 from semicomp_core.document.section import LongRows, Section
+from semicomp_core.document.sections.blind import blind_answer
 from semicomp_core.document.sections.checks import misfit
 from semicomp_core.estimands.round_times import round_ends
 from semicomp_core.figures.hundred import hundred_html
@@ -29,7 +30,12 @@ from semicomp_core.notices import READER, Notice, hint, joined, worded
 from semicomp_core.number_formats import Side, capitalized, continuing, counted, value_range
 from semicomp_core.reading.dropout import dropout_doubt
 from semicomp_core.reading.scans.heaps import unequal_scans
-from semicomp_core.sentences.beliefs import belief_cautions, belief_in_brief, belief_source
+from semicomp_core.sentences.beliefs import (
+    belief_cautions,
+    belief_in_brief,
+    belief_source,
+    blindness,
+)
 from semicomp_core.sentences.counts import everyone, survivor_counts
 from semicomp_core.sentences.intervals import hedged
 from semicomp_core.sentences.names import departure_notice, model_name, trial_names
@@ -121,7 +127,7 @@ class AnswerSection(Section):
             ("answer", str(plain_answer(analysis, self.time))),
             ("question", hedged(fit, f"The results are about {timing_label(trial)}.")),
             ("plan", declaration(analysis)),
-            ("belief", belief_source(analysis)),
+            ("belief", joined([belief_source(analysis), blindness(analysis)])),
             *(("caution", words) for words in self.warnings()),
             *(("caution", f"In “{name}”: " + words) for name, words in variant_warnings(analysis)),
         ]
@@ -155,7 +161,7 @@ def answer_box(analysis: Analysis) -> Box:
 def cautions(analysis: Analysis) -> list[str]:
     """Why what is assumed may not apply."""
     trial, departure = analysis.result.trial, analysis.result.assumptions.departure
-    found = _belief_cautions(analysis)
+    found = [*_belief_cautions(analysis), *filter(None, [blind_answer(analysis)])]
     if departure and not departure.bears_on(trial):
         found.append(
             f"In this trial {departure.meaning(trial)}, so {departure.symbol} changes nothing."
@@ -295,6 +301,8 @@ def _clauses(analysis: Analysis, verdict: Verdict, is_clear_anywhere: bool) -> l
     if unequal_scans(trial):
         clauses.append("the arms' scan schedules differ")
     clauses += belief_in_brief(_belief_cautions(analysis))
+    if analysis.replaced_blind:
+        clauses.append("ρ was changed after results were shown")
     if verdict.side:
         clauses += _at_the_ends(analysis, verdict)
     doubt, delta = dropout_doubt(trial), fit.assumptions.of(Delta)

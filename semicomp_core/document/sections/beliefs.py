@@ -21,12 +21,19 @@ from semicomp_core.estimands.tables import stacked
 from semicomp_core.number_formats import capitalized, value_range
 from semicomp_core.sentences.beliefs import (
     belief_source,
+    blindness,
     covariates_in_words,
     kappa_range_in_words,
     pool_weights,
+    timing_in_words,
 )
 from semicomp_core.sentences.names import departure_clause
 from semicomp_core.trial import time_in_words
+
+_RESULTS = (
+    "A result here is any τ, hazard ratio or fitted curve that semicomp showed in this meeting. "
+    "The host may have seen counts of events and Kaplan–Meier curves as the file was read."
+)
 
 
 class BeliefsSection(Section):
@@ -39,14 +46,16 @@ class BeliefsSection(Section):
             "which no data can reveal.",
             tail=belief_source(analysis),
         )
+        yield Text(blindness(analysis), anchor="blindness")
+        if any(one.timing for one in (*experts, agreement) if one):
+            yield Text(_RESULTS, "quiet")
         if analysis.agreed:
             yield Text(
                 f"Covariates at the time: {covariates_in_words(analysis.agreed_covariates)}."
             )
-        at_hand = _ranges_at_hand(analysis)
-        if len(at_hand):
+        if at_hand := _at_hand(analysis):
             yield Heading("The ranges at hand when it was chosen", 3)
-            yield Table.plain("ranges_at_hand", at_hand)
+            yield ranges_at_hand("ranges_at_hand", at_hand)
         if experts:
             yield Heading(
                 f"The experts' ranges, with τ at {time_in_words(self.trial, self.time)}", 3
@@ -68,9 +77,6 @@ class BeliefsSection(Section):
             yield Table.plain("kappa_by_expert", rows)
         if self.in_full:
             yield from super().blocks()
-        if analysis.notes:
-            yield Heading("Notes", 3)
-            yield Text(analysis.notes, "typed")
 
     def tables(self) -> Iterator[tuple[str, Table]]:
         experts, fit = self.analysis.experts, self.fit
@@ -95,13 +101,20 @@ class BeliefsSection(Section):
             if one.kappa
         ]
         kappas = {"kappa_by_expert": ranges} if ranges else {}
-        return super().values() | kappas | {"belief": belief_source(self.analysis)}
+        said = {"belief": belief_source(self.analysis), "blindness": blindness(self.analysis)}
+        return super().values() | kappas | said
 
     def estimates(self) -> LongRows:
         for expert in self.analysis.experts:
             fit = at_rho(self.fit, RhoPrior.pool([expert]))
             row = tau_at(fit, [self.time]).assign(analysis=expert.name, measure="tau")
             yield "tau_by_expert", row.assign(assumes=fit.assumptions.words(self.trial))
+
+
+class NotesSection(Section):
+    def blocks(self) -> list[Block]:
+        notes = self.analysis.notes
+        return [Heading("Notes", 3), Text(notes, "typed")] if notes else []
 
 
 def expert_ranges(experts: Sequence[Expert]) -> pd.DataFrame:
@@ -137,12 +150,17 @@ def expert_rows(analysis: Analysis, time: float, with_reasons: bool = True) -> T
     return Table("experts", ranges.join(taus).assign(finding=findings), columns)
 
 
-def _ranges_at_hand(analysis: Analysis) -> pd.DataFrame:
-    """Those from which ρ was agreed. An earlier release's pool has kept no names."""
+def _at_hand(analysis: Analysis) -> Sequence[Expert]:
+    """The ranges from which ρ was agreed. An earlier release's pool has kept no names."""
     if analysis.agreement:
-        given = [(one.name, one.lower, one.upper) for one in analysis.agreement.ranges]
-    else:
-        parts = analysis.agreed.parts if analysis.agreed else ()
-        given = [("Not recorded", *part[:2]) for part in parts if len(parts) > 1]
-    rows = [(name, value_range("ρ", lower, upper)) for name, lower, upper in given]
-    return pd.DataFrame(rows, columns=["Expert", "Range at the time"])
+        return analysis.agreement.ranges
+    parts = analysis.agreed.parts if analysis.agreed else ()
+    return [Expert("Not recorded", *part[:2]) for part in parts if len(parts) > 1]
+
+
+def ranges_at_hand(name: str, ranges: Sequence[Expert]) -> Table:
+    rows = [
+        (one.name, value_range("ρ", one.lower, one.upper), capitalized(timing_in_words(one.timing)))
+        for one in ranges
+    ]
+    return Table.plain(name, pd.DataFrame(rows, columns=["Expert", "Range at the time", "Given"]))

@@ -10,6 +10,7 @@ import pandas as pd
 from semicomp_core.document.blocks import Block, Heading, Items, Text
 from semicomp_core.document.section import Section
 from semicomp_core.document.table import Column, Row, Table, label
+from semicomp_core.estimands.disclosure import FEWEST_PATIENTS, is_few
 from semicomp_core.reading.dropout import censoring_reasons, dropout_rule, has_dropouts
 from semicomp_core.trial import ROLES, Arm, Trial
 
@@ -90,8 +91,12 @@ def flow_rows(trial: Trial) -> Table:
 
 
 def pattern_rows(trial: Trial) -> Table:
-    patterns = trial.censoring_patterns().groupby("pattern", sort=False)["patients"]
+    table = trial.censoring_patterns()
+    patterns = table.groupby("pattern", sort=False)["patients"]
     rows = [(f"With {name}", *counts) for name, counts in patterns]
+    # Any one of these counts follows from the others.
+    if trial.for_guests and table["patients"].map(is_few).any():
+        rows = []
     return _count_table("patterns_of_events", rows, _headings(trial))
 
 
@@ -109,6 +114,8 @@ def censoring_blocks(trial: Trial) -> list[Block]:
     """With no reasons and no dropouts, a table would tell nothing."""
 
     def share(arm: Arm, row: Row) -> str:
+        if pd.isna(row["patients"]):
+            return f"fewer than {FEWEST_PATIENTS}"
         return f"{row['patients']:,} ({row['patients'] / arm.patients:.0%})"
 
     arms = zip(ROLES, trial.arms, strict=True)
@@ -117,6 +124,9 @@ def censoring_blocks(trial: Trial) -> list[Block]:
         *(Column(arm.label, partial(share, arm), where={"role": role}) for role, arm in arms),
         label("Dropout", "dropout", lambda dropout: "Yes" if dropout else "No"),
     ]
-    table = Table("censoring_by_reason", censoring_reasons(trial), columns, ("reason", "dropout"))
+    data = censoring_reasons(trial)
+    if trial.for_guests:
+        data["patients"] = data["patients"].astype("Int64").mask(data["patients"].map(is_few))
+    table = Table("censoring_by_reason", data, columns, ("reason", "dropout"))
     rule = Text(dropout_rule(trial), "quiet", anchor="dropout-rule")
     return [table, rule] if trial.reasons or has_dropouts(trial) else [rule]
