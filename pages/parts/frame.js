@@ -54,8 +54,9 @@ window.outageTeller ??= new MutationObserver(() => {
     "The semicomp server is not answering. It has been stopped, or this device can no longer reach it. " +
     "This page goes on by itself once the server is back.";
   const dialog = document.querySelector("[data-testid=stDialog]");
-  const cause = [...(dialog?.querySelectorAll("p") ?? [])].find((line) => /Streamlit/.test(line.textContent));
-  if (cause) cause.firstChild.nodeValue = words;
-  dialog?.querySelector("[data-testid=stCode], pre")?.style.setProperty("display", "none");
+  if (!dialog) return;
+  const texts = document.createTreeWalker(dialog, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) if (texts.currentNode.data.includes("Streamlit")) texts.currentNode.data = words;
+  dialog.querySelector("[data-testid=stErrorCodeBlock], pre")?.style.setProperty("display", "none");
 });
 window.outageTeller.observe(document.body, { childList: true, characterData: true, subtree: true });

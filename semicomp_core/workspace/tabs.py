@@ -106,7 +106,8 @@ class Tab(ABC):
     def see_results(self, preview: Preview | None = None) -> None:
         """A page calls it as it draws, so it leaves what this tab shows as it is."""
         shown, meeting = (self.workspace, self.runs), self.workspace.meeting
-        has_room = self.presents or meeting.minutes.has_beliefs
+        # Until somebody has answered, a host who does not present may be looking alone.
+        has_room = self.presents or meeting.minutes.has_beliefs or meeting.minutes.comparisons
         viewer = self.guest or (HOST if has_room else None)
         if meeting.showing_results(viewer) != meeting:
             self._amend(lambda now: now.showing_results(viewer))

@@ -44,7 +44,9 @@ def test_no_text_overlaps_or_is_squeezed_and_nothing_scrolls_sideways(visit, ser
         for view in views.all():
             guest.view(view.inner_text())
             look(view.inner_text())
-            for tab in page.get_by_role("tab").all()[1:]:
+            tabs = page.get_by_role("tab")
+            expect(tabs).to_have_count(3 if view.inner_text() == "Other answers" else 0)
+            for tab in tabs.all()[1:]:
                 tab.click()
                 expect(tab).to_have_attribute("aria-selected", "true")
                 look(tab.inner_text())

@@ -300,9 +300,9 @@ def test_what_is_typed_stays_and_reaches_the_report(host):
     assert not fetched
     page.get_by_label("What was decided").fill("Typed last")
     host.open("Explore", "Other answers")
-    page.reload()
-    host.view("Other answers")
     page.get_by_role("tab", name="One kind of patient").click()
+    page.wait_for_url(re.compile("tab="))
+    page.reload()
     expect(page.get_by_role("spinbutton", name="x1", exact=True)).to_have_value("3.25")
     host.open("Report")
     expect(page.get_by_label("What was decided")).to_have_value("Typed last")
@@ -383,13 +383,18 @@ def test_the_page_lives_when_its_messages_come_late(visit, held_server):
 
 @long
 @pytest.mark.skipif(os.name == "nt", reason="Windows gives another cause")
-def test_a_fit_that_cannot_be_stored_says_so_with_no_click(running_server, visit, store, tmp_path):
+def test_a_fit_that_cannot_be_stored_says_so_and_is_stored_later(
+    running_server, visit, store, tmp_path
+):
     (store.folder / "fits").touch()
     with running_server(tmp_path) as address:
         host = visit(address)
         host.page.get_by_text("Scenario 1 (simulated)").click()
         host.expect_fitted()
         host.see("could be stored, so a restart would lose it")
+        (store.folder / "fits").unlink()
+        expect(host.page.get_by_text("could be stored")).to_have_count(0)
+        assert len(list(store.folder.glob("fits/*.semicomp"))) == 1
 
 
 @long
@@ -409,7 +414,7 @@ def test_notes_from_two_tabs_are_both_kept(host, typed_first):
     if not typed_first:
         fields[1].fill("From the second")
     second.press("Save the notes")
-    second.see("Both texts are kept")
+    second.see("The changes of both are kept")
     expect(fields[1]).to_have_value("From the first\n\nFrom the second")
     assert "From the first\n\nFrom the second" in report_of(second)
 

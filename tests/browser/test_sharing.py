@@ -54,7 +54,7 @@ def test_a_meeting_from_link_to_revocation_across_a_restart(running_server, visi
         host.see("Row 5.")
         host.page.keyboard.press("Escape")
         guest.press("on the data")
-        guest.see("is missing and is filled in")
+        guest.see("that guests do not get")
         assert "Row 5" not in guest.page.content()
         guest.page.keyboard.press("Escape")
 

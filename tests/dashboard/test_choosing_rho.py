@@ -102,11 +102,21 @@ def test_a_guest_can_neither_remove_a_range_nor_agree(dashboard, become_guest):
     assert [button.label for button in app.run().button] == ["Add this range"]
 
 
-def test_a_name_given_again_replaces_its_range(dashboard):
+@pytest.mark.parametrize(
+    ("answer", "expected"),
+    [
+        ("Replace that range", ["60 to 70", "80 to 90", "60 to 90"]),
+        ("Keep both", ["50 to 60", "60 to 70", "80 to 90", "50 to 90"]),
+    ],
+)
+def test_a_name_given_again_is_asked_about(dashboard, answer, expected):
     dashboard.open("meeting")
     for name, pairs in [("Oncologist", (50, 60)), ("Surgeon", (60, 70)), (" oncologist", (80, 90))]:
         add(dashboard, name, pairs)
-    assert [text[:8] for text in dashboard.table()["Range"]] == ["60 to 70", "80 to 90", "60 to 90"]
+    assert dashboard.says("Oncologist has given a range already: 50 to 60")
+    assert len(dashboard.tab.workspace.minutes.experts) == 2
+    dashboard.press(answer)
+    assert [text[:8] for text in dashboard.table()["Range"]] == expected
     assert dashboard.says("Each expert has equal weight")
 
 
@@ -135,3 +145,12 @@ def test_an_agreement_does_not_outlive_its_covariates(fitted, trial_with_x1):
         assert words in report
     fitted.press("Agree on this prior")
     assert fitted.says("Agreed: ρ from 0 to 0.71")
+
+
+def test_the_meeting_page_counts_as_showing_results_only_once_it_has_one(dashboard):
+    dashboard.open("meeting")
+    dashboard.finish()
+    assert dashboard.results
+    add(dashboard, "Oncologist", (50, 75))
+    add(dashboard, "Surgeon", (50, 75))
+    assert [one.timing for one in dashboard.tab.workspace.minutes.experts] == ["blind", "unblinded"]

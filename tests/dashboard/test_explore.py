@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pages.parts.focus import RHOS
-from semicomp_core import Analysis, Prior, model_free_tau, simulate
+from semicomp_core import Analysis, Expert, Prior, model_free_tau, simulate
 from semicomp_core.analysis.estimates import tau_at
 from semicomp_core.document.sections.answer import plain_answer
 from semicomp_core.models.prior import ranges
@@ -129,6 +129,7 @@ def test_an_earlier_fit_can_be_made_the_reference_or_brought_back(alone, result)
 
 def test_outdated_results_say_so_on_every_page_and_going_back_needs_no_fit(dashboard):
     dashboard.fit()
+    dashboard.tab.give_range(Expert("Surgeon", 0, 1))  # So that Meeting has a result too.
     dashboard.gate.clear()
     move(dashboard, "components", 5)
     assert dashboard.says("These curves are still those of BNP, 1 covariate, default prior")

@@ -7,7 +7,7 @@ import pytest
 
 from pages.parts import display
 from semicomp_core import Expert, Settings, fit, simulate
-from semicomp_core.notices import hint
+from semicomp_core.notices import for_everyone, hint
 from semicomp_core.sentences.comparison import distinct_names
 from tests.dashboard.conftest import SHORT
 
@@ -60,7 +60,9 @@ def test_the_next_expert_does_not_start_from_the_last_ones_answer(dashboard):
 
 
 def test_a_warning_names_a_control_to_the_host_and_none_to_a_guest(dashboard, trial, become_guest):
-    dashboard.use(replace(trial, warnings=("Name its encoding" + hint("encoding") + ".",)))
+    dashboard.use(
+        replace(trial, warnings=(for_everyone("Name its encoding" + hint("encoding") + "."),))
+    )
     dashboard.fit()
     assert dashboard.says("Name its encoding (see “Encoding” under “How the file is written”).")
     dashboard.open("report")

@@ -4,13 +4,14 @@ import json
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from hashlib import sha256
 from math import inf
 from shutil import copy
 
 import pytest
 
 from semicomp_core import Expert, RhoPrior, load_analysis, read_trial
-from semicomp_core.assumptions.beliefs import Agreement
+from semicomp_core.assumptions.beliefs import REMOVED, Agreement
 from semicomp_core.assumptions.delta import Delta
 from semicomp_core.assumptions.kappa import Kappa
 from semicomp_core.assumptions.registry import Assumptions
@@ -19,7 +20,7 @@ from semicomp_core.document.sections.patients import flow_rows
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.meetings.store import Store
-from semicomp_core.notices import Rows
+from semicomp_core.notices import Gist, Rows
 from semicomp_core.plans.text import load_plan
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.trial import LeftOut
@@ -40,6 +41,7 @@ ASKING = {
     "version_9": ["--profile", "x2=1"],
     "version_11": ["--profile", "x2=1"],
     "version_12": ["--profile", "x2=1"],
+    "version_13": ["--profile", "x2=1"],
 }
 STORED = ["times", "kaplan_meier", "survival", "alive_after_progression", "tau_bounds", "lpml"]
 # Computed afresh from the draws, in single precision, so processors differ in the last digits.
@@ -75,7 +77,7 @@ def test_it_gives_the_numbers_that_it_gave(name, capsys):
     for keys, tolerance in (
         (
             [*STORED, *stored, *pooled, "settings"],
-            1e-4 if name in ("version_9", "version_10", "version_11", "version_12") else 1e-6,
+            1e-4 if int(name.removeprefix("version_")) >= 9 else 1e-6,
         ),
         ([*RECOMPUTED, *recomputed], 1e-3),
     ):
@@ -134,7 +136,8 @@ def test_it_keeps_which_question_it_answers():
 def test_it_keeps_who_agreed_on_what_from_which_ranges():
     analysis = load_analysis(FIXTURES / "version_7.semicomp")
     nurse = Expert("Nurse", 0.1, 0.5, "Frailty", ("x2",), None, ("Placebo", "Drug"))
-    assert analysis.agreement == Agreement(RhoPrior.pool([nurse]), "meeting", (nurse,), nurse.arms)
+    at_hand = (replace(nurse, reason=""),)
+    assert analysis.agreement == Agreement(RhoPrior.pool([nurse]), "meeting", at_hand, nurse.arms)
     assert analysis.experts == (replace(nurse, upper=0.7),)
     assert load_analysis(VERSION_1).agreement is None
 
@@ -180,6 +183,16 @@ def test_it_keeps_who_was_left_out_and_what_was_confirmed():
     assert (len(trial.confirmed), trial.censors_deaths) == (1, True)
     earlier = load_analysis(FIXTURES / "version_11.semicomp").result.trial
     assert flow_rows(earlier).data["Patients"][0] == "Analysed"
+
+
+def test_it_keeps_what_was_blind_and_what_guests_are_told():
+    analysis = load_analysis(FIXTURES / "version_13.semicomp")
+    assert (analysis.blind.prior.parts[0][:2], analysis.blind.timing) == ((0.1, 0.5), "blind")
+    assert [one.name for one in analysis.blind.ranges] == ["Nurse", REMOVED]
+    assert (analysis.agreement.timing, analysis.experts[0].timing) == ("unblinded", "unblinded")
+    assert any(
+        isinstance(part, Gist) for note in analysis.result.trial.notes for part in note.parts
+    )
 
 
 def kept(folder, name):
@@ -287,3 +300,48 @@ def test_its_controls_its_earlier_fits_and_what_was_seen_open(tmp_path):
     assert (meeting.controls["held"], meeting.controls["covariance_scale"]) == (True, 2)
     assert (meeting.results_seen, meeting.question.time_unit) == (True, "days")
     assert meeting.minutes.agreement.ranges[0].arms == ("Placebo", "Drug")
+
+
+def test_its_other_comparisons_its_marks_and_its_spare_scans_open(tmp_path):
+    restore_database(tmp_path, 8)
+    upload = kept(tmp_path, "upload_version_5.zip").upload
+    assert (upload.spare_assessments[0], upload.spare_scans[0][0]) == ("visits.csv", "file")
+    meeting = Store(tmp_path).meetings.find("eighth")
+    ((arms, other),) = meeting.minutes.comparisons
+    assert (arms, other.range_of("guest").timing) == (("Placebo", "Other"), "blind")
+    assert (meeting.minutes.replaced_blind.timing, meeting.shown_to) == ("blind", ("guest", "host"))
+    assert [marks.row and marks.row[0] for marks in meeting.marks] == [None, 2, None]
+
+
+def test_what_was_erased_under_an_earlier_release_is_cleaned_and_the_rest_stays(tmp_path):
+    restore_database(tmp_path, "7_erased")
+    path = tmp_path / "meetings.sqlite"
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        # As the first release left a deleted meeting, and the next two kept an earlier fit.
+        connection.execute("PRAGMA secure_delete = OFF")
+        add = "INSERT INTO meetings (id, browser, changed, title, fits, minutes, rho, blinded) "
+        add += "VALUES (?, '', 0, '', 'first', ?, 0.5, 0)"
+        minutes = json.dumps({"experts": [], "agreed": None, "notes": "ERASED-4", "remarks": []})
+        connection.execute(add, (sha256(f"erased{minutes}".encode()).hexdigest()[:32], minutes))
+        connection.execute(add, ("deleted", "ERASED-5" * 3000))
+        connection.execute("DELETE FROM meetings WHERE id = 'deleted'")
+    assert all(b"ERASED-%d" % number in path.read_bytes() for number in range(1, 6))
+    (meeting,) = Store(tmp_path).meetings.all()
+    assert b"ERASED" not in path.read_bytes()
+    minutes = meeting.minutes
+    assert (meeting.earlier, minutes.range_of("guest").reason) == (("first",), "Frailty")
+    assert [(one.name, one.upper) for one in minutes.agreement.ranges] == [
+        ("Nurse", 0.5),
+        (REMOVED, 0.9),
+    ]
+    assert (minutes.agreement.timing, minutes.blind) == (None, None)
+    assert replace(meeting, blinded=True).timing_for("guest") == "unblinded"
+
+
+def test_ranges_that_shared_one_list_each_go_with_their_own_comparison(tmp_path):
+    restore_database(tmp_path, "7_erased")
+    before = Store(tmp_path).meetings.find("erased").minutes
+    after = before.comparing(("Placebo", "Other"), ("Placebo", "Drug"))
+    ((_, other),) = after.comparisons
+    assert (after.experts, other.experts) == (before.experts[:1], before.experts[1:])
+    assert (after.agreed, other.agreed, after.owners) == (before.agreed, None, before.owners)

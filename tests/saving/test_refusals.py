@@ -57,7 +57,7 @@ def test_arrays_that_cannot_be_a_fit_are_refused(altered, name, change, cause):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda about: about.update(version=13, settings="unheard of"), "newer semicomp"),
+        (lambda about: about.update(version=14, settings="unheard of"), "newer semicomp"),
         (lambda about: about.update(version="1"), "no version number"),
         (lambda about: about.update(notes=7), r"wrong entry at \$.notes"),
         (lambda about: about.update(notes="\ud800"), "not JSON"),

@@ -10,9 +10,8 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from semicomp_core import Expert, InputError, read_trial, simulate
+from semicomp_core import Expert, InputError
 from semicomp_core.analysis.estimates import at_times
-from semicomp_core.estimands.disclosure import without_patients
 from semicomp_core.estimands.grids import default_times
 from semicomp_core.meetings import database, fits
 from semicomp_core.meetings.meeting import Meeting
@@ -172,24 +171,13 @@ def test_minutes_never_outgrow_a_saved_analysis():
 def test_a_newer_or_damaged_database_is_refused_and_left_alone(store):
     path = store.folder / "meetings.sqlite"
     with closing(sqlite3.connect(path)) as connection:
-        connection.execute("PRAGMA user_version = 8")
+        connection.execute("PRAGMA user_version = 9")
     with pytest.raises(InputError, match="newer semicomp"):
         Store(store.folder)
     path.write_bytes(b"damaged" * 100)
     with pytest.raises(InputError, match="SEMICOMP_DATA_DIR"):
         Store(store.folder)
     assert path.read_bytes() == b"damaged" * 100
-
-
-def test_guests_notes_name_no_row_and_quote_no_cell():
-    table = simulate(1, 70, seed=1).astype({"death_time": object})
-    table.loc[40, "death_time"], table.loc[50, "x1"] = "see patient AB-17", 9999
-    trial = read_trial(table, covariates=["x1"], unusable_rows="drop", confirm="missing-code")
-    redacted = without_patients(trial)
-    for private in ("AB-17", "Row 42", "9999"):
-        assert private in " ".join(trial.notes + trial.confirmed)
-        assert private not in " ".join(redacted.notes + redacted.confirmed)
-    assert "Left out: 1 patient." in redacted.notes[0]
 
 
 def test_a_fit_saved_at_a_few_times_gets_whole_curves(saved):

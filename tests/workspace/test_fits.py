@@ -4,7 +4,7 @@ import pytest
 
 from semicomp_core import Prior, Settings
 from semicomp_core.jobs.job import key_of
-from semicomp_core.workspace import workspace as module
+from semicomp_core.workspace import fits as module
 from semicomp_core.workspace.source import Source
 from semicomp_core.workspace.workspace import CANCELLED, Workspace
 from tests.workspace.server import SHORT, Server, upload

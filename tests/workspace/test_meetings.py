@@ -1,10 +1,7 @@
 """Which meeting a trial belongs to, and what is kept of it."""
 
 import shutil
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
-from hashlib import sha256
 from math import inf
 
 import pytest
@@ -16,8 +13,6 @@ from semicomp_core.assumptions.delta import Delta
 from semicomp_core.document.sections.answer import cautions
 from semicomp_core.jobs.job import key_of
 from semicomp_core.jobs.runner import run_plan
-from semicomp_core.meetings import fits
-from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes, Remark
 from semicomp_core.reading.samples import SAMPLES
 from semicomp_core.workspace import desks
@@ -80,7 +75,8 @@ def test_guests_who_came_before_any_trial_stay_when_a_wrong_file_is_replaced(ser
     server.finish(guest)
     assert guest.workspace.results[0].trial.name == "A.csv"
     assert not host.keeps_file
-    assert [desk.workspace.source.upload.name for desk in host.other_files] == ["B.csv"]
+    (aside,) = host.other_files
+    assert server.restart().host(aside.id).source.upload.content == b"not a trial"
 
 
 @pytest.mark.parametrize("restarted", [False, True])
@@ -147,19 +143,6 @@ def test_files_that_no_tab_has_open_are_forgotten_by_number_and_by_age(server, m
     assert (host.other_files, host.workspace.trial.name) == ([], "D.csv")
 
 
-def test_only_the_last_fit_and_the_one_that_the_notes_speak_of_are_stored(server, host):
-    host.record(Minutes.with_notes, "", "Confidential")
-    for seed in (2, 3, 4):
-        host.apply(Workspace.moving, {"seed": seed})
-        server.finish(host)
-    assert (len(server.files()), len(server.store.meetings.all())) == (2, 1)
-    again = (server := server.restart()).host(host.desk.id)
-    assert [one.settings.seed for one in again.workspace.earlier.values()] == [4, 1]
-    again.delete(again.desk.id)
-    assert not server.files()
-    assert b"Confidential" not in server.disk()
-
-
 def test_a_deleted_meeting_empties_every_tab_and_takes_no_late_fit(server, host):
     second, guest = server.host(host.desk.id), server.guest(host)
     host.apply(Workspace.moving, {"seed": 2})
@@ -173,45 +156,6 @@ def test_a_deleted_meeting_empties_every_tab_and_takes_no_late_fit(server, host)
     assert "deleted" in second.notice
     assert b"Too late" not in server.disk()
     assert not server.files()
-
-
-def test_delete_takes_the_copies_that_earlier_releases_made(server, host):
-    host.record(Minutes.with_notes, "", "Confidential")
-    row = server.store.meetings.find(host.desk.id)
-    name = sha256((row.id + row.minutes.to_json()).encode()).hexdigest()[:32]
-    server.store.meetings.add(replace(row, id=name, title="earlier fit"))
-    unrelated = server.store.meetings.add(Meeting(minutes=Minutes(notes="Another")))
-    host.delete(row.id)
-    assert (server.store.meetings.all(), server.files()) == ([unrelated], [])
-
-
-def test_a_fit_that_cannot_be_stored_is_shown_with_the_cause(server, host, monkeypatch):
-    def full(*_):
-        raise InputError("No space left on device.")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(fits, "write_analysis", full)
-        host.apply(Workspace.moving, {"seed": 2})
-        server.finish(host)
-    assert (host.workspace.results[0].settings.seed, host.failure) == (
-        2,
-        "No space left on device.",
-    )
-    host.apply(Workspace.moving, {"seed": 3})
-    server.finish(host)
-    assert host.failure is None
-
-
-def test_notes_that_cannot_be_stored_stay_and_are_stored_later(server, host):
-    with closing(sqlite3.connect(server.store.folder / "meetings.sqlite")) as connection:
-        connection.execute(
-            "CREATE TRIGGER full BEFORE UPDATE ON meetings BEGIN SELECT RAISE(FAIL, 'full'); END"
-        )
-        host.record(Minutes.with_notes, "", "Kept")
-        assert (host.workspace.minutes.notes, "full" in host.failure) == ("Kept", True)
-        connection.execute("DROP TRIGGER full")
-    host.catch_up()
-    assert (server.store.meetings.find(host.desk.id).minutes.notes, host.failure) == ("Kept", None)
 
 
 def test_what_a_guest_says_during_the_hosts_action_is_kept(server, host):
@@ -231,20 +175,14 @@ def test_a_guest_can_change_nothing_of_the_hosts(server, host):
         server.guest(host).record(Minutes.with_title, "Mine")
 
 
-@pytest.mark.parametrize(
-    ("choice", "words"),
-    [(("covariates", ["x2"]), "other covariates"), (("treatment", "2"), "other arms")],
-)
-def test_agreeing_again_on_old_ranges_keeps_the_caution(server, host, choice, words):
+def test_agreeing_again_on_old_ranges_keeps_the_caution(server, host):
     asked = host.workspace.meeting.question
     host.give_range(nurse := Expert("Nurse", 0, 0.5, covariates=(), arms=asked[:2]))
-    host.reread(Source.choosing, *choice)
+    host.reread(Source.choosing, "covariates", ["x2"])
     server.finish(host)
-    asked = host.workspace.meeting.question
-    agreement = Agreement(RhoPrior.pool([nurse]), MEETING, (nurse,), asked[:2])
-    host.record(Minutes.with_agreement, agreement, asked.covariates)
+    host.agree(Agreement(RhoPrior.pool([nurse]), MEETING, (nurse,), asked[:2], ("x2",)))
     (caution,) = cautions(host.workspace.analysis)
-    assert caution.startswith(f"Nurse answered for {words}")
+    assert caution.startswith("Nurse answered for other covariates")
     assert host.workspace.cautions == [caution]
 
 

@@ -1,7 +1,10 @@
 """Whatever people do, in whatever order, the workspace and the disk stay true."""
 
+import pickle
 import shutil
-from dataclasses import dataclass, field
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import count
 from pathlib import Path
@@ -19,15 +22,21 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from semicomp_core import Expert, InputError
+from semicomp_core import InputError, RhoPrior
+from semicomp_core.assumptions.beliefs import BLIND, Agreement
 from semicomp_core.jobs.job import Job, key_of
-from semicomp_core.meetings.minutes import Minutes, Remark
+from semicomp_core.meetings import fits as files
+from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.minutes import Minutes, NameInUse, Remark
+from semicomp_core.plans.variant import Variant
+from semicomp_core.workspace import guest_copy
 from semicomp_core.workspace.controls import DEFAULTS
 from semicomp_core.workspace.desk import Desk
 from semicomp_core.workspace.source import Source, read, sample_upload
+from semicomp_core.workspace.storage import Writer
 from semicomp_core.workspace.tabs import Guest
 from semicomp_core.workspace.workspace import Workspace
-from tests.workspace.server import Server, upload
+from tests.workspace.server import Server, agree, give, upload
 
 TABS = st.sampled_from([0, 1])
 CHOICES = [
@@ -43,7 +52,16 @@ CHOICES = [
 ]
 MOVES = [{"seed": 2}, {"seed": 1}, {"model": "naive"}, {"burn_in": 20}, {"burn_in": None}]
 MOVES += [{"with_others": True}, {"covariance_scale": 2.0}, {"covariance_scale": 1.0}]
+NAMES = st.sampled_from(["Nurse", "Surgeon"])
+ROWS = [
+    Variant("Seed 3", {"seed": 3}),
+    Variant("Without SIMULATED-A-1", {"where": ["id!=SIMULATED-A-1"]}),
+]
 digest_of = cache(lambda given: getattr(read(given).reading.trial, "digest", None))
+
+
+def _refuse(*_):
+    raise InputError("No space left on device.")
 
 
 @dataclass
@@ -53,6 +71,26 @@ class Expected:
     name: str | None = None
     kept: bool = False
     words: list[str] = field(default_factory=list)
+    seen: bool = False
+    # By pair of arms, and then by name: each range's reason, and whether no result had been shown.
+    ranges: dict = field(default_factory=lambda: defaultdict(dict))
+    # By pair of arms: the prior that is agreed, and the last that was agreed with no result shown.
+    agreed: dict = field(default_factory=dict)
+    blind: dict = field(default_factory=dict)
+
+    @property
+    def all_words(self):
+        return self.words + [word for own in self.ranges.values() for word, _ in own.values()]
+
+
+def arms_of(tab):
+    """None until there is a trial."""
+    asked = tab.workspace.meeting.question
+    return asked and frozenset(asked[:2])
+
+
+def kept_fits(workspace):
+    return {(fit.key, fit.listed, fit.row) for fit in workspace.fits}
 
 
 def in_brief(workspace):
@@ -126,6 +164,92 @@ class Sequences(RuleBasedStateMachine):
     def see_a_preview(self, tab):
         if self.hosts[tab].lead_run:
             self.server.preview(self.hosts[tab])
+            self.expected(self.hosts[tab]).seen = True
+
+    @rule(tab=TABS)
+    def see_the_results(self, tab):
+        if self.hosts[tab].workspace.results and not self.hosts[tab].results_hidden:
+            self.hosts[tab].see_results()
+            self.expected(self.hosts[tab]).seen = True
+
+    @rule(tab=TABS, variant=st.sampled_from(ROWS))
+    def add_a_row(self, tab, variant):
+        host = self.hosts[tab]
+        waiting = set(host.workspace.missing_rows) if not host.runs else set()
+        with suppress(InputError):  # There is no fit, no file or no such column.
+            host.add_row(variant)
+            names = {
+                f"“{host.workspace.missing_rows[key].name}”" for key in waiting - {variant.key}
+            }
+            assert names.isdisjoint(host.runs)
+
+    @rule(tab=TABS, changes=st.sampled_from(MOVES))
+    def move_while_the_disk_is_full(self, tab, changes):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(files, "write_analysis", _refuse)
+            self.move(tab, changes)
+            self.server.finish(*self.hosts)
+            self.server.store.settle()
+
+    @rule(tab=TABS, name=NAMES, replaces=st.booleans())
+    def enter_a_range(self, tab, name, replaces):
+        """Under a name that may be a guest's, in another letter case."""
+        host = self.hosts[tab]
+        if arms_of(host) is None:
+            return
+        is_taken = name.casefold() in self.expected(host).ranges[arms_of(host)]
+        try:
+            self.give(host, name.upper())
+            assert not is_taken
+        except NameInUse as refusal:
+            assert is_taken
+            if replaces:
+                self.give(host, name.upper(), replacing=refusal.holder)
+
+    def give(self, tab, name, **more):
+        expected, word = self.expected(tab), f"reason-{(serial := next(self.serials))}-here"
+        own = tab.own_range
+        give(tab, name, 0, (serial % 97 + 1) / 100, word, **more)
+        self.forget(tab, own.name if own else name)
+        expected.ranges[arms_of(tab)][name.casefold()] = (word, not expected.seen)
+
+    def forget(self, tab, name):
+        if gone := self.expected(tab).ranges[arms_of(tab)].pop(name.casefold(), None):
+            self.erased.append(gone[0])
+
+    @precondition(lambda self: self.guests)
+    @rule(name=NAMES)
+    def a_guest_gives_or_changes_their_range(self, name):
+        guest, _ = self.guests[-1]
+        if guest.is_admitted and arms_of(guest):
+            with suppress(NameInUse):
+                self.give(guest, name)
+
+    @rule(tab=TABS)
+    def remove_a_range(self, tab):
+        host = self.hosts[tab]
+        for first in host.workspace.minutes.experts[:1]:
+            host.withdraw_range(first)
+            self.forget(host, first.name)
+
+    @rule(tab=TABS, upper=st.sampled_from([0.3, 0.6, 0.9]))
+    def agree(self, tab, upper):
+        host, prior = self.hosts[tab], RhoPrior.uniform(0, upper)
+        if arms := arms_of(host):
+            agree(host, prior)
+            expected = self.expected(host)
+            expected.agreed[arms] = prior
+            expected.blind |= {} if expected.seen else {arms: prior}
+
+    @rule(tab=TABS)
+    def correct_the_notes_in_a_stale_tab(self, tab):
+        """Its field lacks the last words, which another tab wrote."""
+        host = self.hosts[tab]
+        first, *later = host.workspace.minutes.notes.split("\n\n")
+        if later:
+            self.expected(host).words.remove(first)
+            self.erased.append(first)
+            host.record(Minutes.with_notes, first, self.new_word(host))
 
     @rule(all_of_them=st.booleans())
     def let_a_fit_end(self, all_of_them):
@@ -171,7 +295,8 @@ class Sequences(RuleBasedStateMachine):
     @rule(tab=TABS)
     def invite(self, tab):
         guest = self.server.guest(self.hosts[tab], key=f"guest {next(self.serials)}")
-        guest.give_range(Expert(guest.guest, 0.1, 0.5))
+        if arms_of(guest):
+            self.give(guest, guest.guest)
         self.guests.append((guest, self.hosts[tab].desk.id))
 
     @precondition(lambda self: self.guests)
@@ -203,7 +328,7 @@ class Sequences(RuleBasedStateMachine):
     def delete(self, tab, whose):
         meeting_id = self.hosts[whose].desk.id
         self.hosts[tab].delete(meeting_id)
-        self.erased += self.meetings.pop(meeting_id, Expected()).words
+        self.erased += self.meetings.pop(meeting_id, Expected()).all_words
 
     @rule()
     def restart(self):
@@ -215,10 +340,12 @@ class Sequences(RuleBasedStateMachine):
 
     @invariant()
     def all_is_true(self):
-        self.server.store.settle()
+        for host in self.hosts:
+            self.server.wait_until_stored(host, fitting=False)
         for tab in (*self.hosts, *(guest for guest, _ in self.guests)):
             tab.catch_up()
         self.what_is_on_show_belongs_to_the_trial()
+        self.each_comparison_has_what_was_said_of_it()
         self.guests_stay_with_their_meeting()
         self.the_disk_holds_only_what_is_wanted()
         self.a_restart_brings_back_the_same()
@@ -238,14 +365,30 @@ class Sequences(RuleBasedStateMachine):
                 assert job.is_done_by(workspace.results[0])
             assert bool(host.runs or workspace.setbacks) == bool(workspace.lacking)
 
+    def each_comparison_has_what_was_said_of_it(self):
+        for host in self.hosts:
+            minutes, expected, arms = host.workspace.minutes, self.expected(host), arms_of(host)
+            ranges = {
+                one.name.casefold(): (one.reason, one.timing == BLIND) for one in minutes.experts
+            }
+            assert (ranges, minutes.agreed) == (expected.ranges[arms], expected.agreed.get(arms))
+            if arms in expected.blind:
+                assert (minutes.blind.prior, minutes.blind.timing) == (expected.blind[arms], BLIND)
+            if minutes.agreement and minutes.agreement.timing == BLIND:
+                assert minutes.agreed == expected.blind[arms]
+            assert not [word for word in self.erased if word in repr(minutes)]
+
     def guests_stay_with_their_meeting(self):
         for guest, meeting_id in self.guests:
             assert guest.is_admitted == bool(self.server.store.meetings.find(meeting_id))
             for host in self.hosts:
                 if host.desk.id == meeting_id and host.workspace.trial:
-                    shown = [] if host.results_hidden else host.workspace.results
-                    assert guest.workspace.minutes == host.workspace.minutes
-                    if shown or host.results_hidden:
+                    shown = [] if guest.results_hidden else host.workspace.results
+                    own, hosts = (tab.workspace.minutes for tab in (guest, host))
+                    assert replace(own, variants=()) == replace(hosts, variants=())
+                    trials = [fit.result.trial for fit in guest.workspace.fits]
+                    assert b"SIMULATED-" not in pickle.dumps([own, trials])
+                    if shown or guest.results_hidden:
                         assert numbers(guest.workspace.results) == numbers(shown)
                     digests = {result.trial.digest for result in guest.workspace.results}
                     assert digests <= {host.workspace.trial.digest}
@@ -258,7 +401,7 @@ class Sequences(RuleBasedStateMachine):
             assert disk.count(f"SIMULATED-{name}-70".encode()) == len(kept)
         rows = store.meetings.all()
         assert {row.id for row in rows} <= set(self.meetings)
-        names = {name: row.id for row in rows for name in (*row.fits, *row.earlier)}
+        names = {name: row.id for row in rows for name in row.stored_fits}
         assert {path.stem for path in store.folder.glob("fits/*")} == set(names)
         for name, meeting_id in names.items():
             assert store.fits.get(name).result.trial.name == self.meetings[meeting_id].name
@@ -274,6 +417,9 @@ class Sequences(RuleBasedStateMachine):
                 assert after.minutes == before.minutes
                 if before.results:
                     assert numbers(after.results) == numbers(before.results)
+                    assert kept_fits(after) >= {
+                        own for own in kept_fits(before) if own[1] or own[2]
+                    }
                 if self.expected(host).kept:
                     assert after.source.upload == before.source.upload
         again.store.settle()
@@ -302,7 +448,13 @@ def test_any_sequence_of_actions(examples):
 @pytest.mark.parametrize(
     ("owner", "name", "planted"),
     [
-        (Desk, "_write_files", lambda desk: None),
+        (Writer, "write", lambda writer, workspace: None),
+        (Writer, "_may_retry", lambda writer, part: part == "file"),
+        (Agreement, "referring_to", lambda agreement, experts: agreement),
+        (Minutes, "comparing", lambda minutes, before, after: minutes),
+        (Meeting, "timing_for", lambda meeting, guest: BLIND),
+        (Workspace, "varying_since", lambda now, before: now.varying(now.on_show[0].key)),
+        (guest_copy, "_rows", lambda variants, *_: [(one.key, one) for one in variants]),
         (Desk, "keep_file", lambda desk, keep, real=Desk.keep_file: keep and real(desk, keep)),
         (Workspace, "cancelling", lambda workspace, back_to: workspace),
         (Minutes, "with_notes", lambda minutes, before, typed: Minutes(notes=typed)),
