@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from semicomp_core.notices import Remedy
+from semicomp_core.notices import Remedy, gist
 from semicomp_core.number_formats import counted
 from semicomp_core.reading import redcap
 from semicomp_core.reading.mapping import Mapping
@@ -62,7 +62,11 @@ def settle_arms(roster: Roster) -> pd.Series:
                 [f"{a} ({counted(sizes[a], 'patient')})" for a in others], _MOST_ARMS
             )
             rows = roster.rows_of(arm.index[arm.isin(others)])
-            review.note(f"Left out, as they are in neither chosen arm: {described}.", rows)
+            review.note(
+                f"Left out, as they are in neither chosen arm: {described}."
+                + gist("Patients in neither chosen arm are left out."),
+                rows,
+            )
             for label in others:
                 review.leave_out(f"In arm {label}", roster.rows_of(arm.index[arm == label]))
             roster.keep_only(arm.index[~arm.isin(others)])

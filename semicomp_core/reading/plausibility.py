@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from semicomp_core.arrays import Floats
-from semicomp_core.notices import for_everyone
+from semicomp_core.notices import for_everyone, gist
 from semicomp_core.number_formats import counted
 from semicomp_core.reading.mapping import Mapping
 from semicomp_core.reading.messages import quoted
@@ -122,7 +122,7 @@ def trial_warnings(trial: Trial, patients: pd.DataFrame, mapping: Mapping) -> It
         yield (
             f"{(gaps == 1).sum():,} progressions come exactly one day before death. If they are "
             "deaths in a PFS column that counts days differently, they are misread as progressions."
-        )
+        ) + gist("Many progressions come one day before death, and may be misread deaths.")
 
 
 def few_events(group: str, progressions: int, deaths: int) -> Iterator[str]:

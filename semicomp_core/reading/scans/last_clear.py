@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from semicomp_core.notices import hint, joined
+from semicomp_core.notices import for_everyone, hint, joined
 from semicomp_core.reading.mapping import ASSESSMENT_CHOICES
 from semicomp_core.reading.messages import quoted
 from semicomp_core.reading.proposal.names import preferred_columns
@@ -62,12 +62,13 @@ def with_last_clear(
 def _mention_unused(roster: Roster) -> None:
     named = preferred_columns(roster.table, "last_clear_time")
     if named and roster.mapping.last_clear_time is None:
-        roster.review.warnings.append(
+        message = (
             f"{quoted(named[0])} looks like the last clear assessment, but is not used unasked. To "
             "estimate when progression began, and not when it was found, choose it"
             + hint("last_clear_time")
             + "."
         )
+        roster.review.warnings.append(for_everyone(message))
 
 
 def _warn_if_implausible(roster: Roster, patients: pd.DataFrame) -> None:
@@ -81,10 +82,11 @@ def _warn_if_implausible(roster: Roster, patients: pd.DataFrame) -> None:
         )
         roster.ask(Question("time-unit:assessments", message, len(later)))
     if progressed.sum() >= _ENOUGH_TO_JUDGE and (shares[progressed] == 1).mean() > 0.5:
-        roster.review.warnings.append(
+        message = (
             "For most progressions the last clear assessment is at the same time, so they are "
             "taken as exact. Check that it is the assessment before the one that found them."
         )
+        roster.review.warnings.append(for_everyone(message))
     if len(shares) >= _ENOUGH_TO_JUDGE and len(later) < len(shares) / 10:
         roster.review.warnings.append(
             "Next to nobody has a clear assessment after the baseline, so the data say little of "
