@@ -24,6 +24,7 @@ from semicomp_core.number_formats import counted
 from semicomp_core.plans.declaration import Declaration, parts_of
 from semicomp_core.plans.options import ASSUMING, FITTING
 from semicomp_core.plans.variant import Variant
+from semicomp_core.reading.kinds import kind_of
 from semicomp_core.reading.mapping import COLUMN_TITLES, OPTIONS
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.trial import NOT_CENSORED, Covariate, Grouping, LeftOut, Reason, Trial
@@ -184,7 +185,9 @@ def _rows(
             name = f"Another reading of the file ({number})"
             while name.casefold() in taken:
                 name += "′"
-        hidden = dict.fromkeys(private, f"(not shared, row {number})")
+        hidden: dict[str, object] = dict.fromkeys(private, f"(not shared, row {number})")
+        if confirmed := variant.changes.get("confirm"):
+            hidden["confirm"] = tuple(map(kind_of, confirmed))
         rows.append((variant.key, Variant(name, variant.changes | hidden)))
     return rows
 

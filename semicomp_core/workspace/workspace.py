@@ -40,6 +40,12 @@ def reading_key(primary: Trial, changes: Keys) -> tuple[str, str]:
     return primary.digest, json.dumps(reading, sort_keys=True)
 
 
+def _is_other_comparison(before: Question, asked: Question, minutes: Minutes) -> bool:
+    """The same patients under new labels are not, unless those labels have ranges of their own."""
+    is_known = any(same_arms(arms, asked[:2]) for arms, _ in minutes.comparisons)
+    return not same_arms(before[:2], asked[:2]) and (is_known or before.digest != asked.digest)
+
+
 class Unfinished(NamedTuple):
     """The first curves seen of a trial. They are the reference if the user moves on at once."""
 
@@ -248,8 +254,7 @@ class Workspace:
 
     @property
     def to_store(self) -> StoredFits:
-        refits = {key: fit for key, fit in self.refits.items() if fit not in self.results}
-        return to_store(self.fits, self.on_show, refits, self.reference)
+        return to_store(self.fits, self.on_show, self.refits, self.reference)
 
     def _find(self, settings: Settings) -> Fit | None:
         if self.trial is None:
@@ -424,8 +429,7 @@ class Workspace:
             now = self._timed(None)  # A time that was chosen in days was not chosen in months.
             now = now.amending(minutes=replace(now.minutes, plan=None))
         asked = Question.about(trial)
-        # The same patients under other labels are the same comparison.
-        if before and not (same_arms(before[:2], asked[:2]) or before.digest == asked.digest):
+        if before and _is_other_comparison(before, asked, now.minutes):
             minutes = now.minutes.comparing(before[:2], asked[:2])
             now = replace(now, meeting=now.meeting.with_minutes(minutes))
         unfitted = f"{trial.name} · {trial_in_counts(trial)} · not fitted yet"

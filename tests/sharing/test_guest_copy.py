@@ -8,8 +8,12 @@ import pytest
 from semicomp_core import hazard_ratios, sensitivity_table
 from semicomp_core.document.sections.patients import censoring_blocks, flow_rows
 from semicomp_core.notices import Notice, gist
+from semicomp_core.plans.options import READING
+from semicomp_core.plans.variant import Variant
+from semicomp_core.reading.mapping import COLUMN_TITLES, GROUP_CHOICES, OPTIONS
 from semicomp_core.trial import LeftOut
-from semicomp_core.workspace.guest_copy import guest_trial
+from semicomp_core.workspace.fits import StoredFits
+from semicomp_core.workspace.guest_copy import _rows, guest_trial
 from tests.sharing.planted import MARK, planted_files
 from tests.workspace.server import Server, downloads, give
 
@@ -63,3 +67,11 @@ def test_a_notice_reaches_a_guest_only_by_its_gist_whatever_its_words(analyses):
     told = guest_trial(replace(analyses[0].result.trial, warnings=notices)).warnings
     assert (len(told), told[0]) == (2, "Its gist.")
     assert "2 warnings" in told[1]
+
+
+def test_whatever_a_row_changes_in_the_reading_a_guest_gets_no_value_that_may_be_a_cell():
+    typed = [key for key in READING if key not in (*OPTIONS, *GROUP_CHOICES, "pfs", "header_row")]
+    columns = (*COLUMN_TITLES, "covariates", "factors", "censoring_reason")
+    values = {key: MARK for key in typed if key not in columns} | {"confirm": f"schedule:{MARK}"}
+    ((_, row),) = _rows([Variant(MARK, values)], StoredFits(), None)
+    assert (list(row.changes), MARK in repr(row)) == (list(values), False)

@@ -16,7 +16,7 @@ from semicomp_core.saving.api import analysis_from_bytes, analysis_to_bytes
 from semicomp_core.saving.keeping import with_earlier_record
 from semicomp_core.sentences.beliefs import blindness
 from semicomp_core.workspace.source import Source
-from tests.workspace.server import agree, downloads, give
+from tests.workspace.server import agree, downloads, give, table, upload
 
 
 def timings(tab):
@@ -228,3 +228,13 @@ def test_a_merged_text_has_each_new_word_once_and_no_erased_one(steps):
         assert one != base != other
         return
     assert sorted(merged) == sorted({*one, *other} - ({*base} - ({*one} & {*other})))
+
+
+def test_ranges_stay_with_their_patients_when_the_arms_get_other_labels(server):
+    host, rows = server.host(), table("A")
+    host.choose(upload("A", rows.assign(label=rows["arm"].map("Arm {}".format))))
+    give(host, "Nurse")
+    for choice in (("arm", "label"), ("control", "Arm 0"), ("treatment", "Arm 1")):
+        host.reread(Source.choosing, *choice)
+    assert host.workspace.meeting.question.treatment == "Arm 1"
+    assert (list(timings(host)), host.workspace.minutes.comparisons) == (["Nurse"], ())

@@ -26,10 +26,11 @@ from semicomp_core import InputError, RhoPrior
 from semicomp_core.assumptions.beliefs import BLIND, Agreement
 from semicomp_core.jobs.job import Job, key_of
 from semicomp_core.meetings import fits as files
-from semicomp_core.meetings.meeting import Meeting
+from semicomp_core.meetings.meeting import Marks, Meeting
 from semicomp_core.meetings.minutes import Minutes, NameInUse, Remark
 from semicomp_core.plans.variant import Variant
-from semicomp_core.workspace import guest_copy
+from semicomp_core.workspace import fits, guest_copy
+from semicomp_core.workspace import workspace as workspace_module
 from semicomp_core.workspace.controls import DEFAULTS
 from semicomp_core.workspace.desk import Desk
 from semicomp_core.workspace.source import Source, read, sample_upload
@@ -57,7 +58,15 @@ ROWS = [
     Variant("Seed 3", {"seed": 3}),
     Variant("Without SIMULATED-A-1", {"where": ["id!=SIMULATED-A-1"]}),
 ]
+# Of earlier fits, so low that short sequences reach it.
+LIMIT = 2
 digest_of = cache(lambda given: getattr(read(given).reading.trial, "digest", None))
+
+
+@pytest.fixture(autouse=True)
+def _low_limits(monkeypatch):
+    for name in ("MOST_EARLIER", "MOST_DISCUSSED"):
+        monkeypatch.setattr(fits, name, LIMIT)
 
 
 def _refuse(*_):
@@ -123,9 +132,12 @@ class Sequences(RuleBasedStateMachine):
         self.expected(tab).words.append(word := f"said-{next(self.serials)}-here")
         return word
 
-    @initialize(together=st.booleans(), fit=st.booleans())
-    def begin(self, together, fit):
+    @initialize(together=st.booleans(), fit=st.booleans(), said=st.booleans())
+    def begin(self, together, fit, said):
         self.choose(0, "A")
+        if said:
+            self.invite(0)
+            self.agree(0, 0.6)
         if together:
             self.open_in_the_other_tab(1)
         if fit:
@@ -354,6 +366,11 @@ class Sequences(RuleBasedStateMachine):
         for host in self.hosts:
             workspace, expected = host.workspace, self.expected(host)
             assert host.failure is None
+            extra = [fit for fit in workspace.fits if not (fit.row or fit in workspace.on_show)]
+            with_rows = {fit.row[0] for fit in workspace.fits if fit.row}
+            extra = [fit for fit in extra if fit.listed and fit.key not in with_rows]
+            assert len([fit for fit in extra if not fit.discussed]) < LIMIT or not workspace.on_show
+            assert (len(extra) <= 2 * LIMIT, len(with_rows) <= fits.MOST_WITH_ROWS) == (True, True)
             assert all(workspace.minutes.all_notes.count(word) == 1 for word in expected.words)
             assert workspace.minutes.all_notes.count("said-") == len(expected.words)
             assert all(fit.result.trial.name == expected.name for fit in workspace.fits)
@@ -412,7 +429,13 @@ class Sequences(RuleBasedStateMachine):
         for host in self.hosts:
             before = host.workspace
             if before.results or before.minutes != Minutes() or self.expected(host).kept:
-                after = again.host(host.desk.id).workspace
+                after = (reopened := again.host(host.desk.id)).workspace
+                # With no file and no fit yet of the new arms, it opens on the comparison before.
+                arms = arms_of(reopened)
+                if arms != arms_of(host):
+                    assert len(after.minutes.experts) == len(self.expected(host).ranges[arms])
+                    assert not (before.results or self.expected(host).kept)
+                    continue
                 assert in_brief(after) == in_brief(before) or not before.results
                 assert after.minutes == before.minutes
                 if before.results:
@@ -449,12 +472,6 @@ def test_any_sequence_of_actions(examples):
     ("owner", "name", "planted"),
     [
         (Writer, "write", lambda writer, workspace: None),
-        (Writer, "_may_retry", lambda writer, part: part == "file"),
-        (Agreement, "referring_to", lambda agreement, experts: agreement),
-        (Minutes, "comparing", lambda minutes, before, after: minutes),
-        (Meeting, "timing_for", lambda meeting, guest: BLIND),
-        (Workspace, "varying_since", lambda now, before: now.varying(now.on_show[0].key)),
-        (guest_copy, "_rows", lambda variants, *_: [(one.key, one) for one in variants]),
         (Desk, "keep_file", lambda desk, keep, real=Desk.keep_file: keep and real(desk, keep)),
         (Workspace, "cancelling", lambda workspace, back_to: workspace),
         (Minutes, "with_notes", lambda minutes, before, typed: Minutes(notes=typed)),
@@ -464,3 +481,67 @@ def test_a_planted_fault_is_found(monkeypatch, owner, name, planted):
     monkeypatch.setattr(owner, name, planted)
     with pytest.raises(AssertionError):
         run(150, phases=[Phase.generate], report_multiple_bugs=False)
+
+
+ENTER, AGREE, SEE = ("enter_a_range", 0, "Nurse", True), ("agree", 0, 0.3), ("see_the_results", 0)
+FINISH = ("let_a_fit_end", True)
+# For each kind of fault in the record: the fault, and the shortest steps that should show it.
+FAULTS = {
+    "copied text": (
+        (Agreement, "referring_to", lambda agreement, experts: agreement),
+        [ENTER, AGREE, ENTER],
+    ),
+    "one list of ranges": (
+        (Minutes, "comparing", lambda minutes, before, after: minutes),
+        [ENTER, ("refine", 0, ("treatment", "2"))],
+    ),
+    "replaced unasked": (
+        (Minutes, "_range_named", lambda minutes, name: None),
+        [ENTER, ("enter_a_range", 0, "Nurse", False)],
+    ),
+    "false blindness": ((Meeting, "timing_for", lambda meeting, guest: BLIND), [SEE, ENTER]),
+    "lost blind agreement": (
+        (Minutes, "_noting_blind", lambda now, *_: replace(now, blind=now.agreement)),
+        [AGREE, SEE, ("agree", 0, 0.9)],
+    ),
+    "a cell for guests": (
+        (guest_copy, "_rows", lambda variants, *_: [(one.key, one) for one in variants]),
+        [("add_a_row", 0, ROWS[1]), ("invite", 0)],
+    ),
+    "lost rows": (
+        (fits, "Marks", lambda *marks, real=Marks, **more: real(*marks[:4], **more)),
+        [("add_a_row", 0, ROWS[0]), FINISH, ("move", 0, {"seed": 2}), FINISH],
+    ),
+    "no limit": (
+        (workspace_module, "within_limits", lambda kept, *_: tuple(kept)),
+        [step for move in MOVES[:3] for step in (("move", 0, move), FINISH)],
+    ),
+    "cancelled rows restart": (
+        (Workspace, "varying_since", lambda now, before: now.varying(now.on_show[0].key)),
+        [("add_a_row", 0, ROWS[0]), ("cancel", 0), ("add_a_row", 0, ROWS[1])],
+    ),
+    "no second try": (
+        (Writer, "_may_retry", lambda writer, part: False),
+        [("move_while_the_disk_is_full", 0, {"seed": 2})],
+    ),
+}
+
+
+def follow(steps):
+    machine = Sequences()
+    try:
+        for name, *arguments in [("begin", False, True, False), ("look", 0, 10.0), *steps]:
+            getattr(machine, name)(*arguments)
+            machine.all_is_true()
+    finally:
+        machine.teardown()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", FAULTS)
+def test_each_kind_of_fault_in_the_record_breaks_an_invariant(monkeypatch, kind):
+    planted, steps = FAULTS[kind]
+    follow(steps)
+    monkeypatch.setattr(*planted)
+    with pytest.raises(AssertionError):
+        follow(steps)

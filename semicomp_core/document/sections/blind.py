@@ -57,7 +57,9 @@ def blind_answer(analysis: Analysis) -> str:
     if blind.covariates is not None and set(blind.covariates) != set(fit.trial.covariate_names):
         sentences.append(f"It was for other covariates: {covariates_in_words(blind.covariates)}.")
     answer = tau_sentence(fit, analysis.answer_time, analysis.declared_time)
-    return " ".join([*sentences, hedged(fit, answer)])
+    return " ".join(
+        [*sentences, "This is the answer under the earlier prior.", hedged(fit, answer)]
+    )
 
 
 def _noun(by: str) -> str:
