@@ -104,8 +104,7 @@ class Minutes(Record):
         others = self._without(old)
         if holder := others._range_named(expert.name):
             raise NameInUse(holder)
-        # To mend a name or a reason is not to give the range again.
-        if old and replace(expert, name=old.name, reason=old.reason, timing=old.timing) == old:
+        if old and _is_same_answer(old, expert):
             expert = replace(expert, timing=old.timing)
         agreement, blind = (
             own.renaming(old.name, expert.name) if own and old else own
@@ -252,3 +251,9 @@ class Minutes(Record):
             owners=tuple(content.get("owners", {}).items()),
             comparisons=tuple((tuple(arms), cls._from_described(own)) for arms, own in others),
         )
+
+
+def _is_same_answer(old: Expert, new: Expert) -> bool:
+    """To mend a name or a reason is not to give the range again."""
+    same_numbers = (old.lower, old.upper, old.kappa) == (new.lower, new.upper, new.kappa)
+    return same_numbers and old.covariates in (None, new.covariates)

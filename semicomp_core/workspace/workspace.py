@@ -310,8 +310,8 @@ class Workspace:
 
     def varying_since(self, before: "Workspace") -> "Workspace":
         """Fit the rows that are new. Those that were waiting, as after Cancel, go on waiting."""
-        waiting = frozenset(before.missing_rows)
-        waiting &= before.waiting if before._fits_rows else waiting
+        missing = frozenset(before.missing_rows)
+        waiting = missing & before.waiting if before._fits_rows else missing
         return replace(self, varied=key_of(before.results[0]), waiting=waiting)
 
     def forgetting_earlier(self) -> "Workspace":

@@ -238,3 +238,12 @@ def test_ranges_stay_with_their_patients_when_the_arms_get_other_labels(server):
         host.reread(Source.choosing, *choice)
     assert host.workspace.meeting.question.treatment == "Arm 1"
     assert (list(timings(host)), host.workspace.minutes.comparisons) == (["Nurse"], ())
+
+
+def test_a_range_given_before_any_trial_stays_blind_when_only_its_reason_is_mended(server):
+    host = server.host()
+    give(guest := server.guest(host), "Nurse", reason="SECRET")
+    host.choose(upload("A"))
+    host.see_results()
+    give(guest, "Nurse")
+    assert (timings(host), b"SECRET" in server.disk()) == ({"Nurse": BLIND}, False)

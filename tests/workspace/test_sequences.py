@@ -434,7 +434,7 @@ class Sequences(RuleBasedStateMachine):
                 arms = arms_of(reopened)
                 if arms != arms_of(host):
                     assert len(after.minutes.experts) == len(self.expected(host).ranges[arms])
-                    assert not (before.results or self.expected(host).kept)
+                    assert (before.results, self.expected(host).kept) == ([], False)
                     continue
                 assert in_brief(after) == in_brief(before) or not before.results
                 assert after.minutes == before.minutes

@@ -50,9 +50,8 @@ def show_other_comparisons() -> None:
     for arms, said in session.workspace().minutes.comparisons:
         pair = for_markdown(f"{arms[1]} against {arms[0]}")
         if not guest:
-            kept = counted(len(said.experts), "range") + (
-                " and an agreement" if said.agreed else ""
-            )
+            kept = counted(len(said.experts), "range")
+            kept += " and an agreement" if said.agreed else ""
             st.caption(f"Kept for {pair}, until you choose those arms again on Data: {kept}.")
         elif own := said.range_of(guest):
             with st.container(horizontal=True, vertical_alignment="center"):

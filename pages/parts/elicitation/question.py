@@ -180,9 +180,8 @@ def _add(
         tab.draft(_HOLDER, hash(refusal.holder))
         return
     # The next expert must not start from this answer, and a guest's form shows their range itself.
-    tab.discard(
-        _HOLDER, *(field for field in _start(None) if tab.guest or field != "answers_kappa")
-    )
+    fields = [field for field in _start(None) if tab.guest or field != "answers_kappa"]
+    tab.discard(_HOLDER, *fields)
     verb = "Added" if len(tab.workspace.minutes.experts) > before else "Replaced the range of"
     st.toast(for_markdown(f"{verb} {expert.name}: {_in_words(expert)}."))
 

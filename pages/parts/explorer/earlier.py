@@ -32,4 +32,4 @@ def offer_earlier_fits(trial: Trial, on_show: Result | None) -> None:
                     disabled=incomparable(trial, fit.trial) is not None,
                     on_click=session.act(Workspace.comparing_with, None if is_reference else key),
                 )
-        st.caption(f"{LIMITS} Until you choose one, it is the fit that was on show before.")
+        st.caption(f"{LIMITS} Until you choose a reference, it is the fit that was on show before.")
