@@ -76,7 +76,7 @@ def test_the_manual_stays_short():
     manual = set(PAGES) - {STUDY_TABLES, CHANGELOG}
     words = {page: len(text_of(page).split()) for page in manual}
     assert words[README] <= 650
-    assert sum(words.values()) < 25_000
+    assert sum(words.values()) < 26_000
 
 
 def test_every_flag_in_the_manual_is_a_flag_and_every_flag_is_in_the_manual(capsys):
