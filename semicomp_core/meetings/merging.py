@@ -9,7 +9,7 @@ from semicomp_core.errors import InputError
 
 Value = TypeVar("Value")
 # Two new passages in one place that share more of their words than this are versions of one.
-_ALIKE = 0.5
+_ALIKE = 0.75
 
 
 class Conflict(InputError):

@@ -189,7 +189,7 @@ def test_a_record_with_no_timing_says_so(host):
             "As Mrs Jones did. Good",
             "As one did. Good",
         ),
-        ("", "First", "Second", "First\n\nSecond"),
+        ("", "From the one", "From the other", "From the one\n\nFrom the other"),
         ("One", "One two", "One two", "One two"),
         ("One two", "", "One two", ""),
     ],

@@ -87,6 +87,8 @@ def _offer_choice(notes: str, unsaved: str) -> None:
     for column, (label, text) in zip(st.columns(2, border=True), texts.items(), strict=True):
         column.text(text)
         column.button(label, on_click=session.on(_choose, notes, text, place="notes"))
+    both = session.on(_choose, notes, f"{notes}\n\n{unsaved}".strip(), place="notes")
+    st.button("Keep both, one after the other", on_click=both)
 
 
 def _choose(tab: Tab, seen: str, text: str) -> None:
