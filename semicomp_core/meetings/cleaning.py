@@ -8,24 +8,23 @@ from semicomp_core.meetings.database import Database
 from semicomp_core.meetings.minutes import Minutes
 from semicomp_core.meetings.uploads import Uploads
 
+_OUTDATED = "SELECT id, minutes FROM meetings WHERE json_extract(minutes, '$.comparisons') IS NULL"
+
 
 def clean(database: Database, uploads: Uploads) -> None:
     """It changes nothing that is clean already, so it can be tried at every start."""
     with database.reading() as connection:
-        if not _outdated(connection):
+        if not connection.execute(_OUTDATED).fetchone():
             return
     with database.writing() as connection:
         _merge_copies(connection, uploads)
-        connection.executemany(
-            "UPDATE meetings SET minutes = ? WHERE id = ?", _outdated(connection)
-        )
+        for meeting_id, text in connection.execute(_OUTDATED).fetchall():
+            # An agreement used to copy names and reasons, which reading it drops.
+            minutes = Minutes.from_json(text).to_json()
+            connection.execute(
+                "UPDATE meetings SET minutes = ? WHERE id = ?", (minutes, meeting_id)
+            )
     database.compact()
-
-
-def _outdated(connection: sqlite3.Connection) -> list[tuple[str, str]]:
-    """Minutes as they are written now, with their meeting. An agreement used to copy reasons."""
-    query = "SELECT id, minutes FROM meetings WHERE json_extract(minutes, '$.comparisons') IS NULL"
-    return [(Minutes.from_json(text).to_json(), own) for own, text in connection.execute(query)]
 
 
 def _merge_copies(connection: sqlite3.Connection, uploads: Uploads) -> None:

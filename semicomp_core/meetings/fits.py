@@ -8,7 +8,7 @@ from threading import Lock
 from weakref import WeakValueDictionary
 
 from semicomp_core.analysis.record import Analysis
-from semicomp_core.runtime.files import INTERNAL, replacing
+from semicomp_core.runtime.files import INTERNAL, replacing, size_on_disk
 from semicomp_core.runtime.memo import remembered
 from semicomp_core.saving import manifest
 from semicomp_core.saving.api import load_analysis, write_analysis
@@ -58,9 +58,7 @@ class FitFiles:
             return fit
 
     def size(self, name: str) -> int:
-        with suppress(FileNotFoundError):
-            return self._path(name).stat().st_size
-        return 0
+        return size_on_disk(self._path(name))
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{name}{SUFFIX}"

@@ -27,8 +27,10 @@ class _Edit(NamedTuple):
 
 def merged_fields(base: Value, stored: Value, own: Value) -> Value:
     """Each field as `own` has it, unless `stored` has changed it. A dataclass is taken apart."""
-    if stored == base or own == base:
-        return own if stored == base and own != base else stored
+    if own == base:
+        return stored
+    if stored == base:
+        return own
     if not is_dataclass(stored) or isinstance(stored, type) or type(own) is not type(base):
         return stored
     parts: dict[str, Any] = {

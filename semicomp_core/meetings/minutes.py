@@ -155,9 +155,7 @@ class Minutes(Record):
         others = [pair for pair in self.comparisons if not same_arms(pair[0], after)]
         found = [own for arms, own in self.comparisons if same_arms(arms, after)]
         leaving = Minutes(**self._beliefs)
-        coming = found[0] if found else leaving._given_for(after)
-        if not found:
-            leaving = leaving._less(coming)
+        coming, leaving = (found[0], leaving) if found else leaving._split(after)
         others += [(before, leaving)] if leaving.has_beliefs else []
         return replace(self, **coming._beliefs, comparisons=tuple(others))
 
@@ -165,22 +163,20 @@ class Minutes(Record):
     def _beliefs(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _BELIEFS}
 
-    def _given_for(self, arms: Arms) -> "Minutes":
-        """Before version 8 of the database, every comparison's ranges stood in one list."""
-        own = self if self.agreement and same_arms(self.agreement.arms, arms) else self._unagreed
+    def _split(self, arms: Arms) -> tuple["Minutes", "Minutes"]:
+        """The beliefs that were given for these arms, and the rest.
+
+        Before version 8 of the database, every comparison's ranges stood in one list.
+        """
+        unagreed = Minutes(experts=self.experts, owners=self.owners)
+        is_theirs = self.agreement and same_arms(self.agreement.arms, arms)
+        theirs, rest = (self, unagreed) if is_theirs else (unagreed, self)
         for expert in self.experts:
-            own = own if same_arms(expert.arms, arms) else own._without(expert)
-        return own
-
-    def _less(self, other: "Minutes") -> "Minutes":
-        own = self._unagreed if other.agreed else self
-        for expert in other.experts:
-            own = own._without(expert)
-        return own
-
-    @property
-    def _unagreed(self) -> "Minutes":
-        return Minutes(experts=self.experts, owners=self.owners)
+            if same_arms(expert.arms, arms):
+                rest = rest._without(expert)
+            else:
+                theirs = theirs._without(expert)
+        return theirs, rest
 
     def _range_named(self, name: str) -> Expert | None:
         return next((one for one in self.experts if name_key(one.name) == name_key(name)), None)

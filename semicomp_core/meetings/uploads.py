@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semicomp_core.errors import InputError
 from semicomp_core.reading.mapping import Mapping
-from semicomp_core.runtime.files import INTERNAL, replacing
+from semicomp_core.runtime.files import INTERNAL, replacing, size_on_disk
 
 # Version 2 adds the file of assessments, and 3 the variants' files. Before version 4, a reading
 # that looked wrong was analysed with a warning, and so its mapping holds no confirmation.
@@ -95,9 +95,7 @@ class Uploads:
         return self._path(meeting_id).exists()
 
     def size(self, meeting_id: str) -> int:
-        with suppress(FileNotFoundError):
-            return self._path(meeting_id).stat().st_size
-        return 0
+        return size_on_disk(self._path(meeting_id))
 
     def erase(self, meeting_id: str) -> None:
         try:

@@ -141,3 +141,10 @@ def resource_root() -> Path:
     """The folder that holds `app.py`, `pages/` and `sample_data/`."""
     bundled = PACKAGE / "_bundled"
     return bundled if bundled.is_dir() else PACKAGE.parent
+
+
+def size_on_disk(path: Path) -> int:
+    """In bytes. 0 if there is no such file."""
+    with suppress(FileNotFoundError):
+        return path.stat().st_size
+    return 0

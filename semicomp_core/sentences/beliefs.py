@@ -49,9 +49,11 @@ def belief_cautions(record: Record, covariates: Names, arms: Names) -> list[str]
         ("arms", arms, agreement.arms if agreement else None, _comparison_of),
     ):
         said = []
-        if record.agreed and _differ(then, now):
+        if record.agreed and names_differ(then, now):
             said.append(f"ρ was agreed for {words(then)}")
-        if names := dict.fromkeys(one.name for one in ranges if _differ(getattr(one, what), now)):
+        if names := dict.fromkeys(
+            one.name for one in ranges if names_differ(getattr(one, what), now)
+        ):
             said.append(f"{', '.join(names)} answered for other {what}")
         if said:
             cautions.append(
@@ -68,7 +70,8 @@ def belief_in_brief(cautions: Sequence[str]) -> list[str]:
     return [changed if caution == _CHANGED else other for caution in cautions[:1]]
 
 
-def _differ(then: Names, now: Names) -> bool:
+def names_differ(then: Names, now: Names) -> bool:
+    """In any order. False if either is not on record."""
     return then is not None and now is not None and set(then) != set(now)
 
 

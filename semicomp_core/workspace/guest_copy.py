@@ -1,8 +1,8 @@
 """All that a guest gets. A guest's pages and downloads are made from this copy alone.
 
-It is built from the fields that are named here, so a new field or notice reaches no guest until it
-is added. Text from a cell goes in only if at least `FEWEST_PATIENTS` share it. The patients'
-numbers stay on the server, where the curves need them.
+It is built from the fields that are named here, so a new notice, or a new field of a trial or a
+meeting, reaches no guest until it is added. Text from a cell goes in only if at least
+`FEWEST_PATIENTS` share it. The patients' numbers stay on the server, where the curves need them.
 """
 
 import re
@@ -94,9 +94,10 @@ def guest_trial(trial: Trial) -> Trial:
     """It gives the same numbers as `trial`."""
     reasons, codes = _common_reasons(trial)
     control, treatment = (
-        replace(arm, censoring_reason=None if own is None else codes[own])
+        arm
+        if arm.censoring_reason is None
+        else replace(arm, censoring_reason=codes[arm.censoring_reason])
         for arm in trial.arms
-        for own in [arm.censoring_reason]
     )
     left_out = _left_out(trial.left_out)
     is_untold = trial.left_out and left_out is None

@@ -179,10 +179,8 @@ class Source:
         if self.scan_way:
             spare[self.scan_way] = Mapping().with_choices(**_scan_choices(upload.choices))
         choices = self._counted_choices.with_choices(**_scan_choices(spare.pop(way, Mapping())))
-        file = upload.assessments or upload.spare_assessments
-        used, unused = (file, None) if way == "file" else (None, file)
         upload = replace(upload, choices=choices, spare_scans=tuple(spare.items()))
-        return read(replace(upload, assessments=used, spare_assessments=unused), self)
+        return read(_with_assessments(upload, in_use=way == "file"), self)
 
     def without_scans(self) -> "Source":
         """Any file of assessments is forgotten."""
@@ -201,9 +199,14 @@ class Source:
 
 def upload_read_as(upload: Upload, mapping: Mapping) -> Upload:
     """As a fit was read. The file of assessments is put aside unless that fit used it."""
+    return _with_assessments(replace(upload, choices=mapping), in_use=bool(mapping.assessment_time))
+
+
+def _with_assessments(upload: Upload, *, in_use: bool) -> Upload:
+    """With any file of assessments in use, or else put aside."""
     file = upload.assessments or upload.spare_assessments
-    used, unused = (file, None) if mapping.assessment_time else (None, file)
-    return replace(upload, choices=mapping, assessments=used, spare_assessments=unused)
+    used, spare = (file, None) if in_use else (None, file)
+    return replace(upload, assessments=used, spare_assessments=spare)
 
 
 def _scan_choices(choices: Mapping) -> dict[str, object]:

@@ -11,7 +11,7 @@ from pages.parts.data.source import MOST_UPLOAD_MB, open_plan, start_in_words
 from pages.parts.navigation import go_to, link_to
 from semicomp_core.meetings.meeting import Meeting
 from semicomp_core.meetings.minutes import Minutes
-from semicomp_core.meetings.store import shared_store
+from semicomp_core.meetings.store import Room, shared_store
 from semicomp_core.number_formats import counted
 from semicomp_core.saving.api import analysis_from_bytes
 from semicomp_core.workspace.fits import LIMITS
@@ -33,7 +33,7 @@ def offer_latest() -> None:
     if latest:
         st.subheader("Stored meetings")
         for meeting in latest[:_ON_THE_FIRST_SCREEN]:
-            with _row(meeting):
+            with _row(meeting, shared_store().room(meeting)):
                 resume = session.on(_resume, meeting)
                 st.button("Open", key=f"open_{meeting.id}", on_click=resume, type="primary")
         if len(latest) > _ON_THE_FIRST_SCREEN:
@@ -82,19 +82,20 @@ def show_stored() -> None:
         "computer that runs semicomp, with its patient data, until you delete it. Only the user "
         f"who runs semicomp can read the files. {LIMITS}"
     )
+    rooms = {meeting.id: shared_store().room(meeting) for meeting in listed}
     if listed:
-        total = _in_bytes(sum(shared_store().room(meeting).total for meeting in listed))
+        total = _in_bytes(sum(room.total for room in rooms.values()))
         st.caption(f"In all: {counted(len(listed), 'meeting')}, {total}.")
     in_full = st.session_state.get("list_in_full")
     for meeting in listed if in_full else listed[:_LISTED_AT_FIRST]:
-        _show_row(meeting)
+        _show_row(meeting, rooms[meeting.id])
     if len(listed) > _LISTED_AT_FIRST:
         st.toggle(f"List all {len(listed)}", key="list_in_full")
     if has_others:
         st.caption(_OTHERS)
 
 
-def _row(meeting: Meeting) -> DeltaGenerator:
+def _row(meeting: Meeting, room: Room) -> DeltaGenerator:
     """With room for its buttons."""
     store = shared_store()
     facts = [
@@ -102,7 +103,7 @@ def _row(meeting: Meeting) -> DeltaGenerator:
         f"changed {datetime.fromtimestamp(meeting.changed):%Y-%m-%d %H:%M}",
         counted(len(meeting.minutes.experts), "range"),
         counted(len(store.keys.links_to(meeting.id)), "link"),
-        _in_bytes(store.room(meeting).total),
+        _in_bytes(room.total),
         *(["with its file"] if store.uploads.is_on_disk(meeting.id) else []),
     ]
     row = st.container(border=True, horizontal=True, vertical_alignment="center")
@@ -112,15 +113,15 @@ def _row(meeting: Meeting) -> DeltaGenerator:
     return row
 
 
-def _show_row(meeting: Meeting) -> None:
-    with _row(meeting):
+def _show_row(meeting: Meeting, room: Room) -> None:
+    with _row(meeting, room):
         if meeting.id == session.workspace().meeting.id:
             st.badge("Open now", color="violet")
         else:
             reopen = session.on(Host.open, meeting.id, place="stored")
             st.button("Open", key=f"open_{meeting.id}", on_click=reopen)
         with st.popover("Storage", key=f"storage_{meeting.id}"):
-            _show_room(meeting)
+            _show_room(meeting, room)
         with st.popover("Delete", key=f"deleting_{meeting.id}"):
             st.markdown("Its data, file, fits, ranges, notes and links go for good.")
             st.button(
@@ -131,8 +132,7 @@ def _show_row(meeting: Meeting) -> None:
             )
 
 
-def _show_room(meeting: Meeting) -> None:
-    room = shared_store().room(meeting)
+def _show_room(meeting: Meeting, room: Room) -> None:
     parts = {
         f"{counted(len(room.on_show), 'fit')} on show": sum(room.on_show),
         counted(len(room.earlier), "earlier fit"): sum(room.earlier),

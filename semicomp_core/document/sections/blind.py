@@ -12,7 +12,7 @@ from semicomp_core.document.blocks import Block, Heading, Text
 from semicomp_core.document.section import LongRows, Section
 from semicomp_core.document.sections.beliefs import ranges_at_hand
 from semicomp_core.document.sections.conclusion import conclusion_under
-from semicomp_core.sentences.beliefs import covariates_in_words, timing_in_words
+from semicomp_core.sentences.beliefs import covariates_in_words, names_differ, timing_in_words
 from semicomp_core.sentences.intervals import hedged
 from semicomp_core.sentences.verdicts import tau_sentence
 
@@ -54,7 +54,7 @@ def blind_answer(analysis: Analysis) -> str:
         else f"The meeting agreed on {span}"
     )
     sentences = [f"{start} {timing_in_words(blind.timing)}. That was changed afterwards."]
-    if blind.covariates is not None and set(blind.covariates) != set(fit.trial.covariate_names):
+    if names_differ(blind.covariates, fit.trial.covariate_names):
         sentences.append(f"It was for other covariates: {covariates_in_words(blind.covariates)}.")
     answer = tau_sentence(fit, analysis.answer_time, analysis.declared_time)
     return " ".join(
