@@ -162,8 +162,12 @@ def test_no_identifier_reaches_a_guests_page_socket_or_download(serve, visit):
             guest.open(place)
             views = page.get_by_role("radiogroup", name="View").get_by_role("radio")
             expect(views.first).to_have_text(first)
-            for view in views.all_inner_texts():
+            look()
+            for view in views.all_inner_texts()[1:]:
+                before = page.url
                 guest.view(view)
+                # Until the server has begun that view, the page still has the last one's buttons.
+                expect(page).not_to_have_url(before)
                 look()
         guest.open("Explore", "Other answers")
         page.get_by_role("tab", name="One kind of patient").click()
