@@ -32,6 +32,9 @@ from semicomp_core.meetings.database import FOLDER_VARIABLE
 PATIENCE_MS = 180_000
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# A click inside a fold that is still sliding can go down on one thing and come up on another.
+_FOLDS_AT_REST = """() => [...document.querySelectorAll("details")]
+    .every(fold => !fold.getAnimations().length)"""
 
 
 class Server(NamedTuple):
@@ -101,6 +104,7 @@ class Analyst:
     def settle(self) -> None:
         app = self.page.get_by_test_id("stApp")
         expect(app).to_have_attribute("data-test-script-state", "notRunning")
+        self.page.wait_for_function(_FOLDS_AT_REST)
 
     def link(self, place: str) -> Locator:
         return self.page.locator(".st-key-bar").get_by_role("link", name=place)
@@ -123,6 +127,10 @@ class Analyst:
 
     def press(self, label: str) -> None:
         self.page.get_by_role("button", name=label).click()
+
+    def unfold(self, title: str) -> None:
+        self.page.locator("summary", has_text=title).click()
+        self.page.wait_for_function(_FOLDS_AT_REST)
 
     def download(self, name: str) -> Download:
         """On Report."""

@@ -93,9 +93,8 @@ def releases(covariates: tuple[str, ...]) -> None:
 
 def first_kappa(app: Dashboard) -> tuple[float, float]:
     """Seconds to new curves and to the final ones, at once after its fold opens: the worst case."""
-    app.page.get_by_text("foretell life on the other arm").click()
+    app.unfold("foretell life on the other arm")
     app.page.get_by_role("slider", name="κ").wait_for()
-    app.page.wait_for_timeout(500)  # for the fold to stop moving
     first, began = move(app, PLACES[0], "κ"), time.perf_counter()
     app.page.locator(".plots[data-state^=Final]").wait_for()
     return first, first + time.perf_counter() - began
@@ -124,9 +123,8 @@ def delta_releases() -> Rows:
         app.page.get_by_text(SAMPLES["phase3"].name, exact=True).click()
         app.expect_fitted()
         whole = time.perf_counter() - began
-        app.page.get_by_text("Did dropouts fare differently").click()
+        app.unfold("Did dropouts fare differently")
         app.page.get_by_role("slider", name="δ on Drug X").wait_for()
-        app.page.wait_for_timeout(500)  # for the fold to stop moving
         laps = []
         for place in PLACES:
             app.settle()

@@ -23,16 +23,6 @@ def _click(app: Analyst, text: str) -> None:
     app.settle()
 
 
-def _select(app: Analyst, option: str) -> None:
-    """A click can miss while a fold is still opening."""
-    for _ in range(3):
-        app.settle()
-        _click(app, option)
-        if app.page.get_by_role("radio", name=option).is_checked():
-            return
-    raise RuntimeError(f"The page never took {option}.")
-
-
 def _upload(app: Analyst, field: str, data_set: str) -> None:
     path = SAMPLES["phase3"].path.with_name(f"{data_set}_simulated.csv")
     app.page.locator(f"[class*=upload_{field}] input[type=file]").set_input_files(path)
@@ -56,13 +46,14 @@ def readme(app: Analyst) -> Stops:
 
 def your_file(app: Analyst) -> Stops:
     _upload(app, "trial", "adtte")
-    _click(app, "Population, ADSL and other columns")
+    app.unfold("Population, ADSL and other columns")
     _upload(app, "adsl", "adsl")
     app.pick("Population flag", "ITTFL", answer="Only the population ITTFL is read")
     yield None
     app.press("Chemotherapy is the control")
     app.see("heap about every")
-    _select(app, "A file of assessments, such as ADRS")
+    app.settle()
+    _click(app, "A file of assessments, such as ADRS")
     _upload(app, "assessments", "adrs")
     yield None
     app.press("Bad, like a relapse")

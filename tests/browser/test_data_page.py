@@ -73,7 +73,7 @@ def test_remedies_are_one_click_and_outlast_a_change_of_page(analyst, page, tmp_
 
     analyst.open("Data")
     expect_counts(page, 0, "B (control)", 3)
-    page.get_by_text("Rows with a problem").click()
+    analyst.unfold("Rows with a problem")
     pick(page, "zero_times", "Ask me")
     expect(page.get_by_text("1 thing to settle")).to_be_visible()
     analyst.open("Explore")
@@ -81,7 +81,7 @@ def test_remedies_are_one_click_and_outlast_a_change_of_page(analyst, page, tmp_
 
 
 @pytest.mark.long
-def test_a_mapping_with_adsl_is_saved_and_used_on_the_next_cut(page, tmp_path):
+def test_a_mapping_with_adsl_is_saved_and_used_on_the_next_cut(analyst, page, tmp_path):
     def upload_cut(patients):
         truth = random_trial(0, patients)
         upload(page, written(as_adtte(truth).drop(columns="weight"), "csv", tmp_path))
@@ -91,13 +91,13 @@ def test_a_mapping_with_adsl_is_saved_and_used_on_the_next_cut(page, tmp_path):
     adsl = upload_cut(40)
     click(page, "Zeta is the control")
     expect_counts(page, 0, "Zeta (control)", 20)
-    page.get_by_text("Population, ADSL and other columns").click()
+    analyst.unfold("Population, ADSL and other columns")
     upload(page, adsl, "ADSL")
     expect(page.get_by_role("button", name="Remove simulated.xpt")).to_be_visible()
     pick(page, "covariates", "weight")
     page.keyboard.press("Escape")
     expect(page.locator(".st-key-baseline")).to_contain_text("weight")
-    page.get_by_text("Save or reuse this mapping").click()
+    analyst.unfold("Save or reuse this mapping")
     with page.expect_download() as download:
         click(page, "Save the mapping")
     saved = tmp_path / "mapping.json"

@@ -59,7 +59,7 @@ def test_an_answer_is_dragged_recorded_and_carried_to_the_conclusion(analyst, ta
     analyst.view("Does it hold?")
     expect(page.locator(".st-key-conclusion")).to_contain_text("ρ from 0 to 0.71")
     expect(page.locator(".st-key-answer")).to_contain_text("Provisional")
-    page.get_by_text("The map over time and ρ").click()
+    analyst.unfold("The map over time and ρ")
     expect(page.locator(".st-key-figure_map .legendtext").first).to_contain_text(HOSTILE)
     page.get_by_text("One value").click()
     analyst.see("This is for ρ = 0.35")

@@ -231,7 +231,7 @@ def test_guests_come_along_and_hiding_hides_the_notes_too(host, guest):
     host.open("Data")
     host.pick("Baseline covariates", "x1", answer="Covariates whose numbers are codes")
     host.page.keyboard.press("Escape")
-    host.page.get_by_text("Rows with a problem").click()
+    host.unfold("Rows with a problem")
     leave_out = "Leave the patient out (complete cases)"
     host.pick("A missing covariate value", leave_out, answer="Left out: 3 patients")
     guest.see("matched on x1")

@@ -80,7 +80,7 @@ def test_upload_read_the_answer_slide_and_download(analyst, table):
     page.mouse.up()
 
     analyst.view("τ in full")
-    page.get_by_text("The whole curve at one ρ").click()
+    analyst.unfold("The whole curve at one ρ")
     expect(page.get_by_role("combobox", name="ρ", exact=True)).to_have_value("ρ = −0.6")
     name, curve = download(page, page.locator(".st-key-whole_curve"))
     assert (name, set(curve["rho"])) == ("tau_rho_-0.6.csv", {-0.6})
@@ -117,7 +117,7 @@ def test_a_sample_gives_the_answer_the_plots_and_the_sliders_in_one_window(analy
 
     page.get_by_text("Present", exact=True).click()
     page.set_viewport_size({"width": 1366, "height": 650})
-    page.get_by_text("foretell life on the other arm").click()
+    analyst.unfold("foretell life on the other arm")
     analyst.see("so there is none to overturn")
     page.wait_for_function(DRAWN)
     assert page.locator(".survival-plot .nsewdrag").first.bounding_box()["height"] > 120
