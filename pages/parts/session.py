@@ -121,10 +121,6 @@ def act(action: Callable[..., Workspace], *arguments: object) -> Callable[[], No
     return on(lambda own: own.apply(action, *arguments))
 
 
-def is_refused(place: str) -> bool:
-    return place in _session().refusals
-
-
 def show_refusal(place: str = "") -> None:
     if refusal := _session().refusals.pop(place, None):
         st.error(worded(refusal))

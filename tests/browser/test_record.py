@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import Analyst
+from semicomp_core.analysis.record import MOST_NOTES_LENGTH
 from semicomp_core.reading.samples import SAMPLES
 from tests.browser.test_sequences import HELD_FITS, give, load, on_disk, report_of, tick_keep, trial
 from tests.browser.test_sharing import invite
@@ -230,6 +231,41 @@ def test_kept_files_rows_and_earlier_fits_outlast_a_restart(serve, visit, tmp_pa
     assert on_disk(tmp_path, "SIMULATED-B-7") == 1
 
 
+def test_words_erased_from_the_notes_leave_an_idle_tab_too(host):
+    host.open("Report")
+    second = Analyst(host.page.context.new_page())
+    second.page.goto(host.page.url)
+    second.see("Prepare the report")
+    for text in ("As with Mrs SECRET", "As with one patient", ""):
+        host.page.get_by_label("What was decided").fill(text)
+        host.press("Save the notes")
+        expect(second.page.get_by_label("What was decided")).to_have_value(text)
+    assert "SECRET" not in second.page.content()
+
+
+def test_notes_that_are_too_long_stay_in_the_field_until_they_are_shortened(host, visit):
+    guest = visit(invite(host), height=TALL)
+    give(guest, "Nurse", 70)
+    guest.open("Report")
+    guest.page.get_by_label("Your name").fill("Nurse")
+    guest.page.get_by_label("Your note").fill("Agreed")
+    guest.page.keyboard.press("Tab")
+    guest.press("Add the note")
+    host.open("Report")
+    host.see("Nurse: Agreed")
+    field, longest = host.page.get_by_label("What was decided"), "x" * MOST_NOTES_LENGTH
+    field.fill(longest)
+    for _ in range(2):
+        host.page.get_by_role("button", name="Save the notes").press("Enter")
+        host.see("All notes together are limited")
+        host.settle()
+    assert field.input_value() == longest
+    expect(host.page.get_by_text("Another tab")).to_have_count(0)
+    field.fill("Shorter")
+    host.press("Save the notes")
+    guest.see("Shorter")
+
+
 def test_a_correction_in_a_stale_tab_gives_one_text_or_a_choice(host):
     def save(tab, text):
         tab.page.get_by_label("What was decided").fill(text)
@@ -241,10 +277,12 @@ def test_a_correction_in_a_stale_tab_gives_one_text_or_a_choice(host):
     second = Analyst(host.page.context.new_page())
     second.page.goto(host.page.url)
     second.see("Prepare the report")
+    field = second.page.get_by_label("What was decided")
+    field.fill("We agreed on 12 weeks.")
     save(host, "We agred on 12 weeks. Meet in May.")
     second.see("Another tab has changed the notes")
-    save(second, "We agreed on 12 weeks.")
-    field = second.page.get_by_label("What was decided")
+    host.page.get_by_label("What was decided").focus()
+    second.press("Save the notes")
     expect(field).to_have_value("We agreed on 12 weeks. Meet in May.")
     host.see("Another tab has changed the notes")
     save(host, "We argued on 12 weeks. Meet in May.")

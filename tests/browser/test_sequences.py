@@ -407,6 +407,8 @@ def test_notes_from_two_tabs_are_both_kept(host, typed_first):
     second.see("Prepare the report")
     if typed_first:
         fields[1].fill("From the second")
+    else:
+        fields[1].focus()
     fields[0].fill("From the first")
     host.press("Save the notes")
     host.see("The notes are saved")

@@ -4,6 +4,8 @@ import streamlit as st
 
 from pages.parts import session
 from pages.parts.blinding import withheld
+from pages.parts.display import scripted
+from semicomp_core import InputError
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH
 from semicomp_core.assumptions.beliefs import MOST_NAME_LENGTH
 from semicomp_core.meetings.merging import Conflict
@@ -46,7 +48,7 @@ def _show_written(minutes: Minutes) -> None:
 
 
 def _show_hosts_field(notes: str) -> None:
-    """They are saved as the field is left. Until then, another tab's notes must not wipe it."""
+    """They are saved as the field is left. It follows another tab's notes only while it is idle."""
     if (unsaved := session.tab().drafts.get(_UNSAVED)) is not None:
         _offer_choice(notes, unsaved)
         return
@@ -61,10 +63,20 @@ def _show_hosts_field(notes: str) -> None:
             tab.draft(_UNSAVED, typed)
             st.toast(f"{conflict} Choose the text to keep, on Report.")
             return
+        except InputError:
+            field.value = before  # The field keeps its text, which is still to be saved.
+            raise
         before = typed
         if tab.workspace.minutes.notes != typed:
-            session.bind("notes", tab.workspace.minutes.notes)
+            _follow(tab)
             st.toast("Another tab had changed the notes. The changes of both are kept.")
+
+    def confirm(tab: Tab) -> None:
+        if (typed := st.session_state.get(field.key, field.value)) != field.value:
+            save(tab, typed)
+        if not (tab.failure or _UNSAVED in tab.drafts):
+            _follow(tab)
+            st.toast("The notes are saved.")
 
     report = session.reporter("notes", save, "notes")
     st.text_area(
@@ -75,10 +87,17 @@ def _show_hosts_field(notes: str) -> None:
         key=field.key,
         on_change=lambda: report(st.session_state[field.key]),
     )
-    st.button("Save the notes", on_click=session.on(_confirm))
+    st.button("Save the notes", on_click=session.on(confirm, place="notes"))
     if notes != before:
         st.caption("Another tab has changed the notes to these. Saving keeps the changes of both.")
         st.text(notes)
+        data, follow = {"key": field.key, "text": before}, session.on(_follow)
+        scripted("notes", __file__)(key=f"watch_{field.key}", data=data, on_idle_change=follow)
+
+
+def _follow(tab: Tab) -> None:
+    """Have the field show the notes as they stand."""
+    session.bind("notes", tab.workspace.minutes.notes)
 
 
 def _offer_choice(notes: str, unsaved: str) -> None:
@@ -94,14 +113,7 @@ def _offer_choice(notes: str, unsaved: str) -> None:
 def _choose(tab: Tab, seen: str, text: str) -> None:
     tab.record(Minutes.with_notes, seen, text)
     tab.discard(_UNSAVED)
-    session.bind("notes", tab.workspace.minutes.notes)
-
-
-def _confirm(tab: Tab) -> None:
-    """A field whose text was refused keeps it. Any other then shows the notes as they stand."""
-    if not (tab.failure or _UNSAVED in tab.drafts or session.is_refused("notes")):
-        session.bind("notes", tab.workspace.minutes.notes)
-        st.toast("The notes are saved.")
+    _follow(tab)
 
 
 def _add_remark(tab: Tab) -> None:
