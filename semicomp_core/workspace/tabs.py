@@ -260,18 +260,17 @@ class Host(Tab):
         """Another trial starts a new meeting. One that this browser has had leads to its own."""
         self.catch_up()
         mark, here = fingerprint(upload), self.workspace
-        is_here = here.meeting.file == mark
-        source = _as_before(here, upload) if is_here else _same_patients(here, upload)
-        # People may have been invited, or have spoken, before there was any trial.
-        awaits_trial = self._has_begun() and not here.meeting.question
-        known = None if source else self._meeting_about(mark)
-        if known and not awaits_trial and self._return_to(known):
-            source = _as_before(self.workspace, upload)
-        elif source is None and not awaits_trial and (here.source or here.meeting.question):
-            self._begin()
-        elif here.source and not is_here and (source is None or self.keeps_file):
-            self._put_file_aside(here.source)
-        chosen, was_seen = source or read(upload), bool(known and known.results_seen)
+        was_seen = False
+        if here.meeting.file == mark:
+            chosen = _as_before(here, upload)
+        elif same := _same_patients(here, upload):
+            chosen = same
+            if self.keeps_file:
+                self._put_file_aside()
+        else:
+            known = self._meeting_about(mark)
+            was_seen = bool(known and known.results_seen)
+            chosen = self._make_room_for(upload, known)
 
         def take(now: Workspace) -> Workspace:
             seen = now.meeting.results_seen or was_seen
@@ -280,9 +279,21 @@ class Host(Tab):
         self.desk.browsers.add(self.browser)
         self.apply(take)
 
-    def _has_begun(self) -> bool:
+    def _make_room_for(self, upload: Upload, known: Meeting | None) -> Source:
+        """Sit where another trial belongs, and read it. It may have a `known` meeting."""
+        if self._awaits_trial():
+            self._put_file_aside()
+        elif known and self._return_to(known):
+            return _as_before(self.workspace, upload)
+        elif self.workspace.source or self.workspace.meeting.question:
+            self._begin()
+        return read(upload)
+
+    def _awaits_trial(self) -> bool:
+        """Whether people have been invited, or have spoken, before there was any trial."""
         meeting = self.workspace.meeting
-        return meeting.has_begun or bool(self.desks.store.keys.links_to(meeting.id))
+        has_begun = meeting.has_begun or bool(self.desks.store.keys.links_to(meeting.id))
+        return has_begun and not meeting.question
 
     def _meeting_about(self, mark: str) -> Meeting | None:
         """Of this browser's meetings with that file, the one that it had open last."""
@@ -300,9 +311,11 @@ class Host(Tab):
                 return True
         return False
 
-    def _put_file_aside(self, source: Source) -> None:
+    def _put_file_aside(self) -> None:
         """The meeting goes on with another file. This one gets its own, and is kept if it was."""
-        here = self.workspace.meeting
+        here, source = self.workspace.meeting, self.workspace.source
+        if source is None:
+            return
         aside = Meeting(browser=self.browser, file=here.file, results_seen=here.results_seen)
         desk = self.desks.start(Workspace(aside, source).settled())
         desk.browsers.add(self.browser)
