@@ -132,9 +132,11 @@ class Sequences(RuleBasedStateMachine):
         self.expected(tab).words.append(word := f"said-{next(self.serials)}-here")
         return word
 
-    @initialize(together=st.booleans(), fit=st.booleans(), said=st.booleans())
-    def begin(self, together, fit, said):
+    @initialize(together=st.booleans(), fit=st.booleans(), said=st.booleans(), kept=st.booleans())
+    def begin(self, together, fit, said, kept):
         self.choose(0, "A")
+        if kept:
+            self.tick_or_untick_keep(0)
         if said:
             self.invite(0)
             self.agree(0, 0.6)
@@ -275,6 +277,12 @@ class Sequences(RuleBasedStateMachine):
         self.server.finish(host)
         assert (host.runs, numbers(host.workspace.results[:1])) == ({}, before)
 
+    @rule(tab=TABS, changes=st.sampled_from(MOVES))
+    def move_and_cancel(self, tab, changes):
+        """Apart, the two seldom meet while a fit is on its way."""
+        self.move(tab, changes)
+        self.cancel(tab)
+
     @rule(tab=TABS)
     def fit_again(self, tab):
         self.hosts[tab].apply(Workspace.retrying)
@@ -287,12 +295,13 @@ class Sequences(RuleBasedStateMachine):
             assert key_of(host.workspace.results[0]) == key_of(oldest)
             assert not host.workspace.outdated_by
 
-    @rule(tab=TABS, keep=st.booleans())
-    def keep(self, tab, keep):
+    @rule(tab=TABS)
+    def tick_or_untick_keep(self, tab):
         host = self.hosts[tab]
         if host.source and not host.source.upload.sample:
-            host.keep_file(keep)
-            self.expected(host).kept = keep
+            expected = self.expected(host)
+            expected.kept = not expected.kept
+            host.keep_file(expected.kept)
 
     @rule(tab=TABS)
     def write_notes(self, tab):
@@ -530,7 +539,7 @@ FAULTS = {
 def follow(steps):
     machine = Sequences()
     try:
-        for name, *arguments in [("begin", False, True, False), ("look", 0, 10.0), *steps]:
+        for name, *arguments in [("begin", False, True, False, False), ("look", 0, 10.0), *steps]:
             getattr(machine, name)(*arguments)
             machine.all_is_true()
     finally:
