@@ -16,8 +16,9 @@ from pages.parts.sharing.invitations import show_invitations
 
 name_place("Meeting")
 tab = session.tab()
-if not tab.awaits_own_range:
-    with st.container(horizontal=True, vertical_alignment="center"):
+# It is there even when empty: if the form moved, the browser would lose what is being typed.
+with st.container(horizontal=True, vertical_alignment="center"):
+    if not tab.awaits_own_range:
         if not tab.guest:
             inviting = st.toggle("Invite colleagues", key="inviting")
         show_hiding_switch()

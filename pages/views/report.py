@@ -19,9 +19,9 @@ from semicomp_core.document.paragraph import declaration
 name_place("Report")
 if session.tab().awaits_own_range:
     stop_if_hidden()
-results = any_results()
+# One container whatever it holds: if the notes moved, the browser would lose what is being typed.
 with st.container():
-    if results:
+    if results := any_results():
         (result,), analysis = relaxed(results[:1]), session.workspace().analysis
         show_plain_answer(result, analysis.answer_time)
         with st.container():
@@ -37,8 +37,9 @@ if session.is_guest():
 
 # Somebody with nothing open has most likely come to open something.
 first, second = st.container(), st.container()
-with first if results else second:
+is_open = session.workspace().trial is not None
+with first if is_open else second:
     show_notes()
     link_to("meeting", "Invite colleagues")
-with second if results else first:
+with second if is_open else first:
     show_stored()

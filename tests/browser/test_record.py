@@ -243,6 +243,31 @@ def test_words_erased_from_the_notes_leave_an_idle_tab_too(host):
     assert "SECRET" not in second.page.content()
 
 
+def expect_typing_to_go_on(visitor, label):
+    visitor.settle()
+    visitor.page.keyboard.type("ence")
+    assert visitor.page.get_by_label(label).input_value() == "Half a sentence"
+
+
+def test_words_that_are_being_typed_outlast_a_change_to_the_page(serve, visit, tmp_path):
+    (tmp_path / "hold").touch()
+    with serve() as address:
+        load(host := visit(address, height=TALL), "A")
+        guest = visit(invite(host), height=TALL)
+        guest.page.get_by_label("Why this range?").fill("Half a sent")
+        host.page.get_by_text("Show guests results").click()
+        guest.see("Hide the trial's results")
+        expect_typing_to_go_on(guest, "Why this range?")
+        fields = {host: "What was decided", guest: "Your note"}
+        for visitor, label in fields.items():
+            visitor.open("Report")
+            visitor.page.get_by_label(label).fill("Half a sent")
+        (tmp_path / "hold").unlink()
+        for visitor, label in fields.items():
+            visitor.see("Prepare the report")
+            expect_typing_to_go_on(visitor, label)
+
+
 def test_notes_that_are_too_long_stay_in_the_field_until_they_are_shortened(host, visit):
     guest = visit(invite(host), height=TALL)
     give(guest, "Nurse", 70)
