@@ -50,6 +50,14 @@ def test_a_kept_file_with_an_open_question_outlasts_the_next_upload(server):
     )
 
 
+def test_keep_may_be_given_the_value_that_it_has(server, host):
+    for keep in (False, True, True, False, False):
+        host.keep_file(keep)
+        copies = server.disk().count(b"SIMULATED-A-70")
+        host.catch_up()
+        assert (copies, host.keeps_file, host.failure) == (int(keep), keep, None)
+
+
 def test_a_wider_export_is_neither_stored_unasked_nor_put_in_the_kept_files_place(server, host):
     host.keep_file(True)
     meeting = host.desk.id
