@@ -6,10 +6,18 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import Analyst
 from semicomp_core.analysis.record import MOST_NOTES_LENGTH
 from semicomp_core.reading.samples import SAMPLES
-from tests.browser.test_sequences import HELD_FITS, give, load, on_disk, report_of, tick_keep, trial
+from tests.browser.test_sequences import (
+    HELD_FITS,
+    give,
+    load,
+    on_disk,
+    report_of,
+    second_tab,
+    tick_keep,
+    trial,
+)
 from tests.browser.test_sharing import invite
 from tests.sharing.planted import MARK, planted_files
 from tests.workspace.server import text_of
@@ -233,9 +241,7 @@ def test_kept_files_rows_and_earlier_fits_outlast_a_restart(serve, visit, tmp_pa
 
 def test_words_erased_from_the_notes_leave_an_idle_tab_too(host):
     host.open("Report")
-    second = Analyst(host.page.context.new_page())
-    second.page.goto(host.page.url)
-    second.see("Prepare the report")
+    second = second_tab(host)
     for text in ("As with Mrs SECRET", "As with one patient", ""):
         host.page.get_by_label("What was decided").fill(text)
         host.press("Save the notes")
@@ -299,9 +305,7 @@ def test_a_correction_in_a_stale_tab_gives_one_text_or_a_choice(host):
     host.open("Report")
     save(host, "We agred on 12 weeks.")
     host.see("The notes are saved")
-    second = Analyst(host.page.context.new_page())
-    second.page.goto(host.page.url)
-    second.see("Prepare the report")
+    second = second_tab(host)
     field = second.page.get_by_label("What was decided")
     field.fill("We agreed on 12 weeks.")
     save(host, "We agred on 12 weeks. Meet in May.")

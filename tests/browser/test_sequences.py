@@ -44,6 +44,14 @@ def load(host, name, unit="Days"):
     host.settle()
 
 
+def second_tab(host):
+    """On Report, in the same browser."""
+    second = Analyst(host.page.context.new_page())
+    second.page.goto(host.page.url)
+    second.see("Prepare the report")
+    return second
+
+
 def on_disk(folder, words):
     files = [path for path in (folder / "data").rglob("*") if path.is_file()]
     return sum(words.encode() in path.read_bytes() for path in files)
@@ -401,10 +409,8 @@ def test_a_fit_that_cannot_be_stored_says_so_and_is_stored_later(
 @pytest.mark.parametrize("typed_first", [False, True])
 def test_notes_from_two_tabs_are_both_kept(host, typed_first):
     host.open("Report")
-    second = Analyst(host.page.context.new_page())
-    second.page.goto(host.page.url)
+    second = second_tab(host)
     fields = [tab.page.get_by_label("What was decided") for tab in (host, second)]
-    second.see("Prepare the report")
     if typed_first:
         fields[1].fill("From the second")
     else:
